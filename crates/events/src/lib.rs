@@ -15,31 +15,40 @@
 
 mod clustering;
 mod contacts;
+mod covariates;
 mod error;
 mod experiments;
 mod groups;
 mod history;
 mod household_model;
 mod households;
+mod members;
 mod models;
 mod network;
+mod onsets;
 mod period;
 mod population;
 mod removals;
+mod samples;
 
-pub use clustering::{ClusteredOutbreak, Observation, Outcome, Structure};
+pub use clustering::*;
 pub use contacts::{ContactMode, ContactNetwork};
+pub use covariates::*;
 pub use error::DataError;
-pub use experiments::{Correction, Experiment, Pen};
-pub use groups::{GroupScaling, Groups};
-pub use history::{Case, EventHistory, Moment, TypedHistory};
-pub use household_model::HouseholdModel;
-pub use households::{HouseholdCell, HouseholdData};
+pub use experiments::*;
+pub use groups::*;
+pub use history::*;
+pub use household_model::*;
+pub use households::*;
+pub use members::*;
 pub use models::*;
+pub use ndarray;
 pub use network::Network;
+pub use onsets::*;
 pub use period::InfectiousPeriod;
-pub use population::{FinalState, Population};
-pub use removals::RemovalHistory;
+pub use population::*;
+pub use removals::*;
+pub use samples::*;
 
 /// The most types in a population or a household.
 pub const MAX_TYPES: usize = 200;

@@ -35,10 +35,7 @@ pub use edges::{EdgeList, NodeIds, read_edges};
 pub use error::{Problem, ReadError};
 pub use loaded::{Loaded, ReadNotes};
 pub use options::{DateOrder, DecimalMark, LabelCase, Observed, ReadOptions};
-pub use read::{
-    MultitypeData, NetworkOutbreak, read_clustering, read_experiment, read_households,
-    read_multitype, read_network,
-};
+pub use read::*;
 pub use source::Source;
 pub use write::{Field, OutputFile, RowFormat, RowWriter, WriteError, write_edges};
 

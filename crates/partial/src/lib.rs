@@ -3,4 +3,7 @@
 pub mod experiments;
 pub mod final_state;
 pub mod households;
+mod options;
 pub mod removals;
+
+pub use ndarray;

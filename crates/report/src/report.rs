@@ -11,6 +11,7 @@ pub struct Report {
     pub(crate) options: serde_json::Map<String, serde_json::Value>,
     pub(crate) fields: Vec<(String, Value)>,
     pub(crate) figures: Vec<Figure>,
+    pub(crate) all_rows: bool,
 }
 
 impl Report {
@@ -23,6 +24,7 @@ impl Report {
             options: serde_json::Map::new(),
             fields: Vec::new(),
             figures: Vec::new(),
+            all_rows: false,
         }
     }
 
@@ -63,6 +65,12 @@ impl Report {
     pub fn with_figures(mut self, figures: impl IntoIterator<Item = Figure>) -> Self {
         self.figures.extend(figures);
         self
+    }
+
+    /// Makes the text and the page show long tables in full. The JSON always does.
+    #[must_use]
+    pub fn with_all_rows(self, all_rows: bool) -> Self {
+        Self { all_rows, ..self }
     }
 
     /// Adds a remark to those of the summary.

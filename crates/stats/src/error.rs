@@ -16,4 +16,7 @@ pub enum FitError {
     /// The search stopped without reaching a maximum or a root.
     #[error("the fit did not converge: {0}")]
     NoConvergence(String),
+    /// The caller set the flag of [`Progress::with_stop`](crate::Progress::with_stop).
+    #[error("the work was cancelled")]
+    Cancelled,
 }

@@ -1,6 +1,6 @@
 //! The numbers behind a plot, with nothing about how it is drawn.
 
-use crate::estimate::ConfidenceLevel;
+use crate::estimate::{ConfidenceLevel, Estimate};
 
 /// One plot. A fit's `figures` method makes those that suit it.
 #[derive(Debug, Clone, PartialEq)]
@@ -16,6 +16,10 @@ pub struct Figure {
     pub y_label: String,
     /// Names for x = 0, 1, 2 and so on; empty for a numeric axis.
     pub categories: Vec<String>,
+    /// Names for y = 0, 1, 2 and so on, from the top down; empty for a numeric axis.
+    pub rows: Vec<String>,
+    /// Whether the horizontal axis is logarithmic.
+    pub log_x: bool,
     /// What is drawn, from back to front.
     pub series: Vec<Series>,
 }
@@ -34,6 +38,8 @@ impl Figure {
             x_label,
             y_label,
             categories: Vec::new(),
+            rows: Vec::new(),
+            log_x: false,
             series: Vec::new(),
         }
     }
@@ -44,6 +50,42 @@ impl Figure {
             .with_caption("The best fit for each value, with all other parameters free. The interval is where the curve lies above the dashed line.")
             .with_series("", Mark::Line(curve))
             .with_series("Edge of the interval", Mark::Horizontal(-level.z().powi(2) / 2.0))
+    }
+
+    /// Labelled ratios with their intervals, one a row, on a log scale around 1.
+    pub fn ratios(
+        title: impl Into<String>,
+        ratios: impl IntoIterator<Item = (String, Estimate)>,
+    ) -> Self {
+        let (mut rows, mut intervals) = (Vec::new(), Vec::new());
+        for (label, ratio) in ratios {
+            if let Some(value) = ratio.value() {
+                let [lower, upper] = [ratio.lower(), ratio.upper()].map(|end| end.unwrap_or(value));
+                intervals.push((rows.len() as f64, lower, value, upper));
+                rows.push(label);
+            }
+        }
+        Self::new(title, "Ratio (log scale)", "")
+            .with_caption("Each ratio with its interval. The dashed line at 1 is no difference, and an arrow is an interval with no limit on that side.")
+            .with_rows(rows)
+            .with_log_x()
+            .with_series("", Mark::Vertical(1.0))
+            .with_series("", Mark::Intervals(intervals))
+    }
+
+    /// Names the positions y = 0, 1, 2 and so on, from the top down. The plot grows to hold them.
+    #[must_use]
+    pub fn with_rows(self, rows: Vec<String>) -> Self {
+        Self { rows, ..self }
+    }
+
+    /// Makes the horizontal axis logarithmic.
+    #[must_use]
+    pub fn with_log_x(self) -> Self {
+        Self {
+            log_x: true,
+            ..self
+        }
     }
 
     /// Says how to read the plot.
@@ -100,4 +142,10 @@ pub enum Mark {
     Vertical(f64),
     /// A dashed line at this y.
     Horizontal(f64),
+    /// Dots on horizontal bars, as (y, lower, value, upper). An end beyond the axis becomes an arrow.
+    Intervals(Vec<(f64, f64, f64, f64)>),
+    /// Filled boxes nearly one unit high, as (y, left, right).
+    Cells(Vec<(f64, f64, f64)>),
+    /// Thin straight lines, each between two points, such as the branches of a tree.
+    Links(Vec<[(f64, f64); 2]>),
 }

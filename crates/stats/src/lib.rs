@@ -30,6 +30,8 @@
 //!
 //! Matrices are factorised by nalgebra, or with the feature `lapack` by the system's OpenBLAS.
 
+mod answer;
+mod covariance;
 mod distributions;
 mod error;
 mod estimate;
@@ -44,9 +46,12 @@ mod quantity;
 mod roots;
 mod search;
 mod spectrum;
+mod spelling;
 mod summary;
 mod warning;
 
+pub use answer::{Answer, Phrase};
+pub use covariance::Covariance;
 pub use error::FitError;
 pub use estimate::{ConfidenceLevel, Estimate};
 pub use figure::{Figure, Mark, Series};
@@ -54,8 +59,10 @@ pub use hypothesis::Test;
 pub use likelihood::Likelihood;
 pub use linalg::{invert, solve};
 pub use maximum::{Maximum, Side, maximise};
+pub use ndarray;
 pub use progress::{Progress, Task};
 pub use quantity::Quantity;
 pub use roots::find_root;
+pub use spelling::Spelling;
 pub use summary::{EstimateRow, Summary, Table, TestRow, Value, indexed_name};
 pub use warning::{Warning, WarningCode};

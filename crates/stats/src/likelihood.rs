@@ -36,6 +36,14 @@ pub trait Likelihood: Sync {
             }
         })
     }
+
+    /// Whether the caller has asked to stop, in which case a search ends with
+    /// [`FitError::Cancelled`](crate::FitError::Cancelled). [`Progress::watch`](crate::Progress::watch)
+    /// supplies this. A likelihood that is slow to evaluate should answer for itself, and may then
+    /// give up an evaluation with −∞.
+    fn is_stopped(&self) -> bool {
+        false
+    }
 }
 
 /// The derivative of the score in one parameter, by a second-order rule that stays within the bounds.
@@ -55,6 +63,7 @@ fn score_derivative<L: Likelihood + ?Sized>(
         for (offset, weight) in rule {
             moved[index] = parameters[index] + offset * step;
             if !(lower..=upper).contains(&moved[index])
+                || likelihood.is_stopped()
                 || !likelihood.score(&moved, &mut score).is_finite()
             {
                 return None;

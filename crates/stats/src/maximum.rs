@@ -16,7 +16,26 @@ use crate::spectrum::Spectrum;
 ///
 /// A parameter may end exactly on a bound. Starts at which the likelihood is 0 are passed over.
 /// The starts also tell the search each parameter's order of magnitude, so avoid zeros in all of them.
+///
+/// # Errors
+///
+/// If the starts do not suit the bounds, the likelihood is 0 at all of them, or the search reaches no maximum.
 pub fn maximise(likelihood: &dyn Likelihood, starts: &[Vec<f64>]) -> Result<Maximum, FitError> {
+    unless_stopped(likelihood, highest_summit(likelihood, starts))
+}
+
+/// After a stop the evaluations were cut short, so neither a result nor an error means anything.
+fn unless_stopped<T>(
+    likelihood: &dyn Likelihood,
+    result: Result<T, FitError>,
+) -> Result<T, FitError> {
+    match likelihood.is_stopped() {
+        true => Err(FitError::Cancelled),
+        false => result,
+    }
+}
+
+fn highest_summit(likelihood: &dyn Likelihood, starts: &[Vec<f64>]) -> Result<Maximum, FitError> {
     let bounds = likelihood.bounds();
     if !bounds.iter().all(|(lower, upper)| lower <= upper)
         || starts.iter().any(|start| start.len() != bounds.len())
@@ -271,6 +290,18 @@ impl Maximum {
         })
     }
 
+    /// A quantity's derivatives in the parameters at the maximum, for
+    /// [`Summary::add_covariance`](crate::Summary::add_covariance). They are 0 if it has no finite value.
+    pub fn gradient(&self, quantity: &Quantity) -> Vec<f64> {
+        let Some(axis) = quantity.axis(self.parameters(), &self.bounds) else {
+            return vec![0.0; self.bounds.len()];
+        };
+        let slope = axis.slope(axis.position(self.parameters()));
+        let slope = if slope.is_finite() { slope } else { 0.0 };
+        let gradient = axis.gradient(self.parameters());
+        gradient.into_iter().map(|entry| entry * slope).collect()
+    }
+
     /// A quantity's value and standard error, without the cost of an interval.
     ///
     /// It is [`Estimate::UNIDENTIFIABLE`] if another value fits equally well, and has no standard
@@ -291,6 +322,7 @@ impl Maximum {
         level: ConfidenceLevel,
         progress: &Progress,
     ) -> Result<Vec<Estimate>, FitError> {
+        let likelihood = &progress.watch(likelihood);
         for _ in 0..20 {
             let task = progress.task("profile intervals", 2 * quantities.len());
             let estimate = |quantity: &Quantity| match self.profile(likelihood, quantity) {
@@ -308,6 +340,7 @@ impl Maximum {
                     Err(Interruption::Higher(parameters)) => higher.push(parameters),
                 }
             }
+            unless_stopped(likelihood, Ok(()))?;
             if higher.is_empty() {
                 return failure.map_or(Ok(estimates), Err);
             }
@@ -338,10 +371,10 @@ impl Maximum {
         level: ConfidenceLevel,
     ) -> Result<Option<f64>, FitError> {
         let sign = if side == Side::Upper { 1.0 } else { -1.0 };
-        Ok(self
-            .profile(likelihood, quantity)
+        let limit = (self.profile(likelihood, quantity))
             .map(|profile| profile.limit_value(sign, level))
-            .transpose()?)
+            .transpose();
+        unless_stopped(likelihood, limit.map_err(FitError::from))
     }
 
     /// A quantity's profile as about `points` pairs (value, log-likelihood less its maximum), in order of
@@ -353,10 +386,9 @@ impl Maximum {
         level: ConfidenceLevel,
         points: usize,
     ) -> Result<Vec<(f64, f64)>, FitError> {
-        let Some(profile) = self.profile(likelihood, quantity) else {
-            return Ok(Vec::new());
-        };
-        profile.curve(level, points).map_err(FitError::from)
+        let curve = (self.profile(likelihood, quantity))
+            .map_or(Ok(Vec::new()), |profile| profile.curve(level, points));
+        unless_stopped(likelihood, curve.map_err(FitError::from))
     }
 
     /// `None` for an unidentifiable quantity.

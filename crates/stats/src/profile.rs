@@ -164,6 +164,9 @@ impl<'a> Profile<'a> {
 
     /// The profile at `position`, or `None` if the search cannot get there from `origin`.
     fn slice(&self, position: f64, origin: &Point) -> Result<Option<Slice>, Interruption> {
+        if self.landscape.is_stopped() {
+            return Err(Interruption::Failed(FitError::Cancelled));
+        }
         let landscape = self.landscape.holding(self.axis, position);
         let Some(start) = landscape.enter_from(origin) else {
             return Ok(None);

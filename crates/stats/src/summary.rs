@@ -1,5 +1,9 @@
 //! The one form of result that every output format renders.
 
+use ndarray::Array2;
+
+use crate::answer::Answer;
+use crate::covariance::{Covariance, Dependence};
 use crate::estimate::{ConfidenceLevel, Estimate, number};
 use crate::hypothesis::Test;
 use crate::warning::Warning;
@@ -22,11 +26,13 @@ pub struct Summary {
     pub model: String,
     /// The method's name for programs, such as `exact`.
     pub method: String,
+    /// The result in one or two plain sentences.
+    pub answer: Answer,
     /// What was read, in sentences.
     pub data: Vec<String>,
     /// Which model was fitted and how, in a few sentences.
     pub description: Vec<String>,
-    /// What the model takes for granted, in plain sentences.
+    /// What the model takes for granted, in plain sentences. The text shows the first three.
     pub assumptions: Vec<String>,
     /// The level of the intervals.
     pub level: ConfidenceLevel,
@@ -36,12 +42,17 @@ pub struct Summary {
     pub tests: Vec<TestRow>,
     /// The maximised log-likelihood.
     pub log_likelihood: Option<f64>,
+    /// The number of free parameters behind the log-likelihood, as AIC counts them.
+    pub parameters: Option<usize>,
+    /// The number of observations, such as households, groups or cases, as BIC counts them.
+    pub observations: Option<usize>,
     /// Further results.
     pub tables: Vec<Table>,
     /// Remarks on how to read the results.
     pub notes: Vec<String>,
     /// Cautions.
     pub warnings: Vec<Warning>,
+    dependence: Dependence,
 }
 
 impl Summary {
@@ -74,7 +85,37 @@ impl Summary {
             label: label.into(),
             unit: unit.to_owned(),
             estimate,
+            hidden: false,
         });
+    }
+
+    /// Keeps an estimate out of the tables for people, because it is fixed or repeats another.
+    pub fn hide_estimate(&mut self, name: &str) {
+        let row = self.estimates.iter_mut().rev().find(|row| row.name == name);
+        if let Some(row) = row {
+            row.hidden = true;
+        }
+    }
+
+    /// Says how estimates vary together, from the `covariance` of some parameters and each named
+    /// estimate's gradient in them.
+    ///
+    /// Only a gradient's direction counts, since each estimate keeps its own standard error. So a
+    /// rising function of a quantity takes that quantity's gradient, and a falling one its negative.
+    /// Estimates of separate calls are independent.
+    pub fn add_covariance<N: Into<String>>(
+        &mut self,
+        covariance: &Array2<f64>,
+        gradients: impl IntoIterator<Item = (N, Vec<f64>)>,
+    ) {
+        let gradients = gradients.into_iter();
+        let gradients = gradients.map(|(name, gradient)| (name.into(), gradient));
+        self.dependence.add_block(covariance, gradients);
+    }
+
+    /// The covariance of the estimates that have a standard error.
+    pub fn covariance(&self) -> Covariance {
+        self.dependence.covariance(&self.estimates)
     }
 
     /// Adds a test.
@@ -115,6 +156,8 @@ pub struct EstimateRow {
     pub unit: String,
     /// The numbers.
     pub estimate: Estimate,
+    /// Whether tables for people leave it out, because it is fixed or repeats another.
+    pub hidden: bool,
 }
 
 /// A named test.
@@ -141,6 +184,11 @@ pub struct Table {
     pub columns: Vec<(String, String)>,
     /// The rows.
     pub rows: Vec<Vec<Value>>,
+    /// The rows that people see unless they ask for all, in that order; `None` for all. If it is
+    /// empty, they see no table.
+    pub shown: Option<Vec<usize>>,
+    /// Which rows those are, as in "the 12 cells that fit worst".
+    pub shown_as: String,
 }
 
 impl Table {
@@ -155,6 +203,8 @@ impl Table {
             title: title.into(),
             columns,
             rows: Vec::new(),
+            shown: None,
+            shown_as: String::new(),
         }
     }
 }

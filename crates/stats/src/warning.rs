@@ -26,6 +26,16 @@ pub enum WarningCode {
     Approximate,
     /// A file left something open, and was read in the way that the message says.
     Assumed,
+    /// Rows that may be cases have no time.
+    MissingTimes,
+    /// A time lies far from all the others.
+    Outlier,
+    /// Households look selected for having a case, but were fitted as a cohort.
+    Ascertainment,
+    /// A method for ended outbreaks got one that seems to be still running.
+    Unfinished,
+    /// An outbreak stopped with most people still susceptible, as it does under control measures.
+    Controlled,
 }
 
 impl WarningCode {
@@ -43,6 +53,11 @@ impl WarningCode {
             Self::Biased => "biased",
             Self::Approximate => "approximate",
             Self::Assumed => "assumed",
+            Self::MissingTimes => "missing_times",
+            Self::Outlier => "outlier",
+            Self::Ascertainment => "ascertainment",
+            Self::Unfinished => "unfinished",
+            Self::Controlled => "controlled",
         }
     }
 }

@@ -1,18 +1,28 @@
 //! One reader for each kind of study.
 
 mod clustering;
+mod contact_matrix;
+mod covariates;
 mod experiments;
 mod household_counts;
 mod households;
 mod multitype;
 mod network;
+mod onsets;
 mod people;
+mod regression;
+mod samples;
 
 pub use clustering::read_clustering;
+pub use contact_matrix::*;
+pub use covariates::*;
 pub use experiments::read_experiment;
 pub use households::read_households;
 pub use multitype::{MultitypeData, read_multitype};
 pub use network::{NetworkOutbreak, read_network};
+pub use onsets::*;
+pub use regression::*;
+pub use samples::*;
 
 use crate::audit::Audit;
 use crate::error::ReadError;

@@ -6,7 +6,10 @@ mod forms;
 mod layouts;
 mod messages;
 mod networks;
+mod onsets;
 mod properties;
+mod regression;
+mod samples;
 mod workbooks;
 mod writing;
 

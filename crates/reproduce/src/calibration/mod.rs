@@ -1,7 +1,11 @@
 //! The coverage of every kind of interval, and the size of every test.
 
+mod days;
+mod onsets;
 mod outbreaks;
 mod promise;
+mod regression;
+mod samples;
 mod small_groups;
 mod structures;
 
@@ -34,6 +38,10 @@ pub fn calibrate(only: &[String], settings: &Settings) -> Result<Findings, Study
             .iter()
             .chain(outbreaks::SCENARIOS)
             .chain(structures::SCENARIOS)
+            .chain(days::SCENARIOS)
+            .chain(regression::SCENARIOS)
+            .chain(onsets::SCENARIOS)
+            .chain(samples::SCENARIOS)
     };
     if let Some(unknown) = only
         .iter()

@@ -3,50 +3,120 @@
 use epifit_stats::{Summary, Warning, WarningCode};
 
 use crate::entry::{Entry, Target};
-use crate::sample::proportion;
+use crate::sample::{Measured, Sample, proportion};
 
 /// Monte Carlo errors by which a rate may lie outside its range. With some 250 rates, fewer would raise false alarms.
 const ERRORS_ALLOWED: f64 = 3.0;
 
 #[derive(Debug, Clone)]
 pub(super) struct Promise {
-    /// The estimate's or the test's name in the summary.
+    /// The name of the estimate, test or warning.
     name: String,
-    /// The true value; `None` for a test of a true hypothesis.
-    truth: Option<f64>,
+    kind: Kind,
     exact: bool,
 }
 
-pub(super) fn covers(name: impl Into<String>, truth: f64) -> Promise {
-    Promise {
-        name: name.into(),
-        truth: Some(truth),
-        exact: false,
-    }
+#[derive(Debug, Clone, Copy)]
+enum Kind {
+    Covers(f64),
+    Unbiased(f64),
+    KeepsLevel,
+    Warns(WarningCode),
+    StaysQuiet(WarningCode),
 }
 
+/// The interval holds the truth.
+pub(super) fn covers(name: impl Into<String>, truth: f64) -> Promise {
+    Promise::new(name, Kind::Covers(truth))
+}
+
+/// The median estimate lies within 5% of the truth.
+pub(super) fn unbiased(name: impl Into<String>, truth: f64) -> Promise {
+    Promise::new(name, Kind::Unbiased(truth))
+}
+
+/// The test of a true hypothesis rejects 5% of the time.
 pub(super) fn keeps_level(name: impl Into<String>) -> Promise {
-    Promise {
-        name: name.into(),
-        truth: None,
-        exact: false,
-    }
+    Promise::new(name, Kind::KeepsLevel)
+}
+
+/// At least 80% of these studies, which break an assumption, get the warning.
+pub(super) fn warns(code: WarningCode) -> Promise {
+    Promise::new(code.name(), Kind::Warns(code))
+}
+
+/// At most 10% of these studies, which are sound, get the warning.
+pub(super) fn stays_quiet(code: WarningCode) -> Promise {
+    Promise::new(code.name(), Kind::StaysQuiet(code))
 }
 
 impl Promise {
+    fn new(name: impl Into<String>, kind: Kind) -> Self {
+        Self {
+            name: name.into(),
+            kind,
+            exact: false,
+        }
+    }
+
     /// An exact method may err on the safe side as far as it likes, and not at all on the other.
     pub fn exactly(self, exact: bool) -> Self {
         Self { exact, ..self }
     }
 
     fn target(&self) -> Target {
-        let (nominal, range) = match (self.truth, self.exact) {
-            (Some(_), false) => (0.95, (0.93, 0.97)),
-            (Some(_), true) => (0.95, (0.95, 1.0)),
-            (None, false) => (0.05, (0.035, 0.065)),
-            (None, true) => (0.05, (0.0, 0.05)),
+        let (nominal, range) = match (self.kind, self.exact) {
+            (Kind::Covers(_), false) => (0.95, (0.93, 0.97)),
+            (Kind::Covers(_), true) => (0.95, (0.95, 1.0)),
+            (Kind::Unbiased(_), _) => (1.0, (0.95, 1.05)),
+            (Kind::KeepsLevel, false) => (0.05, (0.035, 0.065)),
+            (Kind::KeepsLevel, true) => (0.05, (0.0, 0.05)),
+            (Kind::Warns(_), _) => (1.0, (0.8, 1.0)),
+            (Kind::StaysQuiet(_), _) => (0.0, (0.0, 0.1)),
         };
         Target::within(nominal, range).with_errors_allowed(ERRORS_ALLOWED)
+    }
+
+    fn quantity(&self) -> String {
+        let measure = match self.kind {
+            Kind::Covers(_) => "coverage",
+            Kind::Unbiased(_) => "median over truth",
+            Kind::KeepsLevel => "size",
+            Kind::Warns(_) => "warned",
+            Kind::StaysQuiet(_) => "warned needlessly",
+        };
+        format!("{} {measure}", self.name)
+    }
+
+    /// 1 or 0 for whether the interval covered, the test rejected or the warning came; or else the
+    /// estimate over the truth.
+    fn outcome(&self, summary: &Summary) -> Option<f64> {
+        let happened = match self.kind {
+            Kind::Unbiased(truth) => return Some(summary.estimate(&self.name)?.value()? / truth),
+            Kind::Covers(truth) => summary.estimate(&self.name)?.covers(truth)?,
+            Kind::KeepsLevel => summary.test(&self.name)?.p()? <= 0.05,
+            Kind::Warns(code) | Kind::StaysQuiet(code) => {
+                (summary.warnings.iter()).any(|warning| warning.code() == code)
+            }
+        };
+        Some(happened.into())
+    }
+
+    fn measure(&self, outcomes: impl Iterator<Item = f64>) -> Option<Measured> {
+        match self.kind {
+            Kind::Unbiased(_) => Some(outcomes.collect::<Sample>())
+                .filter(|sample| !sample.0.is_empty())
+                .map(|sample| sample.median()),
+            _ => proportion(outcomes.map(|outcome| outcome == 1.0)),
+        }
+    }
+
+    fn is_broken_by(&self, outcome: f64) -> bool {
+        match self.kind {
+            Kind::Covers(_) | Kind::Warns(_) => outcome == 0.0,
+            Kind::KeepsLevel | Kind::StaysQuiet(_) => outcome == 1.0,
+            Kind::Unbiased(_) => (outcome - 1.0).abs() > 0.05,
+        }
     }
 }
 
@@ -64,8 +134,8 @@ pub(super) struct Excuse {
 
 /// What happened in one replicate.
 pub(super) struct Record {
-    /// Whether the interval covered or the test rejected, if there was one.
-    events: Vec<(Promise, Option<bool>)>,
+    /// Each promise with its outcome, if there was one.
+    events: Vec<(Promise, Option<f64>)>,
     warnings: Vec<WarningCode>,
 }
 
@@ -75,13 +145,9 @@ impl Record {
     }
 
     pub fn new(summary: &Summary, promises: Vec<Promise>) -> Self {
-        let event = |promise: &Promise| match promise.truth {
-            Some(truth) => summary.estimate(&promise.name)?.covers(truth),
-            None => summary.test(&promise.name)?.p().map(|p| p <= 0.05),
-        };
         let events = promises
             .into_iter()
-            .map(|promise| (event(&promise), promise))
+            .map(|promise| (promise.outcome(summary), promise))
             .map(|(event, promise)| (promise, event))
             .collect();
         Self {
@@ -99,19 +165,12 @@ pub(super) fn entries(row: &str, records: &[Record], excuses: &[Excuse]) -> Vec<
         .flat_map(|record| record.events.iter().enumerate())
     {
         let events = || records.iter().map(|record| record.events[column].1);
-        let quantity = format!(
-            "{} {}",
-            promise.name,
-            if promise.truth.is_some() {
-                "coverage"
-            } else {
-                "size"
-            }
-        );
-        let entry =
-            Entry::new(row, &quantity, proportion(events().flatten())).against(promise.target());
+        let measured = promise.measure(events().flatten());
+        let entry = Entry::new(row, &promise.quantity(), measured).against(promise.target());
         let unwarned_errors = |codes: &[WarningCode]| {
-            let erred = |record: &&Record| record.events[column].1 == Some(promise.truth.is_none());
+            let erred = |record: &&Record| {
+                (record.events[column].1).is_some_and(|outcome| promise.is_broken_by(outcome))
+            };
             records
                 .iter()
                 .filter(erred)

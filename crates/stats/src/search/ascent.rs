@@ -75,6 +75,9 @@ impl Solver<(), Iteration> for Ascent<'_> {
 impl Ascent<'_> {
     fn advance(&mut self) -> Option<TerminationReason> {
         let stuck = || TerminationReason::SolverExit("no step raises the likelihood".into());
+        if self.landscape.is_stopped() {
+            return Some(TerminationReason::Interrupt);
+        }
         let Some(step) = self.landscape.step(&self.point) else {
             return self.refresh_or(stuck());
         };

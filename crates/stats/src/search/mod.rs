@@ -107,6 +107,10 @@ impl<'a> Landscape<'a> {
             .collect()
     }
 
+    pub fn is_stopped(&self) -> bool {
+        self.likelihood.is_stopped()
+    }
+
     fn is_constrained(&self) -> bool {
         self.held.is_some()
     }

@@ -1,0 +1,1 @@
+//! One request for each epifit command, from options and tables to a finished result.

@@ -1,0 +1,1 @@
+//! Transmission from the dates on which cases fell ill.

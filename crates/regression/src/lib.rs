@@ -1,0 +1,1 @@
+//! Household final outcomes with covariates.

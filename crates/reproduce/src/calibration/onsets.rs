@@ -1,0 +1,5 @@
+//! Studies.
+
+use super::Scenario;
+
+pub(super) const SCENARIOS: &[Scenario] = &[];

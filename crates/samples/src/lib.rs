@@ -1,0 +1,1 @@
+//! Transmission trials in which animals are sampled repeatedly.

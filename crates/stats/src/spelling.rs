@@ -1,0 +1,151 @@
+//! Options in messages, as each front end's user would type them.
+
+use std::borrow::Cow;
+
+/// How a caller writes options.
+///
+/// Every message of epifit names an option between backticks, as on the command line, and a command
+/// likewise. [`apply`](Self::apply) rewrites these mentions.
+///
+/// ```
+/// use epifit_stats::Spelling;
+///
+/// let message = "give `--date-order dmy` or `--skip-invalid`, or use `epifit final-size`";
+/// assert_eq!(
+///     Spelling::R.apply(message),
+///     r#"give date_order = "dmy" or skip_invalid = TRUE, or use final_size()"#
+/// );
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Spelling {
+    /// `--date-order dmy`
+    #[default]
+    CommandLine,
+    /// `date_order = "dmy"`
+    R,
+    /// `date_order="dmy"`
+    Python,
+}
+
+/// The options that take no value, and are set to true in R and Python.
+const SWITCHES: [&str; 14] = [
+    "affected-only",
+    "all-rows",
+    "common-escape",
+    "compare",
+    "equal-infectivity",
+    "external",
+    "json",
+    "no-community",
+    "profile-interval",
+    "skip-invalid",
+    "summary",
+    "weighted",
+    "whole-days",
+    "within-type",
+];
+
+impl Spelling {
+    /// The text with its mentions of options and commands in this spelling. Other backticks stay.
+    pub fn apply(self, text: &str) -> Cow<'_, str> {
+        if !text.contains('`') {
+            return Cow::Borrowed(text);
+        }
+        let (mut spelt, mut rest) = (String::with_capacity(text.len()), text);
+        while let Some((before, after)) = rest.split_once('`') {
+            spelt += before;
+            let mention = after.split_once('`');
+            match mention.and_then(|(inside, after)| Some((self.mention(inside)?, after))) {
+                Some((mention, after)) => {
+                    spelt += &mention;
+                    rest = after;
+                }
+                None => {
+                    spelt.push('`');
+                    rest = after;
+                }
+            }
+        }
+        Cow::Owned(spelt + rest)
+    }
+
+    /// Whether the option of this name, such as `skip-invalid`, is spelt as taking no value.
+    pub fn is_switch(name: &str) -> bool {
+        SWITCHES.contains(&name)
+    }
+
+    fn mention(self, inside: &str) -> Option<String> {
+        let command = inside.strip_prefix("epifit ");
+        let options = inside.strip_prefix("--");
+        if !command
+            .or(options)?
+            .starts_with(|c: char| c.is_ascii_lowercase())
+        {
+            return None;
+        }
+        if self == Self::CommandLine {
+            return Some(match command {
+                Some(_) => format!("'{inside}'"),
+                None => inside.to_owned(),
+            });
+        }
+        let mut parts = command.or(options)?.split(" --");
+        let function = command.and_then(|_| parts.next());
+        let arguments: Vec<String> = parts.map(|option| self.argument(option)).collect();
+        Some(match function {
+            Some(name) => format!(
+                "{}({})",
+                name.replace([' ', '-'], "_"),
+                arguments.join(", ")
+            ),
+            None => arguments.join(", "),
+        })
+    }
+
+    fn argument(self, option: &str) -> String {
+        let (equals, yes) = match self {
+            Self::R => (" = ", "TRUE"),
+            _ => ("=", "True"),
+        };
+        let (flag, value) = option.split_once(' ').unwrap_or((option, ""));
+        let name = flag.replace('-', "_");
+        // A shell's quotes are not part of the value.
+        let unquoted = (value.strip_prefix('\'')).and_then(|value| value.strip_suffix('\''));
+        let value = unquoted.unwrap_or(value);
+        let is_number = value.parse::<f64>().is_ok_and(f64::is_finite);
+        match value {
+            "" if Self::is_switch(flag) => format!("{name}{equals}{yes}"),
+            "" => format!("'{name}'"),
+            _ if is_number => format!("{name}{equals}{value}"),
+            _ => format!("{name}{equals}{value:?}"),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_caller_reads_what_they_would_type() {
+        let message = "give `--column 'index=first case'`, `--yes 2 --no 1` or `--until`; see `epifit simulate onsets --external`";
+        assert_eq!(
+            Spelling::CommandLine.apply(message),
+            "give --column 'index=first case', --yes 2 --no 1 or --until; see 'epifit simulate onsets --external'"
+        );
+        assert_eq!(
+            Spelling::Python.apply(message),
+            r#"give column="index=first case", yes=2, no=1 or 'until'; see simulate_onsets(external=True)"#
+        );
+    }
+
+    #[test]
+    fn a_users_backticks_and_dashes_stay() {
+        let message = "'a`b' and '--' and '`c`' need `--sheet x`";
+        assert_eq!(
+            Spelling::R.apply(message),
+            r#"'a`b' and '--' and '`c`' need sheet = "x""#
+        );
+    }
+}
