@@ -4,6 +4,7 @@ use epifit_events::RemovalHistory;
 use epifit_stats::{ConfidenceLevel, FitError, Progress};
 
 use super::TieRule;
+use crate::options::shared_builders;
 
 /// The most cases that the exact method takes when one, two, … six types have cases.
 const EXACT_LIMITS: [usize; 6] = [20_000, 400, 80, 40, 25, 15];
@@ -88,44 +89,13 @@ impl RemovalOptions {
         }
     }
 
-    /// Takes all types to be equally infectious.
-    #[must_use]
-    pub fn with_equal_infectivity(self, equal_infectivity: bool) -> Self {
-        Self {
-            equal_infectivity,
-            ..self
-        }
-    }
-
-    /// Whether to find intervals, which take most of the time. By default they are found.
-    #[must_use]
-    pub fn with_intervals(self, intervals: bool) -> Self {
-        Self { intervals, ..self }
-    }
-
     /// The replicates behind the pseudo-likelihood's intervals, at most a million; 0 for no intervals.
     #[must_use]
     pub fn with_bootstrap(self, bootstrap: usize) -> Self {
         Self { bootstrap, ..self }
     }
 
-    /// The seed of the bootstrap, and of the simulations in the figures; 0 by default.
-    #[must_use]
-    pub fn with_seed(self, seed: u64) -> Self {
-        Self { seed, ..self }
-    }
-
-    /// The level of the intervals.
-    #[must_use]
-    pub fn with_level(self, level: ConfidenceLevel) -> Self {
-        Self { level, ..self }
-    }
-
-    /// Where to report the progress of the intervals.
-    #[must_use]
-    pub fn with_progress(self, progress: Progress) -> Self {
-        Self { progress, ..self }
-    }
+    shared_builders!(equal_infectivity, intervals, seed, level, progress);
 
     pub(super) fn method_for(&self, history: &RemovalHistory) -> Result<RemovalMethod, FitError> {
         if self.bootstrap > MOST_REPLICATES {
