@@ -49,6 +49,16 @@ pub enum Structure {
 }
 
 /// An outbreak and one or more named contact structures on the same people.
+///
+/// ```
+/// use epifit_events::{Case, ClusteredOutbreak, EventHistory, Groups, Observation, Structure};
+///
+/// let history = EventHistory::new(8, vec![Case::new(0, 0.0, Some(3.0))?])?;
+/// let families = Structure::Groups(Groups::from_sizes(&[(4, 2)])?);
+/// let outbreak = ClusteredOutbreak::new(Observation::Times(history), vec![("family".into(), families)])?;
+/// assert_eq!(outbreak.observation().people(), 8);
+/// # Ok::<(), epifit_events::DataError>(())
+/// ```
 #[derive(Debug, Clone, PartialEq)]
 pub struct ClusteredOutbreak {
     observation: Observation,
@@ -57,7 +67,11 @@ pub struct ClusteredOutbreak {
 }
 
 impl ClusteredOutbreak {
-    /// Checks that the names differ and that every structure covers the same people.
+    /// Joins what was recorded with the structures.
+    ///
+    /// # Errors
+    ///
+    /// Unless there are 1 to 20 structures with different names, each of which covers the same people.
     pub fn new(
         observation: Observation,
         structures: Vec<(String, Structure)>,
@@ -84,6 +98,10 @@ impl ClusteredOutbreak {
 
     /// Records each person's type, so that a test can shuffle people within types.
     /// People in none of these groups form one more type.
+    ///
+    /// # Errors
+    ///
+    /// If `types` has another number of people.
     pub fn with_types(self, types: Groups) -> Result<Self, DataError> {
         same_length(
             "people with a type",

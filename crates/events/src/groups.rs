@@ -9,6 +9,13 @@ use crate::error::{DataError, at_most, non_negative};
 const NO_GROUP: u32 = u32::MAX;
 
 /// A division of people into groups. A person is in at most one.
+///
+/// ```
+/// let groups = epifit_events::Groups::new(&[Some(7), None, Some(7), Some(3)])?;
+/// assert_eq!(groups.members(0), [0, 2]);
+/// assert_eq!(groups.group_of(1), None);
+/// # Ok::<(), epifit_events::DataError>(())
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Groups {
     group_of: Vec<u32>,
@@ -18,6 +25,10 @@ pub struct Groups {
 
 impl Groups {
     /// From each person's group, or `None`. Groups are renumbered from 0 in order of appearance.
+    ///
+    /// # Errors
+    ///
+    /// If there are more than [`MAX_INDIVIDUALS`] people.
     pub fn new(membership: &[Option<usize>]) -> Result<Self, DataError> {
         at_most("people in groups", MAX_INDIVIDUALS, membership.len())?;
         // Small labels index a table; only unusual ones pay for hashing.
@@ -62,6 +73,10 @@ impl Groups {
     }
 
     /// Consecutive people in groups, from pairs (size, number of such groups).
+    ///
+    /// # Errors
+    ///
+    /// If a size is 0, or there are more than [`MAX_INDIVIDUALS`] people.
     pub fn from_sizes(sizes: &[(usize, usize)]) -> Result<Self, DataError> {
         if sizes.iter().any(|&(size, _)| size == 0) {
             return Err(DataError::Invalid(
@@ -126,6 +141,10 @@ pub enum GroupScaling {
 
 impl GroupScaling {
     /// g(size), and 0 for someone who lives alone.
+    ///
+    /// # Errors
+    ///
+    /// If a custom g is negative or not finite.
     pub fn weight(&self, size: usize) -> Result<f64, DataError> {
         match self {
             _ if size < 2 => Ok(0.0),

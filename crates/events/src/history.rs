@@ -1,61 +1,18 @@
 //! Who was infected and removed when.
 
+mod case;
+mod grid;
+mod typed;
+
 use crate::MAX_PEOPLE;
 use crate::error::{DataError, at_most, finite};
-use crate::population::Population;
-
-/// One person's infection and, if it was seen, removal.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Case {
-    person: usize,
-    infection: f64,
-    /// Infinite while the case is still infectious.
-    removal: f64,
-}
-
-impl Case {
-    /// People are numbered from 0. Without a removal, the case was infectious when observation stopped.
-    pub fn new(person: usize, infection: f64, removal: Option<f64>) -> Result<Self, DataError> {
-        finite("an infection time", infection)?;
-        if let Some(removal) = removal
-            && finite("a removal time", removal)? < infection
-        {
-            return Err(DataError::Invalid(format!(
-                "the removal at {removal} comes before the infection at {infection}; correct one of the times"
-            )));
-        }
-        // Adding 0 turns −0 into 0, so that equal times sort together.
-        Ok(Self {
-            person,
-            infection: infection + 0.0,
-            removal: removal.unwrap_or(f64::INFINITY) + 0.0,
-        })
-    }
-
-    /// The person's number.
-    pub fn person(&self) -> usize {
-        self.person
-    }
-
-    /// The time of infection.
-    pub fn infection(&self) -> f64 {
-        self.infection
-    }
-
-    /// The time of removal, if it was seen.
-    pub fn removal(&self) -> Option<f64> {
-        self.removal.is_finite().then_some(self.removal)
-    }
-
-    /// Whether the case can infect someone at `time`: infection < time ≤ removal.
-    pub fn is_infectious_at(&self, time: f64) -> bool {
-        self.infection < time && time <= self.removal
-    }
-}
+pub use case::Case;
+pub use grid::TimeGrid;
+pub use typed::TypedHistory;
 
 /// Every infection and removal of one outbreak, up to the end of observation.
 ///
-/// Cases at the earliest infection time are the initial infectives. Times may be tied.
+/// The cases who were the first to stop being susceptible are the initial infectives. Times may be tied.
 ///
 /// ```
 /// use epifit_events::{Case, EventHistory};
@@ -70,6 +27,8 @@ impl Case {
 pub struct EventHistory {
     people: usize,
     cases: Vec<Case>,
+    /// Those who became infectious, by that time. Without exposure times they are `cases`.
+    infections: Option<Vec<Case>>,
     /// The removed cases, by removal time.
     removals: Vec<Case>,
     end: f64,
@@ -77,42 +36,50 @@ pub struct EventHistory {
 
 impl EventHistory {
     /// At least one case, in any order, among this many people. Observation stops at the last event.
+    ///
+    /// # Errors
+    ///
+    /// If there is no case, or a person is listed twice or is not among the people.
     pub fn new(people: usize, mut cases: Vec<Case>) -> Result<Self, DataError> {
         at_most("people", MAX_PEOPLE, people)?;
         check_people(people, &cases)?;
-        cases.sort_unstable_by(|a, b| {
-            a.infection
-                .total_cmp(&b.infection)
-                .then(a.person.cmp(&b.person))
-        });
+        sort_by_time(&mut cases, Case::susceptible_until);
         let (Some(first), Some(last)) = (cases.first(), cases.last()) else {
             return Err(DataError::Invalid(
                 "there are no cases; an outbreak needs at least one infection time".into(),
             ));
         };
-        let mut removals: Vec<Case> = cases
-            .iter()
-            .filter(|case| case.removal.is_finite())
-            .copied()
-            .collect();
-        removals.sort_unstable_by(|a, b| {
-            a.removal
-                .total_cmp(&b.removal)
-                .then(a.person.cmp(&b.person))
-        });
-        let end = removals
-            .last()
-            .map_or(last.infection, |case| case.removal.max(last.infection));
-        finite("the length of the outbreak", end - first.infection)?;
+        let seen = |time: fn(&Case) -> f64| {
+            let mut seen = cases.clone();
+            seen.retain(|case| time(case).is_finite());
+            sort_by_time(&mut seen, time);
+            seen
+        };
+        let has_exposures = cases.iter().any(|case| case.exposure().is_some());
+        let infections = has_exposures.then(|| seen(Case::infection));
+        let removals = seen(|case| case.removal);
+        let last_infection = infections.as_ref().and_then(|cases| cases.last());
+        let end = (last_infection.map(Case::infection).into_iter())
+            .chain(removals.last().map(|case| case.removal))
+            .fold(last.susceptible_until(), f64::max);
+        finite(
+            "the length of the outbreak",
+            end - first.susceptible_until(),
+        )?;
         Ok(Self {
             people,
             cases,
+            infections,
             removals,
             end,
         })
     }
 
     /// The outbreak as observed up to `time`: later events are dropped, and those at `time` kept.
+    ///
+    /// # Errors
+    ///
+    /// If the time is not finite, or comes before the first case.
     pub fn until(mut self, time: f64) -> Result<Self, DataError> {
         if finite("the end of observation", time)? < self.start() {
             return Err(DataError::Invalid(format!(
@@ -121,10 +88,17 @@ impl EventHistory {
             )));
         }
         finite("the length of the outbreak", time - self.start())?;
-        self.cases.retain(|case| case.infection <= time);
+        self.cases.retain(|case| case.susceptible_until() <= time);
         self.removals.retain(|case| case.removal <= time);
-        for case in self.cases.iter_mut().filter(|case| case.removal > time) {
-            case.removal = f64::INFINITY;
+        if let Some(infections) = &mut self.infections {
+            infections.retain(|case| case.infection <= time);
+        }
+        for case in (self.cases.iter_mut()).chain(self.infections.iter_mut().flatten()) {
+            for event in [&mut case.infection, &mut case.removal] {
+                if *event > time {
+                    *event = f64::INFINITY;
+                }
+            }
         }
         self.end = time;
         Ok(self)
@@ -135,16 +109,26 @@ impl EventHistory {
         self.people
     }
 
-    /// The cases by infection time, and tied ones by person.
+    /// The cases by the time when they stopped being susceptible, and tied ones by person.
     pub fn cases(&self) -> &[Case] {
         &self.cases
     }
 
-    /// The cases at the earliest infection time, with which [`cases`](Self::cases) starts.
+    /// The cases at the [`start`](Self::start), with which [`cases`](Self::cases) starts.
     pub fn initial_infectives(&self) -> &[Case] {
         &self.cases[..self
             .cases
-            .partition_point(|case| case.infection == self.start())]
+            .partition_point(|case| case.susceptible_until() == self.start())]
+    }
+
+    /// The cases who were seen to become infectious, by infection time.
+    pub fn infections(&self) -> &[Case] {
+        self.infections.as_ref().unwrap_or(&self.cases)
+    }
+
+    /// Whether any case has a time of exposure.
+    pub fn has_exposures(&self) -> bool {
+        self.infections.is_some()
     }
 
     /// The cases whose removal was seen, by removal time.
@@ -152,9 +136,9 @@ impl EventHistory {
         &self.removals
     }
 
-    /// The earliest infection time.
+    /// The earliest time of exposure or infection.
     pub fn start(&self) -> f64 {
-        self.cases[0].infection
+        self.cases[0].susceptible_until()
     }
 
     /// When observation stopped.
@@ -162,7 +146,7 @@ impl EventHistory {
         self.end
     }
 
-    /// Whether nobody was infectious when observation stopped.
+    /// Whether nobody was infectious or latent when observation stopped.
     pub fn has_ended(&self) -> bool {
         self.removals.len() == self.cases.len()
     }
@@ -172,34 +156,53 @@ impl EventHistory {
         case.removal.min(self.end)
     }
 
+    /// How long a case was seen to be infectious.
+    pub fn infectious_time(&self, case: &Case) -> f64 {
+        (self.infectious_until(case) - case.infection).max(0.0)
+    }
+
     /// The events grouped by time, in order. Intensities use the state before a moment.
     pub fn moments(&self) -> impl Iterator<Item = Moment<'_>> {
-        let (mut cases, mut removed) = (self.cases.as_slice(), self.removals.as_slice());
+        let (mut exposed, mut infected, mut removed) =
+            (self.cases(), self.infections(), self.removals());
         std::iter::from_fn(move || {
-            let next_infection = cases.first().map_or(f64::INFINITY, |case| case.infection);
-            let time = removed
-                .first()
-                .map_or(next_infection, |case| case.removal.min(next_infection));
-            let (infections, removals);
-            (infections, cases) = cases.split_at(
-                cases
-                    .iter()
-                    .take_while(|case| case.infection == time)
-                    .count(),
-            );
-            (removals, removed) = removed.split_at(
-                removed
-                    .iter()
-                    .take_while(|case| case.removal == time)
-                    .count(),
-            );
-            time.is_finite().then_some(Moment {
+            let time = (exposed.first().map(Case::susceptible_until).into_iter())
+                .chain(infected.first().map(Case::infection))
+                .chain(removed.first().map(|case| case.removal))
+                .reduce(f64::min)?;
+            Some(Moment {
                 time,
-                infections,
-                removals,
+                exposures: take_while(&mut exposed, |case| case.susceptible_until() == time),
+                infections: take_while(&mut infected, |case| case.infection == time),
+                removals: take_while(&mut removed, |case| case.removal == time),
             })
         })
     }
+
+    /// The unit in which the times were recorded, if they have one.
+    pub fn time_grid(&self) -> Option<TimeGrid> {
+        let (initial, later) = self.cases.split_at(self.initial_infectives().len());
+        // An exposure at the infection time is no event of its own.
+        let onset = |case: &Case| {
+            let exposure = case.exposure().filter(|&time| time < case.infection);
+            exposure.into_iter().chain([case.infection])
+        };
+        let removals = self.removals.iter().map(|case| case.removal);
+        TimeGrid::find(
+            initial.iter().flat_map(onset),
+            later.iter().flat_map(onset).chain(removals),
+        )
+    }
+}
+
+fn sort_by_time(cases: &mut [Case], time: impl Fn(&Case) -> f64) {
+    cases.sort_unstable_by(|a, b| time(a).total_cmp(&time(b)).then(a.person.cmp(&b.person)));
+}
+
+fn take_while<'a>(cases: &mut &'a [Case], holds: impl Fn(&Case) -> bool) -> &'a [Case] {
+    let taken;
+    (taken, *cases) = cases.split_at(cases.iter().take_while(|case| holds(case)).count());
+    taken
 }
 
 fn check_people(people: usize, cases: &[Case]) -> Result<(), DataError> {
@@ -219,78 +222,16 @@ fn check_people(people: usize, cases: &[Case]) -> Result<(), DataError> {
     }
 }
 
-/// Everything that happened at one time. A case of zero length is in both lists.
+/// Everything that happened at one time. A case of zero length is in several lists.
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
 pub struct Moment<'a> {
     /// The time.
     pub time: f64,
-    /// The cases infected then.
+    /// The cases who stopped being susceptible then. Without exposure times, these are `infections`.
+    pub exposures: &'a [Case],
+    /// The cases who became infectious then.
     pub infections: &'a [Case],
     /// The cases removed then.
     pub removals: &'a [Case],
-}
-
-/// An event history in a population of several types.
-#[derive(Debug, Clone, PartialEq)]
-pub struct TypedHistory {
-    population: Population,
-    history: EventHistory,
-    /// By person. Only cases are numbered, so a huge population costs nothing.
-    types: Vec<u16>,
-}
-
-impl TypedHistory {
-    /// Each case is (type, infection time, removal time), with the type's position in `population`.
-    pub fn new(
-        population: Population,
-        cases: impl IntoIterator<Item = (usize, f64, Option<f64>)>,
-    ) -> Result<Self, DataError> {
-        let (mut types, mut checked) = (Vec::new(), Vec::new());
-        for (person, (type_index, infection, removal)) in cases.into_iter().enumerate() {
-            types.push(type_index);
-            checked.push(Case::new(person, infection, removal)?);
-        }
-        population.tally(types.iter().copied())?;
-        let history = EventHistory::new(population.total(), checked)?;
-        Ok(Self {
-            population,
-            history,
-            types: types.into_iter().map(|index| index as u16).collect(),
-        })
-    }
-
-    /// The outbreak as observed up to `time`.
-    pub fn until(self, time: f64) -> Result<Self, DataError> {
-        Ok(Self {
-            history: self.history.until(time)?,
-            ..self
-        })
-    }
-
-    /// The population.
-    pub fn population(&self) -> &Population {
-        &self.population
-    }
-
-    /// The events.
-    pub fn history(&self) -> &EventHistory {
-        &self.history
-    }
-
-    /// The type of a case of this history. A stranger counts as the first type.
-    pub fn type_of(&self, case: &Case) -> usize {
-        self.types
-            .get(case.person)
-            .map_or(0, |&index| usize::from(index))
-    }
-
-    /// How many of these cases are of each type.
-    pub fn count_by_type(&self, cases: &[Case]) -> Vec<usize> {
-        let mut counts = vec![0; self.population.type_count()];
-        for case in cases {
-            counts[self.type_of(case)] += 1;
-        }
-        counts
-    }
 }
