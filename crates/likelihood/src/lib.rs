@@ -33,6 +33,7 @@
 //! impossible, the log-likelihood is −∞ and the score 0.
 
 mod clustering;
+mod control;
 mod curve;
 mod multitype;
 mod network;
@@ -46,7 +47,11 @@ pub use clustering::{
     ClusteringFit, ClusteringLikelihood, ClusteringOptions, ScoreProcess, ScoreVariance,
     StructureFit, fit_clustering,
 };
+#[doc(hidden)]
+pub use control::stopped_early;
 pub use curve::epidemic_curve_figure;
+#[doc(hidden)]
+pub use multitype::TypeEstimates;
 pub use multitype::{MultitypeFit, MultitypeLikelihood, MultitypeOptions, fit_multitype};
 pub use network::{NetworkFit, NetworkLikelihood, NetworkOptions, fit_network};
 pub use predict::{Precision, Prediction, predict};

@@ -2,6 +2,7 @@
 
 mod likelihood;
 mod report;
+mod rows;
 mod search;
 
 use epifit_events::{MultitypeModel, TypedHistory};
@@ -9,7 +10,8 @@ use epifit_stats::{Estimate, FitError, Maximum, Quantity, maximise};
 
 use crate::rates::{Inference, inference_options, point_estimates};
 pub use likelihood::MultitypeLikelihood;
-pub(crate) use report::{MIXING_ASSUMPTION, TypeEstimates};
+pub(crate) use report::MIXING_ASSUMPTION;
+pub use rows::TypeEstimates;
 use search::Search;
 
 /// With more infectivities than this, profiling each type's estimates would take many minutes.

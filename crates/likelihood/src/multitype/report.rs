@@ -1,13 +1,11 @@
 //! A multitype fit in words and figures.
 
 use epifit_events::{InfectiousPeriod, MultitypeModel};
-use epifit_stats::{
-    Estimate, Figure, FitError, Summary, Table, Warning, WarningCode, indexed_name,
-};
+use epifit_stats::{Figure, FitError, Summary, Table, Warning, WarningCode};
 
-use super::{MOST_PROFILED_TYPES, MultitypeFit};
+use super::{MOST_PROFILED_TYPES, MultitypeFit, TypeEstimates};
 use crate::curve::{infection_figure, profile_figures};
-use crate::rates::{PER_TIME, TIME};
+use crate::rates::TIME;
 use crate::wording::{self, listed};
 
 /// Two susceptibilities count as close within this many standard errors.
@@ -16,61 +14,6 @@ const CLOSE: f64 = 3.0;
 const MOST_PROFILES: usize = 4;
 
 pub(crate) const MIXING_ASSUMPTION: &str = "Everyone mixes evenly in a closed population, all of it susceptible at the start. A pair meets at a rate proportional to the infectivity of one times the susceptibility of the other.";
-
-/// The rows that a fit and a prediction have in common. Those of the reference type against itself are left out.
-pub(crate) struct TypeEstimates<'a> {
-    pub susceptibility: &'a [Estimate],
-    pub infectivity: &'a [Estimate],
-    pub relative_susceptibility: &'a [Estimate],
-    pub relative_infectivity: &'a [Estimate],
-    pub mean_infectivity: Estimate,
-}
-
-impl TypeEstimates<'_> {
-    /// `remark` follows the labels of the estimates that depend on the scale.
-    pub fn add_to(&self, summary: &mut Summary, names: &[String], remark: &str) {
-        for (name, word, estimates) in [
-            (
-                "relative_susceptibility",
-                "Susceptibility",
-                self.relative_susceptibility,
-            ),
-            (
-                "relative_infectivity",
-                "Infectivity",
-                self.relative_infectivity,
-            ),
-        ] {
-            for (i, &estimate) in estimates.iter().enumerate().skip(1) {
-                summary.add_estimate(
-                    indexed_name(name, names, i),
-                    format!("{word}, {} against {}", names[i], names[0]),
-                    "ratio",
-                    estimate,
-                );
-            }
-        }
-        for (name, word, unit, estimates) in [
-            ("susceptibility", "Susceptibility", "", self.susceptibility),
-            ("infectivity", "Infectivity", PER_TIME, self.infectivity),
-        ] {
-            for (i, &estimate) in estimates.iter().enumerate() {
-                let label = if names.len() > 1 {
-                    format!("{word} of {}", names[i])
-                } else {
-                    word.to_owned()
-                };
-                summary.add_estimate(indexed_name(name, names, i), label + remark, unit, estimate);
-            }
-        }
-        summary.add_estimate(
-            "mean_infectivity",
-            format!("Mean infectivity{remark}"),
-            PER_TIME,
-            self.mean_infectivity,
-        );
-    }
-}
 
 impl MultitypeFit<'_> {
     /// What a reader must know before trusting the estimates.
