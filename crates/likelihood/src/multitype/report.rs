@@ -1,7 +1,7 @@
 //! A multitype fit in words and figures.
 
 use epifit_events::{InfectiousPeriod, MultitypeModel};
-use epifit_stats::{Figure, FitError, Summary, Table, Warning, WarningCode};
+use epifit_stats::{Estimate, Figure, FitError, Summary, Table, Warning, WarningCode};
 
 use super::{MOST_PROFILED_TYPES, MultitypeFit, TypeEstimates};
 use crate::curve::{infection_figure, profile_figures};
