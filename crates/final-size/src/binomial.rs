@@ -1,5 +1,7 @@
 //! Binomial distributions that keep their relative accuracy far into the tails.
 
+use std::f64::consts::LN_2;
+
 use crate::NEGLIGIBLE;
 
 /// The chances of infection and of escape. Both are kept, since either may be tiny.
@@ -11,9 +13,23 @@ pub(crate) struct Risk {
 
 impl Risk {
     pub fn from_exposure(exposure: f64) -> Self {
+        // The larger chance follows from the smaller with no loss.
+        let (infection, escape);
+        if exposure < LN_2 {
+            infection = -(-exposure).exp_m1();
+            escape = 1.0 - infection;
+        } else {
+            escape = (-exposure).exp();
+            infection = 1.0 - escape;
+        }
+        Self { infection, escape }
+    }
+
+    /// This risk and then another.
+    pub fn then(self, other: Self) -> Self {
         Self {
-            infection: -(-exposure).exp_m1(),
-            escape: (-exposure).exp(),
+            infection: self.infection + self.escape * other.infection,
+            escape: self.escape * other.escape,
         }
     }
 

@@ -10,9 +10,11 @@ use ndarray::Array2;
 
 use crate::NEGLIGIBLE;
 use crate::binomial::Risk;
+use crate::error::FinalSizeError;
 use crate::kernel::Kernel;
 use crate::lattice::{Lattice, Reach};
-use crate::solver::Gradient;
+use crate::solution::Gradient;
+use crate::stop::Stop;
 use crate::vector::{add_scaled, dot};
 
 const LAYERS_AT_ONCE: usize = 6;
@@ -21,6 +23,7 @@ const LAYERS_AT_ONCE: usize = 6;
 pub(crate) struct Chain<'a> {
     lattice: &'a Lattice,
     reach: &'a Reach,
+    stop: &'a Stop,
     /// The type of each initial infective.
     initial: Vec<usize>,
     /// By type; `None` for one that is not in the group.
@@ -35,39 +38,45 @@ pub(crate) struct Chain<'a> {
 
 impl<'a> Chain<'a> {
     pub fn new(
-        (lattice, reach): (&'a Lattice, &'a Reach),
+        (lattice, reach, stop): (&'a Lattice, &'a Reach, &'a Stop),
         infectives: &[usize],
         rates: &Array2<f64>,
         risks: &[Risk],
         periods: &[InfectiousPeriod],
-    ) -> Self {
+    ) -> Result<Self, FinalSizeError> {
         let kernel = |k: usize| {
             let column: Vec<f64> = lattice.types.iter().map(|&i| rates[[i, k]]).collect();
-            Kernel::new(lattice, reach, &column, &periods[k])
+            Kernel::new((lattice, reach, stop), &column, &periods[k])
         };
         let types = 0..infectives.len();
-        Self {
+        Ok(Self {
             lattice,
             reach,
+            stop,
             initial: types
                 .clone()
                 .flat_map(|k| std::iter::repeat_n(k, infectives[k]))
                 .collect(),
             kernels: types
-                .map(|k| (infectives[k] > 0 || lattice.types.contains(&k)).then(|| kernel(k)))
-                .collect(),
+                .map(|k| {
+                    (infectives[k] > 0 || lattice.types.contains(&k))
+                        .then(|| kernel(k))
+                        .transpose()
+                })
+                .collect::<Result<_, _>>()?,
             risks: lattice.types.iter().map(|&i| risks[i]).collect(),
             initial_layers: Vec::new(),
             layers: vec![Vec::new(); lattice.len()],
-        }
+        })
     }
 
     /// The final-size probabilities. [`gradient`](Self::gradient) needs the layers kept.
-    pub fn run(&mut self, keep_layers: bool) -> Vec<f64> {
+    pub fn run(&mut self, keep_layers: bool) -> Result<Vec<f64>, FinalSizeError> {
         let size = self.lattice.len();
         let mut layer = Vec::new();
         Lattice::product(&self.outside_marginals(), &mut layer);
         for &acting in &self.initial {
+            self.stop.check()?;
             let mut next = vec![0.0; size];
             (0..size).for_each(|state| self.spread(acting, state, layer[state], &mut next));
             let spent = std::mem::replace(&mut layer, next);
@@ -82,6 +91,7 @@ impl<'a> Chain<'a> {
             1
         };
         for first in (0..size).step_by(block) {
+            self.stop.check()?;
             let done = first..size.min(first + block);
             if block == 1 {
                 self.advance(first, &mut layers);
@@ -96,7 +106,7 @@ impl<'a> Chain<'a> {
             }
         }
         self.layers = layers;
-        probabilities
+        Ok(probabilities)
     }
 
     /// Lets one more infective act in each state of a layer.
@@ -130,7 +140,7 @@ impl<'a> Chain<'a> {
     }
 
     /// The derivatives of Σ weight × probability, by one pass backwards.
-    pub fn gradient(&self, weights: &[f64]) -> Gradient {
+    pub fn gradient(&self, weights: &[f64]) -> Result<Gradient, FinalSizeError> {
         let size = self.lattice.len();
         let blank =
             |kernel: &Option<Kernel>| vec![0.0; kernel.as_ref().map_or(0, |_| self.reach.len())];
@@ -138,6 +148,7 @@ impl<'a> Chain<'a> {
         // The expected final weight from each state. States without mass count too: a rate may be 0.
         let mut worth = vec![Vec::new(); size];
         for done in (0..size).rev() {
+            self.stop.check()?;
             let mut current = vec![0.0; size];
             current[done] = weights[done];
             for (state, axis) in self.waiting(done) {
@@ -160,6 +171,7 @@ impl<'a> Chain<'a> {
         }
         let mut worth = worth.swap_remove(0);
         for (&acting, layer) in self.initial.iter().zip(&self.initial_layers).rev() {
+            self.stop.check()?;
             worth = (0..size)
                 .map(|state| {
                     self.pull_back(acting, state, layer[state], &worth, &mut slopes[acting])
@@ -168,6 +180,7 @@ impl<'a> Chain<'a> {
         }
         let mut gradient = Gradient::zeros(self.kernels.len());
         for (k, (kernel, slopes)) in self.kernels.iter().zip(slopes).enumerate() {
+            self.stop.check()?;
             let column = kernel.iter().zip([slopes]).flat_map(|(kernel, slopes)| {
                 kernel.rate_gradient(self.lattice, self.reach, slopes)
             });
@@ -187,7 +200,7 @@ impl<'a> Chain<'a> {
             gradient.community_risk[self.lattice.types[axis]] = dot(&joint, &worth);
             marginals[axis] = masses;
         }
-        gradient
+        Ok(gradient)
     }
 
     fn outside_marginals(&self) -> Vec<Vec<f64>> {

@@ -1,5 +1,8 @@
 //! The final-size distribution and what follows from it.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
 use epifit_events::{HouseholdModel, InfectiousPeriod};
 use ndarray::Array2;
 
@@ -10,6 +13,17 @@ use crate::recursion;
 use crate::solver::Solver;
 
 /// The distribution of the numbers of initial susceptibles of each type who are ever infected.
+///
+/// ```
+/// use epifit_events::{HouseholdModel, InfectiousPeriod};
+/// use epifit_final_size::FinalSize;
+///
+/// // With no spread between them, each of four people is infected from outside with chance 0.25.
+/// let model = HouseholdModel::new(vec![4], ndarray::array![[0.0]], vec![InfectiousPeriod::UNIT_CONSTANT])?;
+/// let final_size = FinalSize::new(&model.with_escape(vec![0.75])?)?;
+/// assert!((final_size.mean()[0] - 1.0).abs() < 1e-15);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct FinalSize {
     model: HouseholdModel<AnyPeriod>,
@@ -19,10 +33,27 @@ pub struct FinalSize {
 
 impl FinalSize {
     /// Computes the distribution. The model's periods are [`InfectiousPeriod`]s or [`AnyPeriod`]s.
+    ///
+    /// # Errors
+    ///
+    /// [`FinalSizeError::TooLarge`] beyond the crate's limits, [`FinalSizeError::Untrusted`] if a Laplace
+    /// transform cannot give the promised accuracy, and [`FinalSizeError::Invalid`] for a rate above 1e100.
     pub fn new<P: Clone + Into<AnyPeriod>>(
         model: &HouseholdModel<P>,
     ) -> Result<Self, FinalSizeError> {
-        let solver = Solver::new(model.susceptibles(), model.infectives())?;
+        Self::stoppable(model, None)
+    }
+
+    /// As [`new`](Self::new), but gives up soon after `stop`, if there is one, is set.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`new`](Self::new), and [`FinalSizeError::Cancelled`].
+    pub fn stoppable<P: Clone + Into<AnyPeriod>>(
+        model: &HouseholdModel<P>,
+        stop: Option<Arc<AtomicBool>>,
+    ) -> Result<Self, FinalSizeError> {
+        let solver = Solver::new(model.susceptibles(), model.infectives())?.with_stop(stop);
         let periods = model.periods().iter().cloned().map(Into::into).collect();
         let model = HouseholdModel::new(
             model.susceptibles().to_vec(),
@@ -89,6 +120,10 @@ impl FinalSize {
     }
 
     /// E Π s_i^(survivors of type i): the generating function of Theorem 2, for |s_i| ≤ 1.
+    ///
+    /// # Errors
+    ///
+    /// [`FinalSizeError::Invalid`] unless there is one such argument a type.
     pub fn survivor_generating_function(&self, s: &[f64]) -> Result<f64, FinalSizeError> {
         check_length("arguments, one a type", self.model.type_count(), s.len())?;
         s.iter().try_for_each(|&s| {
@@ -124,6 +159,10 @@ impl FinalSize {
     }
 
     /// E exp(−Σ t_k × the total infectious time of type k), for t_k ≥ 0 (Appendix A).
+    ///
+    /// # Errors
+    ///
+    /// [`FinalSizeError::Invalid`] unless there is one such argument a type, and those of [`stoppable`](Self::stoppable).
     pub fn area_transform(&self, t: &[f64]) -> Result<f64, FinalSizeError> {
         check_length("arguments, one a type", self.model.type_count(), t.len())?;
         t.iter().try_for_each(|&t| {
@@ -146,7 +185,7 @@ impl FinalSize {
             .map(AnyPeriod::built_in)
             .collect();
         let Some(periods) = periods else {
-            return recursion::solve(&self.model, &self.solver.lattice, tilt);
+            return recursion::solve(&self.model, &self.solver, tilt);
         };
         // Weighting a gamma period by exp(−tT) shrinks its scale, and leaves the factor φ(t) for each case.
         let shrinkage = |k: usize| {

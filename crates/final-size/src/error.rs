@@ -29,6 +29,9 @@ pub enum FinalSizeError {
     /// An argument is out of range.
     #[error(transparent)]
     Invalid(#[from] DataError),
+    /// The stop flag was set.
+    #[error("cancelled")]
+    Cancelled,
 }
 
 fn list(counts: &[usize]) -> String {

@@ -4,7 +4,8 @@ use epifit_events::InfectiousPeriod;
 
 use crate::binomial::Risk;
 use crate::lattice::{Lattice, Reach};
-use crate::{flush, quadrature};
+use crate::stop::Stop;
+use crate::{FinalSizeError, flush, quadrature};
 
 /// What one infective of some type does to a group in each state.
 #[derive(Debug)]
@@ -19,10 +20,15 @@ pub(crate) struct Kernel {
 
 impl Kernel {
     /// `rates` has one entry for each axis of the lattice.
-    pub fn new(lattice: &Lattice, reach: &Reach, rates: &[f64], period: &InfectiousPeriod) -> Self {
-        let (mut entries, time_weighted) = whole_group(lattice, rates, period);
+    pub fn new(
+        (lattice, reach, stop): (&Lattice, &Reach, &Stop),
+        rates: &[f64],
+        period: &InfectiousPeriod,
+    ) -> Result<Self, FinalSizeError> {
+        let (mut entries, time_weighted) = whole_group(lattice, rates, period, stop)?;
         entries.resize(reach.len(), 0.0);
         for origin in 1..lattice.len() {
+            stop.check()?;
             Thinning::new(lattice, origin).for_each(
                 reach,
                 &mut entries,
@@ -45,11 +51,11 @@ impl Kernel {
                 }
             })
             .collect();
-        Self {
+        Ok(Self {
             entries,
             lengths,
             time_weighted,
-        }
+        })
     }
 
     #[inline]
@@ -95,7 +101,8 @@ fn whole_group(
     lattice: &Lattice,
     rates: &[f64],
     period: &InfectiousPeriod,
-) -> (Vec<f64>, Vec<f64>) {
+    stop: &Stop,
+) -> Result<(Vec<f64>, Vec<f64>), FinalSizeError> {
     let total_rate: f64 = rates
         .iter()
         .zip(&lattice.sizes)
@@ -104,6 +111,7 @@ fn whole_group(
     let (mut average, mut time_weighted) = (vec![0.0; lattice.len()], vec![0.0; lattice.len()]);
     let (mut marginals, mut joint) = (vec![Vec::new(); rates.len()], Vec::new());
     for (time, weight) in quadrature::nodes(period, lattice.sizes.iter().sum(), total_rate) {
+        stop.check()?;
         for axis in lattice.axes() {
             Risk::from_exposure(rates[axis] * time)
                 .binomial(lattice.sizes[axis], &mut marginals[axis]);
@@ -117,7 +125,7 @@ fn whole_group(
     // Very short periods, which the nodes leave out, count only here.
     average[0] = period.laplace(total_rate);
     average.iter_mut().for_each(|mass| *mass = flush(*mass));
-    (average, time_weighted)
+    Ok((average, time_weighted))
 }
 
 /// A row follows from that of a group with one more susceptible, by leaving that person out.

@@ -17,11 +17,12 @@
 //! # Accuracy and limits
 //!
 //! Every probability above 1e-100 has a relative error below 1e-8. Constant and gamma periods use
-//! sums of positive terms, which reach 5,000 susceptibles of one type, 93 each of two or 20 each of
+//! stable methods, which reach 5,000 susceptibles of one type, 93 each of two or 20 each of
 //! three; larger groups are refused at once. A period given by its Laplace transform needs the paper's
 //! recursion, which keeps that accuracy for about ten susceptibles. Its error is bounded as it runs,
 //! and a result that may miss the tolerance is an error.
 
+mod ascertainment;
 mod binomial;
 mod chain;
 mod distribution;
@@ -32,13 +33,24 @@ mod period;
 mod quadrature;
 mod race;
 mod recursion;
+mod renewal;
+mod shared;
+mod solution;
 mod solver;
+mod stop;
 mod vector;
 
+pub use ascertainment::AscertainmentCheck;
 pub use distribution::FinalSize;
 pub use error::FinalSizeError;
+pub use ndarray;
 pub use period::AnyPeriod;
-pub use solver::{Gradient, Solution, Solver};
+pub use shared::SharedSolver;
+pub use solution::{Gradient, Solution};
+pub use solver::Solver;
+
+/// A smaller probability than this is not accurate, so a likelihood should count it as 0.
+pub const LEAST_PROBABILITY: f64 = 1e-135;
 
 /// Masses below this are dropped. Together they stay far below 1e-108, and the product of two that
 /// are kept is never subnormal, which would be slow.

@@ -33,6 +33,10 @@ enum Form {
 
 impl AnyPeriod {
     /// The period T with this mean and the transform s ↦ E exp(−s T), which must be accurate to rounding.
+    ///
+    /// # Errors
+    ///
+    /// [`FinalSizeError::Invalid`] unless the mean is finite and above 0.
     pub fn from_laplace(
         mean: f64,
         laplace: impl Fn(f64) -> f64 + Send + Sync + 'static,

@@ -3,7 +3,8 @@
 //! In each stage the next infection races the stage's end, so an infective costs O(N), not O(N²).
 
 use crate::binomial::Risk;
-use crate::flush;
+use crate::stop::Stop;
+use crate::{FinalSizeError, flush};
 
 /// With more stages than this the general route is as fast.
 pub(crate) const MOST_STAGES: f64 = 12.0;
@@ -21,7 +22,7 @@ pub(crate) struct Race {
 }
 
 impl Race {
-    pub fn run(&self) -> Vec<Dual> {
+    pub fn run(&self, stop: &Stop) -> Result<Vec<Dual>, FinalSizeError> {
         let mut masses = Vec::new();
         self.risk.binomial(self.susceptibles, &mut masses);
         let slopes = self.risk.binomial_slope(self.susceptibles);
@@ -42,11 +43,12 @@ impl Race {
         let odds: Vec<_> = (0..=self.susceptibles).map(odds).collect();
         // Once the d-th case has acted, the mass at d is final and the rest moves on.
         for first in std::iter::repeat_n(0, self.infectives).chain(1..=self.susceptibles) {
+            stop.check()?;
             for _ in 0..self.stages {
                 stage(&mut layer[first..], &odds[first..]);
             }
         }
-        layer
+        Ok(layer)
     }
 }
 

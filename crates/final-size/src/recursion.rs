@@ -7,8 +7,9 @@ use ndarray::Array2;
 use statrs::function::factorial::binomial;
 
 use crate::error::FinalSizeError;
-use crate::lattice::Lattice;
 use crate::period::AnyPeriod;
+use crate::solver::Solver;
+use crate::stop::Stop;
 
 /// The error bound costs the cube of this, and no larger system has a chance.
 const MOST_OUTCOMES: usize = 1000;
@@ -19,7 +20,7 @@ const FACTOR_ERROR: f64 = 2.0 * f64::EPSILON;
 /// E[exp(−Σ tilt_k × area_k); outcome] for each outcome: the probabilities when the tilt is 0.
 pub(crate) fn solve(
     model: &HouseholdModel<AnyPeriod>,
-    lattice: &Lattice,
+    Solver { lattice, stop, .. }: &Solver,
     tilt: &[f64],
 ) -> Result<Vec<f64>, FinalSizeError> {
     let size = lattice.len();
@@ -35,6 +36,7 @@ pub(crate) fn solve(
     let mut system = Array2::zeros((size, size));
     let (mut solution, mut rounding) = (vec![0.0; size], vec![0.0; size]);
     for (row, outcome) in outcomes.iter().enumerate() {
+        stop.check()?;
         if !is_possible(model, outcome) {
             continue;
         }
@@ -81,7 +83,7 @@ pub(crate) fn solve(
     }
     for ((value, error), outcome) in solution
         .iter_mut()
-        .zip(propagate(&system, &rounding))
+        .zip(propagate(&system, &rounding, stop)?)
         .zip(&outcomes)
     {
         let trusted = error <= TOLERANCE * *value || value.abs() + error < 1e-100;
@@ -96,9 +98,14 @@ pub(crate) fn solve(
 }
 
 /// |A⁻¹| · rounding, where A is the identity plus the strictly lower triangle `system`.
-fn propagate(system: &Array2<f64>, rounding: &[f64]) -> Vec<f64> {
+fn propagate(
+    system: &Array2<f64>,
+    rounding: &[f64],
+    stop: &Stop,
+) -> Result<Vec<f64>, FinalSizeError> {
     let mut bound = rounding.to_vec();
     for (source, &error) in rounding.iter().enumerate() {
+        stop.check()?;
         let mut effect = vec![error];
         for (row, bound) in bound.iter_mut().enumerate().skip(source + 1) {
             let inherited: f64 = system
@@ -112,7 +119,7 @@ fn propagate(system: &Array2<f64>, rounding: &[f64]) -> Vec<f64> {
             *bound += inherited.abs();
         }
     }
-    bound
+    Ok(bound)
 }
 
 /// Whether a chain of infection can explain the outcome. Rounding would blur these exact zeros.

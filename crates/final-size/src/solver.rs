@@ -1,6 +1,7 @@
 //! Probabilities and their exact derivatives, for evaluating one kind of group many times.
 
-use std::sync::OnceLock;
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, OnceLock};
 
 use epifit_events::InfectiousPeriod;
 use ndarray::Array2;
@@ -10,6 +11,9 @@ use crate::chain::Chain;
 use crate::error::{FinalSizeError, check, check_length};
 use crate::lattice::{Lattice, Reach};
 use crate::race::{Dual, MOST_STAGES, Race};
+use crate::renewal::{FEWEST_SUSCEPTIBLES, Renewal};
+use crate::solution::Solution;
+use crate::stop::Stop;
 
 /// Multiplications in one evaluation; 5,000 susceptibles of one type just fit.
 const MOST_WORK: f64 = 2.2e10;
@@ -17,16 +21,33 @@ const MOST_WORK: f64 = 2.2e10;
 const MOST_STORED: f64 = 3e7;
 
 /// The final size of groups of one composition, with the derivatives that a likelihood needs.
+///
+/// ```
+/// use epifit_events::InfectiousPeriod;
+/// use epifit_final_size::Solver;
+///
+/// // A case infects its one partner with chance 1 − exp(−rate), whose derivative is exp(−rate).
+/// let solver = Solver::new(&[1], &[1])?;
+/// let solution = solver.solve(&ndarray::array![[0.5]], &[0.0], &[InfectiousPeriod::UNIT_CONSTANT])?;
+/// let slope = solution.gradient(&[0.0, 1.0])?.rates[[0, 0]];
+/// assert!((slope - (-0.5f64).exp()).abs() < 1e-15);
+/// # Ok::<(), epifit_final_size::FinalSizeError>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Solver {
     susceptibles: Vec<usize>,
     infectives: Vec<usize>,
     pub(crate) lattice: Lattice,
     reach: OnceLock<Reach>,
+    pub(crate) stop: Stop,
 }
 
 impl Solver {
     /// Prepares for this many susceptibles and initial infectives of each type.
+    ///
+    /// # Errors
+    ///
+    /// [`FinalSizeError::TooLarge`], or [`FinalSizeError::Invalid`] if the two lists differ in length.
     pub fn new(susceptibles: &[usize], infectives: &[usize]) -> Result<Self, FinalSizeError> {
         check_length(
             "counts of initial infectives, one a type",
@@ -62,7 +83,17 @@ impl Solver {
             susceptibles,
             infectives,
             reach: OnceLock::new(),
+            stop: Stop::default(),
         })
+    }
+
+    /// Makes an evaluation end with [`FinalSizeError::Cancelled`] soon after `stop`, if there is one, is set.
+    #[must_use]
+    pub fn with_stop(self, stop: Option<Arc<AtomicBool>>) -> Self {
+        Self {
+            stop: Stop(stop),
+            ..self
+        }
     }
 
     /// The numbers infected in each outcome. The last type varies fastest.
@@ -84,38 +115,37 @@ impl Solver {
         })
     }
 
+    /// Whether [`solve`](Self::solve) takes this group. Derivatives need more memory than a
+    /// [`FinalSize`](crate::FinalSize), and allow about 5,400 outcomes.
+    ///
+    /// # Errors
+    ///
+    /// [`FinalSizeError::TooLarge`].
+    pub fn check_size(&self) -> Result<(), FinalSizeError> {
+        if (self.lattice.len() as f64).powi(2) > MOST_STORED {
+            return Err(FinalSizeError::TooLarge {
+                susceptibles: self.susceptibles.clone(),
+                infectives: self.infectives.clone(),
+            });
+        }
+        Ok(())
+    }
+
     /// Evaluates the model. `rates[[i, k]]` is from infective `k` to susceptible `i`, the community
     /// risk is 1 − the escape probability, and there is one period a type.
+    ///
+    /// # Errors
+    ///
+    /// That of [`check_size`](Self::check_size); [`FinalSizeError::Invalid`] if a rate or a risk is out
+    /// of range, or there is not one a type; and [`FinalSizeError::Cancelled`].
     pub fn solve(
         &self,
         rates: &Array2<f64>,
         community_risk: &[f64],
         periods: &[InfectiousPeriod],
     ) -> Result<Solution<'_>, FinalSizeError> {
-        let stored = (self.lattice.len() as f64).powi(2);
-        if stored > MOST_STORED {
-            let (susceptibles, infectives) = (self.susceptibles.clone(), self.infectives.clone());
-            return Err(FinalSizeError::TooLarge {
-                susceptibles,
-                infectives,
-            });
-        }
-        for &risk in community_risk {
-            check(
-                (0.0..=1.0).contains(&risk),
-                "a community risk",
-                "lie in [0, 1]",
-                risk,
-            )?;
-        }
-        let risks: Vec<Risk> = community_risk
-            .iter()
-            .map(|&risk| Risk {
-                infection: risk,
-                escape: 1.0 - risk,
-            })
-            .collect();
-        self.run(rates, &risks, periods, true)
+        self.check_size()?;
+        self.run(rates, &checked_risks(community_risk)?, periods, true)
     }
 
     pub(crate) fn run(
@@ -126,141 +156,85 @@ impl Solver {
         keep_layers: bool,
     ) -> Result<Solution<'_>, FinalSizeError> {
         let types = self.susceptibles.len();
-        for found in [rates.nrows(), rates.ncols(), risks.len(), periods.len()] {
-            check_length("entries, one a type", types, found)?;
-        }
-        for ((_, k), &rate) in rates.indexed_iter() {
-            let exposure = rate * periods[k].scale();
-            check(
-                (0.0..=1e100).contains(&exposure),
-                "a rate times the infectious period",
-                "lie between 0 and 1e100",
-                exposure,
-            )?;
-        }
-        if let Some((only, race)) = self.race(rates, risks, periods) {
-            let duals = race.run();
-            let probabilities = duals.iter().map(|dual| dual[0].min(1.0)).collect();
-            return Ok(Solution {
-                probabilities,
-                route: Route::Race { types, only, duals },
-            });
+        check_length("entries, one a type", types, risks.len())?;
+        check_rates(types, rates, periods)?;
+        self.stop.check()?;
+        if let Some(only) = self.only_type()
+            && let Some(duals) =
+                self.shortcut(only, rates[[only, only]], risks[only], periods[only])
+        {
+            return Ok(Solution::one_type(only, types, duals?));
         }
         let reach = self.reach.get_or_init(|| Reach::new(&self.lattice));
-        let mut chain = Chain::new(
-            (&self.lattice, reach),
-            &self.infectives,
-            rates,
-            risks,
-            periods,
-        );
-        Ok(Solution {
-            probabilities: chain.run(keep_layers),
-            route: Route::Chain(chain),
-        })
+        let group = (&self.lattice, reach, &self.stop);
+        let chain = Chain::new(group, &self.infectives, rates, risks, periods)?;
+        Solution::chain(chain, keep_layers)
     }
 
-    /// The group's only type and its race, where that route applies.
-    fn race(
-        &self,
-        rates: &Array2<f64>,
-        risks: &[Risk],
-        periods: &[InfectiousPeriod],
-    ) -> Option<(usize, Race)> {
+    /// The type of everyone in the group, if they share one.
+    fn only_type(&self) -> Option<usize> {
         let &[only] = self.lattice.types.as_slice() else {
             return None;
         };
-        let stages = periods[only]
-            .shape()
-            .filter(|&shape| shape.fract() == 0.0 && shape <= MOST_STAGES)?
-            as usize;
-        let (susceptibles, infectives) = (self.susceptibles[only], self.infectives[only]);
-        let race = Race {
-            susceptibles,
-            infectives,
-            rate: rates[[only, only]],
-            risk: risks[only],
-            stages,
-            stage_length: periods[only].scale(),
-        };
-        (infectives == self.infectives.iter().sum::<usize>()).then_some((only, race))
+        (self.infectives[only] == self.infectives.iter().sum::<usize>()).then_some(only)
     }
-}
 
-/// One evaluation of a [`Solver`].
-#[derive(Debug)]
-pub struct Solution<'a> {
-    pub(crate) probabilities: Vec<f64>,
-    route: Route<'a>,
-}
-
-#[derive(Debug)]
-enum Route<'a> {
-    Chain(Chain<'a>),
-    Race {
-        types: usize,
+    /// The result of a faster route for one type, if there is one for this period.
+    fn shortcut(
+        &self,
         only: usize,
-        duals: Vec<Dual>,
-    },
-}
-
-impl Solution<'_> {
-    /// The probability of each of the solver's outcomes. One below 1e-130 may be given as less, or as 0.
-    pub fn probabilities(&self) -> &[f64] {
-        &self.probabilities
-    }
-
-    /// The derivatives of Σ weight × probability, for about twice the cost of the probabilities.
-    pub fn gradient(&self, weights: &[f64]) -> Result<Gradient, FinalSizeError> {
-        check_length(
-            "weights, one an outcome",
-            self.probabilities.len(),
-            weights.len(),
-        )?;
-        weights.iter().try_for_each(|&weight| {
-            check(
-                weight.abs() <= 1e200,
-                "a weight",
-                "lie within ±1e200",
-                weight,
-            )
-        })?;
-        Ok(match &self.route {
-            Route::Chain(chain) => chain.gradient(weights),
-            Route::Race { types, only, duals } => {
-                let total = |part: usize| {
-                    duals
-                        .iter()
-                        .zip(weights)
-                        .map(|(dual, weight)| dual[part] * weight)
-                        .sum()
-                };
-                let mut gradient = Gradient::zeros(*types);
-                (
-                    gradient.rates[[*only, *only]],
-                    gradient.community_risk[*only],
-                ) = (total(1), total(2));
-                gradient
+        rate: f64,
+        risk: Risk,
+        period: InfectiousPeriod,
+    ) -> Option<Result<Vec<Dual>, FinalSizeError>> {
+        let (susceptibles, infectives) = (self.susceptibles[only], self.infectives[only]);
+        match period.shape() {
+            None if susceptibles >= FEWEST_SUSCEPTIBLES => {
+                let renewal = Renewal::new(susceptibles, infectives, rate, period.mean(), risk);
+                Some(renewal.run(&self.stop))
             }
-        })
-    }
-}
-
-/// Derivatives in the arguments of [`Solver::solve`].
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Gradient {
-    /// In each rate.
-    pub rates: Array2<f64>,
-    /// In each type's community risk.
-    pub community_risk: Vec<f64>,
-}
-
-impl Gradient {
-    pub(crate) fn zeros(types: usize) -> Self {
-        Self {
-            rates: Array2::zeros((types, types)),
-            community_risk: vec![0.0; types],
+            Some(shape) if shape.fract() == 0.0 && shape <= MOST_STAGES => {
+                let race = Race {
+                    susceptibles,
+                    infectives,
+                    rate,
+                    risk,
+                    stages: shape as usize,
+                    stage_length: period.scale(),
+                };
+                Some(race.run(&self.stop))
+            }
+            _ => None,
         }
     }
+}
+
+pub(crate) fn checked_risks(community_risk: &[f64]) -> Result<Vec<Risk>, FinalSizeError> {
+    let checked = |&risk: &f64| {
+        let possible = (0.0..=1.0).contains(&risk);
+        check(possible, "a community risk", "lie in [0, 1]", risk).map(|()| Risk {
+            infection: risk,
+            escape: 1.0 - risk,
+        })
+    };
+    community_risk.iter().map(checked).collect()
+}
+
+pub(crate) fn check_rates(
+    types: usize,
+    rates: &Array2<f64>,
+    periods: &[InfectiousPeriod],
+) -> Result<(), FinalSizeError> {
+    for found in [rates.nrows(), rates.ncols(), periods.len()] {
+        check_length("entries, one a type", types, found)?;
+    }
+    rates.indexed_iter().try_for_each(|((_, k), &rate)| {
+        let exposure = rate * periods[k].scale();
+        check(
+            (0.0..=1e100).contains(&exposure),
+            "a rate times the infectious period",
+            "lie between 0 and 1e100",
+            exposure,
+        )
+    })
 }

@@ -1,4 +1,4 @@
-//! The two inner loops, compiled for the widest vectors that the processor has.
+//! The inner loops, compiled for the widest vectors that the processor has.
 //!
 //! The order of operations is fixed, so every machine gets the same bits.
 
@@ -21,6 +21,30 @@ pub(crate) fn add_scaled(sum: &mut [f64], factor: f64, terms: &[f64]) {
     Arch::new().dispatch(
         #[inline(always)]
         || plain(sum, factor, terms),
+    );
+}
+
+pub(crate) fn multiply(products: &mut [f64], a: &[f64], b: &[f64]) {
+    Arch::new().dispatch(
+        #[inline(always)]
+        || {
+            for ((product, a), b) in products.iter_mut().zip(a).zip(b) {
+                *product = a * b;
+            }
+        },
+    );
+}
+
+/// Multiplies each value by `factor` and its entries of `a` and `b`. One that falls below `least` becomes 0.
+pub(crate) fn rescale(values: &mut [f64], factor: f64, [a, b]: [&[f64]; 2], least: f64) {
+    Arch::new().dispatch(
+        #[inline(always)]
+        || {
+            for ((value, a), b) in values.iter_mut().zip(a).zip(b) {
+                let scaled = *value * (factor * a * b);
+                *value = if scaled < least { 0.0 } else { scaled };
+            }
+        },
     );
 }
 
