@@ -1,1 +1,45 @@
 //! One request for each epifit command, from options and tables to a finished result.
+//!
+//! The command line and the packages for R and Python are thin layers over this crate, which holds
+//! every option with its default, its rules and its help. [`commands`] lists them, and a
+//! [`Request`] runs one.
+//!
+//! ```
+//! use epifit_analysis::{Request, Source};
+//!
+//! let pens = Source::bytes("pens.csv", "susceptible,infectives,infected\n5,5,4\n5,5,2\n");
+//! let outcome = Request::new("experiments")
+//!     .with_table("file", pens)
+//!     .with_option("period", "constant:1")
+//!     .with_option("level", 0.9)
+//!     .run(&mut ())?;
+//! let r0 = outcome.analysis.and_then(|analysis| analysis.summary().estimate("r0"));
+//! assert_eq!(r0.and_then(|r0| r0.covers(1.0)), Some(true));
+//! # Ok::<(), epifit_analysis::Error>(())
+//! ```
+
+mod analysis;
+mod catalogue;
+mod commands;
+mod context;
+mod error;
+mod examples;
+mod figures;
+mod findings;
+mod options;
+mod request;
+mod rows;
+mod table;
+mod wording;
+mod worker;
+
+pub use analysis::Analysis;
+pub use catalogue::{Choice, Command, OptionInfo, OptionKind, commands, shared_options};
+pub use epifit_io::{RowFormat, Source};
+pub use epifit_report::{TextStyle, printable};
+pub use epifit_stats::{Spelling, Summary, Warning};
+pub use error::{Error, ErrorKind};
+pub use examples::{Example, examples};
+pub use request::{Outcome, Request};
+pub use table::{Table, Values};
+pub use worker::Monitor;

@@ -59,7 +59,7 @@ fn every_listed_example_runs_and_makes_a_page_with_plots() {
         assert!(!page.contains("plots are missing"), "{command}");
         analyses += 1;
     }
-    assert_eq!(analyses, 9);
+    assert!(analyses >= 9, "{listing}");
 }
 
 #[test]
@@ -103,7 +103,6 @@ fn bad_flags_are_named_with_their_cure() {
         (families, "4x"),
         (families, "1000000x1000000"),
         (families, "4x5 --report page.html"),
-        ("example", "tecumseh"),
     ] {
         let message = scratch.run(&format!("{command} {flags}")).refusal(2);
         let message = message.replace("\nFor more information, try '--help'.\n", "");

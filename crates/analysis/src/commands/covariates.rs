@@ -1,0 +1,39 @@
+//! The options that name covariates, for households, onsets and samples.
+
+#![allow(dead_code, reason = "no command reads these yet")]
+
+use crate::options::{Names, Value, options};
+
+options! {
+    pub(super) struct CovariateOptions under "Covariates" {
+        /// Columns that change all of a person's risk of infection, such as age,sex
+        pub susceptibility: Vec<Names> as "COLUMNS",
+        /// Columns that change how infectious a person is
+        pub infectivity: Vec<Names> as "COLUMNS",
+        /// Columns that change a person's risk from outside
+        pub exposure: Vec<Names> as "COLUMNS",
+        /// A covariate whose numbers are labels
+        pub factor: Vec<Names> as "COLUMN",
+        /// The level with which the others are compared, as in sex=F [default: the lowest class or
+        /// number, else the first label in sorted order]
+        pub baseline: Vec<Baseline> as "COLUMN=LEVEL",
+    }
+}
+
+pub(super) struct Baseline {
+    pub column: String,
+    pub level: String,
+}
+
+impl Value for Baseline {
+    fn parse(text: &str) -> Result<Self, String> {
+        // The first '=' splits, since a level may be called '>=65'.
+        match text.split_once('=').map(|(a, b)| (a.trim(), b.trim())) {
+            Some((column, level)) if !column.is_empty() && !level.is_empty() => Ok(Self {
+                column: column.into(),
+                level: level.into(),
+            }),
+            _ => Err("give the column and then its level, as in sex=F".into()),
+        }
+    }
+}

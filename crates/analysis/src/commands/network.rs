@@ -1,0 +1,70 @@
+//! `epifit network`
+
+use epifit_events::ContactMode;
+use epifit_io::{ReadOptions, read_network};
+use epifit_likelihood::{NetworkOptions, fit_network};
+
+use super::Run;
+use super::reading::{Reading, with_each};
+use crate::context::Context;
+use crate::error::Error;
+use crate::findings::Findings;
+use crate::options::{Input, YesOrNo, choices, options};
+
+options! {
+    pub(super) struct Network {
+        /// One row a case: id, infection_time, removal_time, and optionally contact_factor and
+        /// removal_factor
+        file: Input,
+        /// The contacts: two ids a line, or a Matrix Market file
+        edges: Input,
+        /// What the contact rate is a rate of
+        contacts: ContactMode as "KIND" = "per-node",
+        /// Observation stopped at this time or date; later events are ignored [default: the last event]
+        until: Option<String> as "TIME",
+        /// Whether the first line of the edges is a header [default: if neither name occurs again]
+        edges_header: Option<YesOrNo> as "CHOICE",
+        reading: Reading,
+    }
+}
+
+choices!(ContactMode {
+    /// An infective's contacts, shared among its neighbours
+    "per-node" => Self::PerNode,
+    /// The contacts along each edge
+    "per-edge" => Self::PerEdge,
+});
+
+impl Run for Network {
+    const NAME: &str = "network";
+    const ABOUT: &str = "Fit one outbreak on a known contact network";
+    const EXAMPLES: &[&str] = &[
+        "epifit example village-edges > edges.txt",
+        "epifit example village | epifit network - --edges edges.txt",
+    ];
+    type Output = Findings;
+
+    fn run(self, context: &Context) -> Result<Findings, Error> {
+        let mut reading = with_each(
+            self.reading.options(context)?,
+            &self.until,
+            ReadOptions::with_until,
+        );
+        if let Some(YesOrNo(header)) = self.edges_header {
+            reading = reading.with_edges_header(header);
+        }
+        let (outbreak, notes) =
+            read_network(&self.file.0, &self.edges.0, self.contacts, &reading)?.into_parts();
+        let options = NetworkOptions::default()
+            .with_level(context.level())
+            .with_progress(context.progress());
+        let summary = fit_network(outbreak.contacts(), outbreak.history(), &options)?.summary();
+        let seed = context.seed();
+        // The fit borrows the outbreak, so the figures make it again.
+        Ok(Findings::new(summary)
+            .with_input(&notes)
+            .with_figures(move || {
+                fit_network(outbreak.contacts(), outbreak.history(), &options)?.figures(seed)
+            }))
+    }
+}
