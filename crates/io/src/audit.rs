@@ -7,8 +7,9 @@ use epifit_stats::{Warning, WarningCode};
 use crate::error::{Problem, ReadError};
 use crate::loaded::ReadNotes;
 use crate::options::{DecimalMark, ReadOptions};
+use crate::source::Source;
 use crate::table::Column;
-use crate::text::{counted, quoted};
+use crate::text::{counted, listed, quoted};
 
 /// How many problems a refusal lists.
 const LISTED: usize = 20;
@@ -24,7 +25,15 @@ pub(crate) struct Audit<'a> {
     pub separator: Option<u8>,
     /// The decimal mark that a column read earlier turned out to have.
     pub decimal_mark: Option<DecimalMark>,
+    /// The user's words for yes and no that held for a column of answers.
+    pub answer_options: Vec<String>,
+    /// The line of the header, which is 0 in a frame.
+    pub header_line: usize,
     file: String,
+    /// What the place of a row is called.
+    noun: &'static str,
+    /// A refusal of the whole file, which waits for [`settle`](Self::settle).
+    refusal: Option<ReadError>,
     lines: Vec<u32>,
     rejected: Vec<bool>,
     /// The first problems, by line.
@@ -40,12 +49,55 @@ impl<'a> Audit<'a> {
             guessed_encoding: None,
             separator: None,
             decimal_mark: None,
+            answer_options: Vec::new(),
+            header_line: 0,
             file: file.into(),
+            noun: "line",
+            refusal: None,
             lines: Vec::new(),
             rejected: Vec::new(),
             problems: Vec::new(),
             problem_count: 0,
         }
+    }
+
+    pub fn of(source: &Source, options: &'a ReadOptions) -> Self {
+        Self {
+            noun: source.as_frame().map_or("line", |_| "row"),
+            ..Self::new(source.name(), options)
+        }
+    }
+
+    /// Reads so many cells of the header as if they were a column. None of them can be skipped.
+    pub fn of_header<T>(
+        &mut self,
+        cells: usize,
+        read: impl FnOnce(&mut Self) -> Result<T, ReadError>,
+    ) -> Result<T, ReadError> {
+        let mut audit = Self {
+            notes: self.notes.clone(),
+            separator: self.separator,
+            noun: self.noun,
+            ..Self::new(&self.file, self.options)
+        };
+        (0..cells).for_each(|_| audit.push_row(self.header_line));
+        let value = read(&mut audit)?;
+        if let Some(problem) = audit.problems.first() {
+            return Err(self.error(format!("in the header, {problem}")));
+        }
+        self.notes = audit.notes;
+        Ok(value)
+    }
+
+    /// A loop that cannot fail ends early on this, and leaves the error to [`settle`](Self::settle).
+    #[inline]
+    pub fn is_stopped(&self) -> bool {
+        self.options.progress.is_stopped()
+    }
+
+    #[inline]
+    pub fn check_stop(&self) -> Result<(), ReadError> {
+        self.options.check_stop()
     }
 
     pub fn file(&self) -> &str {
@@ -57,10 +109,13 @@ impl<'a> Audit<'a> {
         self.rejected.push(false);
     }
 
-    /// Forgets a row that has not been rejected.
-    pub fn remove_row(&mut self, row: usize) {
-        self.lines.remove(row);
-        self.rejected.remove(row);
+    /// Keeps these rows, each as often as it is listed.
+    pub fn select(&mut self, rows: &[u32]) {
+        self.lines = rows.iter().map(|&row| self.lines[row as usize]).collect();
+        self.rejected = rows
+            .iter()
+            .map(|&row| self.rejected[row as usize])
+            .collect();
     }
 
     pub fn rows(&self) -> usize {
@@ -69,6 +124,27 @@ impl<'a> Audit<'a> {
 
     pub fn line(&self, row: usize) -> usize {
         self.lines[row] as usize
+    }
+
+    /// `line 3`, or `row 3` in a frame.
+    pub fn place(&self, row: usize) -> String {
+        self.places(&[self.line(row)])
+    }
+
+    /// `line 3` or `lines 3 and 7`.
+    pub fn places(&self, lines: &[usize]) -> String {
+        let plural = if lines.len() == 1 { "" } else { "s" };
+        format!("{}{plural} {}", self.noun, listed(lines))
+    }
+
+    /// The number of the file's rows that are in use, however many people each stands for.
+    pub fn valid_lines(&self) -> usize {
+        self.valid_rows().filter(|&row| !self.repeats(row)).count()
+    }
+
+    /// Whether a row is a copy of the one before, made for a column of counts.
+    fn repeats(&self, row: usize) -> bool {
+        row > 0 && self.lines[row] == self.lines[row - 1]
     }
 
     #[inline]
@@ -83,12 +159,15 @@ impl<'a> Audit<'a> {
     /// Rejects a row for one of its cells. Only a row's first problem is kept, as others follow from it.
     pub fn reject(&mut self, row: usize, column: &Column, reason: impl Display) {
         self.reject_row(row, |line| {
-            Problem::in_cell(line, column.name(), column.cell(row), reason.to_string())
+            column.with_cell(row, |cell| {
+                Problem::in_cell(line, column.name(), cell, reason.to_string())
+            })
         });
     }
 
     pub fn reject_row(&mut self, row: usize, problem: impl FnOnce(usize) -> Problem) {
-        if !std::mem::replace(&mut self.rejected[row], true) {
+        let is_told = self.repeats(row) && self.rejected[row - 1];
+        if !std::mem::replace(&mut self.rejected[row], true) && !is_told {
             self.reject_line(self.line(row), problem);
         }
     }
@@ -104,14 +183,22 @@ impl<'a> Audit<'a> {
         self.problem_count += 1;
         let position = self.problems.partition_point(|other| other.line() <= line);
         if position < LISTED {
-            self.problems.insert(position, problem(line));
+            self.problems
+                .insert(position, problem(line).called(self.noun));
             self.problems.truncate(LISTED);
         }
+    }
+
+    /// Refuses the whole file at the next [`settle`](Self::settle), even if rows may be skipped.
+    pub fn refuse(&mut self, error: ReadError) {
+        self.refusal.get_or_insert(error);
     }
 
     /// Refuses the file if a row cannot be used, or warns if such rows are to be skipped.
     /// `consequence` says in a sentence what else skipping them does, or is empty.
     pub fn settle(&mut self, consequence: &str) -> Result<(), ReadError> {
+        self.check_stop()?;
+        self.refusal.take().map_or(Ok(()), Err)?;
         let problems = std::mem::take(&mut self.problems);
         let count = std::mem::take(&mut self.problem_count);
         if count == 0 {
@@ -135,7 +222,9 @@ impl<'a> Audit<'a> {
                 .iter()
                 .find(|other| other.reason() == problem.reason())
             {
-                Some(first) => problem.with_reason(&format!("as on line {}", first.line())),
+                Some(first) => {
+                    problem.with_reason(&format!("as on {} {}", self.noun, first.line()))
+                }
                 None => problem.to_string(),
             };
             let _ = write!(message, "\n  {shown}");
@@ -144,45 +233,52 @@ impl<'a> Audit<'a> {
             let _ = write!(message, "\n  and {} more", count - LISTED);
         }
         if some_remain {
-            message.push_str("\nTo drop such rows and go on, give --skip-invalid.");
+            message.push_str("\nTo drop such rows and go on, give `--skip-invalid`.");
         }
         Err(self.error(message).with_problems(problems))
     }
 
     /// A refusal of the whole file.
     pub fn error(&self, message: impl Display) -> ReadError {
-        ReadError::in_file(&self.file, message)
+        // What was read after the stop is incomplete, and so is no fault of the file.
+        (self.check_stop().err()).unwrap_or_else(|| ReadError::in_file(&self.file, message))
     }
 
     /// A refusal of the whole file, with the cell that shows the cause.
     pub fn error_at(&self, row: usize, column: &Column, reason: impl Display) -> ReadError {
-        self.error(Problem::in_cell(
-            self.line(row),
-            column.name(),
-            column.cell(row),
-            reason.to_string(),
-        ))
+        let problem = column.with_cell(row, |cell| {
+            Problem::in_cell(self.line(row), column.name(), cell, reason.to_string())
+        });
+        self.error_in(problem)
+    }
+
+    pub fn error_in(&self, problem: Problem) -> ReadError {
+        self.error(problem.called(self.noun))
     }
 
     /// `'7' on line 3`.
     pub fn cite(&self, row: usize, column: &Column) -> String {
-        format!("{} on line {}", quoted(column.cell(row)), self.line(row))
+        format!("{} on {}", column.with_cell(row, quoted), self.place(row))
     }
 
     pub fn describe(&mut self, sentence: impl Into<String>) {
         self.notes.description.push(sentence.into());
     }
 
+    pub fn warn(&mut self, code: WarningCode, message: impl Into<String>) {
+        self.notes.warnings.push(Warning::new(code, message));
+    }
+
+    pub fn has_warned(&self, code: WarningCode) -> bool {
+        (self.notes.warnings.iter()).any(|warning| warning.code() == code)
+    }
+
     pub fn assumed(&mut self, message: impl Into<String>) {
-        self.notes
-            .warnings
-            .push(Warning::new(WarningCode::Assumed, message));
+        self.warn(WarningCode::Assumed, message);
     }
 
     pub fn skipped(&mut self, message: impl Into<String>) {
-        self.notes
-            .warnings
-            .push(Warning::new(WarningCode::SkippedRows, message));
+        self.warn(WarningCode::SkippedRows, message);
     }
 
     /// Names that will be printed are wrong if the code page was guessed wrongly.
@@ -191,7 +287,7 @@ impl<'a> Audit<'a> {
             && let Some(encoding) = self.guessed_encoding
         {
             self.assumed(format!(
-                "The file is not Unicode, and was read as {encoding}. If {} is misspelt, name the right code page with --encoding.",
+                "The file is not Unicode, and was read as {encoding}. If {} is misspelt, name the right code page with `--encoding`.",
                 quoted(name)
             ));
         }

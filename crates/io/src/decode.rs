@@ -58,11 +58,11 @@ pub(crate) fn decode(
 fn refuse_other_formats(file: &str, bytes: &[u8]) -> Result<(), ReadError> {
     let message = match bytes {
         [0x1f, 0x8b, ..] => {
-            "the file is compressed; unpack it, or pipe it in with `gunzip -c` and give - as the file"
+            "the file is compressed; unpack it, or pipe it in with 'gunzip -c' and give - as the file"
         }
         [b'%', b'P', b'D', b'F', ..] => "this is a PDF; save the table as CSV, xlsx or ods",
         [b'{', b'"', ..] | [b'[', b'{', ..] => {
-            "this is JSON; give the table as CSV, which `epifit simulate` writes without --json"
+            "this is JSON; give the table as CSV, which `epifit simulate` writes without `--json`"
         }
         _ => return Ok(()),
     };
@@ -80,7 +80,7 @@ fn named_encoding(label: &str) -> Result<&'static Encoding, ReadError> {
     };
     Encoding::for_label_no_replacement(standard.as_bytes()).ok_or_else(|| {
         ReadError::usage(format!(
-            "--encoding {} is not known; give a name such as windows-1252, shift_jis or utf-16le",
+            "`--encoding {}` is not known; give a name such as windows-1252, shift_jis or utf-16le",
             quoted(label)
         ))
     })
@@ -129,7 +129,7 @@ fn convert(file: &str, bytes: &[u8], encoding: &'static Encoding) -> Result<Stri
     Err(ReadError::in_file(
         file,
         format!(
-            "line {line} is not valid {name} text; correct it, or name the file's encoding with --encoding"
+            "line {line} is not valid {name} text; correct it, or name the file's encoding with `--encoding`"
         ),
     ))
 }

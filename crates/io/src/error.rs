@@ -10,7 +10,14 @@ use crate::text::quoted;
 pub struct ReadError {
     message: String,
     problems: Vec<Problem>,
-    usage: bool,
+    fault: Fault,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Fault {
+    Data,
+    Usage,
+    Cancelled,
 }
 
 impl ReadError {
@@ -18,7 +25,7 @@ impl ReadError {
         Self {
             message: format!("{file}: {message}"),
             problems: Vec::new(),
-            usage: false,
+            fault: Fault::Data,
         }
     }
 
@@ -26,14 +33,21 @@ impl ReadError {
         Self {
             message: message.into(),
             problems: Vec::new(),
-            usage: true,
+            fault: Fault::Usage,
+        }
+    }
+
+    pub(crate) fn cancelled() -> Self {
+        Self {
+            fault: Fault::Cancelled,
+            ..Self::usage("the reading was cancelled")
         }
     }
 
     /// For an option that does not apply to the file at all.
     pub(crate) fn of_usage(self) -> Self {
         Self {
-            usage: true,
+            fault: Fault::Usage,
             ..self
         }
     }
@@ -44,7 +58,12 @@ impl ReadError {
 
     /// Whether the options are at fault, and not the data.
     pub fn is_usage(&self) -> bool {
-        self.usage
+        self.fault == Fault::Usage
+    }
+
+    /// Whether the reading was stopped through [`ReadOptions::with_progress`](crate::ReadOptions::with_progress).
+    pub fn is_cancelled(&self) -> bool {
+        self.fault == Fault::Cancelled
     }
 
     /// The first rows that cannot be used. Empty if the file was refused as a whole.
@@ -57,6 +76,8 @@ impl ReadError {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Problem {
     line: usize,
+    /// What the place is called: a line or a row.
+    noun: &'static str,
     /// The column's name and the cell's text.
     cell: Option<(String, String)>,
     reason: String,
@@ -66,6 +87,7 @@ impl Problem {
     pub(crate) fn in_line(line: usize, reason: impl Into<String>) -> Self {
         Self {
             line,
+            noun: "line",
             cell: None,
             reason: reason.into(),
         }
@@ -81,6 +103,10 @@ impl Problem {
             cell: Some((column.into(), value.into())),
             ..Self::in_line(line, reason)
         }
+    }
+
+    pub(crate) fn called(self, noun: &'static str) -> Self {
+        Self { noun, ..self }
     }
 
     /// The place and the fault, without the cure.
@@ -101,7 +127,7 @@ impl Problem {
         .to_string()
     }
 
-    /// The line of the file or the row of the sheet, from 1.
+    /// The line of the file or the row of the sheet or frame, from 1.
     pub fn line(&self) -> usize {
         self.line
     }
@@ -124,9 +150,11 @@ impl Problem {
 
 impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "line {}", self.line)?;
+        write!(f, "{} {}", self.noun, self.line)?;
         if let Some((column, value)) = &self.cell {
-            write!(f, ", column {}", quoted(column))?;
+            if !column.is_empty() {
+                write!(f, ", column {}", quoted(column))?;
+            }
             if !value.is_empty() {
                 write!(f, ", value {}", quoted(value))?;
             }

@@ -19,15 +19,6 @@ impl Strings {
         self.ends.push(self.text.len() as u32);
     }
 
-    pub fn remove(&mut self, index: usize) {
-        let length = self.get(index).len();
-        let end = self.ends.remove(index) as usize;
-        self.text.drain(end - length..end);
-        self.ends[index..]
-            .iter_mut()
-            .for_each(|end| *end -= length as u32);
-    }
-
     #[inline]
     pub fn get(&self, index: usize) -> &str {
         &self.text[self.span(index)]
@@ -55,6 +46,14 @@ impl Strings {
     /// All the strings, end to end.
     pub fn joined(&self) -> &str {
         &self.text
+    }
+}
+
+impl<'a> FromIterator<&'a str> for Strings {
+    fn from_iter<I: IntoIterator<Item = &'a str>>(strings: I) -> Self {
+        let mut all = Self::default();
+        strings.into_iter().for_each(|string| all.push(string));
+        all
     }
 }
 

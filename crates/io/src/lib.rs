@@ -1,4 +1,4 @@
-//! Reads outbreak data from CSV files and spreadsheets, and writes files that read back unchanged.
+//! Reads outbreak data from CSV files, spreadsheets and tables in memory, and writes files that read back unchanged.
 //!
 //! Each reader takes a [`Source`] and [`ReadOptions`], and gives checked data with [`ReadNotes`] on
 //! how the file was understood. Separators, encodings, decimal marks and date orders are worked out
@@ -21,6 +21,7 @@ mod audit;
 mod decode;
 mod edges;
 mod error;
+mod frame;
 mod interner;
 mod loaded;
 mod options;
@@ -33,6 +34,7 @@ mod write;
 
 pub use edges::{EdgeList, NodeIds, read_edges};
 pub use error::{Problem, ReadError};
+pub use frame::Frame;
 pub use loaded::{Loaded, ReadNotes};
 pub use options::{DateOrder, DecimalMark, LabelCase, Observed, ReadOptions};
 pub use read::*;

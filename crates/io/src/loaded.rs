@@ -2,6 +2,8 @@
 
 use epifit_stats::{Summary, Warning};
 
+use crate::values::{DAY_MILLIS, moment_text};
+
 /// What a reader returns.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Loaded<T> {
@@ -35,7 +37,9 @@ impl<T> Loaded<T> {
 pub struct ReadNotes {
     pub(crate) description: Vec<String>,
     pub(crate) warnings: Vec<Warning>,
-    pub(crate) times_are_dates: bool,
+    /// The date of time 0, in days since 1970.
+    pub(crate) first_day: Option<i64>,
+    pub(crate) time_unit: Option<u8>,
 }
 
 impl ReadNotes {
@@ -51,7 +55,19 @@ impl ReadNotes {
 
     /// Whether the file held dates. Times then count days from the start of the earliest date.
     pub fn times_are_dates(&self) -> bool {
-        self.times_are_dates
+        self.first_day.is_some()
+    }
+
+    /// The days that each time stands for, where the file shows it: 1 for dates, and 7 for ISO weeks
+    /// or for dates that all fall on one weekday. Numbers and times of day have none.
+    pub fn time_unit(&self) -> Option<f64> {
+        self.time_unit.map(f64::from)
+    }
+
+    /// A time as an ISO date, with the time of day unless that is midnight, if the file held dates.
+    pub fn date_of(&self, time: f64) -> Option<String> {
+        let day = self.first_day? as f64 + time;
+        Some(moment_text((day * DAY_MILLIS as f64).round()))
     }
 
     /// Puts the description and the warnings in front of those of a fit.

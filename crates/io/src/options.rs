@@ -1,6 +1,7 @@
 //! What a file leaves open.
 
 use epifit_events::Population;
+use epifit_stats::Progress;
 
 use crate::error::ReadError;
 use crate::text::{fold, name_key, quoted, trim};
@@ -49,7 +50,8 @@ pub enum Observed {
     FinalState,
 }
 
-/// How to read a file. Error messages call each option by its command-line flag.
+/// How to read a file. Messages call each option by its command-line flag, between backticks;
+/// [`Spelling`](epifit_stats::Spelling) rewrites these for other callers.
 #[derive(Debug, Clone, Default)]
 pub struct ReadOptions {
     pub(crate) columns: Vec<(String, String)>,
@@ -72,17 +74,22 @@ pub struct ReadOptions {
     pub(crate) until: Option<String>,
     pub(crate) edges_header: Option<bool>,
     pub(crate) within_type: bool,
+    #[allow(dead_code, reason = "the reader of edges will use it")]
+    pub(crate) weighted: bool,
+    pub(crate) progress: Progress,
 }
 
 /// Options for every table.
 impl ReadOptions {
-    /// The column with this role, such as `household`, is called `name` in the file.
+    /// The column with this role, such as `household`, is called `name` in the file. An empty name
+    /// or `none` says that no column has the role, whatever its header.
     pub fn with_column(mut self, role: &str, name: &str) -> Self {
         self.columns.push((trim(role).into(), trim(name).into()));
         self
     }
 
     /// One more word for yes. Words given here and below take precedence over the usual ones.
+    /// `COLUMN=WORD` holds for one column, named by its role or its header.
     pub fn with_yes(mut self, word: &str) -> Self {
         self.yes.push(fold(word));
         self
@@ -94,7 +101,7 @@ impl ReadOptions {
         self
     }
 
-    /// One more word for a missing answer, count or time. It never applies to labels.
+    /// One more word for a missing answer, count or time. It applies to labels only as `COLUMN=WORD`.
     pub fn with_missing(mut self, word: &str) -> Self {
         self.missing.push(fold(word));
         self
@@ -123,7 +130,8 @@ impl ReadOptions {
         self
     }
 
-    /// Settles labels that differ only in case.
+    /// Settles labels that differ only in case, or as `1` and `1.0` do. With
+    /// [`Distinct`](LabelCase::Distinct), every label is taken as it stands.
     pub fn with_label_case(mut self, case: LabelCase) -> Self {
         self.label_case = Some(case);
         self
@@ -151,6 +159,11 @@ impl ReadOptions {
     pub fn with_skip_invalid(mut self, skip: bool) -> Self {
         self.skip_invalid = skip;
         self
+    }
+
+    /// Lets the reading be stopped, which gives an error that [`is_cancelled`](ReadError::is_cancelled).
+    pub fn with_progress(self, progress: Progress) -> Self {
+        Self { progress, ..self }
     }
 }
 
@@ -192,6 +205,11 @@ impl ReadOptions {
         self
     }
 
+    /// For a network: read a third column of the edges as their weights.
+    pub fn with_weighted(self, weighted: bool) -> Self {
+        Self { weighted, ..self }
+    }
+
     /// For clustering: read the column `type`, within which people will be shuffled.
     pub fn with_within_type(mut self, within_type: bool) -> Self {
         self.within_type = within_type;
@@ -200,6 +218,14 @@ impl ReadOptions {
 }
 
 impl ReadOptions {
+    #[inline]
+    pub(crate) fn check_stop(&self) -> Result<(), ReadError> {
+        match self.progress.is_stopped() {
+            true => Err(ReadError::cancelled()),
+            false => Ok(()),
+        }
+    }
+
     /// Refuses options that contradict each other.
     pub(crate) fn check(&self) -> Result<(), ReadError> {
         let words = [
@@ -210,7 +236,7 @@ impl ReadOptions {
         for (a, b) in [(0, 1), (0, 2), (1, 2)] {
             if let Some(word) = words[a].1.iter().find(|word| words[b].1.contains(word)) {
                 return Err(ReadError::usage(format!(
-                    "{} is given to both {} and {}; choose one",
+                    "{} is given to both `{}` and `{}`; choose one",
                     quoted(word),
                     words[a].0,
                     words[b].0
@@ -222,7 +248,7 @@ impl ReadOptions {
                 |other: &(String, String)| name_key(&other.0) == name_key(role) && other.1 != *name;
             if self.columns[..i].iter().any(clashes) {
                 return Err(ReadError::usage(format!(
-                    "--column gives the role {} twice; choose one column",
+                    "`--column` gives the role {} twice; choose one column",
                     quoted(role)
                 )));
             }
@@ -230,7 +256,7 @@ impl ReadOptions {
         let breaks = &self.breaks;
         if !breaks.iter().all(|value| value.is_finite()) || !breaks.is_sorted_by(|a, b| a < b) {
             return Err(ReadError::usage(
-                "--breaks must be finite numbers in increasing order, such as 18,65",
+                "`--breaks` must be finite numbers in increasing order, such as 18,65",
             ));
         }
         Ok(())

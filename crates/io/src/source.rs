@@ -1,4 +1,4 @@
-//! Where bytes come from.
+//! Where a table comes from.
 
 use std::borrow::Cow;
 use std::fs::File;
@@ -7,8 +7,13 @@ use std::path::{Path, PathBuf};
 
 use crate::MAX_FILE_BYTES;
 use crate::error::ReadError;
+use crate::frame::Frame;
+use crate::options::ReadOptions;
 
-/// A file, standard input, or bytes in memory. The content decides the format, not the name.
+/// How much is read between two looks at whether to stop.
+const CHUNK_BYTES: u64 = 1 << 22;
+
+/// A file, standard input, or bytes or a [`Frame`] in memory. The content decides the format, not the name.
 #[derive(Debug, Clone)]
 pub struct Source {
     name: String,
@@ -20,6 +25,7 @@ enum Origin {
     File(PathBuf),
     StandardInput,
     Memory(Vec<u8>),
+    Frame(Frame),
 }
 
 impl Source {
@@ -42,6 +48,22 @@ impl Source {
         }
     }
 
+    /// A typed table, with the name that messages call it by.
+    pub fn frame(name: impl Into<String>, frame: Frame) -> Self {
+        Self {
+            name: name.into(),
+            origin: Origin::Frame(frame),
+        }
+    }
+
+    /// The frame, if this is one. It must pass [`Frame::check`] before its cells are read.
+    pub(crate) fn as_frame(&self) -> Option<&Frame> {
+        match &self.origin {
+            Origin::Frame(frame) => Some(frame),
+            _ => None,
+        }
+    }
+
     /// What messages call it.
     pub fn name(&self) -> &str {
         &self.name
@@ -51,23 +73,36 @@ impl Source {
     pub(crate) fn check_apart_from(&self, edges: &Self) -> Result<(), ReadError> {
         match (&self.origin, &edges.origin) {
             (Origin::StandardInput, Origin::StandardInput) => Err(ReadError::usage(
-                "the people and --edges cannot both come from standard input; put one in a file",
+                "the people and `--edges` cannot both come from standard input; put one in a file",
             )),
             _ => Ok(()),
         }
     }
 
     pub(crate) fn load(&self) -> Result<Cow<'_, [u8]>, ReadError> {
+        self.load_until_stopped(&ReadOptions::default())
+    }
+
+    /// The bytes of a file, or a frame as CSV.
+    pub(crate) fn load_until_stopped(
+        &self,
+        options: &ReadOptions,
+    ) -> Result<Cow<'_, [u8]>, ReadError> {
         let content = match &self.origin {
+            Origin::Frame(frame) => {
+                frame.check(&self.name)?;
+                Ok(Cow::Owned(frame.to_csv()))
+            }
             Origin::Memory(content) => Ok(Cow::Borrowed(content.as_slice())),
-            Origin::File(path) => read_file(path).map(Cow::Owned),
+            Origin::File(path) => read_file(path, options).map(Cow::Owned),
             Origin::StandardInput if io::stdin().is_terminal() => {
                 return Err(ReadError::usage(
                     "'-' means standard input, but nothing is piped in; name a file instead",
                 ));
             }
-            Origin::StandardInput => read_limited(io::stdin().lock(), 0).map(Cow::Owned),
+            Origin::StandardInput => read_limited(io::stdin().lock(), 0, options).map(Cow::Owned),
         };
+        options.check_stop()?;
         match content {
             Ok(content) if content.len() <= MAX_FILE_BYTES => Ok(content),
             Ok(_) => Err(too_large(&self.name)),
@@ -96,19 +131,24 @@ pub(crate) fn too_large(file: &str) -> ReadError {
     )
 }
 
-fn read_file(path: &Path) -> io::Result<Vec<u8>> {
+fn read_file(path: &Path, options: &ReadOptions) -> io::Result<Vec<u8>> {
     let file = File::open(path)?;
     match usize::try_from(file.metadata()?.len()) {
-        Ok(size) if size <= MAX_FILE_BYTES => read_limited(file, size),
+        Ok(size) if size <= MAX_FILE_BYTES => read_limited(file, size, options),
         _ => Err(io::ErrorKind::FileTooLarge.into()),
     }
 }
 
-fn read_limited(reader: impl Read, expected: usize) -> io::Result<Vec<u8>> {
+fn read_limited(
+    mut reader: impl Read,
+    expected: usize,
+    options: &ReadOptions,
+) -> io::Result<Vec<u8>> {
     // One spare byte, for a missing last line end.
     let mut content = Vec::with_capacity(expected + 1);
-    reader
-        .take(MAX_FILE_BYTES as u64 + 1)
-        .read_to_end(&mut content)?;
+    while content.len() <= MAX_FILE_BYTES
+        && !options.progress.is_stopped()
+        && (&mut reader).take(CHUNK_BYTES).read_to_end(&mut content)? > 0
+    {}
     Ok(content)
 }

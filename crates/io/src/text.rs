@@ -92,10 +92,14 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// `line 3` or `lines 3 and 7`.
-pub(crate) fn line_list(lines: &[usize]) -> String {
-    let noun = if lines.len() == 1 { "line" } else { "lines" };
-    format!("{noun} {}", listed(lines))
+/// An option with its value for a message, as it is typed in a shell.
+pub(crate) fn option(flag: &str, value: &str) -> String {
+    let is_bare =
+        |c: char| c.is_alphanumeric() || matches!(c, '_' | '.' | '-' | '=' | ',' | ':' | '/' | '+');
+    match !value.is_empty() && value.chars().all(is_bare) && value.len() < 60 {
+        true => format!("`{flag} {value}`"),
+        false => format!("`{flag} {}`", quoted(&value.replace('`', "'"))),
+    }
 }
 
 /// What a spreadsheet shows where a formula failed.

@@ -10,25 +10,26 @@ use crate::options::{Value, choices, count, list, number, options};
 
 options! {
     pub(super) struct Reading under "Reading the file" {
-        /// The file calls a column something else, as in household=family_no
+        /// The file calls a column something else, as in household=family_no; count=none says that
+        /// no column has that role
         column: Vec<RoleAndName> as "ROLE=NAME",
-        /// One more word for yes, beside 1, yes and true
+        /// One more word for yes, beside 1, yes and true; infected=2 holds for one column
         yes: Vec<String> as "WORD",
-        /// One more word for no, beside 0, no and false
+        /// One more word for no, beside 0, no and false; infected=1 holds for one column
         no: Vec<String> as "WORD",
-        /// One more word for a missing value, beside NA, '.' and an empty cell; never applies to
-        /// labels
+        /// One more word for a missing value, beside NA, '.' and an empty cell; infected=9 holds
+        /// for one column, and only so for labels
         missing: Vec<String> as "WORD",
-        /// A label that stands for an empty cell among groups or types, such as NA
+        /// A label that stands for an empty cell among groups or types, such as NA or class=NA
         blank: Vec<String> as "LABEL",
         /// Cut a numeric type column into classes: 18,65 gives 0-17, 18-64 and 65+. With a name,
         /// as in age=18,65, it cuts that covariate
         breaks: Vec<Breaks> as "NUMBERS",
-        /// The order in dates such as 01/02/2020, where the file leaves it open
+        /// The order in dates such as 01/02/2020 or 200102, where the file leaves it open
         date_order: Option<DateOrder> as "ORDER",
         /// The decimal mark in numbers such as 1,234, where the file leaves it open
         decimal: Option<DecimalMark> as "MARK",
-        /// Whether labels that differ only in case are one label or several
+        /// Whether labels that differ only in case, or as 1 and 01 do, are one label or several
         label_case: Option<LabelCase> as "CHOICE",
         /// The code page of text that is not Unicode, such as windows-1250 [default: guessed]
         encoding: Option<String> as "NAME",
@@ -70,8 +71,10 @@ impl Reading {
     }
 
     /// For a command that itself uses the [`named_breaks`](Self::named_breaks).
-    pub fn options_beside_covariates(&self, _context: &Context) -> Result<ReadOptions, Error> {
-        let mut options = ReadOptions::default().with_skip_invalid(self.skip_invalid);
+    pub fn options_beside_covariates(&self, context: &Context) -> Result<ReadOptions, Error> {
+        let mut options = ReadOptions::default()
+            .with_skip_invalid(self.skip_invalid)
+            .with_progress(context.progress());
         for RoleAndName(role, name) in &self.column {
             options = options.with_column(role, name);
         }

@@ -44,9 +44,8 @@ pub fn read_clustering(
             "replicate",
         ],
         layouts: &[&["infection_time"], &["removal_time"], &["infected"]],
-        typed: false,
         groups: group_columns,
-        replicates_are_apart: true,
+        ..Schema::BASIC
     };
     let (mut table, mut audit) = Table::open(people, &schema, options)?;
     let courses = read_courses(&mut table, &mut audit)?;
@@ -65,7 +64,7 @@ pub fn read_clustering(
         memberships.push((0..audit.rows()).map(|row| types.of(row) as u32).collect());
     } else if !options.breaks.is_empty() {
         return Err(ReadError::usage(
-            "--breaks cuts the column 'type', which only --within-type uses; give both, or neither",
+            "`--breaks` cuts the column 'type', which only `--within-type` uses; give both, or neither",
         ));
     }
     let id = if edges.is_some() {
@@ -131,7 +130,7 @@ pub fn read_clustering(
     Ok(Loaded::new(outbreak, notes))
 }
 
-fn check_structures(groups: &[String], has_edges: bool) -> Result<(), ReadError> {
+pub(super) fn check_structures(groups: &[String], has_edges: bool) -> Result<(), ReadError> {
     let count = groups.len() + usize::from(has_edges);
     let repeated = || {
         (0..groups.len()).find(|&i| {
@@ -141,19 +140,19 @@ fn check_structures(groups: &[String], has_edges: bool) -> Result<(), ReadError>
         })
     };
     let message = if count == 0 {
-        "name a column of groups with --group, or a network with --edges".into()
+        "name a column of groups with `--group`, or a network with `--edges`".into()
     } else if count > MAX_STRUCTURES {
         format!(
-            "--group and --edges give {count} contact structures, and the limit is {MAX_STRUCTURES}"
+            "`--group` and `--edges` give {count} contact structures, and the limit is {MAX_STRUCTURES}"
         )
     } else if let Some(i) = repeated() {
         format!(
-            "--group {} is given twice; give it once",
+            "`--group {}` is given twice; give it once",
             quoted(&groups[i])
         )
     } else if has_edges && groups.iter().any(|name| name == NETWORK_NAME) {
         format!(
-            "--group {NETWORK_NAME} has the name that results give to --edges; rename the column"
+            "`--group {NETWORK_NAME}` has the name that results give to `--edges`; rename the column"
         )
     } else {
         return Ok(());
@@ -164,12 +163,12 @@ fn check_structures(groups: &[String], has_edges: bool) -> Result<(), ReadError>
 fn read_courses(table: &mut Table, audit: &mut Audit<'_>) -> Result<Courses, ReadError> {
     let mut observed = most_observed(table, audit);
     if observed == Observed::Removals {
-        audit.assumed("There are removal times but no infection times, so only the final outcomes were analysed. If their column has another name, give --column infection_time=NAME.");
+        audit.assumed("There are removal times but no infection times, so only the final outcomes were analysed. If their column has another name, give `--column infection_time=NAME`.");
         observed = Observed::FinalState;
     }
     if observed != Observed::Complete && audit.options.until.is_some() {
         return Err(ReadError::usage(
-            "--until needs infection and removal times, and the file has only final outcomes; leave it out",
+            "`--until` needs infection and removal times, and the file has only final outcomes; leave it out",
         ));
     }
     Courses::read(table, observed, audit)
@@ -194,7 +193,7 @@ fn compare(a: usize, b: usize, memberships: &[Vec<u32>], courses: &Courses) -> O
 }
 
 /// Numbers these nodes first, and after them those that have no row.
-fn renumber(
+pub(super) fn renumber(
     graph: &mut Graph<'_>,
     mut nodes: Vec<u32>,
     edges: &Source,

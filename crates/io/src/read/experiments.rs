@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use epifit_events::{Correction, DataError, Experiment, MAX_TREATMENTS, Pen};
 
 use super::people::warn_of_counts;
-use super::{Counts, optional_counts};
+use super::{Counts, ids, optional_counts};
 use crate::audit::Audit;
 use crate::error::ReadError;
 use crate::loaded::Loaded;
@@ -27,16 +27,17 @@ const SCHEMA: Schema<'static> = Schema {
         "last_generation",
         "group",
         "index",
+        "id",
         "replicate",
     ],
     layouts: &[
         &["susceptible", "infectives", "infected"],
         &["group", "index", "infected"],
     ],
-    typed: false,
-    groups: &[],
     // In a trial, replicates are repeats that are meant to be analysed together.
     replicates_are_apart: false,
+    aliases: ids::ALIASES,
+    ..Schema::BASIC
 };
 
 /// Reads a transmission experiment, in either layout. Treatments keep the order of the file.
@@ -91,7 +92,7 @@ fn read_treatments(table: &mut Table, audit: &mut Audit<'_>) -> Result<Option<La
     let Some(column) = table.take_filled("treatment", audit) else {
         return Ok(None);
     };
-    let labels = required_labels(&column, audit)?;
+    let labels = crate::values::treatments(&column, audit)?;
     match labels.names.len() {
         count if count > MAX_TREATMENTS => Err(audit.error(format!(
             "column {} has {count} different values, and the limit is {MAX_TREATMENTS} treatments",
@@ -194,6 +195,11 @@ fn read_animals(
             &outcome,
             "the outcome is missing; say yes or no for every contact animal",
         );
+    }
+    if let Some(id) = table.take("id") {
+        let replicate = |row| replicates.as_ref().and_then(|labels| labels.get(row));
+        let pen = |row| Some((replicate(row), treatment_of(row), labels.get(row)?));
+        ids::reject_repeated_ids(&id, pen, audit);
     }
     let mut members: BTreeMap<_, Vec<usize>> = BTreeMap::new();
     for row in (0..audit.rows()).filter(|&row| labels.get(row).is_some()) {

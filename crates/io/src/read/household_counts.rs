@@ -161,12 +161,13 @@ fn checked_types(table: &Table, audit: &mut Audit<'_>) -> Result<Vec<String>, Re
 
 /// No pool is ever called `NA`, whereas R writes that in every row outside a pool.
 fn read_pools(column: &Column, audit: &mut Audit<'_>) -> Result<Labels, ReadError> {
-    let blank = &audit.options.blank;
+    let blank = &column.codes.blank;
     let mut pools = Labels::new(
         column,
-        |cell| is_usual_missing(cell) || blank.contains(&fold(cell)),
+        |cell| is_usual_missing(cell) || blank.has(cell),
         audit,
     );
+    pools.refuse_dittos(column, false, audit)?;
     pools.settle_cases(column, audit)?;
     Ok(pools)
 }

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use epifit_events::{HouseholdCell, HouseholdData};
 
-use super::household_counts;
 use super::people::warn_of_counts;
+use super::{household_counts, ids};
 use crate::audit::Audit;
 use crate::error::ReadError;
 use crate::loaded::Loaded;
@@ -25,17 +25,17 @@ const SCHEMA: Schema<'static> = Schema {
         "household",
         "type",
         "index",
+        "id",
         "replicate",
     ],
     layouts: &[&["susceptible", "infected"], &["household", "infected"]],
     typed: true,
-    groups: &[],
-    replicates_are_apart: true,
+    aliases: ids::ALIASES,
+    ..Schema::BASIC
 };
 
-pub(super) const NO_SOURCE: &str = "with no index case, which cannot happen under --no-community; mark who brought the infection in, or leave out the flag";
-pub(super) const NO_CASE: &str =
-    "with no case, which --affected-only says were never recorded; leave out the flag if they were";
+pub(super) const NO_SOURCE: &str = "with no index case, which cannot happen under `--no-community`; mark who brought the infection in, or leave out the flag";
+pub(super) const NO_CASE: &str = "with no case, which `--affected-only` says were never recorded; leave out the flag if they were";
 
 /// Reads a household study, in either layout.
 ///
@@ -76,7 +76,7 @@ fn lists_people(table: &Table, audit: &Audit<'_>) -> Result<bool, ReadError> {
         Some(_) if ["household", "index", "type"].iter().any(|role| table.is_named(role)) => Ok(true),
         Some(row) => Err(audit.error_at(row, household,
             "this household has several rows, but the column 'susceptible' suggests one row of counts a household; \
-             give --column household=household to read one row a person, or --column susceptible=susceptible to read each row as a household",
+             give `--column household=household` to read one row a person, or `--column susceptible=susceptible` to read each row as a household",
         )),
         None => Ok(false),
     }
@@ -183,6 +183,9 @@ fn read_people(table: &mut Table, audit: &mut Audit<'_>) -> Result<HouseholdData
         ),
         infected,
     };
+    if let Some(id) = table.take("id") {
+        ids::reject_repeated_ids(&id, |row| people.households.get(row), audit);
+    }
     people.reject_impossible(&household, &outcome, audit);
     let rows = people.intact_rows(audit);
     let dropped = people.households.names.len() - people.by_household(&rows).count();
@@ -193,17 +196,17 @@ fn read_people(table: &mut Table, audit: &mut Audit<'_>) -> Result<HouseholdData
     audit.keep_only(&rows);
     if !people.infected.contains(&Some(false)) && people.infected.contains(&None) {
         audit.assumed(format!(
-            "Nobody is marked as not infected, and empty cells in column {} were read as untested. If they mean no, give --no ''.",
+            "Nobody is marked as not infected, and empty cells in column {} were read as untested. If they mean no, give `--no ''`.",
             quoted(outcome.name())
         ));
     }
     if rows.is_empty() {
         return Err(audit.error(
-            "every household has a row that cannot be used; leave out --skip-invalid to see them",
+            "every household has a row that cannot be used; leave out `--skip-invalid` to see them",
         ));
     }
     if rows.len() > 1 && people.by_household(&rows).count() == rows.len() {
-        audit.assumed("Every household has one row, and so was read as one person. If the rows hold counts, name the column of household sizes with --column susceptible=NAME.");
+        audit.assumed("Every household has one row, and so was read as one person. If the rows hold counts, name the column of household sizes with `--column susceptible=NAME`.");
     }
     people.types.retain_those_of(rows.iter().copied());
     let mut tallies = BTreeMap::new();

@@ -6,6 +6,7 @@ mod covariates;
 mod experiments;
 mod household_counts;
 mod households;
+mod ids;
 mod multitype;
 mod network;
 mod onsets;
@@ -37,9 +38,7 @@ fn optional_counts(
     audit: &mut Audit<'_>,
 ) -> Result<Vec<usize>, ReadError> {
     match column {
-        Some(column) if column.cells().any(|cell| !cell.is_empty()) => {
-            required_counts(column, audit)
-        }
+        Some(column) if !column.is_empty() => required_counts(column, audit),
         Some(column) => {
             audit.assumed(format!(
                 "The column {} is empty, so every row was given {default}.",
@@ -87,7 +86,7 @@ fn refuse_breaks(layout: &str, audit: &Audit<'_>) -> Result<(), ReadError> {
         true => Ok(()),
         false => Err(audit
             .error(format!(
-                "--breaks does not apply to this analysis of a file with {layout}; leave it out"
+                "`--breaks` does not apply to this analysis of a file with {layout}; leave it out"
             ))
             .of_usage()),
     }

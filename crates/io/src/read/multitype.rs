@@ -26,9 +26,7 @@ const SCHEMA: Schema<'static> = Schema {
         "replicate",
     ],
     layouts: &[&["removal_time"], &["infection_time"], &["infected"]],
-    typed: false,
-    groups: &[],
-    replicates_are_apart: true,
+    ..Schema::BASIC
 };
 
 /// As much of an outbreak as was observed.
@@ -60,7 +58,7 @@ pub fn read_multitype(
         .unwrap_or_else(|| most_observed(&table, &mut audit));
     if options.until.is_some() && observed != Observed::Complete {
         return Err(ReadError::usage(
-            "--until needs infection and removal times. Removals or counts up to a time barely separate R0 from the infectious period, \
+            "`--until` needs infection and removal times. Removals or counts up to a time barely separate R0 from the infectious period, \
              so those methods need an outbreak that has ended",
         ));
     }
@@ -91,12 +89,12 @@ fn read_types(
     match (named, column) {
         (Some(_), Some(column)) => types.adopt(population.names(), column, audit),
         (Some(_), None) if population.type_count() > 1 => {
-            return Err(audit.error("--population has several types, but there is no column 'type'; name it with --column type=NAME, or give a single number"));
+            return Err(audit.error("`--population` has several types, but there is no column 'type'; name it with `--column type=NAME`, or give a single number"));
         }
         // A single number fits one type, whatever the file calls its people.
         (None, Some(column)) if types.names.len() > 1 => {
             audit.assumed(format!(
-                "--population is a single number, so everyone was read as one type, although column {} has {}. To tell them apart, give each its size, as in --population {}=N,{}=N.",
+                "`--population` is a single number, so everyone was read as one type, although column {} has {}. To tell them apart, give each its size, as in `--population {}=N,{}=N`.",
                 quoted(column.name()),
                 quoted_list(&types.names),
                 types.names[0],
@@ -167,7 +165,7 @@ fn check_fits(
                 String::new()
             };
             return Err(audit.error(format!(
-                "there are {} {what}{of_type}, but --population has only {}; it counts everyone, cases and initial infectives included",
+                "there are {} {what}{of_type}, but `--population` has only {}; it counts everyone, cases and initial infectives included",
                 counts[i],
                 population.sizes()[i]
             )));
@@ -185,9 +183,9 @@ fn listed_population(
 ) -> Result<Population, ReadError> {
     if audit.valid_rows().all(|row| courses.is_case(row)) {
         if !lists_escapes {
-            return Err(audit.error("every row is a case, so the number of people at risk is not known; give it with --population, such as 120 or child=40,adult=80"));
+            return Err(audit.error("every row is a case, so the number of people at risk is not known; give it with `--population`, such as 120 or child=40,adult=80"));
         }
-        audit.assumed("Every row is a case, so the whole population was taken to be infected. If the file lists only the cases, give the number of people with --population.");
+        audit.assumed("Every row is a case, so the whole population was taken to be infected. If the file lists only the cases, give the number of people with `--population`.");
     }
     types.retain_those_of(audit.valid_rows());
     let sizes = tally(types, audit.valid_rows());
@@ -291,7 +289,7 @@ fn read_counts(table: &mut Table, audit: &mut Audit<'_>) -> Result<FinalState, R
     )?;
     let column = table.take("type");
     if column.is_none() && audit.rows() > 1 {
-        return Err(audit.error("there are several rows of counts but no column 'type'; name it with --column type=NAME. For many small groups, use `epifit households` or `epifit experiments`"));
+        return Err(audit.error("there are several rows of counts but no column 'type'; name it with `--column type=NAME`. For many small groups, use `epifit households` or `epifit experiments`"));
     }
     let (mut types, given) = read_types(column.as_ref(), audit)?;
     // Rows are added up where --breaks or a single --population puts them in one type.
@@ -300,12 +298,13 @@ fn read_counts(table: &mut Table, audit: &mut Audit<'_>) -> Result<FinalState, R
         for row in 0..audit.rows() {
             let first = *first_lines
                 .entry(crate::text::unguarded(column.cell(row)))
-                .or_insert(audit.line(row));
-            if first != audit.line(row) {
+                .or_insert(row);
+            if first != row {
+                let first = audit.place(first);
                 audit.reject(
                     row,
                     column,
-                    format_args!("line {first} has the same type; give each type one row"),
+                    format_args!("{first} has the same type; give each type one row"),
                 );
             }
         }
@@ -331,7 +330,7 @@ fn read_counts(table: &mut Table, audit: &mut Audit<'_>) -> Result<FinalState, R
         && let Some(i) = (0..sizes.len()).find(|&i| sizes[i] != given.sizes()[i])
     {
         return Err(audit.error(format!(
-            "type {} has {} people (susceptible + infectives), but --population has {}; a table of counts needs no --population",
+            "type {} has {} people (susceptible + infectives), but `--population` has {}; a table of counts needs no `--population`",
             quoted(&types.names[i]),
             sizes[i],
             given.sizes()[i]

@@ -25,9 +25,7 @@ const SCHEMA: Schema<'static> = Schema {
         "replicate",
     ],
     layouts: &[&["id", "infection_time", "removal_time"]],
-    typed: false,
-    groups: &[],
-    replicates_are_apart: true,
+    ..Schema::BASIC
 };
 
 /// A network and an outbreak on it, with people and nodes numbered alike.

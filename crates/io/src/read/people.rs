@@ -33,7 +33,7 @@ impl Evidence {
     ) -> Result<Self, ReadError> {
         let mut time_column = |role, needed: bool| match needed {
             true => table.require(role, audit).map(Some),
-            false => Ok(table.take(role).filter(|column| has_values(column, audit))),
+            false => Ok(table.take(role).filter(has_values)),
         };
         let infection = time_column("infection_time", observed == Observed::Complete)?;
         let removal = time_column("removal_time", observed != Observed::FinalState)?;
@@ -63,7 +63,11 @@ impl Courses {
         let Times {
             columns: values,
             until,
+            scale,
         } = times(&columns, audit)?;
+        if scale.are_dates() {
+            crate::values::warn_of_pause(&columns, &values, audit);
+        }
         let mut values = values.into_iter();
         let mut next = |column: &Option<Column>| {
             column
@@ -92,6 +96,7 @@ impl Courses {
             audit,
         );
         for row in 0..audit.rows() {
+            audit.check_stop()?;
             let outcome = courses.check_row(row, infected[row], index[row], &evidence, audit);
             courses.outcome.push(outcome);
         }
@@ -128,7 +133,7 @@ impl Courses {
         } else if infected.is_none() && !is_case && !has_time_columns {
             reject(
                 &evidence.infected,
-                &"the outcome is missing; say yes or no, or give --no '' if an empty cell means no",
+                &"the outcome is missing; say yes or no, or give `--no ''` if an empty cell means no",
             );
         } else if let (Some(infection), Some(removal), Some(column)) =
             (infection, removal, &evidence.infection)
@@ -144,12 +149,12 @@ impl Courses {
         } else if is_case && self.observed == Observed::Complete && infection.is_none() {
             reject(
                 &evidence.infection,
-                &"a case without an infection time; fill it in, or analyse without infection times (in multitype, --observed removals)",
+                &"a case without an infection time; fill it in, or analyse without infection times (in multitype, `--observed removals`)",
             );
         } else if is_case && self.observed == Observed::Removals && removal.is_none() {
             reject(
                 &evidence.removal,
-                &"a case without a removal time; fill it in, or use only the final counts with --observed final-state",
+                &"a case without a removal time; fill it in, or use only the final counts with `--observed final-state`",
             );
         }
         match (is_index, is_case) {
@@ -166,9 +171,9 @@ impl Courses {
             .collect();
         if let Some(&row) = unknown.first().filter(|_| infected.contains(&Some(false))) {
             audit.assumed(format!(
-                "{} (the first is line {}) with no times and nothing under {} counted as never infected.",
+                "{} (the first is {}) with no times and nothing under {} counted as never infected.",
                 counted(unknown.len(), "row"),
-                audit.line(row),
+                audit.place(row),
                 quoted(column.name())
             ));
         }
@@ -240,35 +245,29 @@ impl Courses {
             .first()
             .filter(|&&row| self.infection[row] > Some(time))
         {
-            let line = audit.line(row);
+            let line = audit.place(row);
             return Err(audit.error(format!(
-                "--until {text} is before the first infection, on line {line}; give a later time"
+                "`--until {text}` is before the first infection, on {line}; give a later time"
             )));
         }
         audit.describe(format!(
             "Observation stops at {text}; later events are ignored."
         ));
-        until(history, time).map_err(|error| audit.error(format!("--until {text}: {error}")))
+        until(history, time).map_err(|error| audit.error(format!("`--until {text}`: {error}")))
     }
 }
 
-fn has_values(column: &Column, audit: &Audit<'_>) -> bool {
-    column
-        .cells()
-        .any(|cell| !crate::values::is_missing(cell, audit.options))
+fn has_values(column: &Column) -> bool {
+    (0..column.len()).any(|row| !column.is_missing(row))
 }
 
 pub(super) fn most_observed(table: &Table, audit: &mut Audit<'_>) -> Observed {
-    let is_filled = |role| {
-        table
-            .peek(role)
-            .is_some_and(|column| has_values(column, audit))
-    };
+    let is_filled = |role| table.peek(role).is_some_and(has_values);
     match (is_filled("infection_time"), is_filled("removal_time")) {
         (true, _) if table.has("removal_time") => Observed::Complete,
         (false, true) => Observed::Removals,
         (true, _) => {
-            audit.assumed("There are infection times but no column 'removal_time', so only the final outcomes were analysed. If it has another name, give --column removal_time=NAME.");
+            audit.assumed("There are infection times but no column 'removal_time', so only the final outcomes were analysed. If it has another name, give `--column removal_time=NAME`.");
             Observed::FinalState
         }
         (false, false) => Observed::FinalState,
@@ -307,8 +306,8 @@ pub(super) fn read_ids(
             .find(|&row| ids.get(row).is_none() && !courses.is_case(row) && audit.is_valid(row))
     {
         audit.assumed(format!(
-            "Rows without an id, such as line {}, count as people like the others. Delete any that is not a person.",
-            audit.line(row)
+            "Rows without an id, such as {}, count as people like the others. Delete any that is not a person.",
+            audit.place(row)
         ));
     }
     // Codes follow the order of appearance, so a row is a repeat if its code is not a new one.
@@ -319,12 +318,12 @@ pub(super) fn read_ids(
             continue;
         };
         let mut reject = |row, other| {
-            let line = audit.line(other);
+            let line = audit.place(other);
             audit.reject(
                 row,
                 column,
                 format_args!(
-                    "line {line} has the same id; give each person one row and an id of their own"
+                    "{line} has the same id; give each person one row and an id of their own"
                 ),
             );
         };

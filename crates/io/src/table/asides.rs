@@ -3,7 +3,7 @@
 use super::header::Header;
 use super::{Column, Row};
 use crate::audit::Audit;
-use crate::text::{counted, is_remark, is_total, line_list};
+use crate::text::{counted, is_remark, is_total};
 
 /// The lines that were left out, by kind.
 #[derive(Default)]
@@ -101,23 +101,24 @@ impl Asides {
             }
         }
         if largest > 1.0 {
-            columns
-                .iter_mut()
-                .for_each(|column| column.cells.remove(row));
-            audit.remove_row(row);
+            let kept: Vec<u32> = (0..audit.rows() as u32)
+                .filter(|&other| other as usize != row)
+                .collect();
+            columns.iter_mut().for_each(|column| column.select(&kept));
+            audit.select(&kept);
             self.totals.push(*line);
         }
     }
 
     /// Where no column is always filled, an empty row may be someone who escaped infection.
     pub fn check_empty_rows(&self, columns: &[Column], header: &Header, audit: &mut Audit<'_>) {
-        let may_be_empty = |column: &Column| column.cells().any(str::is_empty);
+        let may_be_empty = |column: &Column| (0..column.len()).any(|row| column.is_blank(row));
         if let Some(line) = self.first_empty
-            && columns.len() >= header.names.len()
+            && header.bindings.len() >= header.names.len()
             && columns.iter().all(may_be_empty)
         {
             audit.skipped(format!(
-                "Left out the rows with only empty cells, such as line {line}. If they stand for people, add a column 'id' so that they count."
+                "Left out the rows with only empty cells, such as {}. If they stand for people, add a column 'id' so that they count.", audit.places(&[line])
             ));
         }
     }
@@ -136,7 +137,7 @@ impl Asides {
         ];
         for (lines, why) in kinds.into_iter().filter(|(lines, _)| !lines.is_empty()) {
             let rows = counted(lines.len(), "row");
-            audit.skipped(format!("Left out {rows} ({}) {why}.", line_list(lines)));
+            audit.skipped(format!("Left out {rows} ({}) {why}.", audit.places(lines)));
         }
     }
 }

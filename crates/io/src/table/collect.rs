@@ -3,23 +3,29 @@
 use std::ops::ControlFlow;
 
 use super::asides::Asides;
-use super::header::{Binding, Header};
+use super::header::Header;
 use super::{Column, Row, Rows, Schema};
 use crate::MAX_ROWS;
 use crate::audit::Audit;
 use crate::error::{Problem, ReadError};
+use crate::frame::Frame;
 use crate::interner::Strings;
 use crate::source::too_large;
-use crate::text::{counted, line_list, quoted};
+use crate::text::{counted, quoted};
 
-/// One column for each of the header's bindings.
+/// Columns without a role are kept up to this many cells, to see whether one of them holds counts.
+const SPARE_CELLS: usize = 500_000;
+
+/// The column of each of the header's bindings, and then the others that were kept, with their
+/// positions in the header. If `rows` outline a frame, the cells are taken from that.
 pub(super) fn columns(
     rows: &dyn Rows,
+    frame: Option<&Frame>,
     header: &Header,
     schema: &Schema<'_>,
     audit: &mut Audit<'_>,
-) -> Result<Vec<Column>, ReadError> {
-    let mut collector = Collector::new(header, rows.is_rectangular(), schema, audit)?;
+) -> Result<(Vec<Column>, Vec<usize>), ReadError> {
+    let mut collector = Collector::new(header, rows.is_rectangular(), frame, schema, audit)?;
     let mut outcome = Ok(());
     let scanned = rows.scan(&mut |row| {
         outcome = collector.visit(&row, audit);
@@ -35,7 +41,10 @@ pub(super) fn columns(
 
 struct Collector<'a> {
     header: &'a Header,
-    columns: Vec<Column>,
+    frame: Option<&'a Frame>,
+    /// The position of each column that is kept, and its cells unless they are a frame's.
+    columns: Vec<(usize, Strings)>,
+    keeps_others: bool,
     /// The number of cells up to the last with a role.
     used_width: usize,
     is_rectangular: bool,
@@ -52,17 +61,21 @@ impl<'a> Collector<'a> {
     fn new(
         header: &'a Header,
         is_rectangular: bool,
+        frame: Option<&'a Frame>,
         schema: &Schema<'_>,
         audit: &Audit<'_>,
     ) -> Result<Self, ReadError> {
-        let column = |binding: &Binding| Column {
-            name: header.names[binding.column].clone(),
-            cells: Strings::default(),
-        };
+        let bound = header.bindings.iter().map(|binding| binding.column);
+        let others = (0..header.names.len()).filter(|&column| {
+            !header.names[column].is_empty() && !bound.clone().any(|other| other == column)
+        });
         Ok(Self {
             header,
-            columns: header.bindings.iter().map(column).collect(),
-
+            frame,
+            columns: (bound.clone().chain(others))
+                .map(|column| (column, Strings::default()))
+                .collect(),
+            keeps_others: schema.keeps_others,
             used_width: header
                 .bindings
                 .last()
@@ -77,6 +90,7 @@ impl<'a> Collector<'a> {
     }
 
     fn visit(&mut self, row: &Row<'_>, audit: &mut Audit<'_>) -> Result<(), ReadError> {
+        audit.check_stop()?;
         if row.line <= self.header.line || !self.asides.admit(row, self.header, audit) {
             return Ok(());
         }
@@ -88,10 +102,16 @@ impl<'a> Collector<'a> {
         if audit.rows() == MAX_ROWS {
             return Err(audit.error(format!("there are more rows than the limit of {MAX_ROWS}")));
         }
-        for (column, binding) in self.columns.iter_mut().zip(&self.header.bindings) {
-            let cell = row.cells.get(binding.column).unwrap_or(&"");
-            self.bytes += cell.len();
-            column.cells.push(cell);
+        let bound = self.header.bindings.len();
+        if !self.keeps_others && (self.columns.len() - bound) * audit.rows() > SPARE_CELLS {
+            self.columns.truncate(bound);
+        }
+        if self.frame.is_none() {
+            for (column, cells) in &mut self.columns {
+                let cell = row.cells.get(*column).unwrap_or(&"");
+                self.bytes += cell.len() + 1;
+                cells.push(cell);
+            }
         }
         if self.bytes > crate::MAX_FILE_BYTES {
             return Err(too_large(audit.file()));
@@ -128,32 +148,42 @@ impl<'a> Collector<'a> {
         });
     }
 
-    fn finish(mut self, audit: &mut Audit<'_>) -> Result<Vec<Column>, ReadError> {
+    fn finish(mut self, audit: &mut Audit<'_>) -> Result<(Vec<Column>, Vec<usize>), ReadError> {
         if audit.rows() == 0 {
             let absent = self.replicates.and_then(|replicates| replicates.absent());
-            let empty = || {
-                format!(
-                    "there are no rows of data below the header on line {}",
-                    self.header.line
-                )
+            let empty = || match self.header.line {
+                0 => "there are no rows of data".into(),
+                line => format!("there are no rows of data below the header on line {line}"),
             };
             return Err(audit.error(absent.unwrap_or_else(empty)));
         }
-        self.asides.drop_sum(&mut self.columns, self.header, audit);
+        let column = |(position, cells): (usize, Strings)| {
+            let name = &self.header.names[position];
+            let column = match self.frame {
+                Some(frame) => {
+                    let rows = (0..audit.rows()).map(|row| audit.line(row) as u32 - 1);
+                    Column::of_frame(name, frame.values(position), rows.collect())
+                }
+                None => Column::of_text(name, cells),
+            };
+            (column, position)
+        };
+        let (mut columns, positions): (Vec<_>, Vec<_>) =
+            self.columns.into_iter().map(column).unzip();
+        self.asides.drop_sum(&mut columns, self.header, audit);
         if self.replicates.is_some() {
             // The parts of a simulation study are often joined end to end.
             self.asides.repeated_headers.clear();
         }
         self.asides.report(audit);
-        self.asides
-            .check_empty_rows(&self.columns, self.header, audit);
+        self.asides.check_empty_rows(&columns, self.header, audit);
         if !self.uneven_rows.is_empty() {
             audit.assumed(format!(
                 "The number of cells on {} differs from the header or the first row. Cells were matched to columns from the left: check that none is shifted.",
-                line_list(&self.uneven_rows)
+                audit.places(&self.uneven_rows)
             ));
         }
-        Ok(self.columns)
+        Ok((columns, positions))
     }
 }
 
@@ -174,7 +204,7 @@ impl Replicates {
         let wanted = audit.options.replicate;
         match header.position(&"replicate".into()) {
             None if wanted.is_some() => Err(audit
-                .error("there is no column 'replicate'; leave out --replicate")
+                .error("there is no column 'replicate'; leave out `--replicate`")
                 .of_usage()),
             Some(position) if wanted.is_some() || schema.replicates_are_apart => Ok(Some(Self {
                 column: header.bindings[position].column,
@@ -190,13 +220,13 @@ impl Replicates {
         let cell = *row.cells.get(self.column).unwrap_or(&"");
         let first = self.first.get_or_insert_with(|| cell.into());
         let refuse = |reason: String| {
-            Err(audit.error(Problem::in_cell(row.line, "replicate", cell, reason)))
+            Err(audit.error_in(Problem::in_cell(row.line, "replicate", cell, reason)))
         };
         let Some(wanted) = self.wanted else {
             return match cell == first {
                 true => Ok(true),
                 false => refuse(format!(
-                    "the rows above are of replicate {}; choose one with --replicate, or rename the column to read all rows together",
+                    "the rows above are of replicate {}; choose one with `--replicate`, or rename the column to read all rows together",
                     quoted(first)
                 )),
             };
@@ -204,14 +234,16 @@ impl Replicates {
         cell.clone_into(&mut self.last);
         match cell.strip_suffix(".0").unwrap_or(cell).parse::<u64>() {
             Ok(number) => Ok(number == wanted),
-            Err(_) => refuse("--replicate needs a whole number in every row of this column".into()),
+            Err(_) => {
+                refuse("`--replicate` needs a whole number in every row of this column".into())
+            }
         }
     }
 
     /// Why no row was admitted.
     fn absent(self) -> Option<String> {
         Some(format!(
-            "no row has --replicate {}; the first row has {} and the last {}",
+            "no row has `--replicate {}`; the first row has {} and the last {}",
             self.wanted?, self.first?, self.last
         ))
     }

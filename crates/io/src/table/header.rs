@@ -86,7 +86,7 @@ impl Miss {
     pub fn explain(self, guessed_encoding: Option<&str>) -> String {
         match guessed_encoding {
             Some(encoding) if !self.message.is_ascii() => format!(
-                "{}\nThe text was read as {encoding}; if names are misspelt, give --encoding.",
+                "{}\nThe text was read as {encoding}; if names are misspelt, give `--encoding`.",
                 self.message
             ),
             _ => self.message,
@@ -127,6 +127,12 @@ impl<'a> Finder<'a> {
                 .iter()
                 .map(|name| (Role::Group(name.clone()), name.as_str())),
         );
+        for (_, name) in schema.covariates {
+            let role = Role::Covariate(name.clone());
+            if !named.iter().any(|(other, _)| other.is(&role)) {
+                named.push((role, name));
+            }
+        }
         Ok(Self { schema, named })
     }
 
@@ -158,7 +164,7 @@ impl<'a> Finder<'a> {
         }
     }
 
-    fn try_row(&self, row: &Row<'_>) -> Search {
+    pub fn try_row(&self, row: &Row<'_>) -> Search {
         if row.cells.len() > MAX_COLUMNS {
             let line = row.line;
             return Err(Miss {
@@ -188,8 +194,17 @@ impl<'a> Finder<'a> {
         let mut bindings = Vec::new();
         let mut claimed = vec![false; row.cells.len()];
         for (role, name) in &self.named {
-            for column in columns_called(row.cells, name) {
-                claimed[column] |= !matches!(role, Role::Group(_));
+            let mut columns = columns_called(row.cells, name);
+            // A covariate may be called by the role that the user gave it.
+            let is_its_role =
+                |(other, _): &&(Role, &str)| !other.is_by_name() && other.to_string() == *name;
+            if let (Role::Covariate(_), [], Some((_, header))) =
+                (role, &columns[..], self.named.iter().find(is_its_role))
+            {
+                columns = columns_called(row.cells, header);
+            }
+            for column in columns {
+                claimed[column] |= !role.is_by_name();
                 bindings.push(Binding {
                     role: role.clone(),
                     column,
@@ -213,6 +228,22 @@ impl<'a> Finder<'a> {
                 });
             }
         }
+        for &(alias, role) in self.schema.aliases {
+            let role = Role::Plain(role);
+            let is_free = |column: &usize| {
+                (bindings.iter()).all(|other| other.column != *column || other.role.is_by_name())
+            };
+            if !bindings.iter().any(|other| other.role.is(&role))
+                && !self.named.iter().any(|(other, _)| other.is(&role))
+                && let Some(column) = columns_called(row.cells, alias).into_iter().find(is_free)
+            {
+                bindings.push(Binding {
+                    role,
+                    column,
+                    named: false,
+                });
+            }
+        }
         bindings.sort_by_key(|binding| binding.column);
         Header {
             line: row.line,
@@ -223,14 +254,16 @@ impl<'a> Finder<'a> {
 
     /// What the header lacks, as a message.
     fn lacking(&self, header: &Header) -> Option<String> {
-        if let Some((role, name)) = self
-            .named
-            .iter()
-            .find(|(role, _)| header.position(role).is_none())
-        {
+        if let Some((role, name)) = self.named.iter().find(|(role, name)| {
+            header.position(role).is_none() && (role.is_by_name() || !matches!(*name, "" | "none"))
+        }) {
             let flag = match role {
-                Role::Group(_) => "--group".into(),
-                _ => format!("--column {role}=..."),
+                Role::Group(_) => "`--group`".into(),
+                Role::Covariate(name) => {
+                    let mut flags = self.schema.covariates.iter();
+                    format!("`{}`", flags.find(|(_, other)| other == name)?.0)
+                }
+                _ => assignment(&role.to_string(), name),
             };
             let (name, found) = (quoted(name), found(&header.names));
             return Some(format!(
@@ -291,6 +324,10 @@ fn repeated(header: &Header) -> Option<String> {
         let first = &header.bindings[header
             .position(&second.role)
             .filter(|&first| first < position)?];
+        let place = match header.line {
+            0 => String::new(),
+            line => format!("line {line}: "),
+        };
         let column = |binding: &Binding| {
             format!(
                 "{} ({})",
@@ -299,8 +336,7 @@ fn repeated(header: &Header) -> Option<String> {
             )
         };
         Some(format!(
-            "line {}: columns {} and {} could both be '{}'; rename or delete one",
-            header.line,
+            "{place}columns {} and {} could both be '{}'; rename or delete one",
             column(first),
             column(second),
             second.role
@@ -320,7 +356,7 @@ pub(super) fn missing_column(role: &str, names: &[String]) -> String {
         .iter()
         .find(|name| resembles(name, role) && name_key(name) != name_key(role));
     format!(
-        "there is no column '{role}'. {}\nIf it has another name, give --column {}.",
+        "there is no column '{role}'. {}\nIf it has another name, give {}.",
         found(names),
         assignment(role, likely.map_or("NAME", String::as_str))
     )
@@ -328,10 +364,7 @@ pub(super) fn missing_column(role: &str, names: &[String]) -> String {
 
 fn unknown_role(schema: &Schema<'_>, role: &str, name: &str) -> ReadError {
     let cure = if schema.role_of(name).is_some() {
-        format!(
-            "the role comes first, as in --column {}",
-            assignment(name, role)
-        )
+        format!("the role comes first, as in {}", assignment(name, role))
     } else {
         let typed = schema
             .typed
@@ -342,7 +375,7 @@ fn unknown_role(schema: &Schema<'_>, role: &str, name: &str) -> ReadError {
         )
     };
     ReadError::usage(format!(
-        "--column: {} is not a role in this analysis; {cure}",
+        "`--column`: {} is not a role in this analysis; {cure}",
         quoted(role)
     ))
 }

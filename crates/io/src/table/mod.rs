@@ -1,7 +1,10 @@
-//! The one table reader: any file to the columns that a command knows, as text.
+//! The one table reader: any file or frame to the columns that a command knows.
 
+mod account;
 mod asides;
+mod codes;
 mod collect;
+mod column;
 mod delimited;
 mod header;
 mod ods_merges;
@@ -10,16 +13,18 @@ pub(crate) mod workbook;
 
 use std::ops::ControlFlow;
 
+pub(crate) use codes::{Word, Words};
+pub(crate) use column::Column;
 pub(crate) use roles::{Role, Schema};
 
 use crate::audit::Audit;
 use crate::decode::decode;
 use crate::error::ReadError;
-use crate::interner::Strings;
-use crate::loaded::ReadNotes;
+use crate::frame::{Frame, Outline};
 use crate::options::ReadOptions;
 use crate::source::Source;
-use crate::text::{counted, listed, quoted, quoted_list};
+use crate::text::quoted;
+use codes::Codebook;
 use header::Header;
 
 /// A row of a file, whatever its format.
@@ -39,37 +44,14 @@ pub(crate) trait Rows {
     fn is_rectangular(&self) -> bool;
 }
 
-/// The cells of one column, trimmed.
-pub(crate) struct Column {
-    name: String,
-    cells: Strings,
-}
-
-impl Column {
-    /// As the file spells it.
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    #[inline]
-    pub fn cell(&self, row: usize) -> &str {
-        self.cells.get(row)
-    }
-
-    pub fn cells(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
-        self.cells.iter()
-    }
-
-    pub fn contains(&self, character: char) -> bool {
-        self.cells.joined().contains(character)
-    }
-}
-
 /// The columns that have a role. A reader takes those that it uses.
 pub(crate) struct Table {
     header: Header,
     /// One for each of the header's bindings, until it is taken.
     columns: Vec<Option<Column>>,
+    /// Columns without a role, by their position in the header, until they are taken.
+    others: Vec<(usize, Option<Column>)>,
+    codes: Codebook,
     /// Roles that a reader would have used, had they been there.
     absent: Vec<&'static str>,
 }
@@ -82,18 +64,22 @@ impl Table {
     ) -> Result<(Self, Audit<'a>), ReadError> {
         options.check()?;
         let finder = header::Finder::new(schema, options)?;
-        let bytes = source.load()?;
         let file = source.name();
+        if let Some(frame) = source.as_frame() {
+            frame.check(file)?;
+            return Self::of_frame(frame, &finder, schema, Audit::of(source, options));
+        }
+        let bytes = source.load_until_stopped(options)?;
         if workbook::is_workbook(&bytes) {
             let (mut sheet, header) = workbook::choose_sheet(file, &bytes, &finder, options)?;
             sheet.fill_merged_cells(&header.label_columns());
             let audit = Audit::new(format!("{file}, sheet {}", quoted(sheet.name())), options);
-            return Self::collect(&sheet, header, schema, audit);
+            return Self::collect(&sheet, None, header, schema, audit);
         }
         let mut audit = Audit::new(file, options);
         if options.sheet.is_some() {
             return Err(audit
-                .error("this is a text file, which has no sheets; leave out --sheet")
+                .error("this is a text file, which has no sheets; leave out `--sheet`")
                 .of_usage());
         }
         let decoded = decode(file, bytes, options.encoding.as_deref())?;
@@ -101,19 +87,57 @@ impl Table {
         let header = header.map_err(|miss| audit.error(miss.explain(decoded.guessed)))?;
         audit.guessed_encoding = decoded.guessed;
         audit.separator = Some(rows.separator);
-        Self::collect(&rows, header, schema, audit)
+        Self::collect(&rows, None, header, schema, audit)
+    }
+
+    fn of_frame<'a>(
+        frame: &Frame,
+        finder: &header::Finder<'_>,
+        schema: &Schema<'_>,
+        audit: Audit<'a>,
+    ) -> Result<(Self, Audit<'a>), ReadError> {
+        if audit.options.sheet.is_some() {
+            let message = "this is a table in memory, which has no sheets; leave out `--sheet`";
+            return Err(audit.error(message).of_usage());
+        }
+        let names: Vec<&str> = frame.names().iter().map(String::as_str).collect();
+        let header = finder.try_row(&Row {
+            line: 0,
+            cells: &names,
+        });
+        let header = header.map_err(|miss| audit.error(miss.explain(None)))?;
+        let times = header.bindings.iter().filter(|bound| bound.role.is_time());
+        let times: Vec<usize> = times.map(|binding| binding.column).collect();
+        let replicate = header.position(&"replicate".into());
+        let outline = Outline::new(
+            frame,
+            replicate.map(|at| header.bindings[at].column),
+            &times,
+        );
+        Self::collect(&outline, Some(frame), header, schema, audit)
     }
 
     fn collect<'a>(
         rows: &dyn Rows,
+        frame: Option<&Frame>,
         header: Header,
         schema: &Schema<'_>,
         mut audit: Audit<'a>,
     ) -> Result<(Self, Audit<'a>), ReadError> {
-        let columns = collect::columns(rows, &header, schema, &mut audit)?;
+        audit.header_line = header.line;
+        let (mut columns, positions) = collect::columns(rows, frame, &header, schema, &mut audit)?;
+        let bound = header.bindings.len();
+        let codes = Codebook::new(audit.options, schema, &header, &columns[..bound]);
+        codes.check(&header, columns.iter(), &audit)?;
+        let others = columns.split_off(bound).into_iter().map(Some);
+        for (column, binding) in columns.iter_mut().zip(&header.bindings) {
+            codes.attach(column, &binding.role.to_string());
+        }
         let table = Self {
             header,
             columns: columns.into_iter().map(Some).collect(),
+            others: positions[bound..].iter().copied().zip(others).collect(),
+            codes,
             absent: Vec::new(),
         };
         Ok((table, audit))
@@ -156,13 +180,34 @@ impl Table {
         if let (None, Role::Plain(name)) = (position, role) {
             self.absent.push(name);
         }
-        self.columns[position?].take()
+        let column = self.columns[position?].take()?;
+        self.codes.note_use(&column);
+        Some(column)
+    }
+
+    /// The columns that have a name and no role, with their positions in the header. Unless the
+    /// schema `keeps_others`, a large table has none.
+    #[allow(dead_code, reason = "the reader of samples will use it")]
+    pub fn others(&self) -> Vec<(usize, String)> {
+        let left = self.others.iter();
+        left.filter_map(|(position, column)| Some((*position, column.as_ref()?.name().into())))
+            .collect()
+    }
+
+    /// One of the [`others`](Self::others). The user's words for `role` hold for it.
+    #[allow(dead_code, reason = "the reader of samples will use it")]
+    pub fn take_other(&mut self, position: usize, role: &str) -> Option<Column> {
+        let mut others = self.others.iter_mut();
+        let mut column = others.find(|(other, _)| *other == position)?.1.take()?;
+        self.codes.attach(&mut column, role);
+        self.codes.note_use(&column);
+        Some(column)
     }
 
     /// An optional column, which counts as absent if it is empty throughout.
     pub fn take_filled(&mut self, role: &'static str, audit: &mut Audit<'_>) -> Option<Column> {
         let column = self.take(role)?;
-        if column.cells.joined().is_empty() {
+        if column.is_empty() {
             audit.assumed(format!(
                 "The column {} is empty, and was left out.",
                 quoted(column.name())
@@ -181,46 +226,5 @@ impl Table {
         let message = |table: &Self| header::missing_column(&role.to_string(), &table.header.names);
         self.take(role.clone())
             .ok_or_else(|| audit.error(message(self)))
-    }
-
-    /// Says which columns were used, and points out those that were probably meant to be.
-    pub fn finish(self, layout: &str, mut audit: Audit<'_>) -> ReadNotes {
-        let mut unused: Vec<&str> = self.header.names.iter().map(String::as_str).collect();
-        let mut used = Vec::new();
-        for (binding, left) in self.header.bindings.iter().zip(&self.columns) {
-            let (role, name) = (&binding.role, &self.header.names[binding.column]);
-            if left.is_none() {
-                unused[binding.column] = "";
-                used.push(match role {
-                    Role::Group(_) => quoted(name),
-                    _ if binding.named => format!("{} as {role}", quoted(name)),
-                    _ => quoted(name),
-                });
-            } else if binding.named {
-                audit.assumed(format!(
-                    "--column {role}={name} had no effect: this analysis of a file with {layout} does not use that role."
-                ));
-            }
-        }
-        unused.retain(|name| !name.is_empty());
-        for warning in roles::overlooked(&self.absent, &unused) {
-            audit.assumed(warning);
-        }
-        let replicate = audit
-            .options
-            .replicate
-            .map(|number| format!("replicate {number} of "));
-        let mut sentences = format!(
-            "Read {} of {}{} ({layout}), using {}.",
-            counted(audit.valid_rows().count(), "row"),
-            replicate.unwrap_or_default(),
-            audit.file(),
-            listed(used)
-        );
-        if !unused.is_empty() {
-            sentences += &format!(" Not used: {}.", quoted_list(unused));
-        }
-        audit.notes.description.insert(0, sentences);
-        audit.notes
     }
 }

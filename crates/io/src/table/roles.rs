@@ -18,6 +18,12 @@ pub(crate) struct Schema<'a> {
     pub groups: &'a [String],
     /// Whether `replicate` numbers separate data sets, as it does in simulated files.
     pub replicates_are_apart: bool,
+    /// Other headers and their roles. One holds only if no earlier one, nor the role's own, is there.
+    pub aliases: &'static [(&'static str, &'static str)],
+    /// Further columns that the user names, each after the flag that does so.
+    pub covariates: &'a [(&'static str, String)],
+    /// Whether the reader needs the columns that have no role.
+    pub keeps_others: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -26,6 +32,7 @@ pub(crate) enum Role {
     /// A count of the named type.
     Typed(&'static str, String),
     Group(String),
+    Covariate(String),
 }
 
 impl Role {
@@ -33,13 +40,30 @@ impl Role {
         match (self, other) {
             (Self::Plain(a), Self::Plain(b)) => a == b,
             (Self::Typed(a, x), Self::Typed(b, y)) => a == b && fold(x) == fold(y),
-            (Self::Group(a), Self::Group(b)) => a == b,
+            (Self::Group(a), Self::Group(b)) | (Self::Covariate(a), Self::Covariate(b)) => a == b,
             _ => false,
         }
     }
 
     pub fn has_base(&self, base: &str) -> bool {
         matches!(self, Self::Plain(name) | Self::Typed(name, _) if *name == base)
+    }
+
+    /// Whether the user names the column by its header, so that it may have another role too.
+    pub fn is_by_name(&self) -> bool {
+        matches!(self, Self::Group(_) | Self::Covariate(_))
+    }
+
+    /// Whether the column may hold yes and no.
+    pub fn is_answer(&self) -> bool {
+        matches!(
+            self,
+            Self::Plain("infected" | "index" | "immune" | "status")
+        )
+    }
+
+    pub fn is_time(&self) -> bool {
+        matches!(self, Self::Plain(name) if is_time(name))
     }
 
     /// Whether neighbouring rows often share a value, which a spreadsheet may show in a merged cell.
@@ -63,9 +87,23 @@ impl fmt::Display for Role {
         match self {
             Self::Plain(name) => f.write_str(name),
             Self::Typed(base, name) => write!(f, "{base}_{name}"),
-            Self::Group(name) => f.write_str(name),
+            Self::Group(name) | Self::Covariate(name) => f.write_str(name),
         }
     }
+}
+
+impl Schema<'static> {
+    /// What a schema has unless it says otherwise.
+    pub const BASIC: Self = Self {
+        roles: &[],
+        layouts: &[],
+        typed: false,
+        groups: &[],
+        replicates_are_apart: true,
+        aliases: &[],
+        covariates: &[],
+        keeps_others: false,
+    };
 }
 
 impl Schema<'_> {
@@ -81,10 +119,14 @@ impl Schema<'_> {
     }
 }
 
+fn is_time(key: &str) -> bool {
+    key.ends_with("time") || matches!(key, "onset" | "start" | "end" | "duration")
+}
+
 /// `infection time (days)` without the brackets. Only times have units: `infected (%)` is no count.
 fn without_unit(name: &str) -> &str {
     match name.split_once(['(', '[']) {
-        Some((bare, _)) if name.ends_with([')', ']']) && name_key(bare).ends_with("time") => bare,
+        Some((bare, _)) if name.ends_with([')', ']']) && is_time(&name_key(bare)) => bare,
         _ => name,
     }
 }
@@ -161,6 +203,24 @@ fn synonyms(role: &str) -> &'static [&'static str] {
             "recoverytime",
             "recoverydate",
         ],
+        "exposure_time" => &[
+            "exposuredate",
+            "dateofexposure",
+            "exposureday",
+            "exposure",
+            "exposed",
+        ],
+        "group" => &["pen", "cage", "isolator", "room", "pair"],
+        "time" => &["day", "dpi", "dpc", "date"],
+        "status" => &["result", "ct", "value", "positive"],
+        "duration" => &["dt", "deltat"],
+        "onset" => &[
+            "onsetdate",
+            "dateofonset",
+            "dateonset",
+            "onsetday",
+            "symptomonset",
+        ],
         "treatment" => &["vaccine", "vaccinated", "arm", "trt"],
         "used_infectivity" => &["c"],
         "last_generation" => &["z"],
@@ -186,7 +246,7 @@ pub(super) fn overlooked(absent: &[&str], unused: &[&str]) -> Vec<String> {
     let warning = |role: &&str| {
         let name = unused.iter().find(|name| resembles(name, role))?;
         Some(format!(
-            "There is no column '{role}', and {} was not used. If that is the same thing, give --column {}.",
+            "There is no column '{role}', and {} was not used. If that is the same thing, give {}.",
             quoted(name),
             assignment(role, name)
         ))
@@ -194,14 +254,7 @@ pub(super) fn overlooked(absent: &[&str], unused: &[&str]) -> Vec<String> {
     absent.iter().filter_map(warning).collect()
 }
 
-/// `role=name`, as it is typed in a shell.
-pub(super) fn assignment(role: &str, name: &str) -> String {
-    let text = format!("{role}={name}");
-    match name
-        .chars()
-        .all(|c| c.is_alphanumeric() || matches!(c, '_' | '.' | '-'))
-    {
-        true => text,
-        false => quoted(&text),
-    }
+/// The option that gives a column a role.
+pub(crate) fn assignment(role: &str, name: &str) -> String {
+    crate::text::option("--column", &format!("{role}={name}"))
 }

@@ -249,7 +249,7 @@ pub(super) fn choose_sheet(
             let wanted = quoted(wanted);
             return Err(ReadError::in_file(
                 file,
-                format!("--sheet {wanted} is not there; the sheets are {all}"),
+                format!("`--sheet {wanted}` is not there; the sheets are {all}"),
             ));
         }
     }
@@ -277,7 +277,7 @@ pub(super) fn choose_sheet(
         let suitable = quoted_list(suitable);
         return Err(ReadError::in_file(
             file,
-            format!("the sheets {suitable} all have the columns; choose one with --sheet"),
+            format!("the sheets {suitable} all have the columns; choose one with `--sheet`"),
         ));
     }
     let (sheet, search) =

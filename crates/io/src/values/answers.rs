@@ -1,126 +1,218 @@
 //! Columns of yes and no.
 
-use super::{is_among, is_usual_missing};
+use super::is_usual_missing;
 use crate::audit::Audit;
 use crate::interner::Interner;
-use crate::options::ReadOptions;
-use crate::table::Column;
-use crate::text::{fold, is_error_cell, quoted};
+use crate::table::{Column, Word, Words};
+use crate::text::{fold, is_error_cell, listed, quoted};
 
-#[derive(Clone, Copy, PartialEq)]
-enum Meaning {
-    Known(bool),
+/// What a cell says of a person or a sample.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Status {
+    Yes,
+    No,
+    /// Also the status of a rejected cell.
     Missing,
-    Unknown,
+    /// A word from the caller's list at this position.
+    Other(usize),
 }
 
-fn meaning(cell: &str, options: &ReadOptions) -> Meaning {
-    if is_among(cell, &options.yes) {
-        return Meaning::Known(true);
-    } else if is_among(cell, &options.no) {
-        return Meaning::Known(false);
-    } else if is_usual_missing(cell) || is_among(cell, &options.missing) {
-        return Meaning::Missing;
+/// One of the different cells of a column.
+struct Code<'a> {
+    column: &'a Column,
+    /// Where it first occurs.
+    row: usize,
+    /// What it was read as, unless it is unknown.
+    status: Option<Status>,
+    /// The user's word that gave it its meaning.
+    word: Option<&'a Word>,
+    /// What it means without options.
+    usual: Option<Status>,
+    is_number: bool,
+}
+
+impl<'a> Code<'a> {
+    fn new(column: &'a Column, row: usize, others: &'a [Words]) -> Self {
+        let (cell, codes) = (column.cell(row), &column.codes);
+        let text = fold(cell);
+        let number = (column.number(row)).or_else(|| text.replace(',', ".").parse().ok());
+        let usual = match (text.trim_end_matches('.'), number) {
+            _ if is_usual_missing(cell) => Some(Status::Missing),
+            ("yes" | "y" | "true" | "t", _) => Some(Status::Yes),
+            ("no" | "n" | "false" | "f", _) | (_, Some(0.0)) => Some(Status::No),
+            (_, Some(1.0)) => Some(Status::Yes),
+            _ => None,
+        };
+        let own = [
+            (Status::Yes, &codes.yes),
+            (Status::No, &codes.no),
+            (Status::Missing, &codes.missing),
+        ];
+        let given = ((0..).map(Status::Other).zip(others).chain(own))
+            .filter_map(|(status, words)| Some((status, words.find(cell, column.number(row))?)))
+            .min_by_key(|(_, word)| !word.is_scoped());
+        Self {
+            column,
+            row,
+            status: given.map(|(status, _)| status).or(usual),
+            word: given.map(|(_, word)| word),
+            usual,
+            is_number: number.is_some_and(f64::is_finite),
+        }
     }
-    let word = fold(cell);
-    match (
-        word.trim_end_matches('.'),
-        word.replace(',', ".").parse::<f64>(),
-    ) {
-        ("yes" | "y" | "true" | "t", _) | (_, Ok(1.0)) => Meaning::Known(true),
-        ("no" | "n" | "false" | "f", _) | (_, Ok(0.0)) => Meaning::Known(false),
-        _ => Meaning::Unknown,
+
+    fn text(&self) -> &str {
+        self.column.cell(self.row)
     }
+
+    /// The word that changed what a usual code for yes or no means.
+    fn overruled_by(&self) -> Option<&Word> {
+        let is_answer = matches!(self.usual, Some(Status::Yes | Status::No));
+        self.word.filter(|_| is_answer && self.status != self.usual)
+    }
+}
+
+/// The status in each column and row, of columns that share their codes. `others` are further flags
+/// with their words. Any other code rejects its row.
+pub(crate) fn statuses(
+    columns: &[&Column],
+    others: &[(&'static str, &[String])],
+    audit: &mut Audit<'_>,
+) -> Vec<Vec<Status>> {
+    let flags = ["--yes", "--no"]
+        .into_iter()
+        .chain(others.iter().map(|other| other.0));
+    let flags = listed(flags.chain(["--missing"]).map(|flag| format!("`{flag}`")));
+    let unknown = format!(
+        "neither yes nor no; say what it means with {}",
+        flags.replace(" and ", " or ")
+    );
+    let others: Vec<Words> = (others.iter())
+        .map(|(flag, words)| Words::new(flag, words))
+        .collect();
+    let (mut codes, mut all) = (Vec::new(), Vec::new());
+    for &column in columns {
+        let options = column.codes.yes.options().chain(column.codes.no.options());
+        audit.answer_options.extend(options);
+        let (first, mut cells) = (codes.len(), Interner::default());
+        let status = |(row, cell): (usize, &str)| {
+            if audit.is_stopped() {
+                return Status::Missing;
+            }
+            let position = first + cells.intern(cell) as usize;
+            if position == codes.len() {
+                codes.push(Code::new(column, row, &others));
+            }
+            codes[position].status.unwrap_or_else(|| {
+                match is_error_cell(cell) {
+                    true => super::reject_unreadable(audit, row, column, "yes or no"),
+                    false => audit.reject(row, column, &unknown),
+                }
+                Status::Missing
+            })
+        };
+        all.push(column.cells().enumerate().map(status).collect());
+    }
+    check_spill(&codes, audit);
+    check_same_meaning(&codes, audit);
+    describe_labels(&codes, audit);
+    all
 }
 
 /// Each row's answer, or `None` where it is missing. Any other code rejects its row.
 pub(crate) fn answers(column: &Column, audit: &mut Audit<'_>) -> Vec<Option<bool>> {
-    let mut words = Interner::default();
-    let mut meanings = Vec::new();
-    let answer = |(row, cell): (usize, &str)| {
-        let word = words.intern(cell) as usize;
-        if word == meanings.len() {
-            meanings.push(meaning(cell, audit.options));
-        }
-        match meanings[word] {
-            Meaning::Known(answer) => return Some(answer),
-            Meaning::Missing => {}
-            Meaning::Unknown if is_error_cell(cell) => {
-                super::reject_unreadable(audit, row, column, "yes or no")
-            }
-            Meaning::Unknown => audit.reject(
-                row,
-                column,
-                "neither yes nor no; say what it means with --yes, --no or --missing",
-            ),
-        }
-        None
+    let answer = |status| match status {
+        Status::Yes => Some(true),
+        Status::No => Some(false),
+        _ => None,
     };
-    column.cells().enumerate().map(answer).collect()
+    let all = statuses(&[column], &[], audit);
+    all.into_iter().flatten().map(answer).collect()
 }
 
-/// Who is an initial infective, checked against the column `infected` and its answers.
-pub(crate) fn index_cases(
-    column: Option<&Column>,
-    infected: Option<(&Column, &mut [Option<bool>])>,
-    audit: &mut Audit<'_>,
-) -> Vec<bool> {
-    let Some(column) = column.filter(|column| !numbers_the_rows(column, audit)) else {
-        return vec![false; audit.rows()];
-    };
-    let marks = answers(column, audit);
-    // Many files mark the index cases and leave the rest empty. Beside a "no", empty is unknown.
-    if marks.contains(&Some(false)) {
-        for row in (0..marks.len()).filter(|&row| marks[row].is_none()) {
-            audit.reject(
-                row,
-                column,
-                "missing, where other rows say yes or no; say whether this is an index case",
-            );
+/// A word for all columns may have been meant for another, if this one reads well without it.
+fn check_spill(codes: &[Code<'_>], audit: &mut Audit<'_>) {
+    let needs_words =
+        |code: &Code<'_>| code.usual.is_none() && code.status != Some(Status::Missing);
+    if codes.iter().any(needs_words) {
+        return;
+    }
+    for code in codes {
+        let Some(word) = code.overruled_by().filter(|word| !word.is_scoped()) else {
+            continue;
+        };
+        let (flag, meaning) = match code.status {
+            Some(Status::Missing) => ("--missing", "missing"),
+            Some(Status::Yes) if code.column.codes.answers_are_several => ("--yes", "yes"),
+            Some(Status::No) if code.column.codes.answers_are_several => ("--no", "no"),
+            _ => continue,
+        };
+        audit.refuse(audit.error_at(code.row, code.column, format!(
+            "{} holds for every column, and turns this into {meaning} although the column has the usual codes; give each word with the column that it is for, in the form {}",
+            word.option(),
+            crate::text::option(flag, &format!("COLUMN={}", code.text()))
+        )));
+    }
+}
+
+/// A given word and a usual code that mean the same, though the user listed only one of them.
+fn check_same_meaning(codes: &[Code<'_>], audit: &mut Audit<'_>) {
+    for (status, flag, opposite) in [
+        (Status::Yes, "--yes", "--no"),
+        (Status::No, "--no", "--yes"),
+    ] {
+        let alike = || codes.iter().filter(|code| code.status == Some(status));
+        let is_grave = |given: &Code<'_>, usual: &Code<'_>| {
+            given.overruled_by().is_some() || (given.is_number && usual.is_number)
+        };
+        let given = alike().filter(|code| code.usual != code.status && !code.text().is_empty());
+        let pairs = given.flat_map(|given| {
+            let usual = alike().filter(|code| code.word.is_none());
+            usual.map(move |usual| (given, usual))
+        });
+        let Some((given, usual)) = pairs.min_by_key(|(given, usual)| !is_grave(given, usual))
+        else {
+            continue;
+        };
+        let [same, other] =
+            [flag, opposite].map(|flag| usual.column.codes.option(flag, usual.text()));
+        let both = format!(
+            "{} mean {} because of {}",
+            audit.cite(given.row, given.column),
+            &flag[2..],
+            given.word.map(Word::option).unwrap_or_default()
+        );
+        match is_grave(given, usual) {
+            true => audit.refuse(audit.error_at(
+                usual.row,
+                usual.column,
+                format!("both this and {both}; say what this means with {other} or {same}"),
+            )),
+            false => audit.assumed(format!(
+                "In column {}, both {} and {both}. If that is right, also give {same}.",
+                quoted(usual.column.name()),
+                audit.cite(usual.row, usual.column)
+            )),
         }
     }
-    let index: Vec<bool> = marks.into_iter().map(|mark| mark == Some(true)).collect();
-    if let Some((infected, answers)) = infected {
-        check_infected(&index, infected, answers, audit);
-    }
-    index
 }
 
-/// pandas calls its row numbers `index`.
-fn numbers_the_rows(column: &Column, audit: &mut Audit<'_>) -> bool {
-    let mut seen = std::collections::HashSet::new();
-    let is_new_number = |cell: &str| cell.parse::<u64>().is_ok_and(|number| seen.insert(number));
-    let is_numbering = audit.rows() > 3 && column.cells().all(is_new_number);
-    if is_numbering {
-        audit.assumed(format!(
-            "The column {} numbers the rows, so it was not taken to mark index cases. If another one does, give --column index=NAME.",
-            quoted(column.name())
-        ));
-    }
-    is_numbering
-}
-
-/// Afterwards every index case counts as infected.
-fn check_infected(
-    index: &[bool],
-    column: &Column,
-    infected: &mut [Option<bool>],
-    audit: &mut Audit<'_>,
-) {
-    let cases = || (0..index.len()).filter(|&row| index[row]);
-    let denied: Vec<usize> = cases()
-        .filter(|&row| infected[row] == Some(false))
+/// A label that is no known word leaves the answer to its number.
+fn describe_labels(codes: &[Code<'_>], audit: &mut Audit<'_>) {
+    let mut readings: Vec<String> = (codes.iter())
+        .filter(|code| code.word.is_none() && !code.column.has_typed_numbers())
+        .filter_map(|code| match (code.column.number(code.row)?, code.status?) {
+            (0.0, Status::No) => Some(format!("{} (0) as no", quoted(code.text()))),
+            (1.0, Status::Yes) => Some(format!("{} (1) as yes", quoted(code.text()))),
+            _ => None,
+        })
         .collect();
-    if cases().any(|row| infected[row] == Some(true)) {
-        for &row in &denied {
-            audit.reject(row, column, "an index case who was not infected, unlike other index cases; correct one of the two cells");
-        }
-    } else if let Some(&row) = denied.first() {
-        audit.assumed(format!(
-            "No index case is marked as infected ({}), so the column {} was taken to mean infected by others. The index cases count as infectious from the start.",
-            audit.cite(row, column),
-            quoted(column.name())
+    readings.sort();
+    readings.dedup();
+    if !readings.is_empty() {
+        let (name, readings) = (quoted(codes[0].column.name()), listed(readings));
+        audit.describe(format!(
+            "The labels of column {name} were read: {readings}."
         ));
     }
-    cases().for_each(|row| infected[row] = Some(true));
 }

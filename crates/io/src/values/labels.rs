@@ -1,14 +1,11 @@
 //! Columns of ids, groups and other labels, which stay text.
 
-use std::hash::BuildHasher;
-
-use super::{is_among, is_usual_missing};
+use super::label_slips::without_spelling;
 use crate::audit::Audit;
 use crate::error::ReadError;
-use crate::interner::{Interner, Strings};
-use crate::options::LabelCase;
+use crate::interner::Interner;
 use crate::table::Column;
-use crate::text::{fold, is_error_cell, quoted, unguarded};
+use crate::text::{fold, is_error_cell, unguarded};
 
 /// The code of an empty cell.
 pub(crate) const NO_LABEL: u32 = u32::MAX;
@@ -24,10 +21,10 @@ impl Labels {
     pub fn new(column: &Column, is_blank: impl Fn(&str) -> bool, audit: &mut Audit<'_>) -> Self {
         let mut names = Interner::default();
         let code = |(row, cell): (usize, &str)| {
-            if cell.is_empty() || is_blank(cell) {
+            if cell.is_empty() || is_blank(cell) || audit.is_stopped() {
                 NO_LABEL
             } else if is_error_cell(cell) {
-                audit.reject(row, column, "a spreadsheet error, not a label; correct it");
+                super::reject_unreadable_label(audit, row, column);
                 NO_LABEL
             } else {
                 names.intern(&unguarded(cell))
@@ -35,6 +32,55 @@ impl Labels {
         };
         let codes = column.cells().enumerate().map(code).collect();
         Self { codes, names }
+    }
+
+    /// The labels, without those that the user's words make blank.
+    pub fn unless_blank(column: &Column, audit: &mut Audit<'_>) -> Self {
+        let blank = &column.codes.blank;
+        let code = |row| blank.find(column.cell(row), column.number(row));
+        let coded: std::collections::HashSet<&str> = match column.is_numeric() && !blank.is_empty()
+        {
+            true => (0..column.len())
+                .filter(|&row| code(row).is_some())
+                .map(|row| column.cell(row))
+                .collect(),
+            false => Default::default(),
+        };
+        Self::new(
+            column,
+            |cell| blank.has(cell) || (!coded.is_empty() && coded.contains(cell)),
+            audit,
+        )
+    }
+
+    /// Makes the labels blank for which `is_blank` holds.
+    pub(super) fn remove(&mut self, is_blank: impl Fn(&str) -> bool) {
+        let mut names = Interner::default();
+        let code = |name: &str| {
+            if is_blank(name) {
+                NO_LABEL
+            } else {
+                names.intern(name)
+            }
+        };
+        let codes: Vec<u32> = self.names.names().iter().map(code).collect();
+        for code in self.codes.iter_mut().filter(|code| **code != NO_LABEL) {
+            *code = codes[*code as usize];
+        }
+        self.names = names;
+    }
+
+    /// The codes in the order of a frame's categories, or else in that of the rows.
+    pub fn in_order(&self, column: &Column) -> Vec<usize> {
+        let mut positions = vec![usize::MAX; self.names.len()];
+        for (position, level) in column.levels().unwrap_or_default().iter().enumerate().rev() {
+            if let Some(code) = self.names.find(&unguarded(level)) {
+                positions[code as usize] = position;
+            }
+        }
+        let mut order: Vec<usize> = (0..positions.len()).collect();
+        order.sort_by_key(|&code| positions[code]);
+        order
     }
 
     pub fn get(&self, row: usize) -> Option<usize> {
@@ -70,6 +116,15 @@ impl Labels {
 
     /// Gives labels that differ only in case their most common spelling.
     pub fn merge_cases(&mut self) {
+        self.merge_by(fold);
+    }
+
+    /// The same, and also for numbers such as `1` and `01`.
+    pub fn merge_spellings(&mut self) {
+        self.merge_by(without_spelling);
+    }
+
+    fn merge_by(&mut self, key: fn(&str) -> String) {
         let mut uses = vec![0usize; self.names.len()];
         (0..self.codes.len())
             .filter_map(|row| self.get(row))
@@ -78,7 +133,7 @@ impl Labels {
         let mut spellings: Vec<(usize, &str)> = Vec::new();
         let mut merged = Vec::new();
         for (name, uses) in self.names.names().iter().zip(uses) {
-            let code = folded.intern(&fold(name));
+            let code = folded.intern(&key(name));
             merged.push(code);
             match spellings.get_mut(code as usize) {
                 Some(best) => *best = (uses, name).max(*best),
@@ -94,122 +149,47 @@ impl Labels {
         }
         self.names = names;
     }
-
-    /// Applies the user's choice on labels that differ only in case, or asks for one.
-    pub fn settle_cases(&mut self, column: &Column, audit: &Audit<'_>) -> Result<(), ReadError> {
-        match audit.options.label_case {
-            Some(LabelCase::Merge) => self.merge_cases(),
-            Some(LabelCase::Distinct) => {}
-            None => {
-                if let Some((first, second)) = case_twins(self.names.names()) {
-                    let other = audit.cite(self.first_row(first), column);
-                    return Err(audit.error_at(self.first_row(second), column, format!(
-                        "this differs from {other} only in case or typography; spell them alike, or give --label-case merge or --label-case distinct"
-                    )));
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// Points out labels that were taken as they stand, but may be slips or mean nothing.
-    /// `NA` is a real label in some files, and an empty cell in those from R.
-    pub fn check_doubtful(&self, column: &Column, also: &[&str], audit: &mut Audit<'_>) {
-        let words = || ["n/a", "nan", "null", "?"].iter().chain(also);
-        let means_nothing = |name: &str| {
-            is_usual_missing(name) || words().any(|word| word.eq_ignore_ascii_case(name))
-        };
-        let has_twin = |name: &str| {
-            name.strip_suffix(['.', ',', ';'])
-                .is_some_and(|bare| self.names.find(bare).is_some())
-        };
-        let name = quoted(column.name());
-        if let Some(code) = self.names.names().iter().position(means_nothing) {
-            audit.assumed(format!(
-                "In column {name}, {} was read as a label like any other, so all its rows belong together. If it means none or unknown, give --blank {}.",
-                audit.cite(self.first_row(code as u32), column),
-                quoted(self.names.name(code as u32))
-            ));
-        }
-        if let Some(code) = self.names.names().iter().position(has_twin) {
-            audit.assumed(format!(
-                "In column {name}, {} differs from another label only by its last character, and was read as a label of its own.",
-                audit.cite(self.first_row(code as u32), column)
-            ));
-        }
-    }
-}
-
-/// The first two names that differ only in case or spacing.
-fn case_twins(names: &Strings) -> Option<(u32, u32)> {
-    let all = names.joined();
-    let has = |test: fn(&u8) -> bool| all.as_bytes().iter().any(test);
-    if all.is_ascii()
-        && !all.contains("  ")
-        && !(has(u8::is_ascii_lowercase) && has(u8::is_ascii_uppercase))
-    {
-        return None;
-    }
-    // Sorting hashes rules twins out much faster than a table finds them.
-    let (hasher, mut lower) = (foldhash::fast::RandomState::default(), String::new());
-    let hash = |name: &str| {
-        if name.is_ascii() && !name.bytes().any(|byte| byte <= b' ') {
-            name.clone_into(&mut lower);
-            lower.make_ascii_lowercase();
-        } else {
-            lower = fold(name);
-        }
-        hasher.hash_one(&lower)
-    };
-    let mut hashes: Vec<u64> = names.iter().map(hash).collect();
-    hashes.sort_unstable();
-    if hashes.is_sorted_by(|a, b| a < b) {
-        return None;
-    }
-    let mut folded = Interner::default();
-    (0..)
-        .zip(names.iter())
-        .map(|(code, name)| (folded.intern(&fold(name)), code))
-        .find(|(first, code)| first != code)
-}
-
-/// Ids that differ only in case are different people, but may well be a slip.
-pub(crate) fn warn_of_case_twins(ids: &Interner, audit: &mut Audit<'_>) {
-    if audit.options.label_case.is_none()
-        && let Some((first, second)) = case_twins(ids.names())
-    {
-        audit.assumed(format!(
-            "The ids {} and {} differ only in case or typography, and were read as two people. Settle it with --label-case merge or --label-case distinct.",
-            quoted(ids.name(first)),
-            quoted(ids.name(second))
-        ));
-    }
-}
-
-fn shared_labels(
-    column: &Column,
-    doubtful: &[&str],
-    audit: &mut Audit<'_>,
-) -> Result<Labels, ReadError> {
-    let blank = &audit.options.blank;
-    let mut labels = Labels::new(column, |cell| is_among(cell, blank), audit);
-    labels.settle_cases(column, audit)?;
-    labels.check_doubtful(column, doubtful, audit);
-    Ok(labels)
 }
 
 /// Labels that rows share, where an empty cell means none.
 pub(crate) fn groups(column: &Column, audit: &mut Audit<'_>) -> Result<Labels, ReadError> {
-    shared_labels(column, &["-", "none", "no", "unknown"], audit)
+    group_labels(column, &["none", "no", "unknown"], audit)
 }
 
-/// Labels that rows share, where every row needs one.
-pub(crate) fn required_labels(column: &Column, audit: &mut Audit<'_>) -> Result<Labels, ReadError> {
-    let labels = shared_labels(column, &[], audit)?;
-    labels.reject_blanks(
-        column,
-        "the label is missing; fill it in on every row",
-        audit,
-    );
+fn group_labels(
+    column: &Column,
+    doubtful: &[&str],
+    audit: &mut Audit<'_>,
+) -> Result<Labels, ReadError> {
+    let mut labels = Labels::unless_blank(column, audit);
+    labels.refuse_dittos(column, false, audit)?;
+    labels.settle_cases(column, audit)?;
+    labels.refuse_headings(column, audit)?;
+    labels.check_doubtful(column, doubtful, audit);
     Ok(labels)
+}
+
+const MISSING: &str = "the label is missing; fill it in on every row";
+
+/// Labels of groups, where every row needs one.
+pub(crate) fn required_labels(column: &Column, audit: &mut Audit<'_>) -> Result<Labels, ReadError> {
+    let labels = group_labels(column, &[], audit)?;
+    labels.reject_blanks(column, MISSING, audit);
+    Ok(labels)
+}
+
+/// Treatments, numbered in the order of a frame's categories, or else in that of the rows.
+pub(crate) fn treatments(column: &Column, audit: &mut Audit<'_>) -> Result<Labels, ReadError> {
+    let mut labels = Labels::unless_blank(column, audit);
+    labels.refuse_dittos(column, true, audit)?;
+    labels.settle_cases(column, audit)?;
+    labels.check_doubtful(column, &[], audit);
+    labels.reject_blanks(column, MISSING, audit);
+    let (mut names, mut codes) = (Interner::default(), vec![0; labels.names.len()]);
+    for old in labels.in_order(column) {
+        codes[old] = names.intern(labels.names.name(old as u32));
+    }
+    let code = |row| labels.get(row).map_or(NO_LABEL, |old| codes[old]);
+    let codes = (0..column.len()).map(code).collect();
+    Ok(Labels { codes, names })
 }

@@ -1,35 +1,39 @@
 //! Columns of text to columns of values. What reads two ways is decided from the whole column.
 
 mod answers;
-mod date;
+mod index;
+mod label_slips;
 mod labels;
 mod numbers;
+mod numeral;
 mod times;
 mod types;
 
-pub(crate) use answers::{answers, index_cases};
-pub(crate) use labels::{Labels, NO_LABEL, groups, required_labels, warn_of_case_twins};
-pub(crate) use numbers::{Numeral, counts, numbers, required_counts};
-pub(crate) use times::{Times, times};
-pub(crate) use types::{Types, types};
+#[allow(unused_imports, reason = "the reader of samples will use them")]
+pub(crate) use answers::{Status, answers, statuses};
+pub(crate) use index::index_cases;
+pub(crate) use label_slips::warn_of_case_twins;
+pub(crate) use labels::{Labels, NO_LABEL, groups, required_labels, treatments};
+#[allow(
+    unused_imports,
+    reason = "the readers of covariates and samples will use them"
+)]
+pub(crate) use numbers::{counts, holds_numbers, number_columns, numbers, required_counts};
+pub(crate) use numeral::Numeral;
+#[allow(
+    unused_imports,
+    reason = "the readers of onsets and samples will use them"
+)]
+pub(crate) use times::{
+    DAY_MILLIS, TimeScale, Times, header_times, is_date, moment_text, times, warn_of_pause,
+};
+#[allow(unused_imports, reason = "the reader of covariates will use them")]
+pub(crate) use types::{Types, classes, factor, types};
 
 use crate::audit::Audit;
 use crate::options::ReadOptions;
-use crate::table::Column;
-use crate::text::{fold, is_error_cell};
-
-/// Whether a cell is one of the user's words. Numbers match by value, so `9.0` is `9`.
-fn is_among(cell: &str, words: &[String]) -> bool {
-    if words.is_empty() {
-        return false;
-    }
-    let number = |text: &str| text.replace(',', ".").parse::<f64>().ok();
-    let cell = fold(cell);
-    let value = number(&cell);
-    words
-        .iter()
-        .any(|word| *word == cell || (value.is_some() && value == number(word)))
-}
+use crate::table::{Column, Words};
+use crate::text::is_error_cell;
 
 /// The ways in which statistical packages write an empty cell.
 #[inline]
@@ -37,14 +41,20 @@ pub(crate) fn is_usual_missing(cell: &str) -> bool {
     matches!(cell, "" | "." | "NA" | "na" | "Na" | "ＮＡ")
 }
 
+/// For a cell outside a table, to which no word for one column applies.
 #[inline]
 pub(crate) fn is_missing(cell: &str, options: &ReadOptions) -> bool {
-    is_usual_missing(cell) || is_among(cell, &options.missing)
+    is_usual_missing(cell) || Words::new("--missing", &options.missing).has(cell)
 }
 
 /// Rejects a cell that is not of the kind `expected`.
-fn reject_unreadable(audit: &mut Audit<'_>, row: usize, column: &Column, expected: &str) {
-    let what = match is_error_cell(column.cell(row)) {
+pub(crate) fn reject_unreadable(
+    audit: &mut Audit<'_>,
+    row: usize,
+    column: &Column,
+    expected: &str,
+) {
+    let what = match column.with_cell(row, is_error_cell) {
         true => "a spreadsheet error, ",
         false => "",
     };
@@ -52,7 +62,11 @@ fn reject_unreadable(audit: &mut Audit<'_>, row: usize, column: &Column, expecte
         row,
         column,
         format_args!(
-            "{what}not {expected}; correct it, or name it with --missing if it means unknown"
+            "{what}not {expected}; correct it, or name it with `--missing` if it means unknown"
         ),
     );
+}
+
+fn reject_unreadable_label(audit: &mut Audit<'_>, row: usize, column: &Column) {
+    audit.reject(row, column, "a spreadsheet error, not a label; correct it");
 }

@@ -1,96 +1,14 @@
-//! Numbers with either decimal mark, and counts.
+//! Columns of numbers and counts.
 
 use epifit_events::MAX_PEOPLE;
 
-use super::{is_among, is_usual_missing, reject_unreadable};
+use super::numeral::{Numeral, parse};
+use super::reject_unreadable;
 use crate::audit::Audit;
 use crate::error::ReadError;
 use crate::options::DecimalMark::{self, Comma, Point};
 use crate::table::Column;
-use crate::text::{plain, quoted};
-
-/// The finite value of some text under each decimal mark.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Numeral {
-    point: Option<f64>,
-    comma: Option<f64>,
-}
-
-impl Numeral {
-    pub fn new(text: &str) -> Self {
-        Self {
-            point: parse(text, Point),
-            comma: parse(text, Comma),
-        }
-    }
-
-    /// The value, where the text can have only one. `1.234` is taken as it is typed in a flag.
-    pub fn plain_value(self) -> Option<f64> {
-        match (self.point, self.comma) {
-            (Some(point), Some(comma)) if point.abs() > comma.abs() => None,
-            _ => self.point.or(self.comma),
-        }
-    }
-
-    pub fn with_mark(self, mark: Option<DecimalMark>) -> Option<f64> {
-        match mark {
-            Some(Point) => self.point,
-            Some(Comma) => self.comma,
-            None => self.plain_value(),
-        }
-    }
-
-    /// The mark without which the text is no number.
-    pub fn mark(self) -> Option<DecimalMark> {
-        match (self.point, self.comma) {
-            (Some(_), None) => Some(Point),
-            (None, Some(_)) => Some(Comma),
-            _ => None,
-        }
-    }
-
-    pub fn is_number(self) -> bool {
-        self.point.or(self.comma).is_some()
-    }
-}
-
-#[inline]
-fn parse(text: &str, mark: DecimalMark) -> Option<f64> {
-    let simple = (mark == Point || !text.contains('.')).then(|| text.parse::<f64>().ok());
-    simple
-        .flatten()
-        .or_else(|| parse_written_out(text, mark))
-        .filter(|value| value.is_finite())
-}
-
-/// Reads `−1 234,5` and the like. Thousands must come in proper groups of three.
-fn parse_written_out(text: &str, mark: DecimalMark) -> Option<f64> {
-    let (mark, other) = if mark == Point {
-        ('.', ',')
-    } else {
-        (',', '.')
-    };
-    let text = plain(text);
-    let (whole, fraction) = text.split_once(mark).unwrap_or((&text, ""));
-    let digits = whole.trim_start_matches(['-', '+']);
-    let is_separator = |c: char| c == other || matches!(c, ' ' | '\'' | '’');
-    if let Some(separator) = digits.chars().find(|&c| is_separator(c)) {
-        let mut groups = digits.split(separator);
-        let is_group = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
-        let leads = groups.next().is_some_and(|first| {
-            is_group(first) && (1..=3).contains(&first.len()) && !first.starts_with('0')
-        });
-        if !leads || !groups.all(|group| is_group(group) && group.len() == 3) {
-            return None;
-        }
-    }
-    let mut bare = whole.replace(is_separator, "");
-    if text.contains(mark) {
-        bare.push('.');
-        bare.push_str(fraction);
-    }
-    bare.parse().ok()
-}
+use crate::text::quoted;
 
 /// The decimal mark of columns that hold one kind of number.
 fn decimal_mark(
@@ -101,22 +19,21 @@ fn decimal_mark(
     if let Some(mark) = audit.options.decimal_mark {
         return Ok(mark);
     }
-    if !columns
-        .iter()
-        .any(|column| is_doubtful(column, whole, audit))
-    {
+    let columns = || columns.iter().filter(|column| !column.is_numeric());
+    if !columns().any(|column| is_doubtful(column, whole, audit)) {
         return Ok(Point);
     }
     let (mut point, mut comma, mut either) = (None, None, None);
     let mut whole_under = [true, true];
-    for &column in columns {
+    for &column in columns() {
         for row in audit
             .valid_rows()
             .filter(|&row| column.cell(row).contains(['.', ',', '．', '，']))
         {
+            audit.check_stop()?;
             let numeral = Numeral::new(column.cell(row));
             let evidence = match (numeral.point, numeral.comma) {
-                _ if is_among(column.cell(row), &audit.options.missing) => continue,
+                _ if column.is_missing(row) => continue,
                 (Some(_), None) => &mut point,
                 // A workbook's own numbers come with a point.
                 (Some(_), Some(_))
@@ -141,7 +58,7 @@ fn decimal_mark(
         (Some((row, column)), Some(other), _) => {
             let other = audit.cite(other.0, other.1);
             return Err(audit.error_at(row, column, format!(
-                "this has a decimal point, but {other} has a decimal comma; use one mark, or choose with --decimal point or --decimal comma"
+                "this has a decimal point, but {other} has a decimal comma; use one mark, or choose with `--decimal point` or `--decimal comma`"
             )));
         }
         (Some(_), None, _) => Point,
@@ -187,21 +104,35 @@ fn two_readings(row: usize, column: &Column, audit: &Audit<'_>) -> ReadError {
     let [point, comma] =
         [Point, Comma].map(|mark| parse(column.cell(row), mark).unwrap_or_default());
     audit.error_at(row, column, format!(
-        "no other value shows what this means; give --decimal point to read it as {point}, or --decimal comma for {comma}"
+        "no other value shows what this means; give `--decimal point` to read it as {point}, or `--decimal comma` for {comma}"
     ))
 }
 
 /// Columns of one kind of number, which share a decimal mark. A missing or rejected cell is `None`.
-pub(super) fn number_columns(
+pub(crate) fn number_columns(
     columns: &[&Column],
     expected: &str,
     audit: &mut Audit<'_>,
 ) -> Result<Vec<Vec<Option<f64>>>, ReadError> {
     let mark = decimal_mark(columns, false, audit)?;
-    Ok(columns
-        .iter()
-        .map(|column| read(column, mark, expected, audit))
-        .collect())
+    read(columns, mark, expected, audit)
+}
+
+/// Whether most of a column's cells are numbers, and it is not one of categories.
+#[allow(dead_code, reason = "the reader of covariates will use it")]
+pub(crate) fn holds_numbers(column: &Column) -> bool {
+    if column.is_numeric() || column.levels().is_some() {
+        return column.levels().is_none();
+    }
+    let present = (0..column.len()).filter(|&row| !column.is_missing(row));
+    let vote = |row| {
+        if Numeral::new(column.cell(row)).is_number() {
+            1
+        } else {
+            -1
+        }
+    };
+    present.map(vote).sum::<i64>() > 0
 }
 
 pub(crate) fn numbers(
@@ -217,48 +148,85 @@ pub(super) fn label_numbers(
     audit: &mut Audit<'_>,
 ) -> Result<Vec<Option<f64>>, ReadError> {
     let mark = decimal_mark(&[column], false, audit)?;
-    Ok(column.cells().map(|cell| parse(cell, mark)).collect())
+    Ok((0..column.len())
+        .map(|row| value(column, row, mark))
+        .collect())
+}
+
+/// A number with a label stands for that label, such as "unknown".
+#[inline]
+fn value(column: &Column, row: usize, mark: DecimalMark) -> Option<f64> {
+    match column.number(row) {
+        Some(value) if column.has_typed_numbers() => Some(value).filter(|value| value.is_finite()),
+        Some(_) => parse(column.cell(row), Point),
+        None => parse(column.cell(row), mark),
+    }
 }
 
 fn read(
-    column: &Column,
+    columns: &[&Column],
     mark: DecimalMark,
     expected: &str,
     audit: &mut Audit<'_>,
-) -> Vec<Option<f64>> {
-    let mut coded = Vec::new();
-    let value = |(row, cell): (usize, &str)| {
-        if is_usual_missing(cell) {
-            return None;
+) -> Result<Vec<Vec<Option<f64>>>, ReadError> {
+    let (mut all, mut coded) = (Vec::new(), Vec::new());
+    for &column in columns {
+        let mut values = vec![None; column.len()];
+        for (row, slot) in values.iter_mut().enumerate() {
+            audit.check_stop()?;
+            if !column.is_missing(row) {
+                *slot = value(column, row, mark);
+                if slot.is_none() {
+                    reject_unreadable(audit, row, column, expected);
+                }
+            } else if !column.codes.missing.is_empty()
+                && let Some(code) = value(column, row, mark)
+                && !coded.iter().any(|&(_, _, other)| other == code)
+                && column.with_cell(row, |cell| {
+                    (column.codes.missing.find(cell, None)).is_some_and(|word| !word.is_scoped())
+                })
+            {
+                coded.push((row, column, code));
+            }
         }
-        let value = parse(cell, mark);
-        if is_among(cell, &audit.options.missing) {
-            coded.extend(value.map(|value| (row, value)));
-            return None;
-        } else if value.is_none() {
-            reject_unreadable(audit, row, column, expected);
-        }
-        value
-    };
-    let values: Vec<_> = column.cells().enumerate().map(value).collect();
-    // A code that was meant for another column, such as 9, may be a real value in this one.
-    let (low, high) = values
-        .iter()
-        .flatten()
-        .fold((f64::MAX, f64::MIN), |(low, high), &value| {
-            (low.min(value), high.max(value))
-        });
-    if let Some(&(row, _)) = coded
-        .iter()
-        .find(|(_, value)| (low.min(0.0)..=high * 2.0).contains(value))
-    {
+        all.push(values);
+    }
+    for (row, column, code) in coded {
+        check_code(row, column, code, all.iter().flatten().flatten(), audit)?;
+    }
+    Ok(all)
+}
+
+/// A code for missing values that was meant for another column, such as 9, may be a real value in this one.
+fn check_code<'a>(
+    row: usize,
+    column: &Column,
+    code: f64,
+    values: impl Iterator<Item = &'a f64>,
+    audit: &mut Audit<'_>,
+) -> Result<(), ReadError> {
+    let (low, high) = values.fold((f64::MAX, f64::MIN), |(low, high), &value| {
+        (low.min(value), high.max(value))
+    });
+    let reach = (high - low).max(10.0);
+    let is_near = ((low - reach).max(low.min(0.0))..=high + reach).contains(&code);
+    let word = column.with_cell(row, str::to_owned);
+    let here = column.codes.option("--missing", &word);
+    let elsewhere = column.codes.missing_answers_in.as_ref();
+    if (low..=high).contains(&code) || (is_near && elsewhere.is_some()) {
+        let other = elsewhere.map_or("COLUMN", String::as_str);
+        let there = crate::text::option("--missing", &format!("{other}={word}"));
+        return Err(audit.error_at(row, column, format!(
+            "`--missing` holds for every column, but here this could be a real value; name the column that it is for, as in {there}, or {here} if it is missing here too"
+        )));
+    } else if is_near {
         audit.assumed(format!(
-            "In column {}, {} was read as missing because of --missing, although it could be a real value. If it is, recode the missing values.",
+            "In column {}, {} was read as missing, although it could be a real value. If it is missing, give {here}; if not, name the column that `--missing` is for.",
             quoted(column.name()),
             audit.cite(row, column)
         ));
     }
-    values
+    Ok(())
 }
 
 /// Whole numbers from 0. A missing or rejected cell is `None`.
@@ -267,7 +235,7 @@ pub(crate) fn counts(
     audit: &mut Audit<'_>,
 ) -> Result<Vec<Option<usize>>, ReadError> {
     let mark = decimal_mark(&[column], true, audit)?;
-    let values = read(column, mark, "a count", audit);
+    let values = read(&[column], mark, "a count", audit)?.concat();
     let count = |(row, value): (usize, Option<f64>)| {
         let value = value?;
         // A spreadsheet's formula can miss a whole number by a rounding error.
@@ -301,33 +269,4 @@ pub(crate) fn required_counts(
         );
     }
     Ok(counts.into_iter().map(Option::unwrap_or_default).collect())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn each_mark_gives_its_own_reading() {
-        let cases = [
-            ("1,234", Some(1234.0), Some(1.234)),
-            ("0,234", None, Some(0.234)),
-            ("1234.567", Some(1234.567), None),
-            ("1.234,5", None, Some(1234.5)),
-            ("1,234,567.5", Some(1_234_567.5), None),
-            ("−1\u{a0}234,5", None, Some(-1234.5)),
-            ("1'234.5", Some(1234.5), None),
-            ("1,5E-3", None, Some(0.0015)),
-            ("１２", Some(12.0), Some(12.0)),
-            ("12²", None, None),
-            ("1 2", None, None),
-            ("1.2.3", None, None),
-            ("NaN", None, None),
-            ("inf", None, None),
-            ("1e999", None, None),
-        ];
-        for (text, point, comma) in cases {
-            assert_eq!(Numeral::new(text), Numeral { point, comma }, "{text}");
-        }
-    }
 }

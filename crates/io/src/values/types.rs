@@ -1,10 +1,10 @@
-//! The column `type`, as labels or as numbers cut into classes.
+//! A column of types or other levels, as labels or as numbers cut into classes.
 
 use epifit_events::MAX_TYPES;
 
-use super::is_among;
 use super::labels::{Labels, NO_LABEL};
 use super::numbers::label_numbers;
+use super::{Numeral, is_usual_missing};
 use crate::audit::Audit;
 use crate::error::ReadError;
 use crate::options::LabelCase;
@@ -18,6 +18,24 @@ pub(crate) struct Types {
 }
 
 impl Types {
+    /// In the order of a frame's categories, or else in this one.
+    fn sorted(
+        labels: Labels,
+        column: &Column,
+        compare: impl Fn(&str, &str) -> std::cmp::Ordering,
+    ) -> Self {
+        let mut order = labels.in_order(column);
+        let mut types = Self {
+            codes: labels.codes,
+            names: labels.names.names().iter().map(String::from).collect(),
+        };
+        if column.levels().is_none() {
+            order.sort_by(|&a, &b| compare(&types.names[a], &types.names[b]));
+        }
+        types.reorder(order);
+        types
+    }
+
     #[inline]
     pub fn of(&self, row: usize) -> usize {
         self.codes[row] as usize
@@ -69,7 +87,7 @@ impl Types {
             match positions.get(*code as usize) {
                 Some(Some(position)) => *code = *position as u32,
                 Some(None) => audit.reject(row, column, format_args!(
-                    "the type {} is not in --population, which has {known}; add it there, or correct it",
+                    "the type {} is not in `--population`, which has {known}; add it there, or correct it",
                     quoted(&self.names[*code as usize])
                 )),
                 None => {}
@@ -79,7 +97,7 @@ impl Types {
     }
 }
 
-/// The types in sorted order, or the single type `all`. With `listed`, the caller has a list of the
+/// The types in sorted order or that of a frame's categories, or the single type `all`. With `listed`, the caller has a list of the
 /// types that settles their spelling.
 pub(crate) fn types(
     column: Option<&Column>,
@@ -89,13 +107,13 @@ pub(crate) fn types(
     let has_breaks = !audit.options.breaks.is_empty();
     let types = match column {
         None if has_breaks => {
-            return Err(audit.error("--breaks cuts the column 'type', and there is none; name it with --column type=NAME"));
+            return Err(audit.error("`--breaks` cuts the column 'type', and there is none; name it with `--column type=NAME`"));
         }
         None => Types {
             codes: vec![0; audit.rows()],
             names: vec!["all".into()],
         },
-        Some(column) if has_breaks => classes(column, audit)?,
+        Some(column) if has_breaks => classes(column, &audit.options.breaks, audit)?,
         Some(column) => named(column, listed, audit)?,
     };
     audit.check_spelling(&types.names);
@@ -103,9 +121,9 @@ pub(crate) fn types(
 }
 
 fn named(column: &Column, listed: bool, audit: &mut Audit<'_>) -> Result<Types, ReadError> {
-    let blank = &audit.options.blank;
-    let mut labels = Labels::new(column, |cell| is_among(cell, blank), audit);
+    let mut labels = Labels::unless_blank(column, audit);
     if !listed {
+        labels.refuse_dittos(column, true, audit)?;
         labels.settle_cases(column, audit)?;
         labels.check_doubtful(column, &[], audit);
     }
@@ -117,56 +135,98 @@ fn named(column: &Column, listed: bool, audit: &mut Audit<'_>) -> Result<Types, 
     let count = labels.names.len();
     if count > MAX_TYPES {
         return Err(audit.error(format!(
-            "column {} has {count} different values, and the limit is {MAX_TYPES} types; if they are ages, cut them into classes with --breaks 18,65",
+            "column {} has {count} different values, and the limit is {MAX_TYPES} types; if they are ages, cut them into classes with `--breaks 18,65`",
             quoted(column.name())
         )));
     }
-    let mut types = Types {
-        codes: labels.codes,
-        names: labels.names.names().iter().map(String::from).collect(),
+    Ok(Types::sorted(labels, column, str::cmp))
+}
+
+/// The levels of a covariate: in the order of a frame's categories, else by value if all are
+/// numbers, else sorted. A row without one is rejected.
+#[allow(dead_code, reason = "the reader of covariates will use it")]
+pub(crate) fn factor(column: &Column, audit: &mut Audit<'_>) -> Result<Types, ReadError> {
+    let mut labels = Labels::unless_blank(column, audit);
+    // A number that is missing in other columns is as likely to be a level in this one.
+    let is_missing = |name: &str| {
+        (is_usual_missing(name) && column.levels().is_none())
+            || (column.codes.missing.has(name) && !Numeral::new(name).is_number())
     };
-    let mut order: Vec<usize> = (0..count).collect();
-    order.sort_by_key(|&code| &types.names[code]);
-    types.reorder(order);
+    labels.remove(is_missing);
+    labels.refuse_dittos(column, true, audit)?;
+    labels.settle_cases(column, audit)?;
+    labels.check_doubtful(column, &[], audit);
+    labels.reject_blanks(
+        column,
+        "the value is missing; fill it in, if need be with a label such as 'unknown'",
+        audit,
+    );
+    warn_of_codes(column, audit);
+    let value = |name: &str| Numeral::new(name).plain_value();
+    let are_numbers = labels
+        .names
+        .names()
+        .iter()
+        .all(|name| value(name).is_some());
+    let types = Types::sorted(labels, column, |a, b| {
+        match (are_numbers, value(a), value(b)) {
+            (true, Some(x), Some(y)) => x.total_cmp(&y).then(a.cmp(b)),
+            _ => a.cmp(b),
+        }
+    });
+    audit.check_spelling(&types.names);
     Ok(types)
 }
 
-fn classes(column: &Column, audit: &mut Audit<'_>) -> Result<Types, ReadError> {
-    let options = audit.options;
+/// Numbers cut into classes. Each of the increasing `breaks`, at least one, starts a class.
+pub(crate) fn classes(
+    column: &Column,
+    breaks: &[f64],
+    audit: &mut Audit<'_>,
+) -> Result<Types, ReadError> {
     let values = label_numbers(column, audit)?;
     // The first class starts at 0 anyway.
-    let breaks = match &options.breaks[..] {
+    let breaks = match breaks {
         [0.0, rest @ ..] if !rest.is_empty() => rest,
         all => all,
     };
     let code = |(row, value): (usize, Option<f64>)| {
-        match value.filter(|_| !is_among(column.cell(row), &options.blank)) {
+        let blank = &column.codes.blank;
+        match value.filter(|_| {
+            blank.is_empty() || blank.find(column.cell(row), column.number(row)).is_none()
+        }) {
             Some(value) if value < 0.0 && breaks[0] > 0.0 => audit.reject(
                 row,
                 column,
-                "below the first class of --breaks, which starts at 0; correct it",
+                "below the first class of `--breaks`, which starts at 0; correct it",
             ),
             Some(value) => return breaks.partition_point(|&start| start <= value) as u32,
-            None => audit.reject(row, column, "--breaks needs a number here; fill it in"),
+            None => audit.reject(row, column, "`--breaks` needs a number here; fill it in"),
         }
         NO_LABEL
     };
     let codes = values.into_iter().enumerate().map(code).collect();
-    let coded = audit
-        .valid_rows()
-        .find(|&row| is_among(column.cell(row), &options.missing));
-    if let Some(row) = coded {
-        audit.assumed(format!(
-            "--missing does not apply to types, so {} in column {} was read as a real value. If it means unknown, give --blank {}.",
-            audit.cite(row, column),
-            quoted(column.name()),
-            column.cell(row)
-        ));
-    }
+    warn_of_codes(column, audit);
     Ok(Types {
         codes,
         names: class_names(breaks),
     })
+}
+
+fn warn_of_codes(column: &Column, audit: &mut Audit<'_>) {
+    let words = &column.codes.missing;
+    let is_code = |&row: &usize| {
+        !words.is_empty() && words.find(column.cell(row), column.number(row)).is_some()
+    };
+    let coded = audit.valid_rows().find(is_code);
+    if let Some(row) = coded {
+        audit.assumed(format!(
+            "`--missing` does not apply to types and levels, so {} in column {} was read as a real value. If it means unknown, give {}.",
+            audit.cite(row, column),
+            quoted(column.name()),
+            column.codes.option("--missing", column.cell(row))
+        ));
+    }
 }
 
 /// `0-17`, `18-64` and `65+`, as for ages in whole years. Other breaks give `<0.5`, `0.5-<2` and `2+`.

@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, clippy::panic, reason = "this is test code")]
 
 mod forms;
+mod frames;
 mod layouts;
 mod messages;
 mod networks;

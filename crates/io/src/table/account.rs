@@ -1,0 +1,79 @@
+//! The account of which columns and options were used.
+
+use super::{Table, roles};
+use crate::audit::Audit;
+use crate::loaded::ReadNotes;
+use crate::text::{counted, listed, quoted, quoted_list};
+
+impl Table {
+    /// Says which columns were used, and points out those that were probably meant to be.
+    pub fn finish(self, layout: &str, mut audit: Audit<'_>) -> ReadNotes {
+        let mut unused: Vec<&str> = self.header.names.iter().map(String::as_str).collect();
+        let mut used = Vec::new();
+        for (binding, left) in self.header.bindings.iter().zip(&self.columns) {
+            let (role, name) = (&binding.role, &self.header.names[binding.column]);
+            if left.is_none() {
+                unused[binding.column] = "";
+                let is_alias = || {
+                    !crate::text::name_key(name)
+                        .starts_with(&crate::text::name_key(&role.to_string()))
+                };
+                let entry = match role {
+                    roles::Role::Plain(_) if is_alias() => format!("{} as {role}", quoted(name)),
+                    _ if binding.named && !role.is_by_name() => {
+                        format!("{} as {role}", quoted(name))
+                    }
+                    _ => quoted(name),
+                };
+                if !used.contains(&entry) {
+                    used.push(entry);
+                }
+            } else if binding.named && !role.is_by_name() {
+                audit.assumed(format!(
+                    "{} had no effect: this analysis of a file with {layout} does not use that role.",
+                    roles::assignment(&role.to_string(), name)
+                ));
+            }
+        }
+        for (position, _) in self.others.iter().filter(|(_, left)| left.is_none()) {
+            used.push(quoted(std::mem::take(&mut unused[*position])));
+        }
+        self.warn_of_idle_options(&mut audit);
+        unused.retain(|name| !name.is_empty());
+        for warning in roles::overlooked(&self.absent, &unused) {
+            audit.assumed(warning);
+        }
+        let replicate = audit
+            .options
+            .replicate
+            .map(|number| format!("replicate {number} of "));
+        let mut sentences = format!(
+            "Read {} of {}{} ({layout}), using {}.",
+            counted(audit.valid_lines(), "row"),
+            replicate.unwrap_or_default(),
+            audit.file(),
+            listed(used)
+        );
+        if !unused.is_empty() {
+            sentences += &format!(" Not used: {}.", quoted_list(unused));
+        }
+        audit.notes.description.insert(0, sentences);
+        audit.notes
+    }
+
+    fn warn_of_idle_options(&self, audit: &mut Audit<'_>) {
+        let (options, idle) = (audit.options, self.codes.idle(audit));
+        if !idle.is_empty() {
+            audit.assumed(format!(
+                "{} had no effect: no column that was read is of that kind or name.",
+                listed(idle)
+            ));
+        }
+        if options.date_order.is_some() && !audit.notes.times_are_dates() {
+            audit.assumed("`--date-order` had no effect: no dates were read, and any times were taken as plain numbers.");
+        }
+        if options.encoding.is_some() && audit.separator.is_none() {
+            audit.describe("`--encoding` was not needed, since this is not a text file.");
+        }
+    }
+}

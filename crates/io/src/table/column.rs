@@ -1,0 +1,183 @@
+//! One column of a table, from a file or a frame.
+
+use std::cell::OnceCell;
+use std::sync::Arc;
+
+use super::codes::Codes;
+use crate::frame::{Values, number_text};
+use crate::interner::Strings;
+use crate::values::is_usual_missing;
+
+/// The cells of one column, trimmed.
+pub(crate) struct Column {
+    name: String,
+    /// A frame's cells are written out only when they are needed as text.
+    text: OnceCell<Strings>,
+    typed: Option<Typed>,
+    /// What the user's words mean here.
+    pub codes: Codes,
+    /// What a row below the header says of its unit.
+    pub unit: String,
+}
+
+struct Typed {
+    values: Arc<Values>,
+    /// The frame's row for each of the table's.
+    rows: Vec<u32>,
+    levels: Option<Vec<String>>,
+}
+
+impl Column {
+    pub fn of_text(name: &str, cells: Strings) -> Self {
+        Self {
+            name: name.into(),
+            text: cells.into(),
+            typed: None,
+            codes: Codes::default(),
+            unit: String::new(),
+        }
+    }
+
+    pub(super) fn of_frame(name: &str, values: &Arc<Values>, rows: Vec<u32>) -> Self {
+        Self {
+            text: OnceCell::new(),
+            typed: Some(Typed {
+                values: values.clone(),
+                rows,
+                levels: values.levels(),
+            }),
+            ..Self::of_text(name, Strings::default())
+        }
+    }
+
+    /// Keeps these rows, each as often as it is listed.
+    pub(super) fn select(&mut self, rows: &[u32]) {
+        let text = self.text.take();
+        if let Some(typed) = &mut self.typed {
+            typed.rows = rows.iter().map(|&row| typed.rows[row as usize]).collect();
+        } else if let Some(text) = text {
+            let cells = rows.iter().map(|&row| text.get(row as usize));
+            self.text = cells.collect::<Strings>().into();
+        }
+    }
+
+    /// As the file spells it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    #[inline]
+    fn text(&self) -> &Strings {
+        self.text.get_or_init(|| {
+            let mut texts = Strings::default();
+            if let Some(Typed { values, rows, .. }) = &self.typed {
+                (rows.iter()).for_each(|&row| values.write(row as usize, &mut texts));
+            }
+            texts
+        })
+    }
+
+    pub fn len(&self) -> usize {
+        (self.typed.as_ref()).map_or_else(|| self.text().len(), |typed| typed.rows.len())
+    }
+
+    #[inline]
+    pub fn cell(&self, row: usize) -> &str {
+        self.text().get(row)
+    }
+
+    pub fn cells(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
+        self.text().iter()
+    }
+
+    /// Looks at one cell, without writing out a frame's whole column.
+    pub fn with_cell<T>(&self, row: usize, look: impl FnOnce(&str) -> T) -> T {
+        let Some(Typed { values, rows, .. }) = &self.typed else {
+            return look(self.cell(row));
+        };
+        let mut texts = Strings::default();
+        values.write(rows[row] as usize, &mut texts);
+        look(texts.get(0))
+    }
+
+    pub fn contains(&self, character: char) -> bool {
+        self.text().joined().contains(character)
+    }
+
+    /// Whether a cell holds nothing at all.
+    #[inline]
+    pub fn is_blank(&self, row: usize) -> bool {
+        match &self.typed {
+            Some(typed) => typed.values.plain_text(typed.rows[row] as usize) == Some(""),
+            None => self.cell(row).is_empty(),
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        (0..self.len()).all(|row| self.is_blank(row))
+    }
+
+    /// Whether an answer, count or time is missing, in a usual way or by one of the user's words.
+    #[inline]
+    pub fn is_missing(&self, row: usize) -> bool {
+        let words = &self.codes.missing;
+        match (self.number(row), self.moment(row)) {
+            (_, Some(millis)) => millis.is_nan(),
+            (Some(value), _) if self.has_typed_numbers() => {
+                value.is_nan() || (!words.is_empty() && number_text(value, |text| words.has(text)))
+            }
+            (code, _) => {
+                is_usual_missing(self.cell(row)) || words.find(self.cell(row), code).is_some()
+            }
+        }
+    }
+
+    /// The order of a frame's categories.
+    pub fn levels(&self) -> Option<&[String]> {
+        self.typed.as_ref()?.levels.as_deref()
+    }
+
+    fn values(&self) -> Option<&Values> {
+        Some(&self.typed.as_ref()?.values)
+    }
+
+    /// Whether this is a frame's column of numbers without labels.
+    #[inline]
+    pub fn has_typed_numbers(&self) -> bool {
+        matches!(self.values(), Some(Values::Numbers(_)))
+    }
+
+    pub(super) fn has_typed_answers(&self) -> bool {
+        matches!(self.values(), Some(Values::Booleans(_)))
+    }
+
+    /// Whether the column's numbers are a frame's, which have no decimal mark to work out.
+    pub fn is_numeric(&self) -> bool {
+        matches!(
+            self.values(),
+            Some(Values::Numbers(_) | Values::Labelled { .. })
+        )
+    }
+
+    /// A frame's number, with or without a label. It is NaN if it is missing.
+    #[inline]
+    pub fn number(&self, row: usize) -> Option<f64> {
+        let typed = self.typed.as_ref()?;
+        match &*typed.values {
+            Values::Numbers(values) | Values::Labelled { values, .. } => {
+                Some(values[typed.rows[row] as usize])
+            }
+            _ => None,
+        }
+    }
+
+    /// A frame's date in milliseconds since 1970. It is NaN if it is missing.
+    #[inline]
+    pub fn moment(&self, row: usize) -> Option<f64> {
+        let typed = self.typed.as_ref()?;
+        match &*typed.values {
+            Values::Moments(millis) => Some(millis[typed.rows[row] as usize]),
+            _ => None,
+        }
+    }
+}

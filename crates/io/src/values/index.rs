@@ -1,0 +1,72 @@
+//! The column that marks the initial infectives.
+
+use super::answers;
+use crate::audit::Audit;
+use crate::table::Column;
+use crate::text::quoted;
+
+/// Who is an initial infective, checked against the column `infected` and its answers.
+pub(crate) fn index_cases(
+    column: Option<&Column>,
+    infected: Option<(&Column, &mut [Option<bool>])>,
+    audit: &mut Audit<'_>,
+) -> Vec<bool> {
+    let Some(column) = column.filter(|column| !numbers_the_rows(column, audit)) else {
+        return vec![false; audit.rows()];
+    };
+    let marks = answers(column, audit);
+    // Many files mark the index cases and leave the rest empty. Beside a "no", empty is unknown.
+    if marks.contains(&Some(false)) {
+        for row in (0..marks.len()).filter(|&row| marks[row].is_none()) {
+            audit.reject(
+                row,
+                column,
+                "missing, where other rows say yes or no; say whether this is an index case",
+            );
+        }
+    }
+    let index: Vec<bool> = marks.into_iter().map(|mark| mark == Some(true)).collect();
+    if let Some((infected, answers)) = infected {
+        check_infected(&index, infected, answers, audit);
+    }
+    index
+}
+
+/// pandas calls its row numbers `index`.
+fn numbers_the_rows(column: &Column, audit: &mut Audit<'_>) -> bool {
+    let mut seen = std::collections::HashSet::new();
+    let is_new_number = |cell: &str| cell.parse::<u64>().is_ok_and(|number| seen.insert(number));
+    let is_numbering = audit.rows() > 3 && column.cells().all(is_new_number);
+    if is_numbering {
+        audit.assumed(format!(
+            "The column {} numbers the rows, so it was not taken to mark index cases. If another one does, give `--column index=NAME`.",
+            quoted(column.name())
+        ));
+    }
+    is_numbering
+}
+
+/// Afterwards every index case counts as infected.
+fn check_infected(
+    index: &[bool],
+    column: &Column,
+    infected: &mut [Option<bool>],
+    audit: &mut Audit<'_>,
+) {
+    let cases = || (0..index.len()).filter(|&row| index[row]);
+    let denied: Vec<usize> = cases()
+        .filter(|&row| infected[row] == Some(false))
+        .collect();
+    if cases().any(|row| infected[row] == Some(true)) {
+        for &row in &denied {
+            audit.reject(row, column, "an index case who was not infected, unlike other index cases; correct one of the two cells");
+        }
+    } else if let Some(&row) = denied.first() {
+        audit.assumed(format!(
+            "No index case is marked as infected ({}), so the column {} was taken to mean infected by others. The index cases count as infectious from the start.",
+            audit.cite(row, column),
+            quoted(column.name())
+        ));
+    }
+    cases().for_each(|row| infected[row] = Some(true));
+}

@@ -1,0 +1,283 @@
+//! Labels that would split one group, or join several, if they were taken as they stand.
+
+use std::hash::BuildHasher;
+
+use super::is_usual_missing;
+use super::labels::{Labels, NO_LABEL};
+use crate::audit::Audit;
+use crate::error::ReadError;
+use crate::interner::{Interner, Strings};
+use crate::options::LabelCase;
+use crate::table::Column;
+use crate::text::{fold, is_word_separator, quoted};
+
+/// What people write for "as above".
+const DITTOS: [&str; 24] = [
+    "-",
+    "--",
+    "---",
+    "—",
+    "\"",
+    "''",
+    "\"\"",
+    "〃",
+    "„",
+    "”",
+    "“",
+    "″",
+    "»",
+    ",,",
+    "^",
+    "↑",
+    "-\"-",
+    "ditto",
+    "dito",
+    "do.",
+    "idem",
+    "same",
+    "as above",
+    "same as above",
+];
+
+/// What is left of a label without its case, and of a number without its spare zeros.
+pub(super) fn without_spelling(label: &str) -> String {
+    let label = fold(label);
+    let (whole, fraction) = label.split_once(['.', ',']).unwrap_or((&label, ""));
+    let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
+    if whole.is_empty() || !is_digits(whole) || !is_digits(fraction) {
+        return label;
+    }
+    let whole = whole.trim_start_matches('0');
+    format!("0{whole}.{}", fraction.trim_end_matches('0'))
+}
+
+/// The words and numbers of a label, which `H-01` shares with `H1`.
+fn parts(label: &str) -> String {
+    let label = fold(label);
+    let (mut key, mut previous, mut has_gap) = (String::new(), None::<char>, false);
+    let mut letters = label.chars().peekable();
+    while let Some(c) = letters.next() {
+        let follows_digit = previous.is_some_and(|c| c.is_ascii_digit());
+        if is_word_separator(c) && previous.is_some() && letters.peek().is_some() {
+            // A point between digits belongs to the number.
+            if !(c == '.' && follows_digit) {
+                has_gap = true;
+                continue;
+            }
+        } else if c == '0'
+            && (has_gap || !(follows_digit || previous == Some('.')))
+            && letters.peek().is_some_and(char::is_ascii_digit)
+        {
+            continue;
+        }
+        if has_gap && follows_digit && c.is_ascii_digit() {
+            key.push(' ');
+        }
+        key.push(c);
+        (previous, has_gap) = (Some(c), false);
+    }
+    key
+}
+
+/// The first two names with the same key.
+fn twins(names: &Strings, key: fn(&str) -> String, audit: &Audit<'_>) -> Option<(u32, u32)> {
+    let mut keys = Interner::default();
+    ((0..).zip(names.iter()))
+        .take_while(|_| !audit.is_stopped())
+        .map(|(code, name)| (keys.intern(&key(name)), code))
+        .find(|(first, code)| first != code)
+}
+
+/// Whole numbers without leading zeros have one spelling each.
+fn are_plain_numbers(names: &Strings) -> bool {
+    names.joined().bytes().all(|byte| byte.is_ascii_digit())
+        && !(names.iter()).any(|name| name.len() > 1 && name.starts_with('0'))
+}
+
+/// The first two names that differ only in case or spacing.
+fn case_twins(names: &Strings, audit: &Audit<'_>) -> Option<(u32, u32)> {
+    let all = names.joined();
+    let has = |test: fn(&u8) -> bool| all.as_bytes().iter().any(test);
+    if all.is_ascii()
+        && !all.contains("  ")
+        && !(has(u8::is_ascii_lowercase) && has(u8::is_ascii_uppercase))
+    {
+        return None;
+    }
+    // Sorting hashes rules twins out much faster than a table finds them.
+    let (hasher, mut lower) = (foldhash::fast::RandomState::default(), String::new());
+    let hash = |name: &str| {
+        if name.is_ascii() && !name.bytes().any(|byte| byte <= b' ') {
+            name.clone_into(&mut lower);
+            lower.make_ascii_lowercase();
+        } else {
+            lower = fold(name);
+        }
+        hasher.hash_one(&lower)
+    };
+    let names_read = names.iter().take_while(|_| !audit.is_stopped());
+    let mut hashes: Vec<u64> = names_read.map(hash).collect();
+    hashes.sort_unstable();
+    match hashes.is_sorted_by(|a, b| a < b) {
+        true => None,
+        false => twins(names, fold, audit),
+    }
+}
+
+/// Ids that differ only in case are different people, but may well be a slip.
+pub(crate) fn warn_of_case_twins(ids: &Interner, audit: &mut Audit<'_>) {
+    if audit.options.label_case.is_none()
+        && let Some((first, second)) = case_twins(ids.names(), audit)
+    {
+        audit.assumed(format!(
+            "The ids {} and {} differ only in case or typography, and were read as two people. Settle it with `--label-case merge` or `--label-case distinct`.",
+            quoted(ids.name(first)),
+            quoted(ids.name(second))
+        ));
+    }
+}
+
+impl Labels {
+    /// Applies the user's choice on labels that differ only in their spelling, or asks for one.
+    pub fn settle_cases(&mut self, column: &Column, audit: &Audit<'_>) -> Result<(), ReadError> {
+        match audit.options.label_case {
+            _ if are_plain_numbers(self.names.names()) => {}
+            Some(LabelCase::Merge) => self.merge_spellings(),
+            Some(LabelCase::Distinct) => {}
+            None => {
+                if let Some((first, second)) = twins(self.names.names(), without_spelling, audit) {
+                    let other = audit.cite(self.first_row(first), column);
+                    let fault = match fold(self.names.name(first)) == fold(self.names.name(second))
+                    {
+                        true => format!("differs from {other} only in case or typography"),
+                        false => format!("is the same number as {other}"),
+                    };
+                    return Err(audit.error_at(self.first_row(second), column, format!(
+                        "this {fault}; spell them alike, or give `--label-case merge` or `--label-case distinct`"
+                    )));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Refuses marks for "as above". Among a few levels, `-` may as well be the one without a
+    /// treatment, and is taken so beside `+` or where no row is above it.
+    pub fn refuse_dittos(
+        &self,
+        column: &Column,
+        are_levels: bool,
+        audit: &Audit<'_>,
+    ) -> Result<(), ReadError> {
+        let is_level = |name: &str| {
+            are_levels
+                && (self.codes.first().copied() == self.names.find(name)
+                    || (self.names.names().iter()).any(|other| other.starts_with('+')))
+        };
+        let is_ditto = |name: &str| {
+            !name.starts_with(|c: char| c.is_ascii_digit())
+                && DITTOS.contains(&fold(name).as_str())
+                && !is_level(name)
+        };
+        match self.names.names().iter().position(is_ditto) {
+            Some(code) if audit.options.label_case != Some(LabelCase::Distinct) => {
+                let blank = column.codes.option("--blank", self.names.name(code as u32));
+                Err(audit.error_at(self.first_row(code as u32), column, format!(
+                    "this looks like a mark for 'as above', and as a label it would join all its rows; write the label on every row, or give {blank} if it means none, or `--label-case distinct` if it is a real label"
+                )))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Refuses groups that are named only on their first row, with empty cells below.
+    pub(super) fn refuse_headings(
+        &self,
+        column: &Column,
+        audit: &Audit<'_>,
+    ) -> Result<(), ReadError> {
+        let named = self.codes.iter().filter(|&&code| code != NO_LABEL).count();
+        let is_below_name = |row: &usize| self.get(row - 1).is_some() && column.is_blank(*row);
+        let mut below = (1..self.codes.len()).filter(is_below_name);
+        // Nearly every group would have one member, which no study is made for.
+        if self.names.len() > 1
+            && 10 * self.names.len() >= 9 * named
+            && audit.options.label_case != Some(LabelCase::Distinct)
+            && let Some(row) = below.next()
+            && 5 * (1 + below.count()) >= named
+        {
+            let above = audit.cite(row - 1, column);
+            return Err(audit.error_at(row, column, format!(
+                "each group seems to be named only on its first row, like {above}; write the label on every row, or give `--label-case distinct` if an empty cell does mean no group"
+            )));
+        }
+        Ok(())
+    }
+
+    /// Points out labels that were taken as they stand, but may be slips or mean nothing.
+    /// `NA` is a real label in some files, and an empty cell in those from R.
+    pub fn check_doubtful(&self, column: &Column, also: &[&str], audit: &mut Audit<'_>) {
+        let names = self.names.names();
+        if are_plain_numbers(names) {
+            return;
+        }
+        let words = || ["n/a", "nan", "null", "?"].iter().chain(also);
+        let means_nothing = |name: &str| {
+            is_usual_missing(name) || words().any(|word| word.eq_ignore_ascii_case(name))
+        };
+        let has_twin = |name: &str| {
+            name.strip_suffix(['.', ',', ';'])
+                .is_some_and(|bare| self.names.find(bare).is_some())
+        };
+        let name = quoted(column.name());
+        if let Some(code) = names.iter().position(means_nothing) {
+            audit.assumed(format!(
+                "In column {name}, {} was read as a label like any other, so all its rows belong together. If it means none or unknown, give {}.",
+                audit.cite(self.first_row(code as u32), column),
+                crate::text::option("--blank", self.names.name(code as u32))
+            ));
+        }
+        if let Some(code) = names.iter().position(has_twin) {
+            audit.assumed(format!(
+                "In column {name}, {} differs from another label only by its last character, and was read as a label of its own.",
+                audit.cite(self.first_row(code as u32), column)
+            ));
+        }
+        if audit.options.label_case != Some(LabelCase::Distinct)
+            && let Some((first, second)) = twins(names, parts, audit)
+        {
+            audit.assumed(format!(
+                "In column {name}, {} and {} were read as different labels. If they are the same, spell them alike; if not, give `--label-case distinct`.",
+                audit.cite(self.first_row(first), column),
+                audit.cite(self.first_row(second), column)
+            ));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn spare_zeros_and_separators_do_not_tell_labels_apart() {
+        for (a, b) in [("1", "01"), ("1", "1.0"), ("1,50", "1.5"), ("0", "00")] {
+            assert_eq!(without_spelling(a), without_spelling(b));
+        }
+        for (a, b) in [("H1", "H-01"), ("pen 2", "Pen_2"), ("3-7", "03-007")] {
+            assert_eq!(parts(a), parts(b));
+        }
+        let different = [
+            ("1", "10"),
+            ("1-12", "11-2"),
+            ("A", "A-"),
+            ("1", "-1"),
+            ("1.5", "1.05"),
+            ("H101", "H11"),
+        ];
+        for (a, b) in different {
+            assert_ne!(without_spelling(a), without_spelling(b));
+            assert_ne!(parts(a), parts(b));
+        }
+    }
+}

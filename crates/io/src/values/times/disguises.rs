@@ -1,0 +1,204 @@
+//! Dates that look like numbers: `230301`, `01032023`, `202352` and `01.03`.
+
+use std::collections::BTreeSet;
+
+use super::Cell;
+use super::stamp::{DAY_MILLIS, Stamp};
+use crate::audit::Audit;
+use crate::error::ReadError;
+use crate::options::DateOrder::{self, DayFirst, MonthFirst, YearFirst};
+use crate::text::listed;
+
+/// Numbers that spread over more days than this as dates are taken to be dates only by chance.
+const LONGEST_STUDY: i64 = 4000;
+const PLAIN_NUMBERS: &str = "`--decimal point` if the times are plain numbers";
+
+/// How a date is written as one whole number.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Compact {
+    Day(DateOrder),
+    /// A year and an ISO week.
+    Week,
+}
+
+impl Compact {
+    /// A date in this form, or else in any that has separators.
+    pub fn parse_or_plain(form: Option<Self>, text: &str) -> Option<Stamp> {
+        (form.and_then(|form| form.parse(text))).or_else(|| Stamp::parse(text))
+    }
+
+    fn parse(self, text: &str) -> Option<Stamp> {
+        let text = whole(text)?;
+        let is_recent = |year: &str| year.len() == 2 || matches!(&year[..2], "18" | "19" | "20");
+        // A spreadsheet drops the zero in front.
+        let digits = format!("{text:0>width$}", width = text.len().next_multiple_of(2));
+        match (self, digits.len()) {
+            (Self::Week, 6) if is_recent(&digits[..4]) => {
+                Stamp::parse(&format!("{}-W{}", &digits[..4], &digits[4..]))
+            }
+            (Self::Day(YearFirst), length @ (6 | 8)) => {
+                let (year, rest) = digits.split_at(length - 4);
+                Stamp::of_numbers([year, &rest[..2], &rest[2..]], YearFirst)
+                    .filter(|_| is_recent(year))
+            }
+            (Self::Day(order), 6 | 8) => {
+                let numbers = [&digits[..2], &digits[2..4], &digits[4..]];
+                Stamp::of_numbers(numbers, order).filter(|_| is_recent(numbers[2]))
+            }
+            _ => None,
+        }
+    }
+
+    /// The days that the cells span in this form, if nearly all are dates in it.
+    fn span(self, cells: &[Cell<'_>]) -> Option<i64> {
+        let day =
+            |cell: &Cell<'_>| Some(self.parse(&cell.text)?.local_millis(YearFirst)? / DAY_MILLIS);
+        let days: Vec<i64> = cells.iter().filter_map(day).collect();
+        let spare = if cells.len() > 3 {
+            cells.len().div_ceil(10)
+        } else {
+            0
+        };
+        (days.len() + spare >= cells.len()).then(|| inner_span(days))?
+    }
+}
+
+/// The digits of a whole number, which pandas writes with `.0` in a column that has gaps.
+fn whole(text: &str) -> Option<&str> {
+    let digits = text.strip_suffix(".0").unwrap_or(text);
+    (digits.bytes().all(|byte| byte.is_ascii_digit())).then_some(digits)
+}
+
+/// The range of the values, without the few at its ends that may be mistyped.
+fn inner_span(mut values: Vec<i64>) -> Option<i64> {
+    values.sort_unstable();
+    let spare = values.len() / 10;
+    Some(values.iter().rev().nth(spare)? - values[spare])
+}
+
+/// The form in which these numbers are dates. Where that is likely but open, the user must say.
+pub(super) fn find(
+    cells: &[Cell<'_>],
+    audit: &mut Audit<'_>,
+) -> Result<Option<Compact>, ReadError> {
+    let Some(first) = cells.first() else {
+        return Ok(None);
+    };
+    let given = audit.options.date_order;
+    if let Some(form) = given
+        .map(Compact::Day)
+        .filter(|form| form.span(cells).is_some())
+    {
+        return Ok(Some(form));
+    }
+    let middle = &cells[cells.len() / 2];
+    let forms = likely_forms(cells);
+    let is_long = whole(&middle.text).is_some_and(|digits| digits.len() == 8);
+    // Numbers below 13 after a year may as well be months.
+    let shows_weeks =
+        |cell: &Cell<'_>| whole(&cell.text).and_then(|digits| digits.get(4..)) > Some("12");
+    let said_to_be_numbers = audit.options.decimal_mark.is_some() && given.is_none();
+    let cure = match forms[..] {
+        [Compact::Day(YearFirst)] if is_long => {
+            audit
+                .assumed("The times look like 20200131, and were read as dates: year, month, day.");
+            return Ok(Some(forms[0]));
+        }
+        [] if !said_to_be_numbers && lack_a_year(cells, given) => {
+            let cure = if given.is_some() {
+                "leave out `--date-order` if the times are plain numbers".into()
+            } else {
+                format!("give {PLAIN_NUMBERS}")
+            };
+            return Err(audit.error_at(first.row, first.column, format!(
+                "the times look like a day and a month without the year; add the year to each, or {cure}"
+            )));
+        }
+        [] => return Ok(None),
+        _ if said_to_be_numbers => {
+            audit.describe("The times could be dates without separators, and were read as plain numbers because of `--decimal`.");
+            return Ok(None);
+        }
+        [Compact::Week] if cells.iter().any(shows_weeks) => {
+            audit.assumed(format!("The times look like 202005, and were read as a year and an ISO week. Give {PLAIN_NUMBERS}."));
+            return Ok(Some(Compact::Week));
+        }
+        _ => listed(forms.iter().map(|form| match form {
+            Compact::Day(DayFirst) => "give `--date-order dmy` for day, month, year",
+            Compact::Day(MonthFirst) => "give `--date-order mdy` for month, day, year",
+            Compact::Day(YearFirst) => "give `--date-order ymd` for year, month, day",
+            Compact::Week => "write weeks like 2020-W05, or months as dates",
+        })),
+    };
+    Err(audit.error_at(
+        middle.row,
+        middle.column,
+        format!(
+            "the times look like dates written as one number; {}; or give {PLAIN_NUMBERS}",
+            cure.replace(" and ", ", or ")
+        ),
+    ))
+}
+
+fn likely_forms(cells: &[Cell<'_>]) -> Vec<Compact> {
+    let numbers: Vec<i64> = (cells.iter())
+        .filter_map(|cell| whole(&cell.text)?.parse().ok())
+        .collect();
+    // A spreadsheet's serial dates have five digits. Where they read as dates, they spread much wider.
+    let are_short = numbers.iter().all(|&number| number < 100_000);
+    let as_numbers = inner_span(numbers).unwrap_or(0);
+    let has_long_years =
+        (cells.iter()).any(|cell| whole(&cell.text).is_some_and(|digits| digits.len() > 6));
+    let is_likely = |form: &Compact| {
+        form.span(cells).is_some_and(|days| match are_short {
+            true => days < as_numbers && days <= LONGEST_STUDY,
+            false => has_long_years || days <= LONGEST_STUDY,
+        })
+    };
+    let days = [YearFirst, DayFirst, MonthFirst].map(Compact::Day);
+    (days.into_iter().chain([Compact::Week]).filter(is_likely)).collect()
+}
+
+/// Whether the numbers are a day and a month, such as `28.02`, and would hardly be so by chance.
+fn lack_a_year(cells: &[Cell<'_>], given: Option<DateOrder>) -> bool {
+    let parts = |text: &str| {
+        let (a, b) = text.trim_end_matches('.').split_once(['.', ','])?;
+        let number = |digits: &str| digits.parse::<u8>().ok().filter(|_| digits.len() <= 2);
+        Some((number(a)?, number(b)?, b.len(), a.starts_with('0')))
+    };
+    let all: Option<BTreeSet<_>> = cells.iter().map(|cell| parts(&cell.text)).collect();
+    let Some(all) = all else {
+        return false;
+    };
+    let has_two_digits = all.iter().any(|part| part.2 == 2);
+    // As a number, 5.10 is written 5.1.
+    let second =
+        |&(_, b, length, _): &(u8, u8, usize, bool), most: u8| match b * u8::from(length == 1) {
+            tens @ 1..=3 if has_two_digits && 10 * tens <= most => 10 * tens,
+            _ => b,
+        };
+    let fits = |first: u8, last: u8| {
+        (all.iter())
+            .all(|part| (1..=first).contains(&part.0) && (1..=last).contains(&second(part, last)))
+    };
+    let (day_first, month_first) = (fits(31, 12), fits(12, 31));
+    if given.is_some() || all.iter().any(|part| part.3) {
+        return day_first || month_first;
+    }
+    let months: BTreeSet<u8> = all.iter().map(|part| second(part, 12)).collect();
+    let is_run = months
+        .iter()
+        .filter(|&&month| !months.contains(&(month % 12 + 1)))
+        .count()
+        <= 1;
+    let count = all.len() as i32;
+    let chance = match has_two_digits {
+        // Within one month, differences between the numbers are those between the dates.
+        _ if day_first && months.len() == 1 => 1.0,
+        true if day_first => 0.12f64.powi(count),
+        true if month_first => 0.31f64.powi(count),
+        false if day_first && is_run => 10.0 * (months.len() as f64 / 10.0).powi(count),
+        _ => 1.0,
+    };
+    chance < 1e-3 && (has_two_digits || months.len() <= 5)
+}
