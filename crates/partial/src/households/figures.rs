@@ -5,13 +5,17 @@ use std::collections::BTreeMap;
 use epifit_stats::{Figure, FitError, Mark};
 
 use super::fit::HouseholdFit;
+use super::goodness::CellFit;
 use super::options::{Community, Mixing};
 
 const MOST_PROFILES: usize = 6;
 const MOST_BARS: usize = 30;
 
 pub(super) fn draw(fit: &HouseholdFit) -> Result<Vec<Figure>, FitError> {
-    let mut figures = vec![outcomes(fit)];
+    let mut figures = [known_totals(fit), pooled_cells(fit)]
+        .into_iter()
+        .flatten()
+        .collect::<Vec<_>>();
     let (likelihood, level) = (&fit.fitted.likelihood, fit.options.level);
     let quantities = likelihood.layout.quantities();
     for (index, quantity) in quantities
@@ -36,56 +40,105 @@ pub(super) fn draw(fit: &HouseholdFit) -> Result<Vec<Figure>, FitError> {
 }
 
 /// Households by the number tested and the number infected, over all types.
-fn outcomes(fit: &HouseholdFit) -> Figure {
-    let mut bars: BTreeMap<(usize, usize, usize), (f64, f64)> = BTreeMap::new();
-    for cell in fit.cells() {
+fn known_totals(fit: &HouseholdFit) -> Option<Figure> {
+    let mut sums: BTreeMap<(usize, usize), (f64, f64)> = BTreeMap::new();
+    for cell in fit.cells().iter().filter(|cell| cell.outcomes.len() == 1) {
+        let key = (cell.tested.iter().sum(), cell.outcomes[0].iter().sum());
+        let sum = sums.entry(key).or_default();
+        *sum = (sum.0 + cell.observed as f64, sum.1 + cell.expected);
+    }
+    let bar = |((tested, infected), (observed, expected))| Bar {
+        label: format!("{infected} of {tested} infected"),
+        observed,
+        expected,
+    };
+    let pooled = fit.cells().iter().any(|cell| cell.outcomes.len() > 1);
+    let caption = match pooled {
+        true => " Outcomes that the data pool are left out here, and have the next chart.",
+        false => "",
+    };
+    chart(
+        "Observed and expected households",
+        caption,
+        sums.into_iter().map(bar).collect(),
+    )
+}
+
+/// Each pooled cell by itself, since their ranges overlap and cannot be added up.
+fn pooled_cells(fit: &HouseholdFit) -> Option<Figure> {
+    let types = fit.data.types();
+    let bar = |cell: &CellFit| {
         let totals = || {
             cell.outcomes
                 .iter()
                 .map(|outcome| outcome.iter().sum::<usize>())
         };
-        let bar = bars
-            .entry((
-                cell.tested.iter().sum(),
-                totals().min().unwrap_or(0),
-                totals().max().unwrap_or(0),
-            ))
-            .or_default();
-        *bar = (bar.0 + cell.observed as f64, bar.1 + cell.expected);
-    }
-    let mut bars: Vec<_> = bars.into_iter().collect();
-    let omitted = if bars.len() > MOST_BARS {
-        " Only the commonest outcomes are shown."
-    } else {
-        ""
-    };
-    bars.sort_by(|(_, a), (_, b)| b.0.max(b.1).total_cmp(&a.0.max(a.1)));
-    bars.truncate(MOST_BARS);
-    bars.sort_by_key(|bar| bar.0);
-    let name = |(tested, least, most): (usize, usize, usize)| {
-        if least == most {
-            format!("{least}/{tested}")
-        } else {
-            format!("{least}–{most}/{tested}")
+        let infected = match (totals().min().unwrap_or(0), totals().max().unwrap_or(0)) {
+            (least, most) if least == most => least.to_string(),
+            (least, most) => format!("{least} to {most}"),
+        };
+        let members = types
+            .iter()
+            .zip(&cell.tested)
+            .filter(|(_, count)| **count > 0);
+        let members: Vec<String> = members
+            .map(|(name, count)| format!("{count} {name}"))
+            .collect();
+        Bar {
+            label: match types.len() {
+                1 => format!("{infected} of {} infected", cell.tested[0]),
+                _ => format!("{}: {infected} infected", members.join(" + ")),
+            },
+            observed: cell.observed as f64,
+            expected: cell.expected,
         }
     };
-    let heights = |part: fn((f64, f64)) -> f64| {
-        bars.iter()
-            .enumerate()
-            .map(|(x, bar)| (x as f64, part(bar.1)))
-            .collect()
-    };
-    Figure::new(
-        "Observed and expected households",
-        "Infected / tested",
-        "Households",
+    let pooled = fit.cells().iter().filter(|cell| cell.outcomes.len() > 1);
+    let caption = " Each row is several outcomes that were recorded as one count; the table of households lists them.";
+    chart(
+        "Observed and expected households in pooled cells",
+        caption,
+        pooled.map(bar).collect(),
     )
-    .with_caption(format!(
-        "A model that fits has each dot near the end of its bar. A range, such as 1–2, is a cell that the data pool.{omitted}"
-    ))
-    .with_categories(bars.iter().map(|bar| name(bar.0)).collect())
-    .with_series("Observed", Mark::Bars(heights(|bar| bar.0)))
-    .with_series("Expected", Mark::Points(heights(|bar| bar.1)))
+}
+
+struct Bar {
+    label: String,
+    observed: f64,
+    expected: f64,
+}
+
+fn chart(title: &str, caption: &str, bars: Vec<Bar>) -> Option<Figure> {
+    let omitted = match bars.len() {
+        0 => return None,
+        ..=MOST_BARS => "",
+        _ => " Only the commonest outcomes are shown.",
+    };
+    let size = |bar: &Bar| bar.observed.max(bar.expected);
+    let mut shown: Vec<usize> = (0..bars.len()).collect();
+    shown.sort_by(|&a, &b| size(&bars[b]).total_cmp(&size(&bars[a])));
+    shown.truncate(MOST_BARS);
+    shown.sort_unstable();
+    let rows = || {
+        shown
+            .iter()
+            .enumerate()
+            .map(|(y, &bar)| (y as f64, &bars[bar]))
+    };
+    let figure = Figure::new(title, "Households", "")
+        .with_caption(format!(
+            "A model that fits has each dot near the end of its bar.{caption}{omitted}"
+        ))
+        .with_rows(rows().map(|(_, bar)| bar.label.clone()).collect())
+        .with_series(
+            "Observed",
+            Mark::Cells(rows().map(|(y, bar)| (y, 0.0, bar.observed)).collect()),
+        )
+        .with_series(
+            "Expected",
+            Mark::Points(rows().map(|(y, bar)| (bar.expected, y)).collect()),
+        );
+    Some(figure)
 }
 
 fn parameter_label(fit: &HouseholdFit, index: usize) -> String {

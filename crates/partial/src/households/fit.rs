@@ -12,7 +12,36 @@ use super::search::{Fitted, StructureFit, fit_structures};
 use super::{figures, summary, warnings};
 
 /// Fits the model of Addy, Longini and Haber (1991) by maximum likelihood, with profile intervals.
+///
+/// ```
+/// use epifit_events::{HouseholdCell, HouseholdData};
+/// use epifit_partial::households::{HouseholdOptions, fit_households};
+///
+/// // Of 189 couples followed through a season, 27 had one case and 13 had two.
+/// let couples = |infected, count| HouseholdCell::new(vec![2], vec![0], vec![infected], count);
+/// let data = HouseholdData::new(vec!["all".into()], vec![couples(0, 149)?, couples(1, 27)?, couples(2, 13)?])?;
+/// let fit = fit_households(&data, &HouseholdOptions::default())?;
+/// let escape = fit.escape_probabilities()[0].value();
+/// assert!(escape.is_some_and(|escape| (escape * escape - 149.0 / 189.0).abs() < 1e-6));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+///
+/// - [`FitError::InvalidOption`] unless there is one period for all types or one a type.
+/// - [`FitError::UnsuitableData`] if the options rule out a household, or there is nothing to fit.
+/// - [`FitError::TooLarge`] for a group of more than about 5,400 outcomes, or over 200 parameters.
+/// - [`FitError::NoConvergence`] and [`FitError::Cancelled`].
 pub fn fit_households(
+    data: &HouseholdData,
+    options: &HouseholdOptions,
+) -> Result<HouseholdFit, FitError> {
+    let fit = fit_until_stopped(data, options);
+    // A stop cuts evaluations short, so neither a result nor another error then means anything.
+    options.progress.check().and(fit)
+}
+
+fn fit_until_stopped(
     data: &HouseholdData,
     options: &HouseholdOptions,
 ) -> Result<HouseholdFit, FitError> {
@@ -130,6 +159,10 @@ impl HouseholdFit {
     }
 
     /// Observed against expected outcomes, and the profile likelihoods of a model with few parameters.
+    ///
+    /// # Errors
+    ///
+    /// If a profile cannot be followed, or the work is cancelled.
     pub fn figures(&self) -> Result<Vec<Figure>, FitError> {
         figures::draw(self)
     }

@@ -6,6 +6,7 @@ use epifit_final_size::Solver;
 use epifit_stats::{FitError, Likelihood, Test};
 use ndarray::Array1;
 
+use super::likelihood::HouseholdLikelihood;
 use super::search::Fitted;
 use super::study::{Composition, Panel, Sighting, any, too_large};
 
@@ -29,10 +30,25 @@ pub struct CellFit {
     pub expected: f64,
 }
 
+/// The cells of one panel, each with the way to find its chance.
+type Cells = Vec<(CellFit, Sighting)>;
+
 /// Every cell, and the test.
 pub(super) fn assess(fit: &Fitted) -> Result<(Vec<CellFit>, Test), FitError> {
-    let panels = cells_at(fit, fit.maximum.parameters())?;
-    let all = panels.concat();
+    let mut panels = Vec::new();
+    for composition in fit.likelihood.compositions.iter() {
+        for panel in &composition.panels {
+            panels.push(panel_cells(&fit.likelihood, composition, panel)?);
+        }
+    }
+    let expected = expected_at(fit, &panels, fit.maximum.parameters())?;
+    let cells = panels.iter().flatten().zip(expected.concat());
+    let all: Vec<CellFit> = cells
+        .map(|((cell, _), expected)| CellFit {
+            expected,
+            ..cell.clone()
+        })
+        .collect();
     if let Some(cell) = all
         .iter()
         .find(|cell| cell.observed > 0 && cell.expected < 1e-110)
@@ -43,40 +59,48 @@ pub(super) fn assess(fit: &Fitted) -> Result<(Vec<CellFit>, Test), FitError> {
             cell.outcomes[0], cell.susceptibles
         )));
     }
-    Ok((all, pearson(fit, &panels)?))
+    Ok((all, pearson(fit, &panels, &expected)?))
 }
 
-/// The cells of each panel.
-fn cells_at(fit: &Fitted, parameters: &[f64]) -> Result<Vec<Vec<CellFit>>, FitError> {
+/// The households that each cell of each panel expects.
+fn expected_at(
+    fit: &Fitted,
+    panels: &[Cells],
+    parameters: &[f64],
+) -> Result<Vec<Vec<f64>>, FitError> {
     let unusable =
         || FitError::NoConvergence("the model cannot be evaluated at its maximum".into());
     let model = fit.likelihood.model(parameters).ok_or_else(unusable)?;
-    let mut panels = Vec::new();
+    let (mut panels, mut expected) = (panels.iter(), Vec::new());
     for composition in fit.likelihood.compositions.iter() {
         let solution = model.solve(composition).ok_or_else(unusable)?;
-        for panel in &composition.panels {
-            panels.push(panel_cells(composition, panel, solution.probabilities())?);
+        let chance = |sighting: &Sighting| sighting.probability(solution.probabilities());
+        for (panel, cells) in composition.panels.iter().zip(&mut panels) {
+            let scale = panel.households() as f64 / panel.recorded_if.as_ref().map_or(1.0, chance);
+            expected.push(cells.iter().map(|cell| scale * chance(&cell.1)).collect());
         }
     }
-    Ok(panels)
+    Ok(expected)
 }
 
 /// The estimates fit the cells before pooling, so Pearson's statistic on the pooled cells is larger than
 /// χ². Taking out of the residuals what a refit would absorb restores that law, and changes nothing where
 /// no cell is pooled.
-fn pearson(fit: &Fitted, panels: &[Vec<CellFit>]) -> Result<Test, FitError> {
-    let pools: Vec<Vec<Vec<usize>>> = panels.iter().map(|cells| pool(cells)).collect();
-    let totals = |panels: &[Vec<CellFit>], part: fn(&CellFit) -> f64| -> Array1<f64> {
+fn pearson(fit: &Fitted, panels: &[Cells], expected: &[Vec<f64>]) -> Result<Test, FitError> {
+    let pools: Vec<Vec<Vec<usize>>> = expected.iter().map(|cells| pool(cells)).collect();
+    let totals = |panels: &[Vec<f64>]| -> Array1<f64> {
         let each = panels
             .iter()
             .zip(&pools)
             .flat_map(|(cells, pools)| pools.iter().map(move |pool| (cells, pool)));
-        each.map(|(cells, pool)| pool.iter().map(|&cell| part(&cells[cell])).sum())
+        each.map(|(cells, pool)| pool.iter().map(|&cell| cells[cell]).sum())
             .collect()
     };
-    let expected = totals(panels, |cell| cell.expected);
+    let observed = |cells: &Cells| cells.iter().map(|cell| cell.0.observed as f64).collect();
+    let observed: Vec<Vec<f64>> = panels.iter().map(observed).collect();
+    let expected = totals(expected);
     let spread = expected.sqrt();
-    let mut residuals = (totals(panels, |cell| cell.observed as f64) - &expected) / &spread;
+    let mut residuals = (totals(&observed) - &expected) / &spread;
     let mut absorbed: Vec<Array1<f64>> = Vec::new();
     for (index, (lower, upper)) in fit
         .likelihood
@@ -87,12 +111,12 @@ fn pearson(fit: &Fitted, panels: &[Vec<CellFit>]) -> Result<Test, FitError> {
     {
         let value = fit.maximum.parameters()[index];
         let step = 1e-4 * (value - lower).min(upper - value);
-        let expected_at = |moved: f64| {
+        let pooled_at = |moved: f64| {
             let mut parameters = fit.maximum.parameters().to_vec();
             parameters[index] = moved;
-            cells_at(fit, &parameters).map(|panels| totals(&panels, |cell| cell.expected))
+            expected_at(fit, panels, &parameters).map(|expected| totals(&expected))
         };
-        let mut direction = (expected_at(value + step)? - expected_at(value - step)?) / &spread;
+        let mut direction = (pooled_at(value + step)? - pooled_at(value - step)?) / &spread;
         let least_length = 1e-5 * direction.dot(&direction).sqrt() + 1e-13 * expected.sum().sqrt();
         absorbed
             .iter()
@@ -118,11 +142,12 @@ fn take_out(vector: &mut Array1<f64>, unit: &Array1<f64>) {
 }
 
 /// Every result that could have been recorded, in cells that do not overlap, by the number infected.
+/// They expect nothing yet.
 fn panel_cells(
+    likelihood: &HouseholdLikelihood,
     composition: &Composition,
     panel: &Panel,
-    probabilities: &[f64],
-) -> Result<Vec<CellFit>, FitError> {
+) -> Result<Cells, FitError> {
     let grid = Solver::new(&panel.tested, &vec![0; panel.tested.len()]).map_err(too_large)?;
     let results: Vec<Vec<usize>> = grid.outcomes().collect();
     // Results that a pooled count spans share the number of their cell.
@@ -152,43 +177,43 @@ fn panel_cells(
             .and_then(|position| cells.get_mut(&cell_of[position]));
         cell.into_iter().for_each(|cell| cell.1 += tally.count);
     }
-    let recorded = panel
-        .recorded_if
-        .as_ref()
-        .map_or(1.0, |sighting| sighting.probability(probabilities));
-    let cell_fit = |(outcomes, observed): (Vec<Vec<usize>>, usize)| CellFit {
-        susceptibles: composition.susceptibles.clone(),
-        infectives: composition.infectives.clone(),
-        tested: panel.tested.clone(),
-        expected: Sighting::new(
-            &composition.solver,
-            &composition.susceptibles,
-            &panel.tested,
-            &outcomes,
-        )
-        .probability(probabilities)
-            * panel.households() as f64
-            / recorded,
-        outcomes,
-        observed,
-    };
-    let mut cells: Vec<CellFit> = cells.into_values().map(cell_fit).collect();
-    cells.sort_by_key(|cell| cell.outcomes[0].iter().sum::<usize>());
-    Ok(cells)
+    let mut fits = Vec::new();
+    for (outcomes, observed) in cells.into_values() {
+        if likelihood.is_stopped() {
+            return Err(FitError::Cancelled);
+        }
+        let Composition {
+            solver,
+            susceptibles,
+            ..
+        } = composition;
+        let sighting = Sighting::new(solver, susceptibles, &panel.tested, &outcomes);
+        let cell = CellFit {
+            susceptibles: susceptibles.clone(),
+            infectives: composition.infectives.clone(),
+            tested: panel.tested.clone(),
+            outcomes,
+            observed,
+            expected: 0.0,
+        };
+        fits.push((cell, sighting));
+    }
+    fits.sort_by_key(|(cell, _)| cell.outcomes[0].iter().sum::<usize>());
+    Ok(fits)
 }
 
-/// The positions of the cells in each pool. Small cells are gathered, from the most infected down, until
+/// The positions of the cells in each pool, from what each expects. Small cells are gathered, from the most infected down, until
 /// they expect five; what is left at the end joins the smallest pool.
-fn pool(cells: &[CellFit]) -> Vec<Vec<usize>> {
-    let expected = |pool: &[usize]| pool.iter().map(|&cell| cells[cell].expected).sum::<f64>();
+fn pool(cells: &[f64]) -> Vec<Vec<usize>> {
+    let expected = |pool: &[usize]| pool.iter().map(|&cell| cells[cell]).sum::<f64>();
     let (mut pools, mut gathering, mut gathered) = (Vec::new(), Vec::new(), 0.0);
-    for (position, cell) in cells.iter().enumerate().rev() {
-        if cell.expected >= LEAST_EXPECTED {
+    for (position, &cell) in cells.iter().enumerate().rev() {
+        if cell >= LEAST_EXPECTED {
             pools.push(vec![position]);
             continue;
         }
         gathering.push(position);
-        gathered += cell.expected;
+        gathered += cell;
         if gathered >= LEAST_EXPECTED {
             pools.push(std::mem::take(&mut gathering));
             gathered = 0.0;

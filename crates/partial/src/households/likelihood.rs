@@ -1,9 +1,10 @@
 //! The likelihood of household final outcomes.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use epifit_events::HouseholdData;
-use epifit_final_size::{Gradient, Solution};
+use epifit_final_size::{Gradient, LEAST_PROBABILITY, Solution};
 use epifit_stats::{FitError, Likelihood};
 use ndarray::Array2;
 use rayon::prelude::*;
@@ -11,10 +12,11 @@ use rayon::prelude::*;
 use super::options::{HouseholdOptions, Mixing};
 use super::parameters::Layout;
 use super::risks::Risks;
-use super::study::{Composition, arrange, too_large};
+use super::sharing::Sharing;
+use super::study::{Composition, Sighting, arrange};
 
-/// Smaller probabilities are not accurate, and count as 0.
-const LEAST_PROBABILITY: f64 = 1e-135;
+/// With fewer outcomes than this in all, an evaluation takes well under a millisecond.
+const FEW_OUTCOMES: usize = 300;
 
 /// Σ count × log P(outcome), with no multinomial constant.
 ///
@@ -27,10 +29,16 @@ const LEAST_PROBABILITY: f64 = 1e-135;
 pub struct HouseholdLikelihood {
     pub(super) layout: Layout,
     pub(super) compositions: Arc<[Composition]>,
+    sharing: Arc<Sharing>,
+    stop: Option<Arc<AtomicBool>>,
 }
 
 impl HouseholdLikelihood {
     /// The likelihood of the model that the options describe.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`fit_households`](super::fit_households) that do not come from its search.
     pub fn new(data: &HouseholdData, options: &HouseholdOptions) -> Result<Self, FitError> {
         let types = data.types();
         let periods = match options.periods.as_slice() {
@@ -38,7 +46,7 @@ impl HouseholdLikelihood {
             periods if periods.len() == types.len() => periods.to_vec(),
             periods => {
                 return Err(FitError::InvalidOption(format!(
-                    "--period gives {} periods; give one for all, or one a type (the data have {}: {})",
+                    "`--period` gives {} periods; give one for all, or one a type (the data have {}: {})",
                     periods.len(),
                     types.len(),
                     types.join(", ")
@@ -55,28 +63,12 @@ impl HouseholdLikelihood {
             Risks::new(options.community, types.len(), conditioned),
             periods,
         )?;
-        let likelihood = Self {
+        Ok(Self {
+            sharing: Sharing::new(&compositions, &layout.periods).into(),
             layout,
             compositions,
-        };
-        // Derivatives need more memory than the distribution alone, so find out now whether they fit.
-        let largest = likelihood
-            .compositions
-            .iter()
-            .max_by_key(|composition| composition.solver.outcomes().len());
-        let (rates, risks) = (
-            Array2::zeros((types.len(), types.len())),
-            vec![0.0; types.len()],
-        );
-        largest
-            .map(|largest| {
-                largest
-                    .solver
-                    .solve(&rates, &risks, &likelihood.layout.periods)
-            })
-            .transpose()
-            .map_err(too_large)?;
-        Ok(likelihood)
+            stop: options.progress.stop_flag().cloned(),
+        })
     }
 
     /// The parameters for these rates (a row is a susceptible type) and community risks, which should
@@ -91,7 +83,7 @@ impl HouseholdLikelihood {
         let layout = Layout::new(mixing, self.layout.community, self.layout.periods.clone())?;
         Ok(Self {
             layout,
-            compositions: self.compositions.clone(),
+            ..self.clone()
         })
     }
 
@@ -106,37 +98,46 @@ impl HouseholdLikelihood {
         })
     }
 
-    /// Whether an evaluation takes well under a millisecond.
+    /// Whether the study is so small that searches may be repeated at will.
     pub(super) fn is_cheap(&self) -> bool {
-        self.compositions
-            .iter()
-            .map(|composition| composition.solver.outcomes().len())
-            .sum::<usize>()
-            < 300
+        let outcomes = |composition: &Composition| composition.solver.outcomes().len();
+        self.compositions.iter().map(outcomes).sum::<usize>() < FEW_OUTCOMES
     }
 
-    /// `each` applied to every composition, on several threads if that pays.
-    fn map<T: Send>(
-        &self,
-        each: impl Fn(&Composition) -> Option<T> + Send + Sync,
-    ) -> Option<Vec<T>> {
-        if self.is_cheap() {
-            self.compositions.iter().map(each).collect()
+    /// The parts of the log-likelihood, with their gradients if they are wanted.
+    fn parts(&self, model: &Model, with_gradient: bool) -> Option<Vec<(f64, Option<Gradient>)>> {
+        let Sharing { together, apart } = &*self.sharing;
+        let alone = |&index: &usize| {
+            let composition = &self.compositions[index];
+            part(
+                model.solve(composition)?,
+                composition.terms(),
+                with_gradient,
+            )
+        };
+        let mut parts: Vec<_> = if apart.len() < 2 || self.is_cheap() {
+            apart.iter().map(alone).collect::<Option<_>>()?
         } else {
-            self.compositions.par_iter().map(each).collect()
+            apart.par_iter().map(alone).collect::<Option<_>>()?
+        };
+        if let Some((solver, terms)) = together {
+            let solution = solver.solve(&model.rates, &model.risks, &self.layout.periods);
+            let terms = terms.iter().map(|(sighting, count)| (sighting, *count));
+            parts.push(part(solution.ok()?, terms, with_gradient)?);
         }
+        Some(parts)
     }
 
     fn try_score(&self, parameters: &[f64], score: &mut [f64]) -> Option<f64> {
         let model = self
             .model(parameters)
             .filter(|_| score.len() == parameters.len())?;
-        let terms = self.map(|composition| model.term_with_gradient(composition))?;
+        let parts = self.parts(&model, true)?;
         let (mut by_rate, mut by_risk) = (
             Array2::zeros(model.rates.dim()),
             vec![0.0; model.risks.len()],
         );
-        for (_, gradient) in &terms {
+        for gradient in parts.iter().flat_map(|part| &part.1) {
             by_rate += &gradient.rates;
             by_risk
                 .iter_mut()
@@ -147,7 +148,7 @@ impl HouseholdLikelihood {
         score
             .iter()
             .all(|slope| slope.is_finite())
-            .then(|| terms.iter().map(|term| term.0).sum())
+            .then(|| parts.iter().map(|part| part.0).sum())
     }
 }
 
@@ -157,12 +158,10 @@ impl Likelihood for HouseholdLikelihood {
     }
 
     fn log_likelihood(&self, parameters: &[f64]) -> f64 {
-        let terms = self.model(parameters).and_then(|model| {
-            self.map(|composition| {
-                term(composition, model.solve(composition)?.probabilities(), None)
-            })
-        });
-        terms.map_or(f64::NEG_INFINITY, |terms| terms.iter().sum())
+        let parts = (self.model(parameters)).and_then(|model| self.parts(&model, false));
+        parts.map_or(f64::NEG_INFINITY, |parts| {
+            parts.iter().map(|part| part.0).sum()
+        })
     }
 
     fn score(&self, parameters: &[f64], score: &mut [f64]) -> f64 {
@@ -170,6 +169,10 @@ impl Likelihood for HouseholdLikelihood {
             score.fill(0.0);
             f64::NEG_INFINITY
         })
+    }
+
+    fn is_stopped(&self) -> bool {
+        (self.stop.as_ref()).is_some_and(|stop| stop.load(Ordering::Relaxed))
     }
 }
 
@@ -186,40 +189,22 @@ impl Model<'_> {
             .solve(&self.rates, &self.risks, &self.layout.periods)
             .ok()
     }
-
-    fn term_with_gradient(&self, composition: &Composition) -> Option<(f64, Gradient)> {
-        let solution = self.solve(composition)?;
-        let mut weights = vec![0.0; solution.probabilities().len()];
-        let value = term(composition, solution.probabilities(), Some(&mut weights))?;
-        Some((value, solution.gradient(&weights).ok()?))
-    }
 }
 
-/// One composition's part of the log-likelihood. `slopes` gains its derivatives in the probabilities.
-fn term(
-    composition: &Composition,
-    probabilities: &[f64],
-    mut slopes: Option<&mut [f64]>,
-) -> Option<f64> {
-    let mut total = 0.0;
-    for panel in &composition.panels {
-        let seen = panel
-            .tallies
-            .iter()
-            .filter(|tally| tally.count > 0)
-            .map(|tally| (&tally.sighting, tally.count as f64));
-        let condition = panel
-            .recorded_if
-            .iter()
-            .map(|sighting| (sighting, -(panel.households() as f64)));
-        for (sighting, count) in seen.chain(condition) {
-            let probability = Some(sighting.probability(probabilities))
-                .filter(|&probability| probability > LEAST_PROBABILITY)?;
-            total += count * probability.ln();
-            if let Some(slopes) = &mut slopes {
-                sighting.add_to(slopes, count / probability);
-            }
-        }
+/// Σ count × log P(sighting); `None` if a sighting is too unlikely to compute.
+fn part<'a>(
+    solution: Solution,
+    terms: impl Iterator<Item = (&'a Sighting, f64)>,
+    with_gradient: bool,
+) -> Option<(f64, Option<Gradient>)> {
+    let probabilities = solution.probabilities();
+    let (mut total, mut slopes) = (0.0, vec![0.0; probabilities.len()]);
+    for (sighting, count) in terms {
+        let probability = Some(sighting.probability(probabilities))
+            .filter(|&probability| probability > LEAST_PROBABILITY)?;
+        total += count * probability.ln();
+        sighting.add_to(&mut slopes, count / probability);
     }
-    Some(total)
+    let gradient = with_gradient.then(|| solution.gradient(&slopes));
+    Some((total, gradient.transpose().ok()?))
 }

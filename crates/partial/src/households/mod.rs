@@ -19,12 +19,16 @@ mod figures;
 mod fit;
 mod goodness;
 mod likelihood;
+mod meter;
 mod options;
 mod parameters;
 mod risks;
+mod rows;
 mod search;
+mod sharing;
 mod study;
 mod summary;
+mod tables;
 #[cfg(test)]
 mod tests;
 mod warnings;

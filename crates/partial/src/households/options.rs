@@ -6,6 +6,8 @@ use std::str::FromStr;
 use epifit_events::InfectiousPeriod;
 use epifit_stats::{ConfidenceLevel, FitError, Progress};
 
+use crate::options::shared_builders;
+
 /// The structure of the rates β_ik from an infective of type k to a susceptible of type i.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
@@ -151,21 +153,5 @@ impl HouseholdOptions {
         Self { compare, ..self }
     }
 
-    /// Whether to find profile intervals, which take most of the time.
-    #[must_use]
-    pub fn with_intervals(self, intervals: bool) -> Self {
-        Self { intervals, ..self }
-    }
-
-    /// The level of the intervals.
-    #[must_use]
-    pub fn with_level(self, level: ConfidenceLevel) -> Self {
-        Self { level, ..self }
-    }
-
-    /// Where to report progress.
-    #[must_use]
-    pub fn with_progress(self, progress: Progress) -> Self {
-        Self { progress, ..self }
-    }
+    shared_builders!(intervals, level, progress);
 }

@@ -139,7 +139,7 @@ impl Layout {
         if layout.len() > MOST_PARAMETERS {
             return Err(FitError::TooLarge(format!(
                 "{mixing} mixing among {types} types has {} parameters, and the limit is {MOST_PARAMETERS}; \
-                 merge types (--breaks groups ages), or choose a simpler --mixing",
+                 merge types (`--breaks` groups ages), or choose a simpler `--mixing`",
                 layout.len()
             )));
         }
@@ -150,8 +150,12 @@ impl Layout {
         self.periods.len()
     }
 
+    pub fn has_one_period(&self) -> bool {
+        self.periods.iter().all(|period| *period == self.periods[0])
+    }
+
     pub fn len(&self) -> usize {
-        self.bounds().len()
+        self.links.len() + self.community.bounds().len()
     }
 
     pub fn bounds(&self) -> Vec<(f64, f64)> {

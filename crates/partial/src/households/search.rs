@@ -4,6 +4,7 @@ use epifit_stats::{FitError, Likelihood, Maximum, Progress, Test, maximise};
 use ndarray::Array2;
 
 use super::likelihood::HouseholdLikelihood;
+use super::meter::{Meter, STEPS};
 use super::options::Mixing;
 use super::study::any;
 
@@ -40,7 +41,7 @@ pub(super) fn fit_structures(
     let likelihoods: Vec<HouseholdLikelihood> = structures
         .map(|&mixing| likelihood.with_mixing(mixing))
         .collect::<Result<_, _>>()?;
-    let task = progress.task("fitting", likelihoods.len());
+    let task = progress.task("fitting", STEPS * likelihoods.len());
     let mut fits: Vec<Fitted> = Vec::new();
     for likelihood in likelihoods {
         let mut starts = fresh_starts(&likelihood);
@@ -51,7 +52,9 @@ pub(super) fn fit_structures(
             let (rates, risks) = simpler.rates_and_risks();
             starts.push(likelihood.layout.parameters_for(&rates, &risks));
         }
-        let mut maximum = maximise(&likelihood, &starts)?;
+        let meter = Meter::new(&likelihood, &task, starts.len());
+        let mut maximum = maximise(&meter, &starts)?;
+        meter.finish();
         if likelihood.layout.types() > 1 && likelihood.is_cheap() {
             maximum = maximum.with_limit_starts(&likelihood, &starts[..2]);
         }
@@ -59,7 +62,6 @@ pub(super) fn fit_structures(
             likelihood,
             maximum,
         });
-        task.advance(1);
     }
     fits.reverse();
     Ok(fits)

@@ -22,36 +22,31 @@ impl Sighting {
         tested: &[usize],
         results: &[Vec<usize>],
     ) -> Self {
-        if tested == susceptibles {
-            return Self(
-                results
-                    .iter()
-                    .filter_map(|result| Some((solver.position(result)?, 1.0)))
-                    .collect(),
-            );
+        let mut chances = Vec::new();
+        for result in results {
+            // The true outcomes, grown one type at a time, each with the log of its chance.
+            let mut outcomes = vec![(Vec::new(), 0.0)];
+            for i in 0..tested.len() {
+                let [size, tested, found] =
+                    [susceptibles[i], tested[i], result[i]].map(|count| count as u64);
+                let with_missed = |(earlier, log_chance): &(Vec<usize>, f64), missed: u64| {
+                    let ways = ln_binomial(tested, found) + ln_binomial(size - tested, missed);
+                    (
+                        [earlier, &[(found + missed) as usize][..]].concat(),
+                        log_chance + (ways - ln_binomial(size, found + missed)),
+                    )
+                };
+                outcomes = (outcomes.iter())
+                    .flat_map(|earlier| {
+                        (0..=size - tested).map(|missed| with_missed(earlier, missed))
+                    })
+                    .collect();
+            }
+            chances.extend(outcomes.iter().filter_map(|(infected, log_chance)| {
+                Some((solver.position(infected)?, log_chance.exp())).filter(|entry| entry.1 > 0.0)
+            }));
         }
-        let chance = |infected: &[usize], result: &[usize]| -> f64 {
-            let log_chance = |i: usize| {
-                let [size, tested, infected, found] =
-                    [susceptibles[i], tested[i], infected[i], result[i]].map(|count| count as u64);
-                let missed = infected
-                    .checked_sub(found)
-                    .map_or(f64::NEG_INFINITY, |missed| {
-                        ln_binomial(size - tested, missed)
-                    });
-                ln_binomial(tested, found) + missed - ln_binomial(size, infected)
-            };
-            (0..tested.len()).map(log_chance).sum::<f64>().exp()
-        };
-        let chances = solver
-            .outcomes()
-            .map(|infected| results.iter().map(|result| chance(&infected, result)).sum());
-        Self(
-            chances
-                .enumerate()
-                .filter(|&(_, chance)| chance > 0.0)
-                .collect(),
-        )
+        Self(chances)
     }
 
     /// That this was not seen. A sum of the other outcomes stays accurate where 1 − P would not.
@@ -67,6 +62,16 @@ impl Sighting {
                 .filter(|&(_, chance)| chance > 1e-12)
                 .collect(),
         )
+    }
+
+    /// The true outcomes after which this can be seen.
+    pub fn positions(&self) -> impl Iterator<Item = usize> {
+        self.0.iter().map(|&(position, _)| position)
+    }
+
+    pub fn renumbered(&self, number: impl Fn(usize) -> usize) -> Self {
+        let entry = |&(position, chance): &(usize, f64)| (number(position), chance);
+        Self(self.0.iter().map(entry).collect())
     }
 
     pub fn probability(&self, probabilities: &[f64]) -> f64 {
@@ -114,6 +119,18 @@ pub(super) struct Composition {
     pub panels: Vec<Panel>,
 }
 
+impl Composition {
+    /// The log-likelihood is the sum, over these, of the count times the log of the sighting's chance.
+    pub fn terms(&self) -> impl Iterator<Item = (&Sighting, f64)> {
+        self.panels.iter().flat_map(|panel| {
+            let seen = panel.tallies.iter().filter(|tally| tally.count > 0);
+            let condition = panel.recorded_if.iter();
+            seen.map(|tally| (&tally.sighting, tally.count as f64))
+                .chain(condition.map(|sighting| (sighting, -(panel.households() as f64))))
+        })
+    }
+}
+
 /// In a fixed order, so that the order of the rows changes no digit.
 pub(super) fn arrange(
     data: &HouseholdData,
@@ -138,11 +155,14 @@ pub(super) fn arrange(
     let mut compositions = Vec::new();
     for ((susceptibles, infectives), mut panels) in sorted {
         panels.retain(|_, tallies| tallies.values().any(|&count| count > 0));
+        options.progress.check()?;
         // With no source at all, nobody can be infected whatever the rates.
         if panels.is_empty() || (options.community == Community::Absent && !any(infectives)) {
             continue;
         }
         let solver = Solver::new(susceptibles, infectives).map_err(too_large)?;
+        solver.check_size().map_err(too_large)?;
+        let solver = solver.with_stop(options.progress.stop_flag().cloned());
         let panel = |(tested, tallies): (Counts, Tallies)| {
             let sighting =
                 |results: &[Vec<usize>]| Sighting::new(&solver, susceptibles, tested, results);
@@ -206,13 +226,13 @@ fn possible_results(
     if options.community == Community::Absent {
         rule_out(
             true,
-            "has no initial infective, so its infection came from outside; mark its index case, or drop --no-community",
+            "has no initial infective, so its infection came from outside; mark its index case, or leave out `--no-community`",
         )?;
     }
     if options.affected_only {
         rule_out(
             false,
-            "has no case, so it cannot be in a sample of affected households; remove it, or drop --affected-only",
+            "has no case, so it cannot be in a sample of affected households; remove it, or leave out `--affected-only`",
         )?;
     }
     Ok(results)

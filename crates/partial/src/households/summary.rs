@@ -1,14 +1,12 @@
-//! A household fit in words and tables.
+//! A household fit in words.
 
 use epifit_events::{HouseholdCell, HouseholdData};
-use epifit_stats::{Estimate, Summary, Table, Value, indexed_name};
-use ndarray::Array2;
+use epifit_stats::{Answer, Summary};
 
 use super::fit::HouseholdFit;
-use super::goodness::CellFit;
 use super::options::{Community, Mixing};
-use super::search::StructureFit;
-use super::study::any;
+use super::rows::{Kind, Row, rows};
+use super::tables::{add_comparison, cell_table};
 
 pub(super) fn summarise(fit: &HouseholdFit) -> Summary {
     let mut summary = Summary::new(
@@ -20,8 +18,23 @@ pub(super) fn summarise(fit: &HouseholdFit) -> Summary {
     summary.data = describe_data(&fit.data);
     summary.description = describe_model(fit);
     summary.assumptions = assumptions(fit);
-    add_estimates(&mut summary, fit);
+    let rows = rows(fit);
+    summary.answer = answer(&rows);
+    add_estimates(&mut summary, fit, rows);
     summary.log_likelihood = Some(fit.log_likelihood());
+    summary.parameters = Some(fit.fitted.maximum.dimension());
+    summary.observations = Some(fit.cells().iter().map(|cell| cell.observed).sum());
+    let periods = &fit.fitted.likelihood.layout.periods;
+    if periods
+        .iter()
+        .all(|period| (period.mean() - 1.0).abs() < 1e-12)
+    {
+        summary.notes.push(
+            "The infectious period has a mean of 1, so \"per unit time\" means per infectious period. For rates per day, \
+             give its length in days, as in `--period constant:4`."
+                .into(),
+        );
+    }
     summary.add_test(
         "goodness_of_fit",
         "Goodness of fit (Pearson)",
@@ -38,92 +51,57 @@ pub(super) fn summarise(fit: &HouseholdFit) -> Summary {
     summary
 }
 
-/// `base[susceptible<-infective]`, or `base` alone with one type.
-pub(super) fn pair_name(base: &str, types: &[String], (i, k): (usize, usize)) -> String {
-    if types.len() > 1 {
-        format!("{base}[{}<-{}]", types[i], types[k])
-    } else {
-        base.to_owned()
-    }
+fn answer(rows: &[Row]) -> Answer {
+    let subjects = [
+        (
+            Kind::AttackRate,
+            "The secondary attack rate within a household",
+        ),
+        (Kind::Risk, " The risk of infection from outside"),
+    ];
+    subjects
+        .into_iter()
+        .fold(Answer::default(), |answer, (kind, subject)| {
+            let shown = || rows.iter().filter(|row| row.kind == kind && !row.hidden);
+            let mut known: Vec<(f64, &Row)> = shown()
+                .filter_map(|row| Some((row.estimate.value()?, row)))
+                .collect();
+            known.sort_by(|a, b| a.0.total_cmp(&b.0));
+            let quote = |answer: Answer, row: &Row| {
+                let named = row.estimate.value().is_some() && !row.whom.is_empty();
+                let answer = answer.estimate(&row.name);
+                if named {
+                    answer.text(format!(" for {}", row.whom))
+                } else {
+                    answer
+                }
+            };
+            match (known.as_slice(), shown().next()) {
+                ([(_, lowest), .., (_, highest)], _) => {
+                    let from = quote(answer.text(format!("{subject} is lowest at ")), lowest);
+                    quote(from.text(", and highest at "), highest).text(".")
+                }
+                (&[(_, only)], _) | (_, Some(only)) => {
+                    quote(answer.text(format!("{subject} is ")), only).text(".")
+                }
+                _ => answer,
+            }
+        })
 }
 
-fn add_estimates(summary: &mut Summary, fit: &HouseholdFit) {
-    let types = fit.data.types();
-    let label = |words: &str, detail: String| {
-        if types.len() > 1 {
-            format!("{words}, {detail}")
-        } else {
-            words.to_owned()
-        }
-    };
-    let by_pair = |summary: &mut Summary,
-                   base: &str,
-                   words: &str,
-                   unit: &str,
-                   estimates: &Array2<Estimate>| {
-        for ((i, k), &estimate) in estimates.indexed_iter() {
-            summary.add_estimate(
-                pair_name(base, types, (i, k)),
-                label(words, format!("{} to {}", types[k], types[i])),
-                unit,
-                estimate,
-            );
-        }
-    };
-    let by_type =
-        |summary: &mut Summary, base: &str, words: &str, unit: &str, estimates: &[Estimate]| {
-            for (i, &estimate) in estimates.iter().enumerate() {
-                summary.add_estimate(
-                    indexed_name(base, types, i),
-                    label(words, types[i].clone()),
-                    unit,
-                    estimate,
-                );
-            }
+fn add_estimates(summary: &mut Summary, fit: &HouseholdFit, rows: Vec<Row>) {
+    for row in &rows {
+        let label = match row.whom.as_str() {
+            "" => row.words.to_owned(),
+            whom => format!("{}, {whom}", row.words),
         };
-    by_pair(
-        summary,
-        "sar",
-        "Secondary attack rate",
-        "probability",
-        fit.secondary_attack_rates(),
-    );
-    by_type(
-        summary,
-        "cpi",
-        "Community risk",
-        "probability",
-        fit.community_risks(),
-    );
-    let against = format!("× {}", types[0]);
-    by_type(
-        summary,
-        "relative_susceptibility",
-        "Relative susceptibility",
-        &against,
-        fit.relative_susceptibility().unwrap_or_default(),
-    );
-    by_type(
-        summary,
-        "relative_infectivity",
-        "Relative infectivity",
-        &against,
-        fit.relative_infectivity().unwrap_or_default(),
-    );
-    by_pair(
-        summary,
-        "rate",
-        "Transmission rate",
-        "per unit time",
-        fit.rates(),
-    );
-    by_type(
-        summary,
-        "escape",
-        "Escape from the community",
-        "probability",
-        &fit.escape_probabilities(),
-    );
+        summary.add_estimate(&row.name, label, &row.unit, row.estimate);
+        if row.hidden {
+            summary.hide_estimate(&row.name);
+        }
+    }
+    let gradients = rows.into_iter().map(|row| (row.name, row.gradient));
+    summary.add_covariance(&fit.fitted.maximum.covariance(), gradients);
 }
 
 fn describe_data(data: &HouseholdData) -> Vec<String> {
@@ -165,11 +143,7 @@ fn describe_data(data: &HouseholdData) -> Vec<String> {
 
 fn describe_model(fit: &HouseholdFit) -> Vec<String> {
     let (layout, types) = (&fit.fitted.likelihood.layout, fit.data.types());
-    let periods = if layout
-        .periods
-        .iter()
-        .all(|period| *period == layout.periods[0])
-    {
+    let periods = if layout.has_one_period() {
         layout.periods[0].in_words()
     } else {
         layout
@@ -213,129 +187,29 @@ fn assumptions(fit: &HouseholdFit) -> Vec<String> {
         .cells()
         .iter()
         .any(|cell| cell.tested != cell.susceptibles);
-    let all = [
-        (
-            true,
-            "Each household was followed until its outbreak was over, and nobody was infected twice.",
-        ),
-        (
-            true,
-            "Households are independent of each other, and people of one type are alike.",
-        ),
-        (
-            true,
-            "The community risk is the chance of infection from outside over the whole study.",
-        ),
-        (
-            true,
-            "The rate between two members does not depend on the size of their household.",
-        ),
-        (
-            true,
-            "The infectious period has the distribution given. Its mean sets only the unit of the rates.",
-        ),
-        (
-            true,
-            "The secondary attack rate is the chance that one case infects one member directly; chains of cases infect more.",
-        ),
-        (
-            !fit.options.affected_only,
-            "Whether a household was recorded does not depend on how many of its susceptibles were infected.",
-        ),
-        (
-            untested,
-            "Who went untested does not depend on who was infected.",
-        ),
-    ];
-    all.into_iter()
-        .filter(|(applies, _)| *applies)
-        .map(|(_, text)| text.to_owned())
-        .collect()
-}
-
-fn add_comparison(summary: &mut Summary, fits: &[StructureFit]) {
-    if fits.is_empty() {
-        return;
-    }
-    if fits.len() == 1 {
-        summary
-            .notes
-            .push("With one type, all mixing structures are the same model.".into());
-    }
-    let columns = [
-        ("mixing", "Mixing"),
-        ("parameters", "Parameters"),
-        ("log_likelihood", "Log-likelihood"),
-        ("aic", "AIC"),
-    ];
-    let mut table = Table::new(
-        "comparison",
-        "Mixing structures (a lower AIC is better)",
-        &columns,
-    );
-    for full in fits {
-        table.rows.push(vec![
-            full.mixing.name().into(),
-            full.parameters.into(),
-            full.log_likelihood.into(),
-            full.aic().into(),
-        ]);
-        for (simpler, test) in fits
-            .iter()
-            .filter_map(|simpler| Some((simpler.mixing, full.test_against(simpler)?)))
-        {
-            summary.add_test(
-                format!("{}_vs_{simpler}", full.mixing),
-                format!("Mixing: {} against {simpler}", full.mixing),
-                test,
-            );
+    let recruitment = match fit.options.affected_only {
+        true => {
+            "A household with several cases was no likelier to be recorded than one with a single case."
         }
-    }
-    summary.tables.push(table);
-}
-
-fn cell_table(fit: &HouseholdFit) -> Table {
-    type Column = (&'static str, &'static str, bool, fn(&CellFit) -> Value);
-    fn counts(counts: &[usize]) -> Value {
-        counts.iter().copied().collect()
-    }
-    let (cells, types) = (fit.cells(), fit.data.types());
-    let columns: [Column; 6] = [
-        ("susceptible", "Susceptible", true, |cell| {
-            counts(&cell.susceptibles)
-        }),
-        (
-            "infectives",
-            "Infectives",
-            cells.iter().any(|cell| any(&cell.infectives)),
-            |cell| counts(&cell.infectives),
-        ),
-        (
-            "tested",
-            "Tested",
-            cells.iter().any(|cell| cell.tested != cell.susceptibles),
-            |cell| counts(&cell.tested),
-        ),
-        ("infected", "Infected", true, |cell| {
-            cell.outcomes
-                .iter()
-                .map(|outcome| counts(outcome))
-                .collect()
-        }),
-        ("observed", "Observed", true, |cell| cell.observed.into()),
-        ("expected", "Expected", true, |cell| cell.expected.into()),
-    ];
-    let columns: Vec<&Column> = columns.iter().filter(|column| column.2).collect();
-    let order = if types.len() > 1 {
-        format!(" ({})", types.join(", "))
-    } else {
-        String::new()
+        false => {
+            "Whether a household was recorded does not depend on how many of its susceptibles were infected."
+        }
     };
-    let headings: Vec<(&str, &str)> = columns.iter().map(|column| (column.0, column.1)).collect();
-    let mut table = Table::new("cells", format!("Households by outcome{order}"), &headings);
-    table.rows = cells
-        .iter()
-        .map(|cell| columns.iter().map(|column| column.3(cell)).collect())
-        .collect();
-    table
+    let outside = match fit.options.community {
+        Community::Absent => {
+            "Nobody was infected from outside the household after its initial infectives."
+        }
+        _ => "The community risk is the chance of infection from outside over the whole study.",
+    };
+    let main = [
+        recruitment,
+        "Each household was followed until its outbreak was over, and nobody was infected twice.",
+        "The rate between two members does not depend on the size of their household.",
+        "Households are independent of each other, and people of one type are alike.",
+        outside,
+        "The infectious period has the distribution given. Its mean sets only the unit of the rates.",
+        "The secondary attack rate is the chance that one case infects one member directly; chains of cases infect more.",
+    ];
+    let testing = untested.then_some("Who went untested does not depend on who was infected.");
+    main.into_iter().chain(testing).map(String::from).collect()
 }

@@ -1,121 +1,138 @@
 //! What can make a household fit misleading.
 
-use epifit_stats::{Estimate, Warning, WarningCode, indexed_name};
+use epifit_final_size::AscertainmentCheck;
+use epifit_stats::{Estimate, Warning, WarningCode};
 
 use super::fit::HouseholdFit;
 use super::goodness::CellFit;
-use super::options::{Community, Mixing};
-use super::summary::pair_name;
+use super::options::Mixing;
+use super::rows::{Kind, Row, rows};
+use super::study::any;
 
 const CASES_A_PARAMETER: usize = 5;
 
 pub(super) fn collect(fit: &HouseholdFit) -> Vec<Warning> {
-    let types = fit.data.types();
-    let attack_rates = fit
-        .secondary_attack_rates()
-        .indexed_iter()
-        .map(|(pair, &estimate)| (pair_name("sar", types, pair), estimate));
-    let risks = fit
-        .community_risks()
-        .iter()
-        .enumerate()
-        .map(|(i, &estimate)| (indexed_name("cpi", types, i), estimate));
-    let chances: Vec<(String, Estimate)> = attack_rates
-        .chain(risks.filter(|_| fit.options.community != Community::Absent))
-        .collect();
-    let ratios = [
-        ("relative_susceptibility", fit.relative_susceptibility()),
-        ("relative_infectivity", fit.relative_infectivity()),
-    ];
-    let ratios = ratios.into_iter().flat_map(|(base, ratios)| {
-        ratios
-            .unwrap_or_default()
+    let rows = rows(fit);
+    let names = |kinds: &[Kind], applies: fn(Estimate) -> bool| {
+        let concerned =
+            |row: &&Row| !row.hidden && kinds.contains(&row.kind) && applies(row.estimate);
+        let names: Vec<&str> = rows
             .iter()
-            .enumerate()
-            .map(move |(i, &ratio)| (indexed_name(base, types, i), ratio))
-    });
-    let everything: Vec<(String, Estimate)> = chances.iter().cloned().chain(ratios).collect();
-
-    let about = |code: WarningCode,
-                 estimates: &[(String, Estimate)],
-                 applies: fn(&Estimate) -> bool,
-                 message: &dyn Fn(String) -> String| {
-        let names: Vec<&str> = estimates
-            .iter()
-            .filter(|(_, estimate)| applies(estimate))
-            .map(|(name, _)| name.as_str())
+            .filter(concerned)
+            .map(|row| &*row.name)
             .collect();
-        (!names.is_empty()).then(|| Warning::new(code, message(names.join(", "))))
+        (!names.is_empty()).then(|| names.join(", "))
     };
-    let poor_fit = fit.goodness_of_fit().p().filter(|&p| p < 0.01).map(|_| {
-        let advice = "The model fits poorly (p < 0.01), so its intervals are too narrow and its estimates may mislead. Compare the observed \
-                      and expected households; try other types, a more variable --period, or --affected-only if only households with a case were recorded.";
-        Warning::new(WarningCode::PoorFit, advice)
+    let chances = [Kind::AttackRate, Kind::Risk];
+    let unknown = names(&[Kind::AttackRate, Kind::Risk, Kind::Ratio], |estimate| {
+        estimate.value().is_none()
     });
+    let extreme = names(&chances, |estimate| {
+        matches!(estimate.value(), Some(0.0 | 1.0))
+    });
+    let vague = names(&chances, |estimate| {
+        (estimate.lower(), estimate.upper()) == (Some(0.0), Some(1.0))
+    });
+    let selected = ascertainment(fit);
+    let poor_fit = poor_fit(fit, selected.is_some());
     let warnings = [
-        about(
-            WarningCode::Unidentifiable,
-            &everything,
-            |estimate| estimate.value().is_none(),
-            &|names| {
-                format!(
-                    "The data cannot identify {names}: other values fit equally well. This happens when no household has such a pair, or no case of that type."
-                )
-            },
-        ),
-        about(
-            WarningCode::Boundary,
-            &chances,
-            |estimate| matches!(estimate.value(), Some(0.0 | 1.0)),
-            &|names| {
-                format!(
-                    "Estimated at exactly 0 or 1: {names}. Such an estimate has no standard error; report its one-sided interval."
-                )
-            },
-        ),
-        about(
-            WarningCode::WeaklyIdentified,
-            &chances,
-            |estimate| (estimate.lower(), estimate.upper()) == (Some(0.0), Some(1.0)),
-            &|names| {
-                format!("The data say very little about {names}: the interval runs from 0 to 1.")
-            },
-        ),
-        fit.estimates.widened.then(|| {
-            let message = "The profile of a ratio or product of two factors could not be followed, so its interval was \
-                           formed from the limits of the factors. It is wider than need be.";
-            Warning::new(WarningCode::Approximate, message)
-        }),
-        fit.fitted.maximum.lead().filter(|&lead| 2.0 * lead < fit.options.level.z().powi(2)).map(|_| {
-            let message = "The likelihood has several maxima of nearly equal height, which put the cases down to different routes. \
-                           The intervals span those that were found; the standard errors do not. A simpler --mixing is safer.";
-            Warning::new(WarningCode::WeaklyIdentified, message)
-        }),
-        (fit.fitted.mixing() == Mixing::Proportional && fit.rates().diag().iter().any(|rate| rate.value() == Some(f64::INFINITY))).then(|| {
-            let message = "One type's factor is infinite, and the search stands a large number in for it. The rates within the \
-                           other types, and their lower limits, may therefore be too high. Another --mixing is safer.";
-            Warning::new(WarningCode::Approximate, message)
-        }),
-        few_cases(fit),
-        poor_fit,
+        (WarningCode::Ascertainment, selected),
+        (WarningCode::Unidentifiable, unknown.map(|names| format!(
+            "The data cannot identify {names}: other values fit equally well. This happens when no household has such \
+             a pair, or no case of that type."
+        ))),
+        (WarningCode::Boundary, extreme.map(|names| format!(
+            "Estimated at exactly 0 or 1: {names}. Such an estimate has no standard error; report its one-sided interval."
+        ))),
+        (WarningCode::WeaklyIdentified, weakly_identified(fit, vague)),
+        (WarningCode::Approximate, approximate(fit)),
+        (WarningCode::SmallOutbreak, few_cases(fit)),
+        (WarningCode::PoorFit, poor_fit),
     ];
-    warnings.into_iter().flatten().collect()
+    let warning = |(code, message): (_, Option<String>)| Some(Warning::new(code, message?));
+    warnings.into_iter().filter_map(warning).collect()
 }
 
-fn few_cases(fit: &HouseholdFit) -> Option<Warning> {
+fn ascertainment(fit: &HouseholdFit) -> Option<String> {
+    let mut check = AscertainmentCheck::default();
+    let same_panel = |a: &CellFit, b: &CellFit| {
+        (&a.susceptibles, &a.infectives, &a.tested) == (&b.susceptibles, &b.infectives, &b.tested)
+    };
+    for panel in fit.cells().chunk_by(same_panel) {
+        // There is no such cell if only affected households were recorded, or if it is pooled.
+        let unaffected = panel.iter().find(|cell| {
+            !any(&cell.infectives) && cell.outcomes.iter().all(|outcome| !any(outcome))
+        });
+        if let Some(cell) = unaffected {
+            let households: usize = panel.iter().map(|cell| cell.observed).sum();
+            check.add(households, cell.observed, cell.expected / households as f64);
+        }
+    }
+    check.concern()
+}
+
+fn poor_fit(fit: &HouseholdFit, selected: bool) -> Option<String> {
+    let advice = match selected {
+        true => "The way the households were recruited would explain that.",
+        false => {
+            "Compare the observed and expected households, and try other types or a more variable `--period`."
+        }
+    };
+    (fit.goodness_of_fit().p()? < 0.01).then(|| {
+        format!("The model fits poorly (p < 0.01), so its intervals are too narrow and its estimates may mislead. {advice}")
+    })
+}
+
+fn weakly_identified(fit: &HouseholdFit, vague: Option<String>) -> Option<String> {
+    let lead = fit.fitted.maximum.lead();
+    let rivalled = lead.is_some_and(|lead| 2.0 * lead < fit.options.level.z().powi(2));
+    joined([
+        vague.map(|names| format!("The data say very little about {names}: the interval runs from 0 to 1.")),
+        rivalled.then(|| {
+            "The likelihood has several maxima of nearly equal height, which put the cases down to different routes. \
+             The intervals span those that were found; the standard errors do not. A simpler `--mixing` is safer."
+                .into()
+        }),
+    ])
+}
+
+fn approximate(fit: &HouseholdFit) -> Option<String> {
+    let infinite = |rate: &Estimate| rate.value() == Some(f64::INFINITY);
+    let stand_in =
+        fit.fitted.mixing() == Mixing::Proportional && fit.rates().diag().iter().any(infinite);
+    joined([
+        fit.estimates.widened.then(|| {
+            "The profile of a ratio or product of two factors could not be followed, so its interval was formed from the \
+             limits of the factors. It is wider than need be."
+                .into()
+        }),
+        stand_in.then(|| {
+            "One type's factor is infinite, and the search stands a large number in for it. The rates within the other \
+             types, and their lower limits, may therefore be too high. Another `--mixing` is safer."
+                .into()
+        }),
+    ])
+}
+
+fn joined(parts: [Option<String>; 2]) -> Option<String> {
+    parts
+        .into_iter()
+        .flatten()
+        .reduce(|first, second| first + " " + &second)
+}
+
+fn few_cases(fit: &HouseholdFit) -> Option<String> {
     let infected = |cell: &CellFit| cell.observed.saturating_mul(cell.outcomes[0].iter().sum());
-    let (cases, parameters) = (
-        fit.cells()
-            .iter()
-            .map(infected)
-            .fold(0, usize::saturating_add),
-        fit.fitted.maximum.dimension(),
-    );
+    let cases = fit
+        .cells()
+        .iter()
+        .map(infected)
+        .fold(0, usize::saturating_add);
+    let parameters = fit.fitted.maximum.dimension();
     (cases < CASES_A_PARAMETER * parameters).then(|| {
-        let message = format!(
+        format!(
             "Profile intervals are a large-sample method, and there are fewer than {CASES_A_PARAMETER} cases a parameter \
              (cases: {cases}; parameters: {parameters}). Read the intervals as rough."
-        );
-        Warning::new(WarningCode::SmallOutbreak, message)
+        )
     })
 }

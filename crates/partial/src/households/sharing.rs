@@ -1,0 +1,59 @@
+//! Which compositions are solved together, and which one by one.
+
+use std::collections::BTreeMap;
+
+use epifit_events::InfectiousPeriod;
+use epifit_final_size::SharedSolver;
+
+use super::study::{Composition, Sighting};
+
+#[derive(Debug)]
+pub(super) struct Sharing {
+    /// With its sightings, whose positions are those of its outcomes, and the count of each.
+    pub together: Option<(SharedSolver, Vec<(Sighting, f64)>)>,
+    /// The positions of the compositions that keep their own solver.
+    pub apart: Vec<usize>,
+}
+
+impl Sharing {
+    pub fn new(compositions: &[Composition], periods: &[InfectiousPeriod]) -> Self {
+        let constant = periods.iter().all(|period| period.shape().is_none());
+        let shared = constant.then(|| Self::shared(compositions, periods.len()));
+        shared.flatten().unwrap_or_else(|| Self {
+            together: None,
+            apart: (0..compositions.len()).collect(),
+        })
+    }
+
+    fn shared(compositions: &[Composition], types: usize) -> Option<Self> {
+        let (mut outcomes, mut terms, mut apart) = (Vec::new(), Vec::new(), Vec::new());
+        for (index, composition) in compositions.iter().enumerate() {
+            let all: Vec<Vec<usize>> = composition.solver.outcomes().collect();
+            let needed = || composition.terms().flat_map(|term| term.0.positions());
+            if !needed()
+                .all(|position| SharedSolver::suits(&composition.susceptibles, &all[position]))
+            {
+                apart.push(index);
+                continue;
+            }
+            let mut numbers = BTreeMap::new();
+            for position in needed() {
+                numbers.entry(position).or_insert_with(|| {
+                    outcomes.push((composition, all[position].clone()));
+                    outcomes.len() - 1
+                });
+            }
+            let renumbered = |(sighting, count): (&Sighting, f64)| {
+                (sighting.renumbered(|position| numbers[&position]), count)
+            };
+            terms.extend(composition.terms().map(renumbered));
+        }
+        let outcomes = outcomes.iter().map(|(composition, infected)| {
+            [&composition.susceptibles, &composition.infectives, infected].map(Vec::as_slice)
+        });
+        Some(Self {
+            together: Some((SharedSolver::new(types, outcomes)?, terms)),
+            apart,
+        })
+    }
+}
