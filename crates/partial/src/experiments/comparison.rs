@@ -1,10 +1,12 @@
 //! A treatment against the reference.
 
-use epifit_stats::{ConfidenceLevel, Estimate, FitError, Test};
+use epifit_stats::{Estimate, FitError, Test};
 
 use super::crossing::{depth, limits};
+use super::exact_test::ExactTest;
+use super::inversion::Inversion;
 use super::likelihood::ExperimentLikelihood;
-use super::outcome_space::OutcomeSpace;
+use super::options::ExperimentOptions;
 use super::treatment::TreatmentFit;
 
 #[derive(Debug, Clone, Copy)]
@@ -16,8 +18,9 @@ pub(super) struct Comparison {
 pub(super) fn compare(
     treated: &TreatmentFit,
     reference: &TreatmentFit,
-    level: ConfidenceLevel,
+    options: &ExperimentOptions,
 ) -> Result<Comparison, FitError> {
+    let level = options.level;
     let Some((numerator, denominator)) = treated.r0().value().zip(reference.r0().value()) else {
         return Ok(Comparison {
             ratio: Estimate::UNIDENTIFIABLE,
@@ -53,21 +56,27 @@ pub(super) fn compare(
     let excess = |side: f64, trial: f64| {
         Ok(depth(top, profile(trial)?).copysign(trial - ratio) - side * level.z())
     };
-    let (lower, upper) = limits(ratio, relative_errors, level.z(), excess)?;
-    let estimate = Estimate::point(ratio)
+    let (mut lower, mut upper) = limits(ratio, relative_errors, level.z(), excess)?;
+    let mut test = Test::likelihood_ratio(top, profile(1.0)?, 1);
+
+    if let Some(exact) = ExactTest::new(&treated.arm, &reference.arm, &options.progress)?
+        && let Some(statistic) = test.statistic()
+    {
+        let inversion = Inversion {
+            test: &exact,
+            estimate: ratio,
+            size: 1.0 - level.value(),
+            p_at_one: exact.p_value(0.0)?,
+        };
+        test = Test::new(statistic, Some(inversion.p_at_one));
+        let limits = rayon::join(
+            || inversion.limit(-1.0, lower),
+            || inversion.limit(1.0, upper),
+        );
+        (lower, upper) = (limits.0?, limits.1?);
+    }
+    let ratio = Estimate::point(ratio)
         .with_se(relative_errors.map_or(f64::NAN, |error| ratio * error))
         .with_interval(lower, upper);
-
-    let approximate = Test::likelihood_ratio(top, profile(1.0)?, 1);
-    let test = match (
-        OutcomeSpace::new(&treated.arm, &reference.arm)?,
-        approximate.statistic(),
-    ) {
-        (Some(space), Some(statistic)) => Test::new(statistic, Some(space.p_value())),
-        _ => approximate,
-    };
-    Ok(Comparison {
-        ratio: estimate,
-        test,
-    })
+    Ok(Comparison { ratio, test })
 }

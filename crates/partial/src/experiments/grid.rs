@@ -1,5 +1,7 @@
 //! Log-likelihoods tabulated over R0, so that millions of outcomes can each be maximised.
 
+use std::ops::Range;
+
 use epifit_stats::FitError;
 use rayon::prelude::*;
 
@@ -8,6 +10,10 @@ use super::arm::Design;
 /// The grid runs from R0 = 6e-6 to 2e5, evenly in its logarithm.
 pub(super) const POINTS: usize = 480;
 const STEP: f64 = 0.05;
+/// Statistics this close are tied. The grid gives them to about 1e-8.
+pub(super) const TIE: f64 = 1e-6;
+/// Stands for the log of a probability that is too small to compute.
+const LEAST_LOG: f64 = -345.0;
 
 /// log P(each number infected) in one design, at each point.
 pub(super) struct LogProbabilities(Vec<Vec<f64>>);
@@ -22,10 +28,48 @@ impl LogProbabilities {
         let row = |infected: usize| {
             by_point
                 .iter()
-                .map(|probabilities| probabilities[infected].max(1e-150).ln())
+                .map(|probabilities| probabilities[infected].ln().max(LEAST_LOG))
                 .collect()
         };
         Ok(Self((0..=design.susceptibles()).map(row).collect()))
+    }
+
+    /// The table at each R0 of the grid times e to the power `shift`. It is interpolated through six points,
+    /// and goes on straight beyond the ends, where the probabilities are powers of R0.
+    pub fn shifted(&self, shift: f64) -> Self {
+        let (whole, fraction) = (
+            (shift / STEP).floor(),
+            shift / STEP - (shift / STEP).floor(),
+        );
+        let nodes = [-2.0, -1.0, 0.0, 1.0, 2.0, 3.0];
+        let weights = nodes.map(|node| {
+            let others = nodes.iter().filter(|&&other| other != node);
+            others
+                .map(|other| (fraction - other) / (node - other))
+                .product::<f64>()
+        });
+        let row = |logs: &Vec<f64>| {
+            let last = POINTS - 1;
+            let at = |point: f64| match point {
+                ..0.0 => logs[0] + point * (logs[1] - logs[0]),
+                _ if point <= last as f64 => logs[point as usize],
+                _ => logs[last] + (point - last as f64) * (logs[last] - logs[last - 1]),
+            };
+            let moved: Vec<f64> = (0..POINTS + 5)
+                .map(|i| at(i as f64 + whole - 2.0))
+                .collect();
+            let log = |near: &[f64]| {
+                near.iter()
+                    .zip(weights)
+                    .map(|(log, w)| w * log)
+                    .sum::<f64>()
+            };
+            moved
+                .windows(6)
+                .map(|near| log(near).clamp(LEAST_LOG, 0.0))
+                .collect()
+        };
+        Self(self.0.iter().map(row).collect())
     }
 
     /// Adds the log-likelihood of pens that ended with these counts.
@@ -40,6 +84,7 @@ impl LogProbabilities {
 }
 
 /// The log-likelihood of one outcome of an arm.
+#[derive(Clone)]
 pub(super) struct Curve {
     pub heights: Vec<f64>,
     peak: usize,
@@ -49,11 +94,33 @@ pub(super) struct Curve {
 impl Curve {
     pub fn new(heights: Vec<f64>) -> Self {
         let peak = highest(&heights);
+        // At an end nobody or everybody was infected, which becomes certain beyond the grid.
+        let top = match peak == 0 || peak == POINTS - 1 {
+            true => 0.0,
+            false => refine(|point| heights[point], peak),
+        };
+        Self { heights, peak, top }
+    }
+
+    /// The same curve on a shifted grid, which may have left its top behind.
+    pub fn shifted(&self, heights: Vec<f64>) -> Self {
         Self {
-            top: refine(|point| heights[point], peak),
-            peak,
+            peak: highest(&heights),
+            top: self.top,
             heights,
         }
+    }
+
+    pub fn peak(&self) -> usize {
+        self.peak
+    }
+
+    /// The points at which twice the fall from the top is below `deviance`; if none, the empty span at the peak.
+    pub fn span(&self, deviance: f64) -> Range<usize> {
+        let is_high = |height: &f64| 2.0 * (self.top - height) < deviance;
+        let (before, after) = self.heights.split_at(self.peak);
+        before.partition_point(|height| !is_high(height))
+            ..self.peak + after.partition_point(is_high)
     }
 
     /// The likelihood-ratio statistic for a common R0, whose estimate lies between the two peaks.
@@ -69,6 +136,12 @@ impl Curve {
             }
         }
         (2.0 * (self.top + other.top - refine(height, low))).max(0.0)
+    }
+}
+
+pub(super) fn add_product(sums: &mut [f64], a: &[f64], b: &[f64]) {
+    for ((sum, a), b) in sums.iter_mut().zip(a).zip(b) {
+        *sum += a * b;
     }
 }
 

@@ -1,7 +1,8 @@
 //! The likelihood of R0 from the exact final-size distribution.
 
 use epifit_events::{InfectiousPeriod, Pen};
-use epifit_stats::{FitError, Likelihood, Maximum, maximise};
+use epifit_final_size::LEAST_PROBABILITY;
+use epifit_stats::{FitError, Likelihood, Maximum, Progress, maximise};
 
 use super::arm::{Arm, Design};
 
@@ -15,8 +16,12 @@ pub struct ExperimentLikelihood {
 
 impl ExperimentLikelihood {
     /// Pens without infectives or without susceptibles add nothing.
+    ///
+    /// # Errors
+    ///
+    /// [`FitError::TooLarge`] for a pen of over 5,000 susceptibles, or over 500,000 in all.
     pub fn new(pens: &[Pen], period: InfectiousPeriod) -> Result<Self, FitError> {
-        Ok(Self::of(&Arm::new(pens, period)?))
+        Ok(Self::of(&Arm::new(pens, period, &Progress::default())?))
     }
 
     pub(super) fn of(arm: &Arm) -> Self {
@@ -64,9 +69,8 @@ impl ExperimentLikelihood {
                 .enumerate()
                 .filter(|(_, pens)| **pens > 0)
             {
-                // Smaller probabilities are not accurate.
                 let probability = Some(solution.probabilities()[infected])
-                    .filter(|&probability| probability > 1e-135)?;
+                    .filter(|&probability| probability > LEAST_PROBABILITY)?;
                 value += pens as f64 * probability.ln();
                 weights[infected] = pens as f64 / probability;
             }
@@ -94,5 +98,9 @@ impl Likelihood for ExperimentLikelihood {
             .unwrap_or((f64::NEG_INFINITY, 0.0));
         score.fill(slope);
         value
+    }
+
+    fn is_stopped(&self) -> bool {
+        self.designs.first().is_some_and(Design::is_stopped)
     }
 }

@@ -51,6 +51,10 @@ pub struct WastedInfectivity {
 
 impl WastedInfectivity {
     /// From the complete history of one pen, whose people are its susceptibles and infectives.
+    ///
+    /// # Errors
+    ///
+    /// [`FitError::UnsuitableData`] if an animal is still infectious, or none was before the last infection.
     pub fn from_history(history: &EventHistory) -> Result<Self, FitError> {
         if !history.has_ended() {
             return Err(FitError::UnsuitableData(

@@ -16,13 +16,17 @@
 mod arm;
 mod comparison;
 mod crossing;
+mod exact_test;
+mod figures;
 mod fit;
 mod grid;
+mod inversion;
 mod likelihood;
 mod martingale;
 mod options;
-mod outcome_space;
+mod outcomes;
 mod power;
+mod summary;
 #[cfg(test)]
 mod tests;
 mod total;
@@ -32,6 +36,6 @@ mod warnings;
 pub use fit::{ExperimentFit, fit_experiment};
 pub use likelihood::ExperimentLikelihood;
 pub use martingale::{WastedInfectivity, martingale_r0};
-pub use options::ExperimentOptions;
+pub use options::{ExperimentOptions, R0Interval};
 pub use power::{Plan, Power, PowerCurve, power};
 pub use treatment::TreatmentFit;

@@ -1,3 +1,6 @@
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use approx::assert_relative_eq;
 use epifit_events::{
     Case, Correction, EventHistory, Experiment, HouseholdModel, InfectiousPeriod, MultitypeModel,
@@ -5,7 +8,7 @@ use epifit_events::{
 };
 use epifit_final_size::FinalSize;
 use epifit_simulate::Simulation;
-use epifit_stats::{ConfidenceLevel, Estimate, Likelihood, WarningCode};
+use epifit_stats::{ConfidenceLevel, Estimate, FitError, Likelihood, Progress, WarningCode};
 use ndarray::array;
 
 use super::*;
@@ -197,33 +200,217 @@ fn pairs_give_the_closed_forms() {
     );
 }
 
+/// The p-value for a ratio by brute force: every pair of outcomes, each maximised on a fine grid.
+fn p_by_brute_force(reference: &[Pen], treated: &[Pen], ratio: f64) -> f64 {
+    let curves = |pens: &[Pen], factor: f64| -> (usize, Vec<(f64, Vec<f64>)>) {
+        let designs: Vec<_> = pens
+            .iter()
+            .map(|pen| (pen.susceptibles(), pen.infectives()))
+            .collect();
+        let outcomes = every_outcome(&designs);
+        let curve = |outcome: &Vec<Pen>| {
+            let grid = (-450..450).map(|step| factor * (f64::from(step) / 40.0).exp());
+            let chances: Vec<f64> = grid.map(|r0| chance(outcome, r0, EXPONENTIAL)).collect();
+            (chances.iter().copied().fold(0.0, f64::max), chances)
+        };
+        let observed = outcomes.iter().position(|outcome| outcome == pens).unwrap();
+        (observed, outcomes.iter().map(curve).collect())
+    };
+    let ((i, first), (j, second)) = (curves(reference, 1.0), curves(treated, ratio));
+    let support = |a: &(f64, Vec<f64>), b: &(f64, Vec<f64>)| {
+        a.1.iter().zip(&b.1).map(|(a, b)| a * b).fold(0.0, f64::max) / (a.0 * b.0)
+    };
+    let (observed, mut tail) = (support(&first[i], &second[j]), vec![0.0; 900]);
+    for (a, b) in first
+        .iter()
+        .flat_map(|a| second.iter().map(move |b| (a, b)))
+    {
+        if support(a, b) <= observed * (1.0 + 1e-9) {
+            (0..900).for_each(|point| tail[point] += a.1[point] * b.1[point]);
+        }
+    }
+    tail.into_iter().fold(0.0, f64::max)
+}
+
 #[test]
-fn the_ratio_has_the_profile_of_a_grid_search_also_at_the_boundaries() {
+fn the_limits_of_a_ratio_are_where_the_exact_test_starts_to_reject() {
     for (reference, treated) in [
-        ([4, 5], [1, 0]),
-        ([5, 5], [1, 2]),
-        ([5, 5], [0, 0]),
-        ([0, 0], [3, 1]),
+        (pens(9, 1, &[9, 8]), pens(9, 1, &[0, 0])),
+        (pens(5, 5, &[4, 5]), pens(5, 5, &[1, 0])),
+        (
+            pens(4, 2, &[0]),
+            [pens(3, 1, &[3]), pens(4, 4, &[1])].concat(),
+        ),
+        (
+            [pens(3, 1, &[2]), pens(4, 4, &[3])].concat(),
+            pens(6, 2, &[2]),
+        ),
     ] {
-        let (reference, treated) = (pens(5, 5, &reference), pens(5, 5, &treated));
         let fit = fit(&[&reference, &treated], EXPONENTIAL);
         let ratio = fit.treatments()[1].r0_ratio().unwrap();
-        for limit in [ratio.lower(), ratio.upper()]
-            .into_iter()
-            .flatten()
-            .filter(|limit| limit.is_normal())
-        {
+        let limits = [
+            (ratio.lower().unwrap(), 0.99),
+            (ratio.upper().unwrap(), 1.01),
+        ];
+        assert!(limits.iter().any(|(limit, _)| limit.is_normal()));
+        for (limit, outwards) in limits.into_iter().filter(|(limit, _)| limit.is_normal()) {
+            assert!(
+                p_by_brute_force(&reference, &treated, limit / outwards) >= 0.05,
+                "{ratio:?}"
+            );
+            assert!(
+                p_by_brute_force(&reference, &treated, limit * outwards) < 0.05,
+                "{ratio:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_ratio_covers_at_every_r0_and_holds_one_just_when_the_test_accepts() {
+    let outcomes = every_outcome(&[(9, 1)]);
+    let pairs = outcomes
+        .iter()
+        .flat_map(|a| outcomes.iter().map(move |b| (a, b)));
+    let mut ratios = Vec::new();
+    for (a, b) in pairs {
+        let treated = fit(&[a, b], EXPONENTIAL).treatments()[1].clone();
+        let (ratio, p) = (
+            treated.r0_ratio().unwrap(),
+            treated.equal_r0().unwrap().p().unwrap(),
+        );
+        assert_eq!(ratio.covers(1.0) != Some(false), p >= 0.05);
+        ratios.push((a, b, ratio));
+    }
+    for truth in [0.02, 0.1, 0.5, 1.0, 1.3, 4.0] {
+        for r0 in r0_grid().step_by(4) {
+            let missed = ratios
+                .iter()
+                .filter(|(.., ratio)| ratio.covers(truth) == Some(false));
+            let chances = missed
+                .map(|(a, b, _)| chance(a, r0, EXPONENTIAL) * chance(b, truth * r0, EXPONENTIAL));
+            assert!(chances.sum::<f64>() <= 0.0501, "ratio {truth}, R0 {r0}");
+        }
+    }
+}
+
+#[test]
+fn with_too_many_outcomes_a_ratio_has_the_profile_of_a_grid_search() {
+    let many = |infected: [usize; 2]| pens(5, 5, &infected.repeat(6));
+    for (reference, treated) in [([4, 5], [1, 0]), ([5, 5], [1, 2]), ([0, 0], [3, 1])] {
+        let (reference, treated) = (many(reference), many(treated));
+        let fit = fit(&[&reference, &treated], EXPONENTIAL);
+        let ratio = fit.treatments()[1].r0_ratio().unwrap();
+        let limits = [ratio.lower().unwrap(), ratio.upper().unwrap()];
+        assert!(limits.iter().any(|limit| limit.is_normal()));
+        for limit in limits.into_iter().filter(|limit| limit.is_normal()) {
             let joint = |r0: f64| {
-                (chance(&reference, r0, EXPONENTIAL) * chance(&treated, limit * r0, EXPONENTIAL))
-                    .ln()
+                6.0 * (chance(&reference[..2], r0, EXPONENTIAL)
+                    * chance(&treated[..2], limit * r0, EXPONENTIAL))
+                .ln()
             };
-            let profile = (-600..600)
-                .map(|step| joint((f64::from(step) / 100.0).exp()))
+            let profile = (-3000..3000)
+                .map(|step| joint((f64::from(step) / 500.0).exp()))
                 .fold(f64::NEG_INFINITY, f64::max);
             assert_relative_eq!(fit.log_likelihood() - profile, CUTOFF, max_relative = 1e-4);
         }
-        assert!(ratio.lower().unwrap().is_normal() || ratio.upper().unwrap().is_normal());
     }
+}
+
+#[test]
+fn a_large_group_has_the_exact_interval_unless_its_outbreak_took_off() {
+    let fit_with = |infectives, infected, interval| {
+        let experiment =
+            Experiment::new(vec![("all".into(), pens(199, infectives, &[infected]))]).unwrap();
+        fit_experiment(
+            &experiment,
+            &ExperimentOptions::default().with_interval(interval),
+        )
+        .unwrap()
+    };
+    let minor = fit_with(1, 0, R0Interval::Automatic);
+    // P(nobody) = 1 / (1 + R0 × 199/200).
+    assert_relative_eq!(
+        minor.treatments()[0].r0().upper().unwrap(),
+        39.0 * 200.0 / 199.0,
+        max_relative = 1e-7
+    );
+    let minor = fit_with(5, 3, R0Interval::Automatic);
+    assert!(minor.warnings().is_empty() && minor.treatments()[0].r0_martingale().upper().is_none());
+    assert_eq!(
+        codes(&fit_with(5, 3, R0Interval::Profile)),
+        [WarningCode::SmallOutbreak]
+    );
+    for (infected, interval, exact) in [
+        (50, R0Interval::Automatic, true),
+        (150, R0Interval::Automatic, false),
+        (199, R0Interval::Automatic, true),
+        (150, R0Interval::Exact, true),
+    ] {
+        assert_eq!(
+            fit_with(5, infected, interval).treatments()[0].has_exact_interval(),
+            exact
+        );
+    }
+}
+
+#[test]
+fn ratios_to_one_reference_vary_together() {
+    let arms = [[4, 3], [1, 1], [2, 0]].map(|infected| pens(5, 5, &infected));
+    let summary = fit(&[&arms[0], &arms[1], &arms[2]], EXPONENTIAL).summary();
+    let covariance = summary.covariance();
+    let entry = |a: &str, b: &str| {
+        let [a, b] = [a, b].map(|name| {
+            covariance
+                .names
+                .iter()
+                .position(|other| other == name)
+                .unwrap()
+        });
+        covariance.matrix[a][b]
+    };
+    let value = |name: &str| summary.estimate(name).unwrap().value().unwrap();
+    let shared = entry("r0[t0]", "r0[t0]").unwrap() / value("r0[t0]").powi(2);
+    assert_relative_eq!(
+        entry("r0_ratio[t1]", "r0_ratio[t2]").unwrap(),
+        shared * value("r0_ratio[t1]") * value("r0_ratio[t2]"),
+        max_relative = 1e-10
+    );
+    assert_eq!(
+        (
+            entry("r0[t0]", "r0[t1]"),
+            entry("r0[t0]", "r0_martingale[t0]")
+        ),
+        (Some(0.0), None)
+    );
+    assert_eq!(
+        (summary.parameters, summary.observations),
+        (Some(3), Some(6))
+    );
+}
+
+#[test]
+fn a_fit_and_a_power_calculation_can_be_cancelled_while_they_run() {
+    let stopping = || {
+        let stop = Arc::new(AtomicBool::new(false));
+        let flag = stop.clone();
+        let progress = Progress::new(move |_, done, _| flag.store(done >= 1, Ordering::Relaxed));
+        ExperimentOptions::default().with_progress(progress.with_stop(stop))
+    };
+    let experiment = Experiment::new(
+        ["a", "b"]
+            .map(|name| (name.into(), pens(5, 5, &[1, 3])))
+            .to_vec(),
+    );
+    assert_eq!(
+        fit_experiment(&experiment.unwrap(), &stopping()).err(),
+        Some(FitError::Cancelled)
+    );
+    let plan = Plan::new(5, 5, 0.5).unwrap().with_reference(2.0).unwrap();
+    assert_eq!(
+        power(&plan, &[1, 2], &stopping()).err(),
+        Some(FitError::Cancelled)
+    );
 }
 
 #[test]

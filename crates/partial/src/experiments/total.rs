@@ -2,7 +2,7 @@
 
 use epifit_stats::FitError;
 
-use super::arm::Arm;
+use super::arm::{Arm, Design};
 
 /// The masses from `first` on; those outside are negligible.
 #[derive(Debug, Clone)]
@@ -33,11 +33,11 @@ impl Total {
             );
             while pens > 0 {
                 if pens % 2 == 1 {
-                    total = total.plus(&power, negligible);
+                    total = total.plus(&power, negligible, design)?;
                 }
                 pens /= 2;
                 if pens > 0 {
-                    power = power.plus(&power, negligible);
+                    power = power.plus(&power, negligible, design)?;
                 }
             }
         }
@@ -69,9 +69,12 @@ impl Total {
         (self.first + tails.take_while(|&tail| tail <= size).count()).checked_sub(1)
     }
 
-    fn plus(&self, other: &Self, negligible: f64) -> Self {
+    fn plus(&self, other: &Self, negligible: f64, design: &Design) -> Result<Self, FitError> {
         let mut masses = vec![0.0; self.masses.len() + other.masses.len() - 1];
         for (shift, mass) in self.masses.iter().enumerate() {
+            if design.is_stopped() {
+                return Err(FitError::Cancelled);
+            }
             masses[shift..]
                 .iter_mut()
                 .zip(&other.masses)
@@ -85,9 +88,9 @@ impl Total {
             .iter()
             .rposition(|&mass| mass > negligible)
             .unwrap_or(from);
-        Self {
+        Ok(Self {
             first: self.first + other.first + from,
             masses: masses[from..=to].to_vec(),
-        }
+        })
     }
 }

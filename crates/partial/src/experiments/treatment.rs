@@ -8,13 +8,19 @@ use super::comparison::Comparison;
 use super::crossing::{depth, limits};
 use super::likelihood::ExperimentLikelihood;
 use super::martingale::martingale_r0;
-use super::options::ExperimentOptions;
+use super::options::{ExperimentOptions, R0Interval};
 use super::total::Total;
 
-/// In a larger pen, the chance of a minor outbreak would stretch the tail interval beyond use.
-pub(super) const LARGEST_PEN_FOR_TAILS: usize = 50;
-/// With more animals the two intervals agree, and the tail interval is slow.
+/// In a larger pen, the chance of a minor outbreak stretches the tail interval of a major one beyond use.
+const LARGEST_PEN_FOR_TAILS: usize = 50;
+/// With more animals and enough cases the two intervals agree, and the tail interval is slow.
 const MOST_SUSCEPTIBLES_FOR_TAILS: usize = 20_000;
+/// The profile interval is a large-sample method below this.
+pub(super) const FEW_CASES: usize = 200;
+/// With fewer animals left, the profile's lower limit is too high.
+const FEWEST_ESCAPES: usize = 3;
+/// With fewer infectives a minor outbreak is no surprise at any R0, and so cannot mislead the profile.
+const SEVERAL_INFECTIVES: usize = 3;
 
 /// The results for one treatment.
 #[derive(Debug, Clone)]
@@ -22,6 +28,9 @@ pub struct TreatmentFit {
     name: String,
     pub(super) arm: Arm,
     r0: Estimate,
+    exact: bool,
+    /// Whether there is a large pen, and the outbreak may have been a minor one.
+    pub(super) minor: bool,
     martingale: Estimate,
     below_one: Test,
     pub(super) log_likelihood: f64,
@@ -36,8 +45,10 @@ impl TreatmentFit {
     ) -> Result<Self, FitError> {
         let mut fit = Self {
             name: name.to_owned(),
-            arm: Arm::new(pens, options.period)?,
+            arm: Arm::new(pens, options.period, &options.progress)?,
             r0: Estimate::UNIDENTIFIABLE,
+            exact: true,
+            minor: false,
             martingale: martingale_r0(pens, options.period, options.level),
             below_one: Test::UNAVAILABLE,
             log_likelihood: 0.0,
@@ -66,9 +77,38 @@ impl TreatmentFit {
             fit.log_likelihood = maximum.log_likelihood();
             maximum.point_estimate(&likelihood, &Quantity::parameter(0))
         };
+        fit.minor =
+            fit.arm.largest_pen() > LARGEST_PEN_FOR_TAILS && !fit.took_off(&likelihood, options);
+        fit.exact = match options.interval {
+            R0Interval::Automatic => !fit.suits_profile(),
+            chosen => chosen == R0Interval::Exact,
+        };
         let (lower, upper) = fit.interval(&likelihood, options)?;
         fit.r0 = fit.r0.with_interval(lower, upper);
+        if fit.may_have_died_out() && fit.exact {
+            fit.martingale = fit.martingale.with_interval(f64::NAN, f64::NAN);
+        }
         Ok(fit)
+    }
+
+    fn took_off(&self, likelihood: &ExperimentLikelihood, options: &ExperimentOptions) -> bool {
+        let clearly =
+            || depth(self.log_likelihood, likelihood.log_likelihood(&[1.0])) > options.level.z();
+        self.r0.value() > Some(1.0) && (self.arm.infectives() < SEVERAL_INFECTIVES || clearly())
+    }
+
+    /// The rule of [`R0Interval::Automatic`].
+    fn suits_profile(&self) -> bool {
+        let (susceptibles, infected) = (self.arm.susceptibles(), self.arm.infected());
+        let major = self.arm.largest_pen() > LARGEST_PEN_FOR_TAILS && !self.minor;
+        (major && susceptibles - infected >= FEWEST_ESCAPES)
+            || (susceptibles > MOST_SUSCEPTIBLES_FOR_TAILS && infected >= FEW_CASES)
+    }
+
+    /// Whether a small outbreak in a large pen leaves it open that R0 is above 1. Large-sample intervals
+    /// then miss that.
+    pub(super) fn may_have_died_out(&self) -> bool {
+        self.minor && self.r0.upper() > Some(1.0)
     }
 
     fn interval(
@@ -109,14 +149,14 @@ impl TreatmentFit {
         self.r0
     }
 
-    /// Whether [`r0`](Self::r0) has the exact tail interval on the total number infected. With a pen
-    /// of more than 50 susceptibles, or 20,000 in all, it has the profile interval.
+    /// Whether [`r0`](Self::r0) has the exact tail interval on the total number infected, or else the
+    /// profile interval. [`R0Interval`] gives the rule.
     pub fn has_exact_interval(&self) -> bool {
-        self.arm.largest_pen() <= LARGEST_PEN_FOR_TAILS
-            && self.arm.susceptibles() <= MOST_SUSCEPTIBLES_FOR_TAILS
+        self.exact
     }
 
-    /// The estimate of [`martingale_r0`].
+    /// The estimate of [`martingale_r0`]. It has no interval where a large pen may have had a minor outbreak
+    /// at an R0 above 1, since that interval would be far too narrow.
     pub fn r0_martingale(&self) -> Estimate {
         self.martingale
     }
@@ -126,7 +166,8 @@ impl TreatmentFit {
         self.below_one
     }
 
-    /// R0 over that of the reference, with a profile interval; `None` for the reference itself.
+    /// R0 over that of the reference, or `None` for the reference itself. Its interval inverts the test
+    /// of [`equal_r0`](Self::equal_r0) at each ratio, so it holds 1 just when that test does not reject.
     pub fn r0_ratio(&self) -> Option<Estimate> {
         self.comparison.map(|comparison| comparison.ratio)
     }

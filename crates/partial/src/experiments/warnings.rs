@@ -4,9 +4,7 @@ use epifit_events::{Experiment, Pen};
 use epifit_stats::{Warning, WarningCode};
 
 use super::arm::is_informative;
-use super::treatment::{LARGEST_PEN_FOR_TAILS, TreatmentFit};
-
-const FEW_CASES: usize = 200;
+use super::treatment::{FEW_CASES, TreatmentFit};
 
 type Applies = fn(&TreatmentFit, &[Pen]) -> bool;
 
@@ -25,7 +23,7 @@ const CAUTIONS: [(WarningCode, Applies, &str); 10] = [
     (
         WarningCode::Boundary,
         |fit, _| fit.r0().value() == Some(f64::INFINITY),
-        "Everybody was infected, so R0 is estimated as infinite; report its lower limit.",
+        "Everybody was infected, so R0 is estimated as infinite; report its lower limit. If the animals were sampled during the trial, `epifit samples` uses those times and gives a finite estimate.",
     ),
     (
         WarningCode::Unidentifiable,
@@ -44,7 +42,7 @@ const CAUTIONS: [(WarningCode, Applies, &str); 10] = [
                     && pen.correction().is_none()
             })
         },
-        "A whole group was infected, so the martingale estimate is too low; a last_generation column corrects it. The first R0 needs no correction.",
+        "A whole group was infected, so the martingale estimate is too low; a column 'last_generation' corrects it. The first R0 needs no correction.",
     ),
     (
         WarningCode::Unidentifiable,
@@ -53,25 +51,23 @@ const CAUTIONS: [(WarningCode, Applies, &str); 10] = [
     ),
     (
         WarningCode::SmallOutbreak,
-        |_, pens| has_minor_outbreak(pens),
-        "A large group had only a minor outbreak, which can happen at any R0. The profile interval is then unreliable, and its upper limit may be far too low.",
+        |fit, _| !fit.has_exact_interval() && fit.minor && fit.arm.infected() < FEW_CASES,
+        "A large group had only a minor outbreak, which can happen at any R0. The profile interval is then unreliable, and its upper limit may be far too low; leave out `--interval`.",
     ),
     (
         WarningCode::SmallOutbreak,
-        |fit, pens| {
-            !fit.has_exact_interval() && fit.arm.infected() < FEW_CASES && !has_minor_outbreak(pens)
-        },
-        "The profile interval is a large-sample method, and rests on fewer than 200 cases.",
+        |fit, _| !fit.has_exact_interval() && !fit.minor && fit.arm.infected() < FEW_CASES,
+        "The profile interval is a large-sample method, and rests on fewer than 200 cases. `--interval exact` is sure to keep its level, but can be much wider.",
     ),
     (
         WarningCode::Approximate,
         |fit, _| fit.r0().value().and_then(|r0| fit.r0().covers(r0)) == Some(false),
-        "R0 lies outside its own interval, which uses only the total infected. So the groups ended more unevenly, or more evenly, than the model expects; check --period.",
+        "R0 lies outside its own interval, which uses only the total infected. So the groups ended more unevenly, or more evenly, than the model expects; check `--period`.",
     ),
     (
         WarningCode::Approximate,
         |fit, _| fit.equal_r0().is_some_and(|test| test.df().is_some()),
-        "There are too many outcomes for the exact test against the reference, so its p-value comes from χ².",
+        "There are too many outcomes for the exact test against the reference, so its p-value comes from χ², and the ratio has a profile interval.",
     ),
 ];
 
@@ -93,14 +89,6 @@ pub(super) fn collect(experiment: &Experiment, fits: &[TreatmentFit]) -> Vec<War
         .into_iter()
         .chain(CAUTIONS.iter().filter_map(caution))
         .collect()
-}
-
-fn has_minor_outbreak(pens: &[Pen]) -> bool {
-    pens.iter().any(|pen| {
-        is_informative(pen)
-            && pen.susceptibles() > LARGEST_PEN_FOR_TAILS
-            && 10 * pen.infected() < pen.susceptibles()
-    })
 }
 
 fn left_out(experiment: &Experiment) -> Option<Warning> {
