@@ -25,6 +25,18 @@ fn experiments(criterion: &mut Criterion) {
         b.iter(|| fit_experiment(&trial, &options).unwrap())
     });
 
+    // Close to the most pairs of outcomes that the exact test lists.
+    let arm = |infected: [usize; 9]| infected.map(|x| Pen::new(5, 5, x).unwrap()).to_vec();
+    let treatments = [
+        ("control", [5, 4, 5, 3, 5, 2, 4, 5, 5]),
+        ("vaccinated", [0, 1, 2, 0, 1, 3, 0, 1, 0]),
+    ];
+    let trial =
+        Experiment::new(treatments.map(|(name, x)| (name.into(), arm(x))).to_vec()).unwrap();
+    group.bench_function("two treatments of nine pens", |b| {
+        b.iter(|| fit_experiment(&trial, &options).unwrap())
+    });
+
     let herd = Experiment::new(vec![("all".into(), vec![Pen::new(999, 1, 600).unwrap()])]).unwrap();
     for period in ["exponential:1", "constant:1", "gamma:2.5,0.4"] {
         let options = options.clone().with_period(period.parse().unwrap());

@@ -4,7 +4,7 @@
 use std::time::Duration;
 
 use criterion::{Criterion, SamplingMode, criterion_group, criterion_main};
-use epifit_events::{HouseholdData, HouseholdModel, InfectiousPeriod};
+use epifit_events::{HouseholdCell, HouseholdData, HouseholdModel, InfectiousPeriod};
 use epifit_io::{ReadOptions, Source, read_households};
 use epifit_partial::households::{HouseholdOptions, Mixing, fit_households};
 use epifit_simulate::{HouseholdStudy, Simulation};
@@ -53,6 +53,13 @@ fn five_types() -> HouseholdData {
     HouseholdData::new(types, cells).unwrap()
 }
 
+/// Tecumseh, and one group in which 60% were infected.
+fn with_large_group(size: usize) -> HouseholdData {
+    let small = tecumseh("size");
+    let large = HouseholdCell::new(vec![size], vec![0], vec![size * 3 / 5], 1).unwrap();
+    HouseholdData::new(small.types().to_vec(), [small.cells(), &[large]].concat()).unwrap()
+}
+
 fn fits(criterion: &mut Criterion) {
     let gamma = HouseholdOptions::default().with_periods(vec!["gamma:2,2.05".parse().unwrap()]);
     let cases = [
@@ -61,6 +68,16 @@ fn fits(criterion: &mut Criterion) {
             "Tecumseh by age, compared",
             tecumseh("age"),
             gamma.with_comparison(true),
+        ),
+        (
+            "one group of 1000 among small ones",
+            with_large_group(1000),
+            HouseholdOptions::default(),
+        ),
+        (
+            "one group of 5000 among small ones",
+            with_large_group(5000),
+            HouseholdOptions::default(),
         ),
         (
             "five types, homogeneous",

@@ -32,3 +32,21 @@ fn an_experiment_is_compared_with_the_chosen_reference() {
             .contains("vaccine, control")
     );
 }
+
+#[test]
+fn a_minor_outbreak_has_the_wide_exact_interval_unless_the_profile_is_asked_for() {
+    let upper = |flags: &str| {
+        let table = "susceptible,infectives,infected\n99,1,0\n";
+        let result = Scratch::new()
+            .pipe(table, &format!("experiments - --json {flags}"))
+            .json();
+        result["estimates"]["r0"]["upper"].as_f64().unwrap()
+    };
+    // Nobody is infected with chance 1 / (1 + 0.99 R0), and half of qchisq(0.95, 1) is 1.920729.
+    assert_relative_eq!(upper(""), 39.0 / 0.99, max_relative = 1e-6);
+    assert_relative_eq!(
+        upper("--interval profile"),
+        1.920729f64.exp_m1() / 0.99,
+        max_relative = 1e-6
+    );
+}

@@ -2,7 +2,7 @@
 
 use epifit_events::HouseholdModel;
 use epifit_final_size::{FinalSize as Distribution, FinalSizeError};
-use epifit_stats::{Figure, Mark, Summary, Table, Value};
+use epifit_stats::{Answer, Figure, FitError, Mark, Summary, Table, Value};
 
 use super::Run;
 use super::household_model::Household;
@@ -10,6 +10,9 @@ use crate::context::Context;
 use crate::error::{Error, ForOption};
 use crate::findings::Findings;
 use crate::options::options;
+
+/// People see a table up to this long in full, and otherwise this many of its likeliest outcomes.
+const MOST_OUTCOMES_SHOWN: usize = 30;
 
 options! {
     pub(super) struct FinalSize {
@@ -26,7 +29,9 @@ impl Run for FinalSize {
 
     fn run(self, context: &Context) -> Result<Findings, Error> {
         let model = self.household.model()?;
-        let final_size = match Distribution::new(&model) {
+        let stop = context.progress().stop_flag().cloned();
+        let final_size = match Distribution::stoppable(&model, stop) {
+            Err(FinalSizeError::Cancelled) => return Err(FitError::Cancelled.into()),
             refused @ Err(FinalSizeError::TooLarge { .. }) => {
                 refused.for_option("`--susceptibles`")
             }
@@ -109,7 +114,22 @@ fn summary(model: &HouseholdModel, final_size: &Distribution, context: &Context)
         .iter()
         .map(|(infected, probability)| vec![infected.into_iter().collect(), probability.into()])
         .collect();
+    let chances = final_size.probabilities();
+    if chances.len() > MOST_OUTCOMES_SHOWN {
+        let mut likeliest: Vec<usize> = (0..chances.len()).collect();
+        likeliest.sort_by(|&a, &b| chances[b].total_cmp(&chances[a]));
+        likeliest.truncate(MOST_OUTCOMES_SHOWN);
+        likeliest.sort_unstable();
+        outcomes.shown = Some(likeliest);
+        outcomes.shown_as = format!("the {MOST_OUTCOMES_SHOWN} likeliest outcomes");
+    }
     summary.tables = vec![types, outcomes];
+    summary.answer = Answer::default().text(format!(
+        "On average {} of the {} susceptibles are infected. The chance that none is infected is {}.",
+        rounded(mean.iter().sum()),
+        model.susceptibles().iter().sum::<usize>(),
+        rounded(chances[0])
+    ));
     summary
 }
 
@@ -126,4 +146,13 @@ fn figure(final_size: &Distribution) -> Figure {
         "Probability",
     )
     .with_series("", Mark::Bars(bars))
+}
+
+/// To three digits.
+fn rounded(value: f64) -> String {
+    let scientific = format!("{value:.2e}");
+    match scientific.parse::<f64>() {
+        Ok(plain) if plain == 0.0 || plain >= 1e-4 => plain.to_string(),
+        _ => scientific,
+    }
 }

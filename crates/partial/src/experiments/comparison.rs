@@ -31,7 +31,7 @@ pub(super) fn compare(
     if ratio.is_nan() {
         // Both are 0 or both infinite, which any ratio explains perfectly.
         return Ok(Comparison {
-            ratio: Estimate::UNIDENTIFIABLE,
+            ratio: Estimate::UNIDENTIFIABLE.with_interval(0.0, f64::INFINITY),
             test: Test::new(0.0, Some(1.0)),
         });
     }

@@ -525,7 +525,10 @@ fn extreme_and_empty_treatments_are_reported() {
     );
     assert_eq!(
         (empty.r0(), all_too.r0_ratio()),
-        (Estimate::UNIDENTIFIABLE, Some(Estimate::UNIDENTIFIABLE))
+        (
+            Estimate::UNIDENTIFIABLE,
+            Some(Estimate::UNIDENTIFIABLE.with_interval(0.0, f64::INFINITY))
+        )
     );
     for code in [
         WarningCode::SkippedRows,

@@ -74,7 +74,7 @@ pub(super) fn figure(curve: &PowerCurve) -> Figure {
     let mut figure = Figure::new("Power by the number of groups", "Groups a treatment", "Power")
         .with_caption("Counts are whole numbers, so one more group can lower the power of an exact test a little.");
     for (_, claim, powers) in tests(curve) {
-        let points: Vec<(f64, f64)> = self
+        let points: Vec<(f64, f64)> = curve
             .rows
             .iter()
             .map(|row| row.groups as f64)
