@@ -41,13 +41,13 @@ pub(crate) fn ln(x: f64) -> f64 {
 impl Stream {
     /// An exponential variate with mean 1, which is above 0.
     #[inline(always)]
-    pub(crate) fn exponential(&mut self) -> f64 {
+    pub fn exponential(&mut self) -> f64 {
         -ln(self.uniform())
     }
 
     /// One infectious period.
     #[inline]
-    pub(crate) fn period(&mut self, period: &InfectiousPeriod) -> f64 {
+    pub fn period(&mut self, period: &InfectiousPeriod) -> f64 {
         period.scale()
             * match period.shape() {
                 None => 1.0,

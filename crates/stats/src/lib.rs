@@ -32,6 +32,7 @@
 
 mod answer;
 mod covariance;
+mod design;
 mod distributions;
 mod error;
 mod estimate;
@@ -52,6 +53,7 @@ mod warning;
 
 pub use answer::{Answer, Phrase};
 pub use covariance::Covariance;
+pub use design::{Design, Effects};
 pub use error::FitError;
 pub use estimate::{ConfidenceLevel, Estimate};
 pub use figure::{Figure, Mark, Series};

@@ -6,7 +6,8 @@ use rayon::prelude::*;
 /// A log-likelihood on a box of parameters, with its exact derivatives.
 pub trait Likelihood: Sync {
     /// Each parameter's closed range (lower, upper). Either end may be infinite, and equal ends fix
-    /// the parameter. One whose estimate can be infinite should be mapped onto a finite range.
+    /// the parameter. One that is unbounded on both sides may be estimated as infinite; any other
+    /// whose estimate can be infinite should be mapped onto a finite range.
     fn bounds(&self) -> Vec<(f64, f64)>;
 
     /// The log-likelihood: −∞ where the data are impossible or the parameters invalid, never NaN.
@@ -46,14 +47,52 @@ pub trait Likelihood: Sync {
     }
 }
 
-/// The derivative of the score in one parameter, by a second-order rule that stays within the bounds.
+/// The derivative of the score in one parameter.
 fn score_derivative<L: Likelihood + ?Sized>(
     likelihood: &L,
     parameters: &[f64],
     index: usize,
-    (lower, upper): (f64, f64),
+    bounds: (f64, f64),
 ) -> Option<Vec<f64>> {
-    let step = 1e-5 * local_scale(parameters, index, (lower, upper));
+    let scale = local_scale(parameters, index, bounds);
+    let mut step = RELATIVE_STEP * scale;
+    let difference = |step: f64| score_difference(likelihood, parameters, index, bounds, step);
+    if !is_unbounded(bounds) {
+        return difference(step);
+    }
+    // The value of such a parameter does not tell its unit, so the curvature has to.
+    let mut derivative = None;
+    for _ in 0..8 {
+        derivative = difference(step).or(derivative);
+        let longest = derivative.as_ref().map(|all| longest_step(all[index]));
+        match longest {
+            Some(longest) if step <= longest => break,
+            _ => step = 0.1 * longest.unwrap_or(1e-2 * step),
+        }
+    }
+    derivative
+}
+
+/// The step of a difference, as a share of the parameter's [`local_scale`].
+pub(crate) const RELATIVE_STEP: f64 = 1e-5;
+
+/// The longest step of a difference in an unbounded parameter: a small part of its standard error.
+pub(crate) fn longest_step(information: f64) -> f64 {
+    3e-3 / information.abs().sqrt()
+}
+
+pub(crate) fn is_unbounded((lower, upper): (f64, f64)) -> bool {
+    lower == f64::NEG_INFINITY && upper == f64::INFINITY
+}
+
+/// A second-order difference of the score, which stays within the bounds.
+fn score_difference<L: Likelihood + ?Sized>(
+    likelihood: &L,
+    parameters: &[f64],
+    index: usize,
+    (lower, upper): (f64, f64),
+    step: f64,
+) -> Option<Vec<f64>> {
     let central: &[(f64, f64)] = &[(-1.0, -0.5), (1.0, 0.5)];
     let forward: &[(f64, f64)] = &[(0.0, -1.5), (1.0, 2.0), (2.0, -0.5)];
     let backward: &[(f64, f64)] = &[(0.0, 1.5), (-1.0, -2.0), (-2.0, 0.5)];

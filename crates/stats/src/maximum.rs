@@ -5,16 +5,17 @@ use rayon::prelude::*;
 
 use crate::error::FitError;
 use crate::estimate::{ConfidenceLevel, Estimate};
-use crate::likelihood::Likelihood;
+use crate::likelihood::{Likelihood, is_unbounded, longest_step};
 use crate::profile::{Interruption, Profile};
 use crate::progress::Progress;
-use crate::quantity::{Axis, Quantity};
+use crate::quantity::{Axis, Map, Quantity};
 use crate::search::{Landscape, Point, Summit, ascend};
 use crate::spectrum::Spectrum;
 
 /// Climbs from each start, and returns the highest maximum.
 ///
-/// A parameter may end exactly on a bound. Starts at which the likelihood is 0 are passed over.
+/// A parameter may end exactly on a bound, and an unbounded one so far out that it is estimated as
+/// infinite. Starts at which the likelihood is 0 are passed over.
 /// The starts also tell the search each parameter's order of magnitude, so avoid zeros in all of them.
 ///
 /// # Errors
@@ -76,7 +77,7 @@ fn highest_summit(likelihood: &dyn Likelihood, starts: &[Vec<f64>]) -> Result<Ma
             "the data are impossible, or too unlikely to compute, at every starting value".into(),
         )
     })?;
-    let maximum = Maximum::settle(likelihood, best, bounds, typical)?;
+    let maximum = Maximum::settle(likelihood, best, bounds, typical)?.with_escapes(likelihood)?;
     rivals.retain(|rival| rival.log_likelihood < maximum.log_likelihood() - 1e-4);
     rivals.sort_by(|a, b| b.log_likelihood.total_cmp(&a.log_likelihood));
     rivals.dedup_by(|a, b| (a.log_likelihood - b.log_likelihood).abs() < 1e-4);
@@ -88,7 +89,8 @@ fn typical_sizes(starts: &[Vec<f64>], bounds: &[(f64, f64)]) -> Vec<f64> {
         Some(values.map(f64::abs).fold(0.0, f64::max)).filter(|size| size.is_normal())
     };
     let size = |(j, (lower, upper)): (usize, &(f64, f64))| {
-        largest(&mut starts.iter().map(|start| start[j]))
+        let floor = f64::from(is_unbounded((*lower, *upper)));
+        largest(&mut starts.iter().map(|start| start[j]).chain([floor]))
             .or(Some(0.1 * (upper - lower)).filter(|size| size.is_normal()))
             .or_else(|| largest(&mut starts.iter().flatten().copied()))
             .unwrap_or(1.0)
@@ -115,6 +117,10 @@ pub struct Maximum {
     scouts: Vec<Point>,
     bounds: Vec<(f64, f64)>,
     typical: Vec<f64>,
+    /// Of a difference in each parameter.
+    longest_steps: Vec<f64>,
+    /// The unbounded parameters whose estimate is infinite.
+    escaped: Vec<usize>,
     /// Of the parameters strictly inside their bounds.
     interior: Spectrum,
     /// Also of those that rest on a bound without being pressed against it.
@@ -134,7 +140,7 @@ impl Maximum {
             if !summit.converged {
                 break;
             }
-            let maximum = Self::at(likelihood, summit.point, &bounds, &typical)?;
+            let maximum = Self::at(likelihood, summit.point, &bounds, &typical, Vec::new())?;
             let better = maximum
                 .on_near_bounds(likelihood)
                 .or_else(|| maximum.off_saddle(likelihood));
@@ -145,7 +151,7 @@ impl Maximum {
             let gained = summit.point.log_likelihood - maximum.log_likelihood();
             if gained < 1e-7 {
                 return if summit.converged {
-                    Self::at(likelihood, summit.point, &bounds, &typical)
+                    Self::at(likelihood, summit.point, &bounds, &typical, Vec::new())
                 } else {
                     Ok(maximum)
                 };
@@ -162,6 +168,7 @@ impl Maximum {
         mut point: Point,
         bounds: &[(f64, f64)],
         typical: &[f64],
+        escaped: Vec<usize>,
     ) -> Result<Self, FitError> {
         let information = point
             .information
@@ -186,15 +193,61 @@ impl Maximum {
                 FitError::NoConvergence("the information is not finite at the maximum".into())
             })
         };
-        let (interior, unpressed) = (spectrum(&inside)?, spectrum(&unpressed)?);
+        let unpressed = spectrum(&|j| unpressed(j) && !escaped.contains(&j))?;
+        let interior = spectrum(&inside)?;
+        let longest = |j: usize| match information.get((j, j)) {
+            Some(&entry) if is_unbounded(bounds[j]) => longest_step(entry),
+            _ => f64::INFINITY,
+        };
         Ok(Self {
             point,
             rivals: Vec::new(),
             scouts: Vec::new(),
             bounds: bounds.to_vec(),
             typical: typical.to_vec(),
+            longest_steps: (0..bounds.len()).map(longest).collect(),
+            escaped,
             interior,
             unpressed,
+        })
+    }
+
+    /// Finds the parameters that are infinite. Far out the likelihood is level, so a search cannot come
+    /// back from there: this one is repeated from further in, and so is that at each limit of an interval.
+    fn with_escapes(self, likelihood: &dyn Likelihood) -> Result<Self, FitError> {
+        let far_out = |&j: &usize| {
+            let quantity = Quantity::parameter(j);
+            (self.plain_profile(likelihood, &quantity)).is_some_and(|(found, _)| found.may_escape())
+        };
+        let unbounded = (0..self.bounds.len()).filter(|&j| is_unbounded(self.bounds[j]));
+        let suspects: Vec<usize> = unbounded.filter(far_out).collect();
+        let reach = |&j: &usize| self.parameters()[j].abs();
+        let furthest = suspects.iter().map(reach).fold(0.0, f64::max);
+        if furthest == 0.0 {
+            return Ok(self);
+        }
+        let mut further_in = self.parameters().to_vec();
+        for &j in &suspects {
+            further_in[j] *= (2.0 / furthest).min(0.1);
+        }
+        let landscape = Landscape::new(likelihood, &self.bounds, &self.typical);
+        let scout = landscape.start_at(&further_in);
+        if let Some(scout) = &scout {
+            let again = ascend(&landscape, scout.clone())?;
+            if again.converged && again.point.log_likelihood > self.log_likelihood() + 1e-6 {
+                return Self::settle(likelihood, again, self.bounds, self.typical)?
+                    .with_escapes(likelihood);
+            }
+        }
+        let escapes = |&j: &usize| {
+            let quantity = Quantity::parameter(j);
+            (self.plain_profile(likelihood, &quantity))
+                .is_some_and(|(profile, _)| profile.level_side().is_some())
+        };
+        let escaped: Vec<usize> = suspects.into_par_iter().filter(escapes).collect();
+        Ok(Self {
+            scouts: scout.into_iter().collect(),
+            ..Self::at(likelihood, self.point, &self.bounds, &self.typical, escaped)?
         })
     }
 
@@ -238,13 +291,13 @@ impl Maximum {
         let usable = starts
             .iter()
             .filter(|start| start.len() == self.bounds.len());
-        let scouts = usable
-            .filter_map(|start| landscape.start_at(start))
-            .collect();
+        let mut scouts = self.scouts.clone();
+        scouts.extend(usable.filter_map(|start| landscape.start_at(start)));
         Self { scouts, ..self }
     }
 
     /// The parameters at the maximum. Where some are unidentifiable, this is one of many such points.
+    /// An infinite one is given as a value beyond which the likelihood no longer changes.
     pub fn parameters(&self) -> &[f64] {
         &self.point.parameters
     }
@@ -261,12 +314,13 @@ impl Maximum {
             .map(|rival| self.log_likelihood() - rival.log_likelihood)
     }
 
-    /// Whether a parameter lies on one of its bounds.
+    /// Whether a parameter lies on one of its bounds, which may be infinite.
     pub fn is_on_bound(&self, index: usize) -> bool {
         let mut entry = self.parameters().iter().zip(&self.bounds).skip(index);
         entry
             .next()
             .is_some_and(|(x, (lower, upper))| x == lower || x == upper)
+            || self.escaped.contains(&index)
     }
 
     /// The number of free parameters, less the directions in which the likelihood is flat.
@@ -293,7 +347,7 @@ impl Maximum {
     /// A quantity's derivatives in the parameters at the maximum, for
     /// [`Summary::add_covariance`](crate::Summary::add_covariance). They are 0 if it has no finite value.
     pub fn gradient(&self, quantity: &Quantity) -> Vec<f64> {
-        let Some(axis) = quantity.axis(self.parameters(), &self.bounds) else {
+        let Some(axis) = self.axis(quantity) else {
             return vec![0.0; self.bounds.len()];
         };
         let slope = axis.slope(axis.position(self.parameters()));
@@ -351,10 +405,9 @@ impl Maximum {
                     .map(|point| point.parameters.clone()),
             );
             higher.push(self.typical.clone());
-            *self = Self {
-                scouts: std::mem::take(&mut self.scouts),
-                ..maximise(likelihood, &higher)?
-            };
+            let mut moved = maximise(likelihood, &higher)?;
+            moved.scouts.append(&mut self.scouts);
+            *self = moved;
         }
         Err(FitError::NoConvergence(
             "the likelihood has many maxima; try a model with fewer parameters".into(),
@@ -391,27 +444,70 @@ impl Maximum {
         unless_stopped(likelihood, curve.map_err(FitError::from))
     }
 
+    /// The quantity `base` × exp(`log_factor`), where `base` is never negative: a rate at given covariates,
+    /// say. It is profiled on a scale that suits this maximum, since the factor may be 0, infinite, or
+    /// uncertain by many powers of ten.
+    pub fn scaled(
+        &self,
+        base: impl Fn(&[f64]) -> f64 + Send + Sync + 'static,
+        log_factor: impl Fn(&[f64]) -> f64 + Clone + Send + Sync + 'static,
+    ) -> Quantity {
+        let everywhere = (f64::NEG_INFINITY, f64::INFINITY);
+        let gradient = self.gradient(&Quantity::function(everywhere, log_factor.clone()));
+        let is_vague = self.interior.is_loose(&gradient)
+            || self.interior.covariance(&gradient, &gradient) > 1.0;
+        if is_vague && base(self.parameters()) > 0.0 {
+            let log = move |at: &[f64]| base(at).max(f64::MIN_POSITIVE).ln() + log_factor(at);
+            return Quantity::mapped(everywhere, log, Map::Exponential);
+        }
+        let here = log_factor(self.parameters()).clamp(-700.0, 700.0);
+        let relative = move |at: &[f64]| base(at) * (log_factor(at) - here).min(700.0).exp();
+        Quantity::mapped((0.0, f64::INFINITY), relative, Map::Times(here.exp()))
+    }
+
+    /// Each parameter's order of magnitude.
+    pub(crate) fn typical(&self) -> &[f64] {
+        &self.typical
+    }
+
+    fn axis<'a>(&'a self, quantity: &'a Quantity) -> Option<Axis<'a>> {
+        quantity.axis(self.parameters(), &self.bounds, &self.longest_steps)
+    }
+
     /// `None` for an unidentifiable quantity.
     fn profile<'a>(
         &'a self,
         likelihood: &'a dyn Likelihood,
         quantity: &'a Quantity,
     ) -> Option<Profile<'a>> {
-        let axis: Axis = quantity.axis(self.parameters(), &self.bounds)?;
+        let (profile, gradient) = self.plain_profile(likelihood, quantity)?;
+        if profile.may_escape()
+            && let Some(side) = profile.level_side()
+        {
+            return Some(profile.escaping(side));
+        }
+        // The information only raises the suspicion: bounds can pin down what it leaves loose.
+        let suspect = profile.may_escape()
+            || self.unpressed.is_loose(&gradient)
+            || gradient.iter().all(|&slope| slope == 0.0);
+        (!(suspect && profile.is_flat())).then_some(profile)
+    }
+
+    /// A quantity's profile and its gradient, if it has a value at the maximum.
+    fn plain_profile<'a>(
+        &'a self,
+        likelihood: &'a dyn Likelihood,
+        quantity: &'a Quantity,
+    ) -> Option<(Profile<'a>, Vec<f64>)> {
+        let axis = self.axis(quantity)?;
         let landscape = Landscape::new(likelihood, &self.bounds, &self.typical);
         let gradient = axis.gradient(self.parameters());
         let se = Some(self.interior.covariance(&gradient, &gradient).sqrt());
         let se = se.filter(|&se| se > 0.0 && !self.interior.is_loose(&gradient));
-        let profile = Profile::new(
-            landscape,
-            axis,
-            (&self.point, &self.rivals, &self.scouts),
-            &gradient,
-            se,
-        );
-        // The information only raises the suspicion: bounds can pin down what it leaves loose.
-        let suspect =
-            self.unpressed.is_loose(&gradient) || gradient.iter().all(|&slope| slope == 0.0);
-        (!(suspect && profile.is_flat())).then_some(profile)
+        let known = (&self.point, &self.rivals[..], &self.scouts[..]);
+        Some((
+            Profile::new(landscape, axis, known, &gradient, se),
+            gradient,
+        ))
     }
 }

@@ -2,9 +2,13 @@
 
 use crate::error::FitError;
 use crate::estimate::{ConfidenceLevel, Estimate};
+use crate::likelihood::is_unbounded;
 use crate::progress::Task;
 use crate::quantity::Axis;
 use crate::search::{Landscape, Point, ascend};
+
+/// A profile this close to its top is level: the log-likelihood is within 5e-7.
+const LEVEL_DEPTH: f64 = 1e-3;
 
 /// Why a profile could not be finished.
 pub(crate) enum Interruption {
@@ -53,6 +57,8 @@ pub(crate) struct Profile<'a> {
     se: Option<f64>,
     /// How far the quantity moves when the parameters change by their own size.
     scale: f64,
+    /// The side (±1) on which the likelihood rises for ever, so that the estimate is infinite.
+    escape: Option<f64>,
 }
 
 impl<'a> Profile<'a> {
@@ -90,10 +96,47 @@ impl<'a> Profile<'a> {
             scouts,
             se,
             scale,
+            escape: None,
+        }
+    }
+
+    /// Makes the estimate infinite on this side (±1).
+    pub fn escaping(self, side: f64) -> Self {
+        Self {
+            escape: Some(side),
+            se: None,
+            ..self
+        }
+    }
+
+    /// Whether the information is so slight that the estimate may really be infinite.
+    pub fn may_escape(&self) -> bool {
+        is_unbounded(self.axis.range) && self.se.is_none_or(|se| se > 10.0 * self.scale)
+    }
+
+    /// The side (±1) on which the profile stays at its top, if it falls on the other. A search
+    /// towards an infinite estimate stops where nothing more is gained, which is level nearby on both sides.
+    pub fn level_side(&self) -> Option<f64> {
+        let stays_level = |side: f64| {
+            let mut last = self.top.point.clone();
+            (1..=8).all(|step| {
+                let position = self.top.position + side * 0.25 * f64::from(step) * self.scale;
+                let slice = self.slice(position, &last).ok().flatten();
+                let level = slice.filter(|slice| slice.depth < LEVEL_DEPTH);
+                level.map(|slice| last = slice.point).is_some()
+            })
+        };
+        match (stays_level(-1.0), stays_level(1.0)) {
+            (true, false) => Some(-1.0),
+            (false, true) => Some(1.0),
+            _ => None,
         }
     }
 
     pub fn point_estimate(&self) -> Estimate {
+        if let Some(side) = self.escape {
+            return Estimate::point(self.axis.value(side * f64::INFINITY));
+        }
         let estimate = Estimate::point(self.axis.value(self.top.position));
         self.se.map_or(estimate, |se| {
             estimate.with_se(se * self.axis.slope(self.top.position))
@@ -206,6 +249,9 @@ impl<'a> Profile<'a> {
 
     /// The outermost position on one `side` with a depth up to `z`, around any of the known maxima.
     fn limit(&self, side: f64, z: f64) -> Result<f64, Interruption> {
+        if self.escape == Some(side) {
+            return Ok(side * f64::INFINITY);
+        }
         let mut limit = self.limit_around(&self.top, side, z)?;
         for rival in self.rivals {
             let (position, depth) = (
@@ -262,7 +308,7 @@ impl<'a> Profile<'a> {
         let mut next = within_range(origin + side * first_step);
         let (mut inside, mut outside) = (summit.clone(), None::<Slice>);
         for _ in 0..120 {
-            if inside.position == end || (inside.position - origin).abs() > 1e9 * self.scale {
+            if inside.position == end || self.has_levelled_off(&inside, origin, z) {
                 return Ok(end);
             }
             let resolution = 1e-9 * (inside.position - origin).abs() + 1e-12 * self.scale;
@@ -291,7 +337,11 @@ impl<'a> Profile<'a> {
             }
             next = match &outside {
                 None => {
-                    let furthest = 5.0 * (inside.position - origin).abs();
+                    let travelled = (inside.position - origin).abs();
+                    let furthest = match self.escape {
+                        Some(_) => travelled.min(0.1 * self.scale).max(0.2 * travelled),
+                        None => 5.0 * travelled,
+                    };
                     let advance = Some(side * (aim - inside.position))
                         .filter(|&advance| advance > 0.0)
                         .unwrap_or(furthest);
@@ -312,6 +362,15 @@ impl<'a> Profile<'a> {
             };
         }
         Err(unfinished())
+    }
+
+    /// Whether the depth will never reach `z`, beyond this slice on the way out from `origin`.
+    fn has_levelled_off(&self, slice: &Slice, origin: f64, z: f64) -> bool {
+        let distance = (slice.position - origin).abs();
+        let has_left_the_top = slice.depth > 0.03 || distance > 10.0 * self.scale;
+        let is_level = slice.slope.abs() * distance < 1e-5 * (z * z - slice.depth.powi(2));
+        let is_far = distance > self.scale && has_left_the_top;
+        distance > 1e9 * self.scale || (is_unbounded(self.axis.range) && is_far && is_level)
     }
 
     /// The profile cannot be followed past `last`. That is a limit only where the quantity's range ends.

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::likelihood::local_scale;
+use crate::likelihood::{RELATIVE_STEP, local_scale};
 
 type Function = Arc<dyn Fn(&[f64]) -> f64 + Send + Sync>;
 
@@ -15,8 +15,15 @@ pub struct Quantity(Form);
 #[derive(Clone)]
 enum Form {
     Parameter(usize),
-    Function(Function, (f64, f64)),
+    Function(Function, (f64, f64), Map),
     Ratio(Function, Function),
+}
+
+/// From the function that is profiled to the quantity.
+#[derive(Clone, Copy)]
+pub(crate) enum Map {
+    Times(f64),
+    Exponential,
 }
 
 impl Quantity {
@@ -30,7 +37,15 @@ impl Quantity {
         range: (f64, f64),
         function: impl Fn(&[f64]) -> f64 + Send + Sync + 'static,
     ) -> Self {
-        Self(Form::Function(Arc::new(function), range))
+        Self::mapped(range, function, Map::Times(1.0))
+    }
+
+    pub(crate) fn mapped(
+        range: (f64, f64),
+        function: impl Fn(&[f64]) -> f64 + Send + Sync + 'static,
+        map: Map,
+    ) -> Self {
+        Self(Form::Function(Arc::new(function), range, map))
     }
 
     /// The ratio of two smooth functions that are never negative. Either may be 0: the ratio is
@@ -43,10 +58,15 @@ impl Quantity {
     }
 
     /// The quantity as seen from the maximum `at`; `None` if it has no value there.
-    pub(crate) fn axis<'a>(&'a self, at: &[f64], bounds: &'a [(f64, f64)]) -> Option<Axis<'a>> {
+    pub(crate) fn axis<'a>(
+        &'a self,
+        at: &[f64],
+        bounds: &'a [(f64, f64)],
+        longest_steps: &'a [f64],
+    ) -> Option<Axis<'a>> {
         let (range, unit) = match &self.0 {
             Form::Parameter(index) => (*bounds.get(*index)?, 1.0),
-            Form::Function(_, range) => (*range, 1.0),
+            Form::Function(_, range, _) => (*range, 1.0),
             Form::Ratio(numerator, denominator) => {
                 let ratio = numerator(at) / denominator(at);
                 ((0.0, 1.0), if ratio.is_normal() { ratio } else { 1.0 })
@@ -55,6 +75,7 @@ impl Quantity {
         let axis = Axis {
             form: &self.0,
             bounds,
+            longest_steps,
             range,
             unit,
         };
@@ -78,6 +99,8 @@ impl fmt::Debug for Quantity {
 pub(crate) struct Axis<'a> {
     form: &'a Form,
     bounds: &'a [(f64, f64)],
+    /// Of a difference in each parameter.
+    longest_steps: &'a [f64],
     pub range: (f64, f64),
     unit: f64,
 }
@@ -93,7 +116,7 @@ impl Axis<'_> {
     pub fn position(&self, parameters: &[f64]) -> f64 {
         match self.form {
             Form::Parameter(index) => parameters[*index],
-            Form::Function(function, _) => function(parameters),
+            Form::Function(function, ..) => function(parameters),
             Form::Ratio(numerator, _) => numerator(parameters) / self.leverage(parameters),
         }
     }
@@ -102,7 +125,9 @@ impl Axis<'_> {
     pub fn value(&self, position: f64) -> f64 {
         match self.form {
             Form::Ratio(..) => self.unit * position / (1.0 - position),
-            _ => position,
+            Form::Function(.., Map::Times(factor)) => factor * position,
+            Form::Function(.., Map::Exponential) => position.exp(),
+            Form::Parameter(_) => position,
         }
     }
 
@@ -110,7 +135,9 @@ impl Axis<'_> {
     pub fn slope(&self, position: f64) -> f64 {
         match self.form {
             Form::Ratio(..) => self.unit / (1.0 - position).powi(2),
-            _ => 1.0,
+            Form::Function(.., Map::Times(factor)) => *factor,
+            Form::Function(.., Map::Exponential) => position.exp(),
+            Form::Parameter(_) => 1.0,
         }
     }
 
@@ -142,7 +169,8 @@ impl Axis<'_> {
             if let Some(index) = self.parameter() {
                 return f64::from(j == index && lower < upper);
             }
-            let step = 1e-5 * local_scale(parameters, j, (lower, upper));
+            let step = RELATIVE_STEP * local_scale(parameters, j, (lower, upper));
+            let step = step.min(self.longest_steps[j]);
             let ends = [
                 (parameters[j] - step).max(lower),
                 (parameters[j] + step).min(upper),

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use ndarray::Array2;
 
-use crate::likelihood::Likelihood;
+use crate::likelihood::{Likelihood, is_unbounded};
 use crate::quantity::Axis;
 pub(crate) use ascent::{Summit, ascend};
 use quadratic::{Plane, Step, best_step};
@@ -180,10 +180,14 @@ impl<'a> Landscape<'a> {
             .zip(self.scales(&point.parameters)))
         .map(|((&(lower, upper), &x), scale)| {
             let (down, up) = (lower - x, upper - x);
-            (
-                down.max(-10.0 * scale).min(up),
-                up.min(10.0 * scale).max(down),
-            )
+            // An unbounded parameter is often a log, and a long step would land where all is level.
+            let reach = scale
+                * if is_unbounded((lower, upper)) {
+                    2.0
+                } else {
+                    10.0
+                };
+            (down.max(-reach).min(up), up.min(reach).max(down))
         })
         .collect();
         let linearised = self.surface().map(|(axis, target)| {
