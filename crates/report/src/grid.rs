@@ -1,8 +1,9 @@
 //! The tables of a summary as words, shared by the terminal and the page.
 
-use epifit_stats::{EstimateRow, Summary, Table, TestRow, Value};
+use epifit_stats::{EstimateRow, Table, TestRow, Value};
 
 use crate::numbers::{estimate_value, interval, measurement, p_value, percent, significant};
+use crate::report::Report;
 
 /// `text` with every character that could steer a terminal, or reorder the text around it, spelt
 /// as an escape such as `\u{1b}`.
@@ -52,7 +53,7 @@ pub(crate) struct Column {
 }
 
 impl Column {
-    fn new<T>(heading: &str, kind: Kind, rows: &[T], cell: impl Fn(&T) -> String) -> Self {
+    fn new<T>(heading: &str, kind: Kind, rows: &[&T], cell: impl Fn(&T) -> String) -> Self {
         Self {
             heading: fit_cell(heading),
             kind,
@@ -61,7 +62,7 @@ impl Column {
     }
 }
 
-/// A table of printable text, with at least one row and no empty column.
+/// A table whose cells are printable text, with at least one row and no empty column.
 #[derive(Debug)]
 pub(crate) struct Grid {
     pub title: String,
@@ -71,20 +72,25 @@ pub(crate) struct Grid {
 }
 
 impl Grid {
-    fn new(title: &str, mut columns: Vec<Column>, total_rows: usize) -> Option<Self> {
+    /// `choice` says which rows are shown, unless they are the first.
+    fn new(title: &str, mut columns: Vec<Column>, total: usize, choice: &str) -> Option<Self> {
         columns.retain(|column| column.cells.iter().any(|cell| !cell.is_empty()));
         let shown = columns.first()?.cells.len();
-        let footnote = (shown < total_rows)
-            .then(|| format!("The first {shown} of {total_rows} rows; --json gives them all."));
+        let which = match choice {
+            "" => format!("The first {shown} of {total} rows"),
+            _ => format!("Of {total} rows, these are {choice}"),
+        };
         Some(Self {
-            title: printable(title),
+            title: title.to_owned(),
             columns,
-            footnote,
+            footnote: (shown < total).then(|| format!("{which}; `--all-rows` shows them all.")),
         })
     }
 
-    pub fn estimates(summary: &Summary, most_rows: usize) -> Option<Self> {
-        let rows = first(&summary.estimates, most_rows);
+    pub fn estimates(report: &Report, most_rows: usize) -> Option<Self> {
+        let summary = &report.summary;
+        let all: Vec<_> = summary.estimates.iter().filter(|row| !row.hidden).collect();
+        let rows = first(&all, most_rows, report);
         let heading = format!("{} interval", percent(summary.level));
         let se = |row: &EstimateRow| optional(row.estimate.se(), |se| significant(se, 2));
         let columns = vec![
@@ -96,11 +102,12 @@ impl Grid {
             Column::new("SE", Kind::Numbers, rows, se),
             Column::new("Unit", Kind::Words, rows, |row| row.unit.clone()),
         ];
-        Self::new("Estimates", columns, summary.estimates.len())
+        Self::new("Estimates", columns, all.len(), "")
     }
 
-    pub fn tests(summary: &Summary, most_rows: usize) -> Option<Self> {
-        let rows = first(&summary.tests, most_rows);
+    pub fn tests(report: &Report, most_rows: usize) -> Option<Self> {
+        let all: Vec<_> = report.summary.tests.iter().collect();
+        let rows = first(&all, most_rows, report);
         let statistic = |row: &TestRow| optional(row.test.statistic(), measurement);
         let df = |row: &TestRow| optional(row.test.df(), |df| df.to_string());
         let p = |row: &TestRow| row.test.p().map_or("not available".to_owned(), p_value);
@@ -110,11 +117,20 @@ impl Grid {
             Column::new("df", Kind::Numbers, rows, df),
             Column::new("p", Kind::Numbers, rows, p),
         ];
-        Self::new("Tests", columns, summary.tests.len())
+        Self::new("Tests", columns, all.len(), "")
     }
 
-    pub fn table(table: &Table, most_rows: usize) -> Option<Self> {
-        let rows = first(&table.rows, most_rows);
+    pub fn table(table: &Table, report: &Report, most_rows: usize) -> Option<Self> {
+        let chosen = table.shown.as_ref().filter(|_| !report.all_rows);
+        let wanted: Vec<_> = match chosen {
+            Some(chosen) => chosen.iter().filter_map(|&at| table.rows.get(at)).collect(),
+            None => table.rows.iter().collect(),
+        };
+        let rows = first(&wanted, most_rows, report);
+        let choice = match chosen {
+            Some(_) if rows.len() == wanted.len() => &table.shown_as,
+            _ => "",
+        };
         let column = |(index, (_, heading)): (usize, &(String, String))| {
             let has_words = rows
                 .iter()
@@ -127,7 +143,7 @@ impl Grid {
             Column::new(heading, kind, rows, |row| optional(row.get(index), cell))
         };
         let columns = table.columns.iter().enumerate().map(column).collect();
-        Self::new(&table.title, columns, table.rows.len())
+        Self::new(&table.title, columns, table.rows.len(), choice)
     }
 
     /// Each row's cells.
@@ -141,8 +157,8 @@ impl Grid {
 }
 
 /// A table a little over the limit is shown whole, since cutting it would save nothing.
-fn first<T>(rows: &[T], most: usize) -> &[T] {
-    if rows.len() <= most + most / 4 {
+fn first<'a, T>(rows: &'a [T], most: usize, report: &Report) -> &'a [T] {
+    if report.all_rows || rows.len() <= most + most / 4 {
         rows
     } else {
         &rows[..most]

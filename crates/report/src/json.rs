@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use epifit_stats::{Summary, Table, Value};
+use epifit_stats::{Summary, Table, Value, Warning};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::json;
 
@@ -39,22 +39,30 @@ impl Serialize for Document<'_> {
         map.serialize_entry("level", &summary.level.value())?;
         map.serialize_entry("seed", &report.seed)?;
         map.serialize_entry("options", &report.options)?;
-        map.serialize_entry("data", &summary.data)?;
-        map.serialize_entry("description", &summary.description)?;
-        map.serialize_entry("assumptions", &summary.assumptions)?;
+        map.serialize_entry("answer", &report.answer())?;
+        map.serialize_entry("data", &sentences(report, &summary.data))?;
+        map.serialize_entry("description", &sentences(report, &summary.description))?;
+        map.serialize_entry("assumptions", &sentences(report, &summary.assumptions))?;
         map.serialize_entry("estimates", &estimates(summary))?;
         map.serialize_entry("tests", &tests(summary))?;
         map.serialize_entry("log_likelihood", &number(summary.log_likelihood))?;
-        // A field stands in for a table of its name, whose layout may suit people only.
-        let is_field = |table: &Table| report.fields.iter().any(|(name, _)| *name == table.name);
-        for table in summary.tables.iter().filter(|table| !is_field(table)) {
+        map.serialize_entry("parameters", &summary.parameters)?;
+        map.serialize_entry("observations", &summary.observations)?;
+        // A field stands in for anything else of its name, such as a table that suits people only.
+        let is_field = |wanted: &str| report.fields.iter().any(|(name, _)| name == wanted);
+        if !is_field("covariance") && summary.tables.iter().all(|it| it.name != "covariance") {
+            let covariance = summary.covariance();
+            let entry = json!({"names": covariance.names, "matrix": covariance.matrix});
+            map.serialize_entry("covariance", &entry)?;
+        }
+        for table in summary.tables.iter().filter(|table| !is_field(&table.name)) {
             map.serialize_entry(&table.name, &Rows(table))?;
         }
         for (name, value) in &report.fields {
             map.serialize_entry(name, &Entry(value))?;
         }
-        map.serialize_entry("notes", &summary.notes)?;
-        map.serialize_entry("warnings", &warnings(summary))?;
+        map.serialize_entry("notes", &sentences(report, &summary.notes))?;
+        map.serialize_entry("warnings", &warnings(report))?;
         map.end()
     }
 }
@@ -66,6 +74,8 @@ fn estimates(summary: &Summary) -> serde_json::Value {
             "se": number(row.estimate.se()),
             "lower": number(row.estimate.lower()),
             "upper": number(row.estimate.upper()),
+            "label": row.label,
+            "unit": row.unit,
         });
         (row.name.as_str(), entry)
     });
@@ -78,17 +88,20 @@ fn tests(summary: &Summary) -> serde_json::Value {
             "statistic": number(row.test.statistic()),
             "df": row.test.df(),
             "p": number(row.test.p()),
+            "label": row.label,
         });
         (row.name.as_str(), entry)
     });
     entries.collect()
 }
 
-fn warnings(summary: &Summary) -> serde_json::Value {
-    let warnings = summary.warnings.iter();
-    warnings
-        .map(|warning| json!({"code": warning.code().name(), "message": warning.message()}))
-        .collect()
+fn sentences(report: &Report, sentences: &[String]) -> serde_json::Value {
+    sentences.iter().map(|text| report.spelt(text)).collect()
+}
+
+fn warnings(report: &Report) -> serde_json::Value {
+    let entry = |warning: &Warning| json!({"code": warning.code().name(), "message": report.spelt(warning.message())});
+    report.summary.warnings.iter().map(entry).collect()
 }
 
 fn number(value: Option<f64>) -> serde_json::Value {

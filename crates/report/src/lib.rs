@@ -16,6 +16,7 @@
 //! assert!(report.to_json().contains(r#""upper": "Inf""#));
 //! ```
 
+mod answer;
 mod grid;
 mod html;
 mod json;

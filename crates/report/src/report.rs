@@ -1,6 +1,10 @@
 //! A summary together with the record of how it was made.
 
-use epifit_stats::{Figure, Summary, Value};
+use std::borrow::Cow;
+
+use epifit_stats::{Figure, Spelling, Summary, Value};
+
+use crate::grid::printable;
 
 /// An analysis, ready to be rendered as text, JSON or an HTML page.
 #[derive(Debug, Clone)]
@@ -12,6 +16,7 @@ pub struct Report {
     pub(crate) fields: Vec<(String, Value)>,
     pub(crate) figures: Vec<Figure>,
     pub(crate) all_rows: bool,
+    pub(crate) spelling: Spelling,
 }
 
 impl Report {
@@ -25,6 +30,7 @@ impl Report {
             fields: Vec::new(),
             figures: Vec::new(),
             all_rows: false,
+            spelling: Spelling::default(),
         }
     }
 
@@ -73,6 +79,12 @@ impl Report {
         Self { all_rows, ..self }
     }
 
+    /// Names options as this caller would type them, and not as flags.
+    #[must_use]
+    pub fn with_spelling(self, spelling: Spelling) -> Self {
+        Self { spelling, ..self }
+    }
+
     /// Adds a remark to those of the summary.
     #[must_use]
     pub fn with_note(mut self, note: impl Into<String>) -> Self {
@@ -83,5 +95,20 @@ impl Report {
     /// The summary.
     pub fn summary(&self) -> &Summary {
         &self.summary
+    }
+
+    /// The result in one or two plain sentences; empty if the summary has no answer.
+    pub fn answer(&self) -> String {
+        self.spelt(&crate::answer::sentences(&self.summary))
+            .into_owned()
+    }
+
+    pub(crate) fn spelt<'a>(&self, text: &'a str) -> Cow<'a, str> {
+        self.spelling.apply(text)
+    }
+
+    /// A sentence of the summary, as people see it.
+    pub(crate) fn shown(&self, text: &str) -> String {
+        printable(&self.spelt(text))
     }
 }

@@ -3,13 +3,15 @@
 use comfy_table::{CellAlignment, ColumnConstraint, ContentArrangement, TableStyle};
 use epifit_stats::Warning;
 
-use crate::grid::{Column, Grid, Kind, printable};
+use crate::grid::{Column, Grid, Kind};
 use crate::numbers::measurement;
 use crate::report::Report;
 
 const MOST_ESTIMATES: usize = 120;
 const MOST_TABLE_ROWS: usize = 24;
+const MAIN_ASSUMPTIONS: usize = 3;
 const INDENT: &str = "  ";
+const BULLET: &str = "  - ";
 const BOLD: &str = "\x1b[1m";
 const BOLD_YELLOW: &str = "\x1b[1;33m";
 const PLAIN: &str = "\x1b[0m";
@@ -46,49 +48,52 @@ impl TextStyle {
 }
 
 impl Report {
-    /// The text for people. Long tables are cut; the warnings come last, where the eye rests.
+    /// The text for people: the answer, the warnings and the estimates, and then how they were found.
+    /// Long tables are cut.
     pub fn to_text(&self, style: TextStyle) -> String {
         let summary = &self.summary;
         let mut page = Page {
+            report: self,
             style,
             text: String::new(),
         };
-        page.heading(BOLD, &printable(&summary.title));
-        page.sentences("Data", &summary.data);
-        page.sentences("Model", &summary.description);
-        page.grid(Grid::estimates(summary, MOST_ESTIMATES));
-        if let Some(value) = summary.log_likelihood.filter(|value| !value.is_nan()) {
-            page.text.push('\n');
-            page.paragraph(&format!("Log-likelihood: {}", measurement(value)), INDENT);
-        }
-        page.grid(Grid::tests(summary, MOST_ESTIMATES));
-        for table in &summary.tables {
-            page.grid(Grid::table(table, MOST_TABLE_ROWS));
-        }
-        if !summary.notes.is_empty() {
-            page.heading(BOLD, "Notes");
-            for note in &summary.notes {
-                page.paragraph(note, "  - ");
-            }
+        page.heading(BOLD, &summary.title);
+        if !summary.answer.phrases().is_empty() {
+            page.paragraph(&self.answer(), INDENT);
         }
         for warning in &summary.warnings {
             page.warning(warning);
         }
+        page.grid(Grid::estimates(self, MOST_ESTIMATES));
+        if let Some(value) = summary.log_likelihood.filter(|value| !value.is_nan()) {
+            page.text.push('\n');
+            page.paragraph(&format!("Log-likelihood: {}", measurement(value)), INDENT);
+        }
+        page.grid(Grid::tests(self, MOST_ESTIMATES));
+        for table in &summary.tables {
+            page.grid(Grid::table(table, self, MOST_TABLE_ROWS));
+        }
+        page.section("Notes", &summary.notes, BULLET);
+        page.section("Data", &summary.data, INDENT);
+        page.section("Model", &summary.description, INDENT);
+        let main = &summary.assumptions[..summary.assumptions.len().min(MAIN_ASSUMPTIONS)];
+        page.section("Main assumptions", main, BULLET);
         page.text
     }
 }
 
-struct Page {
+struct Page<'a> {
+    report: &'a Report,
     style: TextStyle,
     text: String,
 }
 
-impl Page {
+impl Page<'_> {
     fn heading(&mut self, colour: &str, heading: &str) {
         if !self.text.is_empty() {
             self.text.push('\n');
         }
-        let heading = textwrap::fill(heading, usize::from(self.style.width));
+        let heading = textwrap::fill(&self.report.shown(heading), usize::from(self.style.width));
         if self.style.colour {
             self.text.extend([colour, &heading, PLAIN, "\n"]);
         } else {
@@ -105,15 +110,15 @@ impl Page {
             // Flags and paths stay whole, so that they can be copied.
             .word_splitter(textwrap::WordSplitter::NoHyphenation)
             .break_words(false);
-        self.text += &textwrap::fill(&printable(words), options);
+        self.text += &textwrap::fill(&self.report.shown(words), options);
         self.text.push('\n');
     }
 
-    fn sentences(&mut self, heading: &str, sentences: &[String]) {
+    fn section(&mut self, heading: &str, sentences: &[String], lead: &str) {
         if !sentences.is_empty() {
             self.heading(BOLD, heading);
             for sentence in sentences {
-                self.paragraph(sentence, INDENT);
+                self.paragraph(sentence, lead);
             }
         }
     }

@@ -2,7 +2,8 @@
 
 use epifit_report::{Report, TextStyle};
 use epifit_stats::{
-    ConfidenceLevel, Estimate, Figure, Mark, Summary, Table, Test, Value, Warning, WarningCode,
+    Answer, ConfidenceLevel, Estimate, Figure, Mark, Spelling, Summary, Table, Test, Value,
+    Warning, WarningCode,
 };
 use serde_json::json;
 
@@ -33,6 +34,15 @@ fn varied(label: &str) -> Summary {
         let (name, words) = (format!("rate[{kind}]"), format!("Rate among {kind}"));
         summary.add_estimate(name, words, "per day", estimate);
     }
+    summary.add_estimate("fixed", "Fixed risk", "probability", Estimate::point(0.0));
+    summary.hide_estimate("fixed");
+    summary.answer = (Answer::default().text(format!("Among {label} the rate is ")))
+        .estimate(format!("rate[{label}]"))
+        .text(", and among kids it is ")
+        .estimate("rate[kids]")
+        .text(". The model fits (")
+        .p_value("fit")
+        .text(").");
     summary.add_test(
         "fit",
         format!("Fit to {label}"),
@@ -71,6 +81,15 @@ fn every_mark(points: &[(f64, f64)], label: &str) -> Figure {
         .with_series("", Mark::FaintLine(points.to_vec()))
         .with_series("line", Mark::Line(points.to_vec()))
         .with_series("dots", Mark::Points(points.to_vec()))
+        .with_series(
+            "",
+            Mark::Links(points.iter().map(|&to| [(x, y), to]).collect()),
+        )
+        .with_series(
+            "cells",
+            Mark::Cells(points.iter().map(|&(to, y)| (y, x, to)).collect()),
+        )
+        .with_series("", Mark::Intervals(vec![(0.0, x, y, 2.0 * y)]))
         .with_series("", Mark::Vertical(x))
         .with_series("", Mark::Horizontal(y))
 }
@@ -91,8 +110,32 @@ fn text_fits_its_width_and_cuts_long_tables() {
             text.lines().all(|line| line.len() <= width.into()),
             "{text}"
         );
-        assert!(text.contains("0 to 0.103") && text.contains("of 500 rows; --json"));
+        assert!(text.contains("0 to 0.103") && text.contains("of 500 rows; --all-rows"));
     }
+}
+
+#[test]
+fn chosen_rows_are_named_and_all_can_be_had() {
+    let mut summary = varied("pigs");
+    summary.tables[0].shown = Some(vec![1]);
+    summary.tables[0].shown_as = "those that fit worst".into();
+    let report = Report::new(summary).with_spelling(Spelling::R);
+    let text = report.to_text(TextStyle::default());
+    assert!(text.contains("Of 2 rows, these are those that fit worst; all_rows = TRUE shows"));
+    assert!(!text.contains("108.53"));
+    assert!(report.with_all_rows(true).to_html().contains("108.53"));
+}
+
+#[test]
+fn a_probability_is_answered_as_a_percentage() {
+    let mut summary = empty();
+    let risk = Estimate::point(0.161_2).with_interval(0.119, 0.207_3);
+    summary.add_estimate("sar", "", "probability", risk);
+    summary.answer = Answer::default().estimate("sar");
+    assert_eq!(
+        Report::new(summary).answer(),
+        "16.1% (95% interval 11.9% to 20.7%)"
+    );
 }
 
 #[test]
@@ -113,11 +156,12 @@ fn json_keeps_full_precision_infinity_and_absence() -> serde_json::Result<()> {
     let document: serde_json::Value = serde_json::from_str(&report.to_json())?;
     assert_eq!(
         document["estimates"]["rate[calves]"],
-        json!({"value": "Inf", "se": null, "lower": 0.25, "upper": "Inf"})
+        json!({"value": "Inf", "se": null, "lower": 0.25, "upper": "Inf",
+               "label": "Rate among calves", "unit": "per day"})
     );
     assert_eq!(
         document["tests"]["equal"],
-        json!({"statistic": null, "df": null, "p": null})
+        json!({"statistic": null, "df": null, "p": null, "label": "Equal rates"})
     );
     assert_eq!(
         document["cells"][0],
@@ -127,6 +171,11 @@ fn json_keeps_full_precision_infinity_and_absence() -> serde_json::Result<()> {
     assert_eq!(document["warnings"][0]["code"], "boundary");
     assert_eq!(document["options"], json!({"period": "constant:1"}));
     assert_eq!(document["seed"], 7);
+    assert_eq!(document["estimates"]["fixed"]["value"], 0.0);
+    assert_eq!(
+        document["covariance"],
+        json!({"names": ["rate[pigs]"], "matrix": [[0.0304 * 0.0304]]})
+    );
     Ok(())
 }
 
@@ -139,6 +188,7 @@ fn hostile_labels_stay_text() -> serde_json::Result<()> {
         .with_figures([
             figure.clone().with_categories(vec![label.into(); 2]),
             figure.clone().with_categories(vec!["<x>".into(); 2]),
+            figure.clone().with_rows(vec![label.into(); 2]),
             figure,
         ]);
     let (page, json) = (report.to_html(), report.to_json());
@@ -177,8 +227,9 @@ fn any_numbers_give_a_page_with_finite_coordinates() {
             let points = [(first, second), (second, first), (first, first)];
             let figures = (0..=3).map(|count| every_mark(&points[..count], "a"));
             let named = every_mark(&points, "a").with_categories(vec!["a long name".into(); 4]);
+            let rows = (every_mark(&points, "a").with_rows(vec!["a".into(); 4])).with_log_x();
             let page = Report::new(summary)
-                .with_figures(figures.chain([named]))
+                .with_figures(figures.chain([named, rows]))
                 .to_html();
             let mut attributes = page.split('"').skip(1).step_by(2);
             let fault = attributes.find(|value| value.contains("NaN") || value.contains("inf"));

@@ -72,6 +72,42 @@ impl Axis {
         }
     }
 
+    /// A logarithmic axis that just holds the positive `values`, with ticks at 1, 2 and 5 if it is short.
+    pub fn tightly_logarithmic(values: impl Iterator<Item = f64>) -> Self {
+        let usable = values.filter(|value| (1.0 / LARGEST..=LARGEST).contains(value));
+        let widen = |(least, most): (f64, f64), value: f64| (least.min(value), most.max(value));
+        let (least, most) = usable.fold((1.0, 1.0), widen);
+        let margin = (most / least).powf(0.08).clamp(1.02, 10.0);
+        let (least, most) = (least / margin, most * margin);
+        let ticks: Vec<f64> = match most / least {
+            ..5.0 => (Self::linear([least, most].into_iter()).ticks.iter())
+                .map(|(tick, _)| *tick)
+                .collect(),
+            ..300.0 => (-3..=3)
+                .flat_map(|power| [1.0, 2.0, 5.0].map(|multiple| multiple * 10f64.powi(power)))
+                .collect(),
+            _ => return Self::logarithmic(least, most),
+        };
+        let inside = ticks
+            .into_iter()
+            .filter(|tick| (least..=most).contains(tick));
+        Self {
+            low: least.log10(),
+            high: most.log10(),
+            logarithmic: true,
+            ticks: inside.map(|tick| (tick, tick_label(tick))).collect(),
+        }
+    }
+
+    /// The same axis, running the other way.
+    pub fn reversed(self) -> Self {
+        Self {
+            low: self.high,
+            high: self.low,
+            ..self
+        }
+    }
+
     /// Equal slots for the positions 0, 1, 2 and so on, with a tick at every `stride`th.
     pub fn slots(names: &[String], stride: usize) -> Self {
         let ticks = names.iter().enumerate().step_by(stride.max(1));

@@ -6,6 +6,7 @@ use maud::{Markup, html};
 use super::axis::{Axis, share};
 use super::marks::{Canvas, extent, swatch};
 use crate::grid::printable;
+use crate::report::Report;
 
 /// Okabe and Ito's colours, which stay apart for readers with colour blindness.
 const COLOURS: [&str; 7] = [
@@ -16,18 +17,19 @@ const DASHES: [&str; 4] = ["none", "9 3", "2 3", "9 3 2 3"];
 const GREY: &str = "#66707a";
 /// The most categories of a plot that is turned on its side.
 const MOST_ROWS: usize = 60;
+const MOST_NAMED_ROWS: usize = 200;
 const MOST_UPRIGHT_NAMES: usize = 12;
 
 /// The figures in order. Those that follow each other with one caption share it, two to a row.
-pub(super) fn plots(figures: &[Figure]) -> Markup {
+pub(super) fn plots(report: &Report) -> Markup {
     let are_alike = |a: &Figure, b: &Figure| {
         a.caption == b.caption && !a.caption.is_empty() && a.categories.is_empty()
     };
     html! {
-        @for group in figures.chunk_by(are_alike) {
+        @for group in report.figures.chunk_by(are_alike) {
             section.figures.paired[group.len() > 1] {
                 div { @for figure in group { (plot(figure)) } }
-                p.aside { (printable(&group[0].caption)) }
+                p.aside { (report.shown(&group[0].caption)) }
             }
         }
     }
@@ -56,7 +58,8 @@ fn plot(figure: &Figure) -> Markup {
                     }
                 }
                 @match longest {
-                    Some(longest) if longest > 3 || is_crowded => (sideways(figure, &legend, &names, longest)),
+                    _ if !figure.rows.is_empty() => (in_rows(figure, &legend)),
+                    Some(longest) if longest > 3 || is_crowded => (sideways(figure, &legend, &names)),
                     _ => (upright(figure, &legend, &names)),
                 }
             }
@@ -76,7 +79,10 @@ fn legend_entries(figure: &Figure) -> Vec<&Series> {
 }
 
 fn is_background(mark: &Mark) -> bool {
-    matches!(mark, Mark::FaintLine(_) | Mark::Horizontal(_))
+    matches!(
+        mark,
+        Mark::FaintLine(_) | Mark::Horizontal(_) | Mark::Links(_)
+    )
 }
 
 /// The CSS style of a series. Data take the colours in turn; a lone backdrop is grey.
@@ -93,6 +99,14 @@ fn paint(series: &Series, legend: &[&Series]) -> String {
         None => GREY,
     };
     format!("color:{colour}")
+}
+
+fn horizontal_axis(figure: &Figure) -> Axis {
+    let values = (figure.series.iter()).flat_map(|series| extent(&series.mark).0);
+    match figure.log_x {
+        true => Axis::tightly_logarithmic(values),
+        false => Axis::linear(values),
+    }
 }
 
 fn value_axis(figure: &Figure) -> Axis {
@@ -113,7 +127,7 @@ fn drawing(figure: &Figure, legend: &[&Series], canvas: &Canvas) -> Markup {
 
 fn upright(figure: &Figure, legend: &[&Series], names: &[String]) -> Markup {
     let x = if names.is_empty() {
-        Axis::linear((figure.series.iter()).flat_map(|series| extent(&series.mark).0))
+        horizontal_axis(figure)
     } else {
         Axis::slots(names, names.len().div_ceil(MOST_UPRIGHT_NAMES))
     };
@@ -142,7 +156,7 @@ fn upright(figure: &Figure, legend: &[&Series], names: &[String]) -> Markup {
 }
 
 /// Long names of categories are read best one to a line.
-fn sideways(figure: &Figure, legend: &[&Series], all_names: &[String], longest: usize) -> Markup {
+fn sideways(figure: &Figure, legend: &[&Series], all_names: &[String]) -> Markup {
     let names = &all_names[..all_names.len().min(MOST_ROWS)];
     let (x, y) = (Axis::slots(names, 1), value_axis(figure));
     let canvas = Canvas {
@@ -151,19 +165,48 @@ fn sideways(figure: &Figure, legend: &[&Series], all_names: &[String], longest: 
         sideways: true,
         categories: true,
     };
+    beside_names(figure, legend, &canvas, names, all_names.len())
+}
+
+fn in_rows(figure: &Figure, legend: &[&Series]) -> Markup {
+    let shown = figure.rows.iter().take(MOST_NAMED_ROWS);
+    let names: Vec<String> = shown.map(|name| printable(name)).collect();
+    let (x, y) = (horizontal_axis(figure), Axis::slots(&names, 1).reversed());
+    let canvas = Canvas {
+        x: &x,
+        y: &y,
+        sideways: false,
+        categories: false,
+    };
+    beside_names(figure, legend, &canvas, &names, figure.rows.len())
+}
+
+/// A plot with one line for each of the first `names` of `total`.
+fn beside_names(
+    figure: &Figure,
+    legend: &[&Series],
+    canvas: &Canvas,
+    names: &[String],
+    total: usize,
+) -> Markup {
+    let (across, title, names_title) = match canvas.sideways {
+        true => (canvas.y, &figure.y_label, &figure.x_label),
+        false => (canvas.x, &figure.x_label, &figure.y_label),
+    };
+    let longest = names.iter().map(|name| name.chars().count()).max();
     html! {
-        div.axis-title.above { (printable(&figure.x_label)) }
+        div.axis-title.above { (printable(names_title)) }
         // Tall enough for the lines that the longest name takes on a phone.
-        div.sideways style={ "--row:" (5 + 13 * longest.div_ceil(20).min(4)) "px" } {
+        div.sideways style={ "--row:" (5 + 13 * longest.unwrap_or(1).div_ceil(20).clamp(1, 4)) "px" } {
             div.names { @for name in names { div title=(name) { span { (name) } } } }
             div.track { svg role="img" aria-label=(printable(&figure.title)) {
-                (y.upright_grid())
-                (drawing(figure, legend, &canvas))
+                (across.upright_grid())
+                (drawing(figure, legend, canvas))
             } }
-            div.scale { (y.labels_below()) div.axis-title { (printable(&figure.y_label)) } }
+            div.scale { (across.labels_below()) div.axis-title { (printable(title)) } }
         }
-        @if names.len() < all_names.len() {
-            p.aside { "The first " (names.len()) " of " (all_names.len()) " are drawn." }
+        @if names.len() < total {
+            p.aside { "The first " (names.len()) " of " (total) " are drawn." }
         }
     }
 }

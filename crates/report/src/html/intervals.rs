@@ -1,6 +1,6 @@
 //! The plot of the estimates: one panel for each kind of quantity, one row for each estimate.
 
-use epifit_stats::{Estimate, EstimateRow, Summary};
+use epifit_stats::{Estimate, EstimateRow, Figure, Summary};
 use maud::{Markup, html};
 
 use super::axis::{Axis, share};
@@ -11,8 +11,10 @@ const MOST_ROWS: usize = 40;
 /// On a linear axis, a value this many times smaller than the longest interval is lost.
 const LOGARITHMIC_SPREAD: f64 = 50.0;
 
-pub(super) fn plot(summary: &Summary) -> Markup {
-    let panels = panels(&summary.estimates);
+/// The estimates that none of the `figures` draws.
+pub(super) fn plot(summary: &Summary, figures: &[Figure]) -> Markup {
+    let is_drawn = |row: &EstimateRow| figures.iter().any(|it| it.rows.contains(&row.label));
+    let panels = panels((summary.estimates.iter()).filter(|row| !row.hidden && !is_drawn(row)));
     let has_interval = |row: &&EstimateRow| limits(&row.estimate).is_some();
     let any_interval = panels.iter().flatten().any(has_interval);
     html! {
@@ -41,11 +43,13 @@ fn base_name(row: &EstimateRow) -> &str {
 
 /// Reproduction numbers and ratios are read against 1.
 fn reference(row: &EstimateRow) -> Option<f64> {
-    (row.name.starts_with("r0") || row.name.starts_with("relative_")).then_some(1.0)
+    let name = base_name(row);
+    (name.starts_with("r0") || name.starts_with("relative_") || name.ends_with("_ratio"))
+        .then_some(1.0)
 }
 
 /// Rows grouped by base name. A lone value without an interval has nothing to be compared with.
-fn panels(estimates: &[EstimateRow]) -> Vec<Vec<&EstimateRow>> {
+fn panels<'a>(estimates: impl Iterator<Item = &'a EstimateRow>) -> Vec<Vec<&'a EstimateRow>> {
     let mut panels: Vec<Vec<&EstimateRow>> = Vec::new();
     for row in estimates {
         match (panels.iter_mut()).find(|rows| base_name(rows[0]) == base_name(row)) {
@@ -132,7 +136,7 @@ fn axis(rows: &[&EstimateRow], reference: Option<f64>) -> Axis {
     Axis::linear(numbers.iter().copied().chain(zero).chain(room))
 }
 
-fn whisker(estimate: &Estimate, axis: &Axis) -> Markup {
+pub(super) fn whisker(estimate: &Estimate, axis: &Axis) -> Markup {
     let ends = limits(estimate).map(|(low, high)| (axis.fraction(low), axis.fraction(high)));
     let dot = estimate.value().map(|value| axis.fraction(value));
     html! {
@@ -144,6 +148,7 @@ fn whisker(estimate: &Estimate, axis: &Axis) -> Markup {
         @match dot {
             Some(at) if at.is_finite() => circle.dot cx=(share(at)) cy="50%" r="4.5" {},
             Some(at) if at > 0.0 => text.remark x="100%" dx="-10" y="50%" dy="4" text-anchor="end" { "infinite" },
+            Some(_) if estimate.value() == Some(0.0) => text.remark x="10" y="50%" dy="4" { "zero" },
             Some(_) => text.remark x="10" y="50%" dy="4" { "minus infinity" },
             None => text.remark x="10" y="50%" dy="4" { "not estimable" },
         }

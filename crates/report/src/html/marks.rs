@@ -2,15 +2,18 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use epifit_stats::{Mark, Series};
+use epifit_stats::{Estimate, Mark, Series};
 use maud::{Markup, html};
 
 use super::axis::{Axis, share};
+use super::intervals::whisker;
 
 /// Paths are drawn on a square of this side, which is stretched over the plot.
 const SIDE: f64 = 1000.0;
 /// With more dots than this, those that overlap are drawn once.
 const MOST_DOTS: usize = 2000;
+/// The most intervals, cells or links of one series.
+const MOST_SHAPES: usize = 10_000;
 
 /// A point as fractions of the x and y axes.
 type Spot = (f64, f64);
@@ -37,6 +40,15 @@ pub(super) fn extent(mark: &Mark) -> (Vec<f64>, Vec<f64>) {
         }
         Mark::Vertical(x) => (vec![*x], Vec::new()),
         Mark::Horizontal(y) => (Vec::new(), vec![*y]),
+        Mark::Intervals(intervals) => (intervals.iter())
+            .flat_map(|&(y, lower, value, upper)| [(lower, y), (value, y), (upper, y)])
+            .filter(finite)
+            .unzip(),
+        Mark::Cells(cells) => (cells.iter())
+            .flat_map(|&(y, left, right)| [(left, y - 0.5), (right, y + 0.5)])
+            .filter(finite)
+            .unzip(),
+        Mark::Links(links) => links.iter().flatten().copied().filter(finite).unzip(),
         _ => Default::default(),
     }
 }
@@ -54,6 +66,9 @@ pub(super) fn swatch(mark: &Mark) -> Markup {
             @match mark {
                 Mark::Points(_) => circle.point cx="11" cy="6" r="3.5" {},
                 Mark::Bars(_) => path.bars d="M4 0h14v12H4z" {},
+                Mark::Cells(_) => path.cells d="M4 0h14v12H4z" {},
+                Mark::Links(_) => path.links d="M0 6h22" {},
+                Mark::Intervals(_) => path.line d="M0 6h22" {},
                 Mark::Band(_) => path.band d="M0 0h22v12H0z" {},
                 Mark::Line(_) => path.line d="M0 6h22" {},
                 Mark::FaintLine(_) => path.faint d="M0 6h22" {},
@@ -76,6 +91,9 @@ impl Canvas<'_> {
     pub fn draw(&self, series: &Series, lane: usize, lanes: usize) -> Markup {
         let (class, path) = match &series.mark {
             Mark::Points(points) => return self.dots(points),
+            Mark::Intervals(intervals) => return self.whiskers(intervals),
+            Mark::Cells(cells) => ("cells", self.cells(cells)),
+            Mark::Links(links) => ("links", self.links(links)),
             Mark::Line(points) => ("line", self.curve(points)),
             Mark::FaintLine(points) => ("faint", self.curve(points)),
             Mark::Bars(bars) => ("bars", self.bars(bars, lane, lanes)),
@@ -127,12 +145,40 @@ impl Canvas<'_> {
         let is_new = |&(x, y): &Spot| {
             points.len() <= MOST_DOTS || taken.insert(((120.0 * x) as i64, (60.0 * y) as i64))
         };
-        let dots = spots.filter(is_visible).filter(is_new);
+        let dots = (spots.filter(|&spot| are_inside(&[spot; 2]))).filter(is_new);
         html! {
             @for (left, top) in dots.map(|spot| self.on_page(spot)) {
                 circle.point cx=(share(left)) cy=(share(top)) r="3.5" {}
             }
         }
+    }
+
+    fn whiskers(&self, intervals: &[(f64, f64, f64, f64)]) -> Markup {
+        let placed = intervals.iter().map(|&(y, lower, value, upper)| {
+            let estimate = Estimate::point(value).with_interval(lower, upper);
+            (1.0 - self.y.fraction(y), estimate)
+        });
+        let visible = placed.filter(|(top, _)| (0.0..=1.0).contains(top));
+        html! {
+            @for (top, estimate) in visible.take(MOST_SHAPES) {
+                svg y=(share(top)) height="1" { (whisker(&estimate, self.x)) }
+            }
+        }
+    }
+
+    fn cells(&self, cells: &[(f64, f64, f64)]) -> String {
+        let corners = |&(y, left, right): &(f64, f64, f64)| {
+            [self.spot(left, y - 0.42), self.spot(right, y + 0.42)]
+        };
+        let draw = |[near, far]: [Spot; 2]| self.rectangle((near.0, far.0), (near.1, far.1));
+        let visible = cells.iter().map(corners).filter(are_inside);
+        visible.take(MOST_SHAPES).map(draw).collect()
+    }
+
+    fn links(&self, links: &[[(f64, f64); 2]]) -> String {
+        let ends = links.iter().map(|ends| ends.map(|(x, y)| self.spot(x, y)));
+        let visible = ends.filter(are_inside).take(MOST_SHAPES);
+        visible.map(|ends| self.path(ends)).collect()
     }
 
     /// A point that cannot be drawn breaks the curve.
@@ -193,6 +239,10 @@ impl Canvas<'_> {
 
 fn is_visible(&(x, y): &Spot) -> bool {
     (-1e-9..=1.0 + 1e-9).contains(&x) && y.is_finite()
+}
+
+fn are_inside(spots: &[Spot; 2]) -> bool {
+    (spots.iter()).all(|&(x, y)| is_visible(&(x, y)) && is_visible(&(y, x)))
 }
 
 fn column(x: f64) -> i64 {

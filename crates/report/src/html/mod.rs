@@ -43,19 +43,22 @@ impl Report {
     fn results(&self) -> Markup {
         let summary = &self.summary;
         html! {
-            @for entry in &summary.warnings { (warning(entry)) }
-            (sentences("Data", &summary.data))
-            (sentences("Model", &summary.description))
-            (table(Grid::estimates(summary, MOST_ESTIMATES), "stacks"))
+            @if !summary.answer.phrases().is_empty() { p.answer { (printable(&self.answer())) } }
+            @for entry in &summary.warnings { (self.warning(entry)) }
+            (self.table(Grid::estimates(self, MOST_ESTIMATES), "stacks"))
             @if let Some(value) = summary.log_likelihood.filter(|value| !value.is_nan()) {
                 p { "Log-likelihood: " (measurement(value)) }
             }
-            (table(Grid::tests(summary, MOST_ESTIMATES), "stacks"))
-            (list("Notes", &summary.notes))
-            (intervals::plot(summary))
-            (figure::plots(&self.figures))
-            @for entry in &summary.tables { (table(Grid::table(entry, MOST_TABLE_ROWS), "scrolls")) }
-            (list("What the model assumes", &summary.assumptions))
+            (self.table(Grid::tests(self, MOST_ESTIMATES), "stacks"))
+            (self.list("Notes", &summary.notes))
+            (intervals::plot(summary, &self.figures))
+            (figure::plots(self))
+            @for entry in &summary.tables {
+                (self.table(Grid::table(entry, self, MOST_TABLE_ROWS), "scrolls"))
+            }
+            (self.sentences("Data", &summary.data))
+            (self.sentences("Model", &summary.description))
+            (self.list("What the model assumes", &summary.assumptions))
         }
     }
 
@@ -77,58 +80,58 @@ impl Report {
             }
         }
     }
-}
 
-fn warning(warning: &Warning) -> Markup {
-    html! {
-        p.warning role="note" {
-            strong { "Warning (" (warning.code().name()) "). " }
-            (printable(warning.message()))
-        }
-    }
-}
-
-fn sentences(heading: &str, sentences: &[String]) -> Markup {
-    html! {
-        @if !sentences.is_empty() { h2 { (heading) } @for sentence in sentences { p.fact { (printable(sentence)) } } }
-    }
-}
-
-fn list(heading: &str, entries: &[String]) -> Markup {
-    html! {
-        @if !entries.is_empty() {
-            h2 { (heading) }
-            ul { @for entry in entries { li { (printable(entry)) } } }
-        }
-    }
-}
-
-/// `on_a_phone` is the class that says what happens when the columns do not fit.
-fn table(grid: Option<Grid>, on_a_phone: &str) -> Markup {
-    let Some(grid) = grid else { return html! {} };
-    let class = |kind| match kind {
-        Kind::Words => "words",
-        Kind::Phrase => "phrase",
-        Kind::Numbers => "numbers",
-    };
-    html! {
-        h2 { (grid.title) }
-        div class=(on_a_phone) {
-            table {
-                thead { tr {
-                    @for column in &grid.columns {
-                        th scope="col" class=(class(column.kind)) { (column.heading) }
-                    }
-                } }
-                tbody {
-                    @for row in grid.rows() { tr {
-                        @for (column, cell) in row {
-                            td class=(class(column.kind)) data-heading=(column.heading) { (cell) }
-                        }
-                    } }
-                }
+    fn warning(&self, warning: &Warning) -> Markup {
+        html! {
+            p.warning role="note" {
+                strong { "Warning (" (warning.code().name()) "). " }
+                (self.shown(warning.message()))
             }
         }
-        @if let Some(footnote) = &grid.footnote { p.aside { (footnote) } }
+    }
+
+    fn sentences(&self, heading: &str, sentences: &[String]) -> Markup {
+        html! {
+            @if !sentences.is_empty() { h2 { (heading) } @for sentence in sentences { p.fact { (self.shown(sentence)) } } }
+        }
+    }
+
+    fn list(&self, heading: &str, entries: &[String]) -> Markup {
+        html! {
+            @if !entries.is_empty() {
+                h2 { (heading) }
+                ul { @for entry in entries { li { (self.shown(entry)) } } }
+            }
+        }
+    }
+
+    /// `on_a_phone` is the class that says what happens when the columns do not fit.
+    fn table(&self, grid: Option<Grid>, on_a_phone: &str) -> Markup {
+        let Some(grid) = grid else { return html! {} };
+        let class = |kind| match kind {
+            Kind::Words => "words",
+            Kind::Phrase => "phrase",
+            Kind::Numbers => "numbers",
+        };
+        html! {
+            h2 { (self.shown(&grid.title)) }
+            div class=(on_a_phone) {
+                table {
+                    thead { tr {
+                        @for column in &grid.columns {
+                            th scope="col" class=(class(column.kind)) { (column.heading) }
+                        }
+                    } }
+                    tbody {
+                        @for row in grid.rows() { tr {
+                            @for (column, cell) in row {
+                                td class=(class(column.kind)) data-heading=(column.heading) { (cell) }
+                            }
+                        } }
+                    }
+                }
+            }
+            @if let Some(footnote) = &grid.footnote { p.aside { (self.shown(footnote)) } }
+        }
     }
 }
