@@ -24,6 +24,8 @@ pub struct ContactNetwork {
     mode: ContactMode,
     contact_factors: Option<Vec<f64>>,
     removal_factors: Option<Vec<f64>>,
+    /// Empty if nobody is.
+    immune: Vec<bool>,
 }
 
 impl ContactNetwork {
@@ -34,6 +36,7 @@ impl ContactNetwork {
             mode,
             contact_factors: None,
             removal_factors: None,
+            immune: Vec::new(),
         }
     }
 
@@ -67,6 +70,39 @@ impl ContactNetwork {
             removal_factors: Some(factors),
             ..self
         })
+    }
+
+    /// Says of each node whether it is immune. Such a node cannot be infected, but still takes up its
+    /// share of a neighbour's contacts.
+    ///
+    /// # Errors
+    ///
+    /// If there is not one entry a node.
+    pub fn with_immune(self, mut immune: Vec<bool>) -> Result<Self, DataError> {
+        same_length(
+            "marks of immunity, one a node",
+            self.network.node_count(),
+            immune.len(),
+        )?;
+        if !immune.contains(&true) {
+            immune = Vec::new();
+        }
+        Ok(Self { immune, ..self })
+    }
+
+    /// Whether a node cannot be infected.
+    #[inline]
+    pub fn is_immune(&self, node: usize) -> bool {
+        self.immune.get(node).is_some_and(|&immune| immune)
+    }
+
+    /// The nodes that cannot be infected, in order.
+    pub fn immune(&self) -> impl Iterator<Item = usize> {
+        (0..self.immune.len()).filter(|&node| self.immune[node])
+    }
+
+    pub(crate) fn susceptible_count(&self) -> usize {
+        self.network.node_count() - self.immune().count()
     }
 
     /// The network.

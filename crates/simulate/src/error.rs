@@ -22,6 +22,9 @@ pub enum SimulationError {
     /// The deterministic limit does not offer this for the model.
     #[error("{0}")]
     Unavailable(&'static str),
+    /// The caller set the flag of [`Simulation::with_stop`](crate::Simulation::with_stop).
+    #[error("the work was cancelled")]
+    Cancelled,
 }
 
 pub(crate) fn at_most(what: &'static str, limit: usize, found: usize) -> Result<(), DataError> {

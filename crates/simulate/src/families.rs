@@ -28,6 +28,10 @@ impl Simulator for FamilyModel {
         self.initial().count()
     }
 
+    fn likely_cases(&self) -> usize {
+        self.people()
+    }
+
     fn run<O: Observer>(&self, draw: Draw, observer: &mut O) -> usize {
         let mut outbreak = Outbreak {
             model: self,
@@ -35,10 +39,12 @@ impl Simulator for FamilyModel {
             infected: Infected::nobody(self.people()),
             queue: Queue::default(),
             families: vec![(0, 0); self.groups().group_count()],
+            latent: vec![0; (self.latent_period()).map_or(0, |_| self.groups().group_count())],
             contacts: Vec::new(),
             time: 0.0,
             cases: 0,
             infectious: 0,
+            removed: 0,
         };
         let initial = outbreak
             .infected
@@ -46,7 +52,7 @@ impl Simulator for FamilyModel {
         for person in initial {
             observer.observe(outbreak.infect(person));
         }
-        while outbreak.infectious > 0 {
+        while outbreak.removed < outbreak.cases && !observer.has_seen_enough() {
             observer.observe(outbreak.next_event());
         }
         outbreak.cases
@@ -60,11 +66,14 @@ struct Outbreak<'a> {
     queue: Queue,
     /// Each family's infections and removals so far. Their sum dates its entries in the queue.
     families: Vec<(u32, u32)>,
+    /// Each family's members who are not infectious yet; empty without a latent period.
+    latent: Vec<u32>,
     /// People drawn at random for the next contacts in the community.
     contacts: Vec<usize>,
     time: f64,
     cases: usize,
     infectious: usize,
+    removed: usize,
 }
 
 impl Outbreak<'_> {
@@ -77,6 +86,10 @@ impl Outbreak<'_> {
             if next.is_removal() {
                 self.time = next.time();
                 return self.remove(next.subject(), next.detail());
+            }
+            if next.is_onset() {
+                self.time = next.time();
+                return self.end_latency(next.subject(), next.detail());
             }
             if is_current(next, &self.families) {
                 self.time = next.time();
@@ -113,13 +126,13 @@ impl Outbreak<'_> {
         let groups = self.model.groups();
         self.queue.pop_previewing(time, |events| {
             let family = |event: &Scheduled| {
-                let (is_removal, subject) = (event.is_removal(), event.subject());
-                let of_person = groups.group_of(select_unpredictable(is_removal, subject, 0));
-                select_unpredictable(is_removal, of_person, Some(subject))
+                let (is_personal, subject) = (event.is_certain(), event.subject());
+                let of_person = groups.group_of(select_unpredictable(is_personal, subject, 0));
+                select_unpredictable(is_personal, of_person, Some(subject))
             };
             fetch(groups, &self.families, events.iter().map(family));
-            events.retain(|&event| event.is_removal() || is_current(event, &self.families));
-            let infections = events.iter().filter(|event| !event.is_removal());
+            events.retain(|&event| event.is_certain() || is_current(event, &self.families));
+            let infections = events.iter().filter(|event| !event.is_certain());
             let members = infections.filter_map(|event| groups.members(event.subject()).first());
             black_box(
                 members
@@ -132,19 +145,40 @@ impl Outbreak<'_> {
     fn infect(&mut self, person: usize) -> Event {
         let case = self.cases;
         self.cases += 1;
-        self.infectious += 1;
-        let removal = self.time + self.stream.period(&self.model.period());
+        let (mut onset, mut kind) = (self.time, EventKind::Infection);
+        match self.model.latent_period() {
+            Some(latent) => {
+                (onset, kind) = (onset + self.stream.period(&latent), EventKind::Exposure);
+                self.queue.push(Scheduled::onset(onset, person, case));
+            }
+            None => self.infectious += 1,
+        }
+        let removal = onset + self.stream.period(&self.model.period());
         self.queue
             .push(Scheduled::new(removal, EventKind::Removal, person, case));
         if let Some(family) = self.model.groups().group_of(person) {
             self.families[family].0 += 1;
+            if let Some(latent) = self.latent.get_mut(family) {
+                *latent += 1;
+            }
             self.reschedule(family);
+        }
+        Event::personal(self.time, kind, case, person)
+    }
+
+    /// The family's date stays, so the new infective's next infection races against the one in the queue.
+    fn end_latency(&mut self, person: usize, case: usize) -> Event {
+        self.infectious += 1;
+        if let Some(family) = self.model.groups().group_of(person) {
+            self.latent[family] -= 1;
+            self.schedule(family, 1);
         }
         Event::personal(self.time, EventKind::Infection, case, person)
     }
 
     fn remove(&mut self, person: usize, case: usize) -> Event {
         self.infectious -= 1;
+        self.removed += 1;
         if let Some(family) = self.model.groups().group_of(person) {
             self.families[family].1 += 1;
             self.reschedule(family);
@@ -154,8 +188,15 @@ impl Outbreak<'_> {
 
     fn reschedule(&mut self, family: usize) {
         let (infections, removals) = self.families[family];
+        let latent = self.latent.get(family).copied().unwrap_or(0);
+        self.schedule(family, infections - removals - latent);
+    }
+
+    /// Schedules the next infection within a family by this many of its infectives.
+    fn schedule(&mut self, family: usize, infectives: u32) {
+        let (infections, removals) = self.families[family];
         let susceptible = self.model.groups().members(family).len() - infections as usize;
-        let pairs = susceptible as f64 * f64::from(infections - removals);
+        let pairs = susceptible as f64 * f64::from(infectives);
         let rate = self.model.pair_rate(family) * pairs;
         if rate > 0.0 {
             let time = self.time + self.stream.exponential() / rate;

@@ -76,7 +76,7 @@ impl Simulation<'_, HouseholdStudy> {
             let mut stream = draw.stream(Purpose::Events);
             let mut counts = BTreeMap::<Vec<usize>, usize>::new();
             let mut cases = 0;
-            for _ in 0..study.count {
+            for _ in (0..study.count).take_while(|_| self.check_stop().is_ok()) {
                 let infected = household.run(&mut stream);
                 cases += initial + infected.iter().sum::<usize>();
                 match counts.get_mut(infected) {

@@ -41,6 +41,7 @@ pub use error::SimulationError;
 pub use households::HouseholdStudy;
 pub use limit::{DeterministicLimit, LimitInformation, LimitState, Peak, Trajectory};
 pub use model::{Epidemic, Model};
+pub use ndarray;
 pub use observer::{Event, EventKind, Observer, OutbreakSummary};
 pub use simulation::{Simulation, map_replicates};
 pub use stream::Stream;

@@ -24,6 +24,9 @@ pub(crate) mod sealed {
         /// Runs one outbreak to its end, and returns the number of cases.
         fn run<O: Observer>(&self, draw: Draw, observer: &mut O) -> usize;
 
+        /// How many cases to allow memory for.
+        fn likely_cases(&self) -> usize;
+
         /// The model, if counts alone describe its state.
         fn as_markov(&self) -> Option<&MultitypeModel> {
             None

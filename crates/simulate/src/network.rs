@@ -25,6 +25,10 @@ impl Simulator for NetworkModel {
         self.initial().count()
     }
 
+    fn likely_cases(&self) -> usize {
+        self.people()
+    }
+
     fn run<O: Observer>(&self, draw: Draw, observer: &mut O) -> usize {
         let mut outbreak = Outbreak {
             model: self,
@@ -33,17 +37,25 @@ impl Simulator for NetworkModel {
             queue: Queue::default(),
             cases: 0,
         };
+        for node in self.contacts().immune() {
+            outbreak.infected.insert(node);
+        }
         let initial = outbreak
             .infected
             .start(self.initial(), self.people(), &mut outbreak.stream);
         for node in initial {
             observer.observe(outbreak.infect(node, 0.0));
         }
-        while let Some(next) = outbreak.next() {
+        while !observer.has_seen_enough()
+            && let Some(next) = outbreak.next()
+        {
             let (time, node) = (next.time(), next.subject());
             if next.is_removal() {
                 let case = next.detail();
                 observer.observe(Event::personal(time, EventKind::Removal, case, node));
+            } else if next.is_onset() {
+                let case = next.detail();
+                observer.observe(Event::personal(time, EventKind::Infection, case, node));
             } else if outbreak.infected.insert(node) {
                 observer.observe(outbreak.infect(node, time));
             }
@@ -72,7 +84,7 @@ impl Outbreak<'_> {
                 let event = events[index];
                 let infects = !self.infected.contains(event.subject());
                 events[kept] = event;
-                kept += usize::from(infects | event.is_removal());
+                kept += usize::from(infects | event.is_certain());
                 let neighbours =
                     network.neighbours(select_unpredictable(infects, event.subject(), 0));
                 if let (Some(first), Some(last)) = (neighbours.first(), neighbours.last()) {
@@ -86,8 +98,13 @@ impl Outbreak<'_> {
 
     /// Schedules a new case's removal, and its first contact with each neighbour before then.
     #[inline]
-    fn infect(&mut self, node: usize, time: f64) -> Event {
+    fn infect(&mut self, node: usize, exposure: f64) -> Event {
         let contacts = self.model.contacts();
+        let (mut time, mut kind) = (exposure, EventKind::Infection);
+        if let Some(latent) = self.model.latent_period() {
+            (time, kind) = (exposure + self.stream.period(&latent), EventKind::Exposure);
+            self.queue.push(Scheduled::onset(time, node, self.cases));
+        }
         let period = self.stream.period(&self.model.period()) / contacts.removal_factor(node);
         let case = self.cases;
         self.cases += 1;
@@ -110,7 +127,7 @@ impl Outbreak<'_> {
                 }
             }
         }
-        Event::personal(time, EventKind::Infection, case, node)
+        Event::personal(exposure, kind, case, node)
     }
 
     /// Lays the neighbours' periods of exposure end to end. One exponential wait then passes over

@@ -1,16 +1,22 @@
 //! Events, and what watches them.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use epifit_events::{Case, DataError};
+
 /// What happened to a person.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum EventKind {
-    /// The person became infectious. Initial infectives do so at time 0.
+    /// The person became infectious. Without a latent period, initial infectives do so at time 0.
     Infection,
     /// The person stopped being infectious.
     Removal,
+    /// The person was infected, in a model with a latent period.
+    Exposure,
 }
 
-/// One infection or removal.
+/// One exposure, infection or removal.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Event {
@@ -79,6 +85,29 @@ pub trait Observer {
 
     /// Takes note of one event.
     fn observe(&mut self, event: Event);
+
+    /// Whether the outbreak may be broken off. A few more events can still follow.
+    #[inline(always)]
+    fn has_seen_enough(&self) -> bool {
+        false
+    }
+}
+
+/// An observer that has seen enough once a flag is set.
+pub(crate) struct Stoppable<'a, O>(pub(crate) O, pub(crate) &'a AtomicBool);
+
+impl<O: Observer> Observer for Stoppable<'_, O> {
+    const NEEDS_IDENTITIES: bool = O::NEEDS_IDENTITIES;
+
+    #[inline(always)]
+    fn observe(&mut self, event: Event) {
+        self.0.observe(event);
+    }
+
+    #[inline(always)]
+    fn has_seen_enough(&self) -> bool {
+        self.1.load(Ordering::Relaxed) || self.0.has_seen_enough()
+    }
 }
 
 impl Observer for Vec<Event> {
@@ -139,35 +168,57 @@ impl Observer for Course {
 
     #[inline(always)]
     fn observe(&mut self, event: Event) {
-        self.infectious = self.infectious + 2 * usize::from(event.kind == EventKind::Infection) - 1;
+        self.infectious += usize::from(event.kind == EventKind::Infection);
+        self.infectious -= usize::from(event.kind == EventKind::Removal);
         self.peak = self.peak.max(self.infectious);
         self.duration = event.time;
     }
 }
 
-/// Keeps each case's infection and the time of its removal, in order of infection.
+/// Keeps each case's times, in order of infection.
 #[derive(Debug, Default)]
-pub(crate) struct LineList(pub(crate) Vec<Line>);
+pub(crate) struct LineList {
+    lines: Vec<Line>,
+    /// Empty without a latent period.
+    exposures: Vec<f64>,
+}
 
 #[derive(Debug)]
-pub(crate) struct Line {
-    pub(crate) person: u32,
-    pub(crate) type_index: u32,
-    pub(crate) infection: f64,
-    pub(crate) removal: f64,
+struct Line {
+    person: u32,
+    type_index: u32,
+    infection: f64,
+    removal: f64,
+}
+
+impl LineList {
+    /// Each case with its type.
+    pub(crate) fn into_cases(self) -> impl Iterator<Item = Result<(usize, Case), DataError>> {
+        let mut exposures = self.exposures.into_iter();
+        self.lines.into_iter().map(move |line| {
+            let case = Case::new(line.person as usize, line.infection, Some(line.removal))?;
+            let case = (exposures.next()).map_or(Ok(case), |time| case.with_exposure(time))?;
+            Ok((line.type_index as usize, case))
+        })
+    }
 }
 
 impl Observer for LineList {
     #[inline]
     fn observe(&mut self, event: Event) {
-        match event.kind {
-            EventKind::Infection => self.0.push(Line {
-                person: event.person as u32,
-                type_index: event.type_index as u32,
-                infection: event.time,
-                removal: event.time,
-            }),
-            EventKind::Removal => self.0[event.case].removal = event.time,
+        match (event.kind, self.lines.get_mut(event.case)) {
+            (EventKind::Removal, Some(line)) => line.removal = event.time,
+            (_, Some(line)) => line.infection = event.time,
+            (kind, None) => {
+                self.exposures
+                    .extend((kind == EventKind::Exposure).then_some(event.time));
+                self.lines.push(Line {
+                    person: event.person as u32,
+                    type_index: event.type_index as u32,
+                    infection: event.time,
+                    removal: event.time,
+                });
+            }
         }
     }
 }

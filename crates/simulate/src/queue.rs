@@ -10,6 +10,8 @@ use crate::observer::EventKind;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Scheduled(u128);
 
+const ONSET: u128 = 1 << 31;
+
 impl Scheduled {
     /// The time is not negative, so its bits sort as it does. Both numbers are below 2³¹.
     #[inline(always)]
@@ -17,6 +19,23 @@ impl Scheduled {
         let removal = u64::from(kind == EventKind::Removal);
         let label = (removal << 63) | ((subject as u64) << 32) | detail as u64;
         Self((u128::from(time.to_bits()) << 64) | u128::from(label))
+    }
+
+    /// The end of a case's latent period.
+    #[inline(always)]
+    pub(crate) fn onset(time: f64, subject: usize, case: usize) -> Self {
+        Self(Self::new(time, EventKind::Infection, subject, case).0 | ONSET)
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_onset(self) -> bool {
+        self.0 & ONSET != 0
+    }
+
+    /// Whether it befalls a known case, and so cannot be overtaken by events.
+    #[inline(always)]
+    pub(crate) fn is_certain(self) -> bool {
+        self.is_removal() | self.is_onset()
     }
 
     #[inline(always)]
@@ -38,7 +57,7 @@ impl Scheduled {
     /// Whatever else the simulator needs to know, such as the number of a case.
     #[inline(always)]
     pub(crate) fn detail(self) -> usize {
-        self.0 as u32 as usize
+        self.0 as usize & 0x7fff_ffff
     }
 }
 

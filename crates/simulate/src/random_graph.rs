@@ -7,7 +7,7 @@
 //! # Ok::<(), epifit_simulate::SimulationError>(())
 //! ```
 
-use epifit_events::{DataError, MAX_EDGES, MAX_INDIVIDUALS, Network};
+use epifit_events::{DataError, MAX_EDGES, MAX_INDIVIDUALS, Network, require_memory};
 
 use crate::error::{SimulationError, at_most};
 use crate::stream::{Draw, Purpose, Stream};
@@ -126,6 +126,13 @@ fn start(nodes: usize, degree: f64, seed: u64) -> Result<Stream, DataError> {
         )));
     }
     at_most("edges", MAX_EDGES, (nodes as f64 * degree / 2.0) as usize)?;
+    let bytes_a_node = 12 + (16.0 * degree) as usize;
+    require_memory(
+        nodes,
+        "nodes of this degree",
+        bytes_a_node,
+        "draw a smaller graph",
+    )?;
     Ok(Draw::first(seed, 0).stream(Purpose::Graph))
 }
 

@@ -1,17 +1,28 @@
 //! Numbered replicates of one model.
 
 use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use epifit_events::{
-    Case, DataError, EventHistory, MAX_INDIVIDUALS, MultitypeModel, RemovalHistory, TypedHistory,
+    DataError, EventHistory, MAX_INDIVIDUALS, MultitypeModel, RemovalHistory, TypedHistory,
+    require_memory,
 };
 use rayon::prelude::*;
 
 use crate::error::{SimulationError, at_most};
 use crate::model::{Epidemic, Model};
 use crate::multitype::lanes;
-use crate::observer::{Course, LineList, Observer, OutbreakSummary, Removals};
+use crate::observer::{Course, LineList, Observer, OutbreakSummary, Removals, Stoppable};
 use crate::stream::Draw;
+
+/// Up to this many people, memory is taken for granted.
+const FEW_PEOPLE: usize = 2_000_000;
+/// The most memory that a case takes on the way to a history, to its removal time alone, and while it
+/// waits in a queue.
+const HISTORY_BYTES: usize = 170;
+const REMOVAL_BYTES: usize = 64;
+const QUEUE_BYTES: usize = 16;
 
 /// Runs `work` for each replicate on rayon's threads, and returns the results in order.
 ///
@@ -42,6 +53,7 @@ pub struct Simulation<'a, M> {
     model: &'a M,
     seed: u64,
     min_cases: usize,
+    stop: Arc<AtomicBool>,
 }
 
 /// The search for a large enough outbreak within one replicate.
@@ -58,7 +70,14 @@ impl<'a, M: Model> Simulation<'a, M> {
             model,
             seed,
             min_cases: 0,
+            stop: Arc::default(),
         }
+    }
+
+    /// Makes the work end with [`SimulationError::Cancelled`] soon after `stop` is set.
+    #[must_use]
+    pub fn with_stop(self, stop: Arc<AtomicBool>) -> Self {
+        Self { stop, ..self }
     }
 
     /// Redraws, within each replicate, outbreaks with fewer cases, initial infectives included.
@@ -96,6 +115,14 @@ impl<'a, M: Model> Simulation<'a, M> {
         self.model
     }
 
+    #[inline]
+    pub(crate) fn check_stop(&self) -> Result<(), SimulationError> {
+        match self.stop.load(Ordering::Relaxed) {
+            true => Err(SimulationError::Cancelled),
+            false => Ok(()),
+        }
+    }
+
     pub(crate) fn first_attempt(&self, replicate: u64) -> Attempts {
         Attempts {
             draw: Draw::first(self.seed, replicate),
@@ -131,6 +158,7 @@ impl<'a, M: Model> Simulation<'a, M> {
     ) -> Result<(usize, T), SimulationError> {
         loop {
             let (cases, result) = run(attempts.draw);
+            self.check_stop()?;
             if self.keeps(cases, &mut attempts)? {
                 return Ok((cases, result));
             }
@@ -173,11 +201,11 @@ impl<M: Epidemic> Simulation<'_, M> {
         if let Some(model) = self.model.as_markov()
             && count > 2 * rayon::current_num_threads()
         {
-            let (seed, min_cases) = (self.seed, self.min_cases);
             let markov = Simulation {
                 model,
-                seed,
-                min_cases,
+                seed: self.seed,
+                min_cases: self.min_cases,
+                stop: self.stop.clone(),
             };
             return lanes::summaries(&markov, replicates, pulp::Arch::new());
         }
@@ -189,11 +217,11 @@ impl<M: Epidemic> Simulation<'_, M> {
 
     /// Every event of one replicate.
     pub fn history(&self, replicate: u64) -> Result<EventHistory, SimulationError> {
-        let lines = self.observe(replicate, LineList::default)?.0;
-        let cases = lines
-            .into_iter()
-            .map(|line| Case::new(line.person as usize, line.infection, Some(line.removal)))
-            .collect::<Result<_, _>>()?;
+        self.check_storage(HISTORY_BYTES)?;
+        let cases = self.observe(replicate, LineList::default)?.into_cases();
+        let cases = cases
+            .map(|case| Ok(case?.1))
+            .collect::<Result<_, DataError>>()?;
         Ok(EventHistory::new(self.model.people(), cases)?)
     }
 
@@ -203,33 +231,48 @@ impl<M: Epidemic> Simulation<'_, M> {
         mut new_observer: impl FnMut() -> O,
     ) -> Result<(usize, O), SimulationError> {
         if O::NEEDS_IDENTITIES || self.model.as_markov().is_none() {
-            self.check_storage()?;
+            self.check_storage(QUEUE_BYTES)?;
         }
         self.redraw(attempts, |draw| {
-            let mut observer = new_observer();
-            (self.model.run(draw, &mut observer), observer)
+            let mut observer = Stoppable(new_observer(), &self.stop);
+            (self.model.run(draw, &mut observer), observer.0)
         })
     }
 
-    fn check_storage(&self) -> Result<(), DataError> {
+    fn check_storage(&self, bytes_a_case: usize) -> Result<(), DataError> {
         let what = "people, other than in summaries with exponential periods,";
-        at_most(what, MAX_INDIVIDUALS, self.model.people())
+        at_most(what, MAX_INDIVIDUALS, self.model.people())?;
+        self.check_memory(bytes_a_case)
+    }
+
+    fn check_memory(&self, bytes_a_case: usize) -> Result<(), DataError> {
+        if self.model.people() <= FEW_PEOPLE {
+            return Ok(());
+        }
+        let cure = "simulate fewer people, or ask only for `--summary`";
+        require_memory(
+            self.model.likely_cases(),
+            "likely cases",
+            bytes_a_case,
+            cure,
+        )
     }
 }
 
 impl Simulation<'_, MultitypeModel> {
     /// Every event of one replicate, with each case's type.
     pub fn typed_history(&self, replicate: u64) -> Result<TypedHistory, SimulationError> {
-        let lines = self.observe(replicate, LineList::default)?.0;
-        let cases = lines
-            .into_iter()
-            .map(|line| (line.type_index as usize, line.infection, Some(line.removal)));
-        Ok(TypedHistory::new(self.model.population().clone(), cases)?)
+        self.check_storage(HISTORY_BYTES)?;
+        let cases = self.observe(replicate, LineList::default)?.into_cases();
+        let mut fault = Ok(());
+        let sound = cases.map_while(|case| case.map_err(|error| fault = Err(error)).ok());
+        let history = TypedHistory::from_cases(self.model.population().clone(), sound);
+        Ok(fault.and(history)?)
     }
 
     /// Only the removals of one replicate, with no initial infective marked.
     pub fn removal_history(&self, replicate: u64) -> Result<RemovalHistory, SimulationError> {
-        self.check_storage()?;
+        self.check_memory(REMOVAL_BYTES)?;
         let removals = self.observe(replicate, Removals::default)?.0;
         let population = self.model.population().clone();
         Ok(RemovalHistory::new(population, removals, None)?)

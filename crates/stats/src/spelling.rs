@@ -29,9 +29,10 @@ pub enum Spelling {
 }
 
 /// The options that take no value, and are set to true in R and Python.
-const SWITCHES: [&str; 14] = [
+const SWITCHES: [&str; 15] = [
     "affected-only",
     "all-rows",
+    "cases-only",
     "common-escape",
     "compare",
     "equal-infectivity",

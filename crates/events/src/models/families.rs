@@ -17,6 +17,7 @@ pub struct FamilyModel {
     /// g(f) for each size f that occurs.
     weights: BTreeMap<usize, f64>,
     period: InfectiousPeriod,
+    latent_period: Option<InfectiousPeriod>,
     initial: InitialInfectives,
 }
 
@@ -50,6 +51,7 @@ impl FamilyModel {
             within_rate: checked_rate("the within-group rate", within_rate)?,
             weights,
             period,
+            latent_period: None,
             initial: InitialInfectives::Random(1),
         })
     }
@@ -60,6 +62,22 @@ impl FamilyModel {
             initial: initial.checked(self.groups.people())?,
             ..self
         })
+    }
+
+    /// Adds a latent period, between a person's exposure and the start of their infectiousness.
+    /// The initial infectives are then exposed at time 0.
+    #[must_use]
+    pub fn with_latent_period(self, period: InfectiousPeriod) -> Self {
+        Self {
+            latent_period: Some(period),
+            ..self
+        }
+    }
+
+    /// The latent period, if there is one.
+    #[inline]
+    pub fn latent_period(&self) -> Option<InfectiousPeriod> {
+        self.latent_period
     }
 
     /// The families.

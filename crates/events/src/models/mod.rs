@@ -1,10 +1,12 @@
 //! The checked parameters of the models in which events have times.
 
+mod contact_matrix;
 mod families;
 mod initial;
 mod multitype;
 mod network;
 
+pub use contact_matrix::ContactMatrix;
 pub use families::FamilyModel;
 pub use initial::InitialInfectives;
 pub use multitype::MultitypeModel;

@@ -12,6 +12,7 @@ pub struct NetworkModel {
     contacts: ContactNetwork,
     contact_rate: f64,
     period: InfectiousPeriod,
+    latent_period: Option<InfectiousPeriod>,
     initial: InitialInfectives,
 }
 
@@ -23,9 +24,9 @@ impl NetworkModel {
         period: InfectiousPeriod,
     ) -> Result<Self, DataError> {
         let nodes = contacts.network().node_count();
-        if nodes == 0 {
+        if contacts.susceptible_count() == 0 {
             return Err(DataError::Invalid(
-                "the network is empty; it needs at least one node".into(),
+                "the network is empty; it needs at least one node that is not immune".into(),
             ));
         }
         for node in 0..nodes {
@@ -45,16 +46,42 @@ impl NetworkModel {
             contacts,
             contact_rate: checked_rate("the contact rate", contact_rate)?,
             period,
+            latent_period: None,
             initial: InitialInfectives::Random(1),
         })
     }
 
     /// Sets who starts the outbreak.
     pub fn with_initial(self, initial: InitialInfectives) -> Result<Self, DataError> {
-        Ok(Self {
-            initial: initial.checked(self.contacts.network().node_count())?,
+        let initial = initial.checked(self.contacts.network().node_count())?;
+        let is_possible = match &initial {
+            InitialInfectives::People(chosen) => {
+                !chosen.iter().any(|&it| self.contacts.is_immune(it))
+            }
+            _ => initial.count() <= self.contacts.susceptible_count(),
+        };
+        if !is_possible {
+            return Err(DataError::Invalid(
+                "the initial infectives must be found among those who are not immune; start with fewer, or with others".into(),
+            ));
+        }
+        Ok(Self { initial, ..self })
+    }
+
+    /// Adds a latent period, between a person's exposure and the start of their infectiousness.
+    /// The initial infectives are then exposed at time 0.
+    #[must_use]
+    pub fn with_latent_period(self, period: InfectiousPeriod) -> Self {
+        Self {
+            latent_period: Some(period),
             ..self
-        })
+        }
+    }
+
+    /// The latent period, if there is one.
+    #[inline]
+    pub fn latent_period(&self) -> Option<InfectiousPeriod> {
+        self.latent_period
     }
 
     /// The network and its individual factors.

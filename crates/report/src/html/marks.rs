@@ -13,7 +13,7 @@ const SIDE: f64 = 1000.0;
 /// With more dots than this, those that overlap are drawn once.
 const MOST_DOTS: usize = 2000;
 /// The most intervals, cells or links of one series.
-const MOST_SHAPES: usize = 10_000;
+const MOST_SHAPES: usize = 6000;
 
 /// A point as fractions of the x and y axes.
 type Spot = (f64, f64);

@@ -2,8 +2,9 @@
 
 use ndarray::Array2;
 
+use super::DeterministicLimit;
 use super::equations::Point;
-use super::trajectory::Trajectory;
+use super::solution::Solution;
 use crate::error::SimulationError;
 
 /// The nodes on [−1, 1] and weights of the four-point Gauss–Legendre rule, whose order exceeds a step's.
@@ -26,9 +27,12 @@ pub struct LimitInformation {
 }
 
 impl LimitInformation {
-    pub(super) fn along(trajectory: &Trajectory) -> Result<Self, SimulationError> {
-        let (limit, types) = (&trajectory.limit, &trajectory.equations.0);
-        let (count, scale) = (types.len(), limit.final_pressure);
+    pub(super) fn along(
+        limit: &DeterministicLimit,
+        solution: &Solution,
+    ) -> Result<Self, SimulationError> {
+        let types = &solution.equations.0;
+        let (count, scale) = (types.len(), limit.final_pressure());
         let mean_period = types[0].mean_period;
         if types.iter().any(|kind| kind.mean_period != mean_period) {
             return Err(SimulationError::Unavailable(
@@ -40,7 +44,7 @@ impl LimitInformation {
                 "nobody is infected, so the outbreak says nothing about transmission",
             ));
         }
-        let mut matrix = integrals(trajectory);
+        let mut matrix = integrals(solution);
         let susceptibility: Vec<f64> = types
             .iter()
             .map(|kind| kind.susceptibility * scale)
@@ -87,8 +91,8 @@ impl LimitInformation {
 }
 
 /// ∫ ι_i ι_j βᵀσ / αᵀι in the block of α by α, and ∫ σ_i ι_j in that of β by α.
-fn integrals(trajectory: &Trajectory) -> Array2<f64> {
-    let equations = &trajectory.equations;
+fn integrals(solution: &Solution) -> Array2<f64> {
+    let equations = &solution.equations;
     let count = equations.0.len();
     let mut sums = Array2::zeros((2 * count, 2 * count));
     let mut add = |point: Point, weight: f64| {
@@ -108,11 +112,11 @@ fn integrals(trajectory: &Trajectory) -> Array2<f64> {
             }
         }
     };
-    for pair in trajectory.points.windows(2) {
+    for pair in solution.points.windows(2) {
         let half = (pair[1].time - pair[0].time) / 2.0;
         for (node, weight) in GAUSS_LEGENDRE {
             let time = pair[0].time + half * (1.0 + node);
-            add(trajectory.point_at(time), half * weight);
+            add(solution.point_at(time), half * weight);
         }
     }
     sums

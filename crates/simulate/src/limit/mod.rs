@@ -1,11 +1,15 @@
 //! The multitype epidemic in a very large population (Britton 1998, section 3.3).
 //!
 //! All of it turns on the pressure Λ(t) = ∫ αᵀι, since a susceptible of type i escapes with
-//! probability exp(−β_i Λ).
+//! probability exp(−β_i Λ). With a contact matrix each type has a pressure of its own. A latent period
+//! changes the course, but not the outcome.
 
 mod equations;
 mod information;
+mod renewal;
+mod solution;
 mod trajectory;
+mod uneven;
 
 use epifit_events::MultitypeModel;
 
@@ -33,8 +37,8 @@ pub struct DeterministicLimit {
     model: MultitypeModel,
     from_initial: bool,
     types: Vec<TypeShare>,
-    /// Λ(∞).
-    final_pressure: f64,
+    /// Each type's Λ(∞).
+    final_pressures: Vec<f64>,
 }
 
 /// One type's rates, and its shares of the whole population at the start.
@@ -95,10 +99,15 @@ impl DeterministicLimit {
         };
         let types: Vec<_> = (0..sizes.len()).map(share).collect();
         let spreads = from_initial || is_above_threshold(model);
+        let final_pressures = match model.contact_matrix() {
+            _ if !spreads => vec![0.0; types.len()],
+            Some(_) => uneven::final_pressures(model, &types),
+            None => vec![final_pressure(&types); types.len()],
+        };
         Self {
             model: model.clone(),
             from_initial,
-            final_pressure: if spreads { final_pressure(&types) } else { 0.0 },
+            final_pressures,
             types,
         }
     }
@@ -115,18 +124,28 @@ impl DeterministicLimit {
 
     /// The fraction of all people who are ever infected, initial infectives included.
     pub fn attack_rate(&self) -> f64 {
-        let cases = |share: &TypeShare| share.cases_at(self.final_pressure);
-        self.types.iter().map(cases).sum::<f64>().min(1.0)
+        let cases = |(share, &pressure): (&TypeShare, &f64)| share.cases_at(pressure);
+        self.types
+            .iter()
+            .zip(&self.final_pressures)
+            .map(cases)
+            .sum::<f64>()
+            .min(1.0)
     }
 
     /// The same within each type: the solution p of (3.9).
     /// For an empty type it is the risk that one such person would run.
     pub fn attack_rates(&self) -> Vec<f64> {
-        let rate = |share: &TypeShare| match share.susceptible + share.infectious {
-            0.0 => -(-share.susceptibility * self.final_pressure).exp_m1(),
-            size => share.cases_at(self.final_pressure) / size,
-        };
-        self.types.iter().map(rate).collect()
+        let rate =
+            |(share, &pressure): (&TypeShare, &f64)| match share.susceptible + share.infectious {
+                0.0 => -(-share.susceptibility * pressure).exp_m1(),
+                size => share.cases_at(pressure) / size,
+            };
+        self.types
+            .iter()
+            .zip(&self.final_pressures)
+            .map(rate)
+            .collect()
     }
 
     /// The chance that the model's initial infectives start a major outbreak, which is the chance
@@ -136,29 +155,45 @@ impl DeterministicLimit {
         if !is_above_threshold(model) {
             return 0.0;
         }
-        let proportions = model.population().proportions();
-        let exposure = |i: usize| proportions[i] * model.susceptibility()[i];
-        let types = 0..proportions.len();
-        // `rate` is Σ π_i β_i × P(a case of type i starts a line that survives).
-        let survival = |i: usize, rate: f64| {
-            model.periods()[i].transmission_probability(model.infectivity()[i] * rate)
+        let survival = match model.contact_matrix() {
+            Some(_) => uneven::survival(model),
+            None => survival(model),
         };
-        let implied =
-            |rate| -> f64 { types.clone().map(|i| exposure(i) * survival(i, rate)).sum() };
-        let most = types.clone().map(exposure).sum();
-        let rate = last_where(0.0, most, |rate| implied(rate) >= rate);
-        let log_extinction: f64 = types
-            .filter(|&i| model.initial()[i] > 0)
-            .map(|i| model.initial()[i] as f64 * (-survival(i, rate)).ln_1p())
+        let log_extinction: f64 = (model.initial().iter().zip(survival))
+            .filter(|(count, _)| **count > 0)
+            .map(|(&count, survival)| count as f64 * (-survival).ln_1p())
             .sum();
         log_extinction.exp_m1().abs()
     }
 
     /// The course of the outbreak, from the differential equations (3.8).
-    /// They need exponential periods, and an outbreak.
+    ///
+    /// # Errors
+    ///
+    /// Unless the infectious periods are exponential, and there is an outbreak.
     pub fn trajectory(&self) -> Result<Trajectory, SimulationError> {
         Trajectory::solve(self)
     }
+
+    /// Λ(∞) under even mixing.
+    fn final_pressure(&self) -> f64 {
+        self.final_pressures[0]
+    }
+}
+
+/// By type, under even mixing: the chance that one case starts a line that survives.
+fn survival(model: &MultitypeModel) -> Vec<f64> {
+    let proportions = model.population().proportions();
+    let exposure = |i: usize| proportions[i] * model.susceptibility()[i];
+    let types = 0..proportions.len();
+    // `rate` is Σ π_i β_i × P(a case of type i starts a line that survives).
+    let survival = |i: usize, rate: f64| {
+        model.periods()[i].transmission_probability(model.infectivity()[i] * rate)
+    };
+    let implied = |rate| -> f64 { types.clone().map(|i| exposure(i) * survival(i, rate)).sum() };
+    let most = types.clone().map(exposure).sum();
+    let rate = last_where(0.0, most, |rate| implied(rate) >= rate);
+    types.map(|i| survival(i, rate)).collect()
 }
 
 /// Whether R0 exceeds 1 by more than its own rounding error.

@@ -1,13 +1,11 @@
 //! The deterministic course of an outbreak.
 
-use super::equations::{Equations, ORDER, Point};
-use super::{DeterministicLimit, LimitInformation, TypeShare, last_where};
+use super::renewal::Renewal;
+use super::solution::Solution;
+use super::{DeterministicLimit, LimitInformation};
 use crate::error::SimulationError;
 
-const MAX_STEPS: usize = 20_000;
 const MAX_CURVE_POINTS: usize = 100_000;
-/// The solution starts and ends where this fraction of the outbreak lies beyond it.
-const NEGLIGIBLE: f64 = 1e-13;
 
 /// The solution of the differential equations, from [`DeterministicLimit::trajectory`].
 ///
@@ -15,21 +13,26 @@ const NEGLIGIBLE: f64 = 1e-13;
 /// is when one person is infectious, or a tenth as many as at the peak if that comes first.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Trajectory {
-    pub(super) limit: DeterministicLimit,
-    pub(super) equations: Equations,
-    /// The ends of the solver's steps.
-    pub(super) points: Vec<Point>,
+    limit: DeterministicLimit,
+    course: Course,
     /// The solver's time at time 0.
     origin: f64,
 }
 
-/// Each type's susceptible, infectious and removed people, as fractions of the whole population.
+#[derive(Debug, Clone, PartialEq)]
+enum Course {
+    Markov(Solution),
+    Renewal(Renewal),
+}
+
+/// Each type's susceptible, exposed, infectious and removed people, as fractions of the whole population.
 #[derive(Debug, Clone, PartialEq)]
 pub struct LimitState {
-    time: f64,
-    susceptible: Vec<f64>,
-    infectious: Vec<f64>,
-    removed: Vec<f64>,
+    pub(super) time: f64,
+    pub(super) susceptible: Vec<f64>,
+    pub(super) exposed: Vec<f64>,
+    pub(super) infectious: Vec<f64>,
+    pub(super) removed: Vec<f64>,
 }
 
 impl LimitState {
@@ -41,6 +44,11 @@ impl LimitState {
     /// σ.
     pub fn susceptible(&self) -> &[f64] {
         &self.susceptible
+    }
+
+    /// Those in their latent period.
+    pub fn exposed(&self) -> &[f64] {
+        &self.exposed
     }
 
     /// ι.
@@ -57,8 +65,8 @@ impl LimitState {
 /// The moment at which the most people are infectious.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Peak {
-    time: f64,
-    infectious: f64,
+    pub(super) time: f64,
+    pub(super) infectious: f64,
 }
 
 impl Peak {
@@ -75,7 +83,12 @@ impl Peak {
 
 impl Trajectory {
     pub(super) fn solve(limit: &DeterministicLimit) -> Result<Self, SimulationError> {
-        if !limit.model.is_markov() {
+        if !limit
+            .model
+            .periods()
+            .iter()
+            .all(|period| period.is_exponential())
+        {
             return Err(SimulationError::Unavailable(
                 "the course of an outbreak is predicted only for exponential periods; simulate it for others",
             ));
@@ -85,46 +98,37 @@ impl Trajectory {
                 "there is no major outbreak, since R0 is not above 1; give initial infectives to follow a fading one",
             ));
         }
-        let equations = Equations(limit.types.clone());
-        // The reproduction number is known only to rounding, and growth depends on its distance from 1.
-        let distance = (equations.reproduction(0.0) - 1.0)
-            .abs()
-            .max(1.0 - equations.reproduction(limit.final_pressure));
-        let tolerance = (1e-14 / distance).clamp(1e-11, 1e-5);
-        // The method loses order when periods differ a millionfold; six digits are then within reach.
-        let points = [tolerance, tolerance.max(1e-7)].into_iter()
-.find_map(|tolerance| integrate(&equations, start(limit, distance), tolerance)).ok_or(
-            SimulationError::Unavailable(
-                "the course of this outbreak cannot be followed, since R0 is within rounding of 1 or the rates differ too widely; simulate it instead",
-            ),
-        )?;
+        let course = match limit.model.is_markov() {
+            true => Course::Markov(Solution::solve(limit)?),
+            false => Course::Renewal(Renewal::solve(limit)?),
+        };
         let mut trajectory = Self {
             limit: limit.clone(),
-            equations,
-            points,
+            course,
             origin: 0.0,
         };
         if !limit.from_initial {
-            trajectory.origin = trajectory.time_of_one_infective();
+            // Near the threshold there may never be a whole infective, so stop at a tenth of the peak.
+            let one_person = 1.0 / limit.model.population().total() as f64;
+            let share = one_person.min(0.1 * trajectory.peak().infectious);
+            trajectory.origin = match &trajectory.course {
+                Course::Markov(solution) => solution.time_of(share),
+                Course::Renewal(renewal) => renewal.time_of(share),
+            };
         }
         Ok(trajectory)
     }
 
     /// The highest number infectious, all types together.
     pub fn peak(&self) -> Peak {
-        let rising = |point: &Point| {
-            let slopes = self.equations.slopes(point.pressure, &point.infectious);
-            slopes.sum::<f64>() > 0.0
+        let peak = match &self.course {
+            Course::Markov(solution) => solution.peak(),
+            Course::Renewal(renewal) => renewal.peak(),
         };
-        let summits = (self.points.windows(2))
-            .filter(|pair| rising(&pair[0]) && !rising(&pair[1]))
-            .map(|pair| last_where(pair[0].time, pair[1].time, |t| rising(&self.point_at(t))));
-        let peak_at = |time| Peak {
-            time: time - self.origin,
-            infectious: self.point_at(time).total_infectious(),
-        };
-        let higher = |a: Peak, b: Peak| if b.infectious > a.infectious { b } else { a };
-        summits.map(peak_at).fold(peak_at(self.origin), higher)
+        Peak {
+            time: peak.time - self.origin,
+            ..peak
+        }
     }
 
     /// The state at evenly spaced round times, from 0 until the number infectious has fallen to a
@@ -133,13 +137,12 @@ impl Trajectory {
     pub fn curve(&self, points: usize) -> Vec<LimitState> {
         let floor = 1e-3 * self.peak().infectious;
         let nearly_all = 0.999 * self.limit.attack_rate();
-        let is_over = |point: &&Point| {
-            let types = self.equations.0.iter();
-            let cases: f64 = types.map(|kind| kind.cases_at(point.pressure)).sum();
-            point.total_infectious() < floor && cases > nearly_all
+        let is_over = |infectious: f64, cases: f64| infectious < floor && cases > nearly_all;
+        let end = match &self.course {
+            Course::Markov(solution) => solution.end(is_over),
+            Course::Renewal(renewal) => renewal.end(is_over),
         };
-        let end = self.points.iter().rev().take_while(is_over).last();
-        let length = end.unwrap_or(self.last()).time - self.origin;
+        let length = end - self.origin;
         let least_spacing = length / (points.clamp(2, MAX_CURVE_POINTS) - 1) as f64;
         let power = least_spacing.log10().floor() as i32;
         // Dividing by a whole power of ten gives times that print briefly.
@@ -157,105 +160,23 @@ impl Trajectory {
     }
 
     /// Σ_d, the information that complete observation gives for each person in the population.
-    /// It needs one period for all types, and someone to be infected.
+    ///
+    /// # Errors
+    ///
+    /// Unless mixing is even, all types share one period and have no latent one, and someone is infected.
     pub fn information(&self) -> Result<LimitInformation, SimulationError> {
-        LimitInformation::along(self)
+        match &self.course {
+            Course::Markov(solution) => LimitInformation::along(&self.limit, solution),
+            Course::Renewal(_) => Err(SimulationError::Unavailable(
+                "the information is known only for even mixing with no latent period",
+            )),
+        }
     }
 
     fn state_at(&self, time: f64) -> LimitState {
-        let point = self.point_at(self.origin + time);
-        let infectious: Vec<f64> = point
-            .infectious
-            .iter()
-            .map(|share| share.max(0.0))
-            .collect();
-        let types = self.equations.0.iter();
-        let removed = |(kind, share): (&TypeShare, _)| kind.cases_at(point.pressure) - share;
-        LimitState {
-            time,
-            susceptible: (types
-                .clone()
-                .map(|kind| kind.susceptible_at(point.pressure)))
-            .collect(),
-            removed: (types.zip(&infectious).map(|pair| removed(pair).max(0.0))).collect(),
-            infectious,
+        match &self.course {
+            Course::Markov(solution) => solution.state_at(time, self.origin),
+            Course::Renewal(renewal) => renewal.state_at(time, self.origin),
         }
     }
-
-    /// The state at a time of the solver, by part of the step that covers it.
-    pub(super) fn point_at(&self, time: f64) -> Point {
-        let next = self.points.partition_point(|point| point.time <= time);
-        match self.points.get(next) {
-            Some(_) => self.equations.step(&self.points[next.max(1) - 1], time).0,
-            None => self.last().clone(),
-        }
-    }
-
-    fn last(&self) -> &Point {
-        &self.points[self.points.len() - 1]
-    }
-
-    /// Near the threshold there may never be a whole infective, so stop at a tenth of the peak.
-    fn time_of_one_infective(&self) -> f64 {
-        let one_person = 1.0 / self.limit.model.population().total() as f64;
-        let share = one_person.min(0.1 * self.peak().infectious);
-        let is_earlier = |point: &Point| point.total_infectious() < share;
-        let later = self.points.iter().find(|point| !is_earlier(point));
-        last_where(0.0, later.unwrap_or(self.last()).time, |time| {
-            is_earlier(&self.point_at(time))
-        })
-    }
-}
-
-/// The initial infectives, or for a major outbreak the shares π_i β_i ε.
-fn start(limit: &DeterministicLimit, distance_from_threshold: f64) -> Point {
-    let present = limit.types.iter().filter(|kind| kind.susceptible > 0.0);
-    let scale = present.fold(limit.final_pressure, |scale, kind| {
-        scale.min(1.0 / kind.susceptibility)
-    });
-    let epsilon = NEGLIGIBLE * scale * distance_from_threshold.min(1.0);
-    let share = |kind: &TypeShare| match limit.from_initial {
-        true => kind.infectious,
-        false => kind.susceptible * kind.susceptibility * epsilon,
-    };
-    Point {
-        time: 0.0,
-        pressure: 0.0,
-        infectious: limit.types.iter().map(share).collect(),
-    }
-}
-
-/// Steps that each keep the relative error within `tolerance`, until the outbreak is over.
-fn integrate(equations: &Equations, start: Point, tolerance: f64) -> Option<Vec<Point>> {
-    let periods = equations.0.iter().map(|kind| kind.mean_period);
-    let mut length = 0.01 * periods.fold(f64::MAX, f64::min) / (1.0 + equations.reproduction(0.0));
-    let mut highest = start.infectious.clone();
-    let mut points = vec![start];
-    for _ in 0..MAX_STEPS {
-        let from = points.last()?;
-        let (next, errors) = equations.step(from, from.time + length);
-        let sizes = (next.infectious.iter().zip(&highest))
-            .map(|(share, highest)| share.abs() + NEGLIGIBLE * highest)
-            .chain([next.pressure.abs()]);
-        let excess: f64 = (errors.iter().zip(sizes))
-            .map(|(error, size)| error.abs() / (tolerance * size + f64::MIN_POSITIVE))
-            .sum();
-        length *= match 0.8 * excess.powf(-1.0 / ORDER as f64) {
-            factor @ 0.1.. => factor.min(4.0),
-            _ => 0.1,
-        };
-        if excess <= 1.0 {
-            let mut has_faded = true;
-            for (highest, &share) in highest.iter_mut().zip(&next.infectious) {
-                *highest = highest.max(share);
-                has_faded &= share <= NEGLIGIBLE * *highest;
-            }
-            let can_return = equations.reproduction(next.pressure) > 1.0 && next.pressure > 0.0;
-            points.push(next);
-            if has_faded && !can_return {
-                return Some(points);
-            }
-        }
-    }
-    None
 }

@@ -24,6 +24,9 @@ use crate::variates::{ln, open_unit};
 /// Enough to hide the latency of a step, and few enough that the last outbreaks waste little.
 const LANES: usize = 8;
 
+/// A few milliseconds, after which the caller may stop the work.
+const STEPS_BETWEEN_CHECKS: u32 = 1 << 15;
+
 type Lanes<T = f64> = [T; LANES];
 
 /// The summaries of these replicates, in order.
@@ -90,6 +93,7 @@ fn run_lanes(
     }
     let mut finished = Vec::new();
     while running.iter().any(Option::is_some) {
+        simulation.check_stop()?;
         instructions.dispatch(&mut batch);
         for lane in 0..LANES {
             let (Some(attempts), Some(summary)) = (&mut running[lane], batch.ended(lane)) else {
@@ -180,7 +184,7 @@ impl Batch {
     }
 }
 
-/// Advances every lane until an outbreak ends.
+/// Advances every lane until an outbreak ends, or it is time to check for a stop.
 impl WithSimd for &mut Batch {
     type Output = ();
 
@@ -198,7 +202,7 @@ impl WithSimd for &mut Batch {
 impl Totals {
     #[inline(always)]
     fn advance_until_one_ends(&mut self, types: &mut [TypeLanes]) {
-        loop {
+        for _ in 0..STEPS_BETWEEN_CHECKS {
             self.step(types);
             let mut has_ended = false;
             for lane in 0..LANES {

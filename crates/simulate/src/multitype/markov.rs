@@ -35,19 +35,19 @@ fn run_from<O: Observer>(
 ) -> usize {
     let types = types.as_mut();
     let mut roll = O::NEEDS_IDENTITIES.then(|| Roll::new(types.len(), draw));
-    let mut report = |time, kind, index| {
+    let mut report = |observer: &mut O, time, kind, index| {
         let case = roll.as_mut().map_or(0, |roll| roll.identify(kind, index));
         observer.observe(Event::typed(time, kind, case, index));
     };
     let mut cases = 0;
     for index in initial_types(model) {
-        report(0.0, EventKind::Infection, index);
+        report(observer, 0.0, EventKind::Infection, index);
         cases += 1;
     }
     let mut stream = draw.stream(Purpose::Events);
     let (mut time, mut removed) = (0.0, 0);
     let (mut draws, instructions) = (Draws::default(), Arch::new());
-    loop {
+    while !observer.has_seen_enough() {
         for (wait, point) in draws.waits.iter_mut().zip(&mut draws.points) {
             (*wait, *point) = (stream.uniform(), stream.uniform());
         }
@@ -58,12 +58,13 @@ fn run_from<O: Observer>(
             cases += usize::from(is_infection);
             removed += usize::from(!is_infection);
             let kind = select_unpredictable(is_infection, EventKind::Infection, EventKind::Removal);
-            report(time, kind, index);
+            report(observer, time, kind, index);
             if removed == cases {
                 return cases;
             }
         }
     }
+    cases
 }
 
 /// The random numbers of the next few events, whose logarithms are then taken in vectors.

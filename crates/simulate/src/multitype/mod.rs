@@ -1,4 +1,4 @@
-//! The simulators for an evenly mixing population of several types.
+//! The simulators for a mixing population of several types.
 
 mod general;
 pub(crate) mod lanes;
@@ -6,6 +6,7 @@ mod markov;
 
 use epifit_events::MultitypeModel;
 
+use crate::limit::DeterministicLimit;
 use crate::model::sealed::{Sealed, Simulator};
 use crate::model::{Epidemic, Model};
 use crate::observer::Observer;
@@ -31,6 +32,10 @@ impl Simulator for MultitypeModel {
         } else {
             general::run(self, draw, observer)
         }
+    }
+
+    fn likely_cases(&self) -> usize {
+        (DeterministicLimit::from_initial(self).attack_rate() * self.people() as f64) as usize
     }
 
     fn as_markov(&self) -> Option<&MultitypeModel> {

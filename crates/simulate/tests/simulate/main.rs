@@ -3,7 +3,9 @@
 #![allow(clippy::unwrap_used, reason = "this is test code")]
 
 mod final_sizes;
+mod latency;
 mod limit;
+mod mixing;
 mod refusals;
 mod replicates;
 mod times;
