@@ -264,3 +264,24 @@ fn a_stopped_search_says_so() {
     let again = maximise(&progress.watch(&model), &[vec![0.0, 0.0]]);
     assert_eq!(again, Err(FitError::Cancelled));
 }
+
+#[test]
+fn a_column_of_many_numbers_has_its_closed_form_and_its_limit() {
+    let ages: Vec<f64> = (0..200).map(f64::from).collect();
+    let means: Vec<f64> = ages.iter().map(|age| 3.0 * 1.01f64.powf(*age)).collect();
+    let summary = regress(&[("age", &[], &ages)], &means);
+    assert_relative_eq!(parts(&summary, "rate")[1], 3.0, epsilon = 1e-5);
+    assert_relative_eq!(
+        parts(&summary, "relative_risk[age]")[1],
+        1.01,
+        epsilon = 1e-7
+    );
+
+    let only_the_youngest: Vec<f64> = ages
+        .iter()
+        .map(|&age| 6.0 * f64::from(age == 0.0))
+        .collect();
+    let summary = regress(&[("age", &[], &ages)], &only_the_youngest);
+    assert_relative_eq!(parts(&summary, "rate")[1], 6.0, epsilon = 1e-4);
+    assert_eq!(parts(&summary, "relative_risk[age]")[1], 0.0);
+}

@@ -2,22 +2,21 @@
 
 mod aliasing;
 mod effects;
+mod predictor;
 
 use std::ops::Range;
 use std::sync::Arc;
 
 pub use effects::Effects;
+use predictor::Predictor;
 
 use crate::error::FitError;
 use crate::quantity::Quantity;
 
-/// Only a row that does not count towards the mean can reach this, and it must stay finite.
-const LARGEST_LOG: f64 = 100.0;
-
 /// The coefficients of some multipliers, each the exponential of a linear predictor.
 ///
 /// The coefficients are unbounded, and take consecutive places in a likelihood's parameters. Inside the
-/// fit, numbers are centred and scaled, and each multiplier has a mean of 1. So the fitted base rate is
+/// fit, numbers are centred and scaled, and each multiplier has a mean of 1, or about 1 over many rows. So the fitted base rate is
 /// that of an average row, and stays finite when a ratio is 0 or infinite.
 /// [`log_multiplier`](Self::log_multiplier) leads back to the baseline.
 ///
@@ -97,46 +96,6 @@ impl Term {
     }
 }
 
-#[derive(Debug, Clone, PartialEq)]
-struct Predictor {
-    name: String,
-    /// Of its coefficients among the parameters.
-    places: Vec<usize>,
-    /// One row a pattern.
-    matrix: Vec<f64>,
-    /// Each pattern's share of the rows that count.
-    shares: Vec<f64>,
-}
-
-impl Predictor {
-    fn row(&self, pattern: usize) -> &[f64] {
-        &self.matrix[pattern * self.places.len()..][..self.places.len()]
-    }
-
-    fn linear(&self, row: &[f64], parameters: &[f64]) -> f64 {
-        let coefficient = |&place: &usize| parameters.get(place).copied().unwrap_or(0.0);
-        (row.iter().zip(self.places.iter().map(coefficient)))
-            .map(|(x, coefficient)| x * coefficient)
-            .sum()
-    }
-
-    fn all_linear(&self, parameters: &[f64]) -> Vec<f64> {
-        (0..self.shares.len())
-            .map(|pattern| self.linear(self.row(pattern), parameters))
-            .collect()
-    }
-
-    /// The log of the mean multiplier, before that is scaled to 1.
-    fn log_mean(&self, linear: &[f64]) -> f64 {
-        let counted = || linear.iter().zip(&self.shares).filter(|(_, s)| **s > 0.0);
-        let Some(top) = counted().map(|(x, _)| *x).reduce(f64::max) else {
-            return 0.0;
-        };
-        let sum: f64 = counted().map(|(x, share)| share * (x - top).exp()).sum();
-        top + sum.ln()
-    }
-}
-
 impl Design {
     /// The design of the multipliers with these `names`, whose coefficients start at the parameter `first`.
     ///
@@ -183,17 +142,28 @@ impl Design {
         let predictor = |(index, name): (usize, &&str)| {
             let own = || (checked.iter().zip(&columns)).filter(|(term, _)| term.predictor == index);
             let encode = |row: usize| own().flat_map(move |(term, all)| term.encode(all[row]));
-            let mut shares = vec![0.0; examples.len()];
+            let by_pattern =
+                |(_, all): (_, &&[f64])| examples.iter().map(|&row| all[row]).collect();
+            let own_columns: Vec<Vec<f64>> = own().map(by_pattern).collect();
+            let own_columns: Vec<&[f64]> = own_columns.iter().map(Vec::as_slice).collect();
+            let (row_of, own_examples) = patterns(examples.len(), &own_columns);
+            let mut shares = vec![0.0; own_examples.len()];
             for row in (0..rows).filter(|&row| counts(index, row)) {
-                shares[pattern_of[row] as usize] += 1.0;
+                shares[row_of[pattern_of[row] as usize] as usize] += 1.0;
             }
             let total = shares.iter().sum::<f64>().max(1.0);
-            Arc::new(Predictor {
-                name: (*name).to_owned(),
-                places: own().flat_map(|(term, _)| term.places.clone()).collect(),
-                matrix: examples.iter().flat_map(|&row| encode(row)).collect(),
-                shares: shares.into_iter().map(|count| count / total).collect(),
-            })
+            shares.iter_mut().for_each(|count| *count /= total);
+            let places = own().flat_map(|(term, _)| term.places.clone()).collect();
+            let matrix = own_examples
+                .iter()
+                .flat_map(|&at| encode(examples[at]))
+                .collect();
+            Arc::new(Predictor::new(
+                name,
+                places,
+                (matrix, shares),
+                (row_of, &own_examples),
+            ))
         };
         Ok(Self {
             places: first..end,
@@ -230,12 +200,7 @@ impl Design {
         let Some(predictor) = self.active(multiplier) else {
             return vec![1.0; self.patterns];
         };
-        let mut values = predictor.all_linear(parameters);
-        let log_mean = predictor.log_mean(&values);
-        for value in &mut values {
-            *value = (*value - log_mean).min(LARGEST_LOG).exp();
-        }
-        values
+        predictor.multipliers(parameters)
     }
 
     /// Writes the entries of the `score` for one multiplier's coefficients. `values` are its
@@ -250,17 +215,7 @@ impl Design {
         let Some(predictor) = self.active(multiplier) else {
             return;
         };
-        let total: f64 = slopes.iter().sum();
-        let mut sums = vec![0.0; predictor.places.len()];
-        let patterns = predictor.shares.iter().zip(values).zip(slopes);
-        for (pattern, ((share, value), slope)) in patterns.enumerate() {
-            // The second term is the change of the mean that the multiplier is divided by.
-            let weight = slope - total * share * value;
-            for (sum, x) in sums.iter_mut().zip(predictor.row(pattern)) {
-                *sum += weight * x;
-            }
-        }
-        for (&place, sum) in predictor.places.iter().zip(sums) {
+        for (&place, sum) in predictor.places.iter().zip(predictor.score(values, slopes)) {
             if let Some(entry) = score.get_mut(place) {
                 *entry = sum;
             }
@@ -285,8 +240,7 @@ impl Design {
         let predictor = self.active(multiplier).cloned();
         move |parameters: &[f64]| {
             predictor.as_ref().map_or(0.0, |predictor| {
-                let log_mean = predictor.log_mean(&predictor.all_linear(parameters));
-                predictor.linear(&row, parameters) - log_mean
+                predictor.linear(&row, parameters) - predictor.log_mean(parameters)
             })
         }
     }
