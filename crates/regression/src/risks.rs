@@ -1,0 +1,255 @@
+//! The rate and the risks of given people, as things to be estimated.
+
+use epifit_events::{CovariateValue, HouseholdMembers, Multiplier, Pair};
+use epifit_stats::{Estimate, FitError, Maximum, Quantity};
+
+use crate::options::RegressionOptions;
+use crate::parameters::{Layout, Slot};
+use crate::solver::Escape;
+
+/// Above this a hazard may be as good as infinite, and is profiled by its logarithm if need be.
+const LARGE_HAZARD: f64 = 3.0;
+
+/// What the fit says of one infective and one susceptible.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Prediction {
+    /// The chance that the infective infects the susceptible directly.
+    pub secondary_attack_rate: Estimate,
+    /// The chance that the susceptible is infected from outside.
+    pub community_risk: Estimate,
+}
+
+/// The people of a [`Pair`] as the design takes them.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct People {
+    /// For each multiplier, its columns with their numbers or the positions of their levels.
+    values: [Vec<(String, f64)>; 3],
+    size: usize,
+}
+
+impl People {
+    pub fn new(
+        data: &HouseholdMembers,
+        size: usize,
+        value: impl Fn(Multiplier, &str) -> f64,
+    ) -> Self {
+        let mut values: [Vec<_>; 3] = Default::default();
+        for (multiplier, column) in data.covariates().terms() {
+            values[multiplier.index()]
+                .push((column.name().to_owned(), value(*multiplier, column.name())));
+        }
+        Self { values, size }
+    }
+
+    /// `number` counts the pairs from 1, for messages.
+    pub fn of_pair(
+        data: &HouseholdMembers,
+        options: &RegressionOptions,
+        (number, pair): (usize, &Pair),
+    ) -> Result<Self, FitError> {
+        let refuse = |reason: String| FitError::InvalidOption(format!("pair {number} {reason}"));
+        let mut values: [Vec<_>; 3] = Default::default();
+        for (multiplier, column) in data.covariates().terms() {
+            let (name, levels) = (column.name(), column.levels());
+            let value = match pair.value(*multiplier, name) {
+                Some(&CovariateValue::Number(value)) => {
+                    Some(value).filter(|value| value.is_finite() && levels.is_empty())
+                }
+                Some(CovariateValue::Level(level)) => levels
+                    .iter()
+                    .position(|own| own == level)
+                    .map(|code| code as f64),
+                _ => None,
+            };
+            let value = value.ok_or_else(|| {
+                let whose = if *multiplier == Multiplier::Infectivity {
+                    "infective"
+                } else {
+                    "susceptible"
+                };
+                let wanted = if levels.is_empty() {
+                    "a number".to_owned()
+                } else {
+                    format!("one of the levels {}", levels.join(", "))
+                };
+                refuse(format!("needs {wanted} for the {whose}'s '{name}'"))
+            })?;
+            values[multiplier.index()].push((name.to_owned(), value));
+        }
+        let size = match (options.size_scaling, pair.household_size()) {
+            (None, _) => 2,
+            (_, Some(size @ 2..)) => size,
+            _ => {
+                return Err(refuse(
+                    "needs a household size of at least 2, since the fit has `--size-scaling`"
+                        .into(),
+                ));
+            }
+        };
+        Ok(Self { values, size })
+    }
+}
+
+/// One thing to be profiled.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Wanted {
+    /// The rate times the mean period.
+    Pressure(People),
+    /// Only with an estimated spread of the period does this need a profile of its own.
+    AttackRate(People),
+    /// The hazard from outside.
+    Outside(People),
+    Parameter(usize),
+}
+
+impl Wanted {
+    pub fn attack_rate(layout: &Layout, mut people: People) -> Self {
+        people.values[Multiplier::Exposure.index()].clear();
+        match layout.variance {
+            Slot::At(_) => Self::AttackRate(people),
+            Slot::Given(_) => Self::Pressure(people),
+        }
+    }
+
+    pub fn pressure(mut people: People) -> Self {
+        people.values[Multiplier::Exposure.index()].clear();
+        Self::Pressure(people)
+    }
+
+    /// `None` if there is no infection from outside.
+    pub fn outside(layout: &Layout, mut people: People) -> Option<Self> {
+        people.values[Multiplier::Infectivity.index()].clear();
+        layout
+            .outside
+            .place()
+            .map(|_| Self::Outside(People { size: 2, ..people }))
+    }
+
+    pub fn quantity(&self, layout: &Layout, maximum: &Maximum) -> Quantity {
+        let (base, people, other, size_term) = match self {
+            Self::Parameter(place) => return Quantity::parameter(*place),
+            Self::Outside(people) => (layout.outside, people, Multiplier::Exposure, 0.0),
+            Self::Pressure(people) | Self::AttackRate(people) => (
+                layout.pressure,
+                people,
+                Multiplier::Infectivity,
+                layout.size_term(people.size),
+            ),
+        };
+        let [first, second] = [Multiplier::Susceptibility, other].map(|multiplier| {
+            let values = people.values[multiplier.index()].iter();
+            let values: Vec<(&str, f64)> = values
+                .map(|(column, value)| (column.as_str(), *value))
+                .collect();
+            layout.design.log_multiplier(multiplier.index(), &values)
+        });
+        let (exponent, variance) = (layout.size_exponent, layout.variance);
+        let log_factor = move |at: &[f64]| first(at) + second(at) + exponent.of(at) * size_term;
+        match self {
+            Self::AttackRate(_) => {
+                let hazard = move |at: &[f64]| {
+                    // The hazard of the pair is the pressure times a factor, which stays finite at a pressure of 0.
+                    let pressure = base.hazard(at) * log_factor(at).min(200.0).exp();
+                    let shrinkage = if pressure > 0.0 {
+                        Escape::new(pressure, variance.of(at)).hazard / pressure
+                    } else {
+                        1.0
+                    };
+                    log_factor(at).min(200.0) + shrinkage.ln()
+                };
+                scaled(maximum, base, hazard)
+            }
+            _ => scaled(maximum, base, log_factor),
+        }
+    }
+
+    /// The chance of infection, from the estimate of the [`quantity`](Self::quantity).
+    pub fn chance(&self, layout: &Layout, fitted: Estimate) -> Estimate {
+        let variance = match (self, layout.variance) {
+            (Self::Pressure(_), Slot::Given(variance)) => variance,
+            _ => 0.0,
+        };
+        let escape = |load: f64| Escape::new(load.min(1e150), variance);
+        let chance = |load: f64| {
+            if load.is_finite() {
+                -(-escape(load).hazard).exp_m1()
+            } else {
+                1.0
+            }
+        };
+        fitted.transform(chance, |load| {
+            (-escape(load).hazard).exp() * escape(load).by_load
+        })
+    }
+}
+
+fn scaled(
+    maximum: &Maximum,
+    base: Slot,
+    log_factor: impl Fn(&[f64]) -> f64 + Clone + Send + Sync + 'static,
+) -> Quantity {
+    match base.hazard(maximum.parameters()) > LARGE_HAZARD {
+        true => maximum.scaled(
+            |_| 1.0,
+            move |at: &[f64]| base.hazard(at).max(f64::MIN_POSITIVE).ln() + log_factor(at),
+        ),
+        false => maximum.scaled(move |at| base.hazard(at), log_factor),
+    }
+}
+
+/// Things to be profiled, each once, and then their estimates.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Profiles {
+    wanted: Vec<Wanted>,
+    estimates: Vec<Estimate>,
+    gradients: Vec<Vec<f64>>,
+}
+
+impl Profiles {
+    /// The position at which its results will stand.
+    pub fn ask(&mut self, wanted: Wanted) -> usize {
+        self.wanted
+            .iter()
+            .position(|earlier| *earlier == wanted)
+            .unwrap_or_else(|| {
+                self.wanted.push(wanted);
+                self.wanted.len() - 1
+            })
+    }
+
+    pub fn run(
+        &mut self,
+        likelihood: &crate::RegressionLikelihood,
+        maximum: &mut Maximum,
+        options: &RegressionOptions,
+    ) -> Result<(), FitError> {
+        let quantities: Vec<Quantity> = self
+            .wanted
+            .iter()
+            .map(|wanted| wanted.quantity(likelihood.layout(), maximum))
+            .collect();
+        self.estimates =
+            maximum.estimates(likelihood, &quantities, options.level, &options.progress)?;
+        self.gradients = quantities
+            .iter()
+            .map(|quantity| maximum.gradient(quantity))
+            .collect();
+        Ok(())
+    }
+
+    pub fn estimate(&self, position: usize) -> Estimate {
+        self.estimates[position]
+    }
+
+    pub fn gradient(&self, position: usize) -> Vec<f64> {
+        self.gradients[position].clone()
+    }
+
+    /// The chance of infection at a position; exactly 0 for none.
+    pub fn chance(&self, layout: &Layout, position: Option<usize>) -> Estimate {
+        position.map_or(Estimate::point(0.0), |at| {
+            self.wanted[at].chance(layout, self.estimates[at])
+        })
+    }
+}

@@ -1,0 +1,330 @@
+//! Studies drawn from the regression model.
+
+use std::collections::BTreeMap;
+
+use epifit_events::{
+    DataError, Household, HouseholdCell, HouseholdMembers, InfectiousPeriod, Multiplier,
+};
+use epifit_simulate::Stream;
+
+use crate::accuracy::Accuracy;
+use crate::outbreak;
+use crate::solver::{Group, Kind, Source};
+
+/// A household that has no positive test in this many draws is taken never to have one.
+const MOST_ATTEMPTS: usize = 100_000;
+
+/// The true values behind a simulated study. They belong to the baseline, as in a fit.
+///
+/// ```
+/// use epifit_events::MemberStatus::{Index, Negative};
+/// use epifit_events::{Covariate, Covariates, Household, HouseholdMembers, Multiplier};
+/// use epifit_regression::RegressionModel;
+///
+/// // 100 couples, in each of which the contact of the index case is vaccinated.
+/// let couples = vec![Household::of_people("a couple", &[Index, Negative])?; 100];
+/// let vaccinated = Covariate::labelled("vaccinated", ["no", "yes"], (0..200).map(|row| row % 2))?;
+/// let covariates = Covariates::new(200).with(Multiplier::Susceptibility, vaccinated)?;
+/// let plan = HouseholdMembers::new(couples, covariates)?;
+///
+/// let model = RegressionModel::new(0.4).with_ratio(Multiplier::Susceptibility, "vaccinated=yes", 0.0);
+/// let study = model.simulate(&plan, 1, 0)?;
+/// assert!(study.households().iter().all(|couple| couple.cell().outcomes() == [[0, 0]]));
+/// # Ok::<(), epifit_events::DataError>(())
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+pub struct RegressionModel {
+    rate: f64,
+    period: InfectiousPeriod,
+    community_risk: f64,
+    size_exponent: f64,
+    ratios: Vec<(Multiplier, String, f64)>,
+    accuracy: Accuracy,
+    affected_only: bool,
+}
+
+impl RegressionModel {
+    /// This rate from one case to one member, with a constant period of 1, no infection from outside,
+    /// no effect of any covariate or of the size, and a perfect test.
+    pub fn new(rate: f64) -> Self {
+        Self {
+            rate,
+            period: InfectiousPeriod::UNIT_CONSTANT,
+            community_risk: 0.0,
+            size_exponent: 0.0,
+            ratios: Vec::new(),
+            accuracy: Accuracy::PERFECT,
+            affected_only: false,
+        }
+    }
+
+    /// The infectious period of everyone.
+    #[must_use]
+    pub fn with_period(self, period: InfectiousPeriod) -> Self {
+        Self { period, ..self }
+    }
+
+    /// The chance of infection from outside.
+    #[must_use]
+    pub fn with_community_risk(self, community_risk: f64) -> Self {
+        Self {
+            community_risk,
+            ..self
+        }
+    }
+
+    /// Divides the rate in a household of n by (n − 1) to this power.
+    #[must_use]
+    pub fn with_size_exponent(self, size_exponent: f64) -> Self {
+        Self {
+            size_exponent,
+            ..self
+        }
+    }
+
+    /// The ratio for one unit of a column of numbers, such as `age`, or for a level, such as `sex=M`.
+    #[must_use]
+    pub fn with_ratio(mut self, multiplier: Multiplier, of: &str, ratio: f64) -> Self {
+        self.ratios
+            .retain(|(on, name, _)| (*on, name.as_str()) != (multiplier, of));
+        self.ratios.push((multiplier, of.to_owned(), ratio));
+        self
+    }
+
+    /// The sensitivity and specificity of the test.
+    #[must_use]
+    pub fn with_test(self, sensitivity: f64, specificity: f64) -> Self {
+        Self {
+            accuracy: Accuracy {
+                sensitivity,
+                specificity,
+            },
+            ..self
+        }
+    }
+
+    /// Whether a household with no initial infective is drawn again until it has a positive test.
+    #[must_use]
+    pub fn with_affected_only(self, affected_only: bool) -> Self {
+        Self {
+            affected_only,
+            ..self
+        }
+    }
+
+    /// New test results for the households of `plan`, which keep their covariates, their initial
+    /// infectives and their untested members. A replicate of a seed is the same on every machine.
+    ///
+    /// # Errors
+    ///
+    /// If a value is out of its range, a ratio names no covariate of the plan, or a household that
+    /// must be affected cannot be.
+    pub fn simulate(
+        &self,
+        plan: &HouseholdMembers,
+        seed: u64,
+        replicate: u64,
+    ) -> Result<HouseholdMembers, DataError> {
+        self.check()?;
+        let people = self.people(plan)?;
+        let period = match self.period.shape() {
+            Some(shape) => InfectiousPeriod::gamma(shape, shape.recip())?,
+            None => InfectiousPeriod::UNIT_CONSTANT,
+        };
+        let (mut stream, mut households, mut rows) =
+            (Stream::new(seed, replicate), Vec::new(), Vec::new());
+        for (household, first) in plan.with_first_rows() {
+            let (cell, parts) = (household.cell(), first..first + household.parts());
+            let group = self.group(household, &people[parts.clone()]);
+            let mut outcomes = BTreeMap::new();
+            for _ in 0..cell.count() {
+                *outcomes
+                    .entry(self.results(household, &group, &period, &mut stream)?)
+                    .or_insert(0) += 1;
+            }
+            for (positives, count) in outcomes {
+                let drawn = HouseholdCell::new(
+                    cell.susceptibles().to_vec(),
+                    cell.infectives().to_vec(),
+                    positives,
+                    count,
+                )?;
+                households.push(household.with_cell(drawn.with_tested(cell.tested().to_vec())?)?);
+                rows.extend(parts.clone());
+            }
+        }
+        HouseholdMembers::new(households, plan.covariates().select(&rows)?)
+    }
+
+    fn check(&self) -> Result<(), DataError> {
+        let at_least_0 = |what, value: f64| {
+            (
+                what,
+                "be finite and at least 0",
+                value,
+                value.is_finite() && value >= 0.0,
+            )
+        };
+        let own = [
+            at_least_0("the rate", self.rate),
+            (
+                "the community risk",
+                "lie in [0, 1)",
+                self.community_risk,
+                (0.0..1.0).contains(&self.community_risk),
+            ),
+            (
+                "the size exponent",
+                "be finite",
+                self.size_exponent,
+                self.size_exponent.is_finite(),
+            ),
+        ];
+        let mut all = own.into_iter().chain(
+            self.ratios
+                .iter()
+                .map(|ratio| at_least_0("a ratio", ratio.2)),
+        );
+        match all.find(|rule| !rule.3) {
+            Some((what, allowed, value, _)) => Err(DataError::OutOfRange {
+                what,
+                allowed,
+                value,
+            }),
+            None => self
+                .accuracy
+                .fault()
+                .map_or(Ok(()), |fault| Err(DataError::Invalid(fault))),
+        }
+    }
+
+    /// The hazards of each row of covariates, in a household of two.
+    fn people(&self, plan: &HouseholdMembers) -> Result<Vec<Kind>, DataError> {
+        let mut multipliers = vec![[1.0; 3]; plan.covariates().rows()];
+        for (multiplier, name, ratio) in &self.ratios {
+            let terms = plan
+                .covariates()
+                .terms()
+                .iter()
+                .filter(|term| term.0 == *multiplier);
+            let mut matches =
+                terms.filter_map(|(_, column)| match name.strip_prefix(column.name())? {
+                    "" => column.levels().is_empty().then_some((column, None)),
+                    rest => column
+                        .levels()
+                        .iter()
+                        .position(|level| rest.strip_prefix('=') == Some(level))
+                        .map(|level| (column, Some(level))),
+                });
+            let (column, level) = matches.next().ok_or_else(|| {
+                DataError::Invalid(format!(
+                    "no column of numbers or level called '{name}' acts on {}; write a level as COLUMN=LEVEL",
+                    multiplier.name()
+                ))
+            })?;
+            for (row, &value) in multipliers.iter_mut().zip(column.values()) {
+                row[multiplier.index()] *= libm::pow(
+                    *ratio,
+                    level.map_or(value, |level| f64::from(value == level as f64)),
+                );
+            }
+        }
+        let (pressure, outside) = (
+            self.rate * self.period.mean(),
+            -libm::log1p(-self.community_risk),
+        );
+        let person = |[susceptibility, infectivity, exposure]: [f64; 3]| {
+            let kind = Kind {
+                susceptibility,
+                outside: outside * susceptibility * exposure,
+                pressure: pressure * infectivity,
+            };
+            let is_finite = (kind.susceptibility + kind.outside + kind.pressure).is_finite();
+            is_finite.then_some(kind).ok_or_else(|| {
+                DataError::Invalid(
+                    "the ratios give someone an infinite hazard; bring the numbers nearer to 0"
+                        .into(),
+                )
+            })
+        };
+        multipliers.into_iter().map(person).collect()
+    }
+
+    fn group(&self, household: &Household, people: &[Kind]) -> Group {
+        let scale = libm::pow((household.size().max(2) - 1) as f64, -self.size_exponent);
+        let kinds: Vec<Kind> = people
+            .iter()
+            .map(|&kind| Kind {
+                pressure: scale * kind.pressure,
+                ..kind
+            })
+            .collect();
+        let initial = kinds
+            .iter()
+            .zip(household.cell().infectives())
+            .filter(|(_, count)| **count > 0);
+        let sources = initial
+            .map(|(kind, &count)| Source {
+                count: count as f64,
+                pressure: kind.pressure,
+            })
+            .collect();
+        Group {
+            kinds,
+            sources,
+            variance: self.period.coefficient_of_variation().powi(2),
+        }
+    }
+
+    /// The positive tests in each part of one household.
+    fn results(
+        &self,
+        household: &Household,
+        group: &Group,
+        period: &InfectiousPeriod,
+        stream: &mut Stream,
+    ) -> Result<Vec<usize>, DataError> {
+        let cell = household.cell();
+        let selected = self.affected_only && group.sources.is_empty();
+        let seeded = selected && !self.accuracy.gives_false_positives();
+        for _ in 0..MOST_ATTEMPTS {
+            let infected = outbreak::draw(group, cell.susceptibles(), period, seeded, stream);
+            let parts = infected
+                .into_iter()
+                .zip(cell.susceptibles())
+                .zip(cell.tested());
+            let positives: Vec<usize> = parts
+                .map(|((infected, &people), &tested)| self.test(infected, (people, tested), stream))
+                .collect();
+            if !selected || positives.iter().any(|&positive| positive > 0) {
+                return Ok(positives);
+            }
+        }
+        Err(DataError::Invalid(format!(
+            "{} never has a positive test, so it cannot be among affected households; give it tested members and a community risk",
+            household.name()
+        )))
+    }
+
+    fn test(
+        &self,
+        mut infected: usize,
+        (people, tested): (usize, usize),
+        stream: &mut Stream,
+    ) -> usize {
+        if tested == people && self.accuracy == Accuracy::PERFECT {
+            return infected;
+        }
+        let is_positive = |&done: &usize| {
+            let is_case = stream.below(people - done) < infected;
+            infected -= usize::from(is_case);
+            stream.uniform()
+                < if is_case {
+                    self.accuracy.sensitivity
+                } else {
+                    1.0 - self.accuracy.specificity
+                }
+        };
+        (0..tested).filter(is_positive).count()
+    }
+}

@@ -1,0 +1,260 @@
+//! The sentences of a regression's summary.
+
+use epifit_events::{Household, HouseholdCell, Multiplier};
+use epifit_stats::Answer;
+
+use crate::accuracy::Accuracy;
+use crate::columns::Column;
+use crate::fit::RegressionFit;
+use crate::options::Setting;
+
+/// An answer names each ratio of at most this many, and otherwise each column's test.
+const MOST_RATIOS_NAMED: usize = 3;
+
+pub(super) fn answer(fit: &RegressionFit) -> Answer {
+    let terms = fit.data.covariates().terms();
+    if terms.is_empty() {
+        let household = if fit.options.size_scaling.is_some() {
+            "In a household of two, the"
+        } else {
+            "The"
+        };
+        let answer = Answer::default()
+            .text(format!(
+                "{household} chance that one case infects one member directly is "
+            ))
+            .estimate("sar");
+        return match (fit.size_exponent(), fit.options.community) {
+            (Some(_), _) => answer
+                .text(". It falls with the number of other members to the power ")
+                .estimate("size_exponent"),
+            (None, true) => answer.text(". The risk from outside is ").estimate("cpi"),
+            (None, false) => answer,
+        }
+        .text(".");
+    }
+    let mut answer = Answer::default();
+    if fit.effects().ratios().count() > MOST_RATIOS_NAMED {
+        for (position, (multiplier, column)) in terms.iter().enumerate() {
+            let lead = if position == 0 {
+                "Evidence of an effect, with the others allowed for: "
+            } else {
+                "; "
+            };
+            answer = answer.text(format!(
+                "{lead}{} on {}, ",
+                column.name(),
+                multiplier.name()
+            ));
+            answer = answer.p_value(format!("{}[{}]", multiplier.name(), column.name()));
+        }
+        return answer.text(".");
+    }
+    let contrasts = terms.iter().flat_map(|(multiplier, column)| {
+        let (name, levels) = (column.name(), column.levels());
+        let contrasts: Vec<String> = match levels.split_first() {
+            Some((first, others)) => others
+                .iter()
+                .map(|level| format!("{name} {level}, against {first},"))
+                .collect(),
+            None => vec![format!("each unit of {name}")],
+        };
+        contrasts
+            .into_iter()
+            .map(move |contrast| (multiplier.name(), contrast))
+    });
+    for (position, ((multiplier, contrast), (ratio, _))) in
+        contrasts.zip(fit.effects().ratios()).enumerate()
+    {
+        let lead = if position == 0 { "The" } else { "; the" };
+        answer = answer
+            .text(format!("{lead} relative {multiplier} for {contrast} is "))
+            .estimate(ratio);
+    }
+    answer.text(".")
+}
+
+pub(super) fn data(fit: &RegressionFit) -> Vec<String> {
+    let total = |part: &dyn Fn(&HouseholdCell) -> usize| -> usize {
+        let cells = fit.data.households().iter().map(Household::cell);
+        cells.map(|cell| cell.count() * part(cell)).sum()
+    };
+    let sum = |counts: &[usize]| counts.iter().sum::<usize>();
+    let (susceptibles, tested) = (
+        total(&|cell| sum(cell.susceptibles())),
+        total(&|cell| sum(cell.tested())),
+    );
+    let positive = total(&|cell| {
+        cell.outcomes()
+            .iter()
+            .map(|outcome| sum(outcome))
+            .min()
+            .unwrap_or(0)
+    });
+    let pooled = total(&|cell| usize::from(cell.outcomes().len() > 1));
+    let at_least = if pooled > 0 { "at least " } else { "" };
+    let found = if fit.options.accuracy == Accuracy::PERFECT {
+        "were infected"
+    } else {
+        "tested positive"
+    };
+    let lines = [
+        Some(format!(
+            "Households: {}. Susceptibles: {susceptibles}, of whom {at_least}{positive} {found}. Initial infectives: {}.",
+            fit.data.household_count(),
+            total(&|cell| sum(cell.infectives()))
+        )),
+        (tested < susceptibles)
+            .then(|| format!("Susceptibles not tested: {}.", susceptibles - tested)),
+        (pooled > 0).then(|| format!("Households known only by a pooled outcome: {pooled}.")),
+    ];
+    lines.into_iter().flatten().collect()
+}
+
+pub(super) fn model(fit: &RegressionFit) -> Vec<String> {
+    let options = &fit.options;
+    let mean = format!("{:.11e}", options.period.mean())
+        .parse()
+        .unwrap_or(options.period.mean());
+    let period = match options.period_cv {
+        None => options.period.in_words(),
+        Some(Setting::Given(cv)) => {
+            format!("gamma with mean {mean} and coefficient of variation {cv}")
+        }
+        Some(_) => format!("gamma with mean {mean} and an estimated spread"),
+    };
+    let scaling = options.size_scaling.map(|exponent| match exponent {
+        Setting::Given(exponent) => {
+            format!("In a household of n the rate is divided by (n − 1)^{exponent}.")
+        }
+        Setting::Estimated => {
+            "In a household of n the rate is divided by n − 1 to the power of the size exponent."
+                .to_owned()
+        }
+    });
+    let Accuracy {
+        sensitivity,
+        specificity,
+    } = options.accuracy;
+    let lines = [
+        Some(
+            "Exact final-size likelihood (Addy, Longini and Haber 1991) with profile intervals."
+                .to_owned(),
+        ),
+        Some(format!("Infectious period: {period}.")),
+        scaling,
+        (options.accuracy != Accuracy::PERFECT).then(|| {
+            format!("The test has sensitivity {sensitivity} and specificity {specificity}.")
+        }),
+        (!options.community).then(|| "The community risk is fixed at 0.".to_owned()),
+        options
+            .affected_only
+            .then(|| "Households were recorded only if they had a case.".to_owned()),
+        people(fit, |_| 0.0, options.size_scaling.map(|_| 2))
+            .map(|baseline| format!("Baseline: {baseline}.")),
+    ];
+    lines.into_iter().flatten().collect()
+}
+
+/// Such as "age 30, sex F, a household of 4".
+fn people(fit: &RegressionFit, value: fn(&Column) -> f64, size: Option<usize>) -> Option<String> {
+    let columns = Column::all(&fit.data);
+    let values = columns
+        .iter()
+        .map(|column| format!("{} {}", column.name(), column.show(value(column))));
+    let parts: Vec<String> = values
+        .chain(size.map(|size| format!("a household of {size}")))
+        .collect();
+    (!parts.is_empty()).then(|| parts.join(", "))
+}
+
+pub(super) fn notes(fit: &RegressionFit) -> Vec<String> {
+    let (covariates, simulated) = (fit.data.covariates(), fit.checks.simulated);
+    let reference = people(fit, |column| column.reference(), fit.estimates.median_size)
+        .filter(|_| !covariates.terms().is_empty());
+    let lists_people = fit.data.households().iter().any(Household::lists_people);
+    let notes = [
+        reference.map(|reference| format!("Each risk by level changes one thing in one person, and keeps all else at: {reference}.")),
+        (lists_people && !covariates.terms().is_empty()).then(|| {
+            "The log-likelihood and AIC compare with other regressions and with the plain fit of one type, but not with a fit of several types, \
+             which has another constant.".to_owned()
+        }),
+        (simulated > 0).then(|| {
+            format!("Households too large to list every outcome: {simulated}. Their expected cases are simulated, and the test of fit leaves them out; the estimates are exact.")
+        }),
+        fit.goodness_of_fit().p().is_none().then(|| "The fit cannot be tested: too few outcomes expect five households or more.".to_owned()),
+    ];
+    notes.into_iter().flatten().collect()
+}
+
+pub(super) fn assumptions(fit: &RegressionFit) -> Vec<String> {
+    let (options, covariates) = (&fit.options, fit.data.covariates());
+    let untested = fit
+        .data
+        .households()
+        .iter()
+        .map(Household::cell)
+        .any(|cell| cell.tested() != cell.susceptibles());
+    let is_numeric = covariates
+        .terms()
+        .iter()
+        .any(|(_, column)| column.levels().is_empty());
+    let all = [
+        (
+            true,
+            "Each household was followed until its outbreak was over, and nobody was infected twice.",
+        ),
+        (
+            !options.affected_only,
+            "Whether a household was recorded does not depend on how many of its susceptibles were infected.",
+        ),
+        (
+            options.affected_only,
+            "A household with several cases was no likelier to be recorded than one with a single case.",
+        ),
+        (
+            !covariates.terms().is_empty(),
+            "Covariates multiply the hazards, and nothing left out goes with both a covariate and the risk.",
+        ),
+        (
+            options.accuracy != Accuracy::PERFECT,
+            "The test's sensitivity and specificity are known exactly, and its errors are independent.",
+        ),
+        (
+            untested,
+            "Who went untested does not depend on who was infected.",
+        ),
+        (
+            covariates.acts_on(Multiplier::Infectivity),
+            "The initial infectives are marked rightly, and are as infectious as later cases like them.",
+        ),
+        (
+            is_numeric,
+            "Each unit of a number multiplies the hazard by the same ratio.",
+        ),
+        (
+            true,
+            "Households are independent of each other, and people with the same covariates are alike.",
+        ),
+        (
+            options.community,
+            "The community risk is the chance of infection from outside over the whole study.",
+        ),
+        (
+            options.size_scaling.is_none(),
+            "The rate between two members does not depend on the size of their household.",
+        ),
+        (
+            true,
+            "The infectious period has the same distribution for everyone. Its mean sets only the unit of the rate.",
+        ),
+        (
+            true,
+            "The secondary attack rate is the chance that one case infects one member directly; chains of cases infect more.",
+        ),
+    ];
+    all.into_iter()
+        .filter(|(applies, _)| *applies)
+        .map(|(_, text)| text.to_owned())
+        .collect()
+}

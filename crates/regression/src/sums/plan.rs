@@ -1,0 +1,261 @@
+//! Which sums over outcomes the data call for.
+//!
+//! Only people who may have been infected enter a sum. Those known to have escaped act as one
+//! susceptible, so a large household with few cases is cheap.
+
+use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
+
+use super::{Sighting, Sum, Sums};
+use crate::accuracy::{Accuracy, ln_ways};
+use crate::panels::{Alike, Composition, Panel, Tally};
+use crate::solver::{Lattice, Method, Work};
+
+/// A household whose possible cases are too many to sum over.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct TooLarge {
+    /// Its position in the data.
+    pub household: usize,
+    pub people: usize,
+    pub kinds: usize,
+}
+
+/// Sightings with the same key share one solution. Sums of one shape are neighbours, which is faster.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Key {
+    counts: Vec<usize>,
+    watches_rest: bool,
+    size: usize,
+    /// Pairs (profile, number): the possible cases, the initial infectives, and the rest.
+    members: [Vec<(usize, usize)>; 3],
+}
+
+/// Pairs (point of the lattice, chance of what was seen).
+type Chances = Vec<(usize, f64)>;
+
+pub(super) struct Planner {
+    accuracy: Accuracy,
+    constant_period: bool,
+    sums: BTreeMap<Key, (Method, Vec<(f64, Chances)>)>,
+    /// By people, tested and positive: the chance of one such result for each number infected.
+    columns: HashMap<[usize; 3], Chances>,
+    constant: f64,
+}
+
+impl Planner {
+    pub fn new(accuracy: Accuracy, constant_period: bool) -> Self {
+        Self {
+            accuracy,
+            constant_period,
+            sums: BTreeMap::new(),
+            columns: HashMap::new(),
+            constant: 0.0,
+        }
+    }
+
+    pub fn add(&mut self, panel: &Panel) -> Result<(), TooLarge> {
+        for tally in &panel.tallies {
+            self.add_results(&panel.composition, tally)?;
+        }
+        if panel.selected {
+            self.add_selection(panel)?;
+        }
+        Ok(())
+    }
+
+    fn add_results(&mut self, composition: &Composition, tally: &Tally) -> Result<(), TooLarge> {
+        let open = |(k, alike): (usize, &Alike)| match self.accuracy.misses_cases() {
+            true => alike.people,
+            false => {
+                let positive = tally.results.iter().map(|result| result.0[k]).max();
+                alike.people - alike.tested + positive.unwrap_or(0)
+            }
+        };
+        let open: Vec<usize> = composition
+            .susceptibles
+            .iter()
+            .enumerate()
+            .map(open)
+            .collect();
+        let (key, method) = self.key(composition, &open, false, tally.household)?;
+        let cleared: usize = key.members[2].iter().map(|member| member.1).sum();
+        let first_ways = tally.results[0].1;
+        self.constant +=
+            tally.count as f64 * (first_ways + cleared as f64 * self.accuracy.specificity.ln());
+        let mut chances = Vec::new();
+        for (positives, ways) in &tally.results {
+            let kinds = composition.susceptibles.iter().zip(&open).zip(positives);
+            let results = kinds.map(|((alike, &open), &positive)| {
+                [open, alike.tested + open - alike.people, positive]
+            });
+            let factor = (ways - first_ways).exp();
+            chances.extend(
+                self.product(results)
+                    .into_iter()
+                    .map(|(point, chance)| (point, factor * chance)),
+            );
+        }
+        self.sums
+            .entry(key)
+            .or_insert((method, Vec::new()))
+            .1
+            .push((tally.count as f64, chances));
+        Ok(())
+    }
+
+    /// Divides by the chance of a positive test, as a sum that stays accurate where 1 − P would not.
+    fn add_selection(&mut self, panel: &Panel) -> Result<(), TooLarge> {
+        let (composition, household) = (&panel.composition, panel.tallies[0].household);
+        // If the test misses nobody, all who were tested count as one: was any of them infected?
+        let watches_rest = !self.accuracy.misses_cases();
+        let open = |alike: &Alike| alike.people - if watches_rest { alike.tested } else { 0 };
+        let open: Vec<usize> = composition.susceptibles.iter().map(open).collect();
+        let (key, method) = self.key(composition, &open, watches_rest, household)?;
+        let mut chances = vec![1.0; key.counts.iter().map(|count| count + 1).product()];
+        if watches_rest {
+            let half = chances.len() / 2;
+            chances[..half]
+                .fill(-(composition.tested() as f64 * self.accuracy.specificity.ln()).exp_m1());
+        } else {
+            let negative = composition
+                .susceptibles
+                .iter()
+                .map(|alike| [alike.people, alike.tested, 0]);
+            self.product(negative)
+                .into_iter()
+                .for_each(|(point, chance)| chances[point] -= chance);
+        }
+        let chances = chances
+            .into_iter()
+            .enumerate()
+            .filter(|&(_, chance)| chance > 0.0)
+            .collect();
+        self.sums
+            .entry(key)
+            .or_insert((method, Vec::new()))
+            .1
+            .push((-(panel.households() as f64), chances));
+        Ok(())
+    }
+
+    /// The sum in which this many of each [`Alike`] are `open` to infection.
+    fn key(
+        &self,
+        composition: &Composition,
+        open: &[usize],
+        watches_rest: bool,
+        household: usize,
+    ) -> Result<(Key, Method), TooLarge> {
+        let members = |number: fn(usize, usize) -> usize| -> Vec<(usize, usize)> {
+            let all = composition.susceptibles.iter().zip(open);
+            all.map(|(alike, &open)| (alike.profile, number(alike.people, open)))
+                .filter(|member| member.1 > 0)
+                .collect()
+        };
+        let (cases, rest) = (
+            members(|_, open| open),
+            members(|people, open| people - open),
+        );
+        let counts: Vec<usize> = cases
+            .iter()
+            .map(|member| member.1)
+            .chain(watches_rest.then_some(1))
+            .collect();
+        let work = Work::of(&counts);
+        let too_large = TooLarge {
+            household,
+            people: work.people,
+            kinds: counts.len(),
+        };
+        let method = Method::choose(work, self.constant_period).ok_or(too_large)?;
+        let members = [cases, composition.infectives.clone(), rest];
+        Ok((
+            Key {
+                counts,
+                watches_rest,
+                size: composition.size,
+                members,
+            },
+            method,
+        ))
+    }
+
+    /// For kinds of [people, tested, positive]: the chance that just some named people test positive.
+    fn product(&mut self, kinds: impl Iterator<Item = [usize; 3]>) -> Chances {
+        let (mut product, mut stride, accuracy) = (vec![(0, 1.0)], 1, self.accuracy);
+        for kind @ [people, tested, positive] in kinds.filter(|kind| kind[0] > 0) {
+            let column = self.columns.entry(kind).or_insert_with(|| {
+                let ways = ln_ways(tested, positive).exp();
+                let chance = |infected| {
+                    (
+                        infected,
+                        accuracy.chance((people, tested), infected, positive) / ways,
+                    )
+                };
+                (0..=people)
+                    .map(chance)
+                    .filter(|&(_, chance)| chance > 0.0)
+                    .collect()
+            });
+            let extend = |&(infected, factor): &(usize, f64)| {
+                product
+                    .iter()
+                    .map(move |&(point, chance)| (point + infected * stride, chance * factor))
+            };
+            product = column.iter().flat_map(extend).collect();
+            stride *= people + 1;
+        }
+        product
+    }
+
+    /// `sizes` lists the household sizes in order.
+    pub fn finish(self, sizes: &[usize]) -> Sums {
+        let mut all = Sums {
+            constant: self.constant,
+            ..Sums::default()
+        };
+        for (key, (method, sightings)) in self.sums {
+            let lattice = match all.sums.last() {
+                Some(last) if last.lattice.counts() == key.counts => last.lattice.clone(),
+                _ => Arc::new(Lattice::new(&key.counts)),
+            };
+            let mut least = key.counts.clone();
+            for &(point, _) in sightings.iter().flat_map(|sighting| &sighting.1) {
+                let digits = least.iter_mut().zip(lattice.digits(point));
+                digits.for_each(|(least, &digit)| *least = usize::from(digit).min(*least));
+            }
+            let members = key.members.map(|members| {
+                let start = all.members.len();
+                all.members.extend(
+                    members
+                        .iter()
+                        .map(|&(profile, number)| (profile, number as f64)),
+                );
+                start..all.members.len()
+            });
+            let first = all.sightings.len();
+            for (households, chances) in sightings {
+                let start = all.chances.len();
+                all.chances.extend(chances);
+                all.sightings.push(Sighting {
+                    households,
+                    chances: start..all.chances.len(),
+                });
+            }
+            all.sums.push(Sum {
+                least: least
+                    .iter()
+                    .enumerate()
+                    .map(|(kind, least)| least * lattice.stride(kind))
+                    .sum(),
+                lattice,
+                method,
+                size: sizes.partition_point(|&size| size < key.size),
+                members,
+                watches_rest: key.watches_rest,
+                sightings: first..all.sightings.len(),
+            });
+        }
+        all
+    }
+}

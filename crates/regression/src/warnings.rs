@@ -1,0 +1,162 @@
+//! What can make a regression misleading.
+
+use epifit_stats::{Estimate, Warning, WarningCode};
+
+use crate::fit::RegressionFit;
+use crate::options::MAX_PERIOD_CV;
+
+const CASES_A_PARAMETER: usize = 5;
+
+pub(crate) fn collect(fit: &RegressionFit) -> Vec<Warning> {
+    let mut warnings = fit.effects().warnings();
+    let ascertainment = fit.checks.ascertainment.as_ref();
+    let own = [
+        boundary(fit),
+        unidentifiable(fit),
+        weakly_identified(fit),
+        several_maxima(fit),
+        few_cases(fit),
+        ascertainment.map(|message| Warning::new(WarningCode::Ascertainment, message)),
+        poor_fit(fit).filter(|_| ascertainment.is_none()),
+    ];
+    warnings.extend(own.into_iter().flatten());
+    warnings
+}
+
+/// The chances of the baseline that were estimated.
+fn chances(fit: &RegressionFit) -> impl Iterator<Item = (&'static str, Estimate)> {
+    let community = fit
+        .options
+        .community
+        .then(|| ("the community risk", fit.community_risk()));
+    [("the secondary attack rate", fit.secondary_attack_rate())]
+        .into_iter()
+        .chain(community)
+}
+
+fn about(
+    code: WarningCode,
+    subjects: impl Iterator<Item = String>,
+    message: impl Fn(String) -> String,
+) -> Option<Warning> {
+    let subjects: Vec<String> = subjects.collect();
+    (!subjects.is_empty()).then(|| Warning::new(code, message(subjects.join(" and "))))
+}
+
+fn boundary(fit: &RegressionFit) -> Option<Warning> {
+    // A baseline far from the data can have a chance that only rounds to 0 or 1, and keeps its standard error.
+    let is_exact = |estimate: &Estimate| estimate.se().is_none();
+    let chances = chances(fit)
+        .filter(|chance| is_exact(&chance.1))
+        .filter_map(|(name, chance)| {
+            chance
+                .value()
+                .filter(|&value| value == 0.0 || value == 1.0)
+                .map(|value| format!("{name} is {value}"))
+        });
+    let cv = fit.period_cv().and_then(|cv| match cv.value()? {
+        0.0 => Some("the period's coefficient of variation is 0, a constant period".to_owned()),
+        MAX_PERIOD_CV => Some(format!(
+            "the period's coefficient of variation is {MAX_PERIOD_CV}, the most allowed"
+        )),
+        _ => None,
+    });
+    let exponent = fit
+        .size_exponent()
+        .and_then(|exponent| exponent.value())
+        .filter(|value| value.is_infinite());
+    let all = chances
+        .chain(cv)
+        .chain(exponent.map(|_| "the size exponent is infinite".to_owned()));
+    about(WarningCode::Boundary, all, |all| {
+        format!(
+            "At the best fit {all}. An estimate at the end of its range has no standard error; report its one-sided interval."
+        )
+    })
+}
+
+fn unidentifiable(fit: &RegressionFit) -> Option<Warning> {
+    let others = [
+        (
+            "the size exponent, which needs households of different sizes",
+            fit.size_exponent(),
+        ),
+        (
+            "the period's coefficient of variation, which needs cases with two or more to infect",
+            fit.period_cv(),
+        ),
+    ];
+    let all = chances(fit).chain(
+        others
+            .into_iter()
+            .filter_map(|(name, estimate)| Some((name, estimate?))),
+    );
+    let absent = all
+        .filter(|(_, estimate)| estimate.value().is_none())
+        .map(|(name, _)| name.to_owned());
+    about(WarningCode::Unidentifiable, absent, |names| {
+        format!(
+            "The data cannot identify {names}: other values fit equally well. The other estimates stand."
+        )
+    })
+}
+
+/// Only a chance that is vague at every level is: the baseline alone may just lie far from the data.
+fn weakly_identified(fit: &RegressionFit) -> Option<Warning> {
+    let is_vague = |chance: &Estimate| {
+        chance.lower().is_some_and(|lower| lower < 1e-9)
+            && chance.upper().is_some_and(|upper| upper > 1.0 - 1e-9)
+    };
+    let levels = fit.risks_by_level();
+    if !levels.is_empty() && !levels.iter().any(|level| is_vague(&level.estimate)) {
+        return None;
+    }
+    let vague = chances(fit)
+        .filter(|chance| is_vague(&chance.1))
+        .map(|(name, _)| name.to_owned());
+    about(WarningCode::WeaklyIdentified, vague, |names| {
+        format!("The data say very little about {names}: the interval runs from 0 to 1.")
+    })
+}
+
+fn several_maxima(fit: &RegressionFit) -> Option<Warning> {
+    fit.maximum.lead().filter(|&lead| 2.0 * lead < fit.options.level.z().powi(2)).map(|_| {
+        let message = "The likelihood has several maxima of nearly equal height, which put the cases down to different routes. \
+                       The intervals span those that were found; the standard errors do not. Fewer covariates are safer.";
+        Warning::new(WarningCode::WeaklyIdentified, message)
+    })
+}
+
+fn few_cases(fit: &RegressionFit) -> Option<Warning> {
+    let total = |part: fn(&crate::CaseCheck) -> f64| {
+        fit.cases_by_size().iter().map(part).sum::<f64>().round() as usize
+    };
+    let (cases, parameters) = (total(|check| check.observed), fit.maximum.dimension());
+    (cases < CASES_A_PARAMETER * parameters).then(|| {
+        let message = format!(
+            "Profile intervals and likelihood-ratio tests are large-sample methods, and there are fewer than {CASES_A_PARAMETER} cases \
+             a parameter (cases: {cases}; parameters: {parameters}). Read them as rough, or use fewer covariates."
+        );
+        Warning::new(WarningCode::SmallOutbreak, message)
+    })
+}
+
+fn poor_fit(fit: &RegressionFit) -> Option<Warning> {
+    fit.goodness_of_fit().p().filter(|&p| p < 0.01)?;
+    let untried = [
+        (fit.size_exponent().is_none(), "`--size-scaling estimate`"),
+        (fit.period_cv().is_none(), "`--period-cv estimate`"),
+    ];
+    let cures: Vec<&str> = untried
+        .into_iter()
+        .filter(|cure| cure.0)
+        .map(|cure| cure.1)
+        .chain(["other covariates"])
+        .collect();
+    let message = format!(
+        "The model fits poorly (p < 0.01), so its intervals are too narrow and its estimates may mislead. Check how the households \
+         were recruited, compare the observed and expected cases, and try {}.",
+        cures.join(" or ")
+    );
+    Some(Warning::new(WarningCode::PoorFit, message))
+}
