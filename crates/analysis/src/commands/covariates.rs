@@ -2,6 +2,10 @@
 
 #![allow(dead_code, reason = "no command reads these yet")]
 
+use epifit_events::Multiplier;
+use epifit_io::CovariateColumns;
+
+use super::reading::Reading;
 use crate::options::{Names, Value, options};
 
 options! {
@@ -20,9 +24,36 @@ options! {
     }
 }
 
+impl CovariateOptions {
+    /// What the reader is to read, with the breaks of `reading` that name a column.
+    pub fn columns(&self, reading: &Reading) -> CovariateColumns {
+        let terms = [
+            (Multiplier::Susceptibility, &self.susceptibility),
+            (Multiplier::Infectivity, &self.infectivity),
+            (Multiplier::Exposure, &self.exposure),
+        ];
+        let mut columns = CovariateColumns::default();
+        for (multiplier, names) in terms {
+            for name in Names::all(names) {
+                columns = columns.with(multiplier, &name);
+            }
+        }
+        for name in Names::all(&self.factor) {
+            columns = columns.with_factor(&name);
+        }
+        for (column, breaks) in reading.named_breaks() {
+            columns = columns.with_breaks(column, breaks.to_vec());
+        }
+        for Baseline { column, level } in &self.baseline {
+            columns = columns.with_baseline(column, level);
+        }
+        columns
+    }
+}
+
 pub(super) struct Baseline {
-    pub column: String,
-    pub level: String,
+    column: String,
+    level: String,
 }
 
 impl Value for Baseline {

@@ -1,0 +1,296 @@
+//! Columns of covariates, for every reader that has them.
+//!
+//! A reader puts [`CovariateColumns::for_schema`] in its schema, calls [`CovariateCells::read`]
+//! beside its other columns, settles with [`whole_groups`], and calls [`CovariateCells::finish`].
+
+#![allow(dead_code, unused_imports, reason = "no reader uses these yet")]
+
+mod cells;
+mod options;
+
+use epifit_events::{Covariate, Covariates, MAX_RATIOS};
+
+use crate::audit::Audit;
+use crate::error::ReadError;
+use crate::table::{Column, Role, Table};
+use crate::text::{counted, fold, is_word_separator, option, quoted, quoted_list};
+use crate::values::{Labels, Numeral};
+use cells::Cells;
+pub use options::CovariateColumns;
+pub(super) use options::is_type;
+
+/// With fewer rows than this, values that all differ are no sign of ids.
+const ROWS_TO_TELL_IDS: usize = 12;
+
+/// The covariates of every row of a table, before it is known which rows stay.
+pub(super) struct CovariateCells<'a> {
+    wanted: &'a CovariateColumns,
+    /// Each column under the name that the user gave it.
+    columns: Vec<(String, Column, Cells)>,
+}
+
+impl<'a> CovariateCells<'a> {
+    /// Rejects each row in which a covariate is missing or unreadable.
+    pub fn read(
+        table: &mut Table,
+        wanted: &'a CovariateColumns,
+        audit: &mut Audit<'_>,
+    ) -> Result<Self, ReadError> {
+        Self::read_from(wanted, audit, |name, audit| {
+            table.require(Role::Covariate(name.into()), audit).map(Some)
+        })
+    }
+
+    /// The same, with each column found by `take`. One that it does not give is not in the table,
+    /// and must be supplied to [`finish_with`](Self::finish_with).
+    pub fn read_from(
+        wanted: &'a CovariateColumns,
+        audit: &mut Audit<'_>,
+        mut take: impl FnMut(&str, &Audit<'_>) -> Result<Option<Column>, ReadError>,
+    ) -> Result<Self, ReadError> {
+        wanted.check(&audit.options.breaks)?;
+        let mut columns = Vec::new();
+        for (_, name) in wanted.for_schema() {
+            if let Some(column) = take(&name, audit)? {
+                let cells = Cells::read(&name, &column, wanted, audit)?;
+                columns.push((name, column, cells));
+            }
+            audit.check_stop()?;
+        }
+        Ok(Self { wanted, columns })
+    }
+
+    /// Refuses a covariate that is this `other` column of the table, which holds `what`, such as "the outcome".
+    pub fn refuse(&self, other: &Column, what: &str, audit: &Audit<'_>) -> Result<(), ReadError> {
+        match self.columns.iter().any(|(_, column, _)| column.name() == other.name()) {
+            true => Err(audit.error(format!(
+                "the column {} holds {what}, so it cannot be a covariate; name a column that describes the members, such as their age",
+                quoted(other.name())
+            ))),
+            false => Ok(()),
+        }
+    }
+
+    /// Something that two valid rows share if and only if their covariates are the same.
+    pub fn key(&self, row: usize) -> Vec<u64> {
+        let key = |(.., cells): &(String, Column, Cells)| match cells {
+            Cells::Numbers(values) => values[row].unwrap_or_default().to_bits(),
+            Cells::Levels(levels) => levels.of(row) as u64,
+        };
+        self.columns.iter().map(key).collect()
+    }
+
+    /// The covariates of these valid rows, in this order. A row may be listed several times.
+    pub fn finish(self, rows: &[usize], audit: &mut Audit<'_>) -> Result<Covariates, ReadError> {
+        self.finish_with(rows, None, audit)
+    }
+
+    /// The same, with a covariate that is `supplied` for each of the `rows` and not read.
+    pub fn finish_with(
+        self,
+        rows: &[usize],
+        supplied: Option<Covariate>,
+        audit: &mut Audit<'_>,
+    ) -> Result<Covariates, ReadError> {
+        let mut distinct_rows = rows.to_vec();
+        distinct_rows.sort_unstable();
+        distinct_rows.dedup();
+        let mut read = Vec::new();
+        for (name, column, cells) in self.columns {
+            let covariate = match cells {
+                Cells::Numbers(values) => {
+                    let value = |&row: &usize| values[row].unwrap_or_default();
+                    refuse_numbered(
+                        &name,
+                        &column,
+                        distinct_rows.iter().map(value).collect(),
+                        audit,
+                    )?;
+                    Covariate::numeric(name, rows.iter().map(value).collect())
+                }
+                Cells::Levels(mut levels) => {
+                    levels.retain_those_of(distinct_rows.iter().copied());
+                    let is_meant = self.wanted.is_factor(&name)
+                        || self.wanted.breaks(&name, &audit.options.breaks).is_some();
+                    refuse_many_levels(
+                        (&name, &column),
+                        &levels.names,
+                        (distinct_rows.len(), is_meant),
+                        audit,
+                    )?;
+                    Covariate::labelled(name, &levels.names, rows.iter().map(|&row| levels.of(row)))
+                }
+            };
+            read.push(covariate.map_err(|error| audit.error(error))?);
+        }
+        let mut settled = Vec::new();
+        for covariate in read.into_iter().chain(supplied) {
+            refuse_constant(&covariate, audit)?;
+            settled.push(match self.wanted.baseline(covariate.name()) {
+                Some(level) => with_baseline(&covariate, level, audit)?,
+                None => covariate,
+            });
+        }
+        let mut terms = self.wanted.terms.iter().filter_map(|(multiplier, name)| {
+            Some((
+                *multiplier,
+                settled.iter().find(|covariate| covariate.name() == name)?,
+            ))
+        });
+        terms
+            .try_fold(
+                Covariates::new(rows.len()),
+                |all, (multiplier, covariate)| all.with(multiplier, covariate.clone()),
+            )
+            .map_err(|error| {
+                audit.error(format_args!(
+                    "{error}; use fewer covariates, or merge their levels"
+                ))
+            })
+    }
+}
+
+/// Settles the rows rejected so far. If they are to be skipped, each takes its whole group with it,
+/// which is called a `noun`. Returns the rows that stay, group by group, with any that have no group last.
+pub(super) fn whole_groups(
+    groups: &Labels,
+    noun: &str,
+    audit: &mut Audit<'_>,
+) -> Result<Vec<usize>, ReadError> {
+    let (rows, dropped) = intact_rows(groups, audit);
+    audit.settle(&format!(
+        "Leaving out a member would misstate a {noun}'s size, so the analysis leaves out {}.",
+        counted(dropped, &format!("whole {noun}"))
+    ))?;
+    audit.keep_only(&rows);
+    match rows.is_empty() {
+        true => Err(audit.error(format!(
+            "every {noun} has a row that cannot be used; leave out `--skip-invalid` to see them"
+        ))),
+        false => Ok(rows),
+    }
+}
+
+/// The rows of groups in which every row can be used, group by group, and the number of other groups.
+pub(super) fn intact_rows(groups: &Labels, audit: &Audit<'_>) -> (Vec<usize>, usize) {
+    let mut intact = vec![true; groups.names.len()];
+    let damaged = (0..audit.rows()).filter(|&row| !audit.is_valid(row));
+    damaged
+        .filter_map(|row| groups.get(row))
+        .for_each(|group| intact[group] = false);
+    let mut rows: Vec<usize> = audit
+        .valid_rows()
+        .filter(|&row| groups.get(row).is_none_or(|group| intact[group]))
+        .collect();
+    rows.sort_by_key(|&row| groups.codes[row]);
+    (rows, intact.iter().filter(|&&intact| !intact).count())
+}
+
+/// Refuses numbers that are called ids, or that number the rows.
+fn refuse_numbered(
+    name: &str,
+    column: &Column,
+    mut values: Vec<f64>,
+    audit: &Audit<'_>,
+) -> Result<(), ReadError> {
+    values.sort_unstable_by(f64::total_cmp);
+    let is_called_id = fold(column.name()).rsplit(is_word_separator).next() == Some("id");
+    let steps = || values.windows(2).map(|pair| pair[1] - pair[0]);
+    let counts_up = values.len() >= ROWS_TO_TELL_IDS
+        && steps().all(|step| step >= 1.0 && step.fract() == 0.0)
+        && 3 * steps().filter(|&step| step == 1.0).count() > 2 * values.len();
+    match is_called_id || counts_up {
+        true => Err(audit.error(format!(
+            "the covariate {} seems to hold ids, whose size means nothing; leave it out, or give {} if they name a few groups, or {} if they are measurements",
+            quoted(column.name()),
+            option("--factor", name),
+            option("--breaks", &format!("{name}={}", values[values.len() / 2]))
+        ))),
+        false => Ok(()),
+    }
+}
+
+/// Refuses labels of which most rows have their own, or all rows if the user `is_sure` that they are levels.
+fn refuse_many_levels(
+    (name, column): (&str, &Column),
+    levels: &[String],
+    (rows, is_sure): (usize, bool),
+    audit: &Audit<'_>,
+) -> Result<(), ReadError> {
+    let most = if is_sure {
+        rows.saturating_sub(1)
+    } else {
+        rows / 2
+    };
+    if levels.len() <= MAX_RATIOS && (rows < ROWS_TO_TELL_IDS || levels.len() <= most) {
+        return Ok(());
+    }
+    let cure = match levels.iter().all(|level| Numeral::new(level).is_number()) {
+        true => format!(
+            "cut it into classes, as with {}",
+            option("--breaks", &format!("{name}={}", levels[levels.len() / 2]))
+        ),
+        false => "merge its labels into a few".to_owned(),
+    };
+    Err(audit.error(format!(
+        "the covariate {} has {} different labels in {}, as a column of ids would, and each needs a ratio of its own; leave it out, or {cure}",
+        quoted(column.name()),
+        levels.len(),
+        counted(rows, "row")
+    )))
+}
+
+fn refuse_constant(covariate: &Covariate, audit: &Audit<'_>) -> Result<(), ReadError> {
+    match covariate.values() {
+        [first, others @ ..] if others.iter().all(|value| value == first) => {
+            let value = covariate
+                .levels()
+                .get(*first as usize)
+                .map_or_else(|| first.to_string(), |level| quoted(level));
+            Err(audit.error(format!(
+                "the covariate {} is constant: it is {value} in every row that was used, so it has no effect to estimate; leave it out",
+                quoted(covariate.name())
+            )))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The position of the level that the user means by `text`.
+pub(super) fn find_level(levels: &[String], text: &str) -> Option<usize> {
+    let number = |text: &str| Numeral::new(text).plain_value();
+    let find = |is_meant: &dyn Fn(&str) -> bool| levels.iter().position(|level| is_meant(level));
+    find(&|level| level == text)
+        .or_else(|| find(&|level| fold(level) == fold(text)))
+        .or_else(|| find(&|level| number(level).is_some() && number(level) == number(text)))
+}
+
+/// Moves a level to the front.
+fn with_baseline(
+    covariate: &Covariate,
+    level: &str,
+    audit: &Audit<'_>,
+) -> Result<Covariate, ReadError> {
+    let (name, mut levels) = (covariate.name(), covariate.levels().to_vec());
+    let Some(baseline) = find_level(&levels, level) else {
+        let reason = match levels.is_empty() {
+            true => format!(
+                "holds numbers, which have no levels; give {} to read them as labels",
+                option("--factor", name)
+            ),
+            false => format!("has no such level; choose from {}", quoted_list(&levels)),
+        };
+        let given = option("--baseline", &format!("{name}={level}"));
+        return Err(audit.error(format!(
+            "{given} names a level, but the covariate {} {reason}",
+            quoted(name)
+        )));
+    };
+    levels[..=baseline].rotate_right(1);
+    let code = |&old: &f64| match old as usize {
+        old if old == baseline => 0,
+        old => old + usize::from(old < baseline),
+    };
+    Covariate::labelled(name, levels, covariate.values().iter().map(code))
+        .map_err(|error| audit.error(error))
+}

@@ -1,0 +1,177 @@
+//! Which columns are covariates, and how they are to be read.
+
+use epifit_events::Multiplier;
+
+use crate::error::ReadError;
+use crate::text::{name_key, quoted, trim};
+
+/// The covariates to read from a table of people, animals or households.
+///
+/// A column of numbers has one ratio per unit. Any other has one for each level but the baseline,
+/// which is the first of a frame's categories, else the lowest class or number, else the first
+/// label in sorted order.
+///
+/// ```
+/// use epifit_events::Multiplier;
+/// use epifit_io::CovariateColumns;
+///
+/// let columns = CovariateColumns::default()
+///     .with(Multiplier::Susceptibility, "age")
+///     .with(Multiplier::Infectivity, "sex")
+///     .with_breaks("age", vec![12.0, 18.0])
+///     .with_baseline("sex", "M");
+/// assert!(!columns.is_empty());
+/// ```
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct CovariateColumns {
+    pub(super) terms: Vec<(Multiplier, String)>,
+    factors: Vec<String>,
+    breaks: Vec<(String, Vec<f64>)>,
+    baselines: Vec<(String, String)>,
+}
+
+pub(super) fn same_name(a: &str, b: &str) -> bool {
+    a == b || (name_key(a) == name_key(b) && !name_key(a).is_empty())
+}
+
+impl CovariateColumns {
+    /// Lets a column act on a multiplier. Saying so twice changes nothing.
+    #[must_use]
+    pub fn with(mut self, multiplier: Multiplier, column: &str) -> Self {
+        let earlier = self.terms.iter().find(|(_, name)| same_name(name, column));
+        let term = (
+            multiplier,
+            earlier.map_or(trim(column), |term| &term.1).to_owned(),
+        );
+        if !self.terms.contains(&term) {
+            self.terms.push(term);
+        }
+        self
+    }
+
+    /// Reads a column's numbers as labels.
+    #[must_use]
+    pub fn with_factor(mut self, column: &str) -> Self {
+        self.factors.push(trim(column).into());
+        self
+    }
+
+    /// Cuts a column of numbers into classes. Each break is the first value of a class.
+    #[must_use]
+    pub fn with_breaks(mut self, column: &str, breaks: Vec<f64>) -> Self {
+        self.breaks.push((trim(column).into(), breaks));
+        self
+    }
+
+    /// The level with which a column's others are compared.
+    #[must_use]
+    pub fn with_baseline(mut self, column: &str, level: &str) -> Self {
+        self.baselines
+            .push((trim(column).into(), trim(level).into()));
+        self
+    }
+
+    /// Whether nothing was asked for.
+    pub fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
+
+    /// Each column once, after the first flag that names it, as a schema takes them.
+    pub(crate) fn for_schema(&self) -> Vec<(&'static str, String)> {
+        let mut columns: Vec<(&str, String)> = Vec::new();
+        for (multiplier, name) in &self.terms {
+            let flag = match multiplier {
+                Multiplier::Susceptibility => "--susceptibility",
+                Multiplier::Infectivity => "--infectivity",
+                _ => "--exposure",
+            };
+            if !columns.iter().any(|(_, earlier)| earlier == name) {
+                columns.push((flag, name.clone()));
+            }
+        }
+        columns
+    }
+
+    pub(super) fn is_factor(&self, column: &str) -> bool {
+        self.factors.iter().any(|name| same_name(name, column))
+    }
+
+    /// `of_type` are the breaks that name no column.
+    pub(crate) fn breaks<'a>(&'a self, column: &str, of_type: &'a [f64]) -> Option<&'a [f64]> {
+        let named = self.breaks.iter().find(|(name, _)| same_name(name, column));
+        (named.map(|(_, breaks)| &breaks[..]))
+            .or_else(|| (is_type(column) && !of_type.is_empty()).then_some(of_type))
+    }
+
+    pub(super) fn baseline(&self, column: &str) -> Option<&str> {
+        let named = self
+            .baselines
+            .iter()
+            .find(|(name, _)| same_name(name, column));
+        named.map(|(_, level)| level.as_str())
+    }
+
+    /// Refuses options that would have no effect, or that contradict each other.
+    pub(super) fn check(&self, of_type: &[f64]) -> Result<(), ReadError> {
+        let is_covariate =
+            |column: &str| self.terms.iter().any(|(_, name)| same_name(name, column));
+        if !of_type.is_empty() && !is_covariate("type") {
+            return Err(ReadError::usage(
+                "`--breaks` with no name cuts the column 'type', which is not among the covariates; name the column, as in `--breaks age=18,65`",
+            ));
+        }
+        let cut = self.breaks.iter().map(|(name, _)| name.as_str());
+        let named: [(&str, Vec<&str>); 3] = [
+            (
+                "--factor",
+                self.factors.iter().map(String::as_str).collect(),
+            ),
+            (
+                "--breaks",
+                cut.chain((!of_type.is_empty()).then_some("type")).collect(),
+            ),
+            (
+                "--baseline",
+                self.baselines
+                    .iter()
+                    .map(|(name, _)| name.as_str())
+                    .collect(),
+            ),
+        ];
+        for (flag, columns) in named {
+            for (position, &column) in columns.iter().enumerate() {
+                let name = quoted(column);
+                if !is_covariate(column) {
+                    return Err(ReadError::usage(format!(
+                        "`{flag}` names {name}, which is not a covariate; also give it to `--susceptibility`, `--infectivity` or `--exposure`"
+                    )));
+                }
+                if flag != "--factor"
+                    && columns[..position]
+                        .iter()
+                        .any(|earlier| same_name(earlier, column))
+                {
+                    return Err(ReadError::usage(format!(
+                        "`{flag}` is given twice for {name}; give it once"
+                    )));
+                }
+            }
+        }
+        let is_sound = |breaks: &[f64]| {
+            !breaks.is_empty()
+                && breaks.iter().all(|x| x.is_finite())
+                && breaks.is_sorted_by(|a, b| a < b)
+        };
+        match self.breaks.iter().find(|(_, breaks)| !is_sound(breaks)) {
+            Some((column, _)) => Err(ReadError::usage(format!(
+                "`--breaks` for {} must be finite numbers in increasing order, such as 18,65",
+                quoted(column)
+            ))),
+            None => Ok(()),
+        }
+    }
+}
+
+pub(crate) fn is_type(column: &str) -> bool {
+    same_name(column, "type")
+}
