@@ -102,6 +102,9 @@ pub(crate) fn option(flag: &str, value: &str) -> String {
     }
 }
 
+/// What stands for a formula whose value was never stored.
+pub(crate) const UNCALCULATED: &str = "#FORMULA";
+
 /// What a spreadsheet shows where a formula failed.
 #[inline]
 pub(crate) fn is_error_cell(text: &str) -> bool {
@@ -109,7 +112,8 @@ pub(crate) fn is_error_cell(text: &str) -> bool {
         "#N/A", "#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#SPILL!", "#CALC!",
         "#DATA!", "#NV", "#WERT!", "#BEZUG!", "#VALEUR!", "#N/D", "#N/B",
     ];
-    text.starts_with('#') && (ERRORS.contains(&text) || text.starts_with("####"))
+    text.starts_with('#')
+        && (ERRORS.contains(&text) || text.starts_with("####") || text == UNCALCULATED)
 }
 
 /// `Total`, `Grand total`, `Total (n = 30)` and the like, in common languages.

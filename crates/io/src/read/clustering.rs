@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use epifit_events::{ClusteredOutbreak, Groups, MAX_STRUCTURES, Observation, Outcome, Structure};
 
 use super::people::{Courses, most_observed, read_ids};
+use super::row_counts::{repeat_counted_rows, warn_of_counts};
 use crate::audit::Audit;
 use crate::edges::{Graph, Weights};
 use crate::error::ReadError;
@@ -37,10 +38,12 @@ pub fn read_clustering(
         roles: &[
             "id",
             "type",
+            "exposure_time",
             "infection_time",
             "removal_time",
             "infected",
             "index",
+            "count",
             "replicate",
         ],
         layouts: &[&["infection_time"], &["removal_time"], &["infected"]],
@@ -48,6 +51,17 @@ pub fn read_clustering(
         ..Schema::BASIC
     };
     let (mut table, mut audit) = Table::open(people, &schema, options)?;
+    let is_counted = match edges {
+        Some(_) => {
+            warn_of_counts(&table, &mut audit);
+            false
+        }
+        None => repeat_counted_rows(
+            &mut table,
+            Some(Role::Group(group_columns[0].clone())),
+            &mut audit,
+        )?,
+    };
     let courses = read_courses(&mut table, &mut audit)?;
     let mut memberships = Vec::new();
     for name in group_columns {
@@ -69,6 +83,8 @@ pub fn read_clustering(
     }
     let id = if edges.is_some() {
         Some(table.require("id", &audit)?)
+    } else if is_counted {
+        None
     } else {
         table.take("id")
     };
@@ -99,6 +115,9 @@ pub fn read_clustering(
     let size = network
         .as_ref()
         .map_or(rows.len(), |network| network.node_count());
+    if size == rows.len() || courses.undated.are_few(&audit) {
+        courses.undated.warn(size, &mut audit);
+    }
     let observation = observe(&courses, &rows, size, &mut audit)?;
     let mut divisions = memberships.iter().map(|codes| {
         let group = |person: usize| {
@@ -178,6 +197,7 @@ fn read_courses(table: &mut Table, audit: &mut Audit<'_>) -> Result<Courses, Rea
 fn compare(a: usize, b: usize, memberships: &[Vec<u32>], courses: &Courses) -> Ordering {
     let course = |row: usize| {
         (
+            courses.exposure[row],
             courses.infection[row],
             courses.removal[row],
             courses.outcome[row] as u8,

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use epifit_events::{Correction, DataError, Experiment, MAX_TREATMENTS, Pen};
 
-use super::people::warn_of_counts;
+use super::row_counts::repeat_counted_rows;
 use super::{Counts, ids, optional_counts};
 use crate::audit::Audit;
 use crate::error::ReadError;
@@ -58,6 +58,8 @@ pub fn read_experiment(
         "one row a group"
     };
     super::refuse_breaks(layout, &audit)?;
+    let is_counted =
+        lists_animals && repeat_counted_rows(&mut table, Some("group".into()), &mut audit)?;
     let treatments = read_treatments(&mut table, &mut audit)?;
     let treatment_of = |row| {
         treatments
@@ -65,7 +67,7 @@ pub fn read_experiment(
             .map_or(Some(0), |labels| labels.get(row))
     };
     let pens = match lists_animals {
-        true => read_animals(&mut table, &treatment_of, &mut audit)?,
+        true => read_animals(&mut table, &treatment_of, is_counted, &mut audit)?,
         false => read_groups(&mut table, &mut audit)?,
     };
     let mut by_treatment: BTreeMap<usize, Vec<Pen>> = BTreeMap::new();
@@ -173,11 +175,11 @@ fn read_groups(table: &mut Table, audit: &mut Audit<'_>) -> Result<Vec<(usize, P
 fn read_animals(
     table: &mut Table,
     treatment_of: &dyn Fn(usize) -> Option<usize>,
+    is_counted: bool,
     audit: &mut Audit<'_>,
 ) -> Result<Vec<(usize, Pen)>, ReadError> {
     let group = table.require("group", audit)?;
     let outcome = table.require("infected", audit)?;
-    warn_of_counts(table, audit);
     let labels = required_labels(&group, audit)?;
     let replicates = table
         .take("replicate")
@@ -196,7 +198,7 @@ fn read_animals(
             "the outcome is missing; say yes or no for every contact animal",
         );
     }
-    if let Some(id) = table.take("id") {
+    if !is_counted && let Some(id) = table.take("id") {
         let replicate = |row| replicates.as_ref().and_then(|labels| labels.get(row));
         let pen = |row| Some((replicate(row), treatment_of(row), labels.get(row)?));
         ids::reject_repeated_ids(&id, pen, audit);

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use epifit_events::{HouseholdCell, HouseholdData};
 
-use super::people::warn_of_counts;
+use super::row_counts::repeat_counted_rows;
 use super::{household_counts, ids};
 use crate::audit::Audit;
 use crate::error::ReadError;
@@ -57,7 +57,26 @@ pub fn read_households(
             household_counts::read(&mut table, &mut audit)?,
         )
     };
+    check_pair_names(data.types(), &audit)?;
     Ok(Loaded::new(data, table.finish(layout, audit)))
+}
+
+/// Results call a pair of types `to<-from`, which must not be the name of another pair.
+fn check_pair_names(types: &[String], audit: &Audit<'_>) -> Result<(), ReadError> {
+    let Some(name) = types.iter().find(|name| name.contains("<-")) else {
+        return Ok(());
+    };
+    let mut seen = std::collections::HashSet::new();
+    let mut pairs =
+        (types.iter()).flat_map(|to| types.iter().map(move |from| format!("{to}<-{from}")));
+    match pairs.find(|pair| !seen.insert(pair.clone())) {
+        Some(pair) => Err(audit.error(format!(
+            "the type {} contains '<-', so two pairs of types would both be called {} in the results; rename it",
+            quoted(name),
+            quoted(&pair)
+        ))),
+        None => Ok(()),
+    }
 }
 
 fn lists_people(table: &Table, audit: &Audit<'_>) -> Result<bool, ReadError> {
@@ -169,9 +188,9 @@ impl People {
 }
 
 fn read_people(table: &mut Table, audit: &mut Audit<'_>) -> Result<HouseholdData, ReadError> {
+    let is_counted = repeat_counted_rows(table, Some("household".into()), audit)?;
     let household = table.require("household", audit)?;
     let outcome = table.require("infected", audit)?;
-    warn_of_counts(table, audit);
     let mut infected = answers(&outcome, audit);
     let mut people = People {
         households: required_labels(&household, audit)?,
@@ -183,7 +202,7 @@ fn read_people(table: &mut Table, audit: &mut Audit<'_>) -> Result<HouseholdData
         ),
         infected,
     };
-    if let Some(id) = table.take("id") {
+    if !is_counted && let Some(id) = table.take("id") {
         ids::reject_repeated_ids(&id, |row| people.households.get(row), audit);
     }
     people.reject_impossible(&household, &outcome, audit);

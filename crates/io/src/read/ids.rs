@@ -1,9 +1,10 @@
-//! Ids of people or animals within their households or pens.
+//! Ids of people or animals, in a whole outbreak or within their households or pens.
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::hash::Hash;
 
+use super::people::Courses;
 use crate::audit::Audit;
 use crate::options::LabelCase;
 use crate::table::Column;
@@ -72,4 +73,60 @@ pub(super) fn reject_repeated_ids<K: Hash + Eq>(
             audit.place(first)
         ));
     }
+}
+
+/// Ids, of which no two may be the same. An empty one is rejected only if `required`.
+pub(super) fn read_ids(
+    column: &Column,
+    required: bool,
+    courses: &Courses,
+    audit: &mut Audit<'_>,
+) -> Labels {
+    let mut ids = Labels::new(column, |_| false, audit);
+    if audit.options.label_case == Some(LabelCase::Merge) {
+        ids.merge_cases();
+    }
+    if required {
+        ids.reject_blanks(column, "the id is missing; fill it in", audit);
+    } else if ids.names.len() > 0
+        && let Some(row) = (0..audit.rows())
+            .find(|&row| ids.get(row).is_none() && !courses.is_case(row) && audit.is_valid(row))
+    {
+        audit.assumed(format!(
+            "Rows without an id, such as {}, count as people like the others. Delete any that is not a person.",
+            audit.place(row)
+        ));
+    }
+    // Codes follow the order of appearance, so a row is a repeat if its code is not a new one.
+    let mut first_rows = Vec::with_capacity(ids.names.len());
+    for (row, code) in (0..audit.rows()).filter_map(|row| Some((row, ids.get(row)?))) {
+        let Some(&first) = first_rows.get(code) else {
+            first_rows.push(row);
+            continue;
+        };
+        let mut reject = |row, other| {
+            let line = audit.place(other);
+            audit.reject(
+                row,
+                column,
+                format_args!(
+                    "{line} has the same id; give each person one row and an id of their own"
+                ),
+            );
+        };
+        reject(row, first);
+        // Of two rows that disagree, neither can be trusted.
+        let course = |row: usize| {
+            (
+                courses.exposure[row],
+                courses.infection[row],
+                courses.removal[row],
+                courses.outcome[row],
+            )
+        };
+        if course(row) != course(first) {
+            reject(first, row);
+        }
+    }
+    ids
 }

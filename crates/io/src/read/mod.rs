@@ -7,12 +7,15 @@ mod experiments;
 mod household_counts;
 mod households;
 mod ids;
+mod missing_times;
 mod multitype;
 mod network;
 mod onsets;
 mod people;
 mod regression;
+mod row_counts;
 mod samples;
+mod type_counts;
 
 pub use clustering::read_clustering;
 pub use contact_matrix::*;

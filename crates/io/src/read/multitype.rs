@@ -2,8 +2,9 @@
 
 use epifit_events::{FinalState, Outcome, Population, RemovalHistory, TypedHistory};
 
-use super::Counts;
 use super::people::{Courses, most_observed, read_ids};
+use super::row_counts::repeat_counted_rows;
+use super::type_counts::read_counts;
 use crate::audit::Audit;
 use crate::error::ReadError;
 use crate::loaded::Loaded;
@@ -17,10 +18,12 @@ const SCHEMA: Schema<'static> = Schema {
     roles: &[
         "id",
         "type",
+        "exposure_time",
         "infection_time",
         "removal_time",
         "infected",
         "index",
+        "count",
         "susceptible",
         "infectives",
         "replicate",
@@ -43,6 +46,8 @@ pub enum MultitypeData {
 /// Reads one outbreak in a typed population, in either layout.
 ///
 /// - People: optional `id` and `type`, and `infection_time`, `removal_time` or `infected` (with `index`).
+///   Beside infection times there may be an `exposure_time`. A `count` makes a row stand for that
+///   many people, as in a table of removals per date or week.
 /// - Final counts: `type`, `susceptible`, `infectives` and `infected`, one row a type.
 ///
 /// Types have the order of [`ReadOptions::with_population`], and are otherwise sorted.
@@ -67,16 +72,24 @@ pub fn read_multitype(
             "one row a type",
             MultitypeData::FinalState(read_counts(&mut table, &mut audit)?),
         ),
-        false => (
-            "one row a person",
-            read_people(&mut table, observed, &mut audit)?,
-        ),
+        false => {
+            let is_counted = repeat_counted_rows(&mut table, None, &mut audit)?;
+            let layout = if is_counted {
+                "counts of people"
+            } else {
+                "one row a person"
+            };
+            (
+                layout,
+                read_people(&mut table, observed, is_counted, &mut audit)?,
+            )
+        }
     };
     Ok(Loaded::new(data, table.finish(layout, audit)))
 }
 
 /// Each row's type, numbered as in the population if one is given, and that population.
-fn read_types(
+pub(super) fn read_types(
     column: Option<&Column>,
     audit: &mut Audit<'_>,
 ) -> Result<(Types, Option<Population>), ReadError> {
@@ -117,12 +130,13 @@ fn tally(types: &Types, rows: impl Iterator<Item = usize>) -> Vec<usize> {
 fn read_people(
     table: &mut Table,
     observed: Observed,
+    is_counted: bool,
     audit: &mut Audit<'_>,
 ) -> Result<MultitypeData, ReadError> {
     let lists_escapes = table.has("infected") || table.has("infection_time");
     let courses = Courses::read(table, observed, audit)?;
     let (mut types, population) = read_types(table.take_filled("type", audit).as_ref(), audit)?;
-    if let Some(column) = table.take("id") {
+    if !is_counted && let Some(column) = table.take("id") {
         warn_of_case_twins(&read_ids(&column, false, &courses, audit).names, audit);
     }
     audit.settle(match population {
@@ -133,12 +147,12 @@ fn read_people(
         Some(population) => check_fits(population, &types, &courses, audit)?,
         None => listed_population(&mut types, &courses, lists_escapes, audit)?,
     };
+    courses.undated.warn(population.sizes().iter().sum(), audit);
     if observed == Observed::Complete {
         courses.check_marks_against_times(audit);
-        let cases = audit
-            .valid_rows()
-            .filter_map(|row| Some((types.of(row), courses.infection[row]?, courses.removal[row])));
-        let history = TypedHistory::new(population, cases);
+        let typed = |row| Some(courses.case(0, row)?.map(|case| (types.of(row), case)));
+        let cases: Result<Vec<_>, _> = audit.valid_rows().filter_map(typed).collect();
+        let history = cases.and_then(|cases| TypedHistory::from_cases(population, cases));
         return courses
             .cut(history, TypedHistory::until, audit)
             .map(MultitypeData::Complete);
@@ -276,68 +290,4 @@ fn first_removed(
     removed
         .min_by(|a, b| a.0.total_cmp(&b.0).then_with(|| rank(a.1).cmp(&rank(b.1))))
         .map(|(_, row)| row)
-}
-
-fn read_counts(table: &mut Table, audit: &mut Audit<'_>) -> Result<FinalState, ReadError> {
-    let susceptible = table.require("susceptible", audit)?;
-    let infected = table.require("infected", audit)?;
-    let counts = Counts::read(
-        &susceptible,
-        table.take("infectives").as_ref(),
-        &infected,
-        audit,
-    )?;
-    let column = table.take("type");
-    if column.is_none() && audit.rows() > 1 {
-        return Err(audit.error("there are several rows of counts but no column 'type'; name it with `--column type=NAME`. For many small groups, use `epifit households` or `epifit experiments`"));
-    }
-    let (mut types, given) = read_types(column.as_ref(), audit)?;
-    // Rows are added up where --breaks or a single --population puts them in one type.
-    if let Some(column) = &column {
-        let mut first_lines = std::collections::HashMap::new();
-        for row in 0..audit.rows() {
-            let first = *first_lines
-                .entry(crate::text::unguarded(column.cell(row)))
-                .or_insert(row);
-            if first != row {
-                let first = audit.place(first);
-                audit.reject(
-                    row,
-                    column,
-                    format_args!("{first} has the same type; give each type one row"),
-                );
-            }
-        }
-    }
-    audit.settle("")?;
-    if given.is_none() {
-        types.retain_those_of(audit.valid_rows());
-    }
-    let sum = |counts: &[usize]| {
-        let mut sums = vec![0usize; types.names.len()];
-        audit
-            .valid_rows()
-            .for_each(|row| sums[types.of(row)] += counts[row]);
-        sums
-    };
-    let infectives = sum(&counts.infectives);
-    let sizes: Vec<usize> = sum(&counts.susceptible)
-        .iter()
-        .zip(&infectives)
-        .map(|(a, b)| a + b)
-        .collect();
-    if let Some(given) = given
-        && let Some(i) = (0..sizes.len()).find(|&i| sizes[i] != given.sizes()[i])
-    {
-        return Err(audit.error(format!(
-            "type {} has {} people (susceptible + infectives), but `--population` has {}; a table of counts needs no `--population`",
-            quoted(&types.names[i]),
-            sizes[i],
-            given.sizes()[i]
-        )));
-    }
-    let population = Population::new(types.names.iter().zip(sizes));
-    population
-        .and_then(|population| FinalState::new(population, infectives, sum(&counts.infected)))
-        .map_err(|error| audit.error(error))
 }

@@ -2,7 +2,7 @@
 
 use epifit_events::{ContactMode, ContactNetwork, EventHistory};
 
-use super::people::{Courses, read_ids};
+use super::people::{Courses, read_ids, warn_of_counts};
 use crate::audit::Audit;
 use crate::edges::{Graph, NodeIds, Weights};
 use crate::error::ReadError;
@@ -16,6 +16,7 @@ use crate::values::numbers;
 const SCHEMA: Schema<'static> = Schema {
     roles: &[
         "id",
+        "exposure_time",
         "infection_time",
         "removal_time",
         "contact_factor",
@@ -55,8 +56,8 @@ impl NetworkOutbreak {
 
 /// Reads a line list and the network that it spread on, given as for [`read_edges`](crate::read_edges).
 ///
-/// People have `id`, `infection_time` and `removal_time`, and optional `contact_factor` and
-/// `removal_factor`. Nodes without a row were never infected.
+/// People have `id`, `infection_time` and `removal_time`, and optional `exposure_time`,
+/// `contact_factor` and `removal_factor`. Nodes without a row were never infected.
 pub fn read_network(
     people: &Source,
     edges: &Source,
@@ -67,6 +68,7 @@ pub fn read_network(
     people.check_apart_from(edges)?;
     let (mut table, mut audit) = Table::open(people, &SCHEMA, options)?;
     super::refuse_breaks(LAYOUT, &audit)?;
+    warn_of_counts(&table, &mut audit);
     let courses = Courses::read(&mut table, Observed::Complete, &mut audit)?;
     let id = table.require("id", &audit)?;
     let ids = read_ids(&id, true, &courses, &mut audit);
@@ -94,6 +96,13 @@ pub fn read_network(
         .valid_rows()
         .map(|row| (nodes[row] as usize, row))
         .collect();
+    // A factor is a reason to list someone who escaped.
+    if contact_factors.is_none()
+        && removal_factors.is_none()
+        && (rows.len() == node_count || courses.undated.are_few(&audit))
+    {
+        courses.undated.warn(node_count, &mut audit);
+    }
     let history = courses.history(node_count, rows.iter().copied(), &mut audit)?;
     let (network, ids, edge_notes) = graph.into_network()?;
     let by_node = |factors: Vec<f64>| {

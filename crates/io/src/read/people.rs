@@ -2,24 +2,30 @@
 
 use epifit_events::{Case, DataError, EventHistory, Outcome};
 
+pub(super) use super::ids::read_ids;
+use super::missing_times::{Undated, report_unended};
+pub(super) use super::row_counts::warn_of_counts;
 use crate::audit::Audit;
 use crate::error::ReadError;
-use crate::options::{LabelCase, Observed};
+use crate::options::Observed;
 use crate::table::{Column, Table};
-use crate::text::{counted, name_key, quoted};
-use crate::values::{Labels, Times, answers, index_cases, times};
+use crate::text::{counted, quoted};
+use crate::values::{Times, answers, index_cases, times};
 
 /// What a line list says of each row. Times that the analysis does not use are still checked.
 pub(super) struct Courses {
     pub observed: Observed,
+    pub exposure: Vec<Option<f64>>,
     pub infection: Vec<Option<f64>>,
     pub removal: Vec<Option<f64>>,
     pub outcome: Vec<Outcome>,
-    until: Option<f64>,
+    pub until: Option<f64>,
+    pub undated: Undated,
 }
 
 /// The columns of a line list that hold anything.
 struct Evidence {
+    exposure: Option<Column>,
     infection: Option<Column>,
     removal: Option<Column>,
     infected: Option<Column>,
@@ -42,7 +48,9 @@ impl Evidence {
         } else if observed == Observed::FinalState && (infection.is_some() || removal.is_some()) {
             audit.describe("Only the final outcomes were analysed, and not their times.");
         }
+        let exposure = (observed == Observed::Complete).then(|| table.take("exposure_time"));
         Ok(Self {
+            exposure: exposure.flatten().filter(has_values),
             infection,
             removal,
             infected: table.take_filled("infected", audit),
@@ -56,10 +64,11 @@ impl Courses {
         observed: Observed,
         audit: &mut Audit<'_>,
     ) -> Result<Self, ReadError> {
-        warn_of_counts(table, audit);
-
         let evidence = Evidence::take(table, observed, audit)?;
-        let columns: Vec<&Column> = evidence.infection.iter().chain(&evidence.removal).collect();
+        let columns: Vec<&Column> = [&evidence.exposure, &evidence.infection, &evidence.removal]
+            .into_iter()
+            .flatten()
+            .collect();
         let Times {
             columns: values,
             until,
@@ -77,9 +86,11 @@ impl Courses {
         };
         let mut courses = Self {
             observed,
+            exposure: next(&evidence.exposure),
             infection: next(&evidence.infection),
             removal: next(&evidence.removal),
             outcome: Vec::new(),
+            undated: Undated::default(),
             until,
         };
         let mut infected = evidence.infected.as_ref().map_or_else(
@@ -97,8 +108,19 @@ impl Courses {
         );
         for row in 0..audit.rows() {
             audit.check_stop()?;
+            if infected[row] == Some(false) && courses.infection[row].is_none() {
+                // A contact who escaped.
+                courses.exposure[row] = None;
+            }
             let outcome = courses.check_row(row, infected[row], index[row], &evidence, audit);
             courses.outcome.push(outcome);
+        }
+        // Where others are said to have escaped, an unknown outcome has its own warning.
+        if let Some(column) = evidence.infection.as_ref().or(evidence.removal.as_ref())
+            && !infected.contains(&Some(false))
+        {
+            let rows = (0..audit.rows()).filter(|&row| !courses.is_case(row));
+            courses.undated = Undated::new(rows.collect(), column);
         }
         if let Some(column) = &evidence.infected {
             courses.warn_of_unknown(column, &infected, audit);
@@ -117,7 +139,9 @@ impl Courses {
         audit: &mut Audit<'_>,
     ) -> Outcome {
         let (infection, removal) = (self.infection[row], self.removal[row]);
-        let has_time = infection.or(removal).is_some();
+        let exposure = self.exposure[row];
+        let is_latent = exposure.is_some() && infection.or(removal).is_none();
+        let has_time = exposure.or(infection).or(removal).is_some();
         let is_case = has_time || is_index || infected == Some(true);
         let has_time_columns = evidence.infection.is_some() || evidence.removal.is_some();
         let mut reject = |column: &Option<Column>, reason: &dyn std::fmt::Display| {
@@ -146,7 +170,22 @@ impl Courses {
                     column.cell(row)
                 ),
             );
-        } else if is_case && self.observed == Observed::Complete && infection.is_none() {
+        } else if let (Some(exposure), Some(infection), Some(column)) =
+            (exposure, infection, &evidence.exposure)
+            && infection < exposure
+        {
+            reject(
+                &evidence.infection,
+                &format_args!(
+                    "the case becomes infectious before its exposure at {}; correct one of the times",
+                    column.cell(row)
+                ),
+            );
+        } else if is_case
+            && self.observed == Observed::Complete
+            && infection.is_none()
+            && !is_latent
+        {
             reject(
                 &evidence.infection,
                 &"a case without an infection time; fill it in, or analyse without infection times (in multitype, `--observed removals`)",
@@ -170,8 +209,8 @@ impl Courses {
             .filter(|&row| infected[row].is_none() && !self.is_case(row))
             .collect();
         if let Some(&row) = unknown.first().filter(|_| infected.contains(&Some(false))) {
-            audit.assumed(format!(
-                "{} (the first is {}) with no times and nothing under {} counted as never infected.",
+            audit.warn(epifit_stats::WarningCode::MissingTimes, format!(
+                "{} (the first is {}) with no times and nothing under {} counted as never infected. Fill in that column for them.",
                 counted(unknown.len(), "row"),
                 audit.place(row),
                 quoted(column.name())
@@ -189,16 +228,31 @@ impl Courses {
             .any(|row| self.outcome[row] == Outcome::Index)
     }
 
-    /// The rows at the earliest infection time.
+    /// When a case stopped being susceptible, as far as that is known.
+    fn start(&self, row: usize) -> Option<f64> {
+        self.exposure[row].or(self.infection[row])
+    }
+
+    /// The rows of the cases that were infected first.
     pub fn earliest(&self, audit: &Audit<'_>) -> Vec<usize> {
         let start = audit
             .valid_rows()
-            .filter_map(|row| self.infection[row])
+            .filter_map(|row| self.start(row))
             .reduce(f64::min);
         audit
             .valid_rows()
-            .filter(|&row| start.is_some() && self.infection[row] == start)
+            .filter(|&row| start.is_some() && self.start(row) == start)
             .collect()
+    }
+
+    /// The case in a row with complete times, if it is one.
+    pub fn case(&self, person: usize, row: usize) -> Option<Result<Case, DataError>> {
+        Some(match (self.exposure[row], self.infection[row]) {
+            (None, infection) => Case::new(person, infection?, self.removal[row]),
+            (Some(exposure), None) => Case::still_latent(person, exposure),
+            (Some(exposure), Some(infection)) => Case::new(person, infection, self.removal[row])
+                .and_then(|case| case.with_exposure(exposure)),
+        })
     }
 
     /// With infection times, the earliest cases are the initial infectives whoever is marked.
@@ -220,9 +274,7 @@ impl Courses {
         audit: &mut Audit<'_>,
     ) -> Result<EventHistory, ReadError> {
         self.check_marks_against_times(audit);
-        let cases = rows.filter_map(|(person, row)| {
-            Some(Case::new(person, self.infection[row]?, self.removal[row]))
-        });
+        let cases = rows.filter_map(|(person, row)| self.case(person, row));
         let history = cases
             .collect::<Result<_, _>>()
             .and_then(|cases| EventHistory::new(people, cases));
@@ -237,13 +289,14 @@ impl Courses {
         audit: &mut Audit<'_>,
     ) -> Result<T, ReadError> {
         let history = history.map_err(|error| audit.error(error))?;
+        report_unended(self, audit);
         let (Some(time), Some(text)) = (self.until, &audit.options.until) else {
             return Ok(history);
         };
         if let Some(&row) = self
             .earliest(audit)
             .first()
-            .filter(|&&row| self.infection[row] > Some(time))
+            .filter(|&&row| self.start(row) > Some(time))
         {
             let line = audit.place(row);
             return Err(audit.error(format!(
@@ -272,73 +325,4 @@ pub(super) fn most_observed(table: &Table, audit: &mut Audit<'_>) -> Observed {
         }
         (false, false) => Observed::FinalState,
     }
-}
-
-/// Each row stands for one person, whatever a column of frequencies says.
-pub(super) fn warn_of_counts(table: &Table, audit: &mut Audit<'_>) {
-    let is_count = |name: &&String| {
-        ["count", "counts", "cases", "removals", "freq", "frequency"]
-            .contains(&name_key(name).as_str())
-    };
-    if let Some(name) = table.names().iter().find(is_count) {
-        audit.assumed(format!(
-            "Each row was read as one individual, and the column {} was not used. If it says how many a row stands for, repeat each row that often.",
-            quoted(name)
-        ));
-    }
-}
-
-/// Ids, of which no two may be the same. An empty one is rejected only if `required`.
-pub(super) fn read_ids(
-    column: &Column,
-    required: bool,
-    courses: &Courses,
-    audit: &mut Audit<'_>,
-) -> Labels {
-    let mut ids = Labels::new(column, |_| false, audit);
-    if audit.options.label_case == Some(LabelCase::Merge) {
-        ids.merge_cases();
-    }
-    if required {
-        ids.reject_blanks(column, "the id is missing; fill it in", audit);
-    } else if ids.names.len() > 0
-        && let Some(row) = (0..audit.rows())
-            .find(|&row| ids.get(row).is_none() && !courses.is_case(row) && audit.is_valid(row))
-    {
-        audit.assumed(format!(
-            "Rows without an id, such as {}, count as people like the others. Delete any that is not a person.",
-            audit.place(row)
-        ));
-    }
-    // Codes follow the order of appearance, so a row is a repeat if its code is not a new one.
-    let mut first_rows = Vec::with_capacity(ids.names.len());
-    for (row, code) in (0..audit.rows()).filter_map(|row| Some((row, ids.get(row)?))) {
-        let Some(&first) = first_rows.get(code) else {
-            first_rows.push(row);
-            continue;
-        };
-        let mut reject = |row, other| {
-            let line = audit.place(other);
-            audit.reject(
-                row,
-                column,
-                format_args!(
-                    "{line} has the same id; give each person one row and an id of their own"
-                ),
-            );
-        };
-        reject(row, first);
-        // Of two rows that disagree, neither can be trusted.
-        let course = |row: usize| {
-            (
-                courses.infection[row],
-                courses.removal[row],
-                courses.outcome[row],
-            )
-        };
-        if course(row) != course(first) {
-            reject(first, row);
-        }
-    }
-    ids
 }

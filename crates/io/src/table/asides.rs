@@ -1,15 +1,20 @@
 //! Rows that are not data: totals, remarks and repeated headers.
 
 use super::header::Header;
+use super::sums::Sums;
 use super::{Column, Row};
 use crate::audit::Audit;
+use crate::error::ReadError;
 use crate::text::{counted, is_remark, is_total};
 
 /// The lines that were left out, by kind.
 #[derive(Default)]
 pub(super) struct Asides {
     totals: Vec<usize>,
-    remarks: Vec<usize>,
+    sums: Vec<usize>,
+    pub remarks: Vec<usize>,
+    /// The cells of a row of units below the header.
+    pub units: Vec<String>,
     pub repeated_headers: Vec<usize>,
     /// The first rows that say `total` in a spare column, or `all` anywhere. Either may be data.
     possible_totals: Vec<usize>,
@@ -30,6 +35,9 @@ impl Asides {
         let is_alone = row.cells[first + 1..].iter().all(|cell| cell.is_empty());
         let is_name = |(cell, name): (&&str, &String)| cell.eq_ignore_ascii_case(name);
         let gives_units = row.line == header.line + 1 && row.cells.iter().all(|cell| is_unit(cell));
+        if gives_units {
+            self.units = row.cells.iter().map(|&cell| cell.into()).collect();
+        }
         let kind = if gives_units
             || first >= header.named_width()
             || (is_alone && is_remark(row.cells[first]))
@@ -75,39 +83,36 @@ impl Asides {
         false
     }
 
-    /// Drops the only possible total, if its counts are the sums of all other rows.
-    pub fn drop_sum(&mut self, columns: &mut [Column], header: &Header, audit: &mut Audit<'_>) {
-        let ([line], 3..) = (&self.possible_totals[..], audit.rows()) else {
-            return;
+    /// Drops the rows that hold the sums of others: the only possible total, rows without a label, or the last.
+    pub fn drop_sums(
+        &mut self,
+        columns: &mut [Column],
+        positions: &[usize],
+        header: &Header,
+        audit: &mut Audit<'_>,
+    ) -> Result<(), ReadError> {
+        let sums = Sums::new(columns, positions, header);
+        let labelled = match self.possible_totals[..] {
+            [line] => (0..audit.rows()).find(|&row| audit.line(row) == line),
+            _ => None,
         };
-        let Some(row) = audit.valid_rows().find(|&row| audit.line(row) == *line) else {
-            return;
+        let (mut rows, lines) = match labelled.filter(|&row| sums.is_total(row)) {
+            Some(row) => (vec![row], &mut self.totals),
+            None => (sums.unlabelled(), &mut self.sums),
         };
-        let mut largest: f64 = 0.0;
-        for (column, binding) in columns.iter().zip(&header.bindings) {
-            let is_count = ["susceptible", "infectives", "infected", "count"]
-                .iter()
-                .any(|base| binding.role.has_base(base));
-            if let (true, Ok(own)) = (is_count, column.cell(row).parse::<f64>()) {
-                if column
-                    .cells()
-                    .filter_map(|cell| cell.parse::<f64>().ok())
-                    .sum::<f64>()
-                    != 2.0 * own
-                {
-                    return;
-                }
-                largest = largest.max(own);
-            }
+        if rows.is_empty() && sums.ends_in_sums(audit)? {
+            rows.push(audit.rows() - 1);
         }
-        if largest > 1.0 {
+        rows.retain(|&row| audit.is_valid(row));
+        if !rows.is_empty() {
+            lines.extend(rows.iter().map(|&row| audit.line(row)));
             let kept: Vec<u32> = (0..audit.rows() as u32)
-                .filter(|&other| other as usize != row)
+                .filter(|&row| !rows.contains(&(row as usize)))
                 .collect();
             columns.iter_mut().for_each(|column| column.select(&kept));
             audit.select(&kept);
-            self.totals.push(*line);
         }
+        Ok(())
     }
 
     /// Where no column is always filled, an empty row may be someone who escaped infection.
@@ -129,6 +134,10 @@ impl Asides {
                 &self.totals,
                 "labelled as a total. If that is a real label, write an apostrophe before it",
             ),
+            (
+                &self.sums,
+                "holding the sums of other rows. If that is chance, label it like them or move it between them",
+            ),
             (&self.remarks, "with remarks or units, and no data"),
             (
                 &self.repeated_headers,
@@ -147,12 +156,14 @@ fn is_one_of(cell: &str, words: &[&str]) -> bool {
 }
 
 /// A cell of a row of units below the header.
-fn is_unit(cell: &str) -> bool {
+pub(super) fn is_unit(cell: &str) -> bool {
     let is_bracketed = cell.starts_with(['(', '[']) && cell.ends_with([')', ']']);
     is_bracketed
         || is_one_of(
             cell,
-            &["", "-", "hours", "days", "weeks", "years", "date", "yes/no"],
+            &[
+                "", "-", "minutes", "hours", "hrs", "days", "weeks", "years", "date", "yes/no",
+            ],
         )
 }
 

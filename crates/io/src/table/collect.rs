@@ -2,8 +2,12 @@
 
 use std::ops::ControlFlow;
 
+use epifit_stats::WarningCode;
+
 use super::asides::Asides;
+use super::footnotes::{Footnotes, Held};
 use super::header::Header;
+use super::replicates::Replicates;
 use super::{Column, Row, Rows, Schema};
 use crate::MAX_ROWS;
 use crate::audit::Audit;
@@ -11,7 +15,7 @@ use crate::error::{Problem, ReadError};
 use crate::frame::Frame;
 use crate::interner::Strings;
 use crate::source::too_large;
-use crate::text::{counted, quoted};
+use crate::text::counted;
 
 /// Columns without a role are kept up to this many cells, to see whether one of them holds counts.
 const SPARE_CELLS: usize = 500_000;
@@ -51,6 +55,10 @@ struct Collector<'a> {
     replicates: Option<Replicates>,
     bytes: usize,
     asides: Asides,
+    footnotes: Footnotes,
+    /// The last line that is not empty, and the empty ones above it in a table of one column.
+    last_line: usize,
+    empty_lines: Vec<usize>,
     /// The number of cells in the first row of data.
     first_width: Option<usize>,
     /// Rows whose width is odd, though they have every column that is used.
@@ -84,6 +92,9 @@ impl<'a> Collector<'a> {
             replicates: Replicates::new(header, schema, audit)?,
             bytes: 0,
             asides: Asides::default(),
+            footnotes: Footnotes::default(),
+            last_line: header.line,
+            empty_lines: Vec::new(),
             first_width: None,
             uneven_rows: Vec::new(),
         })
@@ -91,9 +102,43 @@ impl<'a> Collector<'a> {
 
     fn visit(&mut self, row: &Row<'_>, audit: &mut Audit<'_>) -> Result<(), ReadError> {
         audit.check_stop()?;
-        if row.line <= self.header.line || !self.asides.admit(row, self.header, audit) {
+        if row.line <= self.header.line {
             return Ok(());
         }
+        let above = match row.cells.iter().any(|cell| !cell.is_empty()) {
+            true => std::mem::replace(&mut self.last_line, row.line),
+            false => self.last_line,
+        };
+        if !self.asides.admit(row, self.header, audit) {
+            return Ok(());
+        }
+        let is_short = self.is_rectangular && row.cells.len() < self.header.named_width();
+        let is_held = self.footnotes.hold(row, is_short);
+        if !is_held && self.header.names.len() == 1 && audit.rows() > 0 {
+            self.empty_lines.extend(above + 1..row.line);
+        }
+        while let Some(held) = self.footnotes.release(!is_held) {
+            self.store_held(&held, audit)?;
+        }
+        match is_held {
+            true => Ok(()),
+            false => self.store(row, audit),
+        }
+    }
+
+    fn store_held(&mut self, held: &Held, audit: &mut Audit<'_>) -> Result<(), ReadError> {
+        let cells: Vec<&str> = held.cells.iter().map(String::as_str).collect();
+        self.store(
+            &Row {
+                line: held.line,
+                cells: &cells,
+            },
+            audit,
+        )
+    }
+
+    #[inline]
+    fn store(&mut self, row: &Row<'_>, audit: &mut Audit<'_>) -> Result<(), ReadError> {
         if let Some(replicates) = &mut self.replicates
             && !replicates.admit(row, audit)?
         {
@@ -149,6 +194,11 @@ impl<'a> Collector<'a> {
     }
 
     fn finish(mut self, audit: &mut Audit<'_>) -> Result<(Vec<Column>, Vec<usize>), ReadError> {
+        while let Some(held) = self.footnotes.release_last(self.header, audit.options) {
+            self.store_held(&held, audit)?;
+        }
+        self.asides.remarks.extend(self.footnotes.lines());
+        self.asides.remarks.sort_unstable();
         if audit.rows() == 0 {
             let absent = self.replicates.and_then(|replicates| replicates.absent());
             let empty = || match self.header.line {
@@ -159,24 +209,32 @@ impl<'a> Collector<'a> {
         }
         let column = |(position, cells): (usize, Strings)| {
             let name = &self.header.names[position];
-            let column = match self.frame {
+            let mut column = match self.frame {
                 Some(frame) => {
                     let rows = (0..audit.rows()).map(|row| audit.line(row) as u32 - 1);
                     Column::of_frame(name, frame.values(position), rows.collect())
                 }
                 None => Column::of_text(name, cells),
             };
+            column.unit = self.asides.units.get(position).cloned().unwrap_or_default();
             (column, position)
         };
         let (mut columns, positions): (Vec<_>, Vec<_>) =
             self.columns.into_iter().map(column).unzip();
-        self.asides.drop_sum(&mut columns, self.header, audit);
+        self.asides
+            .drop_sums(&mut columns, &positions, self.header, audit)?;
         if self.replicates.is_some() {
             // The parts of a simulation study are often joined end to end.
             self.asides.repeated_headers.clear();
         }
         self.asides.report(audit);
         self.asides.check_empty_rows(&columns, self.header, audit);
+        if !self.empty_lines.is_empty() && self.header.bindings[0].role.is_time() {
+            audit.warn(WarningCode::MissingTimes, format!(
+                "Left out the empty {} between the times. If they stand for cases whose time is unknown, the estimates are too low: fill them in. If not, delete them.",
+                audit.places(&self.empty_lines)
+            ));
+        }
         if !self.uneven_rows.is_empty() {
             audit.assumed(format!(
                 "The number of cells on {} differs from the header or the first row. Cells were matched to columns from the left: check that none is shifted.",
@@ -184,67 +242,5 @@ impl<'a> Collector<'a> {
             ));
         }
         Ok((columns, positions))
-    }
-}
-
-/// Keeps the rows of one replicate.
-struct Replicates {
-    column: usize,
-    wanted: Option<u64>,
-    first: Option<String>,
-    last: String,
-}
-
-impl Replicates {
-    fn new(
-        header: &Header,
-        schema: &Schema<'_>,
-        audit: &Audit<'_>,
-    ) -> Result<Option<Self>, ReadError> {
-        let wanted = audit.options.replicate;
-        match header.position(&"replicate".into()) {
-            None if wanted.is_some() => Err(audit
-                .error("there is no column 'replicate'; leave out `--replicate`")
-                .of_usage()),
-            Some(position) if wanted.is_some() || schema.replicates_are_apart => Ok(Some(Self {
-                column: header.bindings[position].column,
-                wanted,
-                first: None,
-                last: String::new(),
-            })),
-            _ => Ok(None),
-        }
-    }
-
-    fn admit(&mut self, row: &Row<'_>, audit: &Audit<'_>) -> Result<bool, ReadError> {
-        let cell = *row.cells.get(self.column).unwrap_or(&"");
-        let first = self.first.get_or_insert_with(|| cell.into());
-        let refuse = |reason: String| {
-            Err(audit.error_in(Problem::in_cell(row.line, "replicate", cell, reason)))
-        };
-        let Some(wanted) = self.wanted else {
-            return match cell == first {
-                true => Ok(true),
-                false => refuse(format!(
-                    "the rows above are of replicate {}; choose one with `--replicate`, or rename the column to read all rows together",
-                    quoted(first)
-                )),
-            };
-        };
-        cell.clone_into(&mut self.last);
-        match cell.strip_suffix(".0").unwrap_or(cell).parse::<u64>() {
-            Ok(number) => Ok(number == wanted),
-            Err(_) => {
-                refuse("`--replicate` needs a whole number in every row of this column".into())
-            }
-        }
-    }
-
-    /// Why no row was admitted.
-    fn absent(self) -> Option<String> {
-        Some(format!(
-            "no row has `--replicate {}`; the first row has {} and the last {}",
-            self.wanted?, self.first?, self.last
-        ))
     }
 }

@@ -2,7 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use super::header::{Finder, Header, Search, promise};
+use super::finder::Finder;
+use super::header::{Header, Search, promise};
 use super::{Row, Rows};
 use crate::text::trim;
 

@@ -6,16 +6,20 @@ mod codes;
 mod collect;
 mod column;
 mod delimited;
+mod finder;
+mod footnotes;
 mod header;
-mod ods_merges;
+mod replicates;
 mod roles;
+mod sums;
+mod two_rows;
 pub(crate) mod workbook;
 
 use std::ops::ControlFlow;
 
 pub(crate) use codes::{Word, Words};
 pub(crate) use column::Column;
-pub(crate) use roles::{Role, Schema};
+pub(crate) use roles::{Role, Schema, assignment};
 
 use crate::audit::Audit;
 use crate::decode::decode;
@@ -63,7 +67,7 @@ impl Table {
         options: &'a ReadOptions,
     ) -> Result<(Self, Audit<'a>), ReadError> {
         options.check()?;
-        let finder = header::Finder::new(schema, options)?;
+        let finder = finder::Finder::new(schema, options)?;
         let file = source.name();
         if let Some(frame) = source.as_frame() {
             frame.check(file)?;
@@ -72,8 +76,16 @@ impl Table {
         let bytes = source.load_until_stopped(options)?;
         if workbook::is_workbook(&bytes) {
             let (mut sheet, header) = workbook::choose_sheet(file, &bytes, &finder, options)?;
-            sheet.fill_merged_cells(&header.label_columns());
-            let audit = Audit::new(format!("{file}, sheet {}", quoted(sheet.name())), options);
+            let mut audit = Audit::new(format!("{file}, sheet {}", quoted(sheet.name())), options);
+            if !schema.keeps_others {
+                sheet.drop_spare_formulas(&header);
+            }
+            if let Some(line) = sheet.fill_merged_cells(&header) {
+                audit.assumed(format!("The count on line {line} is merged over several rows, and was read as the count of each. If it is their sum, give those rows a label in a column 'pool'."));
+            }
+            if sheet.has_durations(&header) {
+                audit.describe("Cells that hold a duration were read in days.");
+            }
             return Self::collect(&sheet, None, header, schema, audit);
         }
         let mut audit = Audit::new(file, options);
@@ -92,7 +104,7 @@ impl Table {
 
     fn of_frame<'a>(
         frame: &Frame,
-        finder: &header::Finder<'_>,
+        finder: &finder::Finder<'_>,
         schema: &Schema<'_>,
         audit: Audit<'a>,
     ) -> Result<(Self, Audit<'a>), ReadError> {
@@ -158,6 +170,11 @@ impl Table {
         position.is_some_and(|position| self.header.bindings[position].named)
     }
 
+    /// Whether the user said that no column has this role.
+    pub fn is_denied(&self, role: &'static str) -> bool {
+        !self.has(role) && self.header.named.iter().any(|other| other.is(&role.into()))
+    }
+
     /// The types that have a column such as `susceptible_child`, in the file's order.
     pub fn types_of(&self, base: &str) -> Vec<String> {
         let roles = self.header.bindings.iter().map(|binding| &binding.role);
@@ -170,14 +187,16 @@ impl Table {
     }
 
     /// A column, without counting it as used.
-    pub fn peek(&self, role: &'static str) -> Option<&Column> {
+    pub fn peek(&self, role: impl Into<Role>) -> Option<&Column> {
         self.columns[self.header.position(&role.into())?].as_ref()
     }
 
     pub fn take(&mut self, role: impl Into<Role>) -> Option<Column> {
         let role = role.into();
         let position = self.header.position(&role);
-        if let (None, Role::Plain(name)) = (position, role) {
+        if let (None, Role::Plain(name)) = (position, role)
+            && !self.is_denied(name)
+        {
             self.absent.push(name);
         }
         let column = self.columns[position?].take()?;
@@ -194,8 +213,33 @@ impl Table {
             .collect()
     }
 
+    pub fn peek_others(&self) -> impl Iterator<Item = (usize, &Column)> + Clone {
+        (self.others.iter()).filter_map(|(position, column)| Some((*position, column.as_ref()?)))
+    }
+
+    /// Repeats each row so many times, in the columns that have not been taken.
+    pub fn repeat_rows(
+        &mut self,
+        counts: &[usize],
+        audit: &mut Audit<'_>,
+    ) -> Result<(), ReadError> {
+        self.others.retain(|(_, column)| column.is_none());
+        let rows: Vec<u32> = ((0..).zip(counts))
+            .flat_map(|(row, &count)| std::iter::repeat_n(row, count))
+            .collect();
+        for column in self.columns.iter_mut().flatten() {
+            audit.check_stop()?;
+            let bytes = |row| column.with_cell(row, str::len).saturating_mul(counts[row]);
+            if (0..counts.len()).map(bytes).fold(0, usize::saturating_add) > crate::MAX_FILE_BYTES {
+                return Err(crate::source::too_large(audit.file()));
+            }
+            column.select(&rows);
+        }
+        audit.select(&rows);
+        Ok(())
+    }
+
     /// One of the [`others`](Self::others). The user's words for `role` hold for it.
-    #[allow(dead_code, reason = "the reader of samples will use it")]
     pub fn take_other(&mut self, position: usize, role: &str) -> Option<Column> {
         let mut others = self.others.iter_mut();
         let mut column = others.find(|(other, _)| *other == position)?.1.take()?;

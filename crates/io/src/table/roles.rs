@@ -66,12 +66,23 @@ impl Role {
         matches!(self, Self::Plain(name) if is_time(name))
     }
 
-    /// Whether neighbouring rows often share a value, which a spreadsheet may show in a merged cell.
-    pub fn is_shared_label(&self) -> bool {
+    pub fn is_count(&self) -> bool {
+        let counts = [
+            "susceptible",
+            "infectives",
+            "infected",
+            "infectious",
+            "cases",
+            "count",
+            "size",
+        ];
+        counts.iter().any(|base| self.has_base(base))
+    }
+
+    pub fn is_label(&self) -> bool {
         matches!(
             self,
-            Self::Group(_)
-                | Self::Plain("household" | "group" | "treatment" | "type" | "pool" | "replicate")
+            Self::Plain("id" | "household" | "group" | "treatment" | "type")
         )
     }
 }

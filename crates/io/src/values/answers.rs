@@ -79,10 +79,13 @@ pub(crate) fn statuses(
     others: &[(&'static str, &[String])],
     audit: &mut Audit<'_>,
 ) -> Vec<Vec<Status>> {
+    let more = others.iter().map(|other| other.0);
+    let more = more.filter(|flag| !["--yes", "--no", "--missing"].contains(flag));
     let flags = ["--yes", "--no"]
         .into_iter()
-        .chain(others.iter().map(|other| other.0));
-    let flags = listed(flags.chain(["--missing"]).map(|flag| format!("`{flag}`")));
+        .chain(more)
+        .chain(["--missing"]);
+    let flags = listed(flags.map(|flag| format!("`{flag}`")));
     let unknown = format!(
         "neither yes nor no; say what it means with {}",
         flags.replace(" and ", " or ")

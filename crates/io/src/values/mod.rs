@@ -33,7 +33,9 @@ pub(crate) use types::{Types, classes, factor, types};
 use crate::audit::Audit;
 use crate::options::ReadOptions;
 use crate::table::{Column, Words};
-use crate::text::is_error_cell;
+use crate::text::{UNCALCULATED, is_error_cell};
+
+const NO_VALUE: &str = "a formula with no stored value; open the workbook in a spreadsheet program and save it, so that it is calculated";
 
 /// The ways in which statistical packages write an empty cell.
 #[inline]
@@ -54,6 +56,9 @@ pub(crate) fn reject_unreadable(
     column: &Column,
     expected: &str,
 ) {
+    if column.with_cell(row, |cell| cell == UNCALCULATED) {
+        return audit.reject(row, column, NO_VALUE);
+    }
     let what = match column.with_cell(row, is_error_cell) {
         true => "a spreadsheet error, ",
         false => "",
@@ -68,5 +73,8 @@ pub(crate) fn reject_unreadable(
 }
 
 fn reject_unreadable_label(audit: &mut Audit<'_>, row: usize, column: &Column) {
-    audit.reject(row, column, "a spreadsheet error, not a label; correct it");
+    match column.cell(row) {
+        UNCALCULATED => audit.reject(row, column, NO_VALUE),
+        _ => audit.reject(row, column, "a spreadsheet error, not a label; correct it"),
+    }
 }

@@ -1,0 +1,323 @@
+//! Finding the header among title rows, and the column of each role in it.
+
+use std::ops::ControlFlow;
+
+use super::header::{Binding, Header, Miss, Search, found, missing_column, promise};
+use super::roles::{Role, Schema, assignment, resembles};
+use super::{Row, Rows, two_rows};
+use crate::MAX_COLUMNS;
+use crate::error::ReadError;
+use crate::options::ReadOptions;
+use crate::text::{fold, listed, name_key, quoted};
+
+/// How many rows that are not empty may stand above the header.
+const TITLE_ROWS: usize = 1000;
+/// How many rows are searched for a better header than one with a single role.
+const ROWS_BELOW_ONE_ROLE: usize = 100;
+
+pub(crate) struct Finder<'a> {
+    schema: &'a Schema<'a>,
+    /// The roles whose columns the user named.
+    named: Vec<(Role, &'a str)>,
+}
+
+impl<'a> Finder<'a> {
+    pub fn new(schema: &'a Schema<'a>, options: &'a ReadOptions) -> Result<Self, ReadError> {
+        let mut named: Vec<(Role, &str)> = Vec::new();
+        for (role, name) in &options.columns {
+            let role = schema
+                .role_of(role)
+                .ok_or_else(|| unknown_role(schema, role, name))?;
+            if !named.iter().any(|(other, _)| other.is(&role)) {
+                named.push((role, name));
+            }
+        }
+        named.extend(
+            schema
+                .groups
+                .iter()
+                .map(|name| (Role::Group(name.clone()), name.as_str())),
+        );
+        for (_, name) in schema.covariates {
+            let role = Role::Covariate(name.clone());
+            if !named.iter().any(|(other, _)| other.is(&role)) {
+                named.push((role, name));
+            }
+        }
+        Ok(Self { schema, named })
+    }
+
+    /// The first of the rows with the most roles.
+    pub fn search(&self, rows: &dyn Rows) -> Search {
+        let mut best = Err(Miss::empty());
+        let (mut seen, mut width) = (0, 0);
+        // The line and cells of the last row, and whether it is a header by itself.
+        let mut above: (usize, Vec<String>, bool) = Default::default();
+        let scanned = rows.scan(&mut |row| {
+            if row.cells.iter().all(|cell| cell.is_empty()) {
+                return ControlFlow::Continue(());
+            }
+            // One role may be a word in a title. Below two, a header belongs to another table.
+            let is_settled = best.as_ref().is_ok_and(|header: &Header| {
+                row.line > header.line + if header.bindings.len() > 1 { 1 } else { ROWS_BELOW_ONE_ROLE }
+            });
+            if seen > TITLE_ROWS || is_settled {
+                return ControlFlow::Break(());
+            }
+            let alone = self.try_row(&row);
+            let is_header = alone.is_ok();
+            let together = (seen > 0 && above.0 + 1 == row.line && row.cells.len() <= MAX_COLUMNS)
+                .then(|| self.try_rows(&above.1, &row, above.2))
+                .flatten();
+            let continues_best = |search: &Search| {
+                matches!((&best, search), (Ok(upper), Ok(_)) if self.keeps_others()
+                    && upper.line + 1 == row.line
+                    && (upper.bindings.iter()).all(|bound| row.cells.get(bound.column).is_none_or(|cell| cell.is_empty())))
+            };
+            let candidate = together.filter(|together| promise(together) >= promise(&alone)).unwrap_or(alone);
+            if seen == 0 || promise(&candidate) > promise(&best) || continues_best(&candidate) {
+                best = candidate;
+            }
+            above = (row.line, row.cells.iter().map(|&cell| cell.into()).collect(), is_header);
+            (seen, width) = (seen + 1, row.cells.len());
+            ControlFlow::Continue(())
+        });
+        match (scanned, best) {
+            (Err(message), best) if promise(&best).1.0 == 0 => Err(Miss::new(message)),
+            (_, Err(mut miss))
+                if seen > TITLE_ROWS && (miss.rank.0 == 0 || miss.rank.1 < width) =>
+            {
+                miss.message += &format!(
+                    "\nThe header must be among the first {TITLE_ROWS} rows that are not empty; if more stand above it, delete them."
+                );
+                Err(miss)
+            }
+            (_, best) => best,
+        }
+    }
+
+    /// The header that a row makes together with the one above it.
+    fn try_rows(&self, upper: &[String], lower: &Row<'_>, upper_is_header: bool) -> Option<Search> {
+        let names = two_rows::names(upper, lower.cells, upper_is_header, self)?;
+        let cells: Vec<&str> = names.iter().map(String::as_str).collect();
+        let header = self.try_row(&Row {
+            line: lower.line,
+            cells: &cells,
+        });
+        header.is_ok().then_some(header)
+    }
+
+    pub fn keeps_others(&self) -> bool {
+        self.schema.keeps_others
+    }
+
+    /// Whether a header has a role by default.
+    pub fn has_role(&self, name: &str, may_be_typed: bool) -> bool {
+        (self.schema.role_of(name))
+            .is_some_and(|role| may_be_typed || !matches!(role, Role::Typed(..)))
+    }
+
+    /// Whether a header has a role, by default or by the user's word.
+    pub fn knows(&self, name: &str) -> bool {
+        let is_called = |(_, other): &(Role, &str)| !columns_called(&[name], other).is_empty();
+        self.has_role(name, true) || self.named.iter().any(is_called)
+    }
+
+    pub fn try_row(&self, row: &Row<'_>) -> Search {
+        if row.cells.len() > MAX_COLUMNS {
+            let line = row.line;
+            return Err(Miss {
+                rank: (0, row.cells.len()),
+                ..Miss::new(format!(
+                    "line {line} has more than the limit of {MAX_COLUMNS} columns"
+                ))
+            });
+        }
+        let header = self.bind(row);
+        let lacking = self.lacking(&header);
+        let has_columns = lacking.is_none();
+        match lacking.or_else(|| repeated(&header)) {
+            None => Ok(header),
+            Some(message) => Err(Miss {
+                message,
+                has_columns,
+                rank: (
+                    header.bindings.len(),
+                    row.cells.iter().filter(|cell| !cell.is_empty()).count(),
+                ),
+            }),
+        }
+    }
+
+    fn bind(&self, row: &Row<'_>) -> Header {
+        let mut bindings = Vec::new();
+        let mut claimed = vec![false; row.cells.len()];
+        for (role, name) in &self.named {
+            let mut columns = columns_called(row.cells, name);
+            // A covariate may be called by the role that the user gave it.
+            let is_its_role =
+                |(other, _): &&(Role, &str)| !other.is_by_name() && other.to_string() == *name;
+            if let (Role::Covariate(_), [], Some((_, header))) =
+                (role, &columns[..], self.named.iter().find(is_its_role))
+            {
+                columns = columns_called(row.cells, header);
+            }
+            for column in columns {
+                claimed[column] |= !role.is_by_name();
+                bindings.push(Binding {
+                    role: role.clone(),
+                    column,
+                    named: true,
+                });
+            }
+        }
+        for (column, name) in row
+            .cells
+            .iter()
+            .enumerate()
+            .filter(|(column, _)| !claimed[*column])
+        {
+            if let Some(role) = self.schema.role_of(name)
+                && !self.named.iter().any(|(other, _)| other.is(&role))
+            {
+                bindings.push(Binding {
+                    role,
+                    column,
+                    named: false,
+                });
+            }
+        }
+        for &(alias, role) in self.schema.aliases {
+            let role = Role::Plain(role);
+            let is_free = |column: &usize| {
+                (bindings.iter()).all(|other| other.column != *column || other.role.is_by_name())
+            };
+            if !bindings.iter().any(|other| other.role.is(&role))
+                && !self.named.iter().any(|(other, _)| other.is(&role))
+                && let Some(column) = columns_called(row.cells, alias).into_iter().find(is_free)
+            {
+                bindings.push(Binding {
+                    role,
+                    column,
+                    named: false,
+                });
+            }
+        }
+        bindings.sort_by_key(|binding| binding.column);
+        Header {
+            line: row.line,
+            names: row.cells.iter().map(|&name| name.into()).collect(),
+            named: self.named.iter().map(|(role, _)| role.clone()).collect(),
+            bindings,
+        }
+    }
+
+    /// What the header lacks, as a message.
+    fn lacking(&self, header: &Header) -> Option<String> {
+        if let Some((role, name)) = self.named.iter().find(|(role, name)| {
+            header.position(role).is_none() && (role.is_by_name() || !matches!(*name, "" | "none"))
+        }) {
+            let flag = match role {
+                Role::Group(_) => "`--group`".into(),
+                Role::Covariate(name) => {
+                    let mut flags = self.schema.covariates.iter();
+                    format!("`{}`", flags.find(|(_, other)| other == name)?.0)
+                }
+                _ => assignment(&role.to_string(), name),
+            };
+            let (name, found) = (quoted(name), found(&header.names));
+            return Some(format!(
+                "there is no column {name}, which {flag} names. {found}"
+            ));
+        }
+        let has = |base: &str| {
+            header
+                .bindings
+                .iter()
+                .any(|binding| binding.role.has_base(base))
+        };
+        let present = |layout: &[&str]| layout.iter().filter(|role| has(role)).count();
+        let layouts = self.schema.layouts;
+        if layouts.iter().any(|layout| present(layout) == layout.len()) {
+            return None;
+        }
+        let near = |layout: &[&str]| {
+            let is_near = |role: &&&str| header.names.iter().any(|name| resembles(name, role));
+            layout.iter().filter(is_near).count()
+        };
+        let nearest = layouts
+            .iter()
+            .rev()
+            .max_by_key(|layout| (present(layout), near(layout)))?;
+        let mut message = missing_column(nearest.iter().find(|role| !has(role))?, &header.names);
+        if layouts.len() > 1 {
+            let each: Vec<String> = layouts.iter().map(|layout| layout.join(" + ")).collect();
+            message += &format!("\nThe file needs one of: {}.", each.join("; "));
+        }
+        Some(message)
+    }
+}
+
+/// The columns that match a name most closely.
+fn columns_called(cells: &[&str], name: &str) -> Vec<usize> {
+    let spellings: [fn(&str) -> String; 3] = [str::to_owned, fold, name_key];
+    let matches = spellings.into_iter().map(|spell| {
+        let wanted = spell(name);
+        let is_match =
+            |column: &usize| !cells[*column].is_empty() && spell(cells[*column]) == wanted;
+        (0..cells.len()).filter(is_match).collect::<Vec<_>>()
+    });
+    matches
+        .into_iter()
+        .find(|columns| !columns.is_empty())
+        .unwrap_or_default()
+}
+
+fn repeated(header: &Header) -> Option<String> {
+    // Past the limit on types the file is refused anyway.
+    let mut bindings = header
+        .bindings
+        .iter()
+        .enumerate()
+        .take(4 * epifit_events::MAX_TYPES);
+    bindings.find_map(|(position, second)| {
+        let first = &header.bindings[header
+            .position(&second.role)
+            .filter(|&first| first < position)?];
+        let place = match header.line {
+            0 => String::new(),
+            line => format!("line {line}: "),
+        };
+        let column = |binding: &Binding| {
+            format!(
+                "{} ({})",
+                binding.column + 1,
+                quoted(&header.names[binding.column])
+            )
+        };
+        Some(format!(
+            "{place}columns {} and {} could both be '{}'; rename or delete one",
+            column(first),
+            column(second),
+            second.role
+        ))
+    })
+}
+
+fn unknown_role(schema: &Schema<'_>, role: &str, name: &str) -> ReadError {
+    let cure = if schema.role_of(name).is_some() {
+        format!("the role comes first, as in {}", assignment(name, role))
+    } else {
+        let typed = schema
+            .typed
+            .then_some("counts by type such as infected_child");
+        format!(
+            "the roles are {}",
+            listed(schema.roles.iter().copied().chain(typed))
+        )
+    };
+    ReadError::usage(format!(
+        "`--column`: {} is not a role in this analysis; {cure}",
+        quoted(role)
+    ))
+}

@@ -1,0 +1,66 @@
+//! A header that takes two rows.
+
+use super::asides::is_unit;
+use super::finder::Finder;
+use crate::text::fold;
+use crate::values::{Numeral, is_date};
+
+/// The names that a row and the one above it give together, if they can be one header.
+/// `upper_is_header` says whether the upper row has all that a header needs.
+pub(super) fn names(
+    upper: &[String],
+    lower: &[&str],
+    upper_is_header: bool,
+    finder: &Finder<'_>,
+) -> Option<Vec<String>> {
+    let is_known = |name: &str| finder.knows(name);
+    let is_value = |cell: &&str| Numeral::new(cell).is_number() || is_date(cell);
+    if !finder.keeps_others() && lower.iter().any(is_value) {
+        return None;
+    }
+    let filled: Vec<usize> = (0..upper.len())
+        .filter(|&at| !upper[at].is_empty())
+        .collect();
+    let is_title = matches!(filled[..], [_]) || matches!(filled[..], [a, b] if b == a + 1);
+    let repeats = |name: &str| {
+        lower
+            .iter()
+            .filter(|other| fold(other) == fold(name))
+            .count()
+            > 1
+    };
+    let mut heading = "";
+    let name = |column: usize| {
+        let above = upper.get(column).map_or("", String::as_str);
+        let below = *lower.get(column).unwrap_or(&"");
+        // A heading may stand over several columns, and is then written above the first.
+        heading = if above.is_empty() { heading } else { above };
+        let joined =
+            |text: String, may_be_typed: bool| finder.has_role(&text, may_be_typed).then_some(text);
+        if below.is_empty() {
+            return if filled.len() > 1 || is_known(above) {
+                above
+            } else {
+                ""
+            }
+            .to_owned();
+        } else if is_unit(below) && is_known(above) {
+            return joined(format!("{above} {below}"), false).unwrap_or_else(|| above.into());
+        }
+        let by_type = || {
+            joined(format!("{heading} {below}"), true)
+                .or_else(|| joined(format!("{below} {heading}"), true))
+        };
+        (by_type().filter(|_| !heading.is_empty() && repeats(below)))
+            .or_else(|| joined(format!("{heading} {below}"), false))
+            .or_else(|| {
+                joined(format!("{below} ({above})"), false)
+                    .filter(|_| !above.is_empty() && is_unit(above))
+            })
+            .unwrap_or_else(|| match is_known(above) && !is_known(below) {
+                true if !upper_is_header && !is_title && !is_value(&below) => above.into(),
+                _ => below.into(),
+            })
+    };
+    Some((0..upper.len().max(lower.len())).map(name).collect())
+}

@@ -1,0 +1,136 @@
+//! The sheets of xlsx, xlsb and xls workbooks.
+
+use std::io::{Cursor, Read};
+
+use calamine::{Data, ExcelDateTime, ExcelDateTimeType, Reader, Sheets};
+
+use super::sheet::{Sheet, number_text};
+use crate::options::ReadOptions;
+use crate::text::UNCALCULATED;
+use crate::values::{DAY_MILLIS, moment_text};
+
+pub(super) type Excel<'a> = Sheets<Cursor<&'a [u8]>>;
+
+/// The sheet is incomplete if the reading is stopped.
+pub(super) fn load(
+    workbook: &mut Excel<'_>,
+    bytes: &[u8],
+    name: &str,
+    options: &ReadOptions,
+) -> Result<Sheet, calamine::Error> {
+    let mut sheet = Sheet::new(name);
+    let goes_on = || !options.progress.is_stopped();
+    match workbook {
+        Sheets::Xlsx(workbook) => {
+            let mut reader = workbook.worksheet_cells_reader(name)?;
+            let (mut zeros, mut has_results) = (Vec::new(), false);
+            while let Some(cell) = reader
+                .next_cell_with_formula_metadata()?
+                .filter(|_| goes_on())
+            {
+                let value = Data::from(cell.value);
+                match (&value, cell.formula) {
+                    (_, None) => {}
+                    (Data::Empty, _) => sheet.push(cell.pos, UNCALCULATED),
+                    (Data::Float(0.0), _) => zeros.push(sheet.cells.len()),
+                    (Data::DateTime(moment), _) if moment.as_f64() == 0.0 => {
+                        zeros.push(sheet.cells.len())
+                    }
+                    _ => has_results = true,
+                }
+                push(&mut sheet, cell.pos, &value, options);
+            }
+            drop(reader);
+            // Some programs store 0 for every formula, and ask for them to be calculated on opening.
+            if !has_results && !zeros.is_empty() && awaits_calculation(bytes) {
+                let mark = sheet.store(0, UNCALCULATED).unwrap_or_default();
+                for position in zeros {
+                    sheet
+                        .cells
+                        .get_mut(position)
+                        .into_iter()
+                        .for_each(|cell| cell.2 = mark);
+                }
+            }
+            if goes_on() {
+                sheet.merged = workbook.merge_cells_by_sheet_name(name)?;
+            }
+        }
+        Sheets::Xlsb(workbook) => {
+            let mut reader = workbook.worksheet_cells_reader(name)?;
+            while let Some(cell) = reader.next_cell()?.filter(|_| goes_on()) {
+                push(
+                    &mut sheet,
+                    cell.get_position(),
+                    &cell.get_value().clone().into(),
+                    options,
+                );
+            }
+        }
+        _ => {
+            if let Sheets::Xls(workbook) = workbook {
+                sheet.merged = workbook.merge_cells_by_sheet_name(name)?;
+            }
+            let range = workbook.worksheet_range(name)?;
+            let (top, left) = range.start().unwrap_or_default();
+            for (row, column, value) in range.used_cells() {
+                push(
+                    &mut sheet,
+                    (top + row as u32, left + column as u32),
+                    value,
+                    options,
+                );
+            }
+        }
+    }
+    Ok(sheet)
+}
+
+fn awaits_calculation(bytes: &[u8]) -> bool {
+    let mut settings = String::new();
+    let read = zip::ZipArchive::new(Cursor::new(bytes))
+        .ok()
+        .and_then(|mut archive| {
+            archive
+                .by_name("xl/workbook.xml")
+                .ok()?
+                .read_to_string(&mut settings)
+                .ok()
+        });
+    read.is_some()
+        && ["1", "true"]
+            .iter()
+            .any(|yes| settings.contains(&format!("fullCalcOnLoad=\"{yes}\"")))
+}
+
+fn push(sheet: &mut Sheet, place: (u32, u32), value: &Data, options: &ReadOptions) {
+    let text = match value {
+        Data::Float(number) => number_text(*number, options.decimal_mark),
+        Data::DateTime(moment) if moment.is_duration() => {
+            sheet.note_duration(place.1);
+            number_text(moment.as_f64(), options.decimal_mark)
+        }
+        Data::DateTime(moment) => date_text(moment),
+        other => other.to_string(),
+    };
+    sheet.push(place, &text);
+}
+
+fn date_text(moment: &ExcelDateTime) -> String {
+    let serial = moment.as_f64();
+    let counts_from_1904 = *moment == ExcelDateTime::new(serial, ExcelDateTimeType::DateTime, true);
+    // Excel has a 29 February 1900. Programs that write earlier dates count back from 1899-12-30.
+    let days_to_1970 = match counts_from_1904 {
+        true => 24_107.0,
+        false if (1.0..60.0).contains(&serial) => 25_568.0,
+        false => 25_569.0,
+    };
+    let text = moment_text((serial * DAY_MILLIS as f64).round() - days_to_1970 * DAY_MILLIS as f64);
+    match (0.0..1.0).contains(&serial) {
+        true => text
+            .split_once(' ')
+            .map_or("00:00:00", |(_, clock)| clock)
+            .into(),
+        false => text,
+    }
+}

@@ -1,0 +1,182 @@
+//! The sheets of xlsx, xls, xlsb and ods workbooks, as rows of text.
+
+mod excel;
+mod ods;
+mod sheet;
+
+use std::io::Cursor;
+
+use calamine::{Reader, SheetType};
+
+use super::finder::Finder;
+use super::header::{Header, Miss, Search, promise};
+use crate::MAX_FILE_BYTES;
+use crate::error::ReadError;
+use crate::options::ReadOptions;
+use crate::source::too_large;
+use crate::text::{fold, quoted, quoted_list};
+use sheet::{MAX_CELLS, Sheet};
+
+/// A zip archive, or the compound file of old Excel.
+pub(crate) fn is_workbook(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0")
+}
+
+pub(crate) struct Workbook<'a> {
+    file: &'a str,
+    bytes: &'a [u8],
+    sheets: Sheets<'a>,
+    options: &'a ReadOptions,
+}
+
+enum Sheets<'a> {
+    Excel(Box<excel::Excel<'a>>),
+    /// Each is there until it is taken.
+    Ods(Vec<Sheet>),
+}
+
+impl<'a> Workbook<'a> {
+    pub fn open(
+        file: &'a str,
+        bytes: &'a [u8],
+        options: &'a ReadOptions,
+    ) -> Result<Self, ReadError> {
+        let unpacked = zip::ZipArchive::new(Cursor::new(bytes))
+            .ok()
+            .and_then(|archive| archive.decompressed_size());
+        if unpacked.is_some_and(|size| size > MAX_FILE_BYTES as u128) {
+            return Err(too_large(file));
+        }
+        let sheets = match ods::load(bytes, options) {
+            Some(Ok(sheets)) => Sheets::Ods(sheets),
+            Some(Err(ods::Fault::Damaged)) => return Err(unreadable(file, DAMAGED)),
+            Some(Err(ods::Fault::TooManyCells(count))) => {
+                return Err(ReadError::in_file(
+                    file,
+                    format!(
+                        "there are at least {count} filled cells, and the limit is {MAX_CELLS}; delete those that were filled down or across the whole sheet"
+                    ),
+                ));
+            }
+            None => Sheets::Excel(Box::new(guarded(file, || {
+                calamine::open_workbook_auto_from_rs(Cursor::new(bytes))
+            })?)),
+        };
+        options.check_stop()?;
+        Ok(Self {
+            file,
+            bytes,
+            sheets,
+            options,
+        })
+    }
+
+    pub fn sheet_names(&self) -> Vec<String> {
+        match &self.sheets {
+            Sheets::Ods(sheets) => sheets.iter().map(|sheet| sheet.name.clone()).collect(),
+            Sheets::Excel(workbook) => (workbook.sheets_metadata().iter())
+                .filter(|sheet| sheet.typ == SheetType::WorkSheet)
+                .map(|sheet| sheet.name.clone())
+                .collect(),
+        }
+    }
+
+    /// Takes a sheet out. Each can be taken once.
+    pub fn sheet(&mut self, name: &str) -> Result<Sheet, ReadError> {
+        let mut sheet = match &mut self.sheets {
+            Sheets::Ods(sheets) => (sheets.iter().position(|sheet| sheet.name == name))
+                .map_or_else(|| Sheet::new(name), |position| sheets.remove(position)),
+            Sheets::Excel(workbook) => guarded(self.file, || {
+                excel::load(workbook, self.bytes, name, self.options)
+            })?,
+        };
+        self.options.check_stop()?;
+        if sheet.texts.joined().len() > MAX_FILE_BYTES {
+            return Err(too_large(self.file));
+        }
+        sheet.cells.sort_unstable();
+        Ok(sheet)
+    }
+}
+
+const DAMAGED: &str = "it is damaged, has a password, or is another kind of archive";
+
+/// A damaged file must give an error, even where the spreadsheet library panics on it.
+fn guarded<T>(
+    file: &str,
+    read: impl FnOnce() -> Result<T, calamine::Error>,
+) -> Result<T, ReadError> {
+    match std::panic::catch_unwind(std::panic::AssertUnwindSafe(read)) {
+        Ok(Ok(value)) => Ok(value),
+        Ok(Err(calamine::Error::Msg(_))) | Err(_) => Err(unreadable(file, DAMAGED)),
+        Ok(Err(error)) => Err(unreadable(file, &error.to_string())),
+    }
+}
+
+fn unreadable(file: &str, cause: &str) -> ReadError {
+    let cure = "save the table again as xlsx, ods or CSV";
+    ReadError::in_file(
+        file,
+        format!("this cannot be read as a workbook: {cause}; {cure}"),
+    )
+}
+
+/// The sheet that the user named, or else the only one that has the columns.
+pub(super) fn choose_sheet(
+    file: &str,
+    bytes: &[u8],
+    finder: &Finder<'_>,
+    options: &ReadOptions,
+) -> Result<(Sheet, Header), ReadError> {
+    let mut workbook = Workbook::open(file, bytes, options)?;
+    let mut names = workbook.sheet_names();
+    let all = quoted_list(&names);
+    if let Some(wanted) = &options.sheet {
+        names.retain(|name| fold(name) == fold(wanted));
+        if names.is_empty() {
+            let wanted = quoted(wanted);
+            return Err(ReadError::in_file(
+                file,
+                format!("`--sheet {wanted}` is not there; the sheets are {all}"),
+            ));
+        }
+    }
+    let mut suitable = Vec::new();
+    let mut best: Option<(Sheet, Search)> = None;
+    for name in &names {
+        let sheet = workbook.sheet(name)?;
+        let search = finder.search(&sheet);
+        if promise(&search).0
+            && search
+                .as_ref()
+                .map_or(true, |header| sheet.holds_data(header))
+        {
+            suitable.push(name);
+        } else if !suitable.is_empty()
+            || best
+                .as_ref()
+                .is_some_and(|best| promise(&best.1) >= promise(&search))
+        {
+            continue;
+        }
+        best = Some((sheet, search));
+    }
+    if suitable.len() > 1 {
+        let suitable = quoted_list(suitable);
+        return Err(ReadError::in_file(
+            file,
+            format!("the sheets {suitable} all have the columns; choose one with `--sheet`"),
+        ));
+    }
+    let (sheet, search) =
+        best.ok_or_else(|| ReadError::in_file(file, Miss::empty().explain(None)))?;
+    let place = format!("{file}, sheet {}", quoted(sheet.name()));
+    let others = match names.len() {
+        1 => String::new(),
+        _ => format!("\nOf the sheets {all}, this one comes closest."),
+    };
+    match search {
+        Ok(header) => Ok((sheet, header)),
+        Err(miss) => Err(ReadError::in_file(&place, miss.explain(None) + &others)),
+    }
+}

@@ -1,0 +1,186 @@
+//! OpenDocument spreadsheets. The spreadsheet library would build a full grid for each sheet, and
+//! reports neither merged cells nor formulas without a value.
+
+use std::io::{BufRead, BufReader, Cursor};
+
+use calamine::Dimensions;
+use quick_xml::XmlVersion;
+use quick_xml::escape::resolve_xml_entity;
+use quick_xml::events::{BytesStart, Event};
+
+use super::sheet::{MAX_CELLS, Sheet, number_text};
+use crate::MAX_COLUMNS;
+use crate::options::ReadOptions;
+use crate::text::UNCALCULATED;
+
+pub(super) enum Fault {
+    Damaged,
+    /// Repeated rows and columns come to this many filled cells, or more.
+    TooManyCells(u64),
+}
+
+impl From<quick_xml::Error> for Fault {
+    fn from(_: quick_xml::Error) -> Self {
+        Self::Damaged
+    }
+}
+
+/// All sheets, or `None` for another kind of file. They are incomplete if the reading is stopped.
+pub(super) fn load(bytes: &[u8], options: &ReadOptions) -> Option<Result<Vec<Sheet>, Fault>> {
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).ok()?;
+    let content = BufReader::new(archive.by_name("content.xml").ok()?);
+    let mut reader = quick_xml::Reader::from_reader(content);
+    reader.config_mut().expand_empty_elements = true;
+    Some(sheets(&mut reader, options))
+}
+
+fn sheets(
+    reader: &mut quick_xml::Reader<impl BufRead>,
+    options: &ReadOptions,
+) -> Result<Vec<Sheet>, Fault> {
+    let (mut buffer, mut sheets) = (Vec::new(), Vec::<Sheet>::new());
+    let (mut rows, mut column, mut total) = (0..0u32, 0u32, 0u64);
+    let (mut is_spreadsheet, mut is_complete) = (false, false);
+    while !options.progress.is_stopped() {
+        buffer.clear();
+        let element = match reader.read_event_into(&mut buffer)? {
+            Event::Start(element) => element,
+            Event::End(end) if end.name().0 == "office:spreadsheet" => {
+                is_complete = true;
+                continue;
+            }
+            Event::Eof if is_complete => break,
+            Event::Eof => return Err(Fault::Damaged),
+            _ => continue,
+        };
+        let repeats = |name| {
+            attribute(&element, name)
+                .and_then(|text| text.parse().ok())
+                .unwrap_or(1u32)
+        };
+        match (element.name().0, sheets.last_mut()) {
+            ("office:spreadsheet", _) => is_spreadsheet = true,
+            ("table:table", _) if is_spreadsheet => {
+                sheets.push(Sheet::new(
+                    &attribute(&element, "table:name").unwrap_or_default(),
+                ));
+                rows = 0..0;
+            }
+            // These hold tables and cells of their own.
+            ("table:tracked-changes" | "table:dde-links" | "table:shapes", _) => {
+                reader.read_to_end_into(element.name(), &mut Vec::new())?;
+            }
+            ("table:table-row", _) => {
+                (rows, column) = (
+                    rows.end
+                        ..rows
+                            .end
+                            .saturating_add(repeats("table:number-rows-repeated")),
+                    0,
+                );
+            }
+            (kind @ ("table:table-cell" | "table:covered-table-cell"), Some(sheet)) => {
+                let columns =
+                    column..column.saturating_add(repeats("table:number-columns-repeated"));
+                column = columns.end;
+                let shown = paragraphs(reader)?;
+                let text = cell_text(&element, shown, options);
+                let stored = sheet.store(columns.start, &text);
+                let Some(text) = stored.filter(|_| kind == "table:table-cell") else {
+                    continue;
+                };
+                if attribute(&element, "office:time-value").is_some() {
+                    sheet.note_duration(columns.start);
+                }
+                let columns = columns.start..columns.end.min(MAX_COLUMNS as u32);
+                total += rows.len() as u64 * columns.len() as u64;
+                if total > MAX_CELLS as u64 {
+                    return Err(Fault::TooManyCells(total));
+                }
+                let [down, across] = ["table:number-rows-spanned", "table:number-columns-spanned"]
+                    .map(|name| repeats(name).saturating_sub(1));
+                for row in rows.clone() {
+                    sheet
+                        .cells
+                        .extend(columns.clone().map(|column| (row, column, text)));
+                }
+                if down > 0 || across > 0 {
+                    let start = (rows.start, columns.start);
+                    let end = (start.0.saturating_add(down), start.1.saturating_add(across));
+                    sheet.merged.push(Dimensions::new(start, end));
+                }
+            }
+            _ => {}
+        }
+    }
+    Ok(sheets)
+}
+
+fn attribute(element: &BytesStart<'_>, name: &str) -> Option<String> {
+    let attribute = element.try_get_attribute(name).ok()??;
+    Some(
+        attribute
+            .normalized_value(XmlVersion::Implicit1_0)
+            .ok()?
+            .into_owned(),
+    )
+}
+
+/// The text up to the end of a cell, without its comments and drawings. `None` if it has no paragraph.
+fn paragraphs(reader: &mut quick_xml::Reader<impl BufRead>) -> Result<Option<String>, Fault> {
+    let (mut buffer, mut text, mut depth) = (Vec::new(), None::<String>, 0);
+    loop {
+        buffer.clear();
+        match (reader.read_event_into(&mut buffer)?, &mut text) {
+            (Event::Start(element), _) if !element.name().0.starts_with("text:") => {
+                reader.read_to_end_into(element.name(), &mut Vec::new())?;
+            }
+            (Event::Start(_), None) => (text, depth) = (Some(String::new()), 1),
+            (Event::Start(element), Some(text)) => {
+                depth += 1;
+                match element.name().0 {
+                    "text:p" | "text:line-break" => text.push('\n'),
+                    "text:s" | "text:tab" => {
+                        let spaces = attribute(&element, "text:c")
+                            .and_then(|count| count.parse::<u8>().ok());
+                        text.push_str(&" ".repeat(spaces.unwrap_or(1).min(16).into()));
+                    }
+                    _ => {}
+                }
+            }
+            (Event::Text(part), Some(text)) if depth > 0 => text.push_str(&part.xml10_content()),
+            (Event::CData(part), Some(text)) => text.push_str(&part.xml10_content()),
+            (Event::GeneralRef(entity), Some(text)) => match entity.resolve_char_ref()? {
+                Some(character) => text.push(character),
+                None => text
+                    .push_str(resolve_xml_entity(&entity.xml10_content()).ok_or(Fault::Damaged)?),
+            },
+            (Event::End(_), _) if depth == 0 => return Ok(text),
+            (Event::End(_), _) => depth -= 1,
+            (Event::Eof, _) => return Err(Fault::Damaged),
+            _ => {}
+        }
+    }
+}
+
+fn cell_text(cell: &BytesStart<'_>, shown: Option<String>, options: &ReadOptions) -> String {
+    let value = |name| attribute(cell, name);
+    let number = (value("office:value").and_then(|text| text.parse().ok()))
+        .or_else(|| duration_in_days(&value("office:time-value")?));
+    let stored = (number.map(|number| number_text(number, options.decimal_mark)))
+        .or_else(|| value("office:date-value"))
+        .or_else(|| value("office:boolean-value"))
+        .or_else(|| value("office:string-value"));
+    match value("calcext:value-type").as_deref() {
+        Some("error") => shown,
+        _ => stored.or(shown),
+    }
+    .unwrap_or_else(|| value("table:formula").map_or(String::new(), |_| UNCALCULATED.into()))
+}
+
+/// `PT36H30M00S` or `P1DT12H`.
+fn duration_in_days(text: &str) -> Option<f64> {
+    let span: jiff::Span = text.parse().ok()?;
+    let duration = span.to_duration(jiff::SpanRelativeTo::days_are_24_hours());
+    Some(duration.ok()?.as_secs_f64() / 86_400.0)
+}
