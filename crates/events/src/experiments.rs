@@ -14,6 +14,15 @@ pub enum Correction {
 }
 
 /// One group of an experiment, or several that ended alike.
+///
+/// ```
+/// use epifit_events::Pen;
+///
+/// // In each of two pens, five inoculated animals infected three of five contacts.
+/// let pen = Pen::new(5, 5, 3)?.with_count(2)?;
+/// assert_eq!((pen.size(), pen.removed()), (10, 8));
+/// # Ok::<(), epifit_events::DataError>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Pen {
     susceptibles: usize,
@@ -26,6 +35,10 @@ pub struct Pen {
 
 impl Pen {
     /// `susceptibles` and `infected` leave out the inoculated `infectives`.
+    ///
+    /// # Errors
+    ///
+    /// If more are infected than susceptible, or a count is absurdly large.
     pub fn new(susceptibles: usize, infectives: usize, infected: usize) -> Result<Self, DataError> {
         let size = head_count(&[susceptibles, infectives])?;
         if infected > susceptibles {
@@ -44,6 +57,10 @@ impl Pen {
     }
 
     /// Sets the group's size, where it also held immune animals.
+    ///
+    /// # Errors
+    ///
+    /// If it is less than the susceptibles and infectives, or absurdly large.
     pub fn with_size(self, size: usize) -> Result<Self, DataError> {
         let counted = self.susceptibles + self.infectives;
         if head_count(&[size])? < counted {
@@ -55,6 +72,10 @@ impl Pen {
     }
 
     /// Lets this pen stand for `count` that ended alike.
+    ///
+    /// # Errors
+    ///
+    /// If the count is absurdly large.
     pub fn with_count(self, count: usize) -> Result<Self, DataError> {
         Ok(Self {
             count: head_count(&[count])?,
@@ -63,6 +84,10 @@ impl Pen {
     }
 
     /// Records the correction for wasted infectivity. It is used only if everyone was infected.
+    ///
+    /// # Errors
+    ///
+    /// If c is not in (0, 1], or Z is more than the animals removed.
     pub fn with_correction(self, correction: Correction) -> Result<Self, DataError> {
         match correction {
             Correction::UsedInfectivity(c) => {
@@ -124,6 +149,15 @@ impl Pen {
 }
 
 /// The pens of each treatment.
+///
+/// ```
+/// use epifit_events::{Experiment, Pen};
+///
+/// let control = ("control".into(), vec![Pen::new(5, 5, 5)?, Pen::new(5, 5, 4)?]);
+/// let vaccinated = ("vaccinated".into(), vec![Pen::new(5, 5, 0)?.with_count(2)?]);
+/// assert_eq!(Experiment::new(vec![control, vaccinated])?.treatments().len(), 2);
+/// # Ok::<(), epifit_events::DataError>(())
+/// ```
 #[derive(Debug, Clone, PartialEq)]
 pub struct Experiment {
     treatments: Vec<(String, Vec<Pen>)>,
@@ -131,6 +165,10 @@ pub struct Experiment {
 
 impl Experiment {
     /// The treatments, each with a name of its own.
+    ///
+    /// # Errors
+    ///
+    /// If the names repeat, or there are no treatments or too many.
     pub fn new(treatments: Vec<(String, Vec<Pen>)>) -> Result<Self, DataError> {
         let names: Vec<String> = treatments.iter().map(|(name, _)| name.clone()).collect();
         distinct_labels("treatments", MAX_TREATMENTS, &names)?;

@@ -34,6 +34,10 @@ impl<P: Clone> HouseholdModel<P> {
     ///
     /// `rates[[i, k]]` is the rate from one infective of type `k` to one susceptible of type `i`.
     /// Give one period for all types, or one a type.
+    ///
+    /// # Errors
+    ///
+    /// If there is no type or too many, the rates or periods do not match the types, or a rate is negative or not finite.
     pub fn new(
         susceptibles: Vec<usize>,
         rates: Array2<f64>,
@@ -78,6 +82,10 @@ impl<P: Clone> HouseholdModel<P> {
     }
 
     /// Sets the initial infectives of each type, who are not among the susceptibles.
+    ///
+    /// # Errors
+    ///
+    /// Unless there is one count a type.
     pub fn with_infectives(self, infectives: Vec<usize>) -> Result<Self, DataError> {
         same_length(
             "counts of initial infectives, one a type",
@@ -89,6 +97,10 @@ impl<P: Clone> HouseholdModel<P> {
     }
 
     /// Sets each type's probability of escaping infection from outside.
+    ///
+    /// # Errors
+    ///
+    /// Unless there is one probability a type.
     pub fn with_escape(self, escape: Vec<f64>) -> Result<Self, DataError> {
         same_length(
             "escape probabilities, one a type",

@@ -6,6 +6,15 @@ use crate::error::{DataError, distinct_labels, head_count, same_length};
 /// Households of one composition that were seen to end the same way.
 ///
 /// Every list has one entry a type. `susceptibles` and `infected` leave out the initial infectives.
+///
+/// ```
+/// use epifit_events::HouseholdCell;
+///
+/// // Twelve homes with an index case and three contacts, of whom two were tested and one was positive.
+/// let cell = HouseholdCell::new(vec![3], vec![1], vec![1], 12)?.with_tested(vec![2])?;
+/// assert_eq!(cell.outcomes(), [[1]]);
+/// # Ok::<(), epifit_events::DataError>(())
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct HouseholdCell {
     susceptibles: Vec<usize>,
@@ -17,6 +26,10 @@ pub struct HouseholdCell {
 
 impl HouseholdCell {
     /// `count` households, in each of which everyone was tested.
+    ///
+    /// # Errors
+    ///
+    /// If the lists differ in length, more are infected than susceptible, or a count is absurdly large.
     pub fn new(
         susceptibles: Vec<usize>,
         infectives: Vec<usize>,
@@ -27,6 +40,10 @@ impl HouseholdCell {
     }
 
     /// `count` households, each known only to have had one of these outcomes.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`new`](Self::new), or if there is no outcome.
     pub fn pooled(
         susceptibles: Vec<usize>,
         infectives: Vec<usize>,
@@ -60,6 +77,10 @@ impl HouseholdCell {
     }
 
     /// Only this many of the susceptibles were tested, and the outcomes count the positives among them.
+    ///
+    /// # Errors
+    ///
+    /// Unless each type's count lies between its infected and its susceptibles.
     pub fn with_tested(self, tested: Vec<usize>) -> Result<Self, DataError> {
         check_within(&tested, "tested", &self.susceptibles, "susceptible")?;
         for infected in &self.outcomes {
@@ -110,6 +131,17 @@ fn check_within(
 }
 
 /// The outcome of a household study.
+///
+/// ```
+/// use epifit_events::{HouseholdCell, HouseholdData};
+///
+/// // Two children and an adult: nobody was infected in 14 such homes, and one child in 2.
+/// let homes = |infected, count| HouseholdCell::new(vec![2, 1], vec![0, 0], infected, count);
+/// let types = vec!["child".into(), "adult".into()];
+/// let data = HouseholdData::new(types, vec![homes(vec![0, 0], 14)?, homes(vec![1, 0], 2)?])?;
+/// assert_eq!(data.household_count(), 16);
+/// # Ok::<(), epifit_events::DataError>(())
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct HouseholdData {
     types: Vec<String>,
@@ -118,6 +150,10 @@ pub struct HouseholdData {
 
 impl HouseholdData {
     /// Cells may repeat, and may have a count of 0, but there must be a household.
+    ///
+    /// # Errors
+    ///
+    /// If there is none, the types repeat or are too many, or a cell has not one count a type.
     pub fn new(types: Vec<String>, cells: Vec<HouseholdCell>) -> Result<Self, DataError> {
         distinct_labels("types", MAX_TYPES, &types)?;
         for cell in &cells {

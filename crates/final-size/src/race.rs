@@ -2,12 +2,20 @@
 //!
 //! In each stage the next infection races the stage's end, so an infective costs O(N), not O(N²).
 
+use epifit_events::InfectiousPeriod;
+
 use crate::binomial::Risk;
 use crate::stop::Stop;
 use crate::{FinalSizeError, flush};
 
 /// With more stages than this the general route is as fast.
-pub(crate) const MOST_STAGES: f64 = 12.0;
+const MOST_STAGES: f64 = 12.0;
+
+/// The exponential stages that a period consists of, if it has few.
+pub(crate) fn whole_stages(period: &InfectiousPeriod) -> Option<usize> {
+    let shape = period.shape()?;
+    (shape.fract() == 0.0 && shape <= MOST_STAGES).then_some(shape as usize)
+}
 
 /// A probability and its derivatives in the rate and in the community risk.
 pub(crate) type Dual = [f64; 3];

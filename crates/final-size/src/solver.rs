@@ -10,7 +10,7 @@ use crate::binomial::Risk;
 use crate::chain::Chain;
 use crate::error::{FinalSizeError, check, check_length};
 use crate::lattice::{Lattice, Reach};
-use crate::race::{Dual, MOST_STAGES, Race};
+use crate::race::{Dual, Race, whole_stages};
 use crate::renewal::{FEWEST_SUSCEPTIBLES, Renewal};
 use crate::solution::Solution;
 use crate::stop::Stop;
@@ -188,24 +188,19 @@ impl Solver {
         period: InfectiousPeriod,
     ) -> Option<Result<Vec<Dual>, FinalSizeError>> {
         let (susceptibles, infectives) = (self.susceptibles[only], self.infectives[only]);
-        match period.shape() {
-            None if susceptibles >= FEWEST_SUSCEPTIBLES => {
-                let renewal = Renewal::new(susceptibles, infectives, rate, period.mean(), risk);
-                Some(renewal.run(&self.stop))
-            }
-            Some(shape) if shape.fract() == 0.0 && shape <= MOST_STAGES => {
-                let race = Race {
-                    susceptibles,
-                    infectives,
-                    rate,
-                    risk,
-                    stages: shape as usize,
-                    stage_length: period.scale(),
-                };
-                Some(race.run(&self.stop))
-            }
-            _ => None,
+        if period.shape().is_none() && susceptibles >= FEWEST_SUSCEPTIBLES {
+            let renewal = Renewal::new(susceptibles, infectives, rate, period.mean(), risk);
+            return Some(renewal.run(&self.stop));
         }
+        let race = Race {
+            susceptibles,
+            infectives,
+            rate,
+            risk,
+            stages: whole_stages(&period)?,
+            stage_length: period.scale(),
+        };
+        Some(race.run(&self.stop))
     }
 }
 

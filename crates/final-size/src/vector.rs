@@ -2,7 +2,7 @@
 //!
 //! The order of operations is fixed, so every machine gets the same bits.
 
-use pulp::Arch;
+use pulp::{Arch, Simd, WithSimd};
 
 /// Below this length the dispatch costs more than it saves.
 const SHORT: usize = 16;
@@ -55,17 +55,24 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
         return plain(a, b);
     }
     let ((a_blocks, a_rest), (b_blocks, b_rest)) = (a.as_chunks::<SHORT>(), b.as_chunks::<SHORT>());
-    let lanes = Arch::new().dispatch(
-        #[inline(always)]
-        || {
-            let mut lanes = [0.0; SHORT];
-            for (a, b) in a_blocks.iter().zip(b_blocks) {
-                for lane in 0..SHORT {
-                    lanes[lane] += a[lane] * b[lane];
-                }
-            }
-            lanes
-        },
-    );
+    let lanes = Arch::new().dispatch(Lanes(a_blocks, b_blocks));
     lanes.iter().sum::<f64>() + plain(a_rest, b_rest)
+}
+
+/// Sums of products, lane by lane. As a closure this is too long to be inlined, and then misses the wide vectors.
+struct Lanes<'a>(&'a [[f64; SHORT]], &'a [[f64; SHORT]]);
+
+impl WithSimd for Lanes<'_> {
+    type Output = [f64; SHORT];
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) -> Self::Output {
+        let mut lanes = [0.0; SHORT];
+        for (a, b) in self.0.iter().zip(self.1) {
+            for lane in 0..SHORT {
+                lanes[lane] += a[lane] * b[lane];
+            }
+        }
+        lanes
+    }
 }

@@ -92,8 +92,9 @@ proptest! {
         groups in prop::collection::vec((prop::collection::vec(0usize..4, 3), prop::collection::vec(0usize..2, 3)), 1..4),
         rates in prop::collection::vec(prop_oneof![Just(0.0), (-12.0..2.0f64).prop_map(f64::exp)], 9),
         risks in prop::collection::vec(prop_oneof![Just(0.0), Just(1.0), 0.0..1.0], 3),
+        periods in prop::sample::select(vec![["constant:1", "constant:0.5", "constant:3"], ["exponential:2", "gamma:2,0.4", "gamma:3,1"]]),
     ) {
-        let (rates, periods) = (Array2::from_shape_vec((3, 3), rates).unwrap(), [1.0, 0.5, 3.0].map(constant));
+        let (rates, periods) = (Array2::from_shape_vec((3, 3), rates).unwrap(), periods.map(|text| text.parse::<InfectiousPeriod>().unwrap()));
         let (mut outcomes, mut expected, mut all_weights) = (Vec::new(), Vec::new(), Vec::new());
         let (mut by_rate, mut by_risk) = (Array2::<f64>::zeros((3, 3)), [0.0; 3]);
         for (susceptibles, infectives) in &groups {
@@ -107,8 +108,8 @@ proptest! {
             expected.extend_from_slice(solution.probabilities());
             all_weights.extend(weights);
         }
-        let shared = SharedSolver::new(3, outcomes.iter().map(|outcome| outcome.each_ref().map(Vec::as_slice))).unwrap();
-        let solution = shared.solve(&rates, &risks, &periods).unwrap();
+        let shared = SharedSolver::new(&periods, outcomes.iter().map(|outcome| outcome.each_ref().map(Vec::as_slice))).unwrap();
+        let solution = shared.solve(&rates, &risks).unwrap();
         for (got, expected) in solution.probabilities().iter().zip(&expected) {
             assert_relative_eq!(got, expected, max_relative = 1e-11, epsilon = 1e-110);
         }
@@ -121,15 +122,20 @@ proptest! {
 
 #[test]
 fn shared_work_refuses_what_it_cannot_do() {
-    assert!(SharedSolver::new(1, [[&[2][..], &[0], &[3]]]).is_none());
-    assert!(SharedSolver::new(1, [[&[900][..], &[0], &[3]]]).is_none());
-    let solver = SharedSolver::new(1, [[&[2][..], &[1], &[1]]]).unwrap();
-    let refused = solver.solve(
-        &array![[0.1]],
-        &[0.0],
-        &[InfectiousPeriod::UNIT_EXPONENTIAL],
-    );
-    assert!(matches!(refused, Err(FinalSizeError::Invalid(_))));
+    let prepare = |period: &str, susceptibles: usize, infected: usize| {
+        SharedSolver::new(
+            &[period.parse().unwrap()],
+            [[&[susceptibles][..], &[1], &[infected]]],
+        )
+    };
+    assert!(prepare("constant:1", 2, 3).is_none());
+    assert!(prepare("constant:1", 900, 3).is_none());
+    assert!(prepare("gamma:2.5,1", 2, 1).is_none());
+    let longest = prepare("gamma:12,1", 31, 31).unwrap();
+    assert!(matches!(
+        longest.solve(&array![[-0.1]], &[0.0]),
+        Err(FinalSizeError::Invalid(_))
+    ));
 }
 
 #[test]

@@ -1,52 +1,58 @@
-//! Writes out the sums over generations, each part of them once.
+//! Writes out the sums behind each outcome, each part of them once.
 
 use std::collections::HashMap;
 
+use epifit_events::InfectiousPeriod;
 use statrs::function::factorial::binomial;
 
-use super::{Pressure, SharedSolver, Term};
+use super::stages::State;
+use super::{Input, SharedSolver, Term};
 use crate::lattice::Lattice;
 
 const MOST_TERMS: usize = 2_000_000;
 /// The value that is the number 1.
-const ONE: u32 = 0;
+pub(super) const ONE: u32 = 0;
 
-/// Numbers of people by type, as a position in [`Builder::crowds`].
-type Crowd = u32;
-const NOBODY: Crowd = 0;
+/// Numbers of people by type, as a position in the builder's list.
+pub(super) type Crowd = u32;
+pub(super) const NOBODY: Crowd = 0;
 
-/// Infectives who act together.
+/// Infectives with constant periods who act together.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Generation {
-    infectives: Crowd,
-    with_community: bool,
+pub(super) struct Generation {
+    pub infectives: Crowd,
+    pub with_community: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Event {
-    /// One person of this type is infected by the generation; the next value is that of their escape.
-    Caught(usize),
-    AllCaught(Crowd),
-    AllEscape(Crowd),
+pub(super) enum Event {
+    /// One person of this type is infected by the generation. The next value is the chance of their escape.
+    Caught(Generation, usize),
+    AllCaught(Generation, Crowd),
+    AllEscape(Generation, Crowd),
     /// All are infected in the end, by this generation or through each other.
-    AllReached(Crowd),
+    AllReached(Generation, Crowd),
+    /// A case of this type ends a stage before infecting one of the crowd.
+    StageEnds(usize, Crowd),
+    /// The rate to a susceptible from an infective, by their types, times the length of a stage.
+    Odds(usize, usize),
+    EndsAsRequired(State),
 }
 
 pub(super) struct Builder {
     solver: SharedSolver,
     crowds: Vec<Vec<usize>>,
     crowd_of: HashMap<Vec<usize>, Crowd>,
-    /// Each way to split a crowd in two, with the number of ways to choose the people.
     splits: HashMap<Crowd, Vec<(Crowd, Crowd, f64)>>,
-    known: HashMap<(Generation, Event), u32>,
+    known: HashMap<Event, u32>,
 }
 
 impl Builder {
-    pub fn new(types: usize) -> Self {
+    pub fn new(periods: &[InfectiousPeriod]) -> Self {
         let mut builder = Self {
             solver: SharedSolver {
-                types,
-                pressures: Vec::new(),
+                periods: periods.to_vec(),
+                inputs: Vec::new(),
                 terms: Vec::new(),
                 values: 1,
                 results: Vec::new(),
@@ -56,30 +62,22 @@ impl Builder {
             splits: HashMap::new(),
             known: HashMap::new(),
         };
-        builder.crowd(vec![0; types]);
+        builder.crowd(vec![0; periods.len()]);
         builder
     }
 
     /// `None` once there are too many terms.
     pub fn add_outcome(
         &mut self,
-        susceptibles: &[usize],
-        infectives: &[usize],
-        infected: &[usize],
+        [susceptibles, infectives, infected]: [&[usize]; 3],
     ) -> Option<()> {
-        let cases = infectives.iter().zip(infected);
-        let cases = cases.map(|(a, &x)| a.saturating_add(x)).collect();
-        let [first, everyone] = [infectives.to_vec(), cases].map(|counts| Generation {
-            infectives: self.crowd(counts),
-            with_community: true,
-        });
-        let (part, rest, ways) = self.split(susceptibles, infected.to_vec());
-        let factors = [
-            self.chance(first, Event::AllReached(part)),
-            self.chance(everyone, Event::AllEscape(rest)),
-            ONE,
-        ];
-        let result = self.sum([(ways, factors)]);
+        let infectives = self.crowd(infectives.to_vec());
+        let (infected, spared, ways) = self.split(susceptibles, infected.to_vec());
+        let [first, second] = match self.solver.periods.first()?.shape() {
+            None => self.by_generations(infectives, infected, spared),
+            Some(_) => [self.by_stages(infectives, infected, spared), ONE],
+        };
+        let result = self.sum([(ways, [first, second, ONE])]);
         self.solver.results.push(result);
         (self.solver.terms.len() <= MOST_TERMS).then_some(())
     }
@@ -89,33 +87,44 @@ impl Builder {
     }
 
     /// The value that is the chance of an event.
-    fn chance(&mut self, generation: Generation, event: Event) -> u32 {
-        if let Some(&value) = self.known.get(&(generation, event)) {
+    pub fn chance(&mut self, event: Event) -> u32 {
+        if let Some(&value) = self.known.get(&event) {
             return value;
         }
         let value = match event {
-            Event::AllCaught(NOBODY) | Event::AllEscape(NOBODY) | Event::AllReached(NOBODY) => ONE,
-            Event::Caught(susceptible) => self.pressure(generation, susceptible),
-            Event::AllCaught(crowd) => self.all_alike(generation, crowd, Event::AllCaught, 0),
-            Event::AllEscape(crowd) => self.all_alike(generation, crowd, Event::AllEscape, 1),
-            Event::AllReached(crowd) => self.all_reached(generation, crowd),
+            Event::Caught(generation, susceptible) => self.input(
+                2,
+                Input::Risk {
+                    susceptible,
+                    infectives: self.members(generation.infectives),
+                    with_community: generation.with_community,
+                },
+            ),
+            Event::StageEnds(acting, exposed) => self.input(
+                1,
+                Input::StageEnds {
+                    acting,
+                    exposed: self.members(exposed),
+                },
+            ),
+            Event::Odds(susceptible, acting) => self.input(
+                1,
+                Input::Odds {
+                    susceptible,
+                    acting,
+                },
+            ),
+            Event::AllCaught(generation, crowd) => {
+                self.all_alike(generation, crowd, Event::AllCaught, 0)
+            }
+            Event::AllEscape(generation, crowd) => {
+                self.all_alike(generation, crowd, Event::AllEscape, 1)
+            }
+            Event::AllReached(generation, crowd) => self.all_reached(generation, crowd),
+            Event::EndsAsRequired(state) => self.ends_as_required(state),
         };
-        self.known.insert((generation, event), value);
+        self.known.insert(event, value);
         value
-    }
-
-    fn pressure(&mut self, generation: Generation, susceptible: usize) -> u32 {
-        let counts = self.crowds[generation.infectives as usize].iter();
-        let present = counts.enumerate().filter(|&(_, &count)| count > 0);
-        let value = self.solver.values;
-        self.solver.values += 2;
-        self.solver.pressures.push(Pressure {
-            susceptible,
-            infectives: present.map(|(k, &count)| (k, count as f64)).collect(),
-            with_community: generation.with_community,
-            value,
-        });
-        value as u32
     }
 
     /// One person's chance, found `offset` after that of being caught, times that of the others.
@@ -123,49 +132,68 @@ impl Builder {
         &mut self,
         generation: Generation,
         crowd: Crowd,
-        event: fn(Crowd) -> Event,
+        event: fn(Generation, Crowd) -> Event,
         offset: u32,
     ) -> u32 {
-        let mut others = self.crowds[crowd as usize].clone();
-        let first = others.iter().position(|&count| count > 0).unwrap_or(0);
-        others[first] -= 1;
-        let one = self.chance(generation, Event::Caught(first)) + offset;
-        match self.crowd(others) {
+        let Some(&(first, _)) = self.members(crowd).first() else {
+            return ONE;
+        };
+        let one = self.chance(Event::Caught(generation, first)) + offset;
+        match self.changed(crowd, first, -1) {
             NOBODY => one,
             others => {
-                let others = self.chance(generation, event(others));
+                let others = self.chance(event(generation, others));
                 self.sum([(1.0, [one, others, ONE])])
             }
         }
     }
 
-    /// Sums over those whom this generation infects, and who are the next.
-    fn all_reached(&mut self, generation: Generation, crowd: Crowd) -> u32 {
-        let splits = self.splits(crowd);
-        let term = |(caught, rest, ways)| {
-            let next = Generation {
-                infectives: caught,
-                with_community: false,
-            };
-            let factors = [
-                self.chance(generation, Event::AllCaught(caught)),
-                self.chance(generation, Event::AllEscape(rest)),
-                self.chance(next, Event::AllReached(rest)),
-            ];
-            (ways, factors)
-        };
-        let terms: Vec<_> = splits.into_iter().map(term).collect();
-        self.sum(terms)
+    /// A new value: the sum of these weighted products.
+    pub fn sum(&mut self, terms: impl IntoIterator<Item = (f64, [u32; 3])>) -> u32 {
+        let sum = self.solver.values as u32;
+        self.solver.values += 1;
+        let term = |(ways, factors)| Term { ways, factors, sum };
+        self.solver.terms.extend(terms.into_iter().map(term));
+        sum
     }
 
-    /// The splits whose first part is not empty.
-    fn splits(&mut self, crowd: Crowd) -> Vec<(Crowd, Crowd, f64)> {
+    fn input(&mut self, values: usize, input: Input) -> u32 {
+        let first = self.solver.values;
+        self.solver.values += values;
+        self.solver.inputs.push((first, input));
+        first as u32
+    }
+
+    pub fn stages(&self, acting: usize) -> usize {
+        self.solver.periods[acting].shape().unwrap_or(1.0) as usize
+    }
+
+    /// Pairs (type, number) for the types that are present.
+    pub fn members(&self, crowd: Crowd) -> Vec<(usize, f64)> {
+        let counts = self.crowds[crowd as usize].iter().enumerate();
+        let present = counts.filter(|&(_, &count)| count > 0);
+        present.map(|(i, &count)| (i, count as f64)).collect()
+    }
+
+    pub fn changed(&mut self, crowd: Crowd, member: usize, change: isize) -> Crowd {
+        let mut counts = self.crowds[crowd as usize].clone();
+        counts[member] = counts[member].saturating_add_signed(change);
+        self.crowd(counts)
+    }
+
+    pub fn joined(&mut self, a: Crowd, b: Crowd) -> Crowd {
+        let pairs = self.crowds[a as usize].iter().zip(&self.crowds[b as usize]);
+        self.crowd(pairs.map(|(a, b)| a + b).collect())
+    }
+
+    /// Each way to split a crowd in two, with the ways to choose the people. The first leaves it whole in the second part.
+    pub fn splits(&mut self, crowd: Crowd) -> Vec<(Crowd, Crowd, f64)> {
         if let Some(splits) = self.splits.get(&crowd) {
             return splits.clone();
         }
         let whole = self.crowds[crowd as usize].clone();
         let lattice = Lattice::new(&whole);
-        let splits: Vec<_> = (1..lattice.len())
+        let splits: Vec<_> = (0..lattice.len())
             .map(|index| self.split(&whole, lattice.outcome(index, whole.len())))
             .collect();
         self.splits.insert(crowd, splits.clone());
@@ -179,14 +207,6 @@ impl Builder {
             .map(|(&n, &x)| binomial(n as u64, x as u64))
             .product();
         (self.crowd(part), self.crowd(rest), ways)
-    }
-
-    fn sum(&mut self, terms: impl IntoIterator<Item = (f64, [u32; 3])>) -> u32 {
-        let sum = self.solver.values as u32;
-        self.solver.values += 1;
-        let term = |(ways, factors)| Term { ways, factors, sum };
-        self.solver.terms.extend(terms.into_iter().map(term));
-        sum
     }
 
     fn crowd(&mut self, counts: Vec<usize>) -> Crowd {

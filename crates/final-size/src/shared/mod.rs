@@ -1,21 +1,23 @@
-//! Chosen outcomes of many small groups at once, for constant periods.
+//! Chosen outcomes of many small groups at once.
 //!
-//! With constant periods those who escape do so independently of the order of events. So the chance of an
-//! outcome x is that of their escape, times the chance that a group of just x is wholly infected. The
-//! second factor is a sum of positive terms over generations, and is the same for every group.
+//! Their chances are written out once as sums of positive products, in which the parts that outcomes have
+//! in common appear once. An evaluation runs down that list, and the derivatives run back up it.
 
 mod builder;
+mod generations;
+mod stages;
 
 use epifit_events::InfectiousPeriod;
 use ndarray::Array2;
 
 use crate::binomial::Risk;
-use crate::error::{FinalSizeError, check, check_length};
+use crate::error::{FinalSizeError, check_length};
+use crate::race::whole_stages;
 use crate::solution::{Gradient, Solution};
 use crate::solver::{check_rates, checked_risks};
 use builder::Builder;
 
-/// The probabilities of a list of outcomes, in groups of any composition, under constant periods.
+/// The probabilities of a list of outcomes, in small groups of any composition.
 ///
 /// A [`Solver`](crate::Solver) finds every outcome of one composition. This finds only those that are asked
 /// for, and shares the work between compositions, which is far quicker for households with several types.
@@ -24,17 +26,18 @@ use builder::Builder;
 /// use epifit_events::InfectiousPeriod;
 /// use epifit_final_size::SharedSolver;
 ///
-/// // As (susceptibles, infectives, infected): nobody infected of one contact, and of three.
+/// // As [susceptibles, infectives, infected]: nobody infected of one contact, and of three.
 /// let outcomes: [[&[usize]; 3]; 2] = [[&[1], &[1], &[0]], [&[3], &[1], &[0]]];
-/// let solver = SharedSolver::new(1, outcomes).expect("these groups are small");
-/// let solution = solver.solve(&ndarray::array![[0.5]], &[0.0], &[InfectiousPeriod::UNIT_CONSTANT])?;
+/// let solver = SharedSolver::new(&[InfectiousPeriod::UNIT_CONSTANT], outcomes).ok_or("too large")?;
+/// let solution = solver.solve(&ndarray::array![[0.5]], &[0.0])?;
 /// assert!((solution.probabilities()[1] - (-1.5f64).exp()).abs() < 1e-15);
-/// # Ok::<(), epifit_final_size::FinalSizeError>(())
+/// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Debug, Clone)]
 pub struct SharedSolver {
-    types: usize,
-    pressures: Vec<Pressure>,
+    periods: Vec<InfectiousPeriod>,
+    /// Each with the first value that it sets.
+    inputs: Vec<(usize, Input)>,
     /// In order: each reads only values that are complete.
     terms: Vec<Term>,
     /// How many values there are. The first is the number 1.
@@ -43,15 +46,22 @@ pub struct SharedSolver {
     results: Vec<u32>,
 }
 
-/// What some infectives, and perhaps the community, do to one susceptible.
+/// A value that follows from the rates and risks directly. People are listed as pairs (type, number).
 #[derive(Debug, Clone)]
-struct Pressure {
-    susceptible: usize,
-    /// Pairs (type, number).
-    infectives: Vec<(usize, f64)>,
-    with_community: bool,
-    /// The value that is the chance of infection. The next is that of escape.
-    value: usize,
+enum Input {
+    /// Two values: the chances that one susceptible is infected by these cases, and that they escape.
+    Risk {
+        susceptible: usize,
+        infectives: Vec<(usize, f64)>,
+        with_community: bool,
+    },
+    /// The chance that a stage of a case ends before one of these is infected.
+    StageEnds {
+        acting: usize,
+        exposed: Vec<(usize, f64)>,
+    },
+    /// A rate times the length of a stage.
+    Odds { susceptible: usize, acting: usize },
 }
 
 /// Adds `ways` times the product of three values to a fourth.
@@ -63,67 +73,85 @@ struct Term {
 }
 
 impl SharedSolver {
-    /// Prepares for outcomes given as [susceptibles, initial infectives, infected], each with one count a type.
+    /// Prepares for outcomes given as [susceptibles, initial infectives, infected]. Each of those, like
+    /// `periods`, has one entry a type.
     ///
-    /// `None` if one of them is impossible or does not [suit](Self::suits), or if together they would
-    /// need more than about 50 MB.
+    /// `None` unless the periods are all constant, or all have a whole gamma shape up to 12. Also if an
+    /// outcome is impossible or does not [suit](Self::suits), or if together they would need over 50 MB.
     pub fn new<'a>(
-        types: usize,
+        periods: &[InfectiousPeriod],
         outcomes: impl IntoIterator<Item = [&'a [usize]; 3]>,
     ) -> Option<Self> {
-        let mut builder = Builder::new(types);
-        for [susceptibles, infectives, infected] in outcomes {
-            let valid = [susceptibles, infectives, infected].map(<[usize]>::len) == [types; 3]
+        let constant = periods.iter().all(|period| period.shape().is_none());
+        let staged = periods.iter().all(|period| whole_stages(period).is_some());
+        let mut builder = (constant || staged).then(|| Builder::new(periods))?;
+        for outcome @ [susceptibles, _, infected] in outcomes {
+            let valid = outcome.map(<[usize]>::len) == [periods.len(); 3]
                 && infected.iter().zip(susceptibles).all(|(x, n)| x <= n)
-                && Self::suits(susceptibles, infected);
-            valid.then(|| builder.add_outcome(susceptibles, infectives, infected))??;
+                && Self::suits(outcome);
+            valid.then(|| builder.add_outcome(outcome))??;
         }
         Some(builder.finish())
     }
 
     /// Whether an outcome is small enough to gain from sharing.
-    pub fn suits(susceptibles: &[usize], infected: &[usize]) -> bool {
+    pub fn suits([susceptibles, infectives, infected]: [&[usize]; 3]) -> bool {
+        let members = susceptibles.iter().chain(infectives);
         let terms = |&count: &usize| (1..=3).map(move |j| 1.0 + count as f64 / f64::from(j));
-        susceptibles.iter().map(|&size| size as f64).sum::<f64>() <= 40.0
+        members.map(|&count| count as f64).sum::<f64>() <= 32.0
             && infected.iter().flat_map(terms).product::<f64>() <= 2e5
     }
 
-    /// Evaluates the model, with the arguments of [`Solver::solve`](crate::Solver::solve). The solution
+    /// Evaluates the model, at rates and risks as for [`Solver::solve`](crate::Solver::solve). The solution
     /// has one probability for each outcome, in the order given.
     ///
     /// # Errors
     ///
-    /// [`FinalSizeError::Invalid`] if a period is not constant, a rate or a risk is out of range, or
-    /// there is not one a type.
+    /// [`FinalSizeError::Invalid`] if a rate or a risk is out of range, or there is not one a type.
     pub fn solve(
         &self,
         rates: &Array2<f64>,
         community_risk: &[f64],
-        periods: &[InfectiousPeriod],
     ) -> Result<Solution<'_>, FinalSizeError> {
-        let risks = checked_risks(community_risk)?;
-        check_length("community risks, one a type", self.types, risks.len())?;
-        check_rates(self.types, rates, periods)?;
-        for variation in periods
-            .iter()
-            .map(|period| period.coefficient_of_variation())
-        {
-            let what = "the coefficient of variation of a period";
-            check(variation == 0.0, what, "be 0 to share work", variation)?;
-        }
-        let periods: Vec<f64> = periods.iter().map(|period| period.mean()).collect();
+        let (types, risks) = (self.periods.len(), checked_risks(community_risk)?);
+        check_length("community risks, one a type", types, risks.len())?;
+        check_rates(types, rates, &self.periods)?;
+        let exposure = |i: usize, k: usize| rates[[i, k]] * self.periods[k].scale();
         let mut values = vec![0.0; self.values];
         values[0] = 1.0;
-        let mut inside_escapes = Vec::with_capacity(self.pressures.len());
-        for pressure in &self.pressures {
-            let i = pressure.susceptible;
-            let exposure = |&(k, count): &(usize, f64)| rates[[i, k]] * periods[k] * count;
-            let mut risk = Risk::from_exposure(pressure.infectives.iter().map(exposure).sum());
-            inside_escapes.push(risk.escape);
-            if pressure.with_community {
-                risk = risks[i].then(risk);
-            }
-            (values[pressure.value], values[pressure.value + 1]) = (risk.infection, risk.escape);
+        let mut inside_escapes = Vec::new();
+        for &(value, ref input) in &self.inputs {
+            values[value] = match *input {
+                Input::Risk {
+                    susceptible,
+                    ref infectives,
+                    with_community,
+                } => {
+                    let each = infectives
+                        .iter()
+                        .map(|&(k, count)| count * exposure(susceptible, k));
+                    let mut risk = Risk::from_exposure(each.sum());
+                    if with_community {
+                        inside_escapes.push(risk.escape);
+                        risk = risks[susceptible].then(risk);
+                    }
+                    values[value + 1] = risk.escape;
+                    risk.infection
+                }
+                Input::StageEnds {
+                    acting,
+                    ref exposed,
+                } => {
+                    let each = exposed
+                        .iter()
+                        .map(|&(i, count)| count * exposure(i, acting));
+                    (1.0 + each.sum::<f64>()).recip()
+                }
+                Input::Odds {
+                    susceptible,
+                    acting,
+                } => exposure(susceptible, acting),
+            };
         }
         for term in &self.terms {
             let [a, b, c] = term.factors.map(|factor| values[factor as usize]);
@@ -133,7 +161,6 @@ impl SharedSolver {
         let probabilities = self.results.iter().map(probability).collect();
         let evaluation = Evaluation {
             solver: self,
-            periods,
             values,
             inside_escapes,
         };
@@ -145,9 +172,8 @@ impl SharedSolver {
 #[derive(Debug)]
 pub(crate) struct Evaluation<'a> {
     solver: &'a SharedSolver,
-    periods: Vec<f64>,
     values: Vec<f64>,
-    /// By pressure: the chance of escaping its infectives.
+    /// For each risk that includes the community: the chance of escaping its infectives.
     inside_escapes: Vec<f64>,
 }
 
@@ -166,16 +192,38 @@ impl Evaluation<'_> {
             slopes[j] += slope * a * c;
             slopes[k] += slope * a * b;
         }
-        let mut gradient = Gradient::zeros(solver.types);
-        for (pressure, inside_escape) in solver.pressures.iter().zip(&self.inside_escapes) {
-            let (i, value) = (pressure.susceptible, pressure.value);
-            let by_infection = slopes[value] - slopes[value + 1];
-            for &(k, count) in &pressure.infectives {
-                gradient.rates[[i, k]] +=
-                    by_infection * values[value + 1] * self.periods[k] * count;
-            }
-            if pressure.with_community {
-                gradient.community_risk[i] += by_infection * inside_escape;
+        let mut gradient = Gradient::zeros(solver.periods.len());
+        let mut by_exposure = |i: usize, k: usize, slope: f64| {
+            gradient.rates[[i, k]] += slope * solver.periods[k].scale();
+        };
+        let mut inside_escapes = self.inside_escapes.iter();
+        for &(value, ref input) in &solver.inputs {
+            match *input {
+                Input::Risk {
+                    susceptible,
+                    ref infectives,
+                    with_community,
+                } => {
+                    let slope = slopes[value] - slopes[value + 1];
+                    for &(k, count) in infectives {
+                        by_exposure(susceptible, k, slope * values[value + 1] * count);
+                    }
+                    if with_community && let Some(escape) = inside_escapes.next() {
+                        gradient.community_risk[susceptible] += slope * escape;
+                    }
+                }
+                Input::StageEnds {
+                    acting,
+                    ref exposed,
+                } => {
+                    for &(i, count) in exposed {
+                        by_exposure(i, acting, -slopes[value] * values[value].powi(2) * count);
+                    }
+                }
+                Input::Odds {
+                    susceptible,
+                    acting,
+                } => by_exposure(susceptible, acting, slopes[value]),
             }
         }
         gradient

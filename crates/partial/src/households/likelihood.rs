@@ -121,7 +121,7 @@ impl HouseholdLikelihood {
             apart.par_iter().map(alone).collect::<Option<_>>()?
         };
         if let Some((solver, terms)) = together {
-            let solution = solver.solve(&model.rates, &model.risks, &self.layout.periods);
+            let solution = solver.solve(&model.rates, &model.risks);
             let terms = terms.iter().map(|(sighting, count)| (sighting, *count));
             parts.push(part(solution.ok()?, terms, with_gradient)?);
         }

@@ -17,22 +17,21 @@ pub(super) struct Sharing {
 
 impl Sharing {
     pub fn new(compositions: &[Composition], periods: &[InfectiousPeriod]) -> Self {
-        let constant = periods.iter().all(|period| period.shape().is_none());
-        let shared = constant.then(|| Self::shared(compositions, periods.len()));
+        // Groups of one type with a variable period have a route of their own that is as quick.
+        let pays = periods.len() > 1 || periods.iter().all(|period| period.shape().is_none());
+        let shared = pays.then(|| Self::shared(compositions, periods));
         shared.flatten().unwrap_or_else(|| Self {
             together: None,
             apart: (0..compositions.len()).collect(),
         })
     }
 
-    fn shared(compositions: &[Composition], types: usize) -> Option<Self> {
+    fn shared(compositions: &[Composition], periods: &[InfectiousPeriod]) -> Option<Self> {
         let (mut outcomes, mut terms, mut apart) = (Vec::new(), Vec::new(), Vec::new());
         for (index, composition) in compositions.iter().enumerate() {
             let all: Vec<Vec<usize>> = composition.solver.outcomes().collect();
             let needed = || composition.terms().flat_map(|term| term.0.positions());
-            if !needed()
-                .all(|position| SharedSolver::suits(&composition.susceptibles, &all[position]))
-            {
+            if !needed().all(|position| SharedSolver::suits(outcome(composition, &all[position]))) {
                 apart.push(index);
                 continue;
             }
@@ -48,12 +47,15 @@ impl Sharing {
             };
             terms.extend(composition.terms().map(renumbered));
         }
-        let outcomes = outcomes.iter().map(|(composition, infected)| {
-            [&composition.susceptibles, &composition.infectives, infected].map(Vec::as_slice)
-        });
+        let outcomes =
+            (outcomes.iter()).map(|(composition, infected)| outcome(composition, infected));
         Some(Self {
-            together: Some((SharedSolver::new(types, outcomes)?, terms)),
+            together: Some((SharedSolver::new(periods, outcomes)?, terms)),
             apart,
         })
     }
+}
+
+fn outcome<'a>(composition: &'a Composition, infected: &'a [usize]) -> [&'a [usize]; 3] {
+    [&composition.susceptibles, &composition.infectives, infected]
 }
