@@ -4,7 +4,7 @@ use statrs::distribution::{DiscreteCDF, Poisson};
 
 /// With no unaffected household at all, the fit must give that less than this chance. The fit has already
 /// moved towards the data, so a sound study is suspected far less often than this.
-const CHANCE_OF_NONE: f64 = 0.2;
+const CHANCE_OF_NONE: f64 = 0.35;
 /// With a few, they must be this improbable, and under a third of those expected.
 const CHANCE_OF_SO_FEW: f64 = 1e-3;
 

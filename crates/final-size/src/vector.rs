@@ -59,7 +59,7 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     lanes.iter().sum::<f64>() + plain(a_rest, b_rest)
 }
 
-/// Sums of products, lane by lane. As a closure this is too long to be inlined, and then misses the wide vectors.
+/// Sums of products, lane by lane. A closure this long may not be inlined, and would then miss the wide vectors.
 struct Lanes<'a>(&'a [[f64; SHORT]], &'a [[f64; SHORT]]);
 
 impl WithSimd for Lanes<'_> {
