@@ -101,7 +101,7 @@ fn description(fit: &ExperimentFit) -> Vec<String> {
 
 fn notes(fit: &ExperimentFit) -> Vec<String> {
     let mut notes = vec![
-        "A small p speaks against the hypothesis named: against R0 ≥ 1, it shows that R0 is below 1.".to_owned(),
+        "A small p rejects the hypothesis named. Rejecting R0 ≥ 1 shows that R0 is below 1.".to_owned(),
         "The martingale estimate (Höhle 2003) has a large-sample interval; with small groups, report the first R0.".to_owned(),
     ];
     let minor = named(fit, |treatment| {

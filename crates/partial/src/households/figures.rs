@@ -111,7 +111,7 @@ struct Bar {
 fn chart(title: &str, caption: &str, bars: Vec<Bar>) -> Option<Figure> {
     let omitted = match bars.len() {
         0 => return None,
-        ..=MOST_BARS => "",
+        1..=MOST_BARS => "",
         _ => " Only the commonest outcomes are shown.",
     };
     let size = |bar: &Bar| bar.observed.max(bar.expected);
@@ -153,12 +153,18 @@ fn parameter_label(fit: &HouseholdFit, index: usize) -> String {
             types[index % types.len()],
             types[index / types.len()]
         ),
-        (None, Mixing::Susceptibility) => format!("attack rate, {} to {}", types[0], types[index]),
-        (None, Mixing::Infectivity | Mixing::Proportional) => {
-            format!("attack rate, {0} to {0}", types[index])
+        (None, Mixing::Susceptibility) => {
+            let from = if layout.has_one_period() {
+                "anyone"
+            } else {
+                &types[0]
+            };
+            format!("attack rate, {from} to {}", types[index])
         }
-        (None, Mixing::Homogeneous) if types.len() > 1 => {
-            format!("attack rate, {0} to {0}", types[0])
+        (None, Mixing::Infectivity) => format!("attack rate, {} to anyone", types[index]),
+        (None, Mixing::Proportional) => format!("attack rate, {0} to {0}", types[index]),
+        (None, Mixing::Homogeneous) if !layout.has_one_period() => {
+            format!("attack rate, {} to anyone", types[0])
         }
         (None, Mixing::Homogeneous) => "secondary attack rate".into(),
     }

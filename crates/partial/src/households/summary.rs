@@ -56,37 +56,36 @@ fn answer(rows: &[Row]) -> Answer {
         (
             Kind::AttackRate,
             "The secondary attack rate within a household",
+            "from",
         ),
-        (Kind::Risk, " The risk of infection from outside"),
+        (Kind::Risk, " The risk of infection from outside", "for"),
     ];
-    subjects
-        .into_iter()
-        .fold(Answer::default(), |answer, (kind, subject)| {
-            let shown = || rows.iter().filter(|row| row.kind == kind && !row.hidden);
-            let mut known: Vec<(f64, &Row)> = shown()
-                .filter_map(|row| Some((row.estimate.value()?, row)))
-                .collect();
-            known.sort_by(|a, b| a.0.total_cmp(&b.0));
-            let quote = |answer: Answer, row: &Row| {
-                let named = row.estimate.value().is_some() && !row.whom.is_empty();
-                let answer = answer.estimate(&row.name);
-                if named {
-                    answer.text(format!(" for {}", row.whom))
-                } else {
-                    answer
-                }
-            };
-            match (known.as_slice(), shown().next()) {
-                ([(_, lowest), .., (_, highest)], _) => {
-                    let from = quote(answer.text(format!("{subject} is lowest at ")), lowest);
-                    quote(from.text(", and highest at "), highest).text(".")
-                }
-                (&[(_, only)], _) | (_, Some(only)) => {
-                    quote(answer.text(format!("{subject} is ")), only).text(".")
-                }
-                _ => answer,
-            }
-        })
+    let mut answer = Answer::default();
+    for (kind, subject, preposition) in subjects {
+        let shown = || rows.iter().filter(|row| row.kind == kind && !row.hidden);
+        let mut known: Vec<(f64, &Row)> = shown()
+            .filter_map(|row| Some((row.estimate.value()?, row)))
+            .collect();
+        known.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let whom = |row: &Row| match row.whom.is_empty() || row.estimate.value().is_none() {
+            true => String::new(),
+            false => format!(" {preposition} {}", row.whom),
+        };
+        answer = match (known.as_slice(), shown().next()) {
+            ([(_, lowest), .., (_, highest)], _) => answer
+                .text(format!("{subject} is highest{}, at ", whom(highest)))
+                .estimate(&highest.name)
+                .text(format!(", and lowest{}, at ", whom(lowest)))
+                .estimate(&lowest.name)
+                .text("."),
+            (&[(_, only)], _) | (_, Some(only)) => answer
+                .text(format!("{subject}{} is ", whom(only)))
+                .estimate(&only.name)
+                .text("."),
+            _ => answer,
+        };
+    }
+    answer
 }
 
 fn add_estimates(summary: &mut Summary, fit: &HouseholdFit, rows: Vec<Row>) {
