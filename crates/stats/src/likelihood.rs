@@ -38,6 +38,12 @@ pub trait Likelihood: Sync {
         })
     }
 
+    /// A search stops once it expects to gain less than this. The default of 0 leaves it to rounding.
+    /// A likelihood that is costly, or has small jumps, may settle for up to about 1e-4.
+    fn tolerance(&self) -> f64 {
+        0.0
+    }
+
     /// Whether the caller has asked to stop, in which case a search ends with
     /// [`FitError::Cancelled`](crate::FitError::Cancelled). [`Progress::watch`](crate::Progress::watch)
     /// supplies this. A likelihood that is slow to evaluate should answer for itself, and may then

@@ -283,6 +283,33 @@ impl Maximum {
         trials.find(|trial| likelihood.log_likelihood(trial) > self.log_likelihood() + 1e-7)
     }
 
+    /// The nearby maximum of a more accurate version of the likelihood, with the same bounds. So most
+    /// of a search can run on a cheap version. Lower maxima stay as they were found.
+    ///
+    /// # Errors
+    ///
+    /// If the search reaches no maximum.
+    pub fn refined(&self, likelihood: &dyn Likelihood) -> Result<Self, FitError> {
+        let landscape = Landscape::new(likelihood, &self.bounds, &self.typical);
+        let refine = || {
+            let start = landscape.revisit(&self.point).ok_or_else(|| {
+                FitError::NoConvergence("the likelihood is 0 at the approximate maximum".into())
+            })?;
+            let summit = ascend(&landscape, start)?;
+            Ok(Self {
+                rivals: self.rivals.clone(),
+                scouts: self.scouts.clone(),
+                ..Self::settle(
+                    likelihood,
+                    summit,
+                    self.bounds.clone(),
+                    self.typical.clone(),
+                )?
+            })
+        };
+        unless_stopped(likelihood, refine())
+    }
+
     /// Makes intervals search again from these starts at each limit, in case the profile has followed a
     /// lower ridge. That costs several times as much, and is worth it for a likelihood with several maxima.
     #[must_use]

@@ -227,7 +227,7 @@ impl<'a> Profile<'a> {
 
     fn fall_to(&self, point: &Point) -> Result<f64, Interruption> {
         let fall = self.top.point.log_likelihood - point.log_likelihood;
-        if fall < -1e-5 - 1e-13 * point.log_likelihood.abs() {
+        if fall < -1e-5 - 1e-13 * point.log_likelihood.abs() - 10.0 * self.landscape.tolerance() {
             return Err(Interruption::Higher(point.parameters.clone()));
         }
         Ok(fall)

@@ -174,6 +174,10 @@ impl Likelihood for Watched<'_> {
         }
     }
 
+    fn tolerance(&self) -> f64 {
+        self.likelihood.tolerance()
+    }
+
     fn is_stopped(&self) -> bool {
         self.progress.is_stopped() || self.likelihood.is_stopped()
     }

@@ -171,6 +171,10 @@ impl Likelihood for Without<'_> {
         self.likelihood.information(parameters)
     }
 
+    fn tolerance(&self) -> f64 {
+        self.likelihood.tolerance()
+    }
+
     fn is_stopped(&self) -> bool {
         self.likelihood.is_stopped()
     }

@@ -85,7 +85,8 @@ impl Ascent<'_> {
         let slope = dot(&self.point.score, &step.change);
         let gain = slope - dot(&step.change, &multiply(&self.point.curvature, &step.change)) / 2.0;
         let rounding = 1e-14 * self.point.log_likelihood.abs();
-        if self.landscape.is_constrained() && gain < NEGLIGIBLE_PROFILE_GAIN {
+        let tolerance = self.landscape.tolerance();
+        if gain < tolerance || (self.landscape.is_constrained() && gain < NEGLIGIBLE_PROFILE_GAIN) {
             return Some(TerminationReason::SolverConverged);
         }
         // The updated curvature may have drifted, so only the true information can confirm a maximum.
@@ -104,7 +105,7 @@ impl Ascent<'_> {
             self.move_to(next);
         }
         if failed || self.stalls >= 5 {
-            let verdict = if gain < HARMLESS_GAIN + 100.0 * rounding {
+            let verdict = if gain < HARMLESS_GAIN + 100.0 * rounding + 20.0 * tolerance {
                 TerminationReason::SolverConverged
             } else {
                 stuck()
@@ -123,7 +124,8 @@ impl Ascent<'_> {
 
     fn line_search(&self, change: &[f64], slope: f64, rounding: f64) -> Option<Point> {
         let mut fraction = 1.0;
-        while fraction * slope > 1e-16 && fraction > 1e-14 {
+        let least_gain = self.landscape.tolerance().max(1e-16);
+        while fraction * slope > least_gain && fraction > 1e-14 {
             let trial = self.landscape.try_step(&self.point, change, fraction);
             let gained = trial
                 .as_ref()

@@ -72,6 +72,11 @@ impl<'a> Landscape<'a> {
         Some(point)
     }
 
+    /// A point of a similar landscape, measured again in this one, with the curvature that it had.
+    pub fn revisit(&self, point: &Point) -> Option<Point> {
+        self.evaluate(point.parameters.clone(), point.curvature.clone(), 0.0)
+    }
+
     /// A point of this slice near `origin`, which lies in a neighbouring slice.
     pub fn enter_from(&self, origin: &Point) -> Option<Point> {
         let predicted = self
@@ -105,6 +110,10 @@ impl<'a> Landscape<'a> {
             .zip(self.typical)
             .map(|(x, typical)| x.abs().max(*typical))
             .collect()
+    }
+
+    pub fn tolerance(&self) -> f64 {
+        self.likelihood.tolerance()
     }
 
     pub fn is_stopped(&self) -> bool {
