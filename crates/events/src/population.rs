@@ -4,6 +4,12 @@ use crate::MAX_TYPES;
 use crate::error::{DataError, distinct_labels, head_count, same_length};
 
 /// The number of people of each type, initial infectives included. The first type is the reference.
+///
+/// ```
+/// let school = epifit_events::Population::new([("teacher", 20), ("pupil", 380)])?;
+/// assert_eq!((school.total(), school.proportions()[0]), (400, 0.05));
+/// # Ok::<(), epifit_events::DataError>(())
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Population {
     names: Vec<String>,
@@ -12,6 +18,10 @@ pub struct Population {
 
 impl Population {
     /// Named types. A type may be empty, but not all of them.
+    ///
+    /// # Errors
+    ///
+    /// If names repeat, there are too many types or people, or there is nobody.
     pub fn new<S: Into<String>>(
         types: impl IntoIterator<Item = (S, usize)>,
     ) -> Result<Self, DataError> {
@@ -29,6 +39,10 @@ impl Population {
     }
 
     /// One type, called `all`.
+    ///
+    /// # Errors
+    ///
+    /// If `size` is 0 or too large.
     pub fn single(size: usize) -> Result<Self, DataError> {
         Self::new([("all", size)])
     }
@@ -95,6 +109,15 @@ impl Population {
 }
 
 /// How many of each type had been infected when an outbreak ended.
+///
+/// ```
+/// use epifit_events::{FinalState, Population};
+///
+/// // One case among 120 people led to 29 more.
+/// let state = FinalState::new(Population::single(120)?, vec![1], vec![29])?;
+/// assert_eq!(state.cases(), [30]);
+/// # Ok::<(), epifit_events::DataError>(())
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct FinalState {
     population: Population,
@@ -104,6 +127,10 @@ pub struct FinalState {
 
 impl FinalState {
     /// `infected` leaves out the initial `infectives`, which are all 0 where none is known.
+    ///
+    /// # Errors
+    ///
+    /// If a list does not have one count a type, or a type has more cases than people.
     pub fn new(
         population: Population,
         infectives: Vec<usize>,

@@ -4,16 +4,32 @@ use crate::error::{DataError, finite};
 use crate::population::{FinalState, Population};
 
 /// When each case of a finished outbreak was removed.
+///
+/// ```
+/// use epifit_events::{Population, RemovalHistory};
+///
+/// // Three cases among 20 people, of whom none is marked as the first.
+/// let history = RemovalHistory::new(Population::single(20)?, vec![(0, 9.0), (0, 2.0), (0, 6.0)], None)?;
+/// assert_eq!(history.removals()[0], (0, 2.0));
+/// assert_eq!(history.final_state().infected(), [2]);
+/// # Ok::<(), epifit_events::DataError>(())
+/// ```
 #[derive(Debug, Clone, PartialEq)]
 pub struct RemovalHistory {
     removals: Vec<(usize, f64)>,
     marked: bool,
     final_state: FinalState,
+    time_unit: Option<f64>,
 }
 
 impl RemovalHistory {
     /// Each removal is (type, time), with the type's position in `population`.
     /// `infectives` counts the initial infectives of each type, where they are known.
+    ///
+    /// # Errors
+    ///
+    /// If there is no removal, a time is not finite, or a type is unknown, has more removals than
+    /// people or fewer than initial infectives.
     pub fn new(
         population: Population,
         mut removals: Vec<(usize, f64)>,
@@ -59,7 +75,29 @@ impl RemovalHistory {
             removals,
             marked,
             final_state: FinalState::new(population, infectives, cases)?,
+            time_unit: None,
         })
+    }
+
+    /// Says that the times are whole days, weeks or other units of this length. Otherwise the unit is
+    /// the greatest that fits them, which is too long if a few dates all happen to be two days apart.
+    /// A unit that does not fit the times is not kept.
+    #[must_use]
+    pub fn with_time_unit(self, unit: f64) -> Self {
+        let is_whole = |pair: &[(usize, f64)]| {
+            let units = (pair[1].1 - pair[0].1) / unit;
+            (units - units.round()).abs() < 0.1
+        };
+        let fits = unit > 0.0 && unit.is_finite() && self.removals.windows(2).all(is_whole);
+        Self {
+            time_unit: fits.then_some(unit),
+            ..self
+        }
+    }
+
+    /// The unit of [`with_time_unit`](Self::with_time_unit).
+    pub fn time_unit(&self) -> Option<f64> {
+        self.time_unit
     }
 
     /// The population.
