@@ -31,7 +31,7 @@ options! {
         method: Option<RemovalMethod>,
         /// Simulated outbreaks behind the intervals of the pseudo-likelihood; 0 for none
         bootstrap: usize = RemovalOptions::DEFAULT_BOOTSTRAP,
-        /// For removals that share a time [default: simultaneous, unless that biases the exact fit]
+        /// For events that share a time [default: counted, where the times are whole days or other units]
         ties: Option<TieRule> as "RULE",
         reading: Reading,
     }
@@ -54,6 +54,8 @@ choices!(RemovalMethod {
 });
 
 choices!(TieRule {
+    /// Each time stands for its whole day, week or other unit
+    "counted" => Self::Counted,
     /// No time passed between them
     "simultaneous" => Self::Simultaneous,
     /// The times were rounded, so space them evenly over the day or other unit

@@ -1,7 +1,7 @@
 use approx::assert_relative_eq;
-use epifit_events::{InfectiousPeriod, MultitypeModel, Population};
+use epifit_events::{FinalState, InfectiousPeriod, MultitypeModel, Population};
 use epifit_simulate::{Simulation, map_replicates};
-use epifit_stats::WarningCode;
+use epifit_stats::{Estimate, WarningCode};
 
 use super::*;
 
@@ -45,7 +45,64 @@ fn one_type_gives_the_known_r0() {
     assert_relative_eq!(fit.r0().value().unwrap(), 1.1119, epsilon = 5e-5);
     assert_relative_eq!(fit.r0().se().unwrap(), 0.290, epsilon = 5e-4);
     assert_relative_eq!(fit.r0_min().value().unwrap(), fit.r0().value().unwrap());
-    assert!(warns(&fit, WarningCode::SmallOutbreak));
+}
+
+/// Among very many people, n infections from one case have a likelihood of R0^n / (1 + R0)^(2n + 1).
+#[test]
+fn few_cases_get_the_interval_of_the_branching_process() {
+    for infected in [0, 1, 7, 150] {
+        let fit = fit(&[1_000_000_000], &[1], &[infected], false);
+        let infected = infected as f64;
+        let height = |r0: f64| r0.powf(infected).ln() - (2.0 * infected + 1.0) * r0.ln_1p();
+        let limits = [fit.r0().upper().unwrap(), fit.r0().lower().unwrap()];
+        for limit in limits.into_iter().take(if infected == 0.0 { 1 } else { 2 }) {
+            let fall = height(infected / (infected + 1.0)) - height(limit);
+            assert_relative_eq!(fall, 1.920729, epsilon = 1e-4);
+        }
+        assert_eq!(warns(&fit, WarningCode::Controlled), infected == 150.0);
+    }
+}
+
+#[test]
+fn every_small_final_state_has_its_profile_intervals() {
+    for (first, second, third) in
+        (0..=3).flat_map(|a| (0..=6).flat_map(move |b| [0, 1, 400].map(|c| (a, b, c))))
+    {
+        for equal in [false, true] {
+            let fit = fit(&[4, 6, 900], &[1, 0, 0], &[first, second, third], equal);
+            assert!(
+                !warns(&fit, WarningCode::Approximate),
+                "{first} {second} {third}"
+            );
+            for row in fit.summary().estimates {
+                let holds = row.estimate.value().map(|value| row.estimate.covers(value));
+                assert!(
+                    matches!(holds, None | Some(Some(true))),
+                    "{first} {second} {third}: {row:?}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn the_summary_has_the_covariance_of_the_susceptibilities() {
+    let fit = fit(&[400, 500], &[1, 0], &[200, 350], false);
+    let covariance = fit.summary().covariance();
+    let at = |name: &str| {
+        covariance
+            .names
+            .iter()
+            .position(|other| other == name)
+            .unwrap()
+    };
+    let entry = covariance.matrix[at("susceptibility[a]")][at("susceptibility[b]")];
+    assert_relative_eq!(
+        entry.unwrap(),
+        fit.covariance()[[0, 1]],
+        max_relative = 1e-12
+    );
+    assert!(covariance.matrix.iter().flatten().all(Option::is_some));
 }
 
 #[test]

@@ -79,8 +79,9 @@ impl RemovalOptions {
         }
     }
 
-    /// Insists on a rule for removals that share a time. By default they are simultaneous, unless that
-    /// moves the exact estimate of the infectious period by more than its standard error.
+    /// Insists on a rule for removals that share a time. By default the exact method counts them by
+    /// their unit of time, up to [`TieRule::counted_limits`], and the pseudo-likelihood takes them as
+    /// simultaneous.
     #[must_use]
     pub fn with_ties(self, rule: TieRule) -> Self {
         Self {
@@ -100,13 +101,13 @@ impl RemovalOptions {
     pub(super) fn method_for(&self, history: &RemovalHistory) -> Result<RemovalMethod, FitError> {
         if self.bootstrap > MOST_REPLICATES {
             return Err(FitError::InvalidOption(format!(
-                "the bootstrap takes at most {MOST_REPLICATES} replicates, got {}; lower --bootstrap",
+                "the bootstrap takes at most {MOST_REPLICATES} replicates, got {}; lower `--bootstrap`",
                 self.bootstrap
             )));
         }
         match (self.method, beyond_exact_limit(history)) {
             (Some(RemovalMethod::Exact), Some(reason)) => Err(FitError::TooLarge(format!(
-                "{reason}; use the pseudo-likelihood (--method pseudo), or merge types"
+                "{reason}; use the pseudo-likelihood (`--method pseudo`), or merge types"
             ))),
             (Some(method), _) => Ok(method),
             (None, Some(_)) => Ok(RemovalMethod::Pseudo),
@@ -115,15 +116,15 @@ impl RemovalOptions {
     }
 }
 
+pub(super) fn types_with_cases(history: &RemovalHistory) -> usize {
+    let cases = history.final_state().cases();
+    cases.into_iter().filter(|&count| count > 0).count()
+}
+
 /// Why the exact method cannot run, if it cannot.
 pub(super) fn beyond_exact_limit(history: &RemovalHistory) -> Option<String> {
     let cases = history.removals().len();
-    let types = history
-        .final_state()
-        .cases()
-        .iter()
-        .filter(|&&count| count > 0)
-        .count();
+    let types = types_with_cases(history);
     let limit = RemovalMethod::exact_limit(types);
     (cases > limit).then(|| match (limit, types) {
         (0, _) => format!("the exact likelihood takes at most {} types with cases, and there are {types}", EXACT_LIMITS.len()),

@@ -1,19 +1,8 @@
-//! The parameter vector that both methods share, and the quantities reported from it.
+//! The parameter vector that both methods share.
 
 use epifit_events::RemovalHistory;
-use epifit_stats::Estimate;
 
-/// A reported quantity. Susceptibility and infectivity are on the scale of constraint (3.1).
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Target {
-    R0,
-    Period,
-    MeanInfectivity,
-    Susceptibility(usize),
-    Infectivity(usize),
-    RelativeSusceptibility(usize),
-    RelativeInfectivity(usize),
-}
+use super::estimates::Target;
 
 /// Parameters are the infectivities per period α / γ (one, if they are equal), the susceptibilities, and γ.
 #[derive(Debug, Clone)]
@@ -166,6 +155,7 @@ impl Layout {
             Target::Infectivity(i) => unseen(i),
             Target::RelativeInfectivity(i) => unseen(i) || unseen(0),
             Target::MeanInfectivity => (0..self.types()).any(|i| unseen(i) && self.sizes[i] > 0),
+            Target::TransmissionRate => self.types() > 1,
             _ => false,
         }
     }
@@ -180,6 +170,7 @@ impl Layout {
             _ if self.is_hidden(target) => f64::NAN,
             Target::R0 => self.weighted_infectivity(parameters, |i| susceptibility(i) * size(i)),
             Target::Period => removal_rate.recip(),
+            Target::TransmissionRate => removal_rate * self.value(Target::R0, parameters),
             Target::MeanInfectivity => {
                 removal_rate * self.weighted_infectivity(parameters, size) / self.scale(parameters)
             }
@@ -190,7 +181,7 @@ impl Layout {
         }
     }
 
-    /// Every reported quantity, in the order of [`Estimates`].
+    /// Every reported quantity, in the order of the estimates.
     pub fn targets(&self) -> Vec<Target> {
         let by_type = [
             Target::Susceptibility,
@@ -198,48 +189,17 @@ impl Layout {
             Target::RelativeSusceptibility,
             Target::RelativeInfectivity,
         ];
-        let mut targets = vec![Target::R0, Target::Period, Target::MeanInfectivity];
+        let mut targets = vec![
+            Target::R0,
+            Target::Period,
+            Target::MeanInfectivity,
+            Target::TransmissionRate,
+        ];
         targets.extend(
             by_type
                 .into_iter()
                 .flat_map(|target| (0..self.types()).map(target)),
         );
         targets
-    }
-}
-
-/// An estimate for each of [`Layout::targets`].
-#[derive(Debug, Clone)]
-pub(super) struct Estimates(pub Vec<Estimate>);
-
-impl Estimates {
-    fn position(&self, target: Target) -> usize {
-        let types = self.types();
-        match target {
-            Target::R0 => 0,
-            Target::Period => 1,
-            Target::MeanInfectivity => 2,
-            Target::Susceptibility(i) => 3 + i,
-            Target::Infectivity(i) => 3 + types + i,
-            Target::RelativeSusceptibility(i) => 3 + 2 * types + i,
-            Target::RelativeInfectivity(i) => 3 + 3 * types + i,
-        }
-    }
-
-    fn types(&self) -> usize {
-        (self.0.len() - 3) / 4
-    }
-
-    pub fn get(&self, target: Target) -> Estimate {
-        self.0[self.position(target)]
-    }
-
-    pub fn update(&mut self, target: Target, change: impl FnOnce(Estimate) -> Estimate) {
-        let position = self.position(target);
-        self.0[position] = change(self.0[position]);
-    }
-
-    pub fn by_type(&self, target: fn(usize) -> Target) -> &[Estimate] {
-        &self.0[self.position(target(0))..][..self.types()]
     }
 }

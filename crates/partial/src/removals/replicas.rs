@@ -1,7 +1,8 @@
 //! Outbreaks like the observed one, simulated from a fit.
 
 use epifit_events::{InfectiousPeriod, MultitypeModel, RemovalHistory};
-use epifit_simulate::{Event, EventKind, Observer, Simulation, Stream};
+use epifit_simulate::{Simulation, Stream};
+use epifit_stats::Progress;
 
 use super::parameters::Layout;
 
@@ -70,21 +71,23 @@ impl Replicas {
         })
     }
 
-    /// An outbreak with at least half the observed cases; `None` if those are too rare.
-    pub fn draw(&self, replicate: u64) -> Option<RemovalHistory> {
+    /// An outbreak with at least half the observed cases; `None` if those are too rare, or the work was stopped.
+    pub fn draw(&self, replicate: u64, progress: &Progress) -> Option<RemovalHistory> {
         let mut stream = Stream::new(self.seed, replicate);
         let ways = self.models.last()?.0;
         for _ in 0..ATTEMPTS {
+            progress.check().ok()?;
             let way = stream.below(ways);
             let model = &self.models.iter().find(|(up_to, _)| way < *up_to)?.1;
             let attempt = stream.below(usize::MAX) as u64;
-            let Removals(mut removals) = Simulation::new(model, self.seed)
-                .observe(attempt, Removals::default)
-                .ok()?;
-            if removals.len() >= self.least_cases {
-                removals
-                    .iter_mut()
-                    .for_each(|(_, time)| *time /= self.removal_rate);
+            let mut simulation = Simulation::new(model, self.seed);
+            if let Some(stop) = progress.stop_flag() {
+                simulation = simulation.with_stop(stop.clone());
+            }
+            let outbreak = simulation.removal_history(attempt).ok()?;
+            if outbreak.removals().len() >= self.least_cases {
+                let in_time_units = |&(i, time): &(usize, f64)| (i, time / self.removal_rate);
+                let removals = outbreak.removals().iter().map(in_time_units).collect();
                 return RemovalHistory::new(
                     model.population().clone(),
                     removals,
@@ -94,19 +97,5 @@ impl Replicas {
             }
         }
         None
-    }
-}
-
-#[derive(Default)]
-struct Removals(Vec<(usize, f64)>);
-
-impl Observer for Removals {
-    const NEEDS_IDENTITIES: bool = false;
-
-    #[inline]
-    fn observe(&mut self, event: Event) {
-        if event.kind == EventKind::Removal {
-            self.0.push((event.type_index, event.time));
-        }
     }
 }

@@ -1,9 +1,12 @@
 //! Tests of whole fits, and the outbreaks that the tests of both methods share.
 
 use approx::assert_relative_eq;
-use epifit_events::{InfectiousPeriod, MultitypeModel, Population};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use epifit_events::{InfectiousPeriod, MultitypeModel, Population, RemovalHistory};
 use epifit_simulate::{Simulation, map_replicates};
-use epifit_stats::{Mark, WarningCode};
+use epifit_stats::{Estimate, FitError, Mark, Progress, WarningCode};
 
 use super::*;
 
@@ -120,7 +123,7 @@ fn the_unit_and_origin_of_time_and_the_order_of_types_change_nothing() {
 }
 
 #[test]
-fn coarse_times_are_spread_before_they_ruin_the_period() {
+fn coarse_times_are_counted_before_they_ruin_the_period() {
     let precise = simulated(&[400], &[1.0], &[2.0], 0);
     let coarse = rounded(&precise, 0.5);
     let options = RemovalOptions::default().with_intervals(false);
@@ -131,19 +134,103 @@ fn coarse_times_are_spread_before_they_ruin_the_period() {
     );
     assert_eq!(
         (truth.ties(), chosen.ties()),
-        (TieRule::Simultaneous, TieRule::Spread)
+        (TieRule::Simultaneous, TieRule::Counted)
     );
     assert!((period(&chosen) - period(&truth)).abs() < truth.infectious_period().se().unwrap());
-    assert!(warns(&chosen, WarningCode::Ties) && !warns(&truth, WarningCode::Ties));
+    assert!(chosen.warnings().is_empty() && truth.warnings().is_empty());
 
     let literal = fit_removals(&coarse, &options.clone().with_ties(TieRule::Simultaneous)).unwrap();
     assert!(period(&literal) < period(&truth) / 3.0);
-    assert_eq!(
-        fit_removals(&rounded(&precise, 0.05), &options)
-            .unwrap()
-            .ties(),
-        TieRule::Simultaneous
+    assert!(warns(&literal, WarningCode::Ties));
+
+    let fine = options.with_ties(TieRule::Counted);
+    let fine = fit_removals(&rounded(&precise, 1e-3), &fine).unwrap();
+    assert_relative_eq!(period(&fine), period(&truth), max_relative = 1e-3);
+}
+
+#[test]
+fn spreading_stands_in_for_counting_and_says_why() {
+    let options = RemovalOptions::default()
+        .with_intervals(false)
+        .with_equal_infectivity(true);
+    let four_types = rounded(&simulated(&[6; 4], &[1.0; 4], &[3.0; 4], 1), 0.5);
+    let no_unit = history(
+        &[20],
+        &[0.0, 1.0, 1.0, 2.0, std::f64::consts::PI].map(|time| (0, time)),
     );
+    for (history, reason) in [(&four_types, "at most 3 types"), (&no_unit, "whole units")] {
+        let fit = fit_removals(history, &options).unwrap();
+        assert_eq!(fit.ties(), TieRule::Spread);
+        assert!(
+            fit.warnings()
+                .iter()
+                .any(|warning| warning.message().contains(reason))
+        );
+    }
+    let counted = options.with_ties(TieRule::Counted);
+    let pseudo = counted.clone().with_method(RemovalMethod::Pseudo);
+    for refusal in [
+        fit_removals(&no_unit, &counted),
+        fit_removals(&four_types, &pseudo),
+    ] {
+        assert!(matches!(refusal, Err(FitError::InvalidOption(_))));
+    }
+}
+
+#[test]
+fn an_outbreak_that_was_cut_short_or_stopped_is_flagged() {
+    let whole = simulated(&[1000], &[1.0], &[2.0], 0);
+    let codes = [WarningCode::Unfinished, WarningCode::Controlled];
+    for (history, flagged) in [
+        (history(&[1000], &whole.removals()[..100]), [true, false]),
+        (history(&[100_000], whole.removals()), [false, true]),
+        (whole, [false, false]),
+    ] {
+        for history in [rounded(&history, 0.25), history] {
+            let fit = fit_removals(&history, &by(RemovalMethod::Pseudo).with_bootstrap(0)).unwrap();
+            assert_eq!(codes.map(|code| warns(&fit, code)), flagged);
+        }
+    }
+}
+
+/// ln(transmission rate) = ln R0 − ln period, which ties the three variances to one covariance.
+#[test]
+fn the_covariance_agrees_with_the_error_of_the_transmission_rate() {
+    let history = simulated(&[1000], &[1.0], &[2.0], 0);
+    for (method, tolerance) in METHODS.into_iter().zip([1e-6, 0.2]) {
+        let fit = fit_removals(&history, &by(method).with_bootstrap(199)).unwrap();
+        let covariance = fit.summary().covariance();
+        assert_eq!(covariance.names[..2], ["r0", "infectious_period"]);
+        let [r0, period, rate] = [fit.r0(), fit.infectious_period(), fit.transmission_rate()]
+            .map(|estimate| estimate.value().unwrap());
+        let entry = |i: usize, j: usize| covariance.matrix[i][j].unwrap();
+        let variance = entry(0, 0) / r0.powi(2) + entry(1, 1) / period.powi(2)
+            - 2.0 * entry(0, 1) / (r0 * period);
+        assert_relative_eq!(rate, r0 / period, max_relative = 1e-9);
+        assert_relative_eq!(
+            fit.transmission_rate().se().unwrap(),
+            rate * variance.sqrt(),
+            max_relative = tolerance
+        );
+    }
+}
+
+#[test]
+fn fits_and_figures_stop_when_asked() {
+    let history = rounded(&simulated(&[100], &[1.0], &[2.5], 0), 0.25);
+    for method in METHODS {
+        let stop = Arc::new(AtomicBool::new(false));
+        let progress = Progress::default().with_stop(stop.clone());
+        let fit = fit_removals(&history, &by(method).with_progress(progress)).unwrap();
+        stop.store(true, Ordering::Relaxed);
+        assert_eq!(fit.figures(), Err(FitError::Cancelled));
+
+        let stop = Arc::new(AtomicBool::new(false));
+        let flag = stop.clone();
+        let midway = Progress::new(move |_, done, _| flag.store(done > 0, Ordering::Relaxed));
+        let stopped = fit_removals(&history, &by(method).with_progress(midway.with_stop(stop)));
+        assert!(matches!(stopped, Err(FitError::Cancelled)));
+    }
 }
 
 #[test]

@@ -5,26 +5,32 @@
 
 use std::array::from_fn;
 
+use epifit_stats::Progress;
 use pulp::Arch;
 
+use super::filter::Setting;
 use super::generator::{Buffer, Generator, Rates};
+use super::guide::Guide;
 use super::record::{Moment, Record};
 use super::region::{Band, Counts, MAX_AXES, Region};
+use super::scaling::{CompensatedSum, normalise};
 
 /// One step lets values grow by at most e to this power.
 const SPAN: f64 = 100.0;
-/// Values below this share of the greatest become 0, which leaves room for that growth in their inverses.
-pub(super) const UNDERFLOW: f64 = 1e-250;
-/// The lowest threshold, far enough above [`UNDERFLOW`] for the band to keep its faces.
+/// While removals are counted the band moves fast, and shorter steps keep it in the cache.
+const COUNTING_SPAN: f64 = 50.0;
+/// Beyond this many states the steps are shorter.
+const LARGE_REGION: f64 = 1e5;
+/// The lowest threshold, far enough above underflow for the band to keep its faces.
 pub(super) const LEAST_THRESHOLD: f64 = 1e-200;
 /// The most values that one pass may store.
 const STORAGE_LIMIT: usize = 40_000_000;
 
-/// A stretch of time without removals, as the forward pass needs it.
+/// A stretch of time without known removals, as the forward pass needs it.
 pub(super) struct Step {
     /// The values at the later end, where the greatest is 1.
     pub end: Band,
-    /// The states kept at the earlier end.
+    /// The states kept at the earlier end. At the start of a unit they have no axes for removals.
     pub kept: Region,
     pub removed: Counts,
     pub length: f64,
@@ -43,27 +49,25 @@ pub(super) struct Trail {
 }
 
 /// `None` if the parameters are so extreme that the work or the storage exceeds its limit.
-pub(super) fn run(
-    record: &Record,
-    rates: Rates,
-    removal_rate: f64,
-    threshold: f64,
-) -> Option<Trail> {
-    let mut pass = Pass::new(record, rates);
+pub(super) fn run(setting: Setting, threshold: f64) -> Option<Trail> {
+    let (record, removal_rate) = (setting.record, setting.removal_rate);
+    let mut pass = Pass::new(setting);
     for (index, moment) in record.moments.iter().enumerate().rev() {
         let before = index.checked_sub(1).map(|index| &record.moments[index]);
-        pass.undo_removals(
-            moment,
-            before.map_or([0; MAX_AXES], |before| before.removed),
-        )?;
-        if let Some(before) = before {
+        let removed = before.map_or([0; MAX_AXES], |before| before.removed);
+        if let Some(unit) = record.unit {
+            let counts = from_fn(|axis| moment.removed[axis] - removed[axis]);
+            pass.band.add_removal_axes(&counts);
+            pass.cross(&removed, unit * removal_rate, threshold)?;
+            let idle = (moment.gap / unit).round() - 1.0;
+            pass.cross(&removed, idle * unit * removal_rate, threshold)?;
+        } else {
+            pass.undo_removals(moment, removed)?;
             // Around tied removals the band swings about the states that matter, so it is widened.
-            let swing = 4.0 * ((moment.ties.max(before.ties) - 1) as f64).sqrt();
+            let ties = moment.ties.max(before.map_or(1, |before| before.ties));
+            let swing = 4.0 * ((ties - 1) as f64).sqrt();
             let threshold = (threshold * (-swing).exp()).max(LEAST_THRESHOLD);
-            let mut remaining = moment.gap * removal_rate;
-            while remaining > 0.0 {
-                remaining -= pass.step(&before.removed, remaining, threshold)?;
-            }
+            pass.cross(&removed, moment.gap * removal_rate, threshold)?;
         }
     }
     Some(Trail {
@@ -76,6 +80,8 @@ pub(super) fn run(
 struct Pass<'a> {
     record: &'a Record,
     rates: Rates,
+    progress: &'a Progress,
+    guide: Guide,
     arch: Arch,
     generator: Generator,
     band: Band,
@@ -89,25 +95,37 @@ struct Pass<'a> {
 }
 
 impl<'a> Pass<'a> {
-    fn new(record: &'a Record, rates: Rates) -> Self {
+    fn new(setting: Setting<'a>) -> Self {
+        let Setting {
+            record,
+            rates,
+            progress,
+            ..
+        } = setting;
         let (arch, region) = (Arch::new(), record.end());
         let lattice: f64 = record
             .cases
             .iter()
             .map(|&cases| cases as f64 + 1.0)
             .product();
+        let hidden_removals = record.unit.map_or(1, |_| {
+            (record.moments.iter()).fold(1, |most, moment| moment.ties.max(most))
+        });
+        let updates = 300.0 * (record.total_cases() * hidden_removals) as f64 * lattice;
         Self {
             record,
             rates,
+            progress,
+            guide: Guide::default(),
             arch,
-            generator: Generator::new(arch, rates, record.sizes, region),
+            generator: Generator::new(arch, rates, record),
             band: Band {
                 region,
                 values: vec![1.0],
             },
             log_scale: CompensatedSum::default(),
             steps: Vec::with_capacity(record.moments.len()),
-            work: (5e7 + 300.0 * record.total_cases() as f64 * lattice).min(5e9),
+            work: (5e7 + updates).min(if record.unit.is_some() { 2e10 } else { 5e9 }),
             stored: 0,
             terms: Default::default(),
             sum: Buffer::default(),
@@ -133,12 +151,26 @@ impl<'a> Pass<'a> {
         Some(())
     }
 
+    /// Goes back over a stretch of time in which no removal is known.
+    fn cross(&mut self, removed: &Counts, mut remaining: f64, threshold: f64) -> Option<()> {
+        while remaining > 0.0 {
+            self.progress.check().ok()?;
+            remaining -= self.step(removed, remaining, threshold)?;
+        }
+        Some(())
+    }
+
     /// Goes back by up to `remaining`, and returns how far it went.
     fn step(&mut self, removed: &Counts, remaining: f64, threshold: f64) -> Option<f64> {
         let floor = self.likely_floor(removed, threshold);
         let (mut length, mut reach) = self.plan(removed, remaining);
+        let types = self.record.axes();
         loop {
             let mut region = self.band.region;
+            if length == remaining {
+                // A unit starts with none of its removals.
+                reach[types..].copy_from_slice(&region.low[types..]);
+            }
             region.low = from_fn(|axis| {
                 region.low[axis]
                     .saturating_sub(reach[axis])
@@ -148,16 +180,42 @@ impl<'a> Pass<'a> {
                 return None;
             }
             self.generator.set(region, removed);
-            length = length.min(SPAN / self.generator.growth);
+            // The forward pass holds every term of a step at once.
+            let span = SPAN * (LARGE_REGION / region.states() as f64).clamp(0.1, 1.0);
+            length = length.min(span / self.generator.growth);
             if remaining / length > self.work / SPAN {
                 return None;
             }
-            let terms = self.exponentiate(length, threshold)?;
+            let counting = region.axes > types;
+            if counting {
+                (self.guide).aim(
+                    self.record,
+                    &self.rates,
+                    &self.generator,
+                    remaining - length,
+                );
+            }
+            let terms = self.exponentiate(length, threshold, counting)?;
             let sum = self.sum.take(self.generator.length);
-            let log_peak = normalise(self.arch, sum)?;
-            let support = region.support(sum, threshold)?;
+            let mut opening;
+            let (region, sum) = if counting && length == remaining {
+                opening = Band::slice(&region, sum, &[0; MAX_AXES]);
+                (opening.region, &mut opening.values[..])
+            } else {
+                (region, sum)
+            };
+            let mut log_peak = normalise(self.arch, sum)?;
+            let support = if region.axes > types {
+                let weighted = self.guide.apply(sum);
+                normalise(self.arch, weighted)?;
+                region.support(weighted, threshold)?
+            } else {
+                region.support(sum, threshold)?
+            };
             let cramped = |axis: usize| {
-                support.low[axis] == region.low[axis] && region.low[axis] > floor[axis]
+                axis < region.axes
+                    && support.low[axis] == region.low[axis]
+                    && region.low[axis] > floor[axis]
             };
             if (0..region.axes).any(cramped) {
                 reach = from_fn(|axis| reach[axis] << usize::from(cramped(axis)));
@@ -168,6 +226,9 @@ impl<'a> Pass<'a> {
             kept.low = from_fn(|axis| support.low[axis].saturating_sub(1).max(region.low[axis]));
             kept.high = from_fn(|axis| (support.high[axis] + 1).min(region.high[axis]));
             let end = std::mem::replace(&mut self.band, Band::cut(&region, sum, kept));
+            if region.axes > types {
+                log_peak += normalise(self.arch, &mut self.band.values)?;
+            }
             self.stored += end.values.len() + 50;
             self.log_scale
                 .add(log_peak - self.generator.ceiling * length);
@@ -185,22 +246,41 @@ impl<'a> Pass<'a> {
 
     /// The length of the next step, and how far below the band it is expected to reach on each axis.
     fn plan(&self, removed: &Counts, remaining: f64) -> (f64, Counts) {
-        let (region, rates) = (&self.band.region, &self.rates);
-        let axes = || 0..region.axes;
-        let pressure: f64 = axes()
-            .map(|axis| rates.infectivity[axis] * (region.high[axis] - removed[axis]) as f64)
+        let (region, rates, types) = (&self.band.region, &self.rates, self.record.axes());
+        let counting = region.axes > types;
+        let infectives = |axis: usize| {
+            let hidden = if counting {
+                region.low[types + axis]
+            } else {
+                0
+            };
+            region.high[axis].saturating_sub(removed[axis] + hidden) as f64
+        };
+        let pressure: f64 = (0..types)
+            .map(|axis| rates.infectivity[axis] * infectives(axis))
             .sum();
-        let births: [f64; MAX_AXES] = from_fn(|axis| {
-            pressure
-                * rates.susceptibility[axis]
-                * (self.record.sizes[axis] + 1 - region.low[axis]) as f64
+        let births: [f64; MAX_AXES] = from_fn(|axis| match axis {
+            _ if axis >= region.axes => 0.0,
+            _ if axis >= types => infectives(axis - types) + 1.0,
+            _ => {
+                let susceptibles = self.record.sizes[axis] + 1 - region.low[axis];
+                pressure * rates.susceptibility[axis] * susceptibles as f64
+            }
         });
-        let spread: f64 = axes()
-            .map(|axis| births[axis] + region.width(axis) as f64)
-            .sum();
-        let length = remaining.min(SPAN / spread);
-        let reach =
+        let widths = (0..types)
+            .filter(|_| !counting)
+            .map(|axis| region.width(axis));
+        let spread = births.iter().sum::<f64>() + widths.sum::<usize>() as f64;
+        let span = if counting { COUNTING_SPAN } else { SPAN };
+        let length = remaining.min(span / spread);
+        let mut reach =
             births.map(|rate| (3.0 + rate * length + 4.0 * (rate * length).sqrt()) as usize);
+        if counting {
+            // Going back, those removed in the unit are infectious again, and spread in their turn.
+            for axis in 0..types {
+                reach[axis] += reach[types + axis].min(region.low[types + axis]) / 2;
+            }
+        }
         (length, reach)
     }
 
@@ -230,7 +310,7 @@ impl<'a> Pass<'a> {
     }
 
     /// Leaves exp(length · B) times the band in `sum`, and returns the number of terms after the first.
-    fn exponentiate(&mut self, length: f64, tolerance: f64) -> Option<usize> {
+    fn exponentiate(&mut self, length: f64, tolerance: f64, guided: bool) -> Option<usize> {
         let generator = &self.generator;
         let [mut term, mut next] = self
             .terms
@@ -249,50 +329,15 @@ impl<'a> Pass<'a> {
             if !total.is_finite() || self.work < 0.0 {
                 break;
             }
-            if added <= tolerance * total && order as f64 >= generator.growth * length {
+            if added <= tolerance * total
+                && order as f64 >= generator.growth * length
+                && (!guided
+                    || added == 0.0
+                    || self.guide.weigh(term) < tolerance * self.guide.weigh(sum))
+            {
                 return Some(order);
             }
         }
         None
-    }
-}
-
-/// Scales the greatest value to 1, and returns its logarithm; `None` if all are 0.
-fn normalise(arch: Arch, values: &mut [f64]) -> Option<f64> {
-    arch.dispatch(
-        #[inline(always)]
-        || {
-            // Numbers that are not negative are ordered as their bits are, and that maximum vectorises.
-            let bits = values
-                .iter()
-                .map(|value| value.to_bits() as i64)
-                .fold(0, i64::max);
-            let peak = Some(f64::from_bits(bits as u64)).filter(|peak| peak.is_normal())?;
-            let (scale, least) = (peak.recip(), peak * UNDERFLOW);
-            for value in values {
-                *value = if *value > least { *value * scale } else { 0.0 };
-            }
-            Some(peak.ln())
-        },
-    )
-}
-
-/// A sum that keeps what rounding drops, so that the optimiser sees a smooth surface.
-#[derive(Default)]
-struct CompensatedSum {
-    sum: f64,
-    dropped: f64,
-}
-
-impl CompensatedSum {
-    fn add(&mut self, term: f64) {
-        let sum = self.sum + term;
-        let taken = sum - self.sum;
-        self.dropped += (self.sum - (sum - taken)) + (term - taken);
-        self.sum = sum;
-    }
-
-    fn total(&self) -> f64 {
-        self.sum + self.dropped
     }
 }

@@ -1,5 +1,8 @@
 //! The likelihood and its derivatives at one point, in a band that widens until it is wide enough.
 
+use std::array::from_fn;
+
+use epifit_stats::Progress;
 use pulp::Arch;
 
 use super::backward::{self, LEAST_THRESHOLD};
@@ -8,10 +11,22 @@ use super::record::Record;
 use super::region::MAX_AXES;
 use super::{forward, opening};
 
-/// At first a state is pruned if its share of the greatest value is below this, divided among the moments.
-const FIRST_ALLOWANCE: f64 = 3e-10;
+/// At first a state is pruned if its share of the greatest value is below this part of the tolerance,
+/// divided among the moments.
+const FIRST_ALLOWANCE: f64 = 0.3;
 /// The posterior mass at the edge of a band that is wide enough.
 pub(super) const TOLERANCE: f64 = 1e-9;
+/// The same for the steps of a search, which need far less and are then several times cheaper.
+pub(super) const COARSE_TOLERANCE: f64 = 2e-3;
+
+/// One run of the filter.
+#[derive(Clone, Copy)]
+pub(super) struct Setting<'a> {
+    pub record: &'a Record,
+    pub rates: Rates,
+    pub removal_rate: f64,
+    pub progress: &'a Progress,
+}
 
 /// Both passes, with time in mean infectious periods.
 pub(super) struct Filtered {
@@ -22,18 +37,18 @@ pub(super) struct Filtered {
     pub edge_mass: f64,
 }
 
-/// `None` where the parameters are too extreme to compute with.
-pub(super) fn filter(record: &Record, rates: Rates, removal_rate: f64) -> Option<Filtered> {
-    let mut threshold = FIRST_ALLOWANCE / record.moments.len() as f64;
-    let mut result = filter_at(record, rates, removal_rate, threshold)?;
-    while result.edge_mass > TOLERANCE && threshold > LEAST_THRESHOLD {
+/// `None` where the parameters are too extreme to compute with, or the work was stopped.
+pub(super) fn filter(setting: Setting, tolerance: f64) -> Option<Filtered> {
+    let mut threshold = FIRST_ALLOWANCE * tolerance / setting.record.moments.len() as f64;
+    let mut result = filter_at(setting, threshold)?;
+    while result.edge_mass > tolerance && threshold > LEAST_THRESHOLD {
         // A band that misses the posterior altogether says nothing of how far away that is.
         threshold *= if result.edge_mass < 1e-2 {
-            (0.1 * TOLERANCE / result.edge_mass).powi(2)
+            (0.1 * tolerance / result.edge_mass).powi(2)
         } else {
             1e-8 * threshold
         };
-        match filter_at(record, rates, removal_rate, threshold) {
+        match filter_at(setting, threshold) {
             Some(wider) => result = wider,
             None => break,
         }
@@ -41,18 +56,15 @@ pub(super) fn filter(record: &Record, rates: Rates, removal_rate: f64) -> Option
     Some(result)
 }
 
-pub(super) fn filter_at(
-    record: &Record,
-    rates: Rates,
-    removal_rate: f64,
-    threshold: f64,
-) -> Option<Filtered> {
-    let trail = backward::run(record, rates, removal_rate, threshold)?;
-    let mut generator = Generator::new(Arch::new(), rates, record.sizes, record.end());
+pub(super) fn filter_at(setting: Setting, threshold: f64) -> Option<Filtered> {
+    let Setting { record, rates, .. } = setting;
+    let trail = backward::run(setting, threshold)?;
+    let mut generator = Generator::new(Arch::new(), rates, record);
     let mut tally = Tally::default();
     let opening = opening::run(record, &trail.band, &mut generator, &mut tally)?;
     let mut pass = forward::Pass::new(record, generator, opening.posterior, tally);
     for step in trail.steps.iter().rev() {
+        setting.progress.check().ok()?;
         pass.advance(step)?;
     }
     (pass.tally.hazard + pass.edge_mass)
@@ -60,7 +72,7 @@ pub(super) fn filter_at(
         .then_some(Filtered {
             log_density: trail.log_scale + opening.log_density,
             tally: pass.tally,
-            infections: opening.infections,
+            infections: from_fn(|axis| opening.infections[axis] - pass.tally.starts[axis]),
             edge_mass: pass.edge_mass,
         })
 }

@@ -3,10 +3,11 @@
 
 use pulp::Arch;
 
-use super::backward::{Step, UNDERFLOW};
+use super::backward::Step;
 use super::generator::{Buffer, Generator, Tally, Unwinding};
 use super::record::Record;
-use super::region::{Band, Region};
+use super::region::{Band, MAX_AXES, Region};
+use super::scaling::UNDERFLOW;
 
 pub(super) struct Pass<'a> {
     record: &'a Record,
@@ -39,7 +40,15 @@ impl<'a> Pass<'a> {
 
     /// Carries the posterior across a step; `None` if rounding has lost it.
     pub fn advance(&mut self, step: &Step) -> Option<()> {
+        let Band { region, values } = &self.posterior;
+        if step.kept.axes == self.record.axes() && region.axes > step.kept.axes {
+            // A unit has ended, with all its removals.
+            self.posterior = Band::slice(region, values, &region.high);
+        }
         self.edge_mass += self.mass_on_cut_faces(step);
+        if step.end.region.axes > step.kept.axes {
+            self.posterior.add_removal_axes(&[0; MAX_AXES]);
+        }
         // Counts only rise, so the states below the posterior are not needed again.
         let support = self
             .posterior
@@ -112,10 +121,12 @@ impl<'a> Pass<'a> {
             zeros.fill(0.0);
         }
         self.posterior.spread(&region, start);
+        // Mass that the band loses would count against the score for the rest of the outbreak.
+        let total = ndarray::aview1(start).sum();
         self.arch.dispatch(|| {
             for (mass, &ahead) in start.iter_mut().zip(&*sum) {
                 *mass = if ahead > UNDERFLOW {
-                    *mass / ahead
+                    *mass / (ahead * total)
                 } else {
                     0.0
                 };
@@ -123,7 +134,7 @@ impl<'a> Pass<'a> {
         });
         weights[margin..].copy_from_slice(start);
         for order in (1..=step.terms).rev() {
-            generator.unwind_term(Unwinding {
+            let pass = Unwinding {
                 factor: step.length / order as f64,
                 start,
                 weights,
@@ -131,7 +142,8 @@ impl<'a> Pass<'a> {
                 term: term(order - 1),
                 time,
                 infections,
-            });
+            };
+            generator.unwind_term(pass, &mut self.tally);
             std::mem::swap(&mut weights, &mut next);
         }
         generator.tally(time, infections, &mut self.tally);

@@ -2,8 +2,11 @@
 
 use epifit_stats::Likelihood;
 use ndarray::Array2;
+use rayon::prelude::*;
 
 use crate::removals::parameters::Layout;
+
+const ROUGH_STEP: f64 = 3e-3;
 
 /// `likelihood` takes the parameters of `layout`, and is −∞ where one is negative.
 pub(super) fn information(
@@ -32,7 +35,10 @@ pub(super) fn information(
         centre,
         units: &units,
     };
-    let mut information = around.information(&vec![0.0; units.len()]);
+    let mut information = match likelihood.tolerance() {
+        0.0 => around.information(&vec![0.0; units.len()]),
+        _ => around.rough_information(),
+    };
     information
         .indexed_iter_mut()
         .for_each(|((i, j), entry)| *entry = *entry / units[i] / units[j]);
@@ -44,6 +50,31 @@ struct Around<'a> {
     likelihood: &'a dyn Likelihood,
     centre: &'a [f64],
     units: &'a [f64],
+}
+
+impl Around<'_> {
+    /// By forward differences, which are long enough for a coarse filter. It only has to steer a search.
+    fn rough_information(&self) -> Array2<f64> {
+        let (size, bounds) = (self.units.len(), self.bounds());
+        let is_free = |j: usize| bounds[j].0 < bounds[j].1;
+        let score = |moved: usize| {
+            let offsets: Vec<f64> = (0..size)
+                .map(|j| ROUGH_STEP * f64::from(j == moved))
+                .collect();
+            let mut score = vec![0.0; size];
+            let is_wanted = moved == size || is_free(moved);
+            (is_wanted && self.score(&offsets, &mut score).is_finite()).then_some(score)
+        };
+        let scores: Vec<Option<Vec<f64>>> = (0..=size).into_par_iter().map(score).collect();
+        Array2::from_shape_fn((size, size), |(i, j)| {
+            match (&scores[size], &scores[i], &scores[j]) {
+                (Some(centre), Some(by_i), Some(by_j)) => {
+                    (centre[i] - by_j[i] + centre[j] - by_i[j]) / (2.0 * ROUGH_STEP)
+                }
+                _ => 0.0,
+            }
+        })
+    }
 }
 
 impl Likelihood for Around<'_> {

@@ -3,10 +3,10 @@
 use std::array::from_fn;
 
 use epifit_events::RemovalHistory;
-use epifit_stats::{FitError, Likelihood};
+use epifit_stats::{FitError, Likelihood, Progress};
 use ndarray::Array2;
 
-use super::filter::{Filtered, filter};
+use super::filter::{COARSE_TOLERANCE, Filtered, Setting, TOLERANCE, filter};
 use super::generator::Rates;
 use super::information::information;
 use super::record::Record;
@@ -49,25 +49,80 @@ pub struct ExactLikelihood {
     pub(super) layout: Layout,
     pub(super) record: Record,
     bounds: Vec<(f64, f64)>,
+    tolerance: f64,
+    progress: Progress,
 }
 
 impl ExactLikelihood {
-    /// The likelihood of a history in which at most six types have cases.
+    /// The likelihood of a history in which at most six types have cases. Removals that share a
+    /// time have no time between them.
+    ///
+    /// # Errors
+    ///
+    /// If more types have cases.
     pub fn new(history: &RemovalHistory, equal_infectivity: bool) -> Result<Self, FitError> {
+        Self::with_unit(history, equal_infectivity, None)
+    }
+
+    /// The probability of the numbers removed in each `unit` of time, such as a day or a week. The
+    /// prior on the time of the first infection is one per unit.
+    ///
+    /// # Errors
+    ///
+    /// If more than three types have cases, or the times are not whole units apart.
+    pub fn counted(
+        history: &RemovalHistory,
+        equal_infectivity: bool,
+        unit: f64,
+    ) -> Result<Self, FitError> {
+        if history.clone().with_time_unit(unit).time_unit().is_none() {
+            return Err(FitError::InvalidOption(format!(
+                "counted removals must be whole units apart, and these are not for a unit of {unit}"
+            )));
+        }
+        Self::with_unit(history, equal_infectivity, Some(unit))
+    }
+
+    pub(super) fn with_unit(
+        history: &RemovalHistory,
+        equal_infectivity: bool,
+        unit: Option<f64>,
+    ) -> Result<Self, FitError> {
         let layout = Layout::new(history, equal_infectivity);
         let affected = layout.affected().count();
-        if affected > MAX_AXES {
+        let most = if unit.is_some() {
+            MAX_AXES / 2
+        } else {
+            MAX_AXES
+        };
+        if affected > most {
             return Err(FitError::TooLarge(format!(
-                "the exact likelihood takes at most {MAX_AXES} types with cases, got {affected}; use the pseudo-likelihood, or merge types"
+                "this likelihood takes at most {most} types with cases, got {affected}; use the pseudo-likelihood, or merge types"
             )));
         }
         let mut bounds = layout.bounds();
         bounds[layout.susceptibility_at(anchor(history))] = (1.0, 1.0);
         Ok(Self {
             layout,
-            record: Record::new(history),
+            record: Record::new(history, unit),
             bounds,
+            tolerance: TOLERANCE,
+            progress: Progress::default(),
         })
+    }
+
+    /// Makes an evaluation give up, with −∞, as soon as the work should stop.
+    #[must_use]
+    pub fn with_progress(self, progress: Progress) -> Self {
+        Self { progress, ..self }
+    }
+
+    /// The same likelihood in a narrower band.
+    pub(super) fn coarse(self) -> Self {
+        Self {
+            tolerance: COARSE_TOLERANCE,
+            ..self
+        }
     }
 
     /// An estimate of how much too low pruning and truncation leave the log-likelihood.
@@ -102,7 +157,7 @@ impl ExactLikelihood {
         Some(raised)
     }
 
-    pub(super) fn rates(&self, parameters: &[f64]) -> Rates {
+    fn rates(&self, parameters: &[f64]) -> Rates {
         let (layout, types) = (&self.layout, &self.record.types);
         let per_pair = |i: usize| parameters[layout.susceptibility_at(i)] / layout.people();
         let spared = (0..layout.types()).filter(|&i| layout.cases()[i] == 0);
@@ -117,13 +172,18 @@ impl ExactLikelihood {
         }
     }
 
+    pub(super) fn setting(&self, parameters: &[f64]) -> Setting<'_> {
+        Setting {
+            record: &self.record,
+            rates: self.rates(parameters),
+            removal_rate: parameters[self.layout.removal_rate_at()],
+            progress: &self.progress,
+        }
+    }
+
     fn evaluate(&self, parameters: &[f64]) -> Option<(Vec<f64>, Filtered)> {
         let raised = self.raised(parameters)?;
-        let filtered = filter(
-            &self.record,
-            self.rates(&raised),
-            raised[self.layout.removal_rate_at()],
-        )?;
+        let filtered = filter(self.setting(&raised), self.tolerance)?;
         Some((raised, filtered))
     }
 
@@ -162,9 +222,13 @@ impl Likelihood for ExactLikelihood {
             return f64::NEG_INFINITY;
         };
         self.write_score(&raised, &filtered, score);
-        let densities = (self.record.total_cases() - 1) as f64;
-        let mut value =
-            filtered.log_density + densities * parameters[self.layout.removal_rate_at()].ln();
+        // The filter measures time in mean infectious periods.
+        let removal_rate = parameters[self.layout.removal_rate_at()];
+        let mut value = filtered.log_density
+            + match self.record.unit {
+                Some(unit) => -(removal_rate * unit).ln(),
+                None => (self.record.total_cases() - 1) as f64 * removal_rate.ln(),
+            };
         for ((&wanted, &used), slope) in parameters.iter().zip(&raised).zip(score.iter_mut()) {
             // Near 0 the likelihood is a power of the rate: the number of events that need it.
             let power = (*slope * used).round();
@@ -184,6 +248,18 @@ impl Likelihood for ExactLikelihood {
 
     fn information(&self, parameters: &[f64]) -> Array2<f64> {
         information(self, &self.layout, parameters)
+    }
+
+    fn tolerance(&self) -> f64 {
+        if self.tolerance > TOLERANCE {
+            0.05 * self.tolerance
+        } else {
+            0.0
+        }
+    }
+
+    fn is_stopped(&self) -> bool {
+        self.progress.is_stopped()
     }
 }
 

@@ -1,4 +1,4 @@
-//! The time before the first removal, whose unknown length has a flat prior.
+//! The time before the first removal, or before the unit in which it was counted, whose unknown length has a flat prior.
 //!
 //! Integrating over it is one triangular solve. It runs in logarithms, since many infections may
 //! have to come before any removal.
@@ -15,7 +15,7 @@ pub(super) struct Opening {
     pub log_density: f64,
     /// The posterior of the state at the first removal.
     pub posterior: Band,
-    /// The expected infections of each type in the whole outbreak, which leave out the index case.
+    /// The expected steps along each axis in the whole outbreak: its infections, and any out of the source.
     pub infections: [f64; MAX_AXES],
 }
 
@@ -30,6 +30,9 @@ pub(super) fn run(
         low: record.initial(),
         ..band.region
     };
+    if (0..region.axes).any(|axis| region.high[axis] < region.low[axis]) {
+        return None;
+    }
     if region.states() > STATE_LIMIT {
         return None;
     }
@@ -40,11 +43,16 @@ pub(super) fn run(
         .iter()
         .map(|(state, prior)| prior.ln() + log_ahead[region.position(state)])
         .collect();
+    let source =
+        (record.source().map(|source| source.state)).filter(|state| band.region.holds(state));
+    shares.extend(source.map(|state| band.values[band.region.position(&state)].ln()));
     let log_density = Some(log_sum(&mut shares)).filter(|value| value.is_finite())?;
 
     let (mut visits, mut infections) = (vec![0.0; generator.length], [0.0; MAX_AXES]);
-    for ((state, _), share) in starts.iter().zip(shares) {
+    for ((state, _), &share) in starts.iter().zip(&shares) {
         visits[region.position(state)] = share;
+    }
+    for (state, share) in (starts.iter().map(|start| start.0).chain(source)).zip(&shares) {
         for (axis, count) in infections.iter_mut().enumerate() {
             *count += share * (record.cases[axis] - state[axis]) as f64;
         }
@@ -60,8 +68,11 @@ pub(super) fn run(
             (time[x], stops[x]) = (visit / generator.exit()[x], visit * choice[region.axes]);
         }
     }
-    generator.tally(&time, &moves, tally);
-    let posterior = Band::cut(&region, &stops, band.region);
+    generator.tally(&mut time, &mut moves, tally);
+    let mut posterior = Band::cut(&region, &stops, band.region);
+    if let Some(state) = source {
+        posterior.values[band.region.position(&state)] = shares[starts.len()];
+    }
     Some(Opening {
         log_density,
         posterior,

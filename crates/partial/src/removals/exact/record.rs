@@ -6,7 +6,7 @@ use epifit_events::RemovalHistory;
 
 use super::region::{Counts, MAX_AXES, Region};
 
-/// One time at which there were removals.
+/// One time, or the end of one unit of time, at which there were removals.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Moment {
     /// The time since the moment before; 0 for the first.
@@ -26,6 +26,14 @@ pub(super) enum Origin {
     Unknown([f64; MAX_AXES]),
 }
 
+/// A state just short of the start. If removals were counted, the outbreak may start within the unit
+/// of the first, and the flat prior on that time is a steady flow out of this state.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Source {
+    pub state: Counts,
+    pub rates: [f64; MAX_AXES],
+}
+
 #[derive(Debug, Clone)]
 pub(super) struct Record {
     /// The type on each axis.
@@ -34,11 +42,13 @@ pub(super) struct Record {
     pub cases: Counts,
     pub origin: Origin,
     pub moments: Vec<Moment>,
+    /// The length of time that each moment stands for, if the removals were counted.
+    pub unit: Option<f64>,
 }
 
 impl Record {
-    /// At most [`MAX_AXES`] types may have cases.
-    pub fn new(history: &RemovalHistory) -> Self {
+    /// At most [`MAX_AXES`] types may have cases, or half as many with a `unit`.
+    pub fn new(history: &RemovalHistory, unit: Option<f64>) -> Self {
         let (population, cases) = (history.population(), history.final_state().cases());
         let mut types: Vec<usize> = (0..cases.len()).filter(|&i| cases[i] > 0).collect();
         // The longest axis goes last, where it is contiguous.
@@ -64,13 +74,14 @@ impl Record {
         Self {
             moments: history
                 .removals()
-                .chunk_by(|a, b| a.1 == b.1)
+                .chunk_by(|a, b| b.1 - a.1 <= unit.unwrap_or(0.0) / 2.0)
                 .map(moment)
                 .collect(),
             cases: by_axis(&cases),
             sizes,
             origin,
             types,
+            unit,
         }
     }
 
@@ -86,9 +97,23 @@ impl Record {
         }
     }
 
+    pub fn source(&self) -> Option<Source> {
+        self.unit?;
+        let (mut state, mut rates) = (self.initial(), [0.0; MAX_AXES]);
+        match self.origin {
+            Origin::Unknown(shares) => rates = shares,
+            Origin::Marked(counts) => {
+                let axis = counts.iter().position(|&count| count > 0)?;
+                (state[axis], rates[axis]) = (counts[axis] - 1, 1.0);
+            }
+        }
+        Some(Source { state, rates })
+    }
+
     /// The least counts that are possible after these removals.
     pub fn floor(&self, removed: &Counts) -> Counts {
-        let initial = self.initial();
+        let source = self.source().filter(|_| *removed == [0; MAX_AXES]);
+        let initial = source.map_or(self.initial(), |source| source.state);
         from_fn(|axis| initial[axis].max(removed[axis]))
     }
 

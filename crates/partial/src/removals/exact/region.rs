@@ -1,8 +1,9 @@
 //! Boxes of hidden states. A state counts the people ever infected, with one axis a type.
+//! Within a unit of time whose removals were only counted, further axes count those so far.
 
 use std::ops::Range;
 
-/// The most types with cases that the filter takes.
+/// The most types with cases that the filter takes, or twice the most if removals were counted.
 pub(super) const MAX_AXES: usize = 6;
 
 /// One count an axis. Entries beyond the axes in use are 0.
@@ -33,6 +34,10 @@ impl Region {
             stride *= self.width(axis);
         }
         strides
+    }
+
+    pub fn holds(&self, state: &Counts) -> bool {
+        (0..self.axes).all(|axis| (self.low[axis]..=self.high[axis]).contains(&state[axis]))
     }
 
     pub fn position(&self, state: &Counts) -> usize {
@@ -148,6 +153,27 @@ impl Band {
             values: vec![0.0; kept.states()],
         };
         region.copy(values, &kept, &mut band.values);
+        band
+    }
+
+    /// Gives each type an axis for its removals, and puts every state at these counts.
+    pub fn add_removal_axes(&mut self, counts: &Counts) {
+        let (types, region) = (self.region.axes, &mut self.region);
+        region.axes *= 2;
+        region.low[types..2 * types].copy_from_slice(&counts[..types]);
+        region.high[types..2 * types].copy_from_slice(&counts[..types]);
+    }
+
+    /// The part of `values` on `region` that has the removals of `corner`, without their axes.
+    pub fn slice(region: &Region, values: &[f64], corner: &Counts) -> Self {
+        let (mut kept, removals) = (*region, region.axes / 2..region.axes);
+        for end in [&mut kept.low, &mut kept.high] {
+            end[removals.clone()].copy_from_slice(&corner[removals.clone()]);
+        }
+        let mut band = Self::cut(region, values, kept);
+        band.region.axes = removals.start;
+        band.region.low[removals.clone()].fill(0);
+        band.region.high[removals].fill(0);
         band
     }
 

@@ -4,13 +4,14 @@
 //! on its reported scale, and any rate may reach 0. A penalty pins the scale that this leaves idle.
 
 use epifit_events::RemovalHistory;
-use epifit_stats::{FitError, Likelihood, Quantity};
+use epifit_stats::{Likelihood, Maximum, Quantity};
 use ndarray::Array2;
 
 use super::ExactLikelihood;
 use super::information::information;
 use crate::final_state::Escapes;
-use crate::removals::parameters::{Layout, Target};
+use crate::removals::estimates::Target;
+use crate::removals::parameters::Layout;
 
 /// The likelihood tends to a limit as a wholly infected type grows infinitely susceptible, at an
 /// ever greater cost. So the search stops at this multiple of the type's lower bound A_i.
@@ -27,11 +28,13 @@ pub(super) struct Search {
     pub starts: Vec<Vec<f64>>,
     /// Each wholly infected type, and the susceptibility that stands for infinity.
     pub saturated: Vec<(usize, f64)>,
+    /// What pruning takes from the log-likelihood near the maximum, and is given back.
+    offset: f64,
 }
 
 impl Search {
-    pub fn new(history: &RemovalHistory, equal_infectivity: bool) -> Result<Self, FitError> {
-        let likelihood = ExactLikelihood::new(history, equal_infectivity)?;
+    /// The starting values come from `history`.
+    pub fn new(likelihood: ExactLikelihood, history: &RemovalHistory) -> Self {
         let (layout, escapes) = (&likelihood.layout, Escapes::new(history.final_state()));
         let (mut bounds, mut saturated) = (layout.bounds(), Vec::new());
         let mut susceptibility = vec![0.0; layout.types()];
@@ -61,12 +64,31 @@ impl Search {
                 start(&shares)
             }));
         }
-        Ok(Self {
+        Self {
             likelihood,
             bounds,
             starts,
             saturated,
-        })
+            offset: 0.0,
+        }
+    }
+
+    /// The same search on a likelihood that is several times cheaper, and good to about 1e-3.
+    pub fn coarse(&self) -> Self {
+        Self {
+            likelihood: self.likelihood.clone().coarse(),
+            ..self.clone()
+        }
+    }
+
+    /// As [`coarse`](Self::coarse), but level with this search at its maximum. That cancels most of the error.
+    pub fn coarse_around(&self, maximum: &Maximum) -> Self {
+        let coarse = self.coarse();
+        let offset = maximum.log_likelihood() - coarse.log_likelihood(maximum.parameters());
+        Self {
+            offset: if offset.is_finite() { offset } else { 0.0 },
+            ..coarse
+        }
     }
 
     pub fn layout(&self) -> &Layout {
@@ -97,7 +119,9 @@ impl Search {
                 return ratio(layout.infectivity_at(i), layout.infectivity_at(0));
             }
             Target::R0 => self.saturated_r0(),
-            Target::Infectivity(_) | Target::MeanInfectivity => f64::INFINITY,
+            Target::Infectivity(_) | Target::MeanInfectivity | Target::TransmissionRate => {
+                f64::INFINITY
+            }
         };
         Quantity::function((0.0, upper), move |at| {
             layout.value(target, &layout.constrained(at))
@@ -133,11 +157,19 @@ impl Likelihood for Search {
             infectivities[layout.infectivity_at(i)] -=
                 pull * layout.cases()[i] as f64 / layout.people();
         }
-        value - STIFFNESS * (scale - 1.0).powi(2) / 2.0
+        value + self.offset - STIFFNESS * (scale - 1.0).powi(2) / 2.0
     }
 
     fn information(&self, parameters: &[f64]) -> Array2<f64> {
         information(self, self.layout(), parameters)
+    }
+
+    fn tolerance(&self) -> f64 {
+        self.likelihood.tolerance()
+    }
+
+    fn is_stopped(&self) -> bool {
+        self.likelihood.is_stopped()
     }
 }
 

@@ -1,6 +1,7 @@
 use approx::{assert_abs_diff_eq, assert_relative_eq};
+use epifit_events::RemovalHistory;
 use epifit_simulate::Stream;
-use epifit_stats::Likelihood;
+use epifit_stats::{FitError, Likelihood};
 
 use super::backward::LEAST_THRESHOLD;
 use super::*;
@@ -70,7 +71,7 @@ fn by_forward_equations(history: &RemovalHistory, parameters: &[f64]) -> f64 {
     mass[mass.len() - 1].ln()
 }
 
-fn marked(history: &RemovalHistory, infectives: &[usize]) -> RemovalHistory {
+pub(super) fn marked(history: &RemovalHistory, infectives: &[usize]) -> RemovalHistory {
     RemovalHistory::new(
         history.population().clone(),
         history.removals().to_vec(),
@@ -79,7 +80,7 @@ fn marked(history: &RemovalHistory, infectives: &[usize]) -> RemovalHistory {
     .unwrap()
 }
 
-fn small_cases() -> Vec<(RemovalHistory, Vec<f64>)> {
+pub(super) fn small_cases() -> Vec<(RemovalHistory, Vec<f64>)> {
     let one = history(&[9], &[0.0, 0.7, 0.7, 2.0, 2.4].map(|time| (0, time)));
     let two = history(
         &[3, 6],
@@ -238,13 +239,9 @@ fn pruning_moves_the_log_likelihood_by_less_than_1e_8_even_far_from_the_maximum(
             let parameters: Vec<f64> = (0..likelihood.layout.len())
                 .map(|_| 8f64.powf(2.0 * stream.uniform() - 1.0))
                 .collect();
-            let (rates, removal_rate) = (
-                likelihood.rates(&parameters),
-                parameters[parameters.len() - 1],
-            );
-            let pruned = filter::filter(&likelihood.record, rates, removal_rate).unwrap();
-            let full = filter::filter_at(&likelihood.record, rates, removal_rate, LEAST_THRESHOLD)
-                .unwrap();
+            let setting = likelihood.setting(&parameters);
+            let pruned = filter::filter(setting, filter::TOLERANCE).unwrap();
+            let full = filter::filter_at(setting, LEAST_THRESHOLD).unwrap();
             assert!(
                 full.edge_mass < 1e-12 && pruned.edge_mass < 1e-9,
                 "{parameters:?}: {:e} and {:e}",
@@ -267,13 +264,8 @@ fn the_first_band_is_wide_enough_near_the_maximum() {
     );
     for history in [tiny, simulated(&[50, 50], &[1.0, 2.0], &[1.0, 2.0], 0)] {
         let likelihood = exact(&history);
-        let rates = likelihood.rates(&[1.5, 0.1, 1.0, 3.0, 1.0]);
-        assert!(
-            filter::filter_at(&likelihood.record, rates, 1.0, 1e-13)
-                .unwrap()
-                .edge_mass
-                < filter::TOLERANCE
-        );
+        let setting = likelihood.setting(&[1.5, 0.1, 1.0, 3.0, 1.0]);
+        assert!(filter::filter_at(setting, 1e-13).unwrap().edge_mass < filter::TOLERANCE);
     }
 }
 

@@ -2,16 +2,17 @@
 
 use epifit_events::RemovalHistory;
 use epifit_stats::{ConfidenceLevel, Estimate};
+use ndarray::{Array1, Array2};
 use rayon::prelude::*;
 
 use super::PseudoMaximum;
 use super::search::COARSE;
 use crate::removals::RemovalOptions;
-use crate::removals::parameters::Estimates;
+use crate::removals::estimates::Estimates;
 use crate::removals::replicas::Replicas;
 
 /// Adds intervals to the estimates. Returns `false`, and adds none, if the fitted model almost
-/// never gives an outbreak of half the observed size.
+/// never gives an outbreak of half the observed size, or the work was stopped.
 pub(in crate::removals) fn bootstrap(
     history: &RemovalHistory,
     maximum: &PseudoMaximum,
@@ -24,9 +25,14 @@ pub(in crate::removals) fn bootstrap(
     };
     let task = options.progress.task("bootstrap", options.bootstrap);
     let refit = |replicate: usize| {
-        let outbreak = replicas.draw(replicate as u64)?;
-        let values =
-            PseudoMaximum::find_within(&outbreak, options.equal_infectivity, COARSE).values();
+        let outbreak = replicas.draw(replicate as u64, &options.progress)?;
+        let values = PseudoMaximum::find_within(
+            &outbreak,
+            options.equal_infectivity,
+            COARSE,
+            &options.progress,
+        )
+        .values();
         task.advance(1);
         Some(values)
     };
@@ -38,7 +44,7 @@ pub(in crate::removals) fn bootstrap(
     let Some(refits) = refits else {
         return false;
     };
-    for (position, estimate) in estimates.0.iter_mut().enumerate() {
+    for (position, estimate) in estimates.all.iter_mut().enumerate() {
         let draws = refits
             .iter()
             .map(|values| values[position])
@@ -47,7 +53,24 @@ pub(in crate::removals) fn bootstrap(
             *estimate = with_percentiles(*estimate, draws.collect(), options.level);
         }
     }
+    estimates.covariance = covariance(&refits, estimates.all.len());
     true
+}
+
+/// A draw without a finite value counts as the mean.
+fn covariance(refits: &[Vec<f64>], targets: usize) -> Array2<f64> {
+    let mut draws =
+        Array2::from_shape_fn((refits.len(), targets), |(row, target)| refits[row][target]);
+    for mut column in draws.columns_mut() {
+        let finite: Array1<f64> = column
+            .iter()
+            .copied()
+            .filter(|draw| draw.is_finite())
+            .collect();
+        let mean = finite.mean().unwrap_or(0.0);
+        column.mapv_inplace(|draw| if draw.is_finite() { draw - mean } else { 0.0 });
+    }
+    draws.t().dot(&draws)
 }
 
 /// With B draws, the limits are those of rank (B + 1) × tail from each end, rounded outwards.

@@ -8,12 +8,13 @@ mod surface;
 mod tests;
 
 use epifit_events::RemovalHistory;
-use epifit_stats::{ConfidenceLevel, Estimate};
+use epifit_stats::{ConfidenceLevel, Estimate, Progress};
 
 pub(super) use bootstrap::bootstrap;
 pub use likelihood::PseudoLikelihood;
 
-use super::parameters::{Estimates, Layout, Target};
+use super::estimates::{Estimates, Target};
+use super::parameters::Layout;
 use crate::final_state::Escapes;
 use surface::Surface;
 
@@ -27,14 +28,19 @@ pub(super) struct PseudoMaximum {
 
 impl PseudoMaximum {
     /// The history has at least two removals.
-    pub fn find(history: &RemovalHistory, equal_infectivity: bool) -> Self {
-        Self::find_within(history, equal_infectivity, search::FINE)
+    pub fn find(history: &RemovalHistory, equal_infectivity: bool, progress: &Progress) -> Self {
+        Self::find_within(history, equal_infectivity, search::FINE, progress)
     }
 
-    fn find_within(history: &RemovalHistory, equal_infectivity: bool, accuracy: f64) -> Self {
+    fn find_within(
+        history: &RemovalHistory,
+        equal_infectivity: bool,
+        accuracy: f64,
+        progress: &Progress,
+    ) -> Self {
         let layout = Layout::new(history, equal_infectivity);
         let escapes = Escapes::new(history.final_state());
-        let surface = Surface::new(history, &escapes);
+        let surface = Surface::new(history, &escapes).with_progress(progress);
         let best = if equal_infectivity {
             surface.equal_shares()
         } else {
@@ -86,10 +92,12 @@ impl PseudoMaximum {
                 });
             }
             if escapes.is_exhausted(i) {
-                estimates.update(Target::R0, |r0| {
-                    r0.lower()
-                        .map_or(r0, |lower| r0.with_interval(lower, f64::INFINITY))
-                });
+                for target in [Target::R0, Target::TransmissionRate] {
+                    estimates.update(target, |own| {
+                        own.lower()
+                            .map_or(own, |lower| own.with_interval(lower, f64::INFINITY))
+                    });
+                }
             }
         }
     }

@@ -3,6 +3,7 @@
 //! A candidate gives each type's share of the spread, α_j π_j p_j / γ. By (3.1) the shares sum to 1.
 
 use epifit_events::RemovalHistory;
+use epifit_stats::Progress;
 use pulp::{Arch, Simd, WithSimd};
 
 use crate::final_state::Escapes;
@@ -30,6 +31,7 @@ pub(super) struct Surface {
     removals: Vec<(usize, f64)>,
     /// How many numbers of infectives can be multiplied without overflow.
     factors: usize,
+    progress: Progress,
 }
 
 impl Surface {
@@ -49,6 +51,15 @@ impl Surface {
             susceptibility: affected.iter().map(|&i| escapes.hazard(i)).collect(),
             removals: history.removals().iter().map(removal).collect(),
             factors: (300.0 / (history.population().total() as f64 + 10.0).log10()) as usize,
+            progress: Progress::default(),
+        }
+    }
+
+    /// Makes every height −∞ once the work should stop, which ends a search.
+    pub fn with_progress(self, progress: &Progress) -> Self {
+        Self {
+            progress: progress.silent(),
+            ..self
         }
     }
 
@@ -69,6 +80,12 @@ impl Surface {
 
     /// The heights of a batch, where `share(lane, j)` is one candidate's share for type j.
     pub fn heights(&self, share: impl Fn(usize, usize) -> f64) -> [Height; BATCH] {
+        if self.progress.is_stopped() {
+            return [Height {
+                log_likelihood: f64::NEG_INFINITY,
+                removal_rate: 0.0,
+            }; BATCH];
+        }
         let types = self.types();
         let effect = |pair: usize| {
             let (j, i) = (pair / types, pair % types);

@@ -29,7 +29,7 @@ fn the_vector_surface_is_the_plain_formula() {
         britton(500, 0),
         simulated(&[50; 5], &[1.0, 2.0, 3.0, 4.0, 5.0], &[1.0; 5], 0),
     ] {
-        let maximum = PseudoMaximum::find(&history, false);
+        let maximum = PseudoMaximum::find(&history, false, &Progress::default());
         let plain = PseudoLikelihood::new(&history).log_likelihood(&paper_parameters(&maximum));
         assert_relative_eq!(maximum.log_likelihood, plain, max_relative = 1e-11);
     }
@@ -73,7 +73,7 @@ fn no_point_of_a_fine_grid_beats_the_search() {
         let best = heights
             .map(|height| height.log_likelihood)
             .fold(f64::MIN, f64::max);
-        best - PseudoMaximum::find(history, false).log_likelihood
+        best - PseudoMaximum::find(history, false, &Progress::default()).log_likelihood
     };
     let segment: Vec<Vec<f64>> = (0..=2000)
         .map(|i| f64::from(i) / 2000.0)
@@ -97,7 +97,7 @@ fn no_point_of_a_fine_grid_beats_the_search() {
 #[test]
 fn the_sandwich_holds_the_covariance_of_u() {
     let history = britton(8000, 2);
-    let parameters = paper_parameters(&PseudoMaximum::find(&history, false));
+    let parameters = paper_parameters(&PseudoMaximum::find(&history, false, &Progress::default()));
     let likelihood = PseudoLikelihood::new(&history);
     assert!(
         likelihood
@@ -178,7 +178,8 @@ fn a_seeded_study_matches_the_reference_figures() {
     ];
     for (people, expected, on_boundary) in rows {
         let fits = map_replicates(0..1000, |replicate| {
-            let maximum = PseudoMaximum::find(&britton(people, replicate), false);
+            let maximum =
+                PseudoMaximum::find(&britton(people, replicate), false, &Progress::default());
             let value = |target| maximum.layout.value(target, &maximum.parameters);
             [
                 value(Target::RelativeSusceptibility(1)),

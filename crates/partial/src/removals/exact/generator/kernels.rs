@@ -1,4 +1,5 @@
-//! The loops over states, for any vector width and any number K of axes.
+//! The loops over states, for any vector width, K types and A axes. A is K, or 2K where removals
+//! are hidden too.
 
 use std::array::from_fn;
 
@@ -33,6 +34,7 @@ fn by_axis<'a, S: Simd, const K: usize>(
 /// What the rates of a vector of states are made from.
 struct Mixing<S: Simd, const K: usize> {
     susceptibles: [S::f64s; K],
+    by_type: [S::f64s; K],
     pressure: S::f64s,
     /// Σ β_i S_i / n.
     receptivity: S::f64s,
@@ -41,26 +43,31 @@ struct Mixing<S: Simd, const K: usize> {
 
 impl<S: Simd, const K: usize> Mixing<S, K> {
     #[inline(always)]
-    fn at(
+    fn at<const A: usize>(
         simd: S,
         rates: &Rates,
         remaining: &[f64],
-        infectives: &[&[S::f64s]; K],
+        counts: &[&[S::f64s]; A],
         x: usize,
     ) -> Self {
         let zero = simd.splat_f64s(0.0);
         let mut mixing = Self {
             susceptibles: [zero; K],
+            by_type: [zero; K],
             pressure: zero,
             receptivity: simd.splat_f64s(rates.spared),
             infectives: zero,
         };
         for axis in 0..K {
-            let count = infectives[axis][x];
+            let mut count = counts[axis][x];
             let susceptibles = simd.sub_f64s(simd.splat_f64s(remaining[axis]), count);
+            if A > K {
+                count = simd.max_f64s(simd.sub_f64s(count, counts[K + axis][x]), zero);
+            }
             let infectivity = simd.splat_f64s(rates.infectivity[axis]);
             let susceptibility = simd.splat_f64s(rates.susceptibility[axis]);
             mixing.susceptibles[axis] = susceptibles;
+            mixing.by_type[axis] = count;
             mixing.pressure = simd.mul_add_e_f64s(infectivity, count, mixing.pressure);
             mixing.receptivity =
                 simd.mul_add_e_f64s(susceptibility, susceptibles, mixing.receptivity);
@@ -75,13 +82,13 @@ impl<S: Simd, const K: usize> Mixing<S, K> {
     }
 }
 
-pub(super) struct Fill<'a, const K: usize> {
+pub(super) struct Fill<'a, const K: usize, const A: usize> {
     pub generator: &'a mut Generator,
-    /// The infectives on the region's upper faces.
+    /// The counts on the region's upper faces.
     pub most: [f64; MAX_AXES],
 }
 
-impl<const K: usize> WithSimd for Fill<'_, K> {
+impl<const K: usize, const A: usize> WithSimd for Fill<'_, K, A> {
     type Output = (f64, f64);
 
     #[inline(always)]
@@ -89,7 +96,7 @@ impl<const K: usize> WithSimd for Fill<'_, K> {
         let Generator {
             rates,
             remaining,
-            infectives,
+            counts,
             births,
             exit,
             length,
@@ -97,31 +104,37 @@ impl<const K: usize> WithSimd for Fill<'_, K> {
             ..
         } = self.generator;
         let (rates, remaining, count) = (*rates, *remaining, *length / S::F64_LANES);
-        let infectives = by_axis::<S, K>(count, |axis| infectives[axis].get());
+        let counts = by_axis::<S, A>(count, |axis| counts[axis].get());
         let mut buffers = births.iter_mut();
-        let births: [&mut [S::f64s]; K] = from_fn(|_| match buffers.next() {
+        let births: [&mut [S::f64s]; A] = from_fn(|_| match buffers.next() {
             Some(buffer) => vectors_mut::<S>(&mut buffer.take(*margin + *length)[*margin..], count),
             None => &mut [],
         });
         let exit = vectors_mut::<S>(exit.take(*length), count);
-        let one = simd.splat_f64s(1.0);
-        let (mut ceiling, mut least_loss) = (simd.splat_f64s(0.0), simd.splat_f64s(f64::MAX));
+        let (one, vast) = (simd.splat_f64s(1.0), simd.splat_f64s(f64::MAX));
+        let (mut ceiling, mut least_loss) = (simd.splat_f64s(0.0), vast);
         for x in 0..count {
-            let mixing = Mixing::at(simd, &rates, &remaining, &infectives, x);
+            let mixing = Mixing::<S, K>::at(simd, &rates, &remaining, &counts, x);
             exit[x] = mixing.exit(simd);
             let mut loss = exit[x];
-            for axis in 0..K {
-                let room = simd.sub_f64s(simd.splat_f64s(self.most[axis]), infectives[axis][x]);
-                let open = simd.mul_f64s(simd.min_f64s(room, one), mixing.susceptibles[axis]);
-                let each =
-                    simd.mul_f64s(simd.splat_f64s(rates.susceptibility[axis]), mixing.pressure);
-                births[axis][x] = simd.mul_f64s(open, each);
+            for axis in 0..A {
+                let room = simd.sub_f64s(simd.splat_f64s(self.most[axis]), counts[axis][x]);
+                let rate = if axis < K {
+                    let each = simd.splat_f64s(rates.susceptibility[axis]);
+                    simd.mul_f64s(
+                        simd.mul_f64s(each, mixing.pressure),
+                        mixing.susceptibles[axis],
+                    )
+                } else {
+                    mixing.by_type[axis - K]
+                };
+                births[axis][x] = simd.mul_f64s(simd.min_f64s(room, one), rate);
                 loss = simd.sub_f64s(loss, births[axis][x]);
             }
             ceiling = simd.max_f64s(ceiling, exit[x]);
             // Padding has no infectives, and no mass whose growth would matter.
-            let idle = simd.less_than_f64s(mixing.infectives, one);
-            least_loss = simd.min_f64s(least_loss, simd.select_f64s(idle, least_loss, loss));
+            let idle = simd.sub_f64s(one, simd.min_f64s(mixing.infectives, one));
+            least_loss = simd.min_f64s(least_loss, simd.mul_add_e_f64s(idle, vast, loss));
         }
         let ceiling = simd.reduce_max_f64s(ceiling);
         (
@@ -131,7 +144,7 @@ impl<const K: usize> WithSimd for Fill<'_, K> {
     }
 }
 
-pub(super) struct NextTerm<'a, const K: usize> {
+pub(super) struct NextTerm<'a, const K: usize, const A: usize> {
     pub generator: &'a Generator,
     pub factor: f64,
     pub term: &'a [f64],
@@ -139,15 +152,15 @@ pub(super) struct NextTerm<'a, const K: usize> {
     pub sum: &'a mut [f64],
 }
 
-impl<const K: usize> WithSimd for NextTerm<'_, K> {
+impl<const K: usize, const A: usize> WithSimd for NextTerm<'_, K, A> {
     type Output = f64;
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> f64 {
         let generator = self.generator;
         let count = generator.length / S::F64_LANES;
-        let births = by_axis::<S, K>(count, |axis| generator.birth(axis));
-        let above = by_axis::<S, K>(count, |axis| &self.term[generator.strides[axis]..]);
+        let births = by_axis::<S, A>(count, |axis| generator.birth(axis));
+        let above = by_axis::<S, A>(count, |axis| &self.term[generator.strides[axis]..]);
         let (exit, term) = (
             vectors::<S>(generator.exit(), count),
             vectors::<S>(self.term, count),
@@ -163,7 +176,7 @@ impl<const K: usize> WithSimd for NextTerm<'_, K> {
         let mut total = simd.splat_f64s(0.0);
         for x in 0..count {
             let mut value = simd.mul_f64s(simd.sub_f64s(ceiling, exit[x]), term[x]);
-            for axis in 0..K {
+            for axis in 0..A {
                 value = simd.mul_add_e_f64s(births[axis][x], above[axis][x], value);
             }
             value = simd.mul_f64s(factor, value);
@@ -175,12 +188,12 @@ impl<const K: usize> WithSimd for NextTerm<'_, K> {
     }
 }
 
-pub(super) struct UnwindTerm<'a, 'b, const K: usize> {
+pub(super) struct UnwindTerm<'a, 'b, const K: usize, const A: usize> {
     pub generator: &'a Generator,
     pub pass: Unwinding<'b>,
 }
 
-impl<const K: usize> WithSimd for UnwindTerm<'_, '_, K> {
+impl<const K: usize, const A: usize> WithSimd for UnwindTerm<'_, '_, K, A> {
     type Output = ();
 
     #[inline(always)]
@@ -188,11 +201,11 @@ impl<const K: usize> WithSimd for UnwindTerm<'_, '_, K> {
         let (generator, pass) = (self.generator, self.pass);
         let (count, margin) = (generator.length / S::F64_LANES, generator.margin);
         let shifted = |axis: usize| margin - generator.strides[axis];
-        let births = by_axis::<S, K>(count, |axis| generator.birth(axis));
-        let above = by_axis::<S, K>(count, |axis| &pass.term[generator.strides[axis]..]);
+        let births = by_axis::<S, A>(count, |axis| generator.birth(axis));
+        let above = by_axis::<S, A>(count, |axis| &pass.term[generator.strides[axis]..]);
         let arrivals =
-            by_axis::<S, K>(count, |axis| &generator.births[axis].get()[shifted(axis)..]);
-        let below = by_axis::<S, K>(count, |axis| &pass.weights[shifted(axis)..]);
+            by_axis::<S, A>(count, |axis| &generator.births[axis].get()[shifted(axis)..]);
+        let below = by_axis::<S, A>(count, |axis| &pass.weights[shifted(axis)..]);
         let (exit, term) = (
             vectors::<S>(generator.exit(), count),
             vectors::<S>(pass.term, count),
@@ -213,8 +226,10 @@ impl<const K: usize> WithSimd for UnwindTerm<'_, '_, K> {
         for x in 0..count {
             let mut inflow = simd.mul_f64s(simd.sub_f64s(ceiling, exit[x]), weights[x]);
             let mut outflow = simd.splat_f64s(0.0);
-            for axis in 0..K {
+            for axis in 0..A {
                 inflow = simd.mul_add_e_f64s(arrivals[axis][x], below[axis][x], inflow);
+            }
+            for axis in 0..K {
                 outflow = simd.mul_add_e_f64s(births[axis][x], above[axis][x], outflow);
             }
             let weight = simd.mul_f64s(factor, weights[x]);
@@ -225,21 +240,21 @@ impl<const K: usize> WithSimd for UnwindTerm<'_, '_, K> {
     }
 }
 
-pub(super) struct Contract<'a, const K: usize> {
+pub(super) struct Contract<'a, const K: usize, const A: usize> {
     pub generator: &'a Generator,
     pub time: &'a [f64],
     pub infections: &'a [f64],
     pub tally: &'a mut Tally,
 }
 
-impl<const K: usize> WithSimd for Contract<'_, K> {
+impl<const K: usize, const A: usize> WithSimd for Contract<'_, K, A> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let generator = self.generator;
         let count = generator.length / S::F64_LANES;
-        let infectives = by_axis::<S, K>(count, |axis| generator.infectives[axis].get());
+        let counts = by_axis::<S, A>(count, |axis| generator.counts[axis].get());
         let (time, infections) = (
             vectors::<S>(self.time, count),
             vectors::<S>(self.infections, count),
@@ -248,7 +263,8 @@ impl<const K: usize> WithSimd for Contract<'_, K> {
         let (mut hazard, mut pressure, mut exposure, mut score) =
             (zero, zero, [zero; K], [zero; K]);
         for x in 0..count {
-            let mixing = Mixing::at(simd, &generator.rates, &generator.remaining, &infectives, x);
+            let mixing =
+                Mixing::<S, K>::at(simd, &generator.rates, &generator.remaining, &counts, x);
             let dose = simd.mul_f64s(time[x], mixing.pressure);
             let gain = simd.div_f64s(infections[x], simd.max_f64s(mixing.pressure, tiny));
             let net = simd.sub_f64s(gain, simd.mul_f64s(time[x], mixing.receptivity));
@@ -257,7 +273,7 @@ impl<const K: usize> WithSimd for Contract<'_, K> {
             for axis in 0..K {
                 exposure[axis] =
                     simd.mul_add_e_f64s(dose, mixing.susceptibles[axis], exposure[axis]);
-                score[axis] = simd.mul_add_e_f64s(net, infectives[axis][x], score[axis]);
+                score[axis] = simd.mul_add_e_f64s(net, mixing.by_type[axis], score[axis]);
             }
         }
         self.tally.hazard += simd.reduce_sum_f64s(hazard);

@@ -2,6 +2,9 @@
 //!
 //! Time is measured in mean infectious periods. With Q the greatest rate of leaving a state, the
 //! matrix B = generator + Q has no negative entry, so its power series adds only positive terms.
+//!
+//! While removals are being counted, a second axis for each type holds its removals so far in that
+//! unit of time. A removal is then a birth on that axis.
 
 mod kernels;
 
@@ -9,6 +12,7 @@ use std::array::from_fn;
 
 use pulp::Arch;
 
+use super::record::{Record, Source};
 use super::region::{Counts, MAX_AXES, Region};
 use kernels::{Contract, Fill, NextTerm, UnwindTerm};
 
@@ -37,6 +41,8 @@ pub(super) struct Tally {
     pub exposure: [f64; MAX_AXES],
     /// The derivative of the log-likelihood in each infectivity.
     pub infectivity_score: [f64; MAX_AXES],
+    /// The probability that the outbreak left the source, by each axis.
+    pub starts: [f64; MAX_AXES],
 }
 
 /// Reusable storage that starts on a cache line. What it held before stays, and is always finite.
@@ -64,22 +70,29 @@ impl Buffer {
 /// Runs a kernel with the number of axes known to the compiler, on the best instruction set.
 macro_rules! dispatch {
     ($generator:expr, $kernel:ident $fields:tt) => {
-        match $generator.region.axes {
-            1 => $generator.arch.dispatch($kernel::<1> $fields),
-            2 => $generator.arch.dispatch($kernel::<2> $fields),
-            3 => $generator.arch.dispatch($kernel::<3> $fields),
-            4 => $generator.arch.dispatch($kernel::<4> $fields),
-            5 => $generator.arch.dispatch($kernel::<5> $fields),
-            _ => $generator.arch.dispatch($kernel::<MAX_AXES> $fields),
+        match ($generator.types, $generator.region.axes) {
+            (1, 1) => $generator.arch.dispatch($kernel::<1, 1> $fields),
+            (1, _) => $generator.arch.dispatch($kernel::<1, 2> $fields),
+            (2, 2) => $generator.arch.dispatch($kernel::<2, 2> $fields),
+            (2, _) => $generator.arch.dispatch($kernel::<2, 4> $fields),
+            (3, 3) => $generator.arch.dispatch($kernel::<3, 3> $fields),
+            (3, _) => $generator.arch.dispatch($kernel::<3, 6> $fields),
+            (4, _) => $generator.arch.dispatch($kernel::<4, 4> $fields),
+            (5, _) => $generator.arch.dispatch($kernel::<5, 5> $fields),
+            _ => $generator.arch.dispatch($kernel::<MAX_AXES, MAX_AXES> $fields),
         }
     };
 }
 
-/// The rates of every state of one region, between two removals.
+/// The rates of every state of one region, between two known removals or within a unit of time.
 pub(super) struct Generator {
     arch: Arch,
     rates: Rates,
     sizes: Counts,
+    types: usize,
+    source: Option<Source>,
+    /// Where the source lies, if it is one of these states.
+    source_at: Option<usize>,
     pub region: Region,
     pub strides: Counts,
     /// The number of states, padded.
@@ -92,26 +105,30 @@ pub(super) struct Generator {
     pub growth: f64,
     /// The people not yet removed.
     remaining: [f64; MAX_AXES],
-    infectives: [Buffer; MAX_AXES],
+    /// Each state's count on each axis, less the known removals.
+    counts: [Buffer; MAX_AXES],
     /// Each follows a margin. Infections that leave the region have rate 0 here, but count in `exit`.
     births: [Buffer; MAX_AXES],
     exit: Buffer,
 }
 
 impl Generator {
-    pub fn new(arch: Arch, rates: Rates, sizes: Counts, region: Region) -> Self {
+    pub fn new(arch: Arch, rates: Rates, record: &Record) -> Self {
         Self {
             arch,
             rates,
-            sizes,
-            region,
+            sizes: record.sizes,
+            types: record.axes(),
+            source: record.source(),
+            source_at: None,
+            region: record.end(),
             strides: [0; MAX_AXES],
             length: 0,
             margin: 0,
             ceiling: 0.0,
             growth: 0.0,
             remaining: [0.0; MAX_AXES],
-            infectives: Default::default(),
+            counts: Default::default(),
             births: Default::default(),
             exit: Buffer::default(),
         }
@@ -125,9 +142,9 @@ impl Generator {
         self.margin = self.strides[0].next_multiple_of(LINE);
         for (axis, &removed) in removed.iter().enumerate().take(region.axes) {
             self.remaining[axis] = (self.sizes[axis] - removed) as f64;
-            let infectives = self.infectives[axis].take(self.length);
-            region.infectives(axis, removed, infectives);
-            infectives[region.states()..].fill(0.0);
+            let counts = self.counts[axis].take(self.length);
+            region.infectives(axis, removed, counts);
+            counts[region.states()..].fill(0.0);
         }
         let most = from_fn(|axis| region.high[axis] as f64 - removed[axis] as f64);
         (self.ceiling, self.growth) = dispatch!(
@@ -137,6 +154,35 @@ impl Generator {
                 most
             }
         );
+        self.source_at = None;
+        if region.axes > self.types {
+            // The last state loses no mass.
+            self.growth = self.ceiling;
+            if *removed == [0; MAX_AXES] {
+                self.open_source();
+            }
+        }
+    }
+
+    /// Lets the outbreak start during this stretch, out of a state that never empties.
+    fn open_source(&mut self) {
+        let region = self.region;
+        let Some(source) = self.source.filter(|source| region.holds(&source.state)) else {
+            return;
+        };
+        let at = region.position(&source.state);
+        self.exit.take(self.length)[at] = 0.0;
+        for axis in 0..region.axes {
+            let has_room = source.state[axis] < region.high[axis];
+            self.births[axis].take(self.margin + self.length)[self.margin + at] =
+                if has_room { source.rates[axis] } else { 0.0 };
+        }
+        self.source_at = Some(at);
+    }
+
+    /// Each state's count on one axis, less the known removals.
+    pub fn counts(&self, axis: usize) -> &[f64] {
+        &self.counts[axis].get()[..self.length]
     }
 
     pub fn birth(&self, axis: usize) -> &[f64] {
@@ -163,7 +209,14 @@ impl Generator {
     }
 
     /// The adjoint of [`next_term`](Self::next_term).
-    pub fn unwind_term(&self, pass: Unwinding) {
+    pub fn unwind_term(&self, pass: Unwinding, tally: &mut Tally) {
+        if let Some(at) = self.source_at {
+            let weight = pass.factor * pass.weights[self.margin + at];
+            for axis in 0..self.types {
+                tally.starts[axis] +=
+                    weight * self.birth(axis)[at] * pass.term[at + self.strides[axis]];
+            }
+        }
         dispatch!(
             self,
             UnwindTerm {
@@ -174,7 +227,10 @@ impl Generator {
     }
 
     /// Adds the expected time in each state, and the infections out of it, to a tally.
-    pub fn tally(&self, time: &[f64], infections: &[f64], tally: &mut Tally) {
+    pub fn tally(&self, time: &mut [f64], infections: &mut [f64], tally: &mut Tally) {
+        if let Some(at) = self.source_at {
+            (time[at], infections[at]) = (0.0, 0.0);
+        }
         dispatch!(
             self,
             Contract {

@@ -2,10 +2,12 @@
 
 use epifit_stats::{Warning, WarningCode};
 
-use super::parameters::Target;
-use super::ties::Ties;
-use super::{RemovalFit, RemovalMethod, TieRule, Top};
-use crate::final_state::{Escapes, small_outbreak};
+use super::estimates::Target;
+use super::fit::{RemovalFit, Top};
+use super::ties::{Ties, Timing, tidy};
+use super::unfinished::unfinished;
+use super::{RemovalMethod, TieRule};
+use crate::final_state::{Escapes, controlled, small_outbreak};
 
 /// Below this many cases even profile intervals are only rough.
 const FEW_CASES: usize = 15;
@@ -37,11 +39,10 @@ pub(super) fn no_bootstrap() -> Warning {
 impl RemovalFit {
     pub(super) fn cautions(&self) -> Vec<Warning> {
         let escapes = Escapes::new(self.history.final_state());
-        let mut warnings: Vec<Warning> = self
-            .sample_size()
-            .or_else(|| self.slow_spread(&escapes))
-            .into_iter()
-            .collect();
+        // An outbreak that was cut short looks like one that was stopped.
+        let ending = unfinished(&self.history).or_else(|| controlled(self.history.final_state()));
+        let mut warnings: Vec<Warning> = ending.into_iter().collect();
+        warnings.extend(self.sample_size().or_else(|| self.slow_spread(&escapes)));
         warnings.extend(self.missing_limits());
         warnings.extend(self.few_replicates());
         warnings.extend(self.wide_bootstrap());
@@ -120,7 +121,7 @@ impl RemovalFit {
         let ran = self.method() == RemovalMethod::Pseudo && self.r0().lower().is_some();
         (ran && replicates < needed).then(|| {
             let message = format!(
-                "With only {replicates} simulated outbreaks the intervals are rough, and may be much too narrow. At this level give --bootstrap {needed} or more."
+                "With only {replicates} simulated outbreaks the intervals are rough, and may be much too narrow. At this level give `--bootstrap {needed}` or more."
             );
             Warning::new(WarningCode::Approximate, message)
         })
@@ -139,35 +140,35 @@ impl RemovalFit {
     }
 
     fn tie_caution(&self) -> Option<Warning> {
-        let Ties { count, unit } = Ties::of(&self.history)?;
-        // Differences of rounded times are not round themselves.
-        let unit: f64 = format!("{unit:.2e}").parse().unwrap_or(unit);
-        let treatment = match (self.ties, self.options.ties, self.method()) {
-            (TieRule::Spread, None, _) => format!(
-                "Taken as simultaneous they would bias the infectious period, so they were spaced evenly over the unit to which the times seem rounded, {unit}."
+        let ties = Ties::of(&self.history);
+        let Some(Ties { count, unit }) = ties else {
+            let Timing::Spread(Some(reason)) = &self.timing else {
+                return None;
+            };
+            let message = format!("The times are taken as exact, since {reason}.");
+            return Some(Warning::new(WarningCode::Ties, message));
+        };
+        let (is_exact, unit) = (self.method() == RemovalMethod::Exact, tidy(unit));
+        let mut treatment = match &self.timing {
+            Timing::Counted(_) => return None,
+            Timing::Spread(None) => format!("They were spaced evenly over the unit to which the times seem rounded, {unit}."),
+            Timing::Spread(Some(reason)) => format!(
+                "They were spaced evenly over the unit to which the times seem rounded, {unit}, as by `--ties spread`, since {reason}."
             ),
-            (TieRule::Spread, ..) => format!("They were spaced evenly over the unit to which the times seem rounded, {unit}."),
-            (_, None, RemovalMethod::Exact) => {
-                "They are taken as simultaneous. That shortens the infectious period, but here by less than its standard error; --ties spread avoids it.".into()
+            Timing::Simultaneous if is_exact => {
+                "They are taken as simultaneous. If the times were rounded to more than a fifth of the infectious period, it can come out many times too short; leave out `--ties` to avoid that.".into()
             }
-            (_, _, RemovalMethod::Exact) => {
-                "They are taken as simultaneous. If the times were rounded to more than a fifth of the infectious period, it can come out many times too short; --ties spread avoids that.".into()
-            }
-            (_, _, RemovalMethod::Pseudo) => {
+            Timing::Simultaneous => {
                 "They are taken as simultaneous, which matters little unless the times were rounded to more than the infectious period.".into()
             }
         };
-        let coarse = self
-            .infectious_period()
-            .value()
-            .is_some_and(|period| unit > COARSE_UNIT * period);
-        let caveat =
-            if coarse && self.ties == TieRule::Spread && self.method() == RemovalMethod::Exact {
-                " That unit is coarse beside the infectious period, which may come out too long."
-            } else {
-                ""
-            };
-        let message = format!("{count} removals share a time with another. {treatment}{caveat}");
+        let is_coarse =
+            (self.infectious_period().value()).is_some_and(|period| unit > COARSE_UNIT * period);
+        if is_coarse && is_exact && self.ties() == TieRule::Spread {
+            treatment +=
+                " That unit is coarse beside the infectious period, which may come out too long.";
+        }
+        let message = format!("{count} removals share a time with another. {treatment}");
         Some(Warning::new(WarningCode::Ties, message))
     }
 
@@ -236,7 +237,7 @@ impl RemovalFit {
             count => format!(" So are those of {count} other pairs."),
         };
         let message = format!(
-            "The susceptibilities of '{}' and '{}' are too close for their infectivities to be told apart.{others} Rely on the mean infectivity, or assume equal infectivity (--equal-infectivity).",
+            "The susceptibilities of '{}' and '{}' are too close for their infectivities to be told apart.{others} Rely on the mean infectivity, or assume equal infectivity (`--equal-infectivity`).",
             names[i], names[j]
         );
         Some(Warning::new(WarningCode::WeaklyIdentified, message))

@@ -1,0 +1,220 @@
+//! The top of the exact likelihood, and the profile intervals around it.
+//!
+//! The searches run on a coarse filter. Only the last steps to the maximum, and the information
+//! there, need the full one.
+
+use epifit_events::RemovalHistory;
+use epifit_stats::{ConfidenceLevel, Estimate, FitError, Maximum, Quantity, Side, maximise};
+use ndarray::Array2;
+use rayon::prelude::*;
+
+use super::search::Search;
+use super::{ExactLikelihood, filter};
+use crate::removals::RemovalOptions;
+use crate::removals::estimates::{Estimates, Target};
+use crate::removals::parameters::Layout;
+
+const PROFILE_POINTS: usize = 16;
+
+/// The top of an exact likelihood.
+#[derive(Debug, Clone)]
+pub(in crate::removals) struct ExactMaximum {
+    pub(super) search: Search,
+    pub(super) maximum: Maximum,
+    lacks_limits: bool,
+}
+
+impl ExactMaximum {
+    /// With a `unit`, the removals of `history` are counted. The search starts from `spread`, the
+    /// same removals without ties.
+    pub fn find(
+        history: &RemovalHistory,
+        counted: Option<(f64, &RemovalHistory)>,
+        options: &RemovalOptions,
+    ) -> Result<Self, FitError> {
+        let (unit, spread) = counted.unzip();
+        let likelihood = ExactLikelihood::with_unit(history, options.equal_infectivity, unit)?
+            .with_progress(options.progress.clone());
+        let search = Search::new(likelihood, spread.unwrap_or(history));
+        let maximum = maximise(&search.coarse(), &search.starts)
+            .and_then(|rough| rough.refined(&search))
+            .or_else(|_| maximise(&search, &search.starts))?;
+        Ok(Self {
+            search,
+            maximum,
+            lacks_limits: false,
+        })
+    }
+
+    pub fn parameters(&self) -> Vec<f64> {
+        self.search.layout().constrained(self.maximum.parameters())
+    }
+
+    pub fn log_likelihood(&self) -> f64 {
+        self.maximum.log_likelihood()
+    }
+
+    /// The free parameters, less the scale that constraint (3.1) fixes.
+    pub fn dimension(&self) -> usize {
+        let layout = self.search.layout();
+        let has_idle_scale = !layout.has_equal_infectivity() && layout.affected().count() > 1;
+        self.maximum
+            .dimension()
+            .saturating_sub(has_idle_scale.into())
+    }
+
+    /// Whether the band was wide enough at the maximum.
+    pub fn is_accurate(&self) -> bool {
+        self.search.likelihood.pruning_error(&self.parameters()) < 1e3 * filter::TOLERANCE
+    }
+
+    /// Whether some profile could not be followed to its limit.
+    pub fn lacks_limits(&self) -> bool {
+        self.lacks_limits
+    }
+
+    /// The estimates of all targets. Their intervals may move the maximum to a higher one.
+    pub fn estimates(&mut self, options: &RemovalOptions) -> Result<Estimates, FitError> {
+        let layout = self.search.layout().clone();
+        let (targets, mut profiled) = (layout.targets(), layout.targets());
+        profiled.retain(|&target| matches!(route(&layout, target), Route::Profile));
+        let quantities: Vec<Quantity> = profiled
+            .iter()
+            .map(|&target| self.search.quantity(target))
+            .collect();
+        let found = self.profile(&quantities, options)?;
+        let of = |target: Target| {
+            let position = profiled.iter().position(|&other| other == target);
+            position.map_or(Estimate::UNIDENTIFIABLE, |position| found[position])
+        };
+        let estimate = |&target: &Target| match route(&layout, target) {
+            Route::Known(estimate) => estimate,
+            Route::Multiple(other, factor) => of(other).scaled(factor),
+            Route::Profile if target == Target::Period => of(target).reciprocal(),
+            Route::Profile => of(target),
+        };
+        let mut estimates = Estimates::new(targets.iter().map(estimate).collect());
+        estimates.covariance = self.covariance(&targets);
+        self.release_caps(&mut estimates);
+        Ok(estimates)
+    }
+
+    fn covariance(&self, targets: &[Target]) -> Array2<f64> {
+        let mut gradients = Array2::zeros((targets.len(), self.search.layout().len()));
+        for (mut row, &target) in gradients.rows_mut().into_iter().zip(targets) {
+            let sign = if target == Target::Period { -1.0 } else { 1.0 };
+            let gradient = self.maximum.gradient(&self.search.quantity(target));
+            row.iter_mut()
+                .zip(gradient)
+                .for_each(|(entry, slope)| *entry = sign * slope);
+        }
+        gradients
+            .dot(&self.maximum.covariance())
+            .dot(&gradients.t())
+    }
+
+    fn profile(
+        &mut self,
+        quantities: &[Quantity],
+        options: &RemovalOptions,
+    ) -> Result<Vec<Estimate>, FitError> {
+        let mut estimates = self.points(quantities);
+        if options.intervals {
+            let is_known = |&at: &usize| estimates[at].value().is_some();
+            let known: Vec<usize> = (0..quantities.len()).filter(is_known).collect();
+            let wanted: Vec<Quantity> = known.iter().map(|&at| quantities[at].clone()).collect();
+            let mut moved = self.maximum.clone();
+            let coarse = self.search.coarse_around(&self.maximum);
+            let found = moved.estimates(&coarse, &wanted, options.level, &options.progress);
+            if moved.parameters() != self.maximum.parameters() {
+                self.maximum = moved.refined(&self.search)?;
+                estimates = self.points(quantities);
+            }
+            for (&at, found) in known.iter().zip(found.unwrap_or_default()) {
+                if let (Some(_), Some(lower), Some(upper)) =
+                    (estimates[at].value(), found.lower(), found.upper())
+                {
+                    estimates[at] = estimates[at].with_interval(lower, upper);
+                }
+            }
+            self.complete(&mut estimates, quantities, options.level);
+        }
+        options.progress.check()?;
+        Ok(estimates)
+    }
+
+    fn points(&self, quantities: &[Quantity]) -> Vec<Estimate> {
+        let point = |quantity| self.maximum.point_estimate(&self.search, quantity);
+        quantities.par_iter().map(point).collect()
+    }
+
+    /// Seeks each missing limit on its own, so that one that cannot be found does not cost the others.
+    fn complete(
+        &mut self,
+        estimates: &mut [Estimate],
+        quantities: &[Quantity],
+        level: ConfidenceLevel,
+    ) {
+        let lacks = |(estimate, quantity): (&mut Estimate, &Quantity)| {
+            if estimate.value().is_none() || estimate.lower().is_some() {
+                return false;
+            }
+            let [lower, upper] = [Side::Lower, Side::Upper].map(|side| {
+                let limit = self.maximum.limit(&self.search, quantity, side, level);
+                limit.ok().flatten().unwrap_or(f64::NAN)
+            });
+            *estimate = estimate.with_interval(lower, upper);
+            lower.is_nan() || upper.is_nan()
+        };
+        self.lacks_limits = (estimates.par_iter_mut().zip(quantities))
+            .map(lacks)
+            .reduce(|| false, |a, b| a || b);
+    }
+
+    /// The profile of a target, or nothing where it cannot be followed.
+    pub fn profile_curve(&self, target: Target, level: ConfidenceLevel) -> Vec<(f64, f64)> {
+        let quantity = self.search.quantity(target);
+        let mut curve = self
+            .maximum
+            .profile_curve(
+                &self.search.coarse_around(&self.maximum),
+                &quantity,
+                level,
+                PROFILE_POINTS,
+            )
+            .unwrap_or_default();
+        if target == Target::Period {
+            curve.retain(|&(rate, _)| rate > 0.0);
+            curve.iter_mut().for_each(|(rate, _)| *rate = rate.recip());
+            curve.reverse();
+        }
+        curve
+    }
+}
+
+/// How a target's estimate is found.
+enum Route {
+    Known(Estimate),
+    /// As a multiple of another's profiled quantity.
+    Multiple(Target, f64),
+    Profile,
+}
+
+fn route(layout: &Layout, target: Target) -> Route {
+    let people_per_case = layout.people() / layout.cases().iter().sum::<usize>() as f64;
+    let equal = layout.has_equal_infectivity();
+    match target {
+        _ if layout.is_hidden(target) => Route::Known(Estimate::UNIDENTIFIABLE),
+        Target::RelativeSusceptibility(0) | Target::RelativeInfectivity(0) => {
+            Route::Known(Estimate::point(1.0))
+        }
+        Target::RelativeInfectivity(_) if equal => Route::Known(Estimate::point(1.0)),
+        Target::Infectivity(_) | Target::MeanInfectivity if equal => {
+            Route::Multiple(Target::Period, people_per_case)
+        }
+        Target::R0 if layout.types() == 1 => {
+            Route::Multiple(Target::Susceptibility(0), people_per_case)
+        }
+        _ => Route::Profile,
+    }
+}

@@ -1,0 +1,80 @@
+//! Plots of a fit to removal times.
+
+use epifit_likelihood::epidemic_curve_figure;
+use epifit_stats::{Figure, FitError};
+
+use super::estimates::Target;
+use super::fit::{RemovalFit, Top};
+use super::replicas::Replicas;
+
+const MOST_SIMULATIONS: usize = 20;
+/// The simulations of one figure hold about this many cases in all.
+const SIMULATED_CASES: usize = 5_000_000;
+
+impl RemovalFit {
+    /// The removals beside simulations from the fit, and for the exact method the profile
+    /// likelihoods of R0, the period and the relative infectivities.
+    ///
+    /// # Errors
+    ///
+    /// [`FitError::Cancelled`].
+    pub fn figures(&self) -> Result<Vec<Figure>, FitError> {
+        let mut figures = vec![self.removal_curve()];
+        self.options.progress.check()?;
+        let Top::Exact(maximum) = &self.maximum else {
+            return Ok(figures);
+        };
+        let names = self.history.population().names();
+        let mut targets = vec![
+            ("R0".to_owned(), Target::R0),
+            ("Mean infectious period".to_owned(), Target::Period),
+        ];
+        if !self.layout.has_equal_infectivity() {
+            let relative = |i: usize| {
+                (
+                    format!("Infectivity of {} against {}", names[i], names[0]),
+                    Target::RelativeInfectivity(i),
+                )
+            };
+            targets.extend((1..names.len()).map(relative));
+        }
+        targets.retain(|&(_, target)| {
+            self.estimates
+                .get(target)
+                .value()
+                .is_some_and(f64::is_finite)
+        });
+        let task = self.options.progress.task("profile plots", targets.len());
+        for (name, target) in targets {
+            let curve = maximum.profile_curve(target, self.options.level);
+            if curve.len() > 1 {
+                figures.push(Figure::profile(&name, curve, self.options.level));
+            }
+            task.check()?;
+            task.advance(1);
+        }
+        Ok(figures)
+    }
+
+    fn removal_curve(&self) -> Figure {
+        let parameters = match &self.maximum {
+            Top::Exact(maximum) => maximum.parameters(),
+            Top::Pseudo(maximum) => maximum.parameters.clone(),
+        };
+        let times = |removals: &[(usize, f64)]| -> Vec<f64> {
+            removals.iter().map(|&(_, time)| time).collect()
+        };
+        let observed = times(self.history.removals());
+        let replicas = Replicas::new(&self.history, &self.layout, &parameters, self.options.seed);
+        let count = (SIMULATED_CASES / observed.len()).min(MOST_SIMULATIONS) as u64;
+        let simulated = (0..count).map_while(|replicate| {
+            Some(times(
+                replicas
+                    .as_ref()?
+                    .draw(replicate, &self.options.progress)?
+                    .removals(),
+            ))
+        });
+        epidemic_curve_figure("removals", &observed, simulated)
+    }
+}
