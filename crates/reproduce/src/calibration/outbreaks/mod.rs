@@ -1,5 +1,7 @@
 //! One outbreak in a mixing population, observed in full or in part.
 
+mod records;
+
 use epifit_events::{MultitypeModel, RemovalHistory};
 use epifit_likelihood::{MultitypeOptions, fit_multitype};
 use epifit_partial::final_state::{FinalStateOptions, fit_final_state};
@@ -7,17 +9,10 @@ use epifit_partial::removals::{RemovalMethod, RemovalOptions, fit_removals};
 use epifit_simulate::DeterministicLimit;
 use epifit_stats::WarningCode;
 
-use super::promise::{Excuse, Promise, covers};
+use super::promise::{Excuse, Promise, covers, stays_quiet};
 use super::{Analysis, Scenario};
 use crate::models::{major, one_type, two_types};
 use crate::study::StudyError;
-
-const SMALL_FINAL_STATE: Excuse = Excuse {
-    names: &["susceptibility", "r0"],
-    range: (0.88, 0.95),
-    warnings: &[WarningCode::SmallOutbreak],
-    reason: "Wald intervals are too short in a small outbreak. Each fit of fewer than 200 cases warns of this.",
-};
 
 pub(super) const SCENARIOS: &[Scenario] = &[
     Scenario {
@@ -36,24 +31,21 @@ pub(super) const SCENARIOS: &[Scenario] = &[
         unit: "people",
         sizes: &[(100, 1), (2000, 1)],
         analyse: final_state,
-        excuses: &[
-            SMALL_FINAL_STATE,
-            Excuse {
-                names: &["susceptibility", "r0_m"],
-                range: (0.95, 1.0),
-                warnings: &[],
-                reason: "The variance depends on the infectivities, which a final state cannot identify, so the greatest is used. The output says so.",
-            },
-        ],
+        excuses: &[Excuse {
+            names: &["susceptibility", "r0_m"],
+            range: (0.95, 1.0),
+            warnings: &[],
+            reason: "The variance depends on the infectivities, which a final state cannot identify, so the greatest is used. The output says so.",
+        }],
     },
     Scenario {
         name: "multitype-final-state-equal",
         title: "Two equally infectious types, final state",
         description: "Major outbreaks with β = (1, 2) and α = 1.2, so that R0 = 1.8 is identified.",
         unit: "people",
-        sizes: &[(100, 1), (2000, 1)],
+        sizes: &[(100, 1), (200, 1), (2000, 1)],
         analyse: final_state_with_equal_infectivity,
-        excuses: &[SMALL_FINAL_STATE],
+        excuses: &[],
     },
     Scenario {
         name: "removals-exact",
@@ -93,6 +85,14 @@ pub(super) const SCENARIOS: &[Scenario] = &[
             reason: "With five parameters and few cases, profile intervals are rough. Each fit of several types and fewer than 100 cases warns of this.",
         }],
     },
+    records::DAYS,
+    records::WEEKS,
+    records::TYPES_BY_DAY,
+    records::UNFINISHED,
+    records::UNFINISHED_BY_DAY,
+    records::SLOW,
+    records::CONTROLLED,
+    records::CONTROLLED_FINAL_STATE,
     Scenario {
         name: "removals-pseudo",
         title: "Removal times of two types, pseudo-likelihood",
@@ -194,6 +194,8 @@ fn final_state_with_equal_infectivity(people: usize, seed: u64, replicate: u64) 
         vec![
             covers("r0", model.r0()),
             covers("susceptibility[b]", 2.0 * scale(&model, &history)),
+            covers("relative_susceptibility[b]", 2.0),
+            stays_quiet(WarningCode::Controlled),
         ],
     ))
 }
