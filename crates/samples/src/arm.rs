@@ -1,0 +1,263 @@
+//! The data of one treatment, reduced to the terms of its likelihood.
+
+use std::collections::BTreeMap;
+
+use epifit_events::{SampleResult, SampledAnimal, SampledPen, SamplingInterval};
+use epifit_stats::FitError;
+use statrs::function::factorial::ln_binomial;
+
+use crate::options::{Pressure, SampleOptions};
+use crate::pressure::{Dose, PenPressure};
+use crate::spells::Spells;
+
+/// The most doses in one treatment. A contact animal has one from each kind of source in its pen.
+const MOST_DOSES: usize = 5_000_000;
+
+/// What an animal of the kind `target` met, from each kind of source.
+#[derive(Debug, Clone)]
+pub(crate) struct Exposure {
+    pub target: usize,
+    pub doses: Vec<(usize, Dose)>,
+}
+
+/// Equal for equal exposures.
+type Key = Vec<u64>;
+
+impl Exposure {
+    fn key(&self) -> Key {
+        let doses = self.doses.iter();
+        let doses = doses
+            .flat_map(|(kind, dose)| [*kind as u64, dose.fixed.to_bits(), dose.early.to_bits()]);
+        [self.target as u64].into_iter().chain(doses).collect()
+    }
+
+    pub fn total(&self) -> f64 {
+        self.doses.iter().map(|(_, dose)| dose.at(0.5)).sum()
+    }
+}
+
+/// A stretch of equal sampling intervals, with the position of their width among the spells' lengths.
+pub(crate) type Stretch = (usize, Exposure);
+
+/// The history of animals that were never positive, and how many had it.
+type Unseen = (Vec<Stretch>, f64);
+
+/// What was seen in one treatment.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Tally {
+    pub inoculated: usize,
+    /// Inoculated animals that were never positive.
+    pub not_taken: usize,
+    pub contacts: usize,
+    /// Contact animals that were negative and then positive, introductions included.
+    pub cases: usize,
+    pub introductions: usize,
+    /// Contact animals whose first result was positive.
+    pub positive_from_start: usize,
+    /// Contact animals that died with no positive sample.
+    pub died_unseen: usize,
+    pub spells: usize,
+    pub ended: usize,
+    pub ended_in_death: usize,
+    /// Negative samples between positive ones.
+    pub gaps: usize,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Arm {
+    pub escapes: Vec<Exposure>,
+    /// The last interval of each case, and how many had it.
+    pub cases: Vec<(Exposure, f64)>,
+    /// Only for [`Pressure::Sparse`]; otherwise they are among the escapes.
+    pub unseen: Vec<Unseen>,
+    pub spells: Spells,
+    /// The log of the binomial coefficients of a table.
+    pub constant: f64,
+    pub tally: Tally,
+}
+
+/// Gathers equal terms, in an order that does not depend on that of the rows.
+#[derive(Default)]
+struct Builder {
+    arm: Arm,
+    escapes: BTreeMap<usize, BTreeMap<usize, Dose>>,
+    cases: BTreeMap<Key, (Exposure, f64)>,
+    unseen: BTreeMap<Vec<(usize, Key)>, Unseen>,
+    doses: usize,
+}
+
+impl Arm {
+    /// `kinds` has an entry for each animal, pen by pen.
+    pub fn of_pens(
+        pens: &[SampledPen],
+        kinds: &[usize],
+        options: &SampleOptions,
+    ) -> Result<Self, FitError> {
+        let (mut builder, mut rest) = (Builder::default(), kinds);
+        for pen in pens {
+            let (kinds, later) = rest.split_at(pen.animals().len());
+            rest = later;
+            let pressure = PenPressure::new(pen, kinds, options.method(), &options.progress)?;
+            for (animal, &kind) in pen.animals().iter().zip(kinds) {
+                options.progress.check()?;
+                builder.add_spell(animal, pen.times());
+                if !animal.is_inoculated() {
+                    builder.add_contact(animal, kind, &pressure, options);
+                }
+                if builder.doses > MOST_DOSES {
+                    return Err(FitError::TooLarge(format!(
+                        "group '{}' and those before it hold too many animals with different covariates; cut the numbers into classes with `--breaks`",
+                        pen.name()
+                    )));
+                }
+            }
+        }
+        Ok(builder.finish())
+    }
+
+    pub fn of_intervals(intervals: &[SamplingInterval]) -> Self {
+        let mut builder = Builder::default();
+        for interval in intervals {
+            let (susceptible, cases) = (interval.susceptible(), interval.cases());
+            let dose = interval.duration() * interval.infectious() / interval.size().max(1) as f64;
+            let exposure = |animals: usize| {
+                let dose = Dose {
+                    fixed: animals as f64 * dose,
+                    early: 0.0,
+                };
+                let doses = (dose.fixed > 0.0).then_some((0, dose));
+                Exposure {
+                    target: 0,
+                    doses: doses.into_iter().collect(),
+                }
+            };
+            builder.add_escape(exposure(susceptible - cases));
+            builder.add_cases(exposure(1), cases);
+            if dose > 0.0 {
+                builder.arm.constant += ln_binomial(susceptible as u64, cases as u64);
+            }
+        }
+        builder.finish()
+    }
+
+    /// The dose that all contact animals met, if all were alike.
+    pub fn total_dose(&self) -> f64 {
+        let of_unseen = |(history, count): &Unseen| {
+            count * history.iter().map(|(_, part)| part.total()).sum::<f64>()
+        };
+        let of_cases = self.cases.iter().map(|(case, count)| count * case.total());
+        let doses = self.escapes.iter().map(Exposure::total).chain(of_cases);
+        doses.chain(self.unseen.iter().map(of_unseen)).sum()
+    }
+}
+
+impl Builder {
+    fn add_spell(&mut self, animal: &SampledAnimal, times: &[f64]) {
+        let (tally, spell) = (&mut self.arm.tally, animal.spell());
+        let died = matches!(animal.exit(), Some((_, SampleResult::Dead)));
+        let inoculated = animal.is_inoculated();
+        tally.inoculated += usize::from(inoculated);
+        tally.contacts += usize::from(!inoculated);
+        let Some(spell) = spell else {
+            tally.not_taken += usize::from(inoculated);
+            tally.died_unseen += usize::from(died && !inoculated);
+            return;
+        };
+        tally.spells += 1;
+        tally.gaps += animal.gaps();
+        tally.ended += usize::from(spell.over_by.is_some());
+        let exit = animal.exit().map(|(time, _)| time);
+        tally.ended_in_death += usize::from(died && spell.over_by == exit);
+        tally.positive_from_start += usize::from(!inoculated && spell.negative_before.is_none());
+        let before_first = times[0] - (times[1] - times[0]);
+        let earliest = spell.negative_before.unwrap_or(before_first);
+        self.arm.spells.add(&spell, earliest, inoculated);
+    }
+
+    fn add_contact(
+        &mut self,
+        animal: &SampledAnimal,
+        kind: usize,
+        pressure: &PenPressure<'_>,
+        options: &SampleOptions,
+    ) {
+        let latent = options.latent.unwrap_or(0.0);
+        let exposure = |from: f64, to: f64, without| Exposure {
+            target: kind,
+            doses: pressure.doses((from - latent, to - latent), without),
+        };
+        let negatives: Vec<f64> = animal.escapes().collect();
+        let (Some(&first), Some(&last)) = (negatives.first(), negatives.last()) else {
+            return;
+        };
+        let start = pressure.start();
+        match animal.spell() {
+            Some(spell) => {
+                self.add_escape(exposure(start, last, None));
+                let without = Some((animal, kind));
+                self.add_cases(exposure(last, spell.first_positive, without), 1);
+            }
+            None if options.method() == Pressure::Sparse => {
+                let late_start = (start < first).then_some((start, first));
+                let intervals = negatives.windows(2).map(|pair| (pair[0], pair[1]));
+                let intervals: Vec<_> = late_start.into_iter().chain(intervals).collect();
+                let stretch = |run: &[(f64, f64)]| {
+                    let exposure = exposure(run[0].0, run[run.len() - 1].1, None);
+                    let met_any = !exposure.doses.is_empty();
+                    met_any.then(|| (self.arm.spells.position(run[0].1 - run[0].0), exposure))
+                };
+                let runs = intervals.chunk_by(|a, b| a.1 - a.0 == b.1 - b.0);
+                let history = runs.filter_map(stretch).collect();
+                self.add_unseen(history);
+            }
+            None => self.add_escape(exposure(start, last, None)),
+        }
+    }
+
+    fn add_escape(&mut self, exposure: Exposure) {
+        for (kind, dose) in exposure.doses {
+            let sums = self.escapes.entry(exposure.target).or_default();
+            let sum = sums.entry(kind).or_insert_with(|| {
+                self.doses += 1;
+                Dose::default()
+            });
+            *sum = *sum + dose;
+        }
+    }
+
+    fn add_cases(&mut self, exposure: Exposure, count: usize) {
+        self.arm.tally.cases += count;
+        if exposure.doses.is_empty() {
+            self.arm.tally.introductions += count;
+        } else if count > 0 {
+            let entry = self.cases.entry(exposure.key()).or_insert_with(|| {
+                self.doses += exposure.doses.len();
+                (exposure, 0.0)
+            });
+            entry.1 += count as f64;
+        }
+    }
+
+    fn add_unseen(&mut self, history: Vec<Stretch>) {
+        let key = history.iter().map(|(width, part)| (*width, part.key()));
+        let entry = self.unseen.entry(key.collect()).or_insert_with(|| {
+            let sizes = history.iter().map(|(_, part)| part.doses.len());
+            self.doses += sizes.sum::<usize>();
+            (history, 0.0)
+        });
+        entry.1 += 1.0;
+    }
+
+    fn finish(self) -> Arm {
+        let escape = |(target, doses): (usize, BTreeMap<usize, Dose>)| Exposure {
+            target,
+            doses: doses.into_iter().collect(),
+        };
+        Arm {
+            escapes: self.escapes.into_iter().map(escape).collect(),
+            cases: self.cases.into_values().collect(),
+            unseen: self.unseen.into_values().collect(),
+            ..self.arm
+        }
+    }
+}

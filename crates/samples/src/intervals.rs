@@ -1,0 +1,119 @@
+//! The table of intervals that the samples imply.
+
+use std::collections::BTreeMap;
+
+use epifit_events::{SampleData, SampledPen};
+use epifit_stats::{FitError, Table, Value};
+
+use crate::fit::SampleFit;
+use crate::pressure::PenPressure;
+use crate::terms::{EARLY, PER_TREATMENT};
+
+/// The contact animals of one pen that met the same pressure between the same two samples.
+struct Row {
+    start: f64,
+    end: f64,
+    /// The mean of I/N.
+    pressure: f64,
+    susceptible: usize,
+    cases: usize,
+}
+
+impl SampleFit {
+    /// The intervals behind the rates, with the columns `treatment`, `group`, `start`, `end`,
+    /// `duration`, `susceptible`, `infectious`, `cases` and `size`. Animals that met different
+    /// pressures in one interval have separate rows.
+    ///
+    /// `infectious` is the mean I/N that those animals met, times the `size` at the start. So a
+    /// binomial GLM on these rows gives the fitted rates, unless the fit had covariates or
+    /// [`Pressure::Sparse`](crate::Pressure::Sparse).
+    ///
+    /// # Errors
+    ///
+    /// If the data were a table of intervals already, or the work is cancelled.
+    pub fn intervals(&self) -> Result<Table, FitError> {
+        let SampleData::Animals(trial) = &self.data else {
+            return Err(FitError::InvalidOption(
+                "the file is a table of intervals already; leave out `--intervals`".into(),
+            ));
+        };
+        let columns = [
+            ("treatment", "Treatment"),
+            ("group", "Group"),
+            ("start", "Start"),
+            ("end", "End"),
+            ("duration", "Duration"),
+            ("susceptible", "Susceptible"),
+            ("infectious", "Infectious"),
+            ("cases", "Cases"),
+            ("size", "Size"),
+        ];
+        let mut table = Table::new("intervals", "Intervals", &columns);
+        let parameters = self.solution.parameters();
+        for ((name, pens), own) in trial
+            .treatments()
+            .iter()
+            .zip(parameters.chunks(PER_TREATMENT))
+        {
+            for pen in pens {
+                for row in self.rows_of(pen, own[EARLY])? {
+                    self.options.progress.check()?;
+                    let size = pen.size_at(row.start);
+                    // Twelve digits hide the rounding of I/N × N.
+                    let infectious = format!("{:.11e}", row.pressure * size as f64).parse::<f64>();
+                    table.rows.push(vec![
+                        name.as_str().into(),
+                        pen.name().into(),
+                        row.start.into(),
+                        row.end.into(),
+                        (row.end - row.start).into(),
+                        row.susceptible.into(),
+                        Value::from(infectious.ok()),
+                        row.cases.into(),
+                        size.into(),
+                    ]);
+                }
+            }
+        }
+        Ok(table)
+    }
+
+    fn rows_of(&self, pen: &SampledPen, early: f64) -> Result<Vec<Row>, FitError> {
+        let (options, alike) = (&self.options, vec![0; pen.animals().len()]);
+        let pressure = PenPressure::new(pen, &alike, options.method(), &options.progress)?;
+        let latent = options.latent.unwrap_or(0.0);
+        let position = |time: f64| pen.times().partition_point(|&other| other < time);
+        let mut rows: BTreeMap<(usize, usize, i64), Row> = BTreeMap::new();
+        for animal in pen.animals().iter().filter(|it| !it.is_inoculated()) {
+            options.progress.check()?;
+            if animal.escapes().next().is_none() {
+                continue;
+            }
+            let onset = animal.spell().map(|spell| spell.first_positive);
+            let ends = animal.escapes().chain(onset);
+            let mut start = pressure.start();
+            for end in ends.filter(|&end| end > pressure.start()) {
+                let is_case = Some(end) == onset;
+                let without = is_case.then_some((animal, 0));
+                let doses = pressure.doses((start - latent, end - latent), without);
+                let mean = doses.first().map_or(0.0, |(_, dose)| dose.at(early)) / (end - start);
+                let key = (
+                    position(start),
+                    position(end),
+                    -(mean * 1e12).round() as i64,
+                );
+                let row = rows.entry(key).or_insert(Row {
+                    start,
+                    end,
+                    pressure: mean,
+                    susceptible: 0,
+                    cases: 0,
+                });
+                row.susceptible += 1;
+                row.cases += usize::from(is_case);
+                start = end;
+            }
+        }
+        Ok(rows.into_values().collect())
+    }
+}

@@ -1,0 +1,225 @@
+//! The design of a trial to simulate.
+
+use epifit_events::{DataError, InfectiousPeriod};
+
+/// The most animals × sampling times in a simulated trial.
+const MOST_SAMPLES: usize = 50_000_000;
+
+/// A trial with equal pens, in which the inoculation is at time 0.
+///
+/// ```
+/// use epifit_events::InfectiousPeriod;
+/// use epifit_samples::TrialPlan;
+///
+/// // Four pens of five inoculated and five contact animals, swabbed daily for three weeks.
+/// let plan = TrialPlan::new(4, 5, 5, (0..=21).map(f64::from).collect())?
+///     .with_treatment("control", 3.0, InfectiousPeriod::gamma(4.0, 1.25)?)?
+///     .with_latent(1.0)?;
+/// assert_eq!(plan.simulate(7, 0)?.animals().count(), 40);
+/// # Ok::<(), epifit_events::DataError>(())
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+pub struct TrialPlan {
+    /// Each name, with its R0 and infectious period.
+    pub(crate) treatments: Vec<(String, f64, InfectiousPeriod)>,
+    pub(crate) pens: usize,
+    pub(crate) inoculated: usize,
+    contacts: usize,
+    pub(crate) times: Vec<f64>,
+    pub(crate) latent: f64,
+    stagger: Option<f64>,
+    pub(crate) missed: f64,
+    pub(crate) fatality: f64,
+    vaccinated: f64,
+    /// The relative susceptibility and infectivity of a vaccinated animal.
+    pub(crate) vaccine: (f64, f64),
+}
+
+fn amount(what: &'static str, value: f64) -> Result<f64, DataError> {
+    within(what, "lie between 0 and 1e30", 1e30, value)
+}
+
+fn share(what: &'static str, value: f64) -> Result<f64, DataError> {
+    within(what, "lie in [0, 1]", 1.0, value)
+}
+
+fn within(
+    what: &'static str,
+    allowed: &'static str,
+    most: f64,
+    value: f64,
+) -> Result<f64, DataError> {
+    let error = DataError::OutOfRange {
+        what,
+        allowed,
+        value,
+    };
+    (0.0..=most)
+        .contains(&value)
+        .then_some(value + 0.0)
+        .ok_or(error)
+}
+
+impl TrialPlan {
+    /// So many `pens` for each treatment, each with these animals, all sampled at these `times`.
+    ///
+    /// # Errors
+    ///
+    /// If a count is 0, or there are not two or more times that rise from 0 or later.
+    pub fn new(
+        pens: usize,
+        inoculated: usize,
+        contacts: usize,
+        times: Vec<f64>,
+    ) -> Result<Self, DataError> {
+        if pens == 0 || inoculated == 0 || contacts == 0 {
+            return Err(DataError::Invalid(format!(
+                "a trial needs at least one pen, with an inoculated and a contact animal; got {pens} pens of {inoculated} and {contacts}"
+            )));
+        }
+        let times = times
+            .into_iter()
+            .map(|time| amount("a sampling time", time));
+        let times: Vec<f64> = times.collect::<Result<_, _>>()?;
+        if times.len() < 2 || !times.is_sorted_by(|a, b| a < b) {
+            let message = "give two or more sampling times, in rising order";
+            return Err(DataError::Invalid(message.into()));
+        }
+        Ok(Self {
+            treatments: Vec::new(),
+            pens,
+            inoculated,
+            contacts,
+            times,
+            latent: 0.0,
+            stagger: None,
+            missed: 0.0,
+            fatality: 0.0,
+            vaccinated: 0.0,
+            vaccine: (1.0, 1.0),
+        })
+    }
+
+    /// Adds a treatment. Its transmission rate is `r0` over the period's mean.
+    ///
+    /// # Errors
+    ///
+    /// If `r0` is negative or not finite.
+    pub fn with_treatment(
+        mut self,
+        name: impl Into<String>,
+        r0: f64,
+        period: InfectiousPeriod,
+    ) -> Result<Self, DataError> {
+        self.treatments
+            .push((name.into(), amount("R0", r0)?, period));
+        Ok(self)
+    }
+
+    /// The time from infection to the start of shedding; 0 by default.
+    ///
+    /// # Errors
+    ///
+    /// If it is negative or not finite.
+    pub fn with_latent(mut self, latent: f64) -> Result<Self, DataError> {
+        self.latent = amount("the latent period", latent)?;
+        Ok(self)
+    }
+
+    /// The inoculations take hold at random over this time. By default it is the first sampling
+    /// interval, and with 0 all inoculated animals start to shed at once.
+    ///
+    /// # Errors
+    ///
+    /// If it is negative or not finite.
+    pub fn with_stagger(mut self, stagger: f64) -> Result<Self, DataError> {
+        self.stagger = Some(amount("the stagger", stagger)?);
+        Ok(self)
+    }
+
+    /// The chance that a sample is missed.
+    ///
+    /// # Errors
+    ///
+    /// Unless it lies in [0, 1].
+    pub fn with_missed(mut self, chance: f64) -> Result<Self, DataError> {
+        self.missed = share("the chance of a missed sample", chance)?;
+        Ok(self)
+    }
+
+    /// The chance that a spell ends in death.
+    ///
+    /// # Errors
+    ///
+    /// Unless it lies in [0, 1].
+    pub fn with_fatality(mut self, chance: f64) -> Result<Self, DataError> {
+        self.fatality = share("the fatality", chance)?;
+        Ok(self)
+    }
+
+    /// Vaccinates this share of the inoculated and of the contact animals in every pen, to the nearest
+    /// animal, and multiplies their susceptibility and infectivity. R0 is that of the others.
+    ///
+    /// # Errors
+    ///
+    /// If the share lies outside [0, 1], or a multiplier is negative or not finite.
+    pub fn with_vaccinated(
+        mut self,
+        vaccinated: f64,
+        susceptibility: f64,
+        infectivity: f64,
+    ) -> Result<Self, DataError> {
+        self.vaccinated = share("the share vaccinated", vaccinated)?;
+        self.vaccine = (
+            amount("the relative susceptibility", susceptibility)?,
+            amount("the relative infectivity", infectivity)?,
+        );
+        Ok(self)
+    }
+
+    /// The sampling times.
+    pub fn times(&self) -> &[f64] {
+        &self.times
+    }
+
+    /// Whether the animal at this position in its pen is vaccinated.
+    pub fn is_vaccinated(&self, position: usize) -> bool {
+        let (rank, among) = match position.checked_sub(self.inoculated) {
+            Some(rank) => (rank, self.contacts),
+            None => (position, self.inoculated),
+        };
+        (rank as f64) < (self.vaccinated * among as f64).round()
+    }
+
+    pub(crate) fn multipliers(&self, position: usize) -> (f64, f64) {
+        match self.is_vaccinated(position) {
+            true => self.vaccine,
+            false => (1.0, 1.0),
+        }
+    }
+
+    pub(crate) fn size(&self) -> usize {
+        self.inoculated.saturating_add(self.contacts)
+    }
+
+    pub(crate) fn stagger(&self) -> f64 {
+        self.stagger.unwrap_or(self.times[1] - self.times[0])
+    }
+
+    pub(crate) fn check(&self) -> Result<(), DataError> {
+        let counts = [
+            self.treatments.len(),
+            self.pens,
+            self.size(),
+            self.times.len(),
+        ];
+        match counts.into_iter().fold(1, usize::saturating_mul) {
+            found if found > MOST_SAMPLES => Err(DataError::TooLarge {
+                what: "samples in one trial",
+                limit: MOST_SAMPLES,
+                found,
+            }),
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,233 @@
+//! The share of a pen that is infectious, through time.
+
+use std::collections::BTreeMap;
+use std::ops::{Add, Range, Sub};
+
+use epifit_events::{SampledAnimal, SampledPen, Spell};
+use epifit_stats::{FitError, Progress};
+
+use crate::options::Pressure;
+
+/// The most animals × sampling times in one pen.
+const MOST_STEPS: usize = 2_000_000_000;
+/// The most kinds of source × sampling times in one pen.
+const MOST_STORED: usize = 20_000_000;
+/// A mean pressure below this is rounding, at the edge of a window or from leaving an animal out.
+const NEGLIGIBLE: f64 = 1e-9;
+
+/// ∫ I/N dt over some time.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub(crate) struct Dose {
+    pub fixed: f64,
+    /// What inoculated animals add if they are infectious throughout the interval in which they start.
+    pub early: f64,
+}
+
+impl Dose {
+    pub fn at(self, early: f64) -> f64 {
+        self.fixed + early * self.early
+    }
+}
+
+impl Add for Dose {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self {
+            fixed: self.fixed + other.fixed,
+            early: self.early + other.early,
+        }
+    }
+}
+
+impl Sub for Dose {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self {
+            fixed: self.fixed - other.fixed,
+            early: self.early - other.early,
+        }
+    }
+}
+
+/// The pressure between two sampling times: a line, and a level for [`Dose::early`].
+#[derive(Debug, Clone, Copy, Default)]
+struct Step {
+    from: f64,
+    to: f64,
+    early: f64,
+}
+
+/// The pressure from some animals, over a run of a pen's sampling intervals.
+struct Curve {
+    first: usize,
+    steps: Vec<Step>,
+    /// The dose before each step, and after the last.
+    doses: Vec<Dose>,
+}
+
+impl Curve {
+    fn new(first: usize, steps: Vec<Step>, times: &[f64]) -> Self {
+        let mut doses = vec![Dose::default()];
+        for (i, step) in steps.iter().enumerate() {
+            let width = times[first + i + 1] - times[first + i];
+            doses.push(doses[i] + step.dose(width, 1.0));
+        }
+        Self {
+            first,
+            steps,
+            doses,
+        }
+    }
+
+    fn dose_until(&self, time: f64, times: &[f64]) -> Dose {
+        let times = &times[self.first..=self.first + self.steps.len()];
+        let Some(i) = times.partition_point(|&knot| knot <= time).checked_sub(1) else {
+            return Dose::default();
+        };
+        self.steps.get(i).map_or(self.doses[i], |step| {
+            let width = times[i + 1] - times[i];
+            self.doses[i] + step.dose(width, (time - times[i]) / width)
+        })
+    }
+}
+
+impl Step {
+    fn dose(&self, width: f64, share: f64) -> Dose {
+        Dose {
+            fixed: width * share * (self.from + (self.to - self.from) * share / 2.0),
+            early: width * share * self.early,
+        }
+    }
+}
+
+/// The pressure in one pen, from each kind of source.
+pub(crate) struct PenPressure<'a> {
+    times: &'a [f64],
+    /// 1/N at each time.
+    shares: Vec<f64>,
+    method: Pressure,
+    kinds: Vec<(usize, Curve)>,
+}
+
+impl<'a> PenPressure<'a> {
+    /// Animals of one kind are equally infectious.
+    pub fn new(
+        pen: &'a SampledPen,
+        kinds: &[usize],
+        method: Pressure,
+        progress: &Progress,
+    ) -> Result<Self, FitError> {
+        let (times, animals) = (pen.times(), pen.animals());
+        let too_large = || {
+            FitError::TooLarge(format!(
+                "group '{}' has {} animals and {} different sampling times, which is too many; round the times to whole days",
+                pen.name(),
+                animals.len(),
+                times.len()
+            ))
+        };
+        if animals.len().saturating_mul(times.len()) > MOST_STEPS {
+            return Err(too_large());
+        }
+        let exits = animals.iter().filter_map(|animal| Some(animal.exit()?.0));
+        let mut exits: Vec<f64> = exits.collect();
+        exits.sort_by(f64::total_cmp);
+        let size = |time: f64| animals.len() - exits.partition_point(|&exit| exit <= time);
+        let mut pressure = Self {
+            times,
+            shares: times.iter().map(|&t| 1.0 / size(t).max(1) as f64).collect(),
+            method,
+            kinds: Vec::new(),
+        };
+        let mut sums: BTreeMap<usize, Vec<Step>> = BTreeMap::new();
+        for (animal, &kind) in animals.iter().zip(kinds) {
+            progress.check()?;
+            let Some(spell) = animal.spell() else {
+                continue;
+            };
+            if sums.len() * times.len() > MOST_STORED {
+                return Err(too_large());
+            }
+            let empty = || vec![Step::default(); times.len() - 1];
+            let sum = sums.entry(kind).or_insert_with(empty);
+            let (range, steps) = pressure.shedding(animal, &spell);
+            for (sum, step) in sum[range].iter_mut().zip(steps) {
+                sum.from += step.from;
+                sum.to += step.to;
+                sum.early += step.early;
+            }
+        }
+        let curve = |(kind, steps)| (kind, Curve::new(0, steps, times));
+        pressure.kinds = sums.into_iter().map(curve).collect();
+        Ok(pressure)
+    }
+
+    /// The first sampling time, before which there is no pressure.
+    pub fn start(&self) -> f64 {
+        self.times[0]
+    }
+
+    /// One animal's part of the pressure, in the intervals where it has any.
+    fn shedding(&self, animal: &SampledAnimal, spell: &Spell) -> (Range<usize>, Vec<Step>) {
+        let times = self.times;
+        let index = |time: f64| times.partition_point(|&knot| knot < time);
+        let (first, last) = (index(spell.first_positive), index(spell.last_positive));
+        let is_sparse = self.method == Pressure::Sparse;
+        // Only the sparse method spreads a change over the animal's own missed samples.
+        let before = spell.negative_before.filter(|_| is_sparse);
+        let start = before.map_or(first.saturating_sub(1), index);
+        let end = spell.over_by.filter(|_| is_sparse).map_or(last + 1, index);
+        let end = end.min(times.len() - 1);
+        let level = |i: usize| {
+            let ramp =
+                |zero: usize, one: usize| (times[i] - times[zero]) / (times[one] - times[zero]);
+            self.shares[i]
+                * match i {
+                    _ if i < first => ramp(start, first),
+                    _ if i > last => ramp(end, last),
+                    _ => 1.0,
+                }
+        };
+        let step = |i: usize| match self.method {
+            Pressure::Sparse if animal.is_inoculated() && i < first => Step {
+                early: (self.shares[i] + self.shares[i + 1]) / 2.0,
+                ..Step::default()
+            },
+            method => Step {
+                from: level(i),
+                to: level(if method == Pressure::Start { i } else { i + 1 }),
+                early: 0.0,
+            },
+        };
+        (start..end, (start..end).map(step).collect())
+    }
+
+    /// The dose from each kind of source between two times, leaving out the kinds that give none,
+    /// and the animal `without`, of the kind given.
+    pub fn doses(
+        &self,
+        (from, to): (f64, f64),
+        without: Option<(&SampledAnimal, usize)>,
+    ) -> Vec<(usize, Dose)> {
+        let between =
+            |curve: &Curve| curve.dose_until(to, self.times) - curve.dose_until(from, self.times);
+        let own = without.and_then(|(animal, kind)| {
+            let (range, steps) = self.shedding(animal, &animal.spell()?);
+            Some((kind, between(&Curve::new(range.start, steps, self.times))))
+        });
+        let floor = NEGLIGIBLE * (to - from);
+        let real = |dose: f64| if dose > floor { dose } else { 0.0 };
+        let dose = |(kind, curve): &(usize, Curve)| {
+            let own = own.filter(|(own, _)| own == kind).unwrap_or_default().1;
+            let dose = between(curve) - own;
+            let dose = Dose {
+                fixed: real(dose.fixed),
+                early: real(dose.early),
+            };
+            (dose != Dose::default()).then_some((*kind, dose))
+        };
+        self.kinds.iter().filter_map(dose).collect()
+    }
+}

@@ -1,0 +1,181 @@
+//! What the spells of one treatment say about its infectious period.
+
+use std::collections::BTreeMap;
+
+use epifit_events::Spell;
+
+use crate::gamma::{Gamma, Sloped, Tails};
+
+/// A spell that started in (a, b] and ended in (c, d], as positions in the list of lengths.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Brackets {
+    /// b − a.
+    width: usize,
+    /// c − b and c − a.
+    outlasted: [usize; 2],
+    /// d − b and d − a, if it ended.
+    ended_within: Option<[usize; 2]>,
+    inoculated: bool,
+}
+
+/// Spells with equal brackets are counted together, and each length is evaluated once.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Spells {
+    lengths: Vec<f64>,
+    positions: BTreeMap<u64, usize>,
+    counts: BTreeMap<Brackets, f64>,
+}
+
+impl Spells {
+    /// The position of a length in [`tails`](Self::tails).
+    pub fn position(&mut self, length: f64) -> usize {
+        *self.positions.entry(length.to_bits()).or_insert_with(|| {
+            self.lengths.push(length);
+            self.lengths.len() - 1
+        })
+    }
+
+    /// Adds a spell that started after `earliest`.
+    pub fn add(&mut self, spell: &Spell, earliest: f64, inoculated: bool) {
+        let width = self.position(spell.first_positive - earliest);
+        let mut lengths =
+            |end: f64| [spell.first_positive, earliest].map(|start| self.position(end - start));
+        let brackets = Brackets {
+            width,
+            outlasted: lengths(spell.last_positive),
+            ended_within: spell.over_by.map(lengths),
+            inoculated,
+        };
+        *self.counts.entry(brackets).or_default() += 1.0;
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.counts.is_empty()
+    }
+
+    pub fn any_ended(&self) -> bool {
+        self.counts.keys().any(|spell| spell.ended_within.is_some())
+    }
+
+    /// Whether one length fits all spells. The likelihood is then flat for small spreads.
+    pub fn allow_constant(&self) -> bool {
+        let longest = self.counts.keys().filter_map(|spell| spell.ended_within);
+        let longest = longest.map(|[_, longest]| self.lengths[longest]);
+        let longest = longest.fold(f64::INFINITY, f64::min);
+        (self.counts.keys()).all(|spell| self.lengths[spell.outlasted[0]] < longest)
+    }
+
+    /// The mean time in which a spell may have started.
+    pub fn mean_width(&self) -> f64 {
+        self.mean_of(|spell| self.lengths[spell.width])
+    }
+
+    /// The mean time from the negative sample before a spell to its last positive one.
+    pub fn mean_span(&self) -> f64 {
+        self.mean_of(|spell| self.lengths[spell.outlasted[1]])
+    }
+
+    pub fn longest(&self) -> f64 {
+        self.lengths.iter().copied().fold(0.0, f64::max)
+    }
+
+    /// The share of all spells that would fall between two samples.
+    pub fn missed_share(&self, period: &Gamma) -> f64 {
+        let tails = self.tails(period);
+        self.mean_of(|spell| self.missed(&tails, spell.width).value)
+    }
+
+    fn mean_of(&self, measure: impl Fn(&Brackets) -> f64) -> f64 {
+        let spells = self.counts.iter();
+        let total: f64 = spells.map(|(spell, count)| count * measure(spell)).sum();
+        total / self.counts.values().sum::<f64>().max(1.0)
+    }
+
+    pub fn tails(&self, period: &Gamma) -> Vec<Tails> {
+        self.lengths.iter().map(|&x| period.tails(x)).collect()
+    }
+
+    /// The chance that a spell which starts anywhere in an interval is over by its end.
+    pub fn missed(&self, tails: &[Tails], width: usize) -> Sloped {
+        tails[width].shortfall * self.lengths[width].recip()
+    }
+
+    /// The log-likelihood, and its derivative in `early`.
+    ///
+    /// The method for sparse samples gives `early`, and the number of inoculated animals that were
+    /// never positive. An inoculated animal's spell then starts at the beginning of its interval,
+    /// anywhere, or at the end, with binomial weights that leave it infectious for the share `early`
+    /// of that interval on average. The share of inoculations that failed is profiled out.
+    pub fn log_likelihood(
+        &self,
+        tails: &[Tails],
+        mean: f64,
+        sparse: Option<(f64, usize)>,
+    ) -> (Sloped, f64) {
+        let (mut total, mut by_early) = (Sloped::default(), 0.0);
+        let (mut seen, mut sum_of_seen, mut sum_by_early) = (0.0, Sloped::default(), 0.0);
+        for (spell, &count) in &self.counts {
+            let chances = self.chances(spell, tails, mean);
+            let Some((early, _)) = sparse.filter(|_| spell.inoculated) else {
+                total = total + chances[1].ln() * count;
+                continue;
+            };
+            let anywhere = Sloped::ONE - self.missed(tails, spell.width);
+            let (chance, slope) = mix(chances, early);
+            let (caught, caught_slope) =
+                mix([tails[spell.width].above, anywhere, Sloped::ONE], early);
+            total = total + (chance.ln() - caught.ln()) * count;
+            by_early += count * (slope / chance.value - caught_slope / caught.value);
+            seen += count;
+            sum_of_seen = sum_of_seen + caught * count;
+            sum_by_early += count * caught_slope;
+        }
+        if let Some((_, unseen)) = sparse.filter(|_| seen > 0.0) {
+            // Failed inoculations explain any number of unseen animals, but not too few of them.
+            let (unseen, caught) = (unseen as f64, sum_of_seen * seen.recip());
+            let observed = seen / (seen + unseen);
+            let (share, slope) = match caught.value < observed {
+                true => (caught, sum_by_early / seen),
+                false => (Sloped::ONE * observed, 0.0),
+            };
+            for (chance, count, sign) in [(share, seen, 1.0), (Sloped::ONE - share, unseen, -1.0)] {
+                if count > 0.0 {
+                    total = total + chance.ln() * count;
+                    by_early += sign * count * slope / chance.value;
+                }
+            }
+        }
+        (total, by_early)
+    }
+
+    /// The chance of a spell's end, if it started at a, uniformly between a and b, or at b.
+    fn chances(&self, spell: &Brackets, tails: &[Tails], mean: f64) -> [Sloped; 3] {
+        let scale = self.lengths[spell.width].recip();
+        let over = |[short, long]: [usize; 2]| {
+            let (short, long) = (&tails[short], &tails[long]);
+            let between = (long.shortfall - short.shortfall) * scale;
+            [long.below, between, short.below]
+        };
+        let going = |[short, long]: [usize; 2]| {
+            let (short, long) = (&tails[short], &tails[long]);
+            let between = (short.excess - long.excess) * scale;
+            [long.above, between, short.above]
+        };
+        let less = |a: [Sloped; 3], b: [Sloped; 3]| [0, 1, 2].map(|i| a[i] - b[i]);
+        // Differences within the smaller tail keep their accuracy.
+        let is_short = |[_, long]: [usize; 2]| self.lengths[long] < mean;
+        match spell.ended_within {
+            Some(end) if is_short(end) => less(over(end), over(spell.outlasted)),
+            Some(end) => less(going(spell.outlasted), going(end)),
+            None if is_short(spell.outlasted) => less([Sloped::ONE; 3], over(spell.outlasted)),
+            None => going(spell.outlasted),
+        }
+    }
+}
+
+/// Three chances with binomial weights, and the derivative in `early`.
+fn mix(chances: [Sloped; 3], early: f64) -> (Sloped, f64) {
+    let between = |first: Sloped, second: Sloped| first * early + second * (1.0 - early);
+    let [first, second] = [0, 1].map(|i| between(chances[i], chances[i + 1]));
+    (between(first, second), 2.0 * (first.value - second.value))
+}

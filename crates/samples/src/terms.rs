@@ -1,0 +1,172 @@
+//! The log-likelihood of one treatment, and its derivatives.
+
+use std::sync::Arc;
+
+use epifit_events::InfectiousPeriod;
+
+use crate::arm::{Arm, Exposure, Stretch};
+use crate::covariates::ByKind;
+use crate::gamma::{Gamma, Sloped, Tails};
+
+/// The positions of a treatment's parameters.
+pub(crate) const RATE: usize = 0;
+pub(crate) const MEAN: usize = 1;
+pub(crate) const CV: usize = 2;
+pub(crate) const EARLY: usize = 3;
+pub(crate) const PER_TREATMENT: usize = 4;
+
+/// The ends of this range stand for a constant period and for an unlimited spread.
+pub(crate) const CV_RANGE: (f64, f64) = (0.01, 3.0);
+
+/// One treatment's data, and what is to be estimated from them.
+#[derive(Debug, Clone)]
+pub(crate) struct Terms {
+    pub arm: Arc<Arm>,
+    pub period: Option<InfectiousPeriod>,
+    pub is_sparse: bool,
+}
+
+/// The hazards of one evaluation, which gather the derivatives with respect to them.
+struct Hazards<'a> {
+    rate: f64,
+    early: f64,
+    multipliers: &'a ByKind,
+    score: &'a mut [f64],
+    by_log_multiplier: &'a mut ByKind,
+}
+
+impl Hazards<'_> {
+    fn of(&self, exposure: &Exposure) -> f64 {
+        let infectivity = &self.multipliers.infectivity;
+        let doses = exposure.doses.iter();
+        let dose: f64 = doses
+            .map(|(kind, dose)| infectivity[*kind] * dose.at(self.early))
+            .sum();
+        self.rate * self.multipliers.susceptibility[exposure.target] * dose
+    }
+
+    /// Records the derivative of the log-likelihood in this exposure's hazard.
+    fn push(&mut self, exposure: &Exposure, slope: f64) {
+        let slope = slope * self.multipliers.susceptibility[exposure.target];
+        for (kind, dose) in &exposure.doses {
+            let slope = slope * self.multipliers.infectivity[*kind];
+            let by_rate = slope * dose.at(self.early);
+            self.score[RATE] += by_rate;
+            self.score[EARLY] += slope * self.rate * dose.early;
+            self.by_log_multiplier.susceptibility[exposure.target] += self.rate * by_rate;
+            self.by_log_multiplier.infectivity[*kind] += self.rate * by_rate;
+        }
+    }
+}
+
+impl Terms {
+    /// Whether the period comes from the spells.
+    pub fn estimates_period(&self) -> bool {
+        self.period.is_none() && !self.arm.spells.is_empty()
+    }
+
+    /// Rough values inside the bounds.
+    pub fn start(&self) -> [f64; PER_TREATMENT] {
+        let (arm, dose) = (&self.arm, self.arm.total_dose());
+        let cases = (arm.tally.cases - arm.tally.introductions) as f64;
+        let rate = if dose > 0.0 {
+            (cases + 0.5) / dose
+        } else {
+            1.0
+        };
+        let (mean, cv) = match self.period {
+            Some(period) => (period.mean(), period.coefficient_of_variation()),
+            None if arm.spells.is_empty() => (1.0, 1.0),
+            None => (arm.spells.mean_span(), 0.7),
+        };
+        [rate, mean, cv.max(CV_RANGE.0), 0.5]
+    }
+
+    pub fn bounds(&self) -> [(f64, f64); PER_TREATMENT] {
+        let mut bounds = self.start().map(|value| (value, value));
+        if self.arm.total_dose() > 0.0 {
+            bounds[RATE] = (0.0, f64::INFINITY);
+        }
+        if self.estimates_period() {
+            bounds[MEAN] = (1e-3 * self.arm.spells.mean_width(), f64::INFINITY);
+            bounds[CV] = CV_RANGE;
+        }
+        // Only cases can show when their sources started.
+        let tally = &self.arm.tally;
+        if self.is_sparse && tally.inoculated > tally.not_taken && !self.arm.cases.is_empty() {
+            bounds[EARLY] = (0.0, 1.0);
+        }
+        bounds
+    }
+
+    /// Adds to the derivatives, and returns the log-likelihood.
+    pub fn evaluate(
+        &self,
+        parameters: &[f64],
+        multipliers: &ByKind,
+        score: &mut [f64],
+        by_log_multiplier: &mut ByKind,
+    ) -> f64 {
+        let (arm, early) = (&self.arm, parameters[EARLY]);
+        let mut hazards = Hazards {
+            rate: parameters[RATE],
+            early,
+            multipliers,
+            score,
+            by_log_multiplier,
+        };
+        let mut total = Sloped::ONE * arm.constant;
+        for escape in &arm.escapes {
+            total.value -= hazards.of(escape);
+            hazards.push(escape, -1.0);
+        }
+        for (case, count) in &arm.cases {
+            let infected = -(-hazards.of(case)).exp_m1();
+            total.value += count * infected.ln();
+            hazards.push(case, count * (1.0 - infected) / infected);
+        }
+        if self.estimates_period() || self.is_sparse {
+            let period = Gamma::new(parameters[MEAN], parameters[CV]);
+            let tails = arm.spells.tails(&period);
+            for (history, count) in &arm.unseen {
+                total = total + self.never_positive(history, *count, &tails, &mut hazards);
+            }
+            if self.estimates_period() {
+                let early = self.is_sparse.then_some((early, arm.tally.not_taken));
+                let (spells, by_early) = arm.spells.log_likelihood(&tails, period.mean(), early);
+                total = total + spells;
+                score[EARLY] += by_early;
+            }
+        }
+        score[MEAN] += total.by_mean;
+        score[CV] += total.by_cv;
+        total.value
+    }
+
+    /// The log of the chance that an animal escaped, or had a spell that no sample caught and survived it.
+    fn never_positive(
+        &self,
+        history: &[Stretch],
+        count: f64,
+        tails: &[Tails],
+        hazards: &mut Hazards<'_>,
+    ) -> Sloped {
+        let tally = &self.arm.tally;
+        let survival = 1.0 - tally.ended_in_death as f64 / (tally.ended as f64 + 0.5);
+        let missed = |width: usize| self.arm.spells.missed(tails, width) * survival;
+        // From the last stretch back: the chance of staying unseen, given an escape so far.
+        let mut unseen = Sloped::ONE;
+        let mut steps = Vec::with_capacity(history.len());
+        for (width, exposure) in history.iter().rev() {
+            let (escape, missed) = ((-hazards.of(exposure)).exp(), missed(*width));
+            steps.push((escape, escape * (missed.value - unseen.value)));
+            unseen = missed * (1.0 - escape) + unseen * escape;
+        }
+        let mut weight = count / unseen.value;
+        for ((_, exposure), (escape, slope)) in history.iter().zip(steps.into_iter().rev()) {
+            hazards.push(exposure, weight * slope);
+            weight *= escape;
+        }
+        unseen.ln() * count
+    }
+}

@@ -1,0 +1,7 @@
+//! Tests of the public API, against closed forms, brute force and simulation.
+#![allow(clippy::unwrap_used)]
+
+mod fits;
+mod likelihood;
+mod simulator;
+mod support;
