@@ -1,1 +1,221 @@
-//! Tests of a reader.
+//! Sheets of sampled animals.
+
+use epifit_events::SampleResult::{Dead, Negative, Positive, Removed};
+use epifit_events::{Multiplier, SampleData, SampledTrial};
+use epifit_io::{CovariateColumns, ReadOptions, SampleReading, read_samples};
+
+use crate::{file, plain, warning_codes};
+
+const WIDE: &str = "id,group,index,day1,day2,day4\n1,A,1,1,1,dead\n2,A,0,0,,1\n3,A,0,0,culled,\n";
+const LONG: &str = "group,id,index,time,status
+A,2,0,4,pos\nA,1,1,1,pos\nA,1,1,2,pos\nA,1,1,4,died\nA,2,0,1,neg\nA,3,0,1,neg\nA,3,0,2,removed\n";
+
+#[track_caller]
+fn trial_with(content: &str, options: &ReadOptions, reading: &SampleReading) -> SampledTrial {
+    match read_samples(&file(content), options, reading)
+        .unwrap()
+        .into_parts()
+        .0
+    {
+        SampleData::Animals(trial) => trial,
+        other => panic!("not animals: {other:?}"),
+    }
+}
+
+#[track_caller]
+fn trial(content: &str) -> SampledTrial {
+    trial_with(content, &plain(), &SampleReading::default())
+}
+
+#[track_caller]
+fn assert_refused(content: &str, reading: &SampleReading, words: &[&str]) {
+    let message = read_samples(&file(content), &plain(), reading)
+        .unwrap_err()
+        .to_string();
+    assert!(words.iter().all(|word| message.contains(word)), "{message}");
+}
+
+fn ct() -> SampleReading {
+    SampleReading::default().with_positive_below(35.0)
+}
+
+#[test]
+fn wide_and_long_sheets_give_one_trial() {
+    let wide = trial(WIDE);
+    let samples: Vec<_> = wide.animals().map(|animal| animal.samples()).collect();
+    assert_eq!(samples[0], [(1.0, Positive), (2.0, Positive), (4.0, Dead)]);
+    assert_eq!(samples[1], [(1.0, Negative), (4.0, Positive)]);
+    assert_eq!(samples[2], [(1.0, Negative), (2.0, Removed)]);
+    assert_eq!(trial(LONG), wide);
+}
+
+#[test]
+fn headers_give_their_times() {
+    let cases: [(&str, [f64; 3]); 8] = [
+        ("1,2,4", [1.0, 2.0, 4.0]),
+        ("1 dpi,Day 2,D4", [1.0, 2.0, 4.0]),
+        ("X1.dpi,X2.dpi,X4.dpi", [1.0, 2.0, 4.0]),
+        ("day-1,day-2,day-4", [1.0, 2.0, 4.0]),
+        ("day-1,day0,day0.5", [-1.0, 0.0, 0.5]),
+        ("swab_10,swab_20,swab_100", [10.0, 20.0, 100.0]),
+        ("2024-02-28,2024-02-29,2024-03-02", [0.0, 1.0, 3.0]),
+        ("X2024.02.28,X2024.02.29,X2024.03.02", [0.0, 1.0, 3.0]),
+    ];
+    for (headers, times) in cases {
+        let trial = trial(&WIDE.replace("day1,day2,day4", headers));
+        assert_eq!(trial.pens().next().unwrap().times(), times, "{headers}");
+    }
+}
+
+#[test]
+fn other_numbered_columns_are_not_taken_for_samples() {
+    let sheet = "group,index,weight_d0,op1,op2,cl1,cl2\nA,1,1,1,1,0,1\nA,0,1,0,1,0,0\n";
+    assert_refused(
+        sheet,
+        &SampleReading::default(),
+        &["'cl1'", "'op1'", "--sample-columns"],
+    );
+    let chosen = trial_with(
+        sheet,
+        &plain(),
+        &SampleReading::default().with_sample_columns("CL*"),
+    );
+    assert_eq!(
+        chosen.animals().filter_map(|animal| animal.spell()).count(),
+        1
+    );
+    let single = file(sheet.replace("cl1,cl2", "sex,age"));
+    let loaded = read_samples(&single, &plain(), &SampleReading::default()).unwrap();
+    assert_eq!(warning_codes(&loaded), ["assumed"]);
+}
+
+#[test]
+fn measured_values_meet_their_threshold() {
+    let sheet =
+        "id;group;index;day1;day2;day4\n1;A;1;1;34,9;D\n2;A;0;35;NA;<20\n3;A;0;>40;culled;\n";
+    assert_eq!(
+        trial_with(sheet, &plain(), &ct().with_dead("D")),
+        trial(WIDE)
+    );
+    let titres =
+        "id,group,index,day1,day2,day4\n1,A,1,2.1,6,dead\n2,A,0,<2,,3\n3,A,0,neg,culled,\n";
+    let above = SampleReading::default().with_positive_above(2.0);
+    assert_eq!(trial_with(titres, &plain(), &above), trial(WIDE));
+
+    let with = |cell: &str| format!("group,index,d1,d2\nA,1,22,23\nA,0,40,{cell}\n");
+    assert_refused(&with("0"), &ct(), &["line 3", "'d2'", "no signal"]);
+    assert_refused(&with(">30"), &ct(), &["line 3", "either side"]);
+    assert_refused(&with("ND"), &ct(), &["'ND'", "--no"]);
+    let zero = trial_with(&with("0"), &plain().with_no("status=0"), &ct());
+    assert_eq!(zero, trial_with(&with("Undetermined"), &plain(), &ct()));
+}
+
+#[test]
+fn a_sheet_of_ct_values_needs_its_threshold_and_its_negatives() {
+    let sheet = "group,index,d1,d2,d3,d4\nA,1,22,23,25,31\nA,0,,,28,21\n";
+    assert_refused(sheet, &SampleReading::default(), &["--positive-below"]);
+    assert_refused(sheet, &ct(), &["--no ''"]);
+    let filled = trial_with(sheet, &plain().with_no(""), &ct());
+    assert_eq!(
+        filled
+            .animals()
+            .map(|animal| animal.escapes().count())
+            .sum::<usize>(),
+        2
+    );
+}
+
+#[test]
+fn contradictions_are_refused_with_their_place() {
+    let cases: [(String, &[&str]); 10] = [
+        (
+            WIDE.replace("1,1,dead", "1,dead,1"),
+            &["line 2", "'day4'", "death", "'day2'"],
+        ),
+        (
+            format!("{LONG}A,1,1,5,pos\n"),
+            &["line 9", "death on line 5"],
+        ),
+        (
+            format!("{LONG}A,2,0,4,neg\n"),
+            &["line 9", "line 2", "another result"],
+        ),
+        (
+            format!("{WIDE}2,A,0,0,0,0\n"),
+            &["line 5", "line 3", "two results"],
+        ),
+        (
+            WIDE.replace("day4", "2 dpi"),
+            &["'day2'", "'2 dpi'", "two results"],
+        ),
+        (
+            format!("{LONG}B,2,0,5,neg\n"),
+            &["line 9", "'2'", "two groups"],
+        ),
+        (
+            WIDE.replace("day4", "day4_rep2"),
+            &["'day4_rep2'", "two numbers"],
+        ),
+        (
+            LONG.replace("A,1,1,2", "A,1,0,2"),
+            &["line 4", "'index'", "same animal"],
+        ),
+        (
+            "group,treatment,index,d1,d2\nA,x,1,1,1\nA,y,0,0,1\n".into(),
+            &["line 3", "--susceptibility"],
+        ),
+        (
+            "S,I,C,N\n5,2,1,10\n4,3,5,10\n".into(),
+            &["line 3", "'C'", "more than the 4 susceptible"],
+        ),
+    ];
+    for (content, words) in cases {
+        assert_refused(&content, &SampleReading::default(), words);
+    }
+}
+
+#[test]
+fn pens_may_number_their_own_animals() {
+    let second = LONG.split_once('\n').unwrap().1.replace("A,", "B,");
+    assert_eq!(trial(&format!("{LONG}{second}")).animals().count(), 6);
+}
+
+#[test]
+fn skipping_a_row_drops_its_whole_pen() {
+    let sheet = format!("{WIDE}4,B,1,1,1,0\n5,B,0,dead,1,1\n");
+    let options = plain().with_skip_invalid(true);
+    assert_eq!(
+        trial_with(&sheet, &options, &SampleReading::default()),
+        trial(WIDE)
+    );
+}
+
+#[test]
+fn covariates_follow_their_animals() {
+    let sheet = "id,group,treatment,index,d1,d2\n3,B,vac,0,0,0\n2,A,vac,0,0,1\n4,B,none,1,1,1\n1,A,none,1,1,0\n";
+    let columns = CovariateColumns::default().with(Multiplier::Susceptibility, "treatment");
+    let trial = trial_with(
+        sheet,
+        &plain(),
+        &SampleReading::default().with_covariates(columns),
+    );
+    let ids: Vec<&str> = trial.animals().map(|animal| animal.id()).collect();
+    assert_eq!(ids, ["1", "2", "3", "4"]);
+    assert_eq!(
+        trial.covariates().unwrap().terms()[0].1.values(),
+        [0.0, 1.0, 1.0, 0.0]
+    );
+}
+
+#[test]
+fn a_table_of_intervals_keeps_its_treatments_in_order() {
+    let sheet = "treatment,S,I,C,N,duration\nz,5,2.5,1,10,2\na,4,3,0,9,1\nz,4,3,2,10,1\n";
+    let loaded = read_samples(&file(sheet), &plain(), &SampleReading::default()).unwrap();
+    assert_eq!(loaded.data().treatment_names(), ["z", "a"]);
+    let SampleData::Intervals(table) = loaded.data() else {
+        panic!("not intervals");
+    };
+    let first = table.treatments()[0].1[0];
+    assert_eq!((first.infectious(), first.duration()), (2.5, 2.0));
+    assert_refused(sheet, &ct(), &["threshold", "one row an interval"]);
+}

@@ -1,0 +1,297 @@
+//! Sheets with one row an animal, or one row a sample.
+
+use epifit_events::{SampleResult, SampledAnimal, SampledPen, SampledTrial};
+
+use super::headers::sample_columns;
+use super::pens::{check_moves, require_alike, rows_of_animals};
+use super::results::results;
+use super::{SampleReading, Treatments};
+use crate::audit::Audit;
+use crate::error::ReadError;
+use crate::read::covariates::{CovariateCells, whole_groups};
+use crate::table::{Column, Table};
+use crate::text::{counted, name_key, quoted};
+use crate::values::{Labels, index_cases, is_usual_missing, required_labels, times};
+
+/// The cells that hold samples.
+struct Samples {
+    columns: Vec<Column>,
+    /// By column and row.
+    results: Vec<Vec<Option<SampleResult>>>,
+    /// Of each column, or of each row if the sheet has one row a sample.
+    times: Vec<Option<f64>>,
+    is_long: bool,
+}
+
+/// A result and its place in the sheet.
+#[derive(Clone, Copy)]
+struct Entry {
+    time: f64,
+    result: SampleResult,
+    row: usize,
+    column: usize,
+}
+
+pub(super) fn read(
+    table: &mut Table,
+    reading: &SampleReading,
+    audit: &mut Audit<'_>,
+) -> Result<(SampledTrial, &'static str), ReadError> {
+    let samples = Samples::read(table, reading, audit)?;
+    let group = table.require("group", audit)?;
+    let groups = required_labels(&group, audit)?;
+    let id = match samples.is_long {
+        true => Some(table.require("id", audit)?),
+        false => table.take_filled("id", audit),
+    };
+    let ids = id
+        .as_ref()
+        .map(|column| Labels::new(column, is_usual_missing, audit));
+    let animals = rows_of_animals(&groups, ids.as_ref());
+    let each_animal = || animals.iter().map(Vec::as_slice);
+    if let (Some(id), Some(ids)) = (&id, &ids) {
+        samples.check_ids(&animals, id, ids, audit);
+        let times = samples.is_long.then_some(samples.times.as_slice());
+        check_moves(&animals, (&group, &groups), (id, ids), times, audit);
+    }
+    let index = table.require("index", audit)?;
+    let inoculated = index_cases(Some(&index), None, audit);
+    let same_animal = "which is of the same animal; give each animal one value throughout";
+    require_alike(
+        each_animal(),
+        &index,
+        |row| inoculated[row],
+        same_animal,
+        audit,
+    );
+    let covariates = CovariateCells::read(table, &reading.covariates, audit)?;
+    let fault =
+        "which is of the same animal, in a covariate; give each animal one value throughout";
+    for rows in each_animal() {
+        for &row in rows[1..]
+            .iter()
+            .filter(|&&row| covariates.key(row) != covariates.key(rows[0]))
+        {
+            let first = audit.place(rows[0]);
+            audit.reject(
+                row,
+                id.as_ref().unwrap_or(&group),
+                format_args!("this row differs from {first}, {fault}"),
+            );
+        }
+    }
+    samples
+        .columns
+        .iter()
+        .try_for_each(|column| covariates.refuse(column, "samples", audit))?;
+    let pens = || animals.chunk_by(|a, b| groups.codes[a[0]] == groups.codes[b[0]]);
+    let treatments = read_treatments(table, reading, audit)?;
+    if let Some((column, _)) = &treatments.0 {
+        let rows: Vec<Vec<usize>> = pens().map(<[_]>::concat).collect();
+        let fault = "which is in the same group; give each group its own label, or, if groups mix animals, name this column in `--susceptibility` and `--infectivity`";
+        require_alike(
+            rows.iter().map(Vec::as_slice),
+            column,
+            |row| treatments.of(row),
+            fault,
+            audit,
+        );
+    }
+    let (mut built, mut after_exit) = (Vec::new(), Vec::new());
+    for pen in pens() {
+        let mut members = Vec::new();
+        for rows in pen {
+            audit.check_stop()?;
+            let name = ids
+                .as_ref()
+                .and_then(|ids| Some(ids.names.name(ids.get(rows[0])? as u32)));
+            let name = name.map_or_else(|| audit.place(rows[0]), str::to_owned);
+            let entries = samples.of_animal(rows, &mut after_exit, audit);
+            let entries = entries.into_iter().map(|entry| (entry.time, entry.result));
+            let animal = match inoculated[rows[0]] {
+                true => SampledAnimal::inoculated(name, entries),
+                false => SampledAnimal::contact(name, entries),
+            };
+            members.extend(animal.map_err(|error| audit.reject(rows[0], &group, error)));
+        }
+        let (row, is_whole) = (
+            pen[0][0],
+            pen.iter().flatten().all(|&row| audit.is_valid(row)),
+        );
+        match SampledPen::new(groups.names.name(groups.codes[row]), members) {
+            Ok(sampled) => built.push((row, (sampled, pen))),
+            Err(error) if is_whole => audit.reject(row, &group, error),
+            Err(_) => {}
+        }
+    }
+    whole_groups(&groups, "group", audit)?;
+    built.retain(|(row, _)| audit.is_valid(*row));
+    samples.point_out(&after_exit, audit);
+    let gathered = treatments.gather(built);
+    let kept = gathered
+        .iter()
+        .flat_map(|(_, pens)| pens)
+        .flat_map(|(_, animals)| *animals);
+    let first_rows: Vec<usize> = kept.map(|rows| rows[0]).collect();
+    let covariates = covariates.finish(&first_rows, audit)?;
+    let bare = |(name, pens): (String, Vec<(SampledPen, _)>)| {
+        (name, pens.into_iter().map(|it| it.0).collect())
+    };
+    let mut trial = SampledTrial::new(gathered.into_iter().map(bare).collect());
+    if !covariates.terms().is_empty() {
+        trial = trial.and_then(|trial| trial.with_covariates(covariates));
+    }
+    let layout = if samples.is_long {
+        "one row a sample"
+    } else {
+        "one row an animal"
+    };
+    Ok((trial.map_err(|error| audit.error(error))?, layout))
+}
+
+/// A column of treatments that is named as a covariate describes animals, and not pens.
+fn read_treatments(
+    table: &mut Table,
+    reading: &SampleReading,
+    audit: &mut Audit<'_>,
+) -> Result<Treatments, ReadError> {
+    let header = table
+        .peek("treatment")
+        .map(|column| name_key(column.name()));
+    let covariates = reading.covariates.for_schema();
+    match covariates
+        .iter()
+        .any(|(_, name)| Some(name_key(name)) == header)
+    {
+        true => Ok(Treatments(None)),
+        false => Treatments::read(table, audit),
+    }
+}
+
+impl Samples {
+    fn read(
+        table: &mut Table,
+        reading: &SampleReading,
+        audit: &mut Audit<'_>,
+    ) -> Result<Self, ReadError> {
+        let is_named = table.is_named("time") || table.is_named("status");
+        let is_long =
+            reading.pattern.is_none() && (is_named || (table.has("time") && table.has("status")));
+        let (times, columns): (Vec<_>, Vec<_>) = if is_long {
+            let (time, status) = (
+                table.require("time", audit)?,
+                table.require("status", audit)?,
+            );
+            let times = times(&[&time], audit)?.columns.concat();
+            for row in (0..times.len()).filter(|&row| times[row].is_none()) {
+                audit.reject(row, &time, "the time is missing; fill it in on every row");
+            }
+            (times, vec![status])
+        } else {
+            let timed = sample_columns(table, reading.pattern.as_deref(), audit)?;
+            timed
+                .into_iter()
+                .map(|(time, column)| (Some(time), column))
+                .unzip()
+        };
+        let results = results(&columns.iter().collect::<Vec<_>>(), reading, audit)?;
+        let has = |wanted| results.iter().flatten().any(|result| *result == wanted);
+        if has(None) && has(Some(SampleResult::Positive)) && !has(Some(SampleResult::Negative)) {
+            audit.refuse(audit.error("no sample is negative, and an empty cell is a missed sample; if it means negative, give `--no ''`"));
+        }
+        Ok(Self {
+            columns,
+            results,
+            times,
+            is_long,
+        })
+    }
+
+    fn check_ids(
+        &self,
+        animals: &[Vec<usize>],
+        column: &Column,
+        ids: &Labels,
+        audit: &mut Audit<'_>,
+    ) {
+        if self.is_long {
+            return ids.reject_blanks(column, "the id is missing; fill it in on every row", audit);
+        }
+        for rows in animals {
+            for &row in &rows[1..] {
+                let first = audit.place(rows[0]);
+                audit.reject(row, column, format_args!(
+                    "{first} is of the same animal, which thus has two results for each time; give each animal one row and an id of its own"
+                ));
+            }
+        }
+    }
+
+    /// An animal's results in order, up to its exit. Negative ones after that go to `after_exit`.
+    fn of_animal(
+        &self,
+        rows: &[usize],
+        after_exit: &mut Vec<Entry>,
+        audit: &mut Audit<'_>,
+    ) -> Vec<Entry> {
+        let rows = if self.is_long { rows } else { &rows[..1] };
+        let places = rows
+            .iter()
+            .flat_map(|&row| (0..self.columns.len()).map(move |column| (row, column)));
+        let entry = |(row, column): (usize, usize)| {
+            Some(Entry {
+                time: self.times[if self.is_long { row } else { column }]? + 0.0,
+                result: self.results[column][row]?,
+                row,
+                column,
+            })
+        };
+        let mut entries: Vec<Entry> = places.filter_map(entry).collect();
+        entries.sort_by(|a, b| a.time.total_cmp(&b.time));
+        let mut kept: Vec<Entry> = Vec::new();
+        for entry in entries {
+            let column = &self.columns[entry.column];
+            match kept.last() {
+                Some(last) if last.time == entry.time => {
+                    let other = audit.place(last.row);
+                    audit.reject(
+                        entry.row,
+                        column,
+                        format_args!(
+                            "{other} has another result for this animal and time; keep one"
+                        ),
+                    );
+                }
+                Some(last) if last.result.is_final() && entry.result == SampleResult::Positive => {
+                    let exit = if last.result == SampleResult::Dead {
+                        "death"
+                    } else {
+                        "removal"
+                    };
+                    let place = match self.is_long {
+                        true => format!("on {}", audit.place(last.row)),
+                        false => format!("in column {}", quoted(self.columns[last.column].name())),
+                    };
+                    audit.reject(entry.row, column, format_args!("a positive sample after the animal's {exit} {place}; correct one of them"));
+                }
+                Some(last) if last.result.is_final() => {
+                    after_exit.extend((!entry.result.is_final()).then_some(entry))
+                }
+                _ => kept.push(entry),
+            }
+        }
+        kept
+    }
+
+    fn point_out(&self, after_exit: &[Entry], audit: &mut Audit<'_>) {
+        if let Some(first) = after_exit.iter().min_by_key(|entry| entry.row) {
+            let column = &self.columns[first.column];
+            audit.assumed(format!(
+                "Left out {} after a death or removal, first {} in column {}. Check that the animal was gone by then.",
+                counted(after_exit.len(), "negative sample"),
+                audit.cite(first.row, column),
+                quoted(column.name())
+            ));
+        }
+    }
+}

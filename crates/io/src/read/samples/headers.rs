@@ -1,0 +1,190 @@
+//! The columns of a wide sheet that hold samples, and the times in their headers.
+
+use crate::audit::Audit;
+use crate::error::ReadError;
+use crate::table::{Column, Table};
+use crate::text::{fold, option, quoted, quoted_list};
+use crate::values::{header_times, is_date};
+
+/// Words that make a header a sampling day, and nothing else. R puts `X` before a number.
+const DAY_WORDS: [&str; 9] = [
+    "", "day", "days", "d", "dpi", "dpc", "dpe", "daypi", "daypc",
+];
+const CURE: &str = "rename it, or pick out the columns of samples as in `--sample-columns 'day*'`";
+
+/// A header that holds one time.
+struct Heading {
+    position: usize,
+    name: String,
+    /// The words around the time; empty if they only say that it is a day.
+    family: String,
+    time: Time,
+}
+
+enum Time {
+    Date(String),
+    /// Its size, and whether a hyphen stands before it, which may or may not be a minus.
+    Number(f64, bool),
+}
+
+/// The columns of samples with their times. `pattern` has a `*` in the place of the time.
+pub(super) fn sample_columns(
+    table: &mut Table,
+    pattern: Option<&str>,
+    audit: &mut Audit<'_>,
+) -> Result<Vec<(f64, Column)>, ReadError> {
+    let mut headings = Vec::new();
+    for (position, name) in table.others() {
+        let folded = fold(&name);
+        let Some(text) = pattern.map_or(Some(folded.as_str()), |it| inside(&folded, it)) else {
+            continue;
+        };
+        let found = parse(text).map_err(|()| {
+            let name = quoted(&name);
+            audit.error(format!(
+                "the header {name} holds two numbers, so its time is not clear; {CURE}"
+            ))
+        })?;
+        headings.extend(found.map(|(family, time)| Heading {
+            position,
+            name,
+            family,
+            time,
+        }));
+    }
+    keep_one_family(&mut headings, audit)?;
+    if headings.len() < 2 {
+        return Err(audit.error(match pattern {
+            Some(pattern) => format!("fewer than two headers match {}, with a time in the place of the *; the columns are {}", option("--sample-columns", pattern), quoted_list(table.names())),
+            None => format!("the samples were not found among {}. Give each sampling time a column with its number or date in the header, such as day3; or give one row a sample, naming its columns with `--column time=NAME` and `--column status=NAME`", quoted_list(table.names())),
+        }));
+    }
+    let mut timed: Vec<_> = times(&headings, audit)?.into_iter().zip(headings).collect();
+    timed.sort_by(|a, b| a.0.total_cmp(&b.0));
+    for pair in timed.windows(2) {
+        let [(time, first), (next, second)] = pair else {
+            continue;
+        };
+        // pandas and R number the second column of one name in this way.
+        let is_copy = second.name == format!("{}.1", first.name)
+            && !timed.iter().any(|it| it.1.name.ends_with(".2"));
+        if time == next || is_copy {
+            return Err(audit.error(format!(
+                "columns {} ({}) and {} ({}) give each animal two results for one time; keep one",
+                first.position + 1,
+                quoted(&first.name),
+                second.position + 1,
+                quoted(&second.name)
+            )));
+        }
+    }
+    let take = |(time, heading): (f64, Heading)| {
+        Some((time, table.take_other(heading.position, "status")?))
+    };
+    Ok(timed.into_iter().filter_map(take).collect())
+}
+
+fn inside<'a>(name: &'a str, pattern: &str) -> Option<&'a str> {
+    let (before, after) = pattern.split_once('*')?;
+    let rest = name.strip_prefix(&fold(before))?;
+    Some(rest.strip_suffix(&fold(after))?.trim())
+}
+
+/// The family and time of a header, if it has a number. Two numbers are an error.
+fn parse(text: &str) -> Result<Option<(String, Time)>, ()> {
+    let Some(start) = text.find(|c: char| c.is_ascii_digit()) else {
+        return Ok(None);
+    };
+    let family = |before: &str, after: &str| {
+        let before = before
+            .strip_prefix('x')
+            .filter(|it| !it.contains(char::is_alphabetic))
+            .unwrap_or(before);
+        let words: String = before
+            .chars()
+            .chain(after.chars())
+            .filter(|c| c.is_alphabetic())
+            .collect();
+        Some(words)
+            .filter(|words| !DAY_WORDS.contains(&words.as_str()))
+            .unwrap_or_default()
+    };
+    let (before, rest) = text.split_at(start);
+    for (before, date) in [("", text), (before, rest)] {
+        if is_date(date) && date.parse::<f64>().is_err() {
+            return Ok(Some((family(before, ""), Time::Date(date.into()))));
+        }
+    }
+    let end = rest
+        .find(|c: char| !matches!(c, '0'..='9' | '.' | ','))
+        .unwrap_or(rest.len());
+    let digits = rest[..end].trim_end_matches(['.', ',']);
+    let after = &rest[digits.len()..];
+    if after.contains(|c: char| c.is_ascii_digit()) {
+        return Err(());
+    }
+    if digits.len() == 8 && digits.starts_with("20") && !digits.contains(['.', ',']) {
+        return Ok(Some((family(before, after), Time::Date(digits.into()))));
+    }
+    let number = digits.replace(',', ".").parse().map_err(|_| ())?;
+    let hyphen = before.ends_with('-');
+    Ok(Some((family(before, after), Time::Number(number, hyphen))))
+}
+
+/// Leaves out single columns such as `weight_d0`, and refuses a sheet with two series.
+fn keep_one_family(headings: &mut Vec<Heading>, audit: &mut Audit<'_>) -> Result<(), ReadError> {
+    let mut families: Vec<&Heading> = headings.iter().collect();
+    families.sort_by_key(|heading| &heading.family);
+    let families = families.chunk_by(|a, b| a.family == b.family);
+    let (series, single): (Vec<_>, Vec<_>) = families.partition(|family| family.len() > 1);
+    if let [first, second, ..] = series[..] {
+        return Err(audit.error(format!(
+            "the headers {} and {} start two series of columns; say which holds the samples, with a * for the time, as in `--sample-columns 'day*'`",
+            quoted(&first[0].name),
+            quoted(&second[0].name)
+        )));
+    }
+    let kept = series.first().map(|family| family[0].family.clone());
+    if let (Some(family), false) = (series.first(), single.is_empty()) {
+        audit.assumed(format!(
+            "Headers like {} were read as sampling times, but not {}. If a column of samples is among those, name it like the others.",
+            quoted(&family[0].name),
+            quoted_list(single.iter().map(|family| &family[0].name))
+        ));
+    }
+    headings.retain(|heading| Some(&heading.family) == kept.as_ref());
+    Ok(())
+}
+
+fn times(headings: &[Heading], audit: &mut Audit<'_>) -> Result<Vec<f64>, ReadError> {
+    let (mut dates, mut numbers) = (Vec::new(), Vec::new());
+    for heading in headings {
+        match &heading.time {
+            Time::Date(date) => dates.push((date.as_str(), heading)),
+            Time::Number(size, hyphen) => numbers.push((*size, *hyphen, heading)),
+        }
+    }
+    if let (Some((_, date)), Some((.., number))) = (dates.first(), numbers.first()) {
+        return Err(audit.error(format!(
+            "the header {} is a date, but {} is a number; write all sampling times one way",
+            quoted(&date.name),
+            quoted(&number.name)
+        )));
+    }
+    if numbers.is_empty() {
+        let texts: Vec<&str> = dates.iter().map(|(date, _)| *date).collect();
+        let days = header_times(&texts, audit)?.columns.concat();
+        let day = |(day, heading): (Option<f64>, &Heading)| {
+            let name = quoted(&heading.name);
+            day.ok_or_else(|| audit.error(format!("the header {name} is no valid date; {CURE}")))
+        };
+        return days.into_iter().zip(headings).map(day).collect();
+    }
+    // In `day-1, day-2` the hyphen joins, and in `day-1, day0` it is a minus.
+    let joins = numbers.iter().all(|(_, hyphen, _)| *hyphen);
+    let signed = |&(size, hyphen, _): &(f64, bool, &Heading)| match hyphen && !joins {
+        true => 0.0 - size,
+        false => size,
+    };
+    Ok(numbers.iter().map(signed).collect())
+}

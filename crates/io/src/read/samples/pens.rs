@@ -1,0 +1,89 @@
+//! Which rows belong to one animal, and the checks that each animal and pen is consistent.
+
+use std::collections::HashSet;
+
+use crate::audit::Audit;
+use crate::table::Column;
+use crate::text::quoted;
+use crate::values::Labels;
+
+/// The rows of each animal, sorted by pen and id. Without ids, each row is an animal.
+pub(super) fn rows_of_animals(groups: &Labels, ids: Option<&Labels>) -> Vec<Vec<usize>> {
+    let (pens, ids) = (groups.ranks(), ids.map(|ids| (ids, ids.ranks())));
+    // A row without an id is an animal of its own.
+    let key = |&row: &usize| match &ids {
+        Some((labels, ranks)) if labels.get(row).is_some() => (pens[row], ranks[row], 0),
+        _ => (pens[row], u32::MAX, row),
+    };
+    let mut rows: Vec<usize> = (0..pens.len())
+        .filter(|&row| groups.get(row).is_some())
+        .collect();
+    rows.sort_by_key(key);
+    rows.chunk_by(|a, b| key(a) == key(b))
+        .map(<[_]>::to_vec)
+        .collect()
+}
+
+/// Rejects each row of a set that differs from the set's first row.
+pub(super) fn require_alike<'a, T: PartialEq>(
+    sets: impl IntoIterator<Item = &'a [usize]>,
+    column: &Column,
+    value: impl Fn(usize) -> T,
+    fault: &str,
+    audit: &mut Audit<'_>,
+) {
+    for rows in sets {
+        let Some(&first) = rows.iter().filter(|&&row| audit.is_valid(row)).min() else {
+            continue;
+        };
+        for &row in rows.iter().filter(|&&row| value(row) != value(first)) {
+            let other = audit.cite(first, column);
+            audit.reject(
+                row,
+                column,
+                format_args!("this differs from {other}, {fault}"),
+            );
+        }
+    }
+}
+
+/// Rejects an animal that is in two pens, unless the pens each number their own animals.
+/// `times` are those of the rows, if each is one sample.
+pub(super) fn check_moves(
+    animals: &[Vec<usize>],
+    (group, groups): (&Column, &Labels),
+    (id, ids): (&Column, &Labels),
+    times: Option<&[Option<f64>]>,
+    audit: &mut Audit<'_>,
+) {
+    let mut homes: Vec<Vec<&[usize]>> = vec![Vec::new(); ids.names.len()];
+    for rows in animals {
+        if let Some(code) = ids.get(rows[0]) {
+            homes[code].push(rows);
+        }
+    }
+    let distinct = homes.iter().filter(|homes| !homes.is_empty()).count();
+    homes.retain(|homes| homes.len() > 1);
+    // One animal cannot be sampled in two pens at once.
+    let is_several = |homes: &&Vec<&[usize]>| {
+        let mut seen = HashSet::new();
+        let mut rows = homes.iter().copied().flatten();
+        times.is_none_or(|times| rows.any(|&row| !seen.insert(times[row].map(f64::to_bits))))
+    };
+    if 2 * homes.iter().filter(is_several).count() > distinct && groups.names.len() > 1 {
+        return audit.describe(format!(
+            "Most ids in column {} recur, so each group was taken to number its own animals.",
+            quoted(id.name())
+        ));
+    }
+    for mut homes in homes {
+        homes.sort_by_key(|rows| rows[0]);
+        let first = audit.cite(homes[0][0], group);
+        for row in homes[1..].iter().map(|rows| rows[0]) {
+            audit.reject(row, group, format_args!(
+                "animal {} is in two groups, here and {first}; correct the group, or give each animal an id of its own",
+                quoted(id.cell(row))
+            ));
+        }
+    }
+}
