@@ -1,6 +1,10 @@
 //! `epifit samples`
 
-#![allow(dead_code, reason = "the estimator is not connected yet")]
+use epifit_events::{Experiment, InfectiousPeriod, SampleData, SampledPen, SampledTrial};
+use epifit_io::{Field, SampleReading, read_samples};
+use epifit_partial::experiments::{ExperimentOptions, fit_experiment};
+use epifit_samples::{Pressure, SampleOptions, fit_samples};
+use epifit_stats::{Estimate, FitError, Summary, Table, Value, indexed_name};
 
 use super::Run;
 use super::covariates::CovariateOptions;
@@ -8,24 +12,184 @@ use super::reading::Reading;
 use crate::context::Context;
 use crate::error::Error;
 use crate::findings::Findings;
-use crate::options::{Input, options};
+use crate::options::{Input, NonNegative, Periods, SideTable, choices, options};
 
 options! {
     pub(super) struct Samples {
-        /// The table
+        /// The table of animals, of samples or of intervals
         file: Input,
+        /// Time from infection to the start of shedding [default: none, with a warning]
+        latent: Option<NonNegative> as "TIME",
+        /// What is taken to happen between two samples [default: linear]
+        pressure: Option<Pressure> as "METHOD",
+        /// Take the infectious period as known: one for all treatments, or one for each with ';'
+        /// between them [default: estimated from the samples]
+        period: Option<Periods>,
+        /// The treatment with which the others are compared [default: the first in the file]
+        reference: Option<String> as "TREATMENT",
+        /// Also write the table of intervals that the samples imply
+        intervals: Option<SideTable>,
+        results: Results,
         covariates: CovariateOptions,
         reading: Reading,
     }
 }
 
+options! {
+    struct Results under "Reading the samples" {
+        /// Samples are measured values, and those below this are positive, as for Ct
+        positive_below: Option<f64> as "VALUE",
+        /// Samples are measured values, and those above this are positive, as for titres
+        positive_above: Option<f64> as "VALUE",
+        /// One more word for a dead animal, beside dead and died
+        dead: Vec<String> as "WORD",
+        /// One more word for an animal that was taken out alive, beside removed and culled
+        removed: Vec<String> as "WORD",
+        /// The headers of the samples, with * for the time, as in 'throat_*' [default: all that
+        /// hold a number or a date]
+        sample_columns: Option<String> as "PATTERN",
+    }
+}
+
+choices!(Pressure {
+    /// The share of infectious animals changes linearly
+    "linear" => Self::Linear,
+    /// It keeps its value at the first sample, as in the usual GLM
+    "start" => Self::Start,
+    /// Also allows for missed spells, and for when the inoculated animals started to shed
+    "sparse" => Self::Sparse,
+});
+
 impl Run for Samples {
     const NAME: &str = "samples";
-    const ABOUT: &str = "Fit transmission to animals that were sampled during a trial";
-    const EXAMPLES: &[&str] = &["epifit samples --help"];
+    const ABOUT: &str = "Estimate R0 from animals that were sampled again and again in a trial";
+    const DETAILS: &str = "\
+The file has one of three layouts, each with an optional treatment:
+  Animals: group, index, optionally id, and a column for each sampling time, such as day3.
+  Samples: group, id, index, time, status.
+  Intervals: susceptible, infectious, cases, size (or S, I, C, N), and optionally duration.";
+    const EXAMPLES: &[&str] =
+        &["epifit example swabs | epifit samples - --positive-below 35 --latent 1"];
     type Output = Findings;
 
-    fn run(self, _context: &Context) -> Result<Findings, Error> {
-        Err(Error::usage("`epifit samples` is not available yet"))
+    fn run(self, context: &Context) -> Result<Findings, Error> {
+        context.refuse_together("positive_below", &["positive_above"])?;
+        let reading = self.reading.options_beside_covariates(context)?;
+        let results = self
+            .results
+            .reading()
+            .with_covariates(self.covariates.columns(&self.reading));
+        let (data, notes) = read_samples(&self.file.0, &reading, &results)?.into_parts();
+        let periods = self.period.map(|periods| periods.0).unwrap_or_default();
+        let mut options = SampleOptions::default()
+            .with_periods(periods.clone())
+            .with_level(context.level())
+            .with_progress(context.progress());
+        if let Some(latent) = self.latent {
+            options = options.with_latent(latent.0);
+        }
+        if let Some(pressure) = self.pressure {
+            options = options.with_pressure(pressure);
+        }
+        if let Some(reference) = self.reference {
+            options = options.with_reference(reference);
+        }
+        let fit = fit_samples(&data, &options)?;
+        let mut summary = fit.summary();
+        if let SampleData::Animals(trial) = &data
+            && trial.covariates().is_none()
+        {
+            add_final_sizes(&mut summary, trial, &periods, context)?;
+        }
+        if let Some(destination) = &self.intervals {
+            write_intervals(&fit.intervals()?, destination, context)?;
+        }
+        Ok(Findings::new(summary)
+            .with_input(&notes)
+            .with_figures(move || fit.figures()))
     }
+}
+
+impl Results {
+    fn reading(&self) -> SampleReading {
+        let mut reading = SampleReading::default();
+        reading = (self.dead.iter()).fold(reading, |all, word| all.with_dead(word));
+        reading = (self.removed.iter()).fold(reading, |all, word| all.with_removed(word));
+        reading = (self.sample_columns.iter()).fold(reading, |all, it| all.with_sample_columns(it));
+        reading =
+            (self.positive_below.into_iter()).fold(reading, SampleReading::with_positive_below);
+        (self.positive_above.into_iter()).fold(reading, SampleReading::with_positive_above)
+    }
+}
+
+/// Puts the R0 of `epifit experiments` after the others, for each treatment whose outbreaks are over.
+fn add_final_sizes(
+    summary: &mut Summary,
+    trial: &SampledTrial,
+    periods: &[InfectiousPeriod],
+    context: &Context,
+) -> Result<(), Error> {
+    let names: Vec<String> = trial.treatments().iter().map(|it| it.0.clone()).collect();
+    let mut unfinished = Vec::new();
+    for (t, (name, pens)) in trial.treatments().iter().enumerate() {
+        let period = periods.get(t).or(periods.first());
+        let options = ExperimentOptions::default()
+            .with_period(*period.unwrap_or(&InfectiousPeriod::UNIT_EXPONENTIAL))
+            .with_level(context.level())
+            .with_progress(context.progress());
+        let r0 = match pens.iter().map(SampledPen::final_size).collect() {
+            Some(pens) => {
+                match fit_experiment(&Experiment::new(vec![(name.clone(), pens)])?, &options) {
+                    Ok(fit) => fit.treatments()[0].r0(),
+                    Err(FitError::Cancelled) => return Err(FitError::Cancelled.into()),
+                    Err(error) => {
+                        summary
+                            .notes
+                            .push(format!("There is no R0 by final size for {name}: {error}."));
+                        Estimate::UNIDENTIFIABLE
+                    }
+                }
+            }
+            None => {
+                unfinished.push(name.as_str());
+                Estimate::UNIDENTIFIABLE
+            }
+        };
+        let label = match names.len() {
+            1 => "R0 by final size".to_owned(),
+            _ => format!("R0 by final size, {name}"),
+        };
+        let row = indexed_name("r0_final_size", &names, t);
+        summary.add_estimate(&row, label, "", r0);
+        if r0.value().is_none() {
+            summary.hide_estimate(&row);
+        }
+    }
+    if unfinished.len() < names.len() {
+        summary.notes.push("R0 by final size is what `epifit experiments` gives from the final counts alone. It needs no latent period, but is less precise.".into());
+    }
+    if !unfinished.is_empty() {
+        let concerned = match names.len() {
+            1 => String::new(),
+            _ => format!(" for {}", unfinished.join(", ")),
+        };
+        summary.notes.push(format!("There is no R0 by final size{concerned}, since an outbreak was still running when a contact animal was last sampled."));
+    }
+    Ok(())
+}
+
+fn write_intervals(table: &Table, destination: &SideTable, context: &Context) -> Result<(), Error> {
+    fn field(value: &Value) -> Field<'_> {
+        match value {
+            Value::Text(text) => Field::Label(text),
+            Value::Count(count) => (*count).into(),
+            Value::Number(number) => (*number).into(),
+            _ => Field::Missing,
+        }
+    }
+    let columns: Vec<&String> = table.columns.iter().map(|(name, _)| name).collect();
+    context.side_table("intervals", destination, &columns, |rows| {
+        (table.rows.iter())
+            .try_for_each(|row| rows.write(&row.iter().map(field).collect::<Vec<_>>()))
+    })
 }

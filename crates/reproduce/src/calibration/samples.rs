@@ -1,5 +1,152 @@
-//! Studies.
+//! Trials in which animals are sampled again and again.
 
-use super::Scenario;
+use epifit_events::{Covariate, Covariates, InfectiousPeriod, Multiplier};
+use epifit_samples::{Pressure, SampleOptions, TrialPlan, fit_samples};
+use epifit_stats::WarningCode;
 
-pub(super) const SCENARIOS: &[Scenario] = &[];
+use super::promise::{Promise, covers, keeps_level, stays_quiet, unbiased, warns};
+use super::{Analysis, Scenario};
+use crate::study::StudyError;
+
+pub(super) const SCENARIOS: &[Scenario] = &[
+    Scenario {
+        name: "samples-pens",
+        title: "Sampled animals, in pens of five and five",
+        description: "R0 is 3 in controls and 1 with the vaccine. Animals shed for five days on average, after one latent day, and are sampled daily.",
+        unit: "pens a treatment",
+        sizes: &[(4, 1), (20, 1)],
+        analyse: |pens, seed, replicate| daily(plan(pens, 5, 1, 4.0)?, seed, replicate),
+        excuses: &[],
+    },
+    Scenario {
+        name: "samples-pairs",
+        title: "Sampled animals, in pairs",
+        description: "The same, with one inoculated and one contact animal a pen.",
+        unit: "pairs a treatment",
+        sizes: &[(20, 1), (100, 1)],
+        analyse: |pairs, seed, replicate| daily(plan(pairs, 1, 1, 4.0)?, seed, replicate),
+        excuses: &[],
+    },
+    Scenario {
+        name: "samples-untidy",
+        title: "Sampled animals, with deaths and missed samples",
+        description: "The pens of five and five again. Half of the spells end in death, and one sample in ten is missed.",
+        unit: "pens a treatment",
+        sizes: &[(4, 1)],
+        analyse: |pens, seed, replicate| {
+            let plan = plan(pens, 5, 1, 4.0)?
+                .with_fatality(0.5)?
+                .with_missed(0.1)?;
+            daily(plan, seed, replicate)
+        },
+        excuses: &[],
+    },
+    Scenario {
+        name: "samples-sparse",
+        title: "Sampled animals, with the method for sparse samples",
+        description: "Four pens of five and five a treatment. The inoculated animals all start to shed at once, just after a sample, which is the hardest case.",
+        unit: "days between samples",
+        sizes: &[(1, 2), (2, 1)],
+        analyse: |step, seed, replicate| sparse(plan(4, 5, step, 4.0)?, seed, replicate),
+        excuses: &[],
+    },
+    Scenario {
+        name: "samples-sparse-exponential",
+        title: "Sampled animals, with many short spells",
+        description: "As above, but the infectious period is exponential, so that a sixth of the spells fall between two samples.",
+        unit: "days between samples",
+        sizes: &[(2, 1)],
+        analyse: |step, seed, replicate| sparse(plan(4, 5, step, 1.0)?, seed, replicate),
+        excuses: &[],
+    },
+    Scenario {
+        name: "samples-warning",
+        title: "Sampled animals: the warning of sparse samples",
+        description: "The default method, on samples that are too far apart for it.",
+        unit: "days between samples",
+        sizes: &[(2, 4)],
+        analyse: |step, seed, replicate| {
+            let trial = plan(4, 5, step, 4.0)?.simulate(seed, replicate)?;
+            let fit = fit_samples(&trial.into(), &options())?;
+            Ok((fit.summary(), vec![warns(WarningCode::Approximate)]))
+        },
+        excuses: &[],
+    },
+    Scenario {
+        name: "samples-mixed",
+        title: "Sampled animals, in pens that mix vaccinated and other animals",
+        description: "Pens of two inoculated and eight contact animals, half of each vaccinated. R0 is 4 without the vaccine, which halves both susceptibility and infectivity.",
+        unit: "pens",
+        sizes: &[(30, 2)],
+        analyse: mixed,
+        excuses: &[],
+    },
+];
+
+const LATENT: f64 = 1.0;
+
+fn days(step: usize) -> Vec<f64> {
+    (0..=42).step_by(step).map(f64::from).collect()
+}
+
+fn plan(pens: usize, of_each: usize, step: usize, shape: f64) -> Result<TrialPlan, StudyError> {
+    let period = InfectiousPeriod::gamma(shape, 5.0 / shape)?;
+    Ok(TrialPlan::new(pens, of_each, of_each, days(step))?
+        .with_treatment("control", 3.0, period)?
+        .with_treatment("vaccinated", 1.0, period)?
+        .with_latent(LATENT)?)
+}
+
+fn options() -> SampleOptions {
+    let options = SampleOptions::default().with_latent(LATENT);
+    options.with_latent_table(false)
+}
+
+fn of_r0() -> Vec<Promise> {
+    vec![
+        covers("r0[control]", 3.0),
+        unbiased("r0[control]", 3.0),
+        covers("r0[vaccinated]", 1.0),
+        covers("r0_ratio[vaccinated]", 1.0 / 3.0),
+        covers("infectious_period[control]", 5.0),
+        keeps_level("r0_below_1[vaccinated]"),
+    ]
+}
+
+fn daily(plan: TrialPlan, seed: u64, replicate: u64) -> Analysis {
+    let fit = fit_samples(&plan.simulate(seed, replicate)?.into(), &options())?;
+    let mut promises = of_r0();
+    promises.push(stays_quiet(WarningCode::Approximate));
+    Ok((fit.summary(), promises))
+}
+
+fn sparse(plan: TrialPlan, seed: u64, replicate: u64) -> Analysis {
+    let latent = 2.0;
+    let plan = plan.with_latent(latent)?.with_stagger(0.01)?;
+    let options = options().with_latent(latent);
+    let options = options.with_pressure(Pressure::Sparse);
+    let fit = fit_samples(&plan.simulate(seed, replicate)?.into(), &options)?;
+    Ok((fit.summary(), of_r0()))
+}
+
+fn mixed(pens: usize, seed: u64, replicate: u64) -> Analysis {
+    let plan = TrialPlan::new(pens, 2, 8, days(1))?
+        .with_treatment("all", 4.0, InfectiousPeriod::gamma(4.0, 1.25)?)?
+        .with_latent(LATENT)?
+        .with_vaccinated(0.5, 0.5, 0.5)?;
+    let codes = (0..10 * pens).map(|row| usize::from(plan.is_vaccinated(row % 10)));
+    let column = Covariate::labelled("vaccinated", ["no", "yes"], codes)?;
+    let covariates = Covariates::new(10 * pens)
+        .with(Multiplier::Susceptibility, column.clone())?
+        .with(Multiplier::Infectivity, column)?;
+    let trial = plan
+        .simulate(seed, replicate)?
+        .with_covariates(covariates)?;
+    let promises = vec![
+        covers("r0", 4.0),
+        covers("relative_susceptibility[vaccinated=yes]", 0.5),
+        covers("relative_infectivity[vaccinated=yes]", 0.5),
+        stays_quiet(WarningCode::Biased),
+    ];
+    Ok((fit_samples(&trial.into(), &options())?.summary(), promises))
+}
