@@ -88,28 +88,23 @@ impl Analysis {
         self.report.write_json(writer)
     }
 
-    /// The words that [`to_json`](Self::to_json) leaves out, as JSON: the `title`; by name, the
-    /// `estimates` with their `label`, `unit` and whether they are `hidden`, and the `tests` with
-    /// their `label`; and the `tables` with their `title` and `columns`.
-    pub fn labels_json(&self) -> String {
+    /// What [`to_json`](Self::to_json) leaves out, as JSON: the `title`, the names of the `hidden`
+    /// estimates, which tables for people leave out, and by name the `tables`, each with its `title`
+    /// and the headings of its `columns`.
+    pub fn layout_json(&self) -> String {
         let summary = self.summary();
-        let estimates = summary.estimates.iter().map(|row| {
-            let words = json!({"label": row.label, "unit": row.unit, "hidden": row.hidden});
-            (&row.name, words)
-        });
-        let tests = (summary.tests.iter()).map(|row| (&row.name, json!({"label": row.label})));
+        let hidden = summary.estimates.iter().filter(|row| row.hidden);
         let tables = summary.tables.iter().map(|table| {
             let columns = (table.columns.iter()).map(|(name, heading)| (name, heading.as_str()));
             let words = json!({"title": table.title, "columns": columns.collect::<Json>()});
             (&table.name, words)
         });
-        let labels = json!({
+        let layout = json!({
             "title": summary.title,
-            "estimates": estimates.collect::<Json>(),
-            "tests": tests.collect::<Json>(),
+            "hidden": hidden.map(|row| row.name.as_str()).collect::<Json>(),
             "tables": tables.collect::<Json>(),
         });
-        labels.to_string()
+        layout.to_string()
     }
 
     /// The figures as a JSON list. They are computed once, which may take longer than the fit.
@@ -154,11 +149,6 @@ impl Analysis {
         Ok(report.to_html())
     }
 
-    /// The page without the plots that take time, for a notebook.
-    pub fn to_quick_html(&self) -> String {
-        self.report.to_html()
-    }
-
     /// Writes [the page](Self::to_html). An older file is replaced only once the new one is whole.
     ///
     /// # Errors
@@ -190,7 +180,7 @@ impl Analysis {
             return Ok(figures);
         }
         let draw = Arc::clone(&self.draw);
-        let mut figures = self.worker.run(monitor, move |_| Ok(draw()?))?;
+        let mut figures = self.worker.run(monitor, move |_, _| Ok(draw()?))?;
         (figures.iter_mut()).for_each(|figure| self.wording.figure(figure));
         Ok(self.figures.get_or_init(|| figures))
     }

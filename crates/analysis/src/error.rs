@@ -87,9 +87,10 @@ impl From<DataError> for Error {
 
 impl From<ReadError> for Error {
     fn from(error: ReadError) -> Self {
-        match error.is_usage() {
-            true => Self::usage(error),
-            false => Self::data(error),
+        match (error.is_cancelled(), error.is_usage()) {
+            (true, _) => Self::new(ErrorKind::Cancelled, error),
+            (false, true) => Self::usage(error),
+            (false, false) => Self::data(error),
         }
     }
 }

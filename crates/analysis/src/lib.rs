@@ -35,7 +35,7 @@ mod worker;
 
 pub use analysis::Analysis;
 pub use catalogue::{Choice, Command, OptionInfo, OptionKind, commands, shared_options};
-pub use epifit_io::{RowFormat, Source};
+pub use epifit_io::{Frame, RowFormat, Source};
 pub use epifit_report::{TextStyle, printable};
 pub use epifit_stats::{Spelling, Summary, Warning};
 pub use error::{Error, ErrorKind};
@@ -43,3 +43,6 @@ pub use examples::{Example, examples};
 pub use request::{Outcome, Request};
 pub use table::{Table, Values};
 pub use worker::Monitor;
+
+#[cfg(test)]
+mod tests;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use epifit_io::{RowFormat, Source};
-use epifit_stats::Spelling;
+use epifit_stats::{Progress, Spelling};
 use serde::{Deserialize, Deserializer};
 use serde_json::{Map, Value as Json};
 
@@ -139,8 +139,7 @@ impl Request {
 
         let worker = Worker::new(shared.threads.as_ref().map(|n| n.0), self.spelling);
         let own_worker = worker.clone();
-        let work: Work = Box::new(move |messenger| {
-            let progress = own_worker.progress();
+        let work: Work = Box::new(move |progress, messenger| {
             let context = Context::new(&shared, arguments.given, progress, messenger)
                 .with_row_format(self.row_format);
             let findings = job(&context)?;
@@ -177,7 +176,7 @@ impl Request {
     }
 }
 
-type Work = Box<dyn FnOnce(Messenger) -> Result<Outcome, Error> + Send>;
+type Work = Box<dyn FnOnce(Progress, Messenger) -> Result<Outcome, Error> + Send>;
 
 impl<'de> Deserialize<'de> for Request {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {

@@ -78,7 +78,7 @@ impl Messenger {
 pub(crate) struct Worker {
     threads: Option<usize>,
     pub spelling: Spelling,
-    pub patience: Duration,
+    patience: Duration,
     stop: Arc<AtomicBool>,
     position: Arc<Mutex<Position>>,
 }
@@ -94,7 +94,7 @@ impl Worker {
         }
     }
 
-    pub fn progress(&self) -> Progress {
+    fn progress(&self) -> Progress {
         let position = Arc::clone(&self.position);
         let report = move |task: &str, done, total| {
             if let Ok(mut position) = position.try_lock() {
@@ -109,7 +109,7 @@ impl Worker {
     pub fn run<T: Send + 'static>(
         &self,
         monitor: &mut dyn Monitor,
-        work: impl FnOnce(Messenger) -> Result<T, Error> + Send + 'static,
+        work: impl FnOnce(Progress, Messenger) -> Result<T, Error> + Send + 'static,
     ) -> Result<T, Error> {
         self.stop.store(false, Ordering::Relaxed);
         *self.position.lock().unwrap_or_else(PoisonError::into_inner) = Position::default();
@@ -120,9 +120,10 @@ impl Worker {
             .for_option("`--threads`");
         let ((sender, messages), (deliver, result)) = (mpsc::channel(), mpsc::channel());
         let pool = pool.map_err(|error| error.spelt(self.spelling))?;
+        let progress = self.progress();
         pool.spawn(move || {
             let messenger = Messenger(sender.clone());
-            let outcome = catch_unwind(AssertUnwindSafe(|| work(messenger)));
+            let outcome = catch_unwind(AssertUnwindSafe(|| work(progress, messenger)));
             let _ = deliver.send(outcome.unwrap_or_else(|panic| Err(fault(&*panic))));
             Messenger(sender).send(Message::Ended);
         });
