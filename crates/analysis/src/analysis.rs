@@ -44,6 +44,7 @@ impl Analysis {
         wording.summary(&mut findings.summary);
         let mut report = Report::new(findings.summary)
             .with_seed(record.seed)
+            .with_spelling(wording.spelling)
             .with_all_rows(record.all_rows);
         if let Some(call) = record.call {
             report = report.with_command(call);

@@ -101,6 +101,7 @@ impl From<SimulationError> for Error {
             SimulationError::OnlySmallOutbreaks { .. } => {
                 Self::data(format!("`--min-attack`: {error}"))
             }
+            SimulationError::Cancelled => Self::new(ErrorKind::Cancelled, error),
             // Options are all that a simulation is made from.
             _ => Self::usage(error),
         }
