@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use criterion::{BenchmarkId, Criterion, SamplingMode, criterion_group, criterion_main};
 use epifit_events::ContactMode;
-use epifit_io::{ReadOptions, Source, read_clustering, read_multitype, read_network};
+use epifit_io::{Frame, ReadOptions, Source, read_clustering, read_multitype, read_network};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -26,6 +26,23 @@ fn line_list(people: usize, id_prefix: &str) -> Source {
         .unwrap();
     }
     Source::bytes("people.csv", text)
+}
+
+/// The same kind of table as a data frame.
+fn frame(people: usize) -> Source {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+    let course = |_| {
+        let infection = 20.0 * rng.random::<f64>();
+        (rng.random_bool(0.8)).then(|| (infection, infection + rng.random::<f64>()))
+    };
+    let courses: Vec<_> = (0..people).map(course).collect();
+    let frame = Frame::new()
+        .with_integers("id", 0..people as i64)
+        .with_integers("household", (0..people as i64).map(|person| person / 4))
+        .with_text("type", (0..people).map(|person| Some(["child", "adult"][person % 2])))
+        .with_numbers("infection_time", courses.iter().map(|course| Some((*course)?.0)))
+        .with_numbers("removal_time", courses.iter().map(|course| Some((*course)?.1)));
+    Source::frame("people", frame)
 }
 
 /// Five edges from each node to random others, for a mean degree of ten.
@@ -55,6 +72,10 @@ fn reading(criterion: &mut Criterion) {
         let people = line_list(size, "");
         group.bench_function(BenchmarkId::new("line list", size), |bencher| {
             bencher.iter(|| read_multitype(&people, &options).unwrap());
+        });
+        let table = frame(size);
+        group.bench_function(BenchmarkId::new("line list as a frame", size), |bencher| {
+            bencher.iter(|| read_multitype(&table, &options).unwrap());
         });
         group.bench_function(
             BenchmarkId::new("line list with households", size),

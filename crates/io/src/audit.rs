@@ -29,6 +29,8 @@ pub(crate) struct Audit<'a> {
     pub answer_options: Vec<String>,
     /// The line of the header, which is 0 in a frame.
     pub header_line: usize,
+    /// Whether no row can be skipped, as in a matrix.
+    pub needs_every_row: bool,
     file: String,
     /// What the place of a row is called.
     noun: &'static str,
@@ -51,6 +53,7 @@ impl<'a> Audit<'a> {
             decimal_mark: None,
             answer_options: Vec::new(),
             header_line: 0,
+            needs_every_row: false,
             file: file.into(),
             noun: "line",
             refusal: None,
@@ -205,7 +208,8 @@ impl<'a> Audit<'a> {
             return Ok(());
         }
         let rows = counted(count, "row");
-        let some_remain = self.rows() == 0 || self.rejected.contains(&false);
+        let some_remain =
+            !self.needs_every_row && (self.rows() == 0 || self.rejected.contains(&false));
         if self.options.skip_invalid && some_remain {
             let examples: Vec<_> = problems.iter().take(EXAMPLES).map(Problem::brief).collect();
             let lead = if count > EXAMPLES { ", first" } else { ":" };

@@ -74,7 +74,6 @@ pub struct ReadOptions {
     pub(crate) until: Option<String>,
     pub(crate) edges_header: Option<bool>,
     pub(crate) within_type: bool,
-    #[allow(dead_code, reason = "the reader of edges will use it")]
     pub(crate) weighted: bool,
     pub(crate) progress: Progress,
 }

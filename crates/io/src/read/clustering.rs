@@ -62,6 +62,7 @@ pub fn read_clustering(
             &mut audit,
         )?,
     };
+    super::immune::warn_of_immunity(&table, &mut audit);
     let courses = read_courses(&mut table, &mut audit)?;
     let mut memberships = Vec::new();
     for name in group_columns {

@@ -133,6 +133,7 @@ fn read_people(
     is_counted: bool,
     audit: &mut Audit<'_>,
 ) -> Result<MultitypeData, ReadError> {
+    super::immune::warn_of_immunity(table, audit);
     let lists_escapes = table.has("infected") || table.has("infection_time");
     let courses = Courses::read(table, observed, audit)?;
     let (mut types, population) = read_types(table.take_filled("type", audit).as_ref(), audit)?;

@@ -21,6 +21,7 @@ const SCHEMA: Schema<'static> = Schema {
         "removal_time",
         "contact_factor",
         "removal_factor",
+        "immune",
         "infected",
         "index",
         "replicate",
@@ -57,7 +58,7 @@ impl NetworkOutbreak {
 /// Reads a line list and the network that it spread on, given as for [`read_edges`](crate::read_edges).
 ///
 /// People have `id`, `infection_time` and `removal_time`, and optional `exposure_time`,
-/// `contact_factor` and `removal_factor`. Nodes without a row were never infected.
+/// `immune`, `contact_factor` and `removal_factor`. Nodes without a row were never infected.
 pub fn read_network(
     people: &Source,
     edges: &Source,
@@ -74,9 +75,28 @@ pub fn read_network(
     let ids = read_ids(&id, true, &courses, &mut audit);
     let contact_factors = read_factors(table.take("contact_factor"), true, &mut audit)?;
     let removal_factors = read_factors(table.take("removal_factor"), false, &mut audit)?;
+    let immune = table.take("immune").map(|column| {
+        let immune = super::immune::immunity(&column, &mut audit);
+        for row in (0..immune.len()).filter(|&row| immune[row] && courses.is_case(row)) {
+            audit.reject(
+                row,
+                &column,
+                "immune, but the row is a case; correct one of them",
+            );
+        }
+        immune
+    });
     let (nodes, graph) = (
         ids.codes,
-        Graph::read(edges, ids.names, Weights::Ignored, options)?,
+        Graph::read(
+            edges,
+            ids.names,
+            match options.weighted {
+                true => Weights::Read,
+                false => Weights::Ignored,
+            },
+            options,
+        )?,
     );
     let strangers: Vec<usize> = audit
         .valid_rows()
@@ -96,8 +116,9 @@ pub fn read_network(
         .valid_rows()
         .map(|row| (nodes[row] as usize, row))
         .collect();
-    // A factor is a reason to list someone who escaped.
-    if contact_factors.is_none()
+    // Immunity or a factor is a reason to list someone who escaped.
+    if immune.is_none()
+        && contact_factors.is_none()
         && removal_factors.is_none()
         && (rows.len() == node_count || courses.undated.are_few(&audit))
     {
@@ -117,6 +138,12 @@ pub fn read_network(
     }
     if let Some(factors) = removal_factors {
         contacts = contacts.and_then(|contacts| contacts.with_removal_factors(by_node(factors)));
+    }
+    if let Some(immune) = immune {
+        let mut by_node = vec![false; node_count];
+        rows.iter()
+            .for_each(|&(node, row)| by_node[node] = immune[row]);
+        contacts = contacts.and_then(|contacts| contacts.with_immune(by_node));
     }
     let contacts = contacts.map_err(|error| audit.error(error))?;
     let mut notes = table.finish(LAYOUT, audit);

@@ -173,7 +173,9 @@ fn has_a_row_a_date(table: &Table) -> bool {
 
 /// The position of a column of counts under another name. Where one is only likely, the user must say.
 fn find_counts(table: &Table, audit: &mut Audit<'_>) -> Result<Option<usize>, ReadError> {
-    let others = table.peek_others();
+    let others = table
+        .peek_others()
+        .filter(|(_, column)| !column.name().is_empty());
     let is_by_date = others.clone().next().is_some() && has_a_row_a_date(table);
     let has_ids = table.has("id");
     let people =
@@ -224,7 +226,7 @@ fn find_counts(table: &Table, audit: &mut Audit<'_>) -> Result<Option<usize>, Re
 
 /// For rows that stand for one person each, whatever a column of frequencies says.
 pub(super) fn warn_of_counts(table: &Table, audit: &mut Audit<'_>) {
-    let is_count = |name: &&String| {
+    let is_count = |name: &&str| {
         [
             "count",
             "counts",
@@ -236,7 +238,13 @@ pub(super) fn warn_of_counts(table: &Table, audit: &mut Audit<'_>) {
         ]
         .contains(&name_key(name).as_str())
     };
-    if let Some(name) = table.names().iter().find(is_count) {
+    if let Some(name) = table
+        .names()
+        .iter()
+        .map(String::as_str)
+        .find(is_count)
+        .filter(|_| !table.is_denied("count"))
+    {
         audit.assumed(format!(
             "Each row was read as one individual, and the column {} was not used. If it says how many a row stands for, repeat each row that often.",
             quoted(name)

@@ -36,7 +36,8 @@ impl Table {
             }
         }
         for (position, _) in self.others.iter().filter(|(_, left)| left.is_none()) {
-            used.push(quoted(std::mem::take(&mut unused[*position])));
+            let name = std::mem::take(&mut unused[*position]);
+            used.extend((!name.is_empty()).then(|| quoted(name)));
         }
         self.warn_of_idle_options(&mut audit);
         unused.retain(|name| !name.is_empty());

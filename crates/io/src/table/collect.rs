@@ -75,7 +75,8 @@ impl<'a> Collector<'a> {
     ) -> Result<Self, ReadError> {
         let bound = header.bindings.iter().map(|binding| binding.column);
         let others = (0..header.names.len()).filter(|&column| {
-            !header.names[column].is_empty() && !bound.clone().any(|other| other == column)
+            (column == 0 || !header.names[column].is_empty())
+                && !bound.clone().any(|other| other == column)
         });
         Ok(Self {
             header,

@@ -164,6 +164,25 @@ impl Table {
         self.header.position(&role.into()).is_some()
     }
 
+    /// Where in the header a role's column is.
+    pub fn place_of(&self, role: &Role) -> Option<usize> {
+        Some(self.header.bindings[self.header.position(role)?].column)
+    }
+
+    /// The names of the columns that have no role.
+    pub fn unbound_names(&self) -> impl Iterator<Item = &str> {
+        let is_bound = |place| {
+            self.header
+                .bindings
+                .iter()
+                .any(|bound| bound.column == place)
+        };
+        let names = self.header.names.iter().enumerate();
+        names
+            .filter(move |(place, _)| !is_bound(*place))
+            .map(|(_, name)| name.as_str())
+    }
+
     /// Whether the user named this role's column.
     pub fn is_named(&self, role: &'static str) -> bool {
         let position = self.header.position(&role.into());
@@ -208,11 +227,15 @@ impl Table {
     /// schema `keeps_others`, a large table has none.
     #[allow(dead_code, reason = "the reader of samples will use it")]
     pub fn others(&self) -> Vec<(usize, String)> {
-        let left = self.others.iter();
-        left.filter_map(|(position, column)| Some((*position, column.as_ref()?.name().into())))
+        let named = self
+            .peek_others()
+            .filter(|(_, column)| !column.name().is_empty());
+        named
+            .map(|(position, column)| (position, column.name().into()))
             .collect()
     }
 
+    /// These, and a first column without a name.
     pub fn peek_others(&self) -> impl Iterator<Item = (usize, &Column)> + Clone {
         (self.others.iter()).filter_map(|(position, column)| Some((*position, column.as_ref()?)))
     }

@@ -2,6 +2,10 @@
 
 #![allow(clippy::unwrap_used, clippy::panic, reason = "this is test code")]
 
+mod codes_and_labels;
+mod contacts;
+mod counts;
+mod dates;
 mod forms;
 mod frames;
 mod layouts;
@@ -11,6 +15,7 @@ mod onsets;
 mod properties;
 mod regression;
 mod samples;
+mod sheets;
 mod workbooks;
 mod writing;
 
@@ -55,6 +60,22 @@ fn times(history: &TypedHistory) -> Vec<(f64, Option<f64>)> {
     cases
         .map(|case| (case.infection(), case.removal()))
         .collect()
+}
+
+/// A list of cases in a population of 1,000, with the codes of its warnings.
+#[track_caller]
+fn cases(content: impl AsRef<[u8]>, options: ReadOptions) -> (MultitypeData, Vec<&'static str>) {
+    let options = options.with_population(epifit_events::Population::single(1000).unwrap());
+    let loaded = read_multitype(&file(content), &options).unwrap();
+    let codes = warning_codes(&loaded);
+    (loaded.into_parts().0, codes)
+}
+
+/// Asserts a refusal whose message has all these words.
+#[track_caller]
+fn assert_refused<T: std::fmt::Debug>(result: Result<T, epifit_io::ReadError>, words: &[&str]) {
+    let message = result.unwrap_err().to_string();
+    assert!(words.iter().all(|word| message.contains(word)), "{message}");
 }
 
 fn warning_codes<T>(loaded: &Loaded<T>) -> Vec<&'static str> {

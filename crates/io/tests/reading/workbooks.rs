@@ -11,7 +11,8 @@ use crate::networks::edges;
 use crate::{file, history, households, plain};
 
 /// A name, and rows with cells separated by commas. A cell is a number if it looks like one,
-/// `@` starts a date, `#` an error, and `^` is merged with the cell above.
+/// `@` starts a date, `#` an error, `~` a duration in hours and `=` a formula without a value.
+/// `^` is merged with the cell above.
 pub type Sheet<'a> = (&'a str, &'a str);
 
 fn archive(parts: &[(String, String)]) -> Vec<u8> {
@@ -44,6 +45,10 @@ fn xlsx_sheet(rows: &str, epoch: &str) -> String {
                     let seconds = epoch.duration_until(date.parse().unwrap()).as_secs_f64();
                     format!(r#"s="1"><v>{}</v>"#, seconds / 86_400.0)
                 }
+                Some(("~", hours)) => {
+                    format!(r#"s="2"><v>{}</v>"#, hours.parse::<f64>().unwrap() / 24.0)
+                }
+                Some(("=", formula)) => format!("><f>{formula}</f><v/>"),
                 Some(("#", _)) => format!(r#"t="e"><v>{cell}</v>"#),
                 _ if is_number(cell) => format!("><v>{cell}</v>"),
                 _ if cell == "TRUE" => r#"t="b"><v>1</v>"#.into(),
@@ -89,7 +94,7 @@ fn xlsx_from(is_1904: bool, sheets: &[Sheet<'_>]) -> Vec<u8> {
         ),
         (
             "xl/styles.xml",
-            r#"<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="22"/></cellXfs></styleSheet>"#
+            r#"<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="22"/><xf numFmtId="46"/></cellXfs></styleSheet>"#
                 .into(),
         ),
     ];
@@ -107,6 +112,12 @@ fn ods(sheets: &[Sheet<'_>]) -> Vec<u8> {
         let value = match cell.strip_prefix('@') {
             _ if cell.is_empty() => return "<table:table-cell/>".to_owned(),
             _ if cell == "^" => return "<table:covered-table-cell/>".to_owned(),
+            _ if cell.starts_with('=') => {
+                return format!(r#"<table:table-cell table:formula="of:{cell}"/>"#);
+            }
+            _ if cell.starts_with('~') => {
+                format!(r#""time" office:time-value="PT{}H00M00S""#, &cell[1..])
+            }
             Some(date) => format!(r#""date" office:date-value="{date}""#),
             None if is_number(cell) => format!(r#""float" office:value="{cell}""#),
             None if cell == "TRUE" => r#""boolean" office:boolean-value="true""#.into(),
@@ -130,7 +141,10 @@ fn ods(sheets: &[Sheet<'_>]) -> Vec<u8> {
             rows.map(row).collect::<String>()
         )
     };
-    let tables: String = sheets.iter().map(table).collect();
+    ods_of(&sheets.iter().map(table).collect::<String>())
+}
+
+pub fn ods_of(tables: &str) -> Vec<u8> {
     archive(&[
         (
             "mimetype".into(),
@@ -151,7 +165,7 @@ fn ods(sheets: &[Sheet<'_>]) -> Vec<u8> {
 
 type Format = fn(&[Sheet<'_>]) -> Vec<u8>;
 
-const FORMATS: [Format; 3] = [xlsx, |sheets| xlsx_from(true, sheets), ods];
+pub const FORMATS: [Format; 3] = [xlsx, |sheets| xlsx_from(true, sheets), ods];
 
 const CASES: &str = "\
 Ward 4

@@ -1,0 +1,89 @@
+//! Who cannot be infected on a network.
+
+use super::ids::reject_repeated_ids;
+use crate::audit::Audit;
+use crate::edges::NodeIds;
+use crate::error::ReadError;
+use crate::interner::Interner;
+use crate::loaded::Loaded;
+use crate::options::{LabelCase, ReadOptions};
+use crate::source::Source;
+use crate::table::{Column, Schema, Table};
+use crate::text::{name_key, quoted};
+use crate::values::{Labels, answers};
+
+const SCHEMA: Schema<'static> = Schema {
+    roles: &["id", "immune", "replicate"],
+    layouts: &[&["id", "immune"]],
+    ..Schema::BASIC
+};
+
+/// Reads the columns `id` and `immune`, and says of each node whether it is immune. A node without
+/// a row is not.
+///
+/// # Errors
+///
+/// If an id is repeated or is not one of `nodes`, or an answer is neither yes nor no.
+pub fn read_immune(
+    source: &Source,
+    nodes: &NodeIds,
+    options: &ReadOptions,
+) -> Result<Loaded<Vec<bool>>, ReadError> {
+    let (mut table, mut audit) = Table::open(source, &SCHEMA, options)?;
+    let id = table.require("id", &audit)?;
+    let marks = immunity(&table.require("immune", &audit)?, &mut audit);
+    let ids = Labels::new(&id, |_| false, &mut audit);
+    ids.reject_blanks(&id, "the id is missing; fill it in", &mut audit);
+    reject_repeated_ids(&id, |_| Some(()), &mut audit);
+    let key = |id: &str| match options.label_case {
+        Some(LabelCase::Merge) => crate::text::fold(id),
+        _ => id.into(),
+    };
+    let mut known = Interner::default();
+    for node in 0..nodes.len() {
+        audit.check_stop()?;
+        known.intern(&key(nodes.get(node).unwrap_or_default()));
+    }
+    let mut immune = vec![false; nodes.len()];
+    for (row, code) in (0..audit.rows()).filter_map(|row| Some((row, ids.get(row)?))) {
+        match known.find(&key(ids.names.name(code as u32))) {
+            Some(node) => immune[node as usize] = marks[row] && audit.is_valid(row),
+            None => audit.reject(
+                row,
+                &id,
+                "this is no node of the network; ids are text, so spell them alike",
+            ),
+        }
+    }
+    audit.settle("")?;
+    Ok(Loaded::new(immune, table.finish("one row a person", audit)))
+}
+
+/// Whether each row is immune. An empty cell is no.
+pub(super) fn immunity(column: &Column, audit: &mut Audit<'_>) -> Vec<bool> {
+    let marks = answers(column, audit);
+    let unknown =
+        |&row: &usize| marks[row].is_none() && audit.is_valid(row) && !column.is_blank(row);
+    if let Some(row) = (0..marks.len())
+        .find(unknown)
+        .filter(|_| marks.contains(&Some(false)))
+    {
+        audit.assumed(format!(
+            "In column {}, missing values such as {} were read as not immune.",
+            quoted(column.name()),
+            audit.cite(row, column)
+        ));
+    }
+    marks.into_iter().map(|mark| mark == Some(true)).collect()
+}
+
+/// For an analysis in which everyone can be infected.
+pub(super) fn warn_of_immunity(table: &Table, audit: &mut Audit<'_>) {
+    let mut others = table.unbound_names();
+    if let Some(name) = others.find(|name| name_key(name) == "immune") {
+        audit.assumed(format!(
+            "The column {} was not used: only `epifit network` reads it, and here everyone counts as susceptible at the start.",
+            quoted(name)
+        ));
+    }
+}
