@@ -39,9 +39,18 @@ fn frame(people: usize) -> Source {
     let frame = Frame::new()
         .with_integers("id", 0..people as i64)
         .with_integers("household", (0..people as i64).map(|person| person / 4))
-        .with_text("type", (0..people).map(|person| Some(["child", "adult"][person % 2])))
-        .with_numbers("infection_time", courses.iter().map(|course| Some((*course)?.0)))
-        .with_numbers("removal_time", courses.iter().map(|course| Some((*course)?.1)));
+        .with_text(
+            "type",
+            (0..people).map(|person| Some(["child", "adult"][person % 2])),
+        )
+        .with_numbers(
+            "infection_time",
+            courses.iter().map(|course| Some((*course)?.0)),
+        )
+        .with_numbers(
+            "removal_time",
+            courses.iter().map(|course| Some((*course)?.1)),
+        );
     Source::frame("people", frame)
 }
 

@@ -243,7 +243,10 @@ fn partial(
         let history = RemovalHistory::new(population, removals, Some(marked))
             .map_err(|error| audit.error(error))?;
         return Ok(match courses.observed {
-            Observed::Removals => MultitypeData::Removals(history),
+            Observed::Removals => MultitypeData::Removals(match audit.notes.time_unit() {
+                Some(unit) => history.with_time_unit(unit),
+                None => history,
+            }),
             _ => MultitypeData::FinalState(history.final_state().clone()),
         });
     }

@@ -64,10 +64,8 @@ pub(super) fn repeat_counted_rows(
             "the counts in column {name} come to {total}, and must come to between 1 and {MAX_COUNTED}"
         )));
     }
-    if group.is_none() && never_falls(&counts) {
-        audit.assumed(format!(
-            "The counts in column {name} never fall from one row to the next, and were read as new cases. If they are cumulative, give their differences."
-        ));
+    if group.is_none() {
+        warn_of_cumulative(&column, &counts, audit);
     }
     let empty = audit.valid_rows().filter(|&row| counts[row] == 0).count();
     let zeros = match empty {
@@ -82,6 +80,16 @@ pub(super) fn repeat_counted_rows(
         .for_each(|row| counts[row] += usize::from(!audit.is_valid(row) && counts[row] == 0));
     table.repeat_rows(&counts, audit)?;
     Ok(true)
+}
+
+/// For counts in the order of their dates.
+pub(super) fn warn_of_cumulative(column: &Column, counts: &[usize], audit: &mut Audit<'_>) {
+    if never_falls(counts) {
+        audit.assumed(format!(
+            "The counts in column {} never fall from one row to the next, and were read as new cases. If they are cumulative, give their differences.",
+            quoted(column.name())
+        ));
+    }
 }
 
 fn never_falls(counts: &[usize]) -> bool {

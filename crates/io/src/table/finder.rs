@@ -74,7 +74,7 @@ impl<'a> Finder<'a> {
                     && upper.line + 1 == row.line
                     && (upper.bindings.iter()).all(|bound| row.cells.get(bound.column).is_none_or(|cell| cell.is_empty())))
             };
-            let candidate = together.filter(|together| promise(together) >= promise(&alone)).unwrap_or(alone);
+            let candidate = together.filter(|together| !is_header || promise(together) >= promise(&alone)).unwrap_or(alone);
             if seen == 0 || promise(&candidate) > promise(&best) || continues_best(&candidate) {
                 best = candidate;
             }

@@ -9,7 +9,7 @@ use crate::{assert_refused, cases, file, history, households, plain, warning_cod
 
 const BY_DATE: &str =
     "removal_time,n\n2023-02-27,2\n2023-02-28,0\n2023-03-01,3\n2023-03-03,1\n2023-03-04,2\n";
-const ONE_BY_ONE: &str = "removal_time\n0\n0\n2\n2\n2\n4\n5\n5\n";
+const ONE_BY_ONE: &str = "removal_time\n2023-02-27\n2023-02-27\n2023-03-01\n2023-03-01\n2023-03-01\n2023-03-03\n2023-03-04\n2023-03-04\n";
 
 #[test]
 fn counts_per_date_are_that_many_cases() {
