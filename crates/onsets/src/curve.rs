@@ -1,0 +1,185 @@
+//! Observed and expected onsets by day. A day's expectation rests on the onsets before it.
+
+use epifit_stats::{FitError, Test};
+
+use crate::layout::NO_END;
+use crate::likelihood::{Kind, Stretch, chance_of_infection};
+use crate::posterior::Posterior;
+
+/// Days are pooled for the test of fit until so many onsets are expected.
+const LEAST_EXPECTED: f64 = 5.0;
+
+/// The onsets of one day among those who were followed.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct DailyOnsets {
+    /// Days since the onset of the household's index case, or the first of the outbreak.
+    pub day: i32,
+    /// The number seen. An infection without a date is spread over its likely days.
+    pub observed: f64,
+    /// The number that the fit expects.
+    pub expected: f64,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Curve {
+    pub days: Vec<DailyOnsets>,
+    /// The onsets expected after the last of all, among those whose follow-up has no end.
+    pub still_to_come: f64,
+}
+
+impl Curve {
+    pub fn new(posterior: &Posterior<'_>) -> Result<Self, FitError> {
+        let (layout, factors) = (posterior.layout, &posterior.factors);
+        let (roster, incubation) = (&layout.roster, &layout.incubation);
+        let reach = factors.profile.first + factors.profile.values.len() as i32 + incubation.last();
+        let latest = roster
+            .people
+            .iter()
+            .filter_map(|person| person.onset())
+            .max()
+            .unwrap_or(0);
+        let starts = roster.clusters.iter().flat_map(|cluster| {
+            let followed = roster
+                .members(cluster)
+                .filter(|&k| roster.people[k].is_followed);
+            followed.filter_map(|k| Some(roster.people[k].start - cluster.origin?))
+        });
+        let first = starts.min().unwrap_or(1);
+        let (mut counts, mut still_to_come) = (Vec::<[f64; 2]>::new(), 0.0);
+        let (mut evaluator, mut contacts, mut chances) =
+            (posterior.evaluator(), Vec::new(), Vec::new());
+        for (number, cluster) in roster.clusters.iter().enumerate() {
+            let Some(origin) = cluster.origin else {
+                continue;
+            };
+            for (dating, weight) in posterior.scenarios(number)?.1 {
+                let onsets = roster
+                    .members(cluster)
+                    .filter_map(|k| layout.onset(k, &dating));
+                let horizon = onsets.max().unwrap_or(origin) + reach;
+                for k in roster
+                    .members(cluster)
+                    .filter(|&k| roster.people[k].is_followed)
+                {
+                    layout.options.progress.check()?;
+                    let (person, onset) = (&roster.people[k], layout.onset(k, &dating));
+                    let end = if person.end == NO_END {
+                        horizon.max(person.start)
+                    } else {
+                        person.end
+                    };
+                    let (last, weight) = (onset.unwrap_or(end), weight * person.count as f64);
+                    let places = (person.start - origin - first) as usize
+                        ..(last + 1 - origin - first) as usize;
+                    counts.resize(counts.len().max(places.end), [0.0; 2]);
+                    if onset.is_some() {
+                        counts[places.end - 1][0] += weight;
+                        if layout.is_unlimited() {
+                            continue;
+                        }
+                    }
+                    let susceptibility = layout.effects.patterns(k).susceptibility;
+                    let (from, to) = (person.start - incubation.last(), last - incubation.first());
+                    layout.gather(k, &dating, &mut contacts);
+                    evaluator.fill_hazards(
+                        &Stretch {
+                            kind: Kind::Quiet,
+                            susceptibility,
+                            first: from,
+                            last: to,
+                            period: None,
+                        },
+                        &contacts,
+                    );
+                    let multiplier = factors.multipliers.susceptibility[susceptibility as usize];
+                    evaluator
+                        .hazards
+                        .iter_mut()
+                        .for_each(|hazard| *hazard *= multiplier);
+                    onset_chances(posterior, &mut evaluator.hazards, &mut chances);
+                    for (count, chance) in counts[places].iter_mut().zip(&chances) {
+                        count[1] += weight * chance;
+                    }
+                    if person.end == NO_END {
+                        still_to_come += weight
+                            * chances
+                                .iter()
+                                .skip((latest + 1 - person.start).max(0) as usize)
+                                .sum::<f64>();
+                    }
+                }
+            }
+        }
+        counts.truncate(
+            counts
+                .iter()
+                .rposition(|count| count[0].max(count[1]) > 0.005)
+                .map_or(0, |last| last + 1),
+        );
+        let days = (first..)
+            .zip(counts)
+            .map(|(day, [observed, expected])| DailyOnsets {
+                day,
+                observed,
+                expected,
+            });
+        Ok(Self {
+            days: days.collect(),
+            still_to_come,
+        })
+    }
+
+    /// Pearson's χ² over runs of days.
+    pub fn goodness_of_fit(&self, parameters: usize) -> Test {
+        let mut cells: Vec<(f64, f64)> = Vec::new();
+        let mut left: f64 = self.days.iter().map(|day| day.expected).sum();
+        for day in &self.days {
+            match cells.last_mut() {
+                Some(cell) if cell.1 < LEAST_EXPECTED || left < LEAST_EXPECTED => {
+                    *cell = (cell.0 + day.observed, cell.1 + day.expected)
+                }
+                _ => cells.push((day.observed, day.expected)),
+            }
+            left -= day.expected;
+        }
+        let terms = cells
+            .iter()
+            .map(|(observed, expected)| (observed - expected).powi(2) / expected);
+        match cells.len().saturating_sub(parameters) {
+            0 => Test::UNAVAILABLE,
+            _ if cells.len() < 2 => Test::UNAVAILABLE,
+            df => Test::chi_squared(terms.sum(), df),
+        }
+    }
+}
+
+/// From the `hazards` of all days that matter, P(onset on a day | none before it) for each day of follow-up.
+fn onset_chances(posterior: &Posterior<'_>, hazards: &mut [f64], chances: &mut Vec<f64>) {
+    let (incubation, is_unlimited) = (
+        &posterior.layout.incubation.weights,
+        posterior.layout.is_unlimited(),
+    );
+    chances.clear();
+    if incubation.len() == 1 && !is_unlimited {
+        return chances.extend(hazards.iter().map(|&hazard| chance_of_infection(hazard)));
+    }
+    let mut escaped = 1.0;
+    for hazard in hazards.iter_mut().filter(|_| !is_unlimited) {
+        *hazard = escaped * chance_of_infection(*hazard);
+        escaped -= *hazard;
+    }
+    let (days, lead) = (hazards.len(), incubation.len() - 1);
+    chances.resize(days, 0.0);
+    for (delay, weight) in incubation.iter().enumerate() {
+        for (chance, infected) in chances.iter_mut().zip(&hazards[lead - delay..]) {
+            *chance += infected * weight;
+        }
+    }
+    // Backwards from the onsets after follow-up, so that nothing cancels.
+    for chance in chances.iter_mut().rev().filter(|_| !is_unlimited) {
+        escaped += *chance;
+        *chance /= escaped.max(f64::MIN_POSITIVE);
+    }
+    chances.truncate(days - lead);
+}

@@ -1,0 +1,250 @@
+//! The daily likelihood of Rampey and others (1992) and Yang, Longini and Halloran (2006).
+//!
+//! On day t the hazard to k is λ_k(t) = s_k [ε e_k + m(t) Σ_j r_jk i_j w(t − onset_j)]. The data are
+//! compiled once into terms. An evaluation finds the factors of the hazards, goes through the terms,
+//! and passes the derivatives back the same way, so the whole score costs about as much as the value.
+
+mod compile;
+mod evaluate;
+mod factors;
+mod terms;
+
+use epifit_events::OnsetData;
+use epifit_stats::{FitError, Likelihood};
+
+use crate::delay::Delay;
+use crate::layout::{Layout, Places};
+use crate::options::{OnsetOptions, SIZE_EXPONENTS};
+use compile::Program;
+pub(crate) use evaluate::{Evaluator, Pass, chance_of_infection, overlap};
+pub(crate) use factors::{Factors, dot};
+pub(crate) use terms::{Kind, Stretch};
+
+/// The ranges of the mean and the standard deviation of an estimated serial interval. Below them,
+/// a gamma that is rounded to days hardly changes.
+pub(crate) const SERIAL_BOUNDS: [(f64, f64); 2] = [(0.5, Delay::MAX_MEAN), (0.1, Delay::MAX_MEAN)];
+
+/// The likelihood of dates of onset.
+///
+/// Its parameters are the rate of each route (the household; or the community and each structure),
+/// the hazard from outside, the mean and standard deviation of the serial interval, the size
+/// exponent, and the coefficients of covariates and changes. Those that the options do not ask for
+/// are left out. With covariates, the rates are those of an average person.
+///
+/// ```
+/// use epifit_events::{Groups, OnsetData, OnsetRecord, OnsetStatus};
+/// use epifit_onsets::{OnsetLikelihood, OnsetOptions};
+/// use epifit_stats::Likelihood;
+///
+/// let couple = vec![OnsetRecord::index_case(0)?, OnsetRecord::new(OnsetStatus::Escaped)?];
+/// let data = OnsetData::in_households(couple, Groups::from_sizes(&[(2, 1)])?)?;
+/// let options = OnsetOptions::default().with_serial_interval("3,1.5".parse()?);
+/// let likelihood = OnsetLikelihood::new(&data, &options)?;
+/// // A rate is the whole hazard of one illness.
+/// assert!((likelihood.log_likelihood(&[0.2]) + 0.2).abs() < 1e-12);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct OnsetLikelihood {
+    pub(crate) layout: Layout,
+    program: Program,
+    bounds: Vec<(f64, f64)>,
+}
+
+impl OnsetLikelihood {
+    /// Prepares the data for many evaluations.
+    ///
+    /// # Errors
+    ///
+    /// If the options do not suit the data, nobody was followed, or the infections without a date are too many.
+    pub fn new(data: &OnsetData, options: &OnsetOptions) -> Result<Self, FitError> {
+        let layout = Layout::new(data, options)?;
+        let Places {
+            rates,
+            serial_interval,
+            size_exponent,
+            ..
+        } = layout.places.clone();
+        let mut bounds = vec![(f64::NEG_INFINITY, f64::INFINITY); layout.effects.places().end];
+        bounds[rates].fill((0.0, f64::INFINITY));
+        bounds[serial_interval.clone()].copy_from_slice(&SERIAL_BOUNDS[..serial_interval.len()]);
+        bounds[size_exponent].fill(SIZE_EXPONENTS);
+        Ok(Self {
+            program: Program::new(&layout)?,
+            layout,
+            bounds,
+        })
+    }
+
+    /// The names of the rates' routes: `household`, or `community` and each structure, and then `external`.
+    pub fn routes(&self) -> Vec<&str> {
+        let routes = self
+            .layout
+            .routes
+            .routes
+            .iter()
+            .map(|route| route.name.as_str());
+        routes
+            .chain(self.layout.options.external.then_some("external"))
+            .collect()
+    }
+
+    pub(crate) fn introductions(&self) -> &[usize] {
+        &self.program.introductions
+    }
+
+    /// The longest time from an onset that the likelihood depends on.
+    pub(crate) fn longest_lag(&self) -> i32 {
+        self.program.longest_lag
+    }
+
+    /// The factors, with an estimated w told apart up to this lag.
+    pub(crate) fn factors(&self, parameters: &[f64], lag: i32) -> Factors {
+        let days = |lag: i32| (lag + 1).clamp(1, Delay::MAX_DAYS) as usize;
+        Factors::new(
+            &self.layout,
+            self.layout.places.split(parameters),
+            (days(self.program.longest_gap), days(lag)),
+        )
+    }
+
+    /// The value of each term of the mixtures.
+    pub(crate) fn uncertain_terms(&self, evaluator: &mut Evaluator<'_>) -> Vec<f64> {
+        let terms = self.program.uncertain.iter();
+        terms
+            .map(|term| {
+                if self.is_stopped() {
+                    f64::NEG_INFINITY
+                } else {
+                    evaluator.term(term, None)
+                }
+            })
+            .collect()
+    }
+
+    /// The chance of each dating of a cluster, given the data.
+    pub(crate) fn dating_chances(&self, cluster: usize, uncertain_terms: &[f64]) -> Vec<f64> {
+        let mut chances = vec![1.0];
+        if let Some(&mixture) = self.program.mixture_of.get(&cluster) {
+            self.program.mixtures[mixture]
+                .0
+                .weigh(uncertain_terms, &mut chances);
+        }
+        chances
+    }
+
+    /// For each rate, the cases that it caused and its exposure, both per unit of the rate. The exposure is the
+    /// hazard that people met until the moment of their infection, so the score is the difference of the two.
+    pub(crate) fn credits_and_exposures(&self, parameters: &[f64]) -> Option<Vec<(f64, f64)>> {
+        let [credits, score] = [Pass::Credit, Pass::Score].map(|pass| {
+            let mut slopes = vec![0.0; parameters.len()];
+            self.evaluate(parameters, Some((pass, &mut slopes)))
+                .map(|_| slopes)
+        });
+        let pairs = credits?
+            .into_iter()
+            .zip(score?)
+            .take(self.layout.places.rates.len());
+        Some(
+            pairs
+                .map(|(credit, score)| (credit, credit - score))
+                .collect(),
+        )
+    }
+
+    /// `None` where the data are impossible, the parameters invalid, or the work stopped.
+    fn evaluate(&self, parameters: &[f64], back: Option<(Pass, &mut [f64])>) -> Option<f64> {
+        let is_valid = |(x, (lower, upper)): (&f64, &(f64, f64))| {
+            x.is_finite() && (lower..=upper).contains(&x)
+        };
+        if parameters.len() != self.bounds.len()
+            || !parameters.iter().zip(&self.bounds).all(is_valid)
+        {
+            return None;
+        }
+        let (program, factors) = (
+            &self.program,
+            self.factors(parameters, self.program.longest_lag),
+        );
+        let mut evaluator = Evaluator::new(&self.layout, &factors);
+        let mut slopes = back.as_ref().map(|back| (back.0, factors.zeroed()));
+        let mut total = Sum(program.constant, 0.0);
+
+        let values = self.uncertain_terms(&mut evaluator);
+        let (mut counts, mut chances) = (vec![0.0; values.len()], Vec::new());
+        for (mixture, clusters) in &program.mixtures {
+            (!self.is_stopped())
+                .then(|| total.add(clusters * mixture.weigh(&values, &mut chances)))?;
+            for ((_, entries), chance) in
+                mixture.datings().zip(&chances).filter(|_| slopes.is_some())
+            {
+                (entries.iter()).for_each(|&(term, count)| {
+                    counts[term as usize] += clusters * chance * count as f64
+                });
+            }
+        }
+        for (terms, counts, is_certain) in [
+            (&program.certain, &program.counts, true),
+            (&program.uncertain, &counts, false),
+        ] {
+            for (term, &count) in terms.iter().zip(counts).filter(|(_, count)| **count != 0.0) {
+                let value = evaluator.term(
+                    term,
+                    slopes.as_mut().map(|(pass, slopes)| (*pass, count, slopes)),
+                );
+                if !value.is_finite() || self.is_stopped() {
+                    return None;
+                }
+                if is_certain {
+                    total.add(count * value);
+                }
+            }
+        }
+        if let Some(((_, score), (_, slopes))) = back.zip(slopes) {
+            (score.len() == parameters.len()).then(|| {
+                factors.pull_back(
+                    &self.layout,
+                    self.layout.places.split(parameters),
+                    slopes,
+                    score,
+                )
+            })?;
+            score.iter().all(|slope| slope.is_finite()).then_some(())?;
+        }
+        Some(total.0 + total.1).filter(|total| total.is_finite())
+    }
+}
+
+/// A sum with the error of its rounding (Knuth's two-sum), since a search compares sums of millions of terms.
+struct Sum(f64, f64);
+
+impl Sum {
+    #[inline]
+    fn add(&mut self, term: f64) {
+        let sum = self.0 + term;
+        let taken = sum - self.0;
+        *self = Self(sum, self.1 + ((self.0 - (sum - taken)) + (term - taken)));
+    }
+}
+
+impl Likelihood for OnsetLikelihood {
+    fn bounds(&self) -> Vec<(f64, f64)> {
+        self.bounds.clone()
+    }
+
+    fn log_likelihood(&self, parameters: &[f64]) -> f64 {
+        self.evaluate(parameters, None).unwrap_or(f64::NEG_INFINITY)
+    }
+
+    fn score(&self, parameters: &[f64], score: &mut [f64]) -> f64 {
+        self.evaluate(parameters, Some((Pass::Score, score)))
+            .unwrap_or_else(|| {
+                score.fill(0.0);
+                f64::NEG_INFINITY
+            })
+    }
+
+    fn is_stopped(&self) -> bool {
+        self.layout.options.progress.is_stopped()
+    }
+}

@@ -1,0 +1,224 @@
+//! The choices in a fit to dates of onset.
+
+use epifit_events::{GroupScaling, OnsetData, OnsetRecord};
+use epifit_stats::{ConfidenceLevel, FitError, Progress};
+
+use crate::delay::Delay;
+
+/// The way from one case's onset to the next.
+#[derive(Debug, Clone, PartialEq, Default)]
+pub(crate) enum Timing {
+    /// A gamma serial interval, which is estimated.
+    #[default]
+    Estimated,
+    Serial(Delay),
+    Incubation {
+        incubation: Delay,
+        infectious: Delay,
+    },
+}
+
+impl Timing {
+    /// From infection to onset. With a serial interval, a case counts as infected on its day of onset.
+    pub fn incubation(&self) -> Delay {
+        match self {
+            Self::Incubation { incubation, .. } => incubation.clone(),
+            _ => Delay::none(),
+        }
+    }
+
+    /// w, unless it is estimated.
+    pub fn profile(&self) -> Option<&Delay> {
+        match self {
+            Self::Estimated => None,
+            Self::Serial(profile)
+            | Self::Incubation {
+                infectious: profile,
+                ..
+            } => Some(profile),
+        }
+    }
+
+    pub fn check(&self) -> Result<(), FitError> {
+        match self {
+            Self::Serial(serial) if serial.first() < 1 => Err(FitError::InvalidOption(format!(
+                "`--serial-interval` must start on day 1 or later, got day {}; for spread around or before the onset give `--incubation` and `--infectious` in its place",
+                serial.first()
+            ))),
+            Self::Incubation { incubation, .. } if incubation.first() < 0 => {
+                Err(FitError::InvalidOption(format!(
+                    "`--incubation` must start on day 0 or later, got day {}; for spread before the onset let `--infectious` start earlier",
+                    incubation.first()
+                )))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// ρ, by which the rate in a household of n is divided by (n − 1)^ρ.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum SizeExponent {
+    Given(f64),
+    Estimated,
+}
+
+/// The range of ρ.
+pub(crate) const SIZE_EXPONENTS: (f64, f64) = (-10.0, 10.0);
+
+/// How [`fit_onsets`](crate::fit_onsets) works. By default the serial interval is estimated, there
+/// is no outside source, the outbreak is over, and intervals are at 95%.
+///
+/// ```
+/// use epifit_onsets::{Delay, OnsetOptions};
+///
+/// let options = OnsetOptions::default()
+///     .with_serial_interval(Delay::gamma(3.0, 1.5)?)
+///     .with_follow_up(14)
+///     .with_external(true);
+/// # Ok::<(), epifit_events::DataError>(())
+/// ```
+#[derive(Debug, Clone, Default)]
+pub struct OnsetOptions {
+    pub(crate) timing: Timing,
+    pub(crate) follow_up: Option<u32>,
+    pub(crate) until: Option<i32>,
+    pub(crate) external: bool,
+    pub(crate) scaling: Option<GroupScaling>,
+    pub(crate) size_exponent: Option<SizeExponent>,
+    /// In order of their days.
+    pub(crate) changes: Vec<(i32, String)>,
+    pub(crate) level: ConfidenceLevel,
+    pub(crate) progress: Progress,
+}
+
+impl OnsetOptions {
+    /// Takes the time from a case's onset to that of someone it infects as known.
+    #[must_use]
+    pub fn with_serial_interval(self, serial_interval: Delay) -> Self {
+        let timing = Timing::Serial(serial_interval);
+        Self { timing, ..self }
+    }
+
+    /// In place of a serial interval: the time from infection to onset, and the infectiousness by day from the onset.
+    #[must_use]
+    pub fn with_incubation(self, incubation: Delay, infectious: Delay) -> Self {
+        let timing = Timing::Incubation {
+            incubation,
+            infectious,
+        };
+        Self { timing, ..self }
+    }
+
+    /// Ends follow-up so many days after the onset of the index case, or the first of the outbreak.
+    #[must_use]
+    pub fn with_follow_up(self, days: u32) -> Self {
+        Self {
+            follow_up: Some(days),
+            ..self
+        }
+    }
+
+    /// Ends everyone's follow-up with this day. Of several ends, the earliest holds.
+    #[must_use]
+    pub fn with_until(self, day: i32) -> Self {
+        Self {
+            until: Some(day),
+            ..self
+        }
+    }
+
+    /// With `true`, also fits a daily hazard from outside. Follow-up then needs an end.
+    #[must_use]
+    pub fn with_external(self, external: bool) -> Self {
+        Self { external, ..self }
+    }
+
+    /// For one outbreak: how the rate of a pair depends on the size of its group.
+    #[must_use]
+    pub fn with_scaling(self, scaling: GroupScaling) -> Self {
+        Self {
+            scaling: Some(scaling),
+            ..self
+        }
+    }
+
+    /// For separate households: divides the rate in a household of n by (n − 1)^`exponent`.
+    #[must_use]
+    pub fn with_size_exponent(self, exponent: f64) -> Self {
+        Self {
+            size_exponent: Some(SizeExponent::Given(exponent)),
+            ..self
+        }
+    }
+
+    /// For separate households: estimates that exponent.
+    #[must_use]
+    pub fn with_estimated_size_exponent(self) -> Self {
+        Self {
+            size_exponent: Some(SizeExponent::Estimated),
+            ..self
+        }
+    }
+
+    /// Lets transmission change from `day` on. Results call that day `label`.
+    #[must_use]
+    pub fn with_change(mut self, day: i32, label: impl Into<String>) -> Self {
+        self.changes.push((day, label.into()));
+        self.changes.sort();
+        self
+    }
+
+    /// Sets the level of the intervals.
+    #[must_use]
+    pub fn with_level(self, level: ConfidenceLevel) -> Self {
+        Self { level, ..self }
+    }
+
+    /// Sets where progress is reported, and how the work is stopped.
+    #[must_use]
+    pub fn with_progress(self, progress: Progress) -> Self {
+        Self { progress, ..self }
+    }
+
+    pub(crate) fn check(&self, data: &OnsetData) -> Result<(), FitError> {
+        self.timing.check()?;
+        let has_households = data.households().is_some();
+        let has_groups = (data.structures().iter())
+            .any(|(_, structure)| matches!(structure, epifit_events::Structure::Groups(_)));
+        let days = self.changes.iter().map(|change| change.0).chain(self.until);
+        let twice = |pair: &&[(i32, String)]| pair[0].0 == pair[1].0 || pair[0].1 == pair[1].1;
+        let message = if self.scaling.is_some() && has_households {
+            "`--scaling` is for the groups of one outbreak; for separate households give `--size-scaling 1` (a rate for each household) or `--size-scaling 0` (for each pair)".into()
+        } else if self.scaling.is_some() && !has_groups {
+            "`--scaling` needs groups; name their column with `--group`, or leave it out".into()
+        } else if self.size_exponent.is_some() && !has_households {
+            "`--size-scaling` is for separate households; leave it out, and for the groups of one outbreak choose with `--scaling`".into()
+        } else if let Some(SizeExponent::Given(exponent)) = self.size_exponent
+            && !(SIZE_EXPONENTS.0..=SIZE_EXPONENTS.1).contains(&exponent)
+        {
+            format!("`--size-scaling` must lie between -10 and 10, got {exponent}")
+        } else if self
+            .follow_up
+            .is_some_and(|days| !(1..=MAX_SPAN as u32).contains(&days))
+        {
+            format!("`--follow-up` must lie between 1 and {MAX_SPAN} days")
+        } else if days.map(i32::unsigned_abs).max() > Some(OnsetRecord::MAX_DAY as u32) {
+            "`--until` and `--change` must lie within 100,000,000 days of day 0".into()
+        } else if let Some(pair) = self.changes.windows(2).find(twice) {
+            format!(
+                "`--change {}` is given twice; give each day once",
+                pair[1].1
+            )
+        } else if self.changes.len() > MAX_CHANGES {
+            format!("`--change` may be given at most {MAX_CHANGES} times; use longer periods")
+        } else {
+            return Ok(());
+        };
+        Err(FitError::InvalidOption(message))
+    }
+}
+
+/// The most days in one household's study, or in one outbreak.
+pub(crate) const MAX_SPAN: i32 = 36_600;
+const MAX_CHANGES: usize = 50;

@@ -1,0 +1,56 @@
+//! The fitted model, for the questions that go person by person.
+
+use epifit_stats::FitError;
+
+use crate::delay::Delay;
+use crate::layout::{Layout, Undated};
+use crate::likelihood::{Evaluator, Factors, OnsetLikelihood};
+
+/// A dating that is less likely than this is passed over.
+const NEGLIGIBLE: f64 = 1e-10;
+
+/// Days for the undated infections of a cluster, and their chance given the data.
+pub(crate) type Scenario = (Vec<(usize, i32)>, f64);
+
+pub(crate) struct Posterior<'a> {
+    likelihood: &'a OnsetLikelihood,
+    pub layout: &'a Layout,
+    pub factors: Factors,
+    uncertain_terms: Vec<f64>,
+}
+
+impl<'a> Posterior<'a> {
+    pub fn new(likelihood: &'a OnsetLikelihood, parameters: &[f64]) -> Self {
+        let (layout, factors) = (
+            &likelihood.layout,
+            likelihood.factors(parameters, Delay::MAX_DAYS),
+        );
+        let uncertain_terms = likelihood.uncertain_terms(&mut Evaluator::new(layout, &factors));
+        Self {
+            likelihood,
+            layout,
+            factors,
+            uncertain_terms,
+        }
+    }
+
+    pub fn evaluator(&self) -> Evaluator<'_> {
+        Evaluator::new(self.layout, &self.factors)
+    }
+
+    /// A cluster's undated infections and their scenarios. Without any there is one scenario, which is certain.
+    pub fn scenarios(&self, cluster: usize) -> Result<(Undated, Vec<Scenario>), FitError> {
+        let undated = Undated::new(self.layout, &self.layout.roster.clusters[cluster])?;
+        let mut chances = self
+            .likelihood
+            .dating_chances(cluster, &self.uncertain_terms)
+            .into_iter();
+        let mut scenarios = Vec::new();
+        undated.visit(|dating, _| {
+            let chance = chances.next().filter(|&chance| chance > NEGLIGIBLE);
+            scenarios.extend(chance.map(|chance| (dating.to_vec(), chance)));
+            self.layout.options.progress.check()
+        })?;
+        Ok((undated, scenarios))
+    }
+}

@@ -1,0 +1,8 @@
+//! The daily model against its definition, closed forms, and its own simulator.
+#![allow(clippy::unwrap_used, clippy::panic)]
+
+mod fits;
+mod likelihood;
+mod naive;
+mod studies;
+mod warnings;
