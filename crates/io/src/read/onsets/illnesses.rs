@@ -1,0 +1,274 @@
+//! What each row says of an illness and of its follow-up.
+
+use epifit_events::{DataError, OnsetRecord, OnsetStatus};
+use epifit_stats::WarningCode;
+
+use crate::audit::Audit;
+use crate::error::ReadError;
+use crate::table::{Column, Table};
+use crate::text::{counted, name_key, option, quoted};
+use crate::values::{TimeScale, answers, index_cases, required_counts, times};
+
+pub(super) struct Illnesses {
+    pub onset: Column,
+    infected: Option<Column>,
+    end: Option<Column>,
+    /// By row. That of a rejected row means nothing.
+    pub records: Vec<OnsetRecord>,
+    pub counts: Option<(Column, Vec<usize>)>,
+    scale: TimeScale,
+}
+
+impl Illnesses {
+    pub fn read(
+        table: &mut Table,
+        has_counts: bool,
+        audit: &mut Audit<'_>,
+    ) -> Result<Self, ReadError> {
+        let onset = table.require("onset", audit)?;
+        let [start, end, infected] =
+            ["start", "end", "infected"].map(|role| table.take_filled(role, audit));
+        let ([onsets, starts, ends], scale) =
+            read_days([Some(&onset), start.as_ref(), end.as_ref()], audit)?;
+        let mut outcomes = match &infected {
+            Some(column) => answers(column, audit),
+            None => vec![None; audit.rows()],
+        };
+        let marks = table.take("index");
+        let index = index_cases(
+            marks.as_ref(),
+            infected.as_ref().map(|column| (column, &mut outcomes[..])),
+            audit,
+        );
+        let count = if has_counts {
+            table.take("count")
+        } else {
+            None
+        };
+        let counts = count
+            .map(|column| required_counts(&column, audit).map(|counts| (column, counts)))
+            .transpose()?;
+
+        let mut records = Vec::with_capacity(audit.rows());
+        for row in 0..audit.rows() {
+            audit.check_stop()?;
+            let mut reject = |column: Option<&Column>, reason: &str| {
+                column
+                    .into_iter()
+                    .for_each(|column| audit.reject(row, column, reason))
+            };
+            let status = match (onsets[row], outcomes[row]) {
+                (Some(day), _) => OnsetStatus::Onset(day),
+                (None, Some(true)) => OnsetStatus::Undated,
+                (None, None) if infected.is_some() => OnsetStatus::Unknown,
+                (None, _) => OnsetStatus::Escaped,
+            };
+            let mut last = ends[row];
+            if onsets[row].is_some() && outcomes[row] == Some(false) {
+                reject(
+                    infected.as_ref(),
+                    "not infected, but the row has an onset; correct one of them, and leave the onset of any other illness blank",
+                );
+            } else if index[row] && onsets[row].is_none() {
+                reject(
+                    Some(&onset),
+                    "an index case needs its day of onset, since follow-up starts from it; fill it in, or mark another case",
+                );
+            } else if last.is_some() && (last < starts[row] || (index[row] && last < onsets[row])) {
+                let first = if last < starts[row] {
+                    "its start"
+                } else {
+                    "this index case's onset"
+                };
+                reject(
+                    end.as_ref(),
+                    &format!("follow-up ends before {first}; correct one of the two days"),
+                );
+            }
+            last = last.filter(|_| audit.is_valid(row));
+            let record = match onsets[row].filter(|_| index[row]) {
+                Some(day) => OnsetRecord::index_case(day),
+                None => OnsetRecord::new(status),
+            };
+            let record = record.and_then(|record| record.with_follow_up(starts[row], last));
+            records.push(record.map_err(|error: DataError| audit.error_at(row, &onset, error))?);
+        }
+        Ok(Self {
+            onset,
+            infected,
+            end,
+            records,
+            counts,
+            scale,
+        })
+    }
+
+    /// The day that an option gives.
+    pub fn day_of(&self, flag: &str, text: &str) -> Result<i32, ReadError> {
+        whole_day(self.scale.read(flag, text)?)
+            .ok_or_else(|| ReadError::usage(format!("{} {TOO_FAR}", option(flag, text))))
+    }
+
+    pub fn count(&self, row: usize) -> usize {
+        self.counts.as_ref().map_or(1, |counts| counts.1[row])
+    }
+
+    /// The valid rows that stand for anyone.
+    pub fn rows<'a>(&'a self, audit: &'a Audit<'_>) -> impl Iterator<Item = usize> + Clone + 'a {
+        audit.valid_rows().filter(|&row| self.count(row) > 0)
+    }
+
+    pub fn with_status(&self, status: OnsetStatus, audit: &Audit<'_>) -> Vec<usize> {
+        self.rows(audit)
+            .filter(|&row| self.records[row].status() == status)
+            .collect()
+    }
+
+    /// Rejects each end that comes before the onset from which its cluster is followed.
+    pub fn reject_early_ends(
+        &self,
+        cluster_of: impl Fn(usize) -> Option<usize>,
+        clusters: usize,
+        audit: &mut Audit<'_>,
+    ) {
+        let Some(column) = &self.end else { return };
+        // A marked index case comes before all others.
+        let mut origins = vec![None::<(bool, i32, usize)>; clusters];
+        for row in self.rows(audit) {
+            let record = &self.records[row];
+            if let Some((cluster, day)) = cluster_of(row).zip(record.onset()) {
+                let own = (clusters > 1 && !record.is_index(), day, row);
+                origins[cluster] = Some(origins[cluster].map_or(own, |other| other.min(own)));
+            }
+        }
+        for (row, record) in self.records.iter().enumerate() {
+            if let Some((end, (_, origin, first))) = record
+                .end()
+                .zip(cluster_of(row).and_then(|cluster| origins[cluster]))
+                && end < origin
+                && record.start().is_none()
+                && record.onset().is_none_or(|onset| onset > end)
+            {
+                let first = audit.cite(first, &self.onset);
+                audit.reject(row, column, format_args!(
+                    "follow-up ends before its start, which is the day after the onset {first}; give the last day itself, and for a number of days use `--follow-up`"
+                ));
+            }
+        }
+    }
+
+    /// In a table of cases by day, a row without a day is not of people who escaped.
+    pub fn reject_dayless_cases(&self, audit: &mut Audit<'_>) {
+        if self
+            .counts
+            .as_ref()
+            .is_some_and(|counts| name_key(counts.0.name()) == "cases")
+        {
+            for row in self.with_status(OnsetStatus::Escaped, audit) {
+                audit.reject(row, &self.onset, "these cases have no day; fill it in");
+            }
+        }
+    }
+
+    /// Points out blanks that may not mean what they were taken to. `is_bare` says that there are no households, groups or edges.
+    pub fn warn_of_blanks(&self, is_bare: bool, audit: &mut Audit<'_>) {
+        let (escaped, name) = (
+            self.with_status(OnsetStatus::Escaped, audit),
+            quoted(self.onset.name()),
+        );
+        let people = |rows: &mut dyn Iterator<Item = usize>| {
+            rows.map(|row| self.count(row) as f64).sum::<f64>()
+        };
+        let (blank, coded): (Vec<usize>, Vec<usize>) =
+            escaped.iter().partition(|&&row| self.onset.is_blank(row));
+        let are_few =
+            is_bare && 5.0 * people(&mut escaped.iter().copied()) < people(&mut self.rows(audit));
+        let doubtful = if are_few {
+            &escaped
+        } else if blank.is_empty() {
+            &blank
+        } else {
+            &coded
+        };
+        if let (None, Some(&first)) = (&self.infected, doubtful.first()) {
+            let closed = if are_few && audit.options.population.is_none() {
+                ", and the file as the whole of a closed population"
+            } else {
+                ""
+            };
+            audit.warn(WarningCode::MissingTimes, format!(
+                "{} with no day under {name} (the first is {}) counted as never ill{closed}. If they are cases, delete them, or mark them in a column 'infected'.",
+                counted(doubtful.len(), "row"),
+                audit.place(first)
+            ));
+        }
+        if let Some(column) = self.infected.as_ref().filter(|_| escaped.is_empty())
+            && !self.with_status(OnsetStatus::Unknown, audit).is_empty()
+        {
+            audit.assumed(format!(
+                "Nobody is marked as not infected, and empty cells in column {} were read as unknown. If they mean no, give `--no ''`.",
+                quoted(column.name())
+            ));
+        }
+        let mut endless = escaped
+            .iter()
+            .filter(|&&row| self.records[row].end().is_none());
+        if let (Some(column), Some(&first)) = (&self.end, endless.next()) {
+            audit.assumed(format!(
+                "{} with nothing under {} (the first is {}) counted as followed until `--until` or `--follow-up`, or else until the outbreak was over.",
+                counted(1 + endless.count(), "row"),
+                quoted(column.name()),
+                audit.place(first)
+            ));
+        }
+    }
+}
+
+const TOO_FAR: &str =
+    "lies more than 100,000,000 days from day 0; give the times as dates, or as days";
+
+fn whole_day(time: f64) -> Option<i32> {
+    (time.abs() < f64::from(OnsetRecord::MAX_DAY)).then(|| time.floor() as i32)
+}
+
+type Days = Vec<Option<i32>>;
+
+/// The day in which each time falls.
+fn read_days(
+    columns: [Option<&Column>; 3],
+    audit: &mut Audit<'_>,
+) -> Result<([Days; 3], TimeScale), ReadError> {
+    let present: Vec<&Column> = columns.into_iter().flatten().collect();
+    let found = times(&present, audit)?;
+    if found.scale.unit() == Some(7.0) {
+        return Err(audit.error(
+            "the times are weeks, which is too coarse for a model that goes day by day; give the days, or if the serial interval lasts several weeks, number the weeks 1, 2, 3 and give it in weeks. `epifit households` and `epifit multitype` need no dates",
+        ));
+    }
+    let has_fraction = |time: &Option<f64>| time.is_some_and(|time| time.fract() != 0.0);
+    if let Some(row) = found.columns[0]
+        .iter()
+        .position(has_fraction)
+        .filter(|_| !found.scale.are_dates())
+    {
+        audit.assumed(format!(
+            "The model goes by whole days, so times such as {} were rounded down. If they are in a longer unit, give them in days.",
+            audit.cite(row, present[0])
+        ));
+    }
+    let mut values = found.columns.into_iter();
+    let days = columns.map(|column| {
+        let Some((column, times)) = column.and_then(|column| Some((column, values.next()?))) else {
+            return vec![None; audit.rows()];
+        };
+        let day = |(row, time): (usize, Option<f64>)| {
+            let day = whole_day(time?);
+            if day.is_none() {
+                audit.reject(row, column, format_args!("this {TOO_FAR}"));
+            }
+            day
+        };
+        times.into_iter().enumerate().map(day).collect()
+    });
+    Ok((days, found.scale))
+}

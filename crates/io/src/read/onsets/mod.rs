@@ -1,0 +1,209 @@
+//! Dates of onset: one row a person, or counts by day.
+
+mod illnesses;
+mod setting;
+
+use epifit_events::OnsetData;
+
+use super::clustering::check_structures;
+use super::covariates::{CovariateCells, CovariateColumns};
+use super::ids;
+use super::row_counts::repeat_counted_rows;
+use crate::error::ReadError;
+use crate::interner::Strings;
+use crate::loaded::Loaded;
+use crate::options::ReadOptions;
+use crate::source::Source;
+use crate::table::{Role, Schema, Table};
+use illnesses::Illnesses;
+use setting::Setting;
+
+/// Other headers for the onset and the count.
+const ALIASES: [(&str, &str); 8] = [
+    ("onset_date", "onset"),
+    ("date_of_onset", "onset"),
+    ("date_onset", "onset"),
+    ("onset_day", "onset"),
+    ("date", "onset"),
+    ("dates", "onset"),
+    ("day", "onset"),
+    ("cases", "count"),
+];
+
+/// What to read beside the dates of onset.
+#[derive(Debug, Clone, Default)]
+pub struct OnsetColumns {
+    groups: Vec<String>,
+    edges: Option<Source>,
+    covariates: CovariateColumns,
+    changes: Vec<String>,
+}
+
+impl OnsetColumns {
+    /// Makes the file one outbreak, with this column of groups.
+    #[must_use]
+    pub fn with_group(mut self, column: &str) -> Self {
+        self.groups.push(column.into());
+        self
+    }
+
+    /// Makes the file one outbreak, with these contacts between the people of its column `id`.
+    #[must_use]
+    pub fn with_edges(self, edges: Source) -> Self {
+        Self {
+            edges: Some(edges),
+            ..self
+        }
+    }
+
+    /// Reads these covariates.
+    #[must_use]
+    pub fn with_covariates(self, covariates: CovariateColumns) -> Self {
+        Self { covariates, ..self }
+    }
+
+    /// Reads one more day of a change in transmission, as a number or a date like the file's.
+    #[must_use]
+    pub fn with_change(mut self, time: &str) -> Self {
+        self.changes.push(time.trim().into());
+        self
+    }
+}
+
+/// Dates of onset, and what else was read on their scale of days.
+#[derive(Debug, Clone)]
+pub struct OnsetStudy {
+    data: OnsetData,
+    until: Option<i32>,
+    changes: Vec<(i32, String)>,
+    ids: Strings,
+    households: Strings,
+}
+
+impl OnsetStudy {
+    /// The checked data.
+    pub fn data(&self) -> &OnsetData {
+        &self.data
+    }
+
+    /// The day of [`ReadOptions::with_until`].
+    pub fn until(&self) -> Option<i32> {
+        self.until
+    }
+
+    /// Each day of [`OnsetColumns::with_change`], with its text.
+    pub fn changes(&self) -> &[(i32, String)] {
+        &self.changes
+    }
+
+    /// A case's id, or without one its place in the file, as in "line 7".
+    pub fn id(&self, record: usize) -> Option<&str> {
+        label(&self.ids, record)
+    }
+
+    /// The label of a case's household, where households are separate.
+    pub fn household(&self, record: usize) -> Option<&str> {
+        label(&self.households, record)
+    }
+}
+
+fn label(labels: &Strings, record: usize) -> Option<&str> {
+    (record < labels.len())
+        .then(|| labels.get(record))
+        .filter(|label| !label.is_empty())
+}
+
+/// Reads the day on which each case fell ill.
+///
+/// A row has `onset`, which is blank for none, and optionally `id`, `household`, `index`, `infected`,
+/// `start`, `end` and `count`. Households are separate unless there are groups or edges. Cases alone
+/// are an unlimited population, unless [`ReadOptions::with_population`] gives its size. The order
+/// of the records does not depend on that of the rows.
+///
+/// ```
+/// use epifit_io::{Frame, OnsetColumns, ReadOptions, Source, read_onsets};
+///
+/// let frame = Frame::new().with_numbers("day", vec![0.0, 2.0]).with_numbers("cases", vec![1.0, 4.0]);
+/// let source = Source::frame("counts", frame);
+/// let study = read_onsets(&source, &OnsetColumns::default(), &ReadOptions::default())?;
+/// assert_eq!((study.data().data().listed(), study.data().data().population()), (5, None));
+/// # Ok::<(), epifit_io::ReadError>(())
+/// ```
+///
+/// # Errors
+///
+/// If the table cannot be read, a row contradicts itself, or the options do not suit the table.
+pub fn read_onsets(
+    source: &Source,
+    columns: &OnsetColumns,
+    options: &ReadOptions,
+) -> Result<Loaded<OnsetStudy>, ReadError> {
+    if !columns.groups.is_empty() {
+        check_structures(&columns.groups, columns.edges.is_some())?;
+    }
+    (columns.edges.iter()).try_for_each(|edges| source.check_apart_from(edges))?;
+    let schema = Schema {
+        roles: &[
+            "id",
+            "household",
+            "onset",
+            "index",
+            "infected",
+            "start",
+            "end",
+            "count",
+            "replicate",
+        ],
+        layouts: &[&["onset"]],
+        groups: &columns.groups,
+        aliases: const { &all_aliases() },
+        covariates: &columns.covariates.for_schema(),
+        ..Schema::BASIC
+    };
+    let (mut table, mut audit) = Table::open(source, &schema, options)?;
+    let group = (columns.groups.first().cloned().map(Role::Group))
+        .or(table.has("household").then(|| "household".into()));
+    // Counts by day stay counts, since they can run to millions.
+    let is_by_day = table.has("count")
+        && !table.is_denied("count")
+        && group.is_none()
+        && !table.has("id")
+        && !table.has("infected");
+    if !is_by_day {
+        repeat_counted_rows(&mut table, group, &mut audit)?;
+    }
+    let illnesses = Illnesses::read(&mut table, is_by_day, &mut audit)?;
+    let changes = (columns.changes.iter())
+        .map(|text| Ok((illnesses.day_of("--change", text)?, text.clone())));
+    let changes = changes.collect::<Result<_, ReadError>>()?;
+    let until = (options.until.as_deref())
+        .map(|text| illnesses.day_of("--until", text))
+        .transpose()?;
+    let setting = Setting::read(&mut table, columns, &illnesses, &mut audit)?;
+    let covariates = CovariateCells::read(&mut table, &columns.covariates, &mut audit)?;
+    covariates.refuse(&illnesses.onset, "the outcome", &audit)?;
+    let layout = if is_by_day {
+        "counts by day"
+    } else {
+        "one row a person"
+    };
+    let (study, edge_notes) = setting.assemble(&illnesses, covariates, &mut audit)?;
+    let mut notes = table.finish(layout, audit);
+    notes.extend(edge_notes);
+    Ok(Loaded::new(
+        OnsetStudy {
+            until,
+            changes,
+            ..study
+        },
+        notes,
+    ))
+}
+
+const fn all_aliases() -> [(&'static str, &'static str); ALIASES.len() + ids::ALIASES.len()] {
+    let mut all = [("", ""); ALIASES.len() + ids::ALIASES.len()];
+    let (own, others) = all.split_at_mut(ALIASES.len());
+    own.copy_from_slice(&ALIASES);
+    others.copy_from_slice(ids::ALIASES);
+    all
+}

@@ -1,0 +1,325 @@
+//! Whether the people of a file are separate households, one outbreak, or the cases of an unlimited population.
+
+use epifit_events::{
+    Covariates, DataError, Groups, Network, OnsetData, OnsetRecord, OnsetStatus, Structure,
+};
+
+use super::illnesses::Illnesses;
+use super::{OnsetColumns, OnsetStudy};
+use crate::audit::Audit;
+use crate::edges::{Graph, Weights};
+use crate::error::ReadError;
+use crate::loaded::ReadNotes;
+use crate::options::LabelCase;
+use crate::read::clustering::renumber;
+use crate::read::covariates::{CovariateCells, whole_groups};
+use crate::read::ids::reject_repeated_ids;
+use crate::table::{Column, Role, Table};
+use crate::text::quoted;
+use crate::values::{Labels, NO_LABEL, groups, required_labels};
+
+pub(super) struct Setting<'a> {
+    columns: &'a OnsetColumns,
+    households: Option<(Column, Labels)>,
+    /// By row, the rank of the household or of the group in each column.
+    memberships: Vec<Vec<u32>>,
+    ids: Option<(Column, Labels)>,
+    is_unlimited: bool,
+}
+
+impl<'a> Setting<'a> {
+    pub fn read(
+        table: &mut Table,
+        columns: &'a OnsetColumns,
+        illnesses: &Illnesses,
+        audit: &mut Audit<'_>,
+    ) -> Result<Self, ReadError> {
+        let is_outbreak = !columns.groups.is_empty() || columns.edges.is_some();
+        let household = if is_outbreak {
+            None
+        } else {
+            table.take_filled("household", audit)
+        };
+        let households = household
+            .map(|column| required_labels(&column, audit).map(|labels| (column, labels)))
+            .transpose()?;
+        if let (Some((column, _)), Some(_)) = (&households, &audit.options.population) {
+            return Err(ReadError::usage(format!(
+                "`--population` is for one outbreak, but the column {} makes the households separate; give `--group {}` too, or leave it out",
+                quoted(column.name()),
+                column.name()
+            )));
+        }
+        let mut memberships: Vec<_> = households
+            .iter()
+            .map(|(_, labels)| labels.ranks())
+            .collect();
+        for name in &columns.groups {
+            memberships
+                .push(groups(&table.require(Role::Group(name.clone()), audit)?, audit)?.ranks());
+        }
+        let cluster_of = |row: usize| {
+            households
+                .as_ref()
+                .map_or(Some(0), |(_, labels)| labels.get(row))
+        };
+        let clusters = households
+            .as_ref()
+            .map_or(1, |(_, labels)| labels.names.len());
+        illnesses.reject_early_ends(cluster_of, clusters, audit);
+        illnesses.reject_dayless_cases(audit);
+
+        let id = if columns.edges.is_some() {
+            Some(table.require("id", audit)?)
+        } else {
+            table.take("id")
+        };
+        let ids = id.map(|column| {
+            reject_repeated_ids(&column, cluster_of, audit);
+            let mut ids = Labels::new(&column, |_| false, audit);
+            if audit.options.label_case == Some(LabelCase::Merge) {
+                ids.merge_cases();
+            }
+            if columns.edges.is_some() {
+                ids.reject_blanks(&column, "the id is missing; fill it in", audit);
+            }
+            (column, ids)
+        });
+        let is_bare = !is_outbreak && households.is_none();
+        let has_others = [OnsetStatus::Escaped, OnsetStatus::Unknown]
+            .iter()
+            .any(|&status| !illnesses.with_status(status, audit).is_empty());
+        let is_unlimited = is_bare && !has_others && audit.options.population.is_none();
+        for row in illnesses
+            .with_status(OnsetStatus::Undated, audit)
+            .into_iter()
+            .filter(|_| is_unlimited)
+        {
+            audit.reject(row, &illnesses.onset, "in an unlimited population every case needs its day; fill it in, or give `--population`");
+        }
+        if !is_bare && !has_others && audit.options.population.is_none() && columns.edges.is_none()
+        {
+            audit.assumed("Every row is a case, so everyone was taken to be infected. If some people escaped, the file must list them too.");
+        }
+        illnesses.warn_of_blanks(is_bare, audit);
+        Ok(Self {
+            columns,
+            households,
+            memberships,
+            ids,
+            is_unlimited,
+        })
+    }
+
+    /// The study without its days of options, and the notes on the edges.
+    pub fn assemble(
+        mut self,
+        illnesses: &Illnesses,
+        covariates: CovariateCells<'_>,
+        audit: &mut Audit<'_>,
+    ) -> Result<(OnsetStudy, ReadNotes), ReadError> {
+        match &self.households {
+            Some((_, labels)) => whole_groups(labels, "household", audit).map(drop)?,
+            None if audit.options.population.is_some() => {
+                audit.settle("These people count as never infected.")?
+            }
+            None => audit.settle("These people are not in the population.")?,
+        }
+        let (rows, covariates) = self.order(illnesses, covariates, audit)?;
+        let (network, notes) = self.read_network(&rows, audit)?.unzip();
+        let is_shown = |row: usize| illnesses.records[row].status() < OnsetStatus::Escaped;
+        let id = |row: usize| {
+            self.ids
+                .as_ref()
+                .map(|(column, _)| column.cell(row))
+                .filter(|id| !id.is_empty())
+        };
+        let name = |&row: &usize| match id(row) {
+            _ if !is_shown(row) => String::new(),
+            Some(id) => format!("{} on {}", quoted(id), audit.place(row)),
+            None => audit.place(row),
+        };
+        let names: Vec<String> = rows.iter().map(name).collect();
+        let ids = rows
+            .iter()
+            .zip(&names)
+            .map(|(&row, name)| id(row).unwrap_or(name))
+            .collect();
+        let households = self
+            .households
+            .iter()
+            .flat_map(|(column, _)| rows.iter().map(|&row| column.cell(row)))
+            .collect();
+        if self.is_unlimited && covariates.terms().is_empty() {
+            warn_of_repeated_days(illnesses, &rows, audit);
+        }
+        let population = audit
+            .options
+            .population
+            .as_ref()
+            .map(|population| population.total());
+        let data = self
+            .build(illnesses, &rows, network, covariates, names)
+            .and_then(|data| match population {
+                Some(size) => data.with_population(size),
+                None => Ok(data),
+            });
+        let data = data.map_err(|error| audit.error(error))?;
+        Ok((
+            OnsetStudy {
+                data,
+                until: None,
+                changes: Vec::new(),
+                ids,
+                households,
+            },
+            notes.unwrap_or_default(),
+        ))
+    }
+
+    /// The row and the covariates of each record, in an order that does not depend on the file's.
+    fn order(
+        &self,
+        illnesses: &Illnesses,
+        covariates: CovariateCells<'_>,
+        audit: &mut Audit<'_>,
+    ) -> Result<(Vec<usize>, Covariates), ReadError> {
+        let rows: Vec<usize> = illnesses.rows(audit).collect();
+        if rows.is_empty() {
+            return Err(audit.error("the file lists no case; check its counts"));
+        }
+        let covariates = covariates.finish(&rows, audit)?;
+        let ids = self.ids.as_ref().map(|(_, ids)| ids.ranks());
+        let mut order: Vec<usize> = (0..rows.len()).collect();
+        order.sort_by(|&first, &second| {
+            let (a, b) = (rows[first], rows[second]);
+            let by_covariates = || {
+                let columns = covariates.terms().iter().map(|term| term.1.values());
+                columns
+                    .map(|values| values[first].total_cmp(&values[second]))
+                    .fold(std::cmp::Ordering::Equal, std::cmp::Ordering::then)
+            };
+            (self
+                .memberships
+                .iter()
+                .map(|ranks| ranks[a])
+                .cmp(self.memberships.iter().map(|ranks| ranks[b])))
+            .then_with(|| {
+                (illnesses.records[a], illnesses.count(a))
+                    .cmp(&(illnesses.records[b], illnesses.count(b)))
+            })
+            .then_with(by_covariates)
+            .then_with(|| {
+                ids.as_ref()
+                    .map(|ranks| ranks[a])
+                    .cmp(&ids.as_ref().map(|ranks| ranks[b]))
+            })
+        });
+        audit.check_stop()?;
+        let covariates = covariates
+            .select(&order)
+            .map_err(|error| audit.error(error))?;
+        Ok((
+            order.into_iter().map(|place| rows[place]).collect(),
+            covariates,
+        ))
+    }
+
+    /// The nodes are these rows, and then those without a row.
+    fn read_network(
+        &mut self,
+        rows: &[usize],
+        audit: &mut Audit<'_>,
+    ) -> Result<Option<(Network, ReadNotes)>, ReadError> {
+        let (Some(edges), Some((_, ids))) = (&self.columns.edges, &mut self.ids) else {
+            return Ok(None);
+        };
+        let mut graph = Graph::read(
+            edges,
+            std::mem::take(&mut ids.names),
+            Weights::Read,
+            audit.options,
+        )?;
+        renumber(
+            &mut graph,
+            rows.iter().map(|&row| ids.codes[row]).collect(),
+            edges,
+            audit,
+        )?;
+        let (network, _, notes) = graph.into_network()?;
+        Ok(Some((network, notes)))
+    }
+
+    fn build(
+        &self,
+        illnesses: &Illnesses,
+        rows: &[usize],
+        network: Option<Network>,
+        covariates: Covariates,
+        mut names: Vec<String>,
+    ) -> Result<OnsetData, DataError> {
+        let record = |&row: &usize| illnesses.records[row].with_count(illnesses.count(row));
+        let mut records: Vec<OnsetRecord> = rows.iter().map(record).collect::<Result<_, _>>()?;
+        let people = network.as_ref().map_or(rows.len(), Network::node_count);
+        if people > rows.len() && !covariates.terms().is_empty() {
+            return Err(DataError::Invalid(
+                "some nodes of the network have no row, and so no covariates; give each a row"
+                    .into(),
+            ));
+        }
+        let ends: Option<Vec<i32>> = records.iter().map(OnsetRecord::end).collect();
+        records.resize(
+            people,
+            OnsetRecord::new(OnsetStatus::Escaped)?
+                .with_follow_up(None, ends.into_iter().flatten().max())?,
+        );
+        names.resize(people, String::new());
+        let mut divisions = self.memberships.iter().map(|ranks| {
+            let group = |person: usize| {
+                rows.get(person)
+                    .map(|&row| ranks[row])
+                    .filter(|&rank| rank != NO_LABEL)
+            };
+            Groups::new(
+                &(0..people)
+                    .map(|person| group(person).map(|rank| rank as usize))
+                    .collect::<Vec<_>>(),
+            )
+        });
+        let data = if self.is_unlimited {
+            OnsetData::in_unlimited_population(records)
+        } else if let Some(households) = self.households.as_ref().and_then(|_| divisions.next()) {
+            OnsetData::in_households(records, households?)
+        } else {
+            let groups = (self.columns.groups.iter().zip(divisions))
+                .map(|(name, groups)| Ok((name.clone(), Structure::Groups(groups?))));
+            let network = network.map(|network| Ok(("edges".into(), Structure::Network(network))));
+            OnsetData::in_outbreak(
+                records,
+                groups.chain(network).collect::<Result<_, DataError>>()?,
+            )
+        };
+        let covariates = if people > rows.len() {
+            Covariates::new(people)
+        } else {
+            covariates
+        };
+        data?.with_covariates(covariates)?.with_names(names)
+    }
+}
+
+/// `rows` are in order of their records.
+fn warn_of_repeated_days(illnesses: &Illnesses, rows: &[usize], audit: &mut Audit<'_>) {
+    let is_repeat = |pair: &&[usize]| illnesses.records[pair[0]] == illnesses.records[pair[1]];
+    if let Some(&[first, second]) = rows
+        .windows(2)
+        .find(is_repeat)
+        .filter(|_| illnesses.counts.is_some())
+    {
+        audit.assumed(format!(
+            "The day {} is also on {}. The counts of such rows were added up, as one outbreak.",
+            audit.cite(first, &illnesses.onset),
+            audit.place(second)
+        ));
+    }
+}
