@@ -1,0 +1,269 @@
+//! From starting values to a confirmed maximum.
+
+use rayon::prelude::*;
+
+use super::{Maximum, unless_stopped};
+use crate::error::FitError;
+use crate::likelihood::{Likelihood, is_unbounded, longest_step};
+use crate::quantity::Quantity;
+use crate::search::{Landscape, Point, Summit, ascend};
+use crate::spectrum::Spectrum;
+
+/// Climbs from each start, and returns the highest maximum.
+///
+/// A parameter may end exactly on a bound, and an unbounded one so far out that it is estimated as
+/// infinite. Starts at which the likelihood is 0 are passed over.
+/// The starts also tell the search each parameter's order of magnitude, so avoid zeros in all of them.
+///
+/// # Errors
+///
+/// If the starts do not suit the bounds, the likelihood is 0 at all of them, or the search reaches no maximum.
+pub fn maximise(likelihood: &dyn Likelihood, starts: &[Vec<f64>]) -> Result<Maximum, FitError> {
+    unless_stopped(likelihood, highest_summit(likelihood, starts))
+}
+
+fn highest_summit(likelihood: &dyn Likelihood, starts: &[Vec<f64>]) -> Result<Maximum, FitError> {
+    let bounds = likelihood.bounds();
+    if !bounds.iter().all(|(lower, upper)| lower <= upper)
+        || starts.iter().any(|start| start.len() != bounds.len())
+    {
+        return Err(FitError::InvalidOption(format!(
+            "each start needs {} values, and no lower bound may exceed its upper bound",
+            bounds.len()
+        )));
+    }
+    let typical = typical_sizes(starts, &bounds);
+    let landscape = Landscape::new(likelihood, &bounds, &typical);
+    let climb = |start: &Vec<f64>| {
+        landscape
+            .start_at(start)
+            .map(|point| ascend(&landscape, point))
+    };
+    let summits: Vec<Summit> = starts
+        .par_iter()
+        .filter_map(climb)
+        .collect::<Result<_, _>>()?;
+    // Rounding must not decide between equal maxima, so a later one has to be clearly higher.
+    let merit =
+        |summit: &Summit| summit.point.log_likelihood + if summit.converged { 1e-6 } else { 0.0 };
+    let mut rivals: Vec<Point> = summits
+        .iter()
+        .filter(|summit| summit.converged)
+        .map(|summit| summit.point.clone())
+        .collect();
+    let best = summits.into_iter().reduce(|best, next| {
+        if merit(&next) > merit(&best) + 1e-9 {
+            next
+        } else {
+            best
+        }
+    });
+    let best = best.ok_or_else(|| {
+        FitError::UnsuitableData(
+            "the data are impossible, or too unlikely to compute, at every starting value".into(),
+        )
+    })?;
+    let maximum = Maximum::settle(likelihood, best, bounds, typical)?.with_escapes(likelihood)?;
+    rivals.retain(|rival| rival.log_likelihood < maximum.log_likelihood() - 1e-4);
+    rivals.sort_by(|a, b| b.log_likelihood.total_cmp(&a.log_likelihood));
+    rivals.dedup_by(|a, b| (a.log_likelihood - b.log_likelihood).abs() < 1e-4);
+    Ok(Maximum { rivals, ..maximum })
+}
+
+fn typical_sizes(starts: &[Vec<f64>], bounds: &[(f64, f64)]) -> Vec<f64> {
+    let largest = |values: &mut dyn Iterator<Item = f64>| {
+        Some(values.map(f64::abs).fold(0.0, f64::max)).filter(|size| size.is_normal())
+    };
+    let size = |(j, (lower, upper)): (usize, &(f64, f64))| {
+        let floor = f64::from(is_unbounded((*lower, *upper)));
+        largest(&mut starts.iter().map(|start| start[j]).chain([floor]))
+            .or(Some(0.1 * (upper - lower)).filter(|size| size.is_normal()))
+            .or_else(|| largest(&mut starts.iter().flatten().copied()))
+            .unwrap_or(1.0)
+    };
+    bounds.iter().enumerate().map(size).collect()
+}
+
+impl Maximum {
+    /// Leaves saddles, and moves onto bounds that the search only crept towards.
+    fn settle(
+        likelihood: &dyn Likelihood,
+        mut summit: Summit,
+        bounds: Vec<(f64, f64)>,
+        typical: Vec<f64>,
+    ) -> Result<Self, FitError> {
+        let landscape = Landscape::new(likelihood, &bounds, &typical);
+        for _ in 0..10 + bounds.len() {
+            if !summit.converged {
+                break;
+            }
+            let maximum = Self::at(likelihood, summit.point, &bounds, &typical, Vec::new())?;
+            let better = maximum
+                .on_near_bounds(likelihood)
+                .or_else(|| maximum.off_saddle(likelihood));
+            let Some(start) = better.and_then(|parameters| landscape.start_at(&parameters)) else {
+                return Ok(maximum);
+            };
+            summit = ascend(&landscape, start)?;
+            let gained = summit.point.log_likelihood - maximum.log_likelihood();
+            if gained < 1e-7 {
+                return if summit.converged {
+                    Self::at(likelihood, summit.point, &bounds, &typical, Vec::new())
+                } else {
+                    Ok(maximum)
+                };
+            }
+        }
+        Err(FitError::NoConvergence(format!(
+            "the search stopped at a log-likelihood of {} that is not a maximum; try a model with fewer parameters",
+            summit.point.log_likelihood
+        )))
+    }
+
+    fn at(
+        likelihood: &dyn Likelihood,
+        mut point: Point,
+        bounds: &[(f64, f64)],
+        typical: &[f64],
+        escaped: Vec<usize>,
+    ) -> Result<Self, FitError> {
+        let information = point
+            .information
+            .get_or_insert_with(|| likelihood.information(&point.parameters).into())
+            .clone();
+        let scales = Landscape::new(likelihood, bounds, typical).scales(&point.parameters);
+        let inside =
+            |j: usize| bounds[j].0 < point.parameters[j] && point.parameters[j] < bounds[j].1;
+        let unpressed = |j: usize| {
+            let reach = information
+                .get((j, j))
+                .map_or(scales[j], |entry| entry.abs().sqrt().recip().min(scales[j]));
+            inside(j) || (bounds[j].0 < bounds[j].1 && point.score[j].abs() * reach < 1e-5)
+        };
+        let spectrum = |keep: &dyn Fn(usize) -> bool| {
+            Spectrum::new(
+                &information,
+                (0..bounds.len()).filter(|&j| keep(j)).collect(),
+                &scales,
+            )
+            .ok_or_else(|| {
+                FitError::NoConvergence("the information is not finite at the maximum".into())
+            })
+        };
+        let unpressed = spectrum(&|j| unpressed(j) && !escaped.contains(&j))?;
+        let interior = spectrum(&inside)?;
+        let longest = |j: usize| match information.get((j, j)) {
+            Some(&entry) if is_unbounded(bounds[j]) => longest_step(entry),
+            _ => f64::INFINITY,
+        };
+        Ok(Self {
+            point,
+            rivals: Vec::new(),
+            scouts: Vec::new(),
+            bounds: bounds.to_vec(),
+            typical: typical.to_vec(),
+            longest_steps: (0..bounds.len()).map(longest).collect(),
+            escaped,
+            interior,
+            unpressed,
+        })
+    }
+
+    /// Finds the parameters that are infinite. Far out the likelihood is level, so a search cannot come
+    /// back from there: this one is repeated from further in, and so is that at each limit of an interval.
+    fn with_escapes(self, likelihood: &dyn Likelihood) -> Result<Self, FitError> {
+        let far_out = |&j: &usize| {
+            let quantity = Quantity::parameter(j);
+            (self.plain_profile(likelihood, &quantity)).is_some_and(|(found, _)| found.may_escape())
+        };
+        let unbounded = (0..self.bounds.len()).filter(|&j| is_unbounded(self.bounds[j]));
+        let suspects: Vec<usize> = unbounded.filter(far_out).collect();
+        let reach = |&j: &usize| self.parameters()[j].abs();
+        let furthest = suspects.iter().map(reach).fold(0.0, f64::max);
+        if furthest == 0.0 {
+            return Ok(self);
+        }
+        let mut further_in = self.parameters().to_vec();
+        for &j in &suspects {
+            further_in[j] *= (2.0 / furthest).min(0.1);
+        }
+        let landscape = Landscape::new(likelihood, &self.bounds, &self.typical);
+        let scout = landscape.start_at(&further_in);
+        if let Some(scout) = &scout {
+            let again = ascend(&landscape, scout.clone())?;
+            if again.converged && again.point.log_likelihood > self.log_likelihood() + 1e-6 {
+                return Self::settle(likelihood, again, self.bounds, self.typical)?
+                    .with_escapes(likelihood);
+            }
+        }
+        let escapes = |&j: &usize| {
+            let quantity = Quantity::parameter(j);
+            (self.plain_profile(likelihood, &quantity))
+                .is_some_and(|(profile, _)| profile.level_side().is_some())
+        };
+        let escaped: Vec<usize> = suspects.into_par_iter().filter(escapes).collect();
+        Ok(Self {
+            scouts: scout.into_iter().collect(),
+            ..Self::at(likelihood, self.point, &self.bounds, &self.typical, escaped)?
+        })
+    }
+
+    fn on_near_bounds(&self, likelihood: &dyn Likelihood) -> Option<Vec<f64>> {
+        let mut parameters = self.point.parameters.clone();
+        let floor = self.log_likelihood() - 1e-10 - 1e-14 * self.log_likelihood().abs();
+        for (j, &(lower, upper)) in self.bounds.iter().enumerate() {
+            let kept = parameters[j];
+            let bound = if kept - lower < upper - kept {
+                lower
+            } else {
+                upper
+            };
+            if kept != bound && (kept - bound).abs() < 1e-2 * self.typical[j].max(kept.abs()) {
+                parameters[j] = bound;
+                if likelihood.log_likelihood(&parameters) < floor {
+                    parameters[j] = kept;
+                }
+            }
+        }
+        (parameters != self.point.parameters).then_some(parameters)
+    }
+
+    fn off_saddle(&self, likelihood: &dyn Likelihood) -> Option<Vec<f64>> {
+        let step = self.unpressed.way_off_saddle(self.bounds.len())?;
+        let moved = |length: f64| -> Vec<f64> {
+            let entries = self.point.parameters.iter().zip(&step).zip(&self.bounds);
+            entries
+                .map(|((x, step), &(lower, upper))| (x + length * step).max(lower).min(upper))
+                .collect()
+        };
+        let mut trials = [1.0, -1.0, 0.1, -0.1, 0.01, -0.01].into_iter().map(moved);
+        trials.find(|trial| likelihood.log_likelihood(trial) > self.log_likelihood() + 1e-7)
+    }
+
+    /// The nearby maximum of a more accurate version of the likelihood, with the same bounds. So most
+    /// of a search can run on a cheap version. Lower maxima stay as they were found.
+    ///
+    /// # Errors
+    ///
+    /// If the search reaches no maximum.
+    pub fn refined(&self, likelihood: &dyn Likelihood) -> Result<Self, FitError> {
+        let landscape = Landscape::new(likelihood, &self.bounds, &self.typical);
+        let refine = || {
+            let start = landscape.revisit(&self.point).ok_or_else(|| {
+                FitError::NoConvergence("the likelihood is 0 at the approximate maximum".into())
+            })?;
+            let summit = ascend(&landscape, start)?;
+            Ok(Self {
+                rivals: self.rivals.clone(),
+                scouts: self.scouts.clone(),
+                ..Self::settle(
+                    likelihood,
+                    summit,
+                    self.bounds.clone(),
+                    self.typical.clone(),
+                )?
+            })
+        };
+        unless_stopped(likelihood, refine())
+    }
+}

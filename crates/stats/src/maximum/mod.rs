@@ -1,0 +1,151 @@
+//! Maximum-likelihood estimation.
+
+mod climb;
+mod intervals;
+
+use ndarray::Array2;
+
+pub use climb::maximise;
+pub use intervals::Side;
+
+use crate::error::FitError;
+use crate::likelihood::Likelihood;
+use crate::quantity::{Axis, Map, Quantity};
+use crate::search::{Landscape, Point};
+use crate::spectrum::Spectrum;
+
+/// The top of a likelihood. Its methods take that same likelihood again.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Maximum {
+    point: Point,
+    /// Lower local maxima, which an interval must take in if they are nearly as high.
+    rivals: Vec<Point>,
+    /// Further starts for the search at each limit.
+    scouts: Vec<Point>,
+    bounds: Vec<(f64, f64)>,
+    typical: Vec<f64>,
+    /// Of a difference in each parameter.
+    longest_steps: Vec<f64>,
+    /// The unbounded parameters whose estimate is infinite.
+    escaped: Vec<usize>,
+    /// Of the parameters strictly inside their bounds.
+    interior: Spectrum,
+    /// Also of those that rest on a bound without being pressed against it.
+    unpressed: Spectrum,
+}
+
+impl Maximum {
+    /// Makes intervals search again from these starts at each limit, in case the profile has followed a
+    /// lower ridge. That costs several times as much, and is worth it for a likelihood with several maxima.
+    #[must_use]
+    pub fn with_limit_starts(self, likelihood: &dyn Likelihood, starts: &[Vec<f64>]) -> Self {
+        let landscape = Landscape::new(likelihood, &self.bounds, &self.typical);
+        let usable = starts
+            .iter()
+            .filter(|start| start.len() == self.bounds.len());
+        let mut scouts = self.scouts.clone();
+        scouts.extend(usable.filter_map(|start| landscape.start_at(start)));
+        Self { scouts, ..self }
+    }
+
+    /// The parameters at the maximum. Where some are unidentifiable, this is one of many such points.
+    /// An infinite one is given as a value beyond which the likelihood no longer changes.
+    pub fn parameters(&self) -> &[f64] {
+        &self.point.parameters
+    }
+
+    /// The maximised log-likelihood.
+    pub fn log_likelihood(&self) -> f64 {
+        self.point.log_likelihood
+    }
+
+    /// How far below this maximum lies the highest other one that the starts led to.
+    pub fn lead(&self) -> Option<f64> {
+        self.rivals
+            .first()
+            .map(|rival| self.log_likelihood() - rival.log_likelihood)
+    }
+
+    /// Whether a parameter lies on one of its bounds, which may be infinite.
+    pub fn is_on_bound(&self, index: usize) -> bool {
+        let mut entry = self.parameters().iter().zip(&self.bounds).skip(index);
+        entry
+            .next()
+            .is_some_and(|(x, (lower, upper))| x == lower || x == upper)
+            || self.escaped.contains(&index)
+    }
+
+    /// The number of free parameters, less the directions in which the likelihood is flat.
+    /// This is the count for degrees of freedom.
+    pub fn dimension(&self) -> usize {
+        self.bounds
+            .iter()
+            .filter(|(lower, upper)| lower < upper)
+            .count()
+            - self.unpressed.flat_directions()
+    }
+
+    /// The inverse of the observed information. Parameters on a bound count as known, and directions
+    /// without information are left out, so it is valid for identifiable quantities only.
+    pub fn covariance(&self) -> Array2<f64> {
+        let size = self.bounds.len();
+        let unit =
+            |index: usize| -> Vec<f64> { (0..size).map(|j| f64::from(j == index)).collect() };
+        Array2::from_shape_fn((size, size), |(i, j)| {
+            self.interior.covariance(&unit(i), &unit(j))
+        })
+    }
+
+    /// A quantity's derivatives in the parameters at the maximum, for
+    /// [`Summary::add_covariance`](crate::Summary::add_covariance). They are 0 if it has no finite value.
+    pub fn gradient(&self, quantity: &Quantity) -> Vec<f64> {
+        let Some(axis) = self.axis(quantity) else {
+            return vec![0.0; self.bounds.len()];
+        };
+        let slope = axis.slope(axis.position(self.parameters()));
+        let slope = if slope.is_finite() { slope } else { 0.0 };
+        let gradient = axis.gradient(self.parameters());
+        gradient.into_iter().map(|entry| entry * slope).collect()
+    }
+
+    /// The quantity `base` × exp(`log_factor`), where `base` is never negative: a rate at given covariates,
+    /// say. It is profiled on a scale that suits this maximum, since the factor may be 0, infinite, or
+    /// uncertain by many powers of ten.
+    pub fn scaled(
+        &self,
+        base: impl Fn(&[f64]) -> f64 + Send + Sync + 'static,
+        log_factor: impl Fn(&[f64]) -> f64 + Clone + Send + Sync + 'static,
+    ) -> Quantity {
+        let everywhere = (f64::NEG_INFINITY, f64::INFINITY);
+        let gradient = self.gradient(&Quantity::function(everywhere, log_factor.clone()));
+        let is_vague = self.interior.is_loose(&gradient)
+            || self.interior.covariance(&gradient, &gradient) > 1.0;
+        if is_vague && base(self.parameters()) > 0.0 {
+            let log = move |at: &[f64]| base(at).max(f64::MIN_POSITIVE).ln() + log_factor(at);
+            return Quantity::mapped(everywhere, log, Map::Exponential);
+        }
+        let here = log_factor(self.parameters()).clamp(-700.0, 700.0);
+        let relative = move |at: &[f64]| base(at) * (log_factor(at) - here).min(700.0).exp();
+        Quantity::mapped((0.0, f64::INFINITY), relative, Map::Times(here.exp()))
+    }
+
+    /// Each parameter's order of magnitude.
+    pub(crate) fn typical(&self) -> &[f64] {
+        &self.typical
+    }
+
+    fn axis<'a>(&'a self, quantity: &'a Quantity) -> Option<Axis<'a>> {
+        quantity.axis(self.parameters(), &self.bounds, &self.longest_steps)
+    }
+}
+
+/// After a stop the evaluations were cut short, so neither a result nor an error means anything.
+fn unless_stopped<T>(
+    likelihood: &dyn Likelihood,
+    result: Result<T, FitError>,
+) -> Result<T, FitError> {
+    match likelihood.is_stopped() {
+        true => Err(FitError::Cancelled),
+        false => result,
+    }
+}
