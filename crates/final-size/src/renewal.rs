@@ -1,6 +1,6 @@
 //! A faster stable route for one type with a constant period: O(N²) in place of O(N³).
 //!
-//! Give each susceptible a uniform threshold (Sellke 1983), and let p(y) be the chance of infection
+//! Give each susceptible a uniform threshold (Sellke's construction), and let p(y) be the chance of infection
 //! once y have been infected. The outbreak ends at the first y with just y thresholds below p(y). So
 //! P(x) = Binomial(x; N, p(x)) H(x), where H(x) is the chance that it ended no earlier, and
 //!
