@@ -17,7 +17,9 @@ fn sources(folder: &Path, found: &mut Vec<PathBuf>) {
         .unwrap()
         .map(|entry| entry.unwrap().path())
     {
-        if path.file_stem().is_some_and(|stem| stem == "tests") {
+        // The page's styles have names such as `--row`.
+        if path.file_stem().is_some_and(|stem| stem == "tests") || path.ends_with("html/figure.rs")
+        {
             continue;
         } else if path.is_dir() {
             sources(&path, found);
@@ -75,8 +77,8 @@ fn faults(text: &str) -> Vec<String> {
     let mut faults: Vec<_> = unknown
         .map(|flag| format!("--{flag} does not exist"))
         .collect();
-    // A whole command is an example for a shell.
-    if text.starts_with("epifit ") {
+    // A whole command is an example for a shell, and a flag alone is put into a mention elsewhere.
+    if text.starts_with("epifit ") || flags(text).any(|flag| text == format!("--{flag}")) {
         return faults;
     }
     let bare = text.split('`').step_by(2).flat_map(flags);

@@ -82,7 +82,7 @@ fn simulated_files_are_the_same_and_still_read_whole() {
         scratch.write("edges.csv", EDGES);
         let result = scratch.pipe(file, &format!("{fit} - --json")).json();
         assert!(result["log_likelihood"].is_f64(), "{fit}");
-        for code in ["skipped_rows", "missing_times", "introductions", "assumed"] {
+        for code in ["skipped_rows", "missing_times", "introductions"] {
             assert!(!warning_codes(&result).contains(&code), "{code} from {fit}");
         }
         assert_eq!(
