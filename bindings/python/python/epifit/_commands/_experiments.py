@@ -1,0 +1,112 @@
+"""Written by tools/generate.py from the catalogue of epifit-analysis; do not edit."""
+
+from __future__ import annotations
+
+from .._result import Result
+from .._run import analyse
+from .._types import Data, Integer, Number, Path, Text, Values
+
+
+def experiments(
+    data: Data,
+    *,
+    period: Values | None = None,
+    reference: Text | None = None,
+    interval: str | None = None,
+    column: Values | None = None,
+    yes: Values | None = None,
+    no: Values | None = None,
+    missing: Values | None = None,
+    blank: Values | None = None,
+    breaks: Values | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    label_case: str | None = None,
+    encoding: Text | None = None,
+    sheet: Text | None = None,
+    replicate: Integer | None = None,
+    skip_invalid: bool = False,
+    report: Path | None = None,
+    all_rows: bool = False,
+    level: Number | None = None,
+    threads: Integer | None = None,
+    seed: Integer | None = None,
+) -> Result:
+    """Estimate R0 from a transmission experiment, and compare treatments.
+
+    The file has one of two layouts:
+      Groups: susceptible, infectives, infected, and optionally treatment, count, size, and
+      used_infectivity or last_generation.
+      Animals: group, index, infected, and optionally treatment.
+
+    If the animals were sampled during the trial, samples() can use those times.
+
+    Parameters
+    ----------
+    data
+        The table of groups or of animals. A data frame, a dict of columns or a path.
+    period
+        Infectious period: constant:MEAN, exponential:MEAN or gamma:SHAPE,SCALE. Default:
+        "exponential:1".
+    reference
+        The treatment with which the others are compared. Default: the first in the file.
+    interval
+        The interval of each R0. One of "auto" (exact, unless an outbreak took off in a group of
+        more than 50 susceptibles), "exact" (the tail interval on the total infected: always valid,
+        but wide in a large group with few infectives), "profile" (the profile likelihood: too
+        narrow after a minor outbreak). Default: "auto".
+    column
+        The file calls a column something else, as in household=family_no; count=none says that no
+        column has that role. One value, a list or a dict.
+    yes
+        One more word for yes, beside 1, yes and true; infected=2 holds for one column. One value, a
+        list or a dict.
+    no
+        One more word for no, beside 0, no and false; infected=1 holds for one column. One value, a
+        list or a dict.
+    missing
+        One more word for a missing value, beside NA, '.' and an empty cell; infected=9 holds for
+        one column, and only so for labels. One value, a list or a dict.
+    blank
+        A label that stands for an empty cell among groups or types, such as NA or class=NA. One
+        value, a list or a dict.
+    breaks
+        Cut a numeric type column into classes: 18,65 gives 0-17, 18-64 and 65+. With a name, as in
+        age=18,65, it cuts that covariate. One value, a list or a dict.
+    date_order
+        The order in dates such as 01/02/2020 or 200102, where the file leaves it open. One of
+        "dmy", "mdy", "ymd".
+    decimal
+        The decimal mark in numbers such as 1,234, where the file leaves it open. One of "point",
+        "comma".
+    label_case
+        Whether labels that differ only in case, or as 1 and 01 do, are one label or several. One of
+        "merge", "distinct".
+    encoding
+        The code page of text that is not Unicode, such as windows-1250. Default: guessed.
+    sheet
+        The sheet of a workbook. Default: the only one with the columns.
+    replicate
+        Read one replicate of a file that holds several.
+    skip_invalid
+        Drop impossible rows and warn, instead of refusing the file.
+    report
+        Also write one self-contained page with the estimates and plots.
+    all_rows
+        Show long tables in full, in the text and on the page.
+    level
+        Level of all intervals. Default: 0.95.
+    threads
+        Threads to use; results never depend on it. Default: all cores.
+    seed
+        Seed of the random numbers. Default: fixed for estimates, drawn for simulations.
+
+    Returns
+    -------
+    Result
+
+    Examples
+    --------
+    >>> fit = epifit.experiments(epifit.example("vaccine-trial"))
+    """
+    return analyse("experiments", locals())

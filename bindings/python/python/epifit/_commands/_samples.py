@@ -1,0 +1,151 @@
+"""Written by tools/generate.py from the catalogue of epifit-analysis; do not edit."""
+
+from __future__ import annotations
+
+from .._result import Result
+from .._run import analyse
+from .._types import Data, Integer, Number, Path, Text, Values
+
+
+def samples(
+    data: Data,
+    *,
+    latent: Number | None = None,
+    pressure: str | None = None,
+    period: Values | None = None,
+    reference: Text | None = None,
+    intervals: Path | bool | None = None,
+    positive_below: Number | None = None,
+    positive_above: Number | None = None,
+    dead: Values | None = None,
+    removed: Values | None = None,
+    sample_columns: Text | None = None,
+    susceptibility: Values | None = None,
+    infectivity: Values | None = None,
+    exposure: Values | None = None,
+    factor: Values | None = None,
+    baseline: Values | None = None,
+    column: Values | None = None,
+    yes: Values | None = None,
+    no: Values | None = None,
+    missing: Values | None = None,
+    blank: Values | None = None,
+    breaks: Values | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    label_case: str | None = None,
+    encoding: Text | None = None,
+    sheet: Text | None = None,
+    replicate: Integer | None = None,
+    skip_invalid: bool = False,
+    report: Path | None = None,
+    all_rows: bool = False,
+    level: Number | None = None,
+    threads: Integer | None = None,
+    seed: Integer | None = None,
+) -> Result:
+    """Estimate R0 from animals that were sampled again and again in a trial.
+
+    The file has one of three layouts, each with an optional treatment:
+      Animals: group, index, optionally id, and a column for each sampling time, such as day3.
+      Samples: group, id, index, time, status.
+      Intervals: susceptible, infectious, cases, size (or S, I, C, N), and optionally duration.
+
+    Parameters
+    ----------
+    data
+        The table of animals, of samples or of intervals. A data frame, a dict of columns or a path.
+    latent
+        Time from infection to the start of shedding. Default: none, with a warning.
+    pressure
+        What is taken to happen between two samples. One of "linear" (the share of infectious
+        animals changes linearly), "start" (it keeps its value at the first sample, as in the usual
+        GLM), "sparse" (also allows for missed spells, and for when the inoculated animals started
+        to shed). Default: linear.
+    period
+        Take the infectious period as known: one for all treatments, or one for each with ';'
+        between them. Default: estimated from the samples.
+    reference
+        The treatment with which the others are compared. Default: the first in the file.
+    intervals
+        Also write the table of intervals that the samples imply. A path, or True for a frame in
+        ``Result.tables``.
+    positive_below
+        Samples are measured values, and those below this are positive, as for Ct.
+    positive_above
+        Samples are measured values, and those above this are positive, as for titres.
+    dead
+        One more word for a dead animal, beside dead and died. One value, or a list.
+    removed
+        One more word for an animal that was taken out alive, beside removed and culled. One value,
+        or a list.
+    sample_columns
+        The headers of the samples, with * for the time, as in 'throat_*'. Default: all that hold a
+        number or a date.
+    susceptibility
+        Columns that change all of a person's risk of infection, such as age,sex. One value, or a
+        list.
+    infectivity
+        Columns that change how infectious a person is. One value, or a list.
+    exposure
+        Columns that change a person's risk from outside. One value, or a list.
+    factor
+        A covariate whose numbers are labels. One value, or a list.
+    baseline
+        The level with which the others are compared, as in sex=F. One value, a list or a dict.
+        Default: the lowest class or number, else the first label in sorted order.
+    column
+        The file calls a column something else, as in household=family_no; count=none says that no
+        column has that role. One value, a list or a dict.
+    yes
+        One more word for yes, beside 1, yes and true; infected=2 holds for one column. One value, a
+        list or a dict.
+    no
+        One more word for no, beside 0, no and false; infected=1 holds for one column. One value, a
+        list or a dict.
+    missing
+        One more word for a missing value, beside NA, '.' and an empty cell; infected=9 holds for
+        one column, and only so for labels. One value, a list or a dict.
+    blank
+        A label that stands for an empty cell among groups or types, such as NA or class=NA. One
+        value, a list or a dict.
+    breaks
+        Cut a numeric type column into classes: 18,65 gives 0-17, 18-64 and 65+. With a name, as in
+        age=18,65, it cuts that covariate. One value, a list or a dict.
+    date_order
+        The order in dates such as 01/02/2020 or 200102, where the file leaves it open. One of
+        "dmy", "mdy", "ymd".
+    decimal
+        The decimal mark in numbers such as 1,234, where the file leaves it open. One of "point",
+        "comma".
+    label_case
+        Whether labels that differ only in case, or as 1 and 01 do, are one label or several. One of
+        "merge", "distinct".
+    encoding
+        The code page of text that is not Unicode, such as windows-1250. Default: guessed.
+    sheet
+        The sheet of a workbook. Default: the only one with the columns.
+    replicate
+        Read one replicate of a file that holds several.
+    skip_invalid
+        Drop impossible rows and warn, instead of refusing the file.
+    report
+        Also write one self-contained page with the estimates and plots.
+    all_rows
+        Show long tables in full, in the text and on the page.
+    level
+        Level of all intervals. Default: 0.95.
+    threads
+        Threads to use; results never depend on it. Default: all cores.
+    seed
+        Seed of the random numbers. Default: fixed for estimates, drawn for simulations.
+
+    Returns
+    -------
+    Result
+
+    Examples
+    --------
+    >>> fit = epifit.samples(epifit.example("swabs"), positive_below=35, latent=1)
+    """
+    return analyse("samples", locals())

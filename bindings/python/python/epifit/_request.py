@@ -1,0 +1,112 @@
+"""The arguments of a call, as a request to the extension."""
+
+import dataclasses
+import datetime
+import functools
+import json
+import math
+import numbers
+import os
+import reprlib
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from . import _frames, _native
+from ._watcher import Watcher
+
+#: The name of the first argument, which the extension calls "file".
+DATA = "data"
+
+
+@functools.cache
+def catalogue() -> dict[str, Any]:
+    """Every command by its name, with its help and its options."""
+    return {command["name"]: command for command in json.loads(_native.commands())}
+
+
+@dataclasses.dataclass(frozen=True)
+class Request:
+    """All that a call was given, as plain values that later changes to a frame do not reach."""
+
+    command: str
+    options: dict[str, Any]
+    inputs: dict[str, _frames.Packed | str]
+    outputs: dict[str, str]
+    call: str
+    folder: str
+
+    @classmethod
+    def of(cls, command: str, arguments: Mapping[str, Any]) -> "Request":
+        """Read the arguments of the function for `command`, of which None means not given."""
+        kinds = {option["name"]: option["kind"] for option in catalogue()[command]["options"]}
+        options: dict[str, Any] = {}
+        inputs: dict[str, _frames.Packed | str] = {}
+        outputs: dict[str, str] = {}
+        written = []
+        for argument, value in arguments.items():
+            name = "file" if argument == DATA else argument
+            kind = kinds[name]
+            if value is None or (value is False and kind in ("switch", "side_table")):
+                continue
+            if kind in ("table", "path", "side_table") and isinstance(value, str | os.PathLike):
+                path = os.path.expanduser(value)
+                (inputs if kind == "table" else outputs)[name] = path
+                text = repr(path)
+            elif kind == "table":
+                inputs[name], text = _frames.pack(argument, value), argument
+            else:
+                options[name] = plain(argument, value)
+                text = repr(options[name])
+            written.append(text if argument == DATA else f"{argument}={text}")
+        call = f"epifit.{function_name(command)}({', '.join(written)})"
+        has_paths = any(isinstance(table, str) for table in inputs.values())
+        return cls(command, options, inputs, outputs, call, os.getcwd() if has_paths else "")
+
+    def run(self, watcher: Watcher) -> tuple[_native.Analysis | None, dict[str, pd.DataFrame], int]:
+        """Give the analysis, the tables that went to no file, and the seed."""
+        request = json.dumps({"command": self.command, "options": self.options})
+        files = [*self.inputs.items(), *self.outputs.items()]
+        analysis, tables, seed = _native.run(request, files, self.call, watcher)
+        return analysis, {name: _frames.unpack(columns) for name, columns in tables}, seed
+
+    def to_repeat(self) -> "Request":
+        """The same analysis for a later session, in any folder, which writes no file again."""
+        inputs = dict(self.inputs)
+        for name, table in inputs.items():
+            if isinstance(table, str) and self.folder != os.getcwd():
+                inputs[name] = os.path.join(self.folder, table)
+        return dataclasses.replace(self, inputs=inputs, outputs={})
+
+
+def function_name(command: str) -> str:
+    """The function for a command, such as ``simulate_network``."""
+    return command.replace(" ", "_").replace("-", "_")
+
+
+def plain(argument: str, value: Any) -> Any:
+    """The JSON value that stands for the value of an argument."""
+    if isinstance(value, np.datetime64 | np.timedelta64 | datetime.date | datetime.timedelta):
+        return _frames.label(value)
+    if isinstance(value, np.generic) or (isinstance(value, np.ndarray) and value.ndim == 0):
+        value = value.item()
+    if value is None or isinstance(value, bool | str):
+        return value
+    if isinstance(value, numbers.Integral):
+        return int(value) if abs(int(value)) < 2**63 else str(value)
+    if isinstance(value, pd.Series) and not isinstance(value.index, pd.RangeIndex):
+        value = value.to_dict()
+    if isinstance(value, Mapping):
+        return {_frames.label(key): plain(argument, entry) for key, entry in value.items()}
+    # A set has no order, and a frame would give only its names.
+    if not (isinstance(value, set | frozenset | bytes) or hasattr(value, "columns")):
+        if isinstance(value, Iterable):
+            return [plain(argument, entry) for entry in value]
+        if hasattr(value, "__float__"):
+            return float(value) if math.isfinite(value) else str(value)
+    raise TypeError(
+        f"{argument} must be text, a number, a date, or a list, array or dict of these, "
+        f"not {reprlib.repr(value)}"
+    )

@@ -1,0 +1,193 @@
+"""The result of an analysis."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, overload
+
+import pandas as pd
+
+from . import _native, _notebook
+from ._errors import DataError, EpifitError, EpifitWarning
+from ._request import Request
+from ._types import Path
+from ._watcher import Watcher
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+INFINITIES = {"Inf": math.inf, "-Inf": -math.inf}
+
+
+class Result:
+    """The result of an analysis. Printing it gives the text of the command.
+
+    What is not available is NaN in a frame, and None elsewhere. A result can be pickled. It holds
+    a copy of a data frame that it was fitted to, so that it can still make its plots afterwards.
+    """
+
+    def __init__(
+        self, request: Request, analysis: _native.Analysis, tables: dict[str, pd.DataFrame]
+    ) -> None:
+        self._request = request
+        self._analysis: _native.Analysis | None = analysis
+        self._side_tables = tables
+        self._text = analysis.text()
+        self._json = analysis.json()
+        self._layout: dict[str, Any] = json.loads(analysis.layout())
+
+    @cached_property
+    def _document(self) -> dict[str, Any]:
+        return self.to_dict()
+
+    @property
+    def answer(self) -> str:
+        """The result in one or two plain sentences."""
+        return str(self._document.get("answer") or "")
+
+    @property
+    def estimates(self) -> pd.DataFrame:
+        """By name: ``value``, ``se``, ``lower`` and ``upper``, with a ``label`` and a ``unit``."""
+        return self._by_name("estimates", ["value", "se", "lower", "upper"], ["label", "unit"])
+
+    @property
+    def tests(self) -> pd.DataFrame:
+        """By name: ``statistic``, ``df`` and ``p``, with a ``label``."""
+        return self._by_name("tests", ["statistic", "df", "p"], ["label"])
+
+    @property
+    def covariance(self) -> pd.DataFrame:
+        """Of the estimates with a standard error; for `final_size`, of the numbers infected."""
+        entry = self._document.get("covariance") or []
+        if isinstance(entry, list):
+            return pd.DataFrame(entry, dtype=float)
+        return pd.DataFrame(entry["matrix"], entry["names"], entry["names"], dtype=float)
+
+    @property
+    def warnings(self) -> list[EpifitWarning]:
+        """The warnings, each with its ``code`` and ``message``."""
+        return [EpifitWarning(w["code"], w["message"]) for w in self._document["warnings"]]
+
+    @property
+    def log_likelihood(self) -> float | None:
+        """Its maximum."""
+        value = self._document["log_likelihood"]
+        return None if value is None else float(value)
+
+    @property
+    def parameters(self) -> int | None:
+        """The number of free parameters behind the log-likelihood."""
+        return self._document.get("parameters")
+
+    @property
+    def observations(self) -> int | None:
+        """The number of observations, such as households or cases."""
+        return self._document.get("observations")
+
+    @property
+    def aic(self) -> float | None:
+        """Akaike's criterion, which compares fits of one analysis to the same data."""
+        if self.log_likelihood is None or self.parameters is None:
+            return None
+        return 2 * self.parameters - 2 * self.log_likelihood
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The further tables, such as ``cells``, with any that ``curve=True`` or the like added."""
+        tables = {}
+        for name, words in self._layout["tables"].items():
+            rows = self._document.get(name)
+            if isinstance(rows, list) and all(isinstance(row, dict) for row in rows):
+                tables[name] = _frame(rows, list(rows[0] if rows else words["columns"]))
+        return tables | self._side_tables
+
+    def to_json(self) -> str:
+        """Give the JSON that the command prints, which holds every result and the options."""
+        return self._json
+
+    def to_dict(self) -> dict[str, Any]:
+        """Give that JSON as a dict, in which infinity is ``"Inf"``."""
+        return dict(json.loads(self._json))
+
+    @overload
+    def to_html(self, path: None = None) -> str: ...
+    @overload
+    def to_html(self, path: Path) -> None: ...
+    def to_html(self, path: Path | None = None) -> str | None:
+        """Write one self-contained page with the estimates and plots; without a path, give it."""
+        with Watcher() as watcher:
+            if path is None:
+                return self._live(watcher).html(watcher)
+            self._live(watcher).write_html(os.path.expanduser(path), watcher)
+            return None
+
+    def figures(self) -> list[dict[str, Any]]:
+        """Give the numbers behind each plot. The first call may take longer than the fit."""
+        with Watcher() as watcher:
+            return list(json.loads(self._live(watcher).figures(watcher)))
+
+    def plot(self, which: int | Iterable[int] | None = None, ax: Axes | None = None) -> Figure:
+        """Draw the plots with matplotlib, which ``pip install "epifit[plot]"`` brings.
+
+        Parameters
+        ----------
+        which
+            The position of a plot among `figures`, or several. Default: all.
+        ax
+            Axes to draw one plot on: the first, unless `which` says otherwise.
+        """
+        try:
+            from . import _plot
+        except ImportError as error:
+            raise ImportError("plot() needs matplotlib: pip install matplotlib") from error
+        return _plot.plot(self.figures(), which, ax)
+
+    def __repr__(self) -> str:
+        return self._text.rstrip("\n")
+
+    def _repr_html_(self) -> str:
+        shown = self.estimates.drop(self._layout["hidden"])
+        return _notebook.fragment(self, self._layout["title"], shown, self._document["level"])
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = self.__dict__ | {"_analysis": None}
+        state.pop("_document", None)
+        return state
+
+    def _by_name(self, key: str, numbers: list[str], words: list[str]) -> pd.DataFrame:
+        entries = self._document[key]
+        index = pd.Index(list(entries), dtype=object, name="name")
+        frame = _frame(entries.values(), numbers).astype(float).set_axis(index)
+        return frame.assign(**{word: [row[word] for row in entries.values()] for word in words})
+
+    def _live(self, watcher: Watcher) -> _native.Analysis:
+        """The analysis in Rust. After unpickling it is made again, which gives the same."""
+        if self._analysis is None:
+            lead = "the plots of an unpickled result need its fit again, but"
+            try:
+                analysis, _, _ = self._request.to_repeat().run(watcher)
+            except EpifitError as error:
+                raise DataError(f"{lead} that failed: {error}") from None
+            again = json.loads(analysis.json()) if analysis else {}
+            keys = ("estimates", "tests", "log_likelihood")
+            if analysis is None or any(again[key] != self._document[key] for key in keys):
+                raise DataError(f"{lead} the file or epifit has changed; run the analysis again")
+            self._analysis = analysis
+        return self._analysis
+
+
+def _frame(rows: Iterable[Mapping[str, Any]], names: list[str]) -> pd.DataFrame:
+    rows = list(rows)
+    return pd.DataFrame({name: _column([row.get(name) for row in rows]) for name in names})
+
+
+def _column(values: list[Any]) -> list[Any]:
+    """JSON has no infinity and no NaN, so a column of numbers gets them back."""
+    if any(isinstance(v, list) or (isinstance(v, str) and v not in INFINITIES) for v in values):
+        return values
+    return [math.nan if value is None else INFINITIES.get(value, value) for value in values]
