@@ -4,7 +4,8 @@ use std::cmp::Ordering;
 
 use epifit_events::{ClusteredOutbreak, Groups, MAX_STRUCTURES, Observation, Outcome, Structure};
 
-use super::people::{Courses, most_observed, read_ids};
+use super::evidence::most_observed;
+use super::people::{Courses, read_ids};
 use super::row_counts::{repeat_counted_rows, warn_of_counts};
 use crate::audit::Audit;
 use crate::edges::{Graph, Weights};
@@ -24,6 +25,10 @@ const NETWORK_NAME: &str = "edges";
 /// People have `infection_time` and `removal_time`, or only `infected` (with `index`). An empty
 /// group means none. With `edges` they need an `id`, and a third column there holds weights.
 /// People are numbered in an order that does not depend on that of the rows.
+///
+/// # Errors
+///
+/// If a column is missing or can be read in two ways, a row is impossible, or no groups and no edges are named.
 pub fn read_clustering(
     people: &Source,
     group_columns: &[String],

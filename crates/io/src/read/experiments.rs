@@ -45,6 +45,10 @@ const SCHEMA: Schema<'static> = Schema {
 /// - Groups: `susceptible`, `infectives` and `infected`, with optional `treatment`, `count`, `size`,
 ///   `used_infectivity` and `last_generation`.
 /// - Animals: `group`, `index` and `infected`, with optional `treatment`.
+///
+/// # Errors
+///
+/// If a column is missing or can be read in two ways, or a row or group is impossible.
 pub fn read_experiment(
     source: &Source,
     options: &ReadOptions,

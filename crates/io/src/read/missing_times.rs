@@ -8,7 +8,12 @@ use crate::table::Column;
 use crate::text::{counted, quoted};
 
 /// How often a sound record with exponential periods has so much time without an event.
-const FALSE_ALARMS: f64 = 0.02;
+const FALSE_ALARMS: f64 = 0.01;
+/// The deviance that one in 20 sound records exceeds, and one in 100. The second holds where the
+/// user has said that observation stopped.
+const DEVIANCES: [f64; 2] = [2.71, 5.41];
+/// So many of the unfinished stages stand for all.
+const AGES: usize = 2000;
 
 /// The rows that have no time and are not said to have escaped infection.
 #[derive(Default)]
@@ -88,10 +93,47 @@ fn unended(starts: &[Option<f64>], ends: &[Option<f64>], stop: f64, audit: &Audi
     let before = finished()
         .chain(open.iter().map(|(_, age)| age.min(longest)))
         .sum::<f64>();
-    let chance = (1.0 + beyond / before).powf(-(finished().count() as f64));
+    let count = finished().count() as f64;
+    let chance = (1.0 + beyond / before).powf(-count);
+    let ages: Vec<f64> = open.iter().map(|&(_, age)| age).collect();
+    let deviance = deviance_of_gaps(count, finished().sum(), &ages);
     Unended {
         rows: open.into_iter().map(|(row, _)| row).collect(),
-        is_suspect: chance < FALSE_ALARMS,
+        is_suspect: chance < FALSE_ALARMS
+            || deviance > DEVIANCES[usize::from(audit.options.until.is_some())],
+    }
+}
+
+/// Twice the gain in log-likelihood from letting a share of exponential stages go unrecorded, given
+/// `count` finished ones that took `time` in all, and the sorted `ages` of the others. The share is
+/// fitted by EM, and one below 1% counts as none.
+fn deviance_of_gaps(count: f64, time: f64, ages: &[f64]) -> f64 {
+    if ages.is_empty() || time <= 0.0 {
+        return 0.0;
+    }
+    let step = ages.len().div_ceil(AGES);
+    let sample = || (ages.chunks(step)).map(|ages| (ages.len() as f64, ages[ages.len() / 2]));
+    let log_likelihood = |share: f64, rate: f64| {
+        let open =
+            |(weight, age): (f64, f64)| weight * (share + (1.0 - share) * (-rate * age).exp()).ln();
+        count * ((1.0 - share) * rate).ln() - rate * time + sample().map(open).sum::<f64>()
+    };
+    let all = count + ages.len() as f64;
+    let (mut share, mut rate) = (ages.len() as f64 / all, count / time);
+    for _ in 0..100 {
+        let (mut unrecorded, mut at_risk) = (0.0, time);
+        for (weight, age) in sample() {
+            let chance = share / (share + (1.0 - share) * (-rate * age).exp());
+            unrecorded += weight * chance;
+            at_risk += weight * (1.0 - chance) * age;
+        }
+        (share, rate) = (unrecorded / all, count / at_risk);
+    }
+    let at_risk = time + sample().map(|(weight, age)| weight * age).sum::<f64>();
+    let without_gaps = count * ((count / at_risk).ln() - 1.0);
+    match share >= 0.01 {
+        true => 2.0 * (log_likelihood(share, rate) - without_gaps),
+        false => 0.0,
     }
 }
 
@@ -132,7 +174,7 @@ pub(super) fn report_unended(courses: &Courses, audit: &mut Audit<'_>) {
         );
         match is_suspect {
             true => audit.warn(WarningCode::MissingTimes, format!(
-                "{read}, though some were then so for far longer than any other case (the longest is on {}). If the times are just unknown, the periods come out too long and the rates are wrong: {cure}.",
+                "{read}, though they had then been so for much longer than the other cases suggest (the longest is on {}). If the times are just unknown, the periods come out too long and the rates are wrong: {cure}.",
                 audit.place(first)
             )),
             false => audit.describe(read + "."),

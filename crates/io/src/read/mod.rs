@@ -3,6 +3,7 @@
 mod clustering;
 mod contact_matrix;
 mod covariates;
+mod evidence;
 mod experiments;
 mod household_counts;
 mod households;

@@ -2,7 +2,8 @@
 
 use epifit_events::{FinalState, Outcome, Population, RemovalHistory, TypedHistory};
 
-use super::people::{Courses, most_observed, read_ids};
+use super::evidence::most_observed;
+use super::people::{Courses, read_ids};
 use super::row_counts::repeat_counted_rows;
 use super::type_counts::read_counts;
 use crate::audit::Audit;
@@ -51,6 +52,10 @@ pub enum MultitypeData {
 /// - Final counts: `type`, `susceptible`, `infectives` and `infected`, one row a type.
 ///
 /// Types have the order of [`ReadOptions::with_population`], and are otherwise sorted.
+///
+/// # Errors
+///
+/// If a column is missing or can be read in two ways, a row is impossible, or the rows do not fit the population.
 pub fn read_multitype(
     source: &Source,
     options: &ReadOptions,

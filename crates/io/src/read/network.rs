@@ -59,6 +59,10 @@ impl NetworkOutbreak {
 ///
 /// People have `id`, `infection_time` and `removal_time`, and optional `exposure_time`,
 /// `immune`, `contact_factor` and `removal_factor`. Nodes without a row were never infected.
+///
+/// # Errors
+///
+/// If a column is missing or can be read in two ways, a row is impossible, or a case is no node.
 pub fn read_network(
     people: &Source,
     edges: &Source,

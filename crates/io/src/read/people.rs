@@ -2,6 +2,7 @@
 
 use epifit_events::{Case, DataError, EventHistory, Outcome};
 
+use super::evidence::Evidence;
 pub(super) use super::ids::read_ids;
 use super::missing_times::{Undated, report_unended};
 pub(super) use super::row_counts::warn_of_counts;
@@ -21,41 +22,6 @@ pub(super) struct Courses {
     pub outcome: Vec<Outcome>,
     pub until: Option<f64>,
     pub undated: Undated,
-}
-
-/// The columns of a line list that hold anything.
-struct Evidence {
-    exposure: Option<Column>,
-    infection: Option<Column>,
-    removal: Option<Column>,
-    infected: Option<Column>,
-}
-
-impl Evidence {
-    fn take(
-        table: &mut Table,
-        observed: Observed,
-        audit: &mut Audit<'_>,
-    ) -> Result<Self, ReadError> {
-        let mut time_column = |role, needed: bool| match needed {
-            true => table.require(role, audit).map(Some),
-            false => Ok(table.take(role).filter(has_values)),
-        };
-        let infection = time_column("infection_time", observed == Observed::Complete)?;
-        let removal = time_column("removal_time", observed != Observed::FinalState)?;
-        if observed == Observed::Removals && infection.is_some() {
-            audit.describe("The infection times were checked, and then set aside.");
-        } else if observed == Observed::FinalState && (infection.is_some() || removal.is_some()) {
-            audit.describe("Only the final outcomes were analysed, and not their times.");
-        }
-        let exposure = (observed == Observed::Complete).then(|| table.take("exposure_time"));
-        Ok(Self {
-            exposure: exposure.flatten().filter(has_values),
-            infection,
-            removal,
-            infected: table.take_filled("infected", audit),
-        })
-    }
 }
 
 impl Courses {
@@ -307,22 +273,5 @@ impl Courses {
             "Observation stops at {text}; later events are ignored."
         ));
         until(history, time).map_err(|error| audit.error(format!("`--until {text}`: {error}")))
-    }
-}
-
-fn has_values(column: &Column) -> bool {
-    (0..column.len()).any(|row| !column.is_missing(row))
-}
-
-pub(super) fn most_observed(table: &Table, audit: &mut Audit<'_>) -> Observed {
-    let is_filled = |role| table.peek(role).is_some_and(has_values);
-    match (is_filled("infection_time"), is_filled("removal_time")) {
-        (true, _) if table.has("removal_time") => Observed::Complete,
-        (false, true) => Observed::Removals,
-        (true, _) => {
-            audit.assumed("There are infection times but no column 'removal_time', so only the final outcomes were analysed. If it has another name, give `--column removal_time=NAME`.");
-            Observed::FinalState
-        }
-        (false, false) => Observed::FinalState,
     }
 }

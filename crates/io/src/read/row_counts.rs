@@ -46,6 +46,7 @@ pub(super) fn repeat_counted_rows(
 ) -> Result<bool, ReadError> {
     let column = match (table.peek("count"), &group) {
         _ if table.is_denied("count") => None,
+        (Some(column), _) if column.is_empty() => table.take_filled("count", audit),
         (Some(column), _) if is_meant(column, table, group.clone(), audit)? => table.take("count"),
         (Some(_), _) => None,
         (None, Some(_)) => {
@@ -198,7 +199,9 @@ fn find_counts(table: &Table, audit: &mut Audit<'_>) -> Result<Option<usize>, Re
             && counts.iter().any(|&count| count > 1)
             && people.is_none_or(|people: usize| total <= people)
             && (!key.ends_with("id") || key.ends_with("covid"))
-            && !PERSONAL.iter().any(|part| key.starts_with(part))
+            && (key.contains("cases")
+                || key.ends_with("count")
+                || !PERSONAL.iter().any(|part| key.starts_with(part)))
     };
     let mut found: Vec<_> = others
         .filter(|(_, column)| match is_named(column) {

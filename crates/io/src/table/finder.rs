@@ -2,13 +2,15 @@
 
 use std::ops::ControlFlow;
 
-use super::header::{Binding, Header, Miss, Search, found, missing_column, promise};
+use super::header::{
+    Binding, Header, Miss, Search, found, missing_column, promise, repeated, unknown_role,
+};
 use super::roles::{Role, Schema, assignment, resembles};
 use super::{Row, Rows, two_rows};
 use crate::MAX_COLUMNS;
 use crate::error::ReadError;
 use crate::options::ReadOptions;
-use crate::text::{fold, listed, name_key, quoted};
+use crate::text::{fold, name_key, quoted};
 
 /// How many rows that are not empty may stand above the header.
 const TITLE_ROWS: usize = 1000;
@@ -271,53 +273,4 @@ fn columns_called(cells: &[&str], name: &str) -> Vec<usize> {
         .into_iter()
         .find(|columns| !columns.is_empty())
         .unwrap_or_default()
-}
-
-fn repeated(header: &Header) -> Option<String> {
-    // Past the limit on types the file is refused anyway.
-    let mut bindings = header
-        .bindings
-        .iter()
-        .enumerate()
-        .take(4 * epifit_events::MAX_TYPES);
-    bindings.find_map(|(position, second)| {
-        let first = &header.bindings[header
-            .position(&second.role)
-            .filter(|&first| first < position)?];
-        let place = match header.line {
-            0 => String::new(),
-            line => format!("line {line}: "),
-        };
-        let column = |binding: &Binding| {
-            format!(
-                "{} ({})",
-                binding.column + 1,
-                quoted(&header.names[binding.column])
-            )
-        };
-        Some(format!(
-            "{place}columns {} and {} could both be '{}'; rename or delete one",
-            column(first),
-            column(second),
-            second.role
-        ))
-    })
-}
-
-fn unknown_role(schema: &Schema<'_>, role: &str, name: &str) -> ReadError {
-    let cure = if schema.role_of(name).is_some() {
-        format!("the role comes first, as in {}", assignment(name, role))
-    } else {
-        let typed = schema
-            .typed
-            .then_some("counts by type such as infected_child");
-        format!(
-            "the roles are {}",
-            listed(schema.roles.iter().copied().chain(typed))
-        )
-    };
-    ReadError::usage(format!(
-        "`--column`: {} is not a role in this analysis; {cure}",
-        quoted(role)
-    ))
 }

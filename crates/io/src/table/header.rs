@@ -1,7 +1,8 @@
 //! A table's header, and why a row is none.
 
-use super::roles::{Role, assignment, resembles};
-use crate::text::{name_key, quoted_list};
+use super::roles::{Role, Schema, assignment, resembles};
+use crate::error::ReadError;
+use crate::text::{listed, name_key, quoted, quoted_list};
 
 pub(crate) struct Header {
     pub line: usize,
@@ -105,4 +106,54 @@ pub(super) fn missing_column(role: &str, names: &[String]) -> String {
         found(names),
         assignment(role, likely.map_or("NAME", String::as_str))
     )
+}
+
+/// Two columns with one role, as a message.
+pub(super) fn repeated(header: &Header) -> Option<String> {
+    // Past the limit on types the file is refused anyway.
+    let mut bindings = header
+        .bindings
+        .iter()
+        .enumerate()
+        .take(4 * epifit_events::MAX_TYPES);
+    bindings.find_map(|(position, second)| {
+        let first = &header.bindings[header
+            .position(&second.role)
+            .filter(|&first| first < position)?];
+        let place = match header.line {
+            0 => String::new(),
+            line => format!("line {line}: "),
+        };
+        let column = |binding: &Binding| {
+            format!(
+                "{} ({})",
+                binding.column + 1,
+                quoted(&header.names[binding.column])
+            )
+        };
+        Some(format!(
+            "{place}columns {} and {} could both be '{}'; rename or delete one",
+            column(first),
+            column(second),
+            second.role
+        ))
+    })
+}
+
+pub(super) fn unknown_role(schema: &Schema<'_>, role: &str, name: &str) -> ReadError {
+    let cure = if schema.role_of(name).is_some() {
+        format!("the role comes first, as in {}", assignment(name, role))
+    } else {
+        let typed = schema
+            .typed
+            .then_some("counts by type such as infected_child");
+        format!(
+            "the roles are {}",
+            listed(schema.roles.iter().copied().chain(typed))
+        )
+    };
+    ReadError::usage(format!(
+        "`--column`: {} is not a role in this analysis; {cure}",
+        quoted(role)
+    ))
 }

@@ -12,6 +12,7 @@ mod header;
 mod replicates;
 mod roles;
 mod sums;
+mod synonyms;
 mod two_rows;
 pub(crate) mod workbook;
 
@@ -225,7 +226,6 @@ impl Table {
 
     /// The columns that have a name and no role, with their positions in the header. Unless the
     /// schema `keeps_others`, a large table has none.
-    #[allow(dead_code, reason = "the reader of samples will use it")]
     pub fn others(&self) -> Vec<(usize, String)> {
         let named = self
             .peek_others()

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::synonyms::synonyms;
 use crate::text::{fold, is_word_separator, name_key, plain, quoted, trim};
 
 /// The roles that can have one column a type.
@@ -163,80 +164,6 @@ fn typed_role(name: &str) -> Option<Role> {
     };
     let is_type = kind.contains(char::is_alphanumeric) && !crate::text::is_total(&kind);
     is_type.then_some(Role::Typed(base, kind))
-}
-
-/// Other names that people give to the column of a role.
-fn synonyms(role: &str) -> &'static [&'static str] {
-    match role {
-        "count" => &[
-            "n",
-            "freq",
-            "frequency",
-            "number",
-            "households",
-            "nhouseholds",
-            "groups",
-            "pens",
-            "weight",
-        ],
-        "index" => &[
-            "indexcase",
-            "isindex",
-            "primary",
-            "primarycase",
-            "inoculated",
-            "seeder",
-            "challenged",
-        ],
-        "infectives" => &[
-            "index",
-            "indexcases",
-            "initial",
-            "initialinfectives",
-            "infectious",
-            "inoculated",
-            "seeders",
-            "i0",
-        ],
-        "infection_time" => &[
-            "infectiondate",
-            "dateofinfection",
-            "timeofinfection",
-            "infectionday",
-            "infection",
-        ],
-        "removal_time" => &[
-            "removaldate",
-            "dateofremoval",
-            "removalday",
-            "removal",
-            "removed",
-            "recoverytime",
-            "recoverydate",
-        ],
-        "exposure_time" => &[
-            "exposuredate",
-            "dateofexposure",
-            "exposureday",
-            "exposure",
-            "exposed",
-        ],
-        "group" => &["pen", "cage", "isolator", "room", "pair"],
-        "time" => &["day", "dpi", "dpc", "date"],
-        "status" => &["result", "ct", "value", "positive"],
-        "duration" => &["dt", "deltat"],
-        "onset" => &[
-            "onsetdate",
-            "dateofonset",
-            "dateonset",
-            "onsetday",
-            "symptomonset",
-        ],
-        "treatment" => &["vaccine", "vaccinated", "arm", "trt"],
-        "used_infectivity" => &["c"],
-        "last_generation" => &["z"],
-        _ => &[],
-    }
 }
 
 /// Whether a column of this name was probably meant to have the role.

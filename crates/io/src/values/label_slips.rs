@@ -3,13 +3,14 @@
 use std::hash::BuildHasher;
 
 use super::is_usual_missing;
+use super::label_keys::{parts, without_spelling};
 use super::labels::{Labels, NO_LABEL};
 use crate::audit::Audit;
 use crate::error::ReadError;
 use crate::interner::{Interner, Strings};
 use crate::options::LabelCase;
 use crate::table::Column;
-use crate::text::{fold, is_word_separator, quoted};
+use crate::text::{fold, quoted};
 
 /// What people write for "as above".
 const DITTOS: [&str; 24] = [
@@ -38,46 +39,6 @@ const DITTOS: [&str; 24] = [
     "as above",
     "same as above",
 ];
-
-/// What is left of a label without its case, and of a number without its spare zeros.
-pub(super) fn without_spelling(label: &str) -> String {
-    let label = fold(label);
-    let (whole, fraction) = label.split_once(['.', ',']).unwrap_or((&label, ""));
-    let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
-    if whole.is_empty() || !is_digits(whole) || !is_digits(fraction) {
-        return label;
-    }
-    let whole = whole.trim_start_matches('0');
-    format!("0{whole}.{}", fraction.trim_end_matches('0'))
-}
-
-/// The words and numbers of a label, which `H-01` shares with `H1`.
-fn parts(label: &str) -> String {
-    let label = fold(label);
-    let (mut key, mut previous, mut has_gap) = (String::new(), None::<char>, false);
-    let mut letters = label.chars().peekable();
-    while let Some(c) = letters.next() {
-        let follows_digit = previous.is_some_and(|c| c.is_ascii_digit());
-        if is_word_separator(c) && previous.is_some() && letters.peek().is_some() {
-            // A point between digits belongs to the number.
-            if !(c == '.' && follows_digit) {
-                has_gap = true;
-                continue;
-            }
-        } else if c == '0'
-            && (has_gap || !(follows_digit || previous == Some('.')))
-            && letters.peek().is_some_and(char::is_ascii_digit)
-        {
-            continue;
-        }
-        if has_gap && follows_digit && c.is_ascii_digit() {
-            key.push(' ');
-        }
-        key.push(c);
-        (previous, has_gap) = (Some(c), false);
-    }
-    key
-}
 
 /// The first two names with the same key.
 fn twins(names: &Strings, key: fn(&str) -> String, audit: &Audit<'_>) -> Option<(u32, u32)> {
@@ -214,6 +175,27 @@ impl Labels {
         Ok(())
     }
 
+    /// A number that means none in another column may be one of the groups in this one.
+    pub(super) fn check_blank_codes(&self, column: &Column, audit: &mut Audit<'_>) {
+        let is_among_labels = |&row: &usize| {
+            let cell = column.cell(row);
+            let has = |number: i64| self.names.find(&number.to_string()).is_some();
+            self.get(row).is_none()
+                && (column.codes.blank.find(cell, None)).is_some_and(|word| !word.is_scoped())
+                && cell
+                    .parse::<i32>()
+                    .is_ok_and(|code| has(i64::from(code) - 1) && has(i64::from(code) + 1))
+        };
+        if let Some(row) = (0..self.codes.len()).find(is_among_labels) {
+            audit.assumed(format!(
+                "In column {}, {} was read as no group, although it is numbered like the groups. If that is right, give {}; if not, name the column that `--blank` is for.",
+                quoted(column.name()),
+                audit.cite(row, column),
+                column.codes.option("--blank", column.cell(row))
+            ));
+        }
+    }
+
     /// Points out labels that were taken as they stand, but may be slips or mean nothing.
     /// `NA` is a real label in some files, and an empty cell in those from R.
     pub fn check_doubtful(&self, column: &Column, also: &[&str], audit: &mut Audit<'_>) {
@@ -251,33 +233,6 @@ impl Labels {
                 audit.cite(self.first_row(first), column),
                 audit.cite(self.first_row(second), column)
             ));
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn spare_zeros_and_separators_do_not_tell_labels_apart() {
-        for (a, b) in [("1", "01"), ("1", "1.0"), ("1,50", "1.5"), ("0", "00")] {
-            assert_eq!(without_spelling(a), without_spelling(b));
-        }
-        for (a, b) in [("H1", "H-01"), ("pen 2", "Pen_2"), ("3-7", "03-007")] {
-            assert_eq!(parts(a), parts(b));
-        }
-        let different = [
-            ("1", "10"),
-            ("1-12", "11-2"),
-            ("A", "A-"),
-            ("1", "-1"),
-            ("1.5", "1.05"),
-            ("H101", "H11"),
-        ];
-        for (a, b) in different {
-            assert_ne!(without_spelling(a), without_spelling(b));
-            assert_ne!(parts(a), parts(b));
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Columns of ids, groups and other labels, which stay text.
 
-use super::label_slips::without_spelling;
+use super::label_keys::without_spelling;
 use crate::audit::Audit;
 use crate::error::ReadError;
 use crate::interner::Interner;
@@ -165,6 +165,7 @@ fn group_labels(
     labels.refuse_dittos(column, false, audit)?;
     labels.settle_cases(column, audit)?;
     labels.refuse_headings(column, audit)?;
+    labels.check_blank_codes(column, audit);
     labels.check_doubtful(column, doubtful, audit);
     Ok(labels)
 }

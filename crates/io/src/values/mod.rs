@@ -2,6 +2,7 @@
 
 mod answers;
 mod index;
+mod label_keys;
 mod label_slips;
 mod labels;
 mod numbers;
@@ -9,25 +10,15 @@ mod numeral;
 mod times;
 mod types;
 
-#[allow(unused_imports, reason = "the reader of samples will use them")]
 pub(crate) use answers::{Status, answers, statuses};
 pub(crate) use index::index_cases;
 pub(crate) use label_slips::warn_of_case_twins;
 pub(crate) use labels::{Labels, NO_LABEL, groups, required_labels, treatments};
-#[allow(
-    unused_imports,
-    reason = "the readers of covariates and samples will use them"
-)]
 pub(crate) use numbers::{counts, holds_numbers, number_columns, numbers, required_counts};
 pub(crate) use numeral::Numeral;
-#[allow(
-    unused_imports,
-    reason = "the readers of onsets and samples will use them"
-)]
 pub(crate) use times::{
     DAY_MILLIS, TimeScale, Times, header_times, is_date, moment_text, times, warn_of_pause,
 };
-#[allow(unused_imports, reason = "the reader of covariates will use them")]
 pub(crate) use types::{Types, classes, factor, types};
 
 use crate::audit::Audit;

@@ -119,7 +119,6 @@ pub(crate) fn number_columns(
 }
 
 /// Whether most of a column's cells are numbers, and it is not one of categories.
-#[allow(dead_code, reason = "the reader of covariates will use it")]
 pub(crate) fn holds_numbers(column: &Column) -> bool {
     if column.is_numeric() || column.levels().is_some() {
         return column.levels().is_none();

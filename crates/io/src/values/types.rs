@@ -144,7 +144,6 @@ fn named(column: &Column, listed: bool, audit: &mut Audit<'_>) -> Result<Types, 
 
 /// The levels of a covariate: in the order of a frame's categories, else by value if all are
 /// numbers, else sorted. A row without one is rejected.
-#[allow(dead_code, reason = "the reader of covariates will use it")]
 pub(crate) fn factor(column: &Column, audit: &mut Audit<'_>) -> Result<Types, ReadError> {
     let mut labels = Labels::unless_blank(column, audit);
     // A number that is missing in other columns is as likely to be a level in this one.

@@ -85,6 +85,11 @@ fn marks_for_as_above_are_refused() {
     );
     assert!(groups(&headed, plain().with_label_case(LabelCase::Distinct)).is_ok());
     assert!(warning_codes(&groups(&with_column(0, "1 1  2 2 3 "), plain()).unwrap()).is_empty());
+    assert_eq!(
+        warning_codes(&groups(TIDY, plain().with_blank("2")).unwrap()),
+        ["assumed"]
+    );
+    assert!(warning_codes(&groups(TIDY, plain().with_blank("household=2")).unwrap()).is_empty());
     let signs = "treatment,susceptible,infectives,infected\n+,5,5,1\n-,5,5,4\n";
     assert!(warning_codes(&read_experiment(&file(signs), &plain()).unwrap()).is_empty());
 }

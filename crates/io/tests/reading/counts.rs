@@ -159,6 +159,22 @@ fn removals_that_are_unknown_are_told_from_those_still_to_come() {
 }
 
 #[test]
+fn unknown_removals_are_noticed_though_one_known_period_is_as_long() {
+    let rows = |row: &str, count| format!("{row}\n").repeat(count);
+    let known = format!("infection_time,removal_time\n0,20\n{}", rows("1,3", 40));
+    assert!(
+        cases(known.clone() + &rows("2,", 10), plain())
+            .1
+            .contains(&"missing_times")
+    );
+    assert!(
+        !cases(known + &rows("19,", 10), plain())
+            .1
+            .contains(&"missing_times")
+    );
+}
+
+#[test]
 fn exposures_are_read_with_those_still_latent() {
     let text =
         "exposure_time,infection_time,removal_time,infected\n0,2,5,1\n3,4.5,,1\n4,,,1\n4,,,0\n";

@@ -48,6 +48,7 @@ fn dates_without_separators_or_with_two_short_numbers_follow_the_order() {
     let forms = [
         ("%y%m%d", YearFirst),
         ("%y%m%d.0", YearFirst),
+        ("%Y%m%d0000", YearFirst),
         ("%d%m%Y", DayFirst),
         ("%-d%m%Y", DayFirst),
         ("%d%m%y", DayFirst),
@@ -70,7 +71,7 @@ fn dates_without_separators_or_with_two_short_numbers_follow_the_order() {
 #[test]
 fn a_day_and_month_without_the_year_are_refused() {
     for format in [
-        "%d.%m", "%-d.%m", "%-d.%-m", "%d.%m.", "%-m.%d", "%d/%m", "%d %b",
+        "%d.%m", "%-d.%m", "%-d.%-m", "%d.%m.", "%-m.%d", "%m%d", "%-m%d", "%d%m", "%d/%m", "%d %b",
     ] {
         for options in [plain(), plain().with_date_order(DateOrder::DayFirst)] {
             assert_refused(read(&file(written(format, 1)), options), &["line", "year"]);
@@ -86,7 +87,9 @@ fn numbers_stay_numbers() {
             DAYS.map(|day| time(day).to_string()).join("\n")
         )
     };
-    let times: [fn(i32) -> f64; 5] = [
+    let times: [fn(i32) -> f64; 7] = [
+        |day| f64::from(101 + day),
+        |day| f64::from(2190 + day),
         |day| f64::from(44_977 + day),
         |day| f64::from(41_005 + day),
         |day| f64::from(day) + 1.5,
@@ -134,6 +137,15 @@ fn weeks_count_in_days_and_state_their_unit() {
                 .notes()
                 .time_unit(),
             unit
+        );
+    }
+    for format in ["%G.%V", "%g%V"] {
+        assert_refused(
+            read(
+                &file(written(format, 21) + &written(format, 28)[13..]),
+                plain(),
+            ),
+            &["2020-W05"],
         );
     }
     assert_eq!(

@@ -2,7 +2,7 @@
 
 use epifit_events::{ContactMode, Network};
 use epifit_io::{
-    DateOrder, Field, LabelCase, RowFormat, RowWriter, read_clustering, read_edges,
+    DateOrder, Field, Frame, LabelCase, RowFormat, RowWriter, Source, read_clustering, read_edges,
     read_experiment, read_households, read_multitype, read_network, write_edges,
 };
 use jiff::SignedDuration;
@@ -71,6 +71,31 @@ proptest! {
         for message in errors.iter().flatten().map(ToString::to_string) {
             prop_assert!(message.starts_with("study.csv") || message.starts_with("edges.txt"), "{message}");
         }
+    }
+
+    #[test]
+    fn a_frame_of_numbers_reads_as_its_file(
+        header in select(&HEADERS[1..8]),
+        rows in vec(vec(select(&[0.0, 1.0, 1.0, 2.0, 2.5, 9.0, -1.0, f64::NAN][..]), 4), 1..6),
+        skip: bool,
+    ) {
+        let names: Vec<&str> = header.trim().split([',', ';']).collect();
+        let (mut frame, mut text) = (Frame::new(), format!("{},note\n", names.join(",")));
+        for (column, name) in names.iter().enumerate() {
+            frame = frame.with_numbers(name, rows.iter().map(|row| row[column]));
+        }
+        let frame = Source::frame("study.csv", frame.with_text("note", rows.iter().map(|_| Some("-1"))));
+        for row in &rows {
+            text.extend(row[..names.len()].iter().map(|value| format!("{value},").replace("NaN", "")));
+            text += "-1\n";
+        }
+        let options = plain().with_skip_invalid(skip).with_missing("infected=9");
+        let read = |source: &Source| (
+            read_households(source, &options).ok().map(|loaded| loaded.into_parts().0),
+            read_experiment(source, &options).ok().map(|loaded| loaded.into_parts().0),
+            read_multitype(source, &options).ok().map(|loaded| loaded.into_parts().0),
+        );
+        prop_assert_eq!(read(&frame), read(&file(text)));
     }
 
     #[test]

@@ -1,8 +1,7 @@
 //! Dates that look like numbers: `230301`, `01032023`, `202352` and `01.03`.
 
-use std::collections::BTreeSet;
-
 use super::Cell;
+use super::halves::{are_decimal_weeks, lack_a_year};
 use super::stamp::{DAY_MILLIS, Stamp};
 use crate::audit::Audit;
 use crate::error::ReadError;
@@ -35,6 +34,14 @@ impl Compact {
         match (self, digits.len()) {
             (Self::Week, 6) if is_recent(&digits[..4]) => {
                 Stamp::parse(&format!("{}-W{}", &digits[..4], &digits[4..]))
+            }
+            (Self::Day(YearFirst), 12 | 14) if is_recent(&digits[..4]) => {
+                let part = |start: usize| digits.get(start..start + 2).unwrap_or("00");
+                let [month, day, hour, minute, second] = [4, 6, 8, 10, 12].map(part);
+                Stamp::parse(&format!(
+                    "{}-{month}-{day} {hour}:{minute}:{second}",
+                    &digits[..4]
+                ))
             }
             (Self::Day(YearFirst), length @ (6 | 8)) => {
                 let (year, rest) = digits.split_at(length - 4);
@@ -114,6 +121,11 @@ pub(super) fn find(
                 "the times look like a day and a month without the year; add the year to each, or {cure}"
             )));
         }
+        [] if !said_to_be_numbers && are_decimal_weeks(cells) => {
+            return Err(audit.error_at(first.row, first.column, format!(
+                "the times look like a year and a week or month; write weeks like 2020-W05 and months as dates, or give {PLAIN_NUMBERS}"
+            )));
+        }
         [] => return Ok(None),
         _ if said_to_be_numbers => {
             audit.describe("The times could be dates without separators, and were read as plain numbers because of `--decimal`.");
@@ -157,48 +169,4 @@ fn likely_forms(cells: &[Cell<'_>]) -> Vec<Compact> {
     };
     let days = [YearFirst, DayFirst, MonthFirst].map(Compact::Day);
     (days.into_iter().chain([Compact::Week]).filter(is_likely)).collect()
-}
-
-/// Whether the numbers are a day and a month, such as `28.02`, and would hardly be so by chance.
-fn lack_a_year(cells: &[Cell<'_>], given: Option<DateOrder>) -> bool {
-    let parts = |text: &str| {
-        let (a, b) = text.trim_end_matches('.').split_once(['.', ','])?;
-        let number = |digits: &str| digits.parse::<u8>().ok().filter(|_| digits.len() <= 2);
-        Some((number(a)?, number(b)?, b.len(), a.starts_with('0')))
-    };
-    let all: Option<BTreeSet<_>> = cells.iter().map(|cell| parts(&cell.text)).collect();
-    let Some(all) = all else {
-        return false;
-    };
-    let has_two_digits = all.iter().any(|part| part.2 == 2);
-    // As a number, 5.10 is written 5.1.
-    let second =
-        |&(_, b, length, _): &(u8, u8, usize, bool), most: u8| match b * u8::from(length == 1) {
-            tens @ 1..=3 if has_two_digits && 10 * tens <= most => 10 * tens,
-            _ => b,
-        };
-    let fits = |first: u8, last: u8| {
-        (all.iter())
-            .all(|part| (1..=first).contains(&part.0) && (1..=last).contains(&second(part, last)))
-    };
-    let (day_first, month_first) = (fits(31, 12), fits(12, 31));
-    if given.is_some() || all.iter().any(|part| part.3) {
-        return day_first || month_first;
-    }
-    let months: BTreeSet<u8> = all.iter().map(|part| second(part, 12)).collect();
-    let is_run = months
-        .iter()
-        .filter(|&&month| !months.contains(&(month % 12 + 1)))
-        .count()
-        <= 1;
-    let count = all.len() as i32;
-    let chance = match has_two_digits {
-        // Within one month, differences between the numbers are those between the dates.
-        _ if day_first && months.len() == 1 => 1.0,
-        true if day_first => 0.12f64.powi(count),
-        true if month_first => 0.31f64.powi(count),
-        false if day_first && is_run => 10.0 * (months.len() as f64 / 10.0).powi(count),
-        _ => 1.0,
-    };
-    chance < 1e-3 && (has_two_digits || months.len() <= 5)
 }

@@ -3,6 +3,7 @@
 mod clock;
 mod dates;
 mod disguises;
+mod halves;
 mod months;
 mod outliers;
 mod scale;
@@ -59,7 +60,6 @@ pub(crate) fn times(columns: &[&Column], audit: &mut Audit<'_>) -> Result<Times,
 }
 
 /// The times that these headers give, as one column.
-#[allow(dead_code, reason = "the reader of samples will use it")]
 pub(crate) fn header_times(headers: &[&str], audit: &mut Audit<'_>) -> Result<Times, ReadError> {
     let column = Column::of_text("", headers.iter().copied().collect());
     audit.of_header(headers.len(), |audit| times(&[&column], audit))

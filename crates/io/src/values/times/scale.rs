@@ -87,7 +87,6 @@ impl TimeScale {
     }
 
     /// The days that each time stands for, where the file shows it: 1 for dates and 7 for weeks.
-    #[allow(dead_code, reason = "the reader of onsets will use it")]
     pub fn unit(&self) -> Option<f64> {
         self.calendar?.unit.map(f64::from)
     }
@@ -112,7 +111,6 @@ impl TimeScale {
     }
 
     /// A time as a date, or as the number that it is.
-    #[allow(dead_code, reason = "the reader of onsets will use it")]
     pub fn show(&self, time: f64) -> String {
         match self.calendar {
             Some(calendar) => {
