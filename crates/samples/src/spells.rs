@@ -102,47 +102,23 @@ impl Spells {
 
     /// The log-likelihood, and its derivative in `early`.
     ///
-    /// The method for sparse samples gives `early`, and the number of inoculated animals that were
-    /// never positive. An inoculated animal's spell then starts at the beginning of its interval,
-    /// anywhere, or at the end, with binomial weights that leave it infectious for the share `early`
-    /// of that interval on average. The share of inoculations that failed is profiled out.
-    pub fn log_likelihood(
-        &self,
-        tails: &[Tails],
-        mean: f64,
-        sparse: Option<(f64, usize)>,
-    ) -> (Sloped, f64) {
+    /// With `early`, an inoculated animal's spell counts given that it was seen, since an inoculation
+    /// can also fail. It starts at the beginning of its interval, anywhere, or at the end, with
+    /// binomial weights that leave it infectious for the share `early` of that interval on average.
+    pub fn log_likelihood(&self, tails: &[Tails], mean: f64, early: Option<f64>) -> (Sloped, f64) {
         let (mut total, mut by_early) = (Sloped::default(), 0.0);
-        let (mut seen, mut sum_of_seen, mut sum_by_early) = (0.0, Sloped::default(), 0.0);
         for (spell, &count) in &self.counts {
             let chances = self.chances(spell, tails, mean);
-            let Some((early, _)) = sparse.filter(|_| spell.inoculated) else {
+            let Some(early) = early.filter(|_| spell.inoculated) else {
                 total = total + chances[1].ln() * count;
                 continue;
             };
             let anywhere = Sloped::ONE - self.missed(tails, spell.width);
-            let (chance, slope) = mix(chances, early);
-            let (caught, caught_slope) =
-                mix([tails[spell.width].above, anywhere, Sloped::ONE], early);
-            total = total + (chance.ln() - caught.ln()) * count;
-            by_early += count * (slope / chance.value - caught_slope / caught.value);
-            seen += count;
-            sum_of_seen = sum_of_seen + caught * count;
-            sum_by_early += count * caught_slope;
-        }
-        if let Some((_, unseen)) = sparse.filter(|_| seen > 0.0) {
-            // Failed inoculations explain any number of unseen animals, but not too few of them.
-            let (unseen, caught) = (unseen as f64, sum_of_seen * seen.recip());
-            let observed = seen / (seen + unseen);
-            let (share, slope) = match caught.value < observed {
-                true => (caught, sum_by_early / seen),
-                false => (Sloped::ONE * observed, 0.0),
-            };
-            for (chance, count, sign) in [(share, seen, 1.0), (Sloped::ONE - share, unseen, -1.0)] {
-                if count > 0.0 {
-                    total = total + chance.ln() * count;
-                    by_early += sign * count * slope / chance.value;
-                }
+            let seen = [tails[spell.width].above, anywhere, Sloped::ONE];
+            for (chances, weight) in [(chances, count), (seen, -count)] {
+                let (chance, slope) = mix(chances, early);
+                total = total + chance.ln() * weight;
+                by_early += weight * slope / chance.value;
             }
         }
         (total, by_early)

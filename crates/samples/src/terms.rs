@@ -132,7 +132,7 @@ impl Terms {
                 total = total + self.never_positive(history, *count, &tails, &mut hazards);
             }
             if self.estimates_period() {
-                let early = self.is_sparse.then_some((early, arm.tally.not_taken));
+                let early = self.is_sparse.then_some(early);
                 let (spells, by_early) = arm.spells.log_likelihood(&tails, period.mean(), early);
                 total = total + spells;
                 score[EARLY] += by_early;

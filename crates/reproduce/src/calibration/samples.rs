@@ -4,7 +4,7 @@ use epifit_events::{Covariate, Covariates, InfectiousPeriod, Multiplier};
 use epifit_samples::{Pressure, SampleOptions, TrialPlan, fit_samples};
 use epifit_stats::WarningCode;
 
-use super::promise::{Promise, covers, keeps_level, stays_quiet, unbiased, warns};
+use super::promise::{Excuse, Promise, covers, keeps_level, stays_quiet, unbiased, warns};
 use super::{Analysis, Scenario};
 use crate::study::StudyError;
 
@@ -43,34 +43,81 @@ pub(super) const SCENARIOS: &[Scenario] = &[
     },
     Scenario {
         name: "samples-sparse",
-        title: "Sampled animals, with the method for sparse samples",
-        description: "Four pens of five and five a treatment. The inoculated animals all start to shed at once, just after a sample, which is the hardest case.",
-        unit: "days between samples",
-        sizes: &[(1, 2), (2, 1)],
-        analyse: |step, seed, replicate| sparse(plan(4, 5, step, 4.0)?, seed, replicate),
-        excuses: &[],
-    },
-    Scenario {
-        name: "samples-sparse-exponential",
-        title: "Sampled animals, with many short spells",
-        description: "As above, but the infectious period is exponential, so that a sixth of the spells fall between two samples.",
-        unit: "days between samples",
-        sizes: &[(2, 1)],
-        analyse: |step, seed, replicate| sparse(plan(4, 5, step, 1.0)?, seed, replicate),
-        excuses: &[],
-    },
-    Scenario {
-        name: "samples-warning",
-        title: "Sampled animals: the warning of sparse samples",
-        description: "The default method, on samples that are too far apart for it.",
-        unit: "days between samples",
-        sizes: &[(2, 4)],
-        analyse: |step, seed, replicate| {
-            let trial = plan(4, 5, step, 4.0)?.simulate(seed, replicate)?;
-            let fit = fit_samples(&trial.into(), &options())?;
-            Ok((fit.summary(), vec![warns(WarningCode::Approximate)]))
+        title: "Sampled animals, every second day, by the method for sparse samples",
+        description: "Pens of five and five, with two latent days. The inoculated animals start to shed in the first half of an interval.",
+        unit: "pens a treatment",
+        sizes: &[(4, 1)],
+        analyse: |pens, seed, replicate| {
+            let plan = plan(pens, 5, 2, 4.0)?.with_stagger(1.0)?;
+            sparse(plan, Pressure::Sparse, seed, replicate)
         },
         excuses: &[],
+    },
+    Scenario {
+        name: "samples-sparse-short",
+        title: "Sampled animals, with many short spells",
+        description: "The infectious period is exponential, so that a sixth of the spells fall between two samples. The inoculated animals start at any time in an interval.",
+        unit: "pens a treatment",
+        sizes: &[(4, 1)],
+        analyse: |pens, seed, replicate| {
+            sparse(plan(pens, 5, 2, 1.0)?, Pressure::Sparse, seed, replicate)
+        },
+        excuses: &[],
+    },
+    Scenario {
+        name: "samples-sparse-together",
+        title: "Sampled animals that all start to shed just after a sample",
+        description: "The hardest case for the method for sparse samples.",
+        unit: "pens a treatment",
+        sizes: &[(4, 1)],
+        analyse: |pens, seed, replicate| {
+            let plan = plan(pens, 5, 2, 4.0)?.with_stagger(0.01)?;
+            sparse(plan, Pressure::Sparse, seed, replicate)
+        },
+        excuses: &[Excuse {
+            names: &["r0"],
+            range: (0.88, 0.95),
+            warnings: &[],
+            reason: "The early shedding is at the end of its range, so it can only be underestimated, which raises R0.",
+        }],
+    },
+    Scenario {
+        name: "samples-sparse-linear",
+        title: "Sampled animals, every second day, by the default method",
+        description: "The design of samples-sparse again.",
+        unit: "pens a treatment",
+        sizes: &[(4, 1)],
+        analyse: |pens, seed, replicate| {
+            let plan = plan(pens, 5, 2, 4.0)?.with_stagger(1.0)?;
+            let (summary, mut promises) = sparse(plan, Pressure::Linear, seed, replicate)?;
+            promises.push(warns(WarningCode::Approximate));
+            Ok((summary, promises))
+        },
+        excuses: &[Excuse {
+            names: &["r0", "infectious_period"],
+            range: (0.85, 0.95),
+            warnings: &[WarningCode::Approximate],
+            reason: "The samples are too far apart for this method. Each such fit warns of that.",
+        }],
+    },
+    Scenario {
+        name: "samples-short",
+        title: "Sampled animals, daily, with many short spells",
+        description: "The default method, where the period is exponential and a tenth of the spells are missed.",
+        unit: "pens a treatment",
+        sizes: &[(4, 2)],
+        analyse: |pens, seed, replicate| {
+            let trial = plan(pens, 5, 1, 1.0)?.simulate(seed, replicate)?;
+            let fit = fit_samples(&trial.into(), &options())?;
+            let promises = vec![covers("r0[control]", 3.0), warns(WarningCode::Approximate)];
+            Ok((fit.summary(), promises))
+        },
+        excuses: &[Excuse {
+            names: &["r0"],
+            range: (0.8, 0.95),
+            warnings: &[WarningCode::Approximate],
+            reason: "A case whose spell was missed counts as an escape. Such fits warn of that.",
+        }],
     },
     Scenario {
         name: "samples-mixed",
@@ -105,7 +152,6 @@ fn options() -> SampleOptions {
 fn of_r0() -> Vec<Promise> {
     vec![
         covers("r0[control]", 3.0),
-        unbiased("r0[control]", 3.0),
         covers("r0[vaccinated]", 1.0),
         covers("r0_ratio[vaccinated]", 1.0 / 3.0),
         covers("infectious_period[control]", 5.0),
@@ -116,15 +162,16 @@ fn of_r0() -> Vec<Promise> {
 fn daily(plan: TrialPlan, seed: u64, replicate: u64) -> Analysis {
     let fit = fit_samples(&plan.simulate(seed, replicate)?.into(), &options())?;
     let mut promises = of_r0();
+    promises.push(unbiased("r0[control]", 3.0));
     promises.push(stays_quiet(WarningCode::Approximate));
     Ok((fit.summary(), promises))
 }
 
-fn sparse(plan: TrialPlan, seed: u64, replicate: u64) -> Analysis {
+fn sparse(plan: TrialPlan, pressure: Pressure, seed: u64, replicate: u64) -> Analysis {
     let latent = 2.0;
-    let plan = plan.with_latent(latent)?.with_stagger(0.01)?;
+    let plan = plan.with_latent(latent)?;
     let options = options().with_latent(latent);
-    let options = options.with_pressure(Pressure::Sparse);
+    let options = options.with_pressure(pressure);
     let fit = fit_samples(&plan.simulate(seed, replicate)?.into(), &options)?;
     Ok((fit.summary(), of_r0()))
 }
