@@ -1,6 +1,6 @@
 //! Fits to removal times, intervals included unless the name says `point`.
 //!
-//! The fits at the exact method's limits take many seconds each, so they run only when the
+//! The fits at the exact method's limits, and those of 2,000 counted cases, take many seconds each, so they run only when the
 //! filter names them: `cargo bench --bench removals -- limit`. They are timed once each.
 
 use std::error::Error;
@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use criterion::{Criterion, SamplingMode};
 use epifit_events::{InfectiousPeriod, MultitypeModel, Population, RemovalHistory};
-use epifit_partial::removals::{RemovalMethod, RemovalOptions, fit_removals};
+use epifit_partial::removals::{RemovalMethod, RemovalOptions, TieRule, fit_removals};
 use epifit_simulate::Simulation;
 
 type Outcome<T = ()> = Result<T, Box<dyn Error>>;
@@ -44,13 +44,13 @@ impl Design<'_> {
         Err("the design gives no outbreak of that size".into())
     }
 
-    /// As [`outbreak`](Self::outbreak), in whole days.
-    fn daily_outbreak(&self, cases: usize) -> Outcome<RemovalHistory> {
+    /// As [`outbreak`](Self::outbreak), in whole days or weeks.
+    fn counted_outbreak(&self, cases: usize, unit: f64) -> Outcome<RemovalHistory> {
         let history = self.outbreak(cases)?;
         let removals = history
             .removals()
             .iter()
-            .map(|&(i, time)| (i, time.ceil()))
+            .map(|&(i, time)| (i, unit * (time / unit).ceil()))
             .collect();
         Ok(RemovalHistory::new(
             history.population().clone(),
@@ -66,13 +66,13 @@ fn fits(criterion: &mut Criterion) -> Outcome {
         susceptibility: &[1.13],
         period: 11.0,
     }
-    .daily_outbreak(30)?;
+    .counted_outbreak(30, 1.0)?;
     let tristan = Design {
         sizes: &[25, 36, 193],
         susceptibility: &[3.0, 1.2, 0.85],
         period: 3.3,
     }
-    .daily_outbreak(40)?;
+    .counted_outbreak(40, 1.0)?;
     let two_types = |half: usize, cases: usize| {
         Design {
             sizes: &[half; 2],
@@ -130,27 +130,30 @@ fn fits(criterion: &mut Criterion) -> Outcome {
     Ok(())
 }
 
-/// Outbreaks that infect about four people in five, with as many cases as the exact method takes.
+/// Outbreaks that infect about four people in five, with a mean period of three days.
 fn limits() -> Outcome {
-    for types in 1..=6 {
-        let cases = RemovalMethod::exact_limit(types);
+    let exact = (1..=6).map(|types| (types, RemovalMethod::exact_limit(types), None));
+    let daily = (1..=3).map(|types| (types, TieRule::counted_limits(types).0, Some(1.0)));
+    let goals = [(2, 400, None), (1, 2_000, Some(1.0)), (1, 2_000, Some(7.0))];
+    for (types, cases, unit) in goals.into_iter().chain(exact).chain(daily) {
         let susceptibility: Vec<f64> = (0..types)
             .map(|i| 1.0 + 2.0 * (i as f64 + 0.5) / types as f64)
             .collect();
-        let sizes = vec![cases * 5 / 4 / types + 1; types];
-        let history = Design {
-            sizes: &sizes,
+        let design = Design {
+            sizes: &vec![cases * 5 / 4 / types + 1; types],
             susceptibility: &susceptibility,
-            period: 1.0,
-        }
-        .outbreak(cases)?;
+            period: 3.0,
+        };
+        let history = match unit {
+            Some(unit) => design.counted_outbreak(cases, unit)?,
+            None => design.outbreak(cases)?,
+        };
         let start = Instant::now();
-        fit_removals(
-            &history,
-            &RemovalOptions::default().with_method(RemovalMethod::Exact),
-        )?;
+        let options = RemovalOptions::default().with_method(RemovalMethod::Exact);
+        let rule = fit_removals(&history, &options)?.ties().name();
+        let times = unit.map_or(String::new(), |days| format!("_{rule}_by_{days}_days"));
         println!(
-            "removals/limit/{types}_types_{cases}_cases: {:.1?}",
+            "removals/limit/{types}_types_{cases}_cases{times}: {:.1?}",
             start.elapsed()
         );
     }

@@ -90,7 +90,7 @@ fn counts_by_type_give_the_same_as_one_row_a_person() {
 }
 
 #[test]
-fn dates_count_in_days_and_their_ties_are_reported() {
+fn dates_are_counted_by_the_day_unless_another_rule_is_given() {
     let rows =
         "removal_time\n2024-03-01\n2024-03-09\n2024-03-12\n2024-03-12\n2024-03-13\n2024-03-20\n";
     let scratch = Scratch::new();
@@ -100,12 +100,48 @@ fn dates_count_in_days_and_their_ties_are_reported() {
             .text()
             .contains("days")
     );
-    for (flag, rule) in [("", "simultaneous"), ("--ties spread", "spread")] {
+    for (flag, rule) in [
+        ("", "counted"),
+        ("--ties simultaneous", "simultaneous"),
+        ("--ties spread", "spread"),
+    ] {
         let result = scratch
             .pipe(rows, &format!("multitype - --population 30 {flag} --json"))
             .json();
         assert_eq!(result["options"]["ties"], rule);
-        assert!(warning_codes(&result).contains(&"ties"));
+        assert_eq!(warning_codes(&result).contains(&"ties"), rule != "counted");
+    }
+}
+
+#[test]
+fn counts_by_week_give_the_fit_of_the_line_list_with_the_period_in_days() {
+    let scratch = Scratch::new();
+    let [weeks, list] = [
+        "removal_time,count\n2024-W51,1\n2024-W52,3\n2025-W01,0\n2025-W02,2\n2025-W03,1\n",
+        "removal_time\n0\n1\n1\n1\n3\n3\n4\n",
+    ]
+    .map(|rows| {
+        scratch
+            .pipe(rows, "multitype - --population 20 --json")
+            .json()
+    });
+    for (name, factor) in [("r0", 1.0), ("infectious_period", 7.0)] {
+        assert_relative_eq!(
+            estimate(&weeks, name),
+            factor * estimate(&list, name),
+            max_relative = 1e-6
+        );
+    }
+}
+
+#[test]
+fn complete_data_take_their_own_rules_for_ties() {
+    let rows = "infection_time,removal_time\n0,4\n2,4\n2,7\n4,9\n5,6\n";
+    for (flag, rule) in [("", "counted"), ("--ties simultaneous", "simultaneous")] {
+        let result = Scratch::new()
+            .pipe(rows, &format!("multitype - --population 20 {flag} --json"))
+            .json();
+        assert_eq!(result["options"]["ties"], rule);
     }
 }
 
@@ -117,6 +153,12 @@ fn what_cannot_be_done_is_refused_with_the_cure() {
         ("--observed removals --until 5", 2, "--until"),
         ("--observed removals --bootstrap 2000000", 2, "at most"),
         ("--method exact", 2, "--observed removals"),
+        ("--ties spread", 2, "--observed removals"),
+        (
+            "--observed removals --method pseudo --ties counted",
+            2,
+            "--ties spread",
+        ),
         (
             "--observed final-state --ties spread",
             2,

@@ -4,9 +4,11 @@ use epifit_likelihood::epidemic_curve_figure;
 use epifit_stats::{Figure, FitError};
 
 use super::estimates::Target;
+use super::exact::profile_level;
 use super::fit::{RemovalFit, Top};
 use super::replicas::Replicas;
 
+const WIDENED_CAPTION: &str = "The interval holds the values above the line, which lies lower than usual to allow for few cases of several types.";
 const MOST_SIMULATIONS: usize = 20;
 /// The simulations of one figure hold about this many cases in all.
 const SIMULATED_CASES: usize = 5_000_000;
@@ -46,9 +48,14 @@ impl RemovalFit {
         });
         let task = self.options.progress.task("profile plots", targets.len());
         for (name, target) in targets {
-            let curve = maximum.profile_curve(target, self.options.level);
+            let level = profile_level(&self.layout, target, self.options.level);
+            let curve = maximum.profile_curve(target, level);
             if curve.len() > 1 {
-                figures.push(Figure::profile(&name, curve, self.options.level));
+                let figure = Figure::profile(&name, curve, level);
+                figures.push(match level == self.options.level {
+                    true => figure,
+                    false => figure.with_caption(WIDENED_CAPTION),
+                });
             }
             task.check()?;
             task.advance(1);

@@ -28,6 +28,8 @@ mod fit;
 mod options;
 mod parameters;
 mod pseudo;
+#[cfg(test)]
+mod record_tests;
 mod replicas;
 mod summary;
 #[cfg(test)]

@@ -4,6 +4,7 @@ use epifit_likelihood::TypeEstimates;
 use epifit_stats::{Answer, Summary};
 
 use super::estimates::Target;
+use super::exact::bartlett_factor;
 use super::fit::{RemovalFit, Top};
 use super::options::beyond_exact_limit;
 use super::ties::{Timing, tidy};
@@ -89,6 +90,12 @@ impl RemovalFit {
     fn description(&self) -> Vec<String> {
         let options = &self.options;
         let method = match self.method() {
+            RemovalMethod::Exact
+                if options.intervals && bartlett_factor(&self.layout).is_some() =>
+            {
+                "exact likelihood, with profile intervals that allow for few cases of several types"
+                    .to_owned()
+            }
             RemovalMethod::Exact if options.intervals => {
                 "exact likelihood, with profile intervals".to_owned()
             }

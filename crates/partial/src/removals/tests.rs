@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use epifit_events::{InfectiousPeriod, MultitypeModel, Population, RemovalHistory};
 use epifit_simulate::{Simulation, map_replicates};
-use epifit_stats::{Estimate, FitError, Mark, Progress, WarningCode};
+use epifit_stats::{Estimate, FitError, Likelihood, Mark, Progress, WarningCode, maximise};
 
 use super::*;
 
@@ -50,13 +50,13 @@ pub(super) fn rounded(history: &RemovalHistory, unit: f64) -> RemovalHistory {
     RemovalHistory::new(history.population().clone(), removals.collect(), None).unwrap()
 }
 
-fn by(method: RemovalMethod) -> RemovalOptions {
+pub(super) fn by(method: RemovalMethod) -> RemovalOptions {
     RemovalOptions::default()
         .with_method(method)
         .with_bootstrap(39)
 }
 
-fn warns(fit: &RemovalFit, code: WarningCode) -> bool {
+pub(super) fn warns(fit: &RemovalFit, code: WarningCode) -> bool {
     fit.warnings().iter().any(|warning| warning.code() == code)
 }
 
@@ -118,77 +118,6 @@ fn the_unit_and_origin_of_time_and_the_order_of_types_change_nothing() {
                 value(second.infectious_period()),
                 max_relative = 1e-5
             );
-        }
-    }
-}
-
-#[test]
-fn coarse_times_are_counted_before_they_ruin_the_period() {
-    let precise = simulated(&[400], &[1.0], &[2.0], 0);
-    let coarse = rounded(&precise, 0.5);
-    let options = RemovalOptions::default().with_intervals(false);
-    let period = |fit: &RemovalFit| fit.infectious_period().value().unwrap();
-    let (truth, chosen) = (
-        fit_removals(&precise, &options).unwrap(),
-        fit_removals(&coarse, &options).unwrap(),
-    );
-    assert_eq!(
-        (truth.ties(), chosen.ties()),
-        (TieRule::Simultaneous, TieRule::Counted)
-    );
-    assert!((period(&chosen) - period(&truth)).abs() < truth.infectious_period().se().unwrap());
-    assert!(chosen.warnings().is_empty() && truth.warnings().is_empty());
-
-    let literal = fit_removals(&coarse, &options.clone().with_ties(TieRule::Simultaneous)).unwrap();
-    assert!(period(&literal) < period(&truth) / 3.0);
-    assert!(warns(&literal, WarningCode::Ties));
-
-    let fine = options.with_ties(TieRule::Counted);
-    let fine = fit_removals(&rounded(&precise, 1e-3), &fine).unwrap();
-    assert_relative_eq!(period(&fine), period(&truth), max_relative = 1e-3);
-}
-
-#[test]
-fn spreading_stands_in_for_counting_and_says_why() {
-    let options = RemovalOptions::default()
-        .with_intervals(false)
-        .with_equal_infectivity(true);
-    let four_types = rounded(&simulated(&[6; 4], &[1.0; 4], &[3.0; 4], 1), 0.5);
-    let no_unit = history(
-        &[20],
-        &[0.0, 1.0, 1.0, 2.0, std::f64::consts::PI].map(|time| (0, time)),
-    );
-    for (history, reason) in [(&four_types, "at most 3 types"), (&no_unit, "whole units")] {
-        let fit = fit_removals(history, &options).unwrap();
-        assert_eq!(fit.ties(), TieRule::Spread);
-        assert!(
-            fit.warnings()
-                .iter()
-                .any(|warning| warning.message().contains(reason))
-        );
-    }
-    let counted = options.with_ties(TieRule::Counted);
-    let pseudo = counted.clone().with_method(RemovalMethod::Pseudo);
-    for refusal in [
-        fit_removals(&no_unit, &counted),
-        fit_removals(&four_types, &pseudo),
-    ] {
-        assert!(matches!(refusal, Err(FitError::InvalidOption(_))));
-    }
-}
-
-#[test]
-fn an_outbreak_that_was_cut_short_or_stopped_is_flagged() {
-    let whole = simulated(&[1000], &[1.0], &[2.0], 0);
-    let codes = [WarningCode::Unfinished, WarningCode::Controlled];
-    for (history, flagged) in [
-        (history(&[1000], &whole.removals()[..100]), [true, false]),
-        (history(&[100_000], whole.removals()), [false, true]),
-        (whole, [false, false]),
-    ] {
-        for history in [rounded(&history, 0.25), history] {
-            let fit = fit_removals(&history, &by(RemovalMethod::Pseudo).with_bootstrap(0)).unwrap();
-            assert_eq!(codes.map(|code| warns(&fit, code)), flagged);
         }
     }
 }
@@ -389,6 +318,50 @@ fn the_bootstrap_depends_on_the_seed_and_not_on_the_threads() {
     };
     assert_eq!(run(1, 5), run(3, 5));
     assert_ne!(run(1, 5), run(1, 6));
+}
+
+#[test]
+fn few_cases_of_two_types_raise_the_threshold_of_the_deviance() {
+    let history = simulated(&[25, 25], &[1.0, 1.5], &[1.5, 1.5], 0);
+    let fit = fit_removals(
+        &history,
+        &RemovalOptions::default().with_equal_infectivity(true),
+    )
+    .unwrap();
+    let likelihood = ExactLikelihood::new(&history, true).unwrap();
+    let held = Held(
+        &likelihood,
+        fit.relative_susceptibility()[1].upper().unwrap(),
+    );
+    let top = maximise(&held, &[vec![1.0, 1.0]]).unwrap().log_likelihood();
+    let factor = 1.0 + 6.0 / history.removals().len() as f64;
+    assert_relative_eq!(
+        2.0 * (fit.log_likelihood() - top),
+        3.841459 * factor,
+        epsilon = 5e-3
+    );
+}
+
+/// The likelihood of two equally infectious types at one ratio of susceptibilities.
+struct Held<'a>(&'a ExactLikelihood, f64);
+
+impl Likelihood for Held<'_> {
+    fn bounds(&self) -> Vec<(f64, f64)> {
+        vec![(0.0, f64::INFINITY); 2]
+    }
+
+    fn log_likelihood(&self, parameters: &[f64]) -> f64 {
+        self.score(parameters, &mut [0.0; 2])
+    }
+
+    fn score(&self, parameters: &[f64], score: &mut [f64]) -> f64 {
+        let mut all = [0.0; 4];
+        let value = self
+            .0
+            .score(&[parameters[0], 1.0, self.1, parameters[1]], &mut all);
+        score.copy_from_slice(&[all[0], all[3]]);
+        value
+    }
 }
 
 #[test]

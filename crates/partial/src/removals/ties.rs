@@ -11,7 +11,7 @@ use epifit_stats::FitError;
 use super::{RemovalMethod, RemovalOptions};
 
 /// For one, two and three types with cases: the most cases that can be counted, and the most in one unit.
-const COUNTED_LIMITS: [(usize, usize); 3] = [(5_000, 1_500), (150, 40), (50, 15)];
+const COUNTED_LIMITS: [(usize, usize); 3] = [(5_000, 2_000), (150, 30), (45, 12)];
 
 /// How to treat removals that share a time.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -9,10 +9,8 @@ use super::unfinished::unfinished;
 use super::{RemovalMethod, TieRule};
 use crate::final_state::{Escapes, controlled, small_outbreak};
 
-/// Below this many cases even profile intervals are only rough.
-const FEW_CASES: usize = 15;
-/// The same where several types have cases.
-const FEW_CASES_OF_SEVERAL_TYPES: usize = 100;
+/// Below this many cases of one, two or more types, even profile intervals are only rough.
+const FEW_CASES: [usize; 3] = [15, 20, 100];
 /// The pseudo-likelihood needs the infectives to average this many times the root of the cases.
 const ENOUGH_INFECTIVES: f64 = 2.5;
 /// Removals spread over more than this share of the infectious period lengthen it.
@@ -60,11 +58,7 @@ impl RemovalFit {
     }
 
     fn enough_cases(&self) -> usize {
-        if self.layout.affected().count() > 1 {
-            FEW_CASES_OF_SEVERAL_TYPES
-        } else {
-            FEW_CASES
-        }
+        FEW_CASES[self.layout.affected().count().clamp(1, FEW_CASES.len()) - 1]
     }
 
     fn wide_bootstrap(&self) -> Option<Warning> {

@@ -12,8 +12,10 @@ use super::region::MAX_AXES;
 use super::{forward, opening};
 
 /// At first a state is pruned if its share of the greatest value is below this part of the tolerance,
-/// divided among the moments.
+/// divided among the steps.
 const FIRST_ALLOWANCE: f64 = 0.3;
+/// Counted removals take a further step for about this many cases.
+const CASES_A_STEP: usize = 30;
 /// The posterior mass at the edge of a band that is wide enough.
 pub(super) const TOLERANCE: f64 = 1e-9;
 /// The same for the steps of a search, which need far less and are then several times cheaper.
@@ -39,7 +41,12 @@ pub(super) struct Filtered {
 
 /// `None` where the parameters are too extreme to compute with, or the work was stopped.
 pub(super) fn filter(setting: Setting, tolerance: f64) -> Option<Filtered> {
-    let mut threshold = FIRST_ALLOWANCE * tolerance / setting.record.moments.len() as f64;
+    let record = setting.record;
+    let steps = record.moments.len()
+        + record
+            .unit
+            .map_or(0, |_| record.total_cases() / CASES_A_STEP);
+    let mut threshold = FIRST_ALLOWANCE * tolerance / steps as f64;
     let mut result = filter_at(setting, threshold)?;
     while result.edge_mass > tolerance && threshold > LEAST_THRESHOLD {
         // A band that misses the posterior altogether says nothing of how far away that is.
@@ -48,6 +55,7 @@ pub(super) fn filter(setting: Setting, tolerance: f64) -> Option<Filtered> {
         } else {
             1e-8 * threshold
         };
+        threshold = threshold.max(LEAST_THRESHOLD);
         match filter_at(setting, threshold) {
             Some(wider) => result = wider,
             None => break,

@@ -9,12 +9,17 @@ use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::search::Search;
-use super::{ExactLikelihood, filter};
+use super::{ExactLikelihood, filter, profile_level};
 use crate::removals::RemovalOptions;
 use crate::removals::estimates::{Estimates, Target};
 use crate::removals::parameters::Layout;
 
 const PROFILE_POINTS: usize = 16;
+/// How often the intervals may start again from a higher maximum.
+const MOST_MOVES: usize = 4;
+
+/// A quantity, and the level of its profile interval.
+type Wanted = (Quantity, ConfidenceLevel);
 
 /// The top of an exact likelihood.
 #[derive(Debug, Clone)]
@@ -25,8 +30,8 @@ pub(in crate::removals) struct ExactMaximum {
 }
 
 impl ExactMaximum {
-    /// With a `unit`, the removals of `history` are counted. The search starts from `spread`, the
-    /// same removals without ties.
+    /// `counted` has the unit by which the removals are counted, if they are, and the same removals
+    /// spread over it, which give the starting values.
     pub fn find(
         history: &RemovalHistory,
         counted: Option<(f64, &RemovalHistory)>,
@@ -78,10 +83,13 @@ impl ExactMaximum {
         let layout = self.search.layout().clone();
         let (targets, mut profiled) = (layout.targets(), layout.targets());
         profiled.retain(|&target| matches!(route(&layout, target), Route::Profile));
-        let quantities: Vec<Quantity> = profiled
-            .iter()
-            .map(|&target| self.search.quantity(target))
-            .collect();
+        let wanted = |&target: &Target| {
+            (
+                self.search.quantity(target),
+                profile_level(&layout, target, options.level),
+            )
+        };
+        let quantities: Vec<Wanted> = profiled.iter().map(wanted).collect();
         let found = self.profile(&quantities, options)?;
         let of = |target: Target| {
             let position = profiled.iter().position(|&other| other == target);
@@ -115,52 +123,68 @@ impl ExactMaximum {
 
     fn profile(
         &mut self,
-        quantities: &[Quantity],
+        quantities: &[Wanted],
         options: &RemovalOptions,
     ) -> Result<Vec<Estimate>, FitError> {
         let mut estimates = self.points(quantities);
         if options.intervals {
-            let is_known = |&at: &usize| estimates[at].value().is_some();
-            let known: Vec<usize> = (0..quantities.len()).filter(is_known).collect();
-            let wanted: Vec<Quantity> = known.iter().map(|&at| quantities[at].clone()).collect();
-            let mut moved = self.maximum.clone();
-            let coarse = self.search.coarse_around(&self.maximum);
-            let found = moved.estimates(&coarse, &wanted, options.level, &options.progress);
-            if moved.parameters() != self.maximum.parameters() {
-                self.maximum = moved.refined(&self.search)?;
+            for _ in 0..MOST_MOVES {
+                let Some(higher) = self.add_intervals(&mut estimates, quantities, options) else {
+                    break;
+                };
+                self.maximum = higher.refined(&self.search)?;
                 estimates = self.points(quantities);
             }
-            for (&at, found) in known.iter().zip(found.unwrap_or_default()) {
-                if let (Some(_), Some(lower), Some(upper)) =
-                    (estimates[at].value(), found.lower(), found.upper())
-                {
-                    estimates[at] = estimates[at].with_interval(lower, upper);
-                }
-            }
-            self.complete(&mut estimates, quantities, options.level);
+            self.complete(&mut estimates, quantities);
         }
         options.progress.check()?;
         Ok(estimates)
     }
 
-    fn points(&self, quantities: &[Quantity]) -> Vec<Estimate> {
-        let point = |quantity| self.maximum.point_estimate(&self.search, quantity);
+    fn points(&self, quantities: &[Wanted]) -> Vec<Estimate> {
+        let point = |(quantity, _): &Wanted| self.maximum.point_estimate(&self.search, quantity);
         quantities.par_iter().map(point).collect()
     }
 
-    /// Seeks each missing limit on its own, so that one that cannot be found does not cost the others.
-    fn complete(
-        &mut self,
+    /// Adds the intervals that the coarse filter finds, or returns a higher maximum that it comes upon.
+    fn add_intervals(
+        &self,
         estimates: &mut [Estimate],
-        quantities: &[Quantity],
-        level: ConfidenceLevel,
-    ) {
-        let lacks = |(estimate, quantity): (&mut Estimate, &Quantity)| {
+        quantities: &[Wanted],
+        options: &RemovalOptions,
+    ) -> Option<Maximum> {
+        let coarse = self.search.coarse_around(&self.maximum);
+        let known = (0..quantities.len()).filter(|&at| estimates[at].value().is_some());
+        let (plain, widened): (Vec<usize>, Vec<usize>) =
+            known.partition(|&at| quantities[at].1 == options.level);
+        for group in [plain, widened]
+            .into_iter()
+            .filter(|group| !group.is_empty())
+        {
+            let wanted: Vec<Quantity> = group.iter().map(|&at| quantities[at].0.clone()).collect();
+            let mut moved = self.maximum.clone();
+            let found =
+                moved.estimates(&coarse, &wanted, quantities[group[0]].1, &options.progress);
+            if moved.parameters() != self.maximum.parameters() {
+                return Some(moved);
+            }
+            for (&at, found) in group.iter().zip(found.unwrap_or_default()) {
+                if let Some((lower, upper)) = found.lower().zip(found.upper()) {
+                    estimates[at] = estimates[at].with_interval(lower, upper);
+                }
+            }
+        }
+        None
+    }
+
+    /// Seeks each missing limit on its own, so that one that cannot be found does not cost the others.
+    fn complete(&mut self, estimates: &mut [Estimate], quantities: &[Wanted]) {
+        let lacks = |(estimate, (quantity, level)): (&mut Estimate, &Wanted)| {
             if estimate.value().is_none() || estimate.lower().is_some() {
                 return false;
             }
             let [lower, upper] = [Side::Lower, Side::Upper].map(|side| {
-                let limit = self.maximum.limit(&self.search, quantity, side, level);
+                let limit = self.maximum.limit(&self.search, quantity, side, *level);
                 limit.ok().flatten().unwrap_or(f64::NAN)
             });
             *estimate = estimate.with_interval(lower, upper);

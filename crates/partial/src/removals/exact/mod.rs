@@ -23,6 +23,8 @@ mod scaling;
 mod search;
 #[cfg(test)]
 mod tests;
+mod widening;
 
 pub use likelihood::ExactLikelihood;
 pub(super) use maximum::ExactMaximum;
+pub(super) use widening::{bartlett_factor, profile_level};

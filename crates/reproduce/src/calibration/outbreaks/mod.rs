@@ -68,7 +68,7 @@ pub(super) const SCENARIOS: &[Scenario] = &[
         title: "Removal times of two types, exact likelihood",
         description: "Major outbreaks with α = β = (1, 2) and γ = 1, from one case whose type the fit is not told.",
         unit: "people",
-        sizes: &[(40, 4), (120, 10)],
+        sizes: &[(40, 2), (120, 20)],
         analyse: |people, seed, replicate| {
             let model =
                 two_types(people, [1.0, 2.0], [1.0, 2.0])?.with_initial(if replicate % 2 == 0 {
@@ -79,10 +79,10 @@ pub(super) const SCENARIOS: &[Scenario] = &[
             removals(&model, RemovalMethod::Exact, seed, replicate)
         },
         excuses: &[Excuse {
-            names: &[""],
-            range: (0.86, 1.0),
-            warnings: &[WarningCode::Approximate],
-            reason: "With five parameters and few cases, profile intervals are rough. Each fit of several types and fewer than 100 cases warns of this.",
+            names: &["infectivity", "relative_infectivity"],
+            range: (0.95, 1.0),
+            warnings: &[],
+            reason: "Few removals say so little about who spread the infection that these intervals often hold every possible value.",
         }],
     },
     records::DAYS,

@@ -20,7 +20,7 @@ pub(super) const DAYS: Scenario = Scenario {
     title: "Removals of one type, counted by the day",
     description: "Major outbreaks with R0 = 2 and a mean period of three days.",
     unit: "people",
-    sizes: &[(60, 1), (300, 4)],
+    sizes: &[(60, 1), (300, 10)],
     analyse: |people, seed, replicate| counted(people, 1.0, seed, replicate),
     excuses: &[],
 };
@@ -40,7 +40,7 @@ pub(super) const TYPES_BY_DAY: Scenario = Scenario {
     title: "Removals of two equally infectious types, counted by the day",
     description: "Major outbreaks with β = (1, 2), R0 = 2.25 and a mean period of three days.",
     unit: "people",
-    sizes: &[(40, 4)],
+    sizes: &[(40, 10)],
     analyse: |people, seed, replicate| {
         let model = two_types(people, [1.0, 2.0], [1.5, 1.5])?;
         let history = observe(&model, seed, replicate)?;

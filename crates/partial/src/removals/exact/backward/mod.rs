@@ -3,6 +3,8 @@
 //! It carries, for each state, the density of the removals still to come. Those say far more about
 //! who is infectious now than the past removals do, so the band is narrower than going forward.
 
+mod plan;
+
 use std::array::from_fn;
 
 use epifit_stats::Progress;
@@ -17,8 +19,6 @@ use super::scaling::{CompensatedSum, normalise};
 
 /// One step lets values grow by at most e to this power.
 const SPAN: f64 = 100.0;
-/// While removals are counted the band moves fast, and shorter steps keep it in the cache.
-const COUNTING_SPAN: f64 = 50.0;
 /// Beyond this many states the steps are shorter.
 const LARGE_REGION: f64 = 1e5;
 /// The lowest threshold, far enough above underflow for the band to keep its faces.
@@ -242,71 +242,6 @@ impl<'a> Pass<'a> {
             });
             return Some(length);
         }
-    }
-
-    /// The length of the next step, and how far below the band it is expected to reach on each axis.
-    fn plan(&self, removed: &Counts, remaining: f64) -> (f64, Counts) {
-        let (region, rates, types) = (&self.band.region, &self.rates, self.record.axes());
-        let counting = region.axes > types;
-        let infectives = |axis: usize| {
-            let hidden = if counting {
-                region.low[types + axis]
-            } else {
-                0
-            };
-            region.high[axis].saturating_sub(removed[axis] + hidden) as f64
-        };
-        let pressure: f64 = (0..types)
-            .map(|axis| rates.infectivity[axis] * infectives(axis))
-            .sum();
-        let births: [f64; MAX_AXES] = from_fn(|axis| match axis {
-            _ if axis >= region.axes => 0.0,
-            _ if axis >= types => infectives(axis - types) + 1.0,
-            _ => {
-                let susceptibles = self.record.sizes[axis] + 1 - region.low[axis];
-                pressure * rates.susceptibility[axis] * susceptibles as f64
-            }
-        });
-        let widths = (0..types)
-            .filter(|_| !counting)
-            .map(|axis| region.width(axis));
-        let spread = births.iter().sum::<f64>() + widths.sum::<usize>() as f64;
-        let span = if counting { COUNTING_SPAN } else { SPAN };
-        let length = remaining.min(span / spread);
-        let mut reach =
-            births.map(|rate| (3.0 + rate * length + 4.0 * (rate * length).sqrt()) as usize);
-        if counting {
-            // Going back, those removed in the unit are infectious again, and spread in their turn.
-            for axis in 0..types {
-                reach[axis] += reach[types + axis].min(region.low[types + axis]) / 2;
-            }
-        }
-        (length, reach)
-    }
-
-    /// The least counts worth following. Of a wholly infected type, far more cannot be left than
-    /// would have escaped those already removed; such states would be stiff, and never fade going back.
-    fn likely_floor(&self, removed: &Counts, threshold: f64) -> Counts {
-        let (record, rates) = (self.record, &self.rates);
-        let mut floor = record.floor(removed);
-        for axis in (0..record.axes()).filter(|&axis| record.sizes[axis] == record.cases[axis]) {
-            let hazard: f64 = (0..record.axes())
-                .map(|j| {
-                    removed[j] as f64 * (rates.susceptibility[axis] * rates.infectivity[j]).ln_1p()
-                })
-                .sum();
-            // The data may have been less infectious than the rates suggest, so the hazard is discounted.
-            let digits = -threshold.ln();
-            let log_expected = (record.sizes[axis] as f64).ln() - hazard * 15.0 / digits;
-            let most = if log_expected < -1.0 {
-                digits / -log_expected
-            } else {
-                (log_expected + 2.0).exp().max(digits)
-            };
-            let least = record.sizes[axis].saturating_sub(most as usize + 1);
-            floor[axis] = floor[axis].max(least.min(self.band.region.low[axis]));
-        }
-        floor
     }
 
     /// Leaves exp(length · B) times the band in `sum`, and returns the number of terms after the first.

@@ -1,0 +1,44 @@
+//! Wider intervals for few cases of several types.
+//!
+//! There the deviance of most quantities is larger than χ² has it, and a 95% interval covers about 91%.
+//! So its threshold is raised by a Bartlett factor, 1 + c × types / cases. A bootstrap of each fit
+//! would cost twenty fits, so c was set once, from 1,500 simulated outbreaks of two types.
+
+use std::f64::consts::SQRT_2;
+
+use epifit_stats::ConfidenceLevel;
+use statrs::function::erf::erf;
+
+use crate::removals::estimates::Target;
+use crate::removals::parameters::Layout;
+
+const BARTLETT_CONSTANT: f64 = 3.0;
+/// From this many cases on, χ² is close enough.
+const ENOUGH_CASES: usize = 100;
+
+/// The factor on the threshold of the deviance, if the outbreak needs one.
+pub(in crate::removals) fn bartlett_factor(layout: &Layout) -> Option<f64> {
+    let (types, cases) = (
+        layout.affected().count(),
+        layout.cases().iter().sum::<usize>(),
+    );
+    (types > 1 && cases < ENOUGH_CASES)
+        .then(|| 1.0 + BARTLETT_CONSTANT * types as f64 / cases as f64)
+}
+
+/// The level at which a plain profile interval of the target has the wanted coverage.
+pub(in crate::removals) fn profile_level(
+    layout: &Layout,
+    target: Target,
+    level: ConfidenceLevel,
+) -> ConfidenceLevel {
+    // These cover often enough as they are.
+    if matches!(
+        target,
+        Target::R0 | Target::Infectivity(_) | Target::RelativeInfectivity(_)
+    ) {
+        return level;
+    }
+    let widened = |factor: f64| ConfidenceLevel::new(erf(level.z() * factor.sqrt() / SQRT_2)).ok();
+    bartlett_factor(layout).and_then(widened).unwrap_or(level)
+}
