@@ -4,13 +4,17 @@
 
 use criterion::{Criterion, criterion_group, criterion_main};
 use epifit_events::{
-    ClusteredOutbreak, FamilyModel, GroupScaling, Groups, InfectiousPeriod, Observation, Structure,
+    ClusteredOutbreak, EventHistory, FamilyModel, GroupScaling, Groups, InfectiousPeriod,
+    Observation, Structure,
 };
 use epifit_likelihood::{ClusteringOptions, fit_clustering};
 use epifit_simulate::Simulation;
 use epifit_stats::Summary;
 
+#[path = "support/days.rs"]
+mod days;
 mod support;
+use days::by_day;
 use support::{group, threads};
 
 /// A major outbreak in groups given as (size, how many), with γ = 1 and δ = λ / 4.
@@ -94,5 +98,26 @@ fn permutations(criterion: &mut Criterion) {
     }
 }
 
-criterion_group!(benches, village, large_populations, permutations);
+fn whole_days(criterion: &mut Criterion) {
+    let mut group = group(criterion, "families by day (188 in 1 s, 100,000 in 30 s)");
+    for (people, permutations) in [(188, 9_999), (10_000, 0), (100_000, 0)] {
+        let exact = outbreak(&[(4, people / 4)], 2.0);
+        let Observation::Times(history) = exact.observation() else {
+            unreachable!("a simulation has times")
+        };
+        let days = Observation::Times(EventHistory::new(people, by_day(history)).unwrap());
+        let outbreak = ClusteredOutbreak::new(days, exact.structures().to_vec()).unwrap();
+        group.bench_function(format!("{people} people"), |bencher| {
+            bencher.iter(|| analyse(&outbreak, permutations))
+        });
+    }
+}
+
+criterion_group!(
+    benches,
+    village,
+    large_populations,
+    permutations,
+    whole_days
+);
 criterion_main!(benches);

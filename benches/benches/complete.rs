@@ -19,7 +19,10 @@ use epifit_likelihood::{MultitypeOptions, NetworkOptions, fit_multitype, fit_net
 use epifit_simulate::{Simulation, random_graph};
 use epifit_stats::Summary;
 
+#[path = "support/days.rs"]
+mod days;
 mod support;
+use days::by_day;
 use support::group;
 
 const SIZES: [(usize, &str); 2] = [(100_000, "100,000"), (1_000_000, "a million")];
@@ -155,5 +158,27 @@ fn network(criterion: &mut Criterion) {
     }
 }
 
-criterion_group!(benches, multitype, network);
+fn whole_days(criterion: &mut Criterion) {
+    let mut group = group(criterion, "whole days (100,000 in 30 s, 15x of 10,000)");
+    for people in [10_000, 100_000] {
+        let exact = typed_outbreak(people, 2);
+        let cases = by_day(exact.history()).into_iter();
+        let typed = cases.map(|case| (exact.type_of(&case), case));
+        let outbreak = TypedHistory::from_cases(exact.population().clone(), typed).unwrap();
+        group.bench_function(format!("{people} people of two types"), |bencher| {
+            bencher.iter(|| multitype_summary(&outbreak))
+        });
+
+        let network = random_graph::erdos_renyi(people, 10.0, 1).unwrap();
+        let contacts = ContactNetwork::new(network, ContactMode::PerNode);
+        let model = NetworkModel::new(contacts, 3.0, PERIOD).unwrap();
+        let simulation = Simulation::new(&model, 1).with_min_attack(0.1).unwrap();
+        let history = EventHistory::new(people, by_day(&simulation.history(0).unwrap())).unwrap();
+        group.bench_function(format!("{people} nodes of degree 10"), |bencher| {
+            bencher.iter(|| network_summary(model.contacts(), &history))
+        });
+    }
+}
+
+criterion_group!(benches, multitype, network, whole_days);
 criterion_main!(benches);

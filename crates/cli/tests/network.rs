@@ -27,7 +27,7 @@ fn flags_and_factors_enter_the_closed_forms() {
     ] {
         let result = star(people)
             .run(&format!(
-                "network people.csv --edges edges.txt --json {flags}"
+                "network people.csv --edges edges.txt --ties simultaneous --json {flags}"
             ))
             .json();
         assert_relative_eq!(
@@ -45,6 +45,34 @@ fn flags_and_factors_enter_the_closed_forms() {
             removal_rate == 0.0
         );
     }
+}
+
+#[test]
+fn tied_days_are_counted_unless_they_are_said_to_be_simultaneous() {
+    for (flags, rule) in [("", "counted"), ("--ties simultaneous", "simultaneous")] {
+        let result = star("id,infection_time,removal_time\nhub,0,5\nann,2,4\nbob,4,7\n")
+            .run(&format!(
+                "network people.csv --edges edges.txt --json {flags}"
+            ))
+            .json();
+        assert_eq!(result["options"]["ties"], rule);
+        assert_eq!(warning_codes(&result).contains(&"ties"), !flags.is_empty());
+    }
+}
+
+#[test]
+fn weights_scale_an_edge_and_the_immune_are_not_at_risk() {
+    let scratch = Scratch::new();
+    scratch
+        .write(
+            "people.csv",
+            "id,infection_time,removal_time,immune\nhub,0,3,0\nann,1,4,0\nbob,,,1\n",
+        )
+        .write("edges.txt", "hub ann 2\nhub bob 5\nhub cy 1\n");
+    let result = scratch
+        .run("network people.csv --edges edges.txt --weighted --contacts per-edge --json")
+        .json();
+    assert_relative_eq!(estimate(&result, "contact_rate"), 0.2, epsilon = 1e-12);
 }
 
 #[test]

@@ -32,6 +32,7 @@ pub struct EventHistory {
     /// The removed cases, by removal time.
     removals: Vec<Case>,
     end: f64,
+    time_unit: Option<f64>,
 }
 
 impl EventHistory {
@@ -72,6 +73,7 @@ impl EventHistory {
             infections,
             removals,
             end,
+            time_unit: None,
         })
     }
 
@@ -102,6 +104,16 @@ impl EventHistory {
         }
         self.end = time;
         Ok(self)
+    }
+
+    /// States the unit in which the times were recorded, such as 1 for dates, in place of the longest
+    /// one that fits them. See [`TimeGrid::with_stated_unit`].
+    #[must_use]
+    pub fn with_time_unit(self, unit: f64) -> Self {
+        Self {
+            time_unit: Some(unit),
+            ..self
+        }
     }
 
     /// The number of people, cases or not.
@@ -188,7 +200,8 @@ impl EventHistory {
             exposure.into_iter().chain([case.infection])
         };
         let removals = self.removals.iter().map(|case| case.removal);
-        TimeGrid::find(
+        TimeGrid::with_stated_unit(
+            self.time_unit,
             initial.iter().flat_map(onset),
             later.iter().flat_map(onset).chain(removals),
         )

@@ -2,7 +2,9 @@
 
 use epifit_events::{Case, EventHistory};
 use epifit_simulate::{Epidemic, Event, EventKind, Observer, Simulation};
-use epifit_stats::{ConfidenceLevel, Figure, FitError, Likelihood, Mark, Maximum, Quantity};
+use epifit_stats::{Figure, FitError, Likelihood, Mark, Maximum, Progress, Quantity};
+
+use crate::inference::Inference;
 
 /// A long curve keeps this many points evenly spaced in time, and as many evenly spaced in count.
 const CURVE_POINTS: usize = 100;
@@ -98,10 +100,12 @@ pub(crate) fn infection_figure(
     history: &EventHistory,
     model: Option<impl Epidemic>,
     seed: u64,
-) -> Figure {
-    let observed: Vec<f64> = history.cases().iter().map(Case::infection).collect();
+    progress: &Progress,
+) -> Result<Figure, FitError> {
+    let observed: Vec<f64> = history.infections().iter().map(Case::infection).collect();
     let simulation = model.as_ref().and_then(|model| {
-        Simulation::new(model, seed)
+        (progress.stop_flag().cloned().into_iter())
+            .fold(Simulation::new(model, seed), Simulation::with_stop)
             .with_min_cases(observed.len().div_ceil(2))
             .ok()
     });
@@ -121,16 +125,18 @@ pub(crate) fn infection_figure(
     } else {
         history.end()
     };
-    curve_figure("infections", &observed, simulated, end)
+    let figure = curve_figure("infections", &observed, simulated, end);
+    progress.check().map(|()| figure)
 }
 
 /// The profile of each named quantity that has one.
 pub(crate) fn profile_figures(
     maximum: &Maximum,
     likelihood: &dyn Likelihood,
-    level: ConfidenceLevel,
+    inference: &Inference,
     quantities: impl IntoIterator<Item = (String, Option<Quantity>)>,
 ) -> Result<Vec<Figure>, FitError> {
+    let (likelihood, level) = (&inference.progress.watch(likelihood), inference.level);
     let mut figures = Vec::new();
     for (name, quantity) in quantities {
         let Some(quantity) = quantity else { continue };

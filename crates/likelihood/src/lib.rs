@@ -24,9 +24,10 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! All fits treat the times alike. A person is infectious at t if infection < t ≤ removal, which
-//! settles ties. The cases at the earliest time are the initial infectives. A later case with no
-//! possible source is an introduction: it infects others, but its own infection adds no term.
+//! All fits treat the times alike. Dates, and other times in whole units, stand for the whole unit: see
+//! [`Ties`]. The cases at the earliest time are the initial infectives. A later case with no possible
+//! source is an introduction: it infects others, but its own infection adds no term. A case with a time
+//! of exposure stops being susceptible then, and is infectious from its infection time on.
 //!
 //! Each likelihood is also a value that implements [`Likelihood`](epifit_stats::Likelihood), for use in
 //! a sampler or optimiser of your own. At rates that are negative, not finite or make the data
@@ -34,13 +35,18 @@
 
 mod clustering;
 mod control;
+mod counted;
 mod curve;
+mod inference;
+mod latent;
 mod multitype;
 mod network;
 mod predict;
 mod pressures;
 mod rates;
 mod routes;
+mod terms;
+mod timing;
 mod wording;
 
 pub use clustering::{
@@ -53,5 +59,7 @@ pub use curve::epidemic_curve_figure;
 #[doc(hidden)]
 pub use multitype::TypeEstimates;
 pub use multitype::{MultitypeFit, MultitypeLikelihood, MultitypeOptions, fit_multitype};
+pub use ndarray;
 pub use network::{NetworkFit, NetworkLikelihood, NetworkOptions, fit_network};
 pub use predict::{Precision, Prediction, predict};
+pub use timing::Ties;

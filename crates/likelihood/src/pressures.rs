@@ -10,7 +10,7 @@ const LANES: usize = 8;
 const MAX_ENTRIES: usize = 50_000_000;
 
 /// One row an infection, and one column a rate: the intensity of that infection is rates · row.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Pressures {
     /// By column, the number of rows that are positive there alone. These need no storage.
     sole: Vec<f64>,
@@ -22,19 +22,27 @@ pub(crate) struct Pressures {
 }
 
 impl Pressures {
-    /// Room for at most `rows` rows; `what` names the columns in the error.
-    pub fn new(rows: usize, columns: usize, what: &str) -> Result<Self, FitError> {
+    /// Checks that there is room for so many rows; `what` names the columns in the error.
+    pub fn check_size(rows: usize, columns: usize, what: &str) -> Result<(), FitError> {
         if columns > 1 && rows.saturating_mul(columns) > MAX_ENTRIES {
             return Err(FitError::TooLarge(format!(
                 "{rows} cases and {columns} {what} are too many: their product can be at most {MAX_ENTRIES}; use fewer {what}"
             )));
         }
-        Ok(Self {
+        Ok(())
+    }
+
+    pub fn empty(columns: usize) -> Self {
+        Self {
             sole: vec![0.0; columns],
             blocks: Vec::new(),
             mixed: 0,
             log_scale: 0.0,
-        })
+        }
+    }
+
+    pub fn columns(&self) -> usize {
+        self.sole.len()
     }
 
     /// Adds a row with a positive sum.
@@ -84,19 +92,19 @@ impl Pressures {
         sum
     }
 
-    /// Subtracts the second derivatives of [`log_sum`](Self::log_sum) from the top left of `information`.
-    pub fn add_information(&self, rates: &[f64], information: &mut Array2<f64>) {
+    /// Subtracts `weight` times the second derivatives of [`log_sum`](Self::log_sum) from the top left of `information`.
+    pub fn add_information(&self, rates: &[f64], weight: f64, information: &mut Array2<f64>) {
         for (column, count, rate) in self.sole_columns(rates) {
-            information[[column, column]] += count / (rate * rate);
+            information[[column, column]] += weight * count / (rate * rate);
         }
-        let mut shares = vec![[0.0; BLOCK]; rates.len()];
+        let mut shares = vec![[0.0; BLOCK]; rates.len().min(self.blocks.len())];
         self.for_each_block(rates, |block, intensities| {
             let inverses = intensities.map(f64::recip);
             for (i, column) in block.iter().enumerate() {
                 shares[i] = std::array::from_fn(|row| column[row] * inverses[row]);
                 for j in 0..=i {
                     let sum = dot(&shares[i], &shares[j]);
-                    information[[i, j]] += sum;
+                    information[[i, j]] += weight * sum;
                     information[[j, i]] = information[[i, j]];
                 }
             }

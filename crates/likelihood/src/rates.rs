@@ -1,9 +1,7 @@
 //! What the likelihoods share: parameters that are rates, and the term of a count of events.
 
 use epifit_events::{Case, EventHistory};
-use epifit_stats::{
-    ConfidenceLevel, Estimate, FitError, Likelihood, Maximum, Progress, Quantity, find_root,
-};
+use epifit_stats::{ConfidenceLevel, Estimate, FitError, find_root};
 use ndarray::Array2;
 
 use crate::routes::representable;
@@ -74,7 +72,7 @@ impl EventCount {
         let lengths = history
             .cases()
             .iter()
-            .map(|case| factor(case) * (history.infectious_until(case) - case.infection()));
+            .map(|case| factor(case) * history.infectious_time(case));
         Ok(Self {
             count: history.removals().len() as f64,
             exposure: representable(lengths.sum())?,
@@ -129,81 +127,3 @@ impl EventCount {
         Ok(estimate.with_interval(limit(-reach)?, limit(reach)?))
     }
 }
-
-/// The options that every fit has.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Inference {
-    pub level: ConfidenceLevel,
-    pub without_intervals: bool,
-    pub progress: Progress,
-}
-
-impl Inference {
-    pub fn interval_level(&self) -> Option<ConfidenceLevel> {
-        (!self.without_intervals).then_some(self.level)
-    }
-
-    /// One estimate a quantity, where `None` stands for one known to be unidentifiable.
-    pub fn estimates(
-        &self,
-        maximum: &mut Maximum,
-        likelihood: &dyn Likelihood,
-        quantities: &[Option<Quantity>],
-    ) -> Result<Vec<Estimate>, FitError> {
-        if self.without_intervals {
-            return Ok(point_estimates(maximum, likelihood, quantities));
-        }
-        let known: Vec<Quantity> = quantities.iter().flatten().cloned().collect();
-        let found = maximum.estimates(likelihood, &known, self.level, &self.progress)?;
-        let mut found = found.into_iter();
-        Ok(quantities
-            .iter()
-            .map(|quantity| {
-                quantity
-                    .as_ref()
-                    .and_then(|_| found.next())
-                    .unwrap_or_default()
-            })
-            .collect())
-    }
-}
-
-/// As [`Inference::estimates`], without intervals.
-pub(crate) fn point_estimates(
-    maximum: &Maximum,
-    likelihood: &dyn Likelihood,
-    quantities: &[Option<Quantity>],
-) -> Vec<Estimate> {
-    let estimate = |quantity: &Quantity| maximum.point_estimate(likelihood, quantity);
-    quantities
-        .iter()
-        .map(|quantity| quantity.as_ref().map_or(Estimate::UNIDENTIFIABLE, estimate))
-        .collect()
-}
-
-/// Adds the builder methods of [`Inference`] to options that hold one in the field `inference`.
-macro_rules! inference_options {
-    () => {
-        /// Sets the level of the intervals.
-        #[must_use]
-        pub fn with_level(mut self, level: epifit_stats::ConfidenceLevel) -> Self {
-            self.inference.level = level;
-            self
-        }
-
-        /// With `false`, gives values and standard errors only, which is several times faster.
-        #[must_use]
-        pub fn with_intervals(mut self, intervals: bool) -> Self {
-            self.inference.without_intervals = !intervals;
-            self
-        }
-
-        /// Sets where long work reports how far it has come.
-        #[must_use]
-        pub fn with_progress(mut self, progress: epifit_stats::Progress) -> Self {
-            self.inference.progress = progress;
-            self
-        }
-    };
-}
-pub(crate) use inference_options;

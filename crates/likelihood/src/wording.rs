@@ -11,6 +11,11 @@ pub(crate) fn counted(count: usize, one: &str, several: &str) -> String {
     format!("{count} {}", if count == 1 { one } else { several })
 }
 
+/// A time to six significant digits.
+pub(crate) fn short(time: f64) -> f64 {
+    format!("{time:.5e}").parse().unwrap_or(time)
+}
+
 /// "a, b and c", with a long list cut short.
 pub(crate) fn listed(items: &[impl AsRef<str>]) -> String {
     const MOST: usize = 8;
@@ -34,8 +39,13 @@ pub(crate) fn describe(history: &EventHistory) -> String {
     let state = match infectious {
         0 => "The outbreak had ended.".to_owned(),
         _ => format!(
-            "{} still infectious when observation stopped.",
-            counted(infectious, "was", "were")
+            "{} still {} when observation stopped.",
+            counted(infectious, "was", "were"),
+            if history.infections().len() < history.cases().len() {
+                "latent or infectious"
+            } else {
+                "infectious"
+            }
         ),
     };
     let counts = describe_counts(
@@ -68,47 +78,14 @@ pub(crate) fn describe_edges(network: &Network) -> String {
     )
 }
 
-/// What the model assumes of every event history.
-pub(crate) const TIME_ASSUMPTIONS: [&str; 2] = [
-    "The times are exact, a case is infectious from infection to removal, and nobody is infected twice.",
-    "The infectious period is exponential. If it is not, the rates of infection still hold, but the intervals of the period and of what depends on it do not.",
-];
-
-/// Of the later cases, only `with_source` had a possible source.
-pub(crate) fn introductions(
-    history: &EventHistory,
-    with_source: usize,
-    cure: &str,
-) -> Option<Warning> {
-    let sourceless = history.cases().len() - history.initial_infectives().len() - with_source;
+/// `sourceless` of the later cases had no possible source.
+pub(crate) fn introductions(sourceless: usize, cure: &str) -> Option<Warning> {
     (sourceless > 0).then(|| {
         let message = format!(
             "{} after the first had no possible source. Such a case counts as an introduction: it infects others, but its own infection adds nothing to the rates. {cure}",
             counted(sourceless, "case", "cases"),
         );
         Warning::new(WarningCode::Introductions, message)
-    })
-}
-
-/// `tied` cases had no possible source but one infected at the same time. `more` adds to that.
-pub(crate) fn ties(history: &EventHistory, tied: usize, more: &str) -> Option<Warning> {
-    let sharing: usize = history
-        .moments()
-        .skip(1)
-        .map(|moment| moment.infections.len() + moment.removals.len())
-        .filter(|&events| events > 1)
-        .sum::<usize>()
-        + history
-            .removals()
-            .partition_point(|case| case.removal() == Some(history.start()));
-    (sharing > 0).then(|| {
-        let message = format!(
-            "{} a time with another, and people infected at the same time cannot infect each other. That leaves {} without a possible source{more}. \
-             If the times are coarse beside the infectious period, such as whole days for a period of three, rates of infection come out too low.",
-            counted(sharing, "event shares", "events share"),
-            counted(tied, "case", "cases"),
-        );
-        Warning::new(WarningCode::Ties, message)
     })
 }
 

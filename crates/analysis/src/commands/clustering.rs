@@ -2,8 +2,8 @@
 
 use epifit_events::GroupScaling;
 use epifit_io::{ReadOptions, read_clustering};
-use epifit_likelihood::{ClusteringOptions, fit_clustering};
-use epifit_stats::FitError;
+use epifit_likelihood::{ClusteringOptions, Ties, fit_clustering};
+use epifit_stats::{Warning, WarningCode};
 
 use super::Run;
 use super::reading::{Reading, with_each};
@@ -12,10 +12,12 @@ use crate::error::{Error, ForOption};
 use crate::findings::Findings;
 use crate::options::{Input, YesOrNo, choices, options};
 
+const EVERYONE_INFECTED: &str = "Everyone was infected.";
+
 options! {
     pub(super) struct Clustering {
-        /// One row a person, case or not: the group columns, and infection_time with removal_time,
-        /// or only infected with index
+        /// One row a person, case or not: the group columns, and infection_time with removal_time
+        /// and optionally exposure_time, or only infected with index
         file: Input,
         /// The column that names each person's group, where a blank means none
         group: Vec<String> as "COLUMN",
@@ -32,6 +34,8 @@ options! {
         within_type: bool,
         /// Observation stopped at this time or date; later events are ignored [default: the last event]
         until: Option<String> as "TIME",
+        /// For events that share a time [default: counted, where the times are whole days or other units]
+        ties: Option<Ties> as "RULE",
         /// Whether the first line of the edges is a header [default: if neither name occurs again]
         edges_header: Option<YesOrNo> as "CHOICE",
         reading: Reading,
@@ -72,18 +76,33 @@ impl Run for Clustering {
             .with_seed(context.seed())
             .with_level(context.level())
             .with_progress(context.progress());
-        let summary = match fit_clustering(&outbreak, &options) {
-            // The other options have been checked.
-            refused @ Err(FitError::InvalidOption(_)) if self.external => {
-                refused.for_option("`--external`")?.summary()
-            }
-            result => result?.summary(),
-        };
-        // The fit borrows the outbreak, so the figures make it again.
-        Ok(Findings::new(summary)
-            .with_input(&notes)
-            .with_figures(move || fit_clustering(&outbreak, &options)?.figures()))
+        let options = self
+            .ties
+            .into_iter()
+            .fold(options, ClusteringOptions::with_ties);
+        let fit = fit_clustering(&outbreak, &options)?.into_owned();
+        let mut findings = Findings::new(fit.summary()).with_input(&notes);
+        if fit.log_likelihood().is_some() {
+            findings = findings.with_option("ties", fit.ties().name());
+        }
+        Ok(gather_everyone_infected(findings).with_figures(move || fit.figures()))
     }
+}
+
+/// The reader and the fit both remark on a file in which nobody escaped. One warning is enough.
+pub(super) fn gather_everyone_infected(mut findings: Findings) -> Findings {
+    let warnings = &mut findings.summary.warnings;
+    let position =
+        |start| (warnings.iter()).position(|warning| warning.message().starts_with(start));
+    if let (Some(read), Some(fitted)) =
+        (position("Every row is a case"), position(EVERYONE_INFECTED))
+    {
+        let consequence = &warnings[fitted].message()[EVERYONE_INFECTED.len()..];
+        let message = format!("{}{consequence}", warnings[read].message());
+        warnings[fitted] = Warning::new(WarningCode::Boundary, message);
+        warnings.remove(read);
+    }
+    findings
 }
 
 impl Clustering {

@@ -2,11 +2,12 @@
 
 use epifit_events::{FinalState, RemovalHistory, TypedHistory};
 use epifit_io::{MultitypeData, Observed, ReadOptions, read_multitype};
-use epifit_likelihood::{MultitypeOptions, fit_multitype};
+use epifit_likelihood::{MultitypeOptions, Ties, fit_multitype};
 use epifit_partial::final_state::{FinalStateOptions, fit_final_state};
 use epifit_partial::removals::{RemovalMethod, RemovalOptions, TieRule, fit_removals};
 
 use super::Run;
+use super::clustering::gather_everyone_infected;
 use super::reading::{Reading, with_each};
 use crate::context::Context;
 use crate::error::{Error, ForOption};
@@ -80,7 +81,7 @@ impl Run for Multitype {
             MultitypeData::Removals(history) => self.removals(&history, context),
             MultitypeData::FinalState(state) => self.final_state(&state, context),
         };
-        Ok(findings?.with_input(&notes))
+        Ok(gather_everyone_infected(findings?.with_input(&notes)))
     }
 }
 
@@ -104,8 +105,8 @@ impl Multitype {
     fn refuse_removal_options(&self, read_as: &str) -> Result<(), Error> {
         let option = match (self.method, self.ties) {
             (Some(_), _) => "`--method`",
-            (_, Some(_)) => "`--ties`",
-            (None, None) => return Ok(()),
+            (_, Some(TieRule::Spread)) => "`--ties spread`",
+            _ => return Ok(()),
         };
         Err(Error::usage(format!(
             "{option} is for removal times alone, but the file was read as {read_as}; drop {option}, or give `--observed removals`"
@@ -114,15 +115,24 @@ impl Multitype {
 
     fn complete(&self, history: TypedHistory, context: &Context) -> Result<Findings, Error> {
         self.refuse_removal_options("complete data")?;
-        let options = MultitypeOptions::default()
+        let mut options = MultitypeOptions::default()
             .with_equal_infectivity(self.equal_infectivity)
+            .with_seed(context.seed())
             .with_level(context.level())
             .with_progress(context.progress());
-        let (summary, seed) = (fit_multitype(&history, &options)?.summary(), context.seed());
-        // The fit borrows the history, so the figures make it again.
-        Ok(Findings::new(summary)
+        match self.ties {
+            Some(TieRule::Counted) => options = options.with_ties(Ties::Counted),
+            Some(_) => options = options.with_ties(Ties::Simultaneous),
+            None => {}
+        }
+        let (fit, seed) = (
+            fit_multitype(&history, &options)?.into_owned(),
+            context.seed(),
+        );
+        Ok(Findings::new(fit.summary())
             .with_option("observed", "complete")
-            .with_figures(move || fit_multitype(&history, &options)?.figures(seed)))
+            .with_option("ties", fit.ties().name())
+            .with_figures(move || fit.figures(seed)))
     }
 
     fn removals(&self, history: &RemovalHistory, context: &Context) -> Result<Findings, Error> {
@@ -148,6 +158,11 @@ impl Multitype {
 
     fn final_state(&self, state: &FinalState, context: &Context) -> Result<Findings, Error> {
         self.refuse_removal_options("final counts")?;
+        if self.ties.is_some() {
+            return Err(Error::usage(
+                "`--ties` is for times, but the file was read as final counts; drop `--ties`",
+            ));
+        }
         let options = FinalStateOptions::default()
             .with_equal_infectivity(self.equal_infectivity)
             .with_level(context.level());

@@ -2,7 +2,7 @@
 
 use epifit_events::ContactMode;
 use epifit_io::{ReadOptions, read_network};
-use epifit_likelihood::{NetworkOptions, fit_network};
+use epifit_likelihood::{NetworkOptions, Ties, fit_network};
 
 use super::Run;
 use super::reading::{Reading, with_each};
@@ -13,15 +13,19 @@ use crate::options::{Input, YesOrNo, choices, options};
 
 options! {
     pub(super) struct Network {
-        /// One row a case: id, infection_time, removal_time, and optionally contact_factor and
-        /// removal_factor
+        /// One row a case: id, infection_time, removal_time, and optionally exposure_time,
+        /// contact_factor, removal_factor and immune
         file: Input,
         /// The contacts: two ids a line, or a Matrix Market file
         edges: Input,
+        /// A third column of the edges scales each edge's rate
+        weighted: bool,
         /// What the contact rate is a rate of
         contacts: ContactMode as "KIND" = "per-node",
         /// Observation stopped at this time or date; later events are ignored [default: the last event]
         until: Option<String> as "TIME",
+        /// For events that share a time [default: counted, where the times are whole days or other units]
+        ties: Option<Ties> as "RULE",
         /// Whether the first line of the edges is a header [default: if neither name occurs again]
         edges_header: Option<YesOrNo> as "CHOICE",
         reading: Reading,
@@ -33,6 +37,13 @@ choices!(ContactMode {
     "per-node" => Self::PerNode,
     /// The contacts along each edge
     "per-edge" => Self::PerEdge,
+});
+
+choices!(Ties {
+    /// Each time stands for its whole day, week or other unit
+    "counted" => Self::Counted,
+    /// No time passed between them
+    "simultaneous" => Self::Simultaneous,
 });
 
 impl Run for Network {
@@ -49,22 +60,26 @@ impl Run for Network {
             self.reading.options(context)?,
             &self.until,
             ReadOptions::with_until,
-        );
+        )
+        .with_weighted(self.weighted);
         if let Some(YesOrNo(header)) = self.edges_header {
             reading = reading.with_edges_header(header);
         }
         let (outbreak, notes) =
             read_network(&self.file.0, &self.edges.0, self.contacts, &reading)?.into_parts();
         let options = NetworkOptions::default()
+            .with_seed(context.seed())
             .with_level(context.level())
             .with_progress(context.progress());
-        let summary = fit_network(outbreak.contacts(), outbreak.history(), &options)?.summary();
+        let options = self
+            .ties
+            .into_iter()
+            .fold(options, NetworkOptions::with_ties);
+        let fit = fit_network(outbreak.contacts(), outbreak.history(), &options)?.into_owned();
         let seed = context.seed();
-        // The fit borrows the outbreak, so the figures make it again.
-        Ok(Findings::new(summary)
+        Ok(Findings::new(fit.summary())
+            .with_option("ties", fit.ties().name())
             .with_input(&notes)
-            .with_figures(move || {
-                fit_network(outbreak.contacts(), outbreak.history(), &options)?.figures(seed)
-            }))
+            .with_figures(move || fit.figures(seed)))
     }
 }

@@ -40,20 +40,29 @@ impl TimeGrid {
         initial: impl IntoIterator<Item = f64>,
         other: impl IntoIterator<Item = f64>,
     ) -> Option<Self> {
+        Self::with_stated_unit(None, initial, other)
+    }
+
+    /// As [`find`](Self::find), but a unit that is known, such as the day for dates, comes first. It
+    /// is passed over if the times are no multiples of it.
+    pub fn with_stated_unit(
+        stated: Option<f64>,
+        initial: impl IntoIterator<Item = f64>,
+        other: impl IntoIterator<Item = f64>,
+    ) -> Option<Self> {
         let mut times: Vec<f64> = other.into_iter().filter(|time| time.is_finite()).collect();
         let events = times.len();
         keep_distinct(&mut times);
         let has_ties = times.len() < events;
         times.extend(initial.into_iter().filter(|time| time.is_finite()));
         keep_distinct(&mut times);
-        let gaps = times.windows(2).map(|pair| pair[1] - pair[0]);
-        let least_gap = gaps.reduce(f64::min)?;
-        let rounded = (times.len() >= MANY_TIMES).then_some((least_gap, ROUNDED_SLACK));
-        let fractions = (1..=MOST_DIVISIONS).map(|parts| (least_gap / parts as f64, SLACK));
-        let unit = (rounded.into_iter().chain(fractions))
-            .find_map(|(guess, slack)| unit_near(guess, slack, &times))?;
+        let origin = *times.first()?;
+        let stated = stated.filter(|&unit| {
+            unit > 0.0 && unit.is_finite() && unit_near(unit, SLACK, &times).is_some()
+        });
+        let unit = stated.or_else(|| longest_unit(&times))?;
         Some(Self {
-            origin: times[0],
+            origin,
             unit,
             has_ties,
         })
@@ -86,6 +95,14 @@ fn keep_distinct(times: &mut Vec<f64>) {
     let ends = times.first().into_iter().chain(times.last());
     let noise = 4.0 * f64::EPSILON * ends.fold(0.0, |most, time| time.abs().max(most));
     times.dedup_by(|later, kept| *later - *kept <= noise);
+}
+
+fn longest_unit(times: &[f64]) -> Option<f64> {
+    let gaps = times.windows(2).map(|pair| pair[1] - pair[0]);
+    let least_gap = gaps.reduce(f64::min)?;
+    let rounded = (times.len() >= MANY_TIMES).then_some((least_gap, ROUNDED_SLACK));
+    let fractions = (1..=MOST_DIVISIONS).map(|parts| (least_gap / parts as f64, SLACK));
+    (rounded.into_iter().chain(fractions)).find_map(|(guess, slack)| unit_near(guess, slack, times))
 }
 
 /// The unit, refined from time to time, if every time lies within `slack` units of a multiple.
@@ -122,6 +139,16 @@ mod tests {
         let weeks = |day: u32| (f64::from(day) / 7.0 * 1000.0).round() / 1000.0;
         let grid = TimeGrid::find([], (0..60).map(weeks)).unwrap();
         assert!((0..60).all(|day| grid.index(weeks(day)) == u64::from(day)));
+    }
+
+    #[test]
+    fn a_stated_unit_holds_if_the_times_fit_it() {
+        let unit = |stated| {
+            TimeGrid::with_stated_unit(Some(stated), [], [0.0, 2.0, 6.0])
+                .unwrap()
+                .unit()
+        };
+        assert_eq!([1.0, 7.0, f64::NAN, -1.0].map(unit), [1.0, 2.0, 2.0, 2.0]);
     }
 
     #[test]

@@ -76,6 +76,15 @@ impl TypedHistory {
         })
     }
 
+    /// As [`EventHistory::with_time_unit`].
+    #[must_use]
+    pub fn with_time_unit(self, unit: f64) -> Self {
+        Self {
+            history: self.history.with_time_unit(unit),
+            ..self
+        }
+    }
+
     /// The population.
     pub fn population(&self) -> &Population {
         &self.population

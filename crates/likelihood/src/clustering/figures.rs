@@ -5,6 +5,8 @@ use epifit_stats::{Figure, FitError, Mark, Quantity};
 
 use super::{ClusteringFit, PermutationTest, ScoreProcess};
 use crate::curve::{infection_figure, profile_figures};
+use crate::inference::Inference;
+use crate::latent::latent_law;
 
 const BINS: usize = 40;
 /// A long path keeps its first, lowest, highest and last point in each of this many stretches of time.
@@ -13,6 +15,10 @@ const STRETCHES: f64 = 400.0;
 impl ClusteringFit<'_> {
     /// For each structure the score process, the permutation distribution and the profile of its rate.
     /// Then the epidemic curve, beside simulations from the fit if that has one grouping and no outside source.
+    ///
+    /// # Errors
+    ///
+    /// If a profile cannot be followed, or the work is cancelled.
     pub fn figures(&self) -> Result<Vec<Figure>, FitError> {
         let mut figures = Vec::new();
         for (index, (fit, (name, structure))) in self
@@ -32,7 +38,12 @@ impl ClusteringFit<'_> {
             if fit.score.statistic.is_some() {
                 figures.push(process_figure(
                     name,
-                    &ScoreProcess::new(history, structure, &self.options.scaling)?,
+                    &ScoreProcess::with_ties(
+                        history,
+                        structure,
+                        &self.options.scaling,
+                        self.ties(),
+                    )?,
                 ));
             }
             figures.extend(permutation_figure(name, "Score statistic", &fit.score));
@@ -46,21 +57,31 @@ impl ClusteringFit<'_> {
             figures.extend(profile_figures(
                 &rates.maximum,
                 &rates.likelihood.without(None),
-                self.options.inference.level,
+                &self.options.inference,
                 [rate],
             )?);
         }
-        figures.extend(
-            self.history()
-                .map(|history| infection_figure(history, self.model(), self.options.seed)),
-        );
+        if let Some(history) = self.history() {
+            let Inference { seed, progress, .. } = &self.options.inference;
+            figures.push(infection_figure(
+                history,
+                self.model().map(|model| {
+                    latent_law(history)
+                        .into_iter()
+                        .fold(model, FamilyModel::with_latent_period)
+                }),
+                *seed,
+                progress,
+            )?);
+        }
         Ok(figures)
     }
 
     fn model(&self) -> Option<FamilyModel> {
-        let ([(_, Structure::Groups(groups))], &[community, within]) = (
+        let ([(_, Structure::Groups(groups))], &[community, within, ..], false) = (
             self.outbreak.structures(),
             self.rates.as_ref()?.maximum.parameters(),
+            self.options.external,
         ) else {
             return None;
         };

@@ -8,7 +8,8 @@ use rayon::prelude::*;
 use super::score::{EvenMixing, structure_exposure};
 use crate::pressures::Pressures;
 use crate::rates::{NON_NEGATIVE, dot, guarded_information, guarded_score};
-use crate::routes::{Exposure, representable};
+use crate::routes::{Exposure, Outside};
+use crate::timing::Ties;
 
 /// The log-likelihood of the infections, which is concave. Person k is infected at the rate
 ///
@@ -26,12 +27,20 @@ pub struct ClusteringLikelihood {
 }
 
 impl ClusteringLikelihood {
-    /// Without an outside source. The outbreak must have infection times.
+    /// For exact times, without an outside source.
+    ///
+    /// # Errors
+    ///
+    /// If the outbreak has no times, or they are too large or small to compute with.
     pub fn new(outbreak: &ClusteredOutbreak, scaling: &GroupScaling) -> Result<Self, FitError> {
         Self::of(outbreak, scaling, false)
     }
 
     /// With a constant rate of infection from outside as the last parameter.
+    ///
+    /// # Errors
+    ///
+    /// As [`new`](Self::new).
     pub fn with_external(
         outbreak: &ClusteredOutbreak,
         scaling: &GroupScaling,
@@ -49,65 +58,80 @@ impl ClusteringLikelihood {
                 "rates of infection need infection and removal times, not just outcomes".into(),
             ));
         };
-        Ok(Self::sweep(outbreak, history, scaling, external)?.0)
+        Self::along(&Routes::sweep(
+            outbreak,
+            history,
+            scaling,
+            external,
+            Ties::Simultaneous,
+        )?)
     }
 
-    /// Also returns what the score tests need: even mixing, and each structure's exposure.
-    pub(super) fn sweep(
-        outbreak: &ClusteredOutbreak,
-        history: &EventHistory,
-        scaling: &GroupScaling,
-        external: bool,
-    ) -> Result<(Self, EvenMixing, Vec<Exposure>), FitError> {
-        let columns = 1 + outbreak.structures().len() + usize::from(external);
-        let mut pressures = Pressures::new(history.cases().len(), columns, "routes of infection")?;
-        let structures = outbreak.structures().par_iter();
-        let (even, structures) = rayon::join(
-            || EvenMixing::new(history),
-            || {
-                structures
-                    .map(|(_, structure)| {
-                        structure_exposure(history, structure, scaling, |_, _| ())
-                    })
-                    .collect::<Vec<_>>()
-            },
+    pub(super) fn along(routes: &Routes) -> Result<Self, FitError> {
+        let (cases, columns) = (
+            routes.even.exposure.pressures.len(),
+            1 + routes.others.len(),
         );
-        let (even, structures) = (
-            even?,
-            structures.into_iter().collect::<Result<Vec<_>, _>>()?,
-        );
-        let routes = || std::iter::once(&even.exposure).chain(&structures);
-        // The outside source, if there is one, keeps its pressure of 1.
-        let (mut row, mut infections) = (vec![1.0; columns], 0);
-        for case in history.initial_infectives().len()..history.cases().len() {
-            row.iter_mut()
-                .zip(routes())
+        Pressures::check_size(cases, columns, "routes of infection")?;
+        let (mut pressures, mut row, mut infections) =
+            (Pressures::empty(columns), vec![0.0; columns], 0);
+        for case in 0..cases {
+            (row.iter_mut().zip(routes.all()))
                 .for_each(|(entry, route)| *entry = route.pressures[case]);
-            if external || row[0] > 0.0 {
+            if row.iter().any(|&pressure| pressure > 0.0) {
                 pressures.push(&row);
                 infections += 1;
             }
         }
-        let mut exposures: Vec<f64> = routes().map(|route| route.total).collect();
-        if external {
-            let escaped = (history.people() - history.cases().len()) as f64
-                * (history.end() - history.start());
-            let infected: f64 = history
-                .cases()
-                .iter()
-                .map(|case| case.infection() - history.start())
-                .sum();
-            exposures.push(representable(escaped + infected)?);
-        }
-        Ok((
-            Self {
-                pressures,
-                exposures,
-                infections,
+        Ok(Self {
+            pressures,
+            exposures: routes.all().map(|route| route.total).collect(),
+            infections,
+        })
+    }
+}
+
+/// One pass over the events for each route.
+pub(super) struct Routes {
+    pub even: EvenMixing,
+    /// The structures, and then the outside source if there is one.
+    pub others: Vec<Exposure>,
+}
+
+impl Routes {
+    pub fn sweep(
+        outbreak: &ClusteredOutbreak,
+        history: &EventHistory,
+        scaling: &GroupScaling,
+        external: bool,
+        ties: Ties,
+    ) -> Result<Self, FitError> {
+        let of_structure = |(_, structure): &(String, _)| {
+            structure_exposure(history, structure, scaling, ties, |_, _| ())
+        };
+        let (even, mut others) = rayon::join(
+            || EvenMixing::new(history, ties),
+            || {
+                outbreak
+                    .structures()
+                    .par_iter()
+                    .map(of_structure)
+                    .collect::<Vec<_>>()
             },
-            even,
-            structures,
-        ))
+        );
+        let outside = Outside {
+            susceptible: history.people(),
+        };
+        others.extend(external.then(|| Exposure::sweep(history, ties, outside, |_, _| ())));
+        Ok(Self {
+            even: even?,
+            others: others.into_iter().collect::<Result<_, _>>()?,
+        })
+    }
+
+    /// In the order of the likelihood's parameters.
+    pub fn all(&self) -> impl Iterator<Item = &Exposure> {
+        std::iter::once(&self.even.exposure).chain(&self.others)
     }
 }
 
@@ -132,7 +156,7 @@ impl Likelihood for ClusteringLikelihood {
 
     fn information(&self, rates: &[f64]) -> Array2<f64> {
         guarded_information(rates, self.exposures.len(), |information| {
-            self.pressures.add_information(rates, information)
+            self.pressures.add_information(rates, 1.0, information)
         })
     }
 }

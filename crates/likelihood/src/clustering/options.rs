@@ -4,7 +4,7 @@ use epifit_events::{GroupScaling, Observation};
 use epifit_stats::FitError;
 
 use super::sequential::StoppingRule;
-use crate::rates::{Inference, inference_options};
+use crate::inference::{Inference, inference_options};
 
 /// Above this many people, permutations stop early unless the options say otherwise.
 const MANY_PEOPLE: usize = 20_000;
@@ -17,7 +17,6 @@ pub struct ClusteringOptions {
     pub(super) external: bool,
     pub(super) permutations: usize,
     early_stopping: Option<bool>,
-    pub(super) seed: u64,
 }
 
 impl Default for ClusteringOptions {
@@ -28,7 +27,6 @@ impl Default for ClusteringOptions {
             external: false,
             permutations: 9_999,
             early_stopping: None,
-            seed: 0,
         }
     }
 }
@@ -73,12 +71,6 @@ impl ClusteringOptions {
         }
     }
 
-    /// Sets the seed of the permutations and of the simulations in the figures. Results never depend on the number of threads.
-    #[must_use]
-    pub fn with_seed(self, seed: u64) -> Self {
-        Self { seed, ..self }
-    }
-
     pub(super) fn stopping_rule(&self, people: usize) -> StoppingRule {
         if self.early_stopping.unwrap_or(people > MANY_PEOPLE) {
             StoppingRule::early(self.permutations)
@@ -97,7 +89,14 @@ impl ClusteringOptions {
         }
         if self.external && !matches!(observation, Observation::Times(_)) {
             return Err(FitError::InvalidOption(
-                "an external rate of infection needs infection and removal times; with outcomes only, leave it out".into(),
+                "`--external` needs infection and removal times; with outcomes only, leave it out"
+                    .into(),
+            ));
+        }
+        if self.inference.ties.is_some() && !matches!(observation, Observation::Times(_)) {
+            return Err(FitError::InvalidOption(
+                "`--ties` needs infection and removal times; with outcomes only, leave it out"
+                    .into(),
             ));
         }
         if observation.people() == 0 {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use epifit_events::Groups;
 use epifit_simulate::Stream;
-use epifit_stats::Task;
+use epifit_stats::{FitError, Task};
 use rayon::prelude::*;
 
 use super::cases::Cases;
@@ -69,7 +69,7 @@ impl<'a> Shuffle<'a> {
         rule: &StoppingRule,
         seed: u64,
         task: &Task<'_>,
-    ) {
+    ) -> Result<(), FitError> {
         let round = (PEOPLE_A_ROUND / self.layout.occupants.len().max(1)).max(SMALLEST_ROUND);
         let mut drawn = 0;
         while drawn < rule.most()
@@ -80,7 +80,7 @@ impl<'a> Shuffle<'a> {
         {
             let numbers = drawn..(drawn + round).min(rule.most());
             drawn = numbers.end;
-            for statistics in self.draw(numbers.clone(), seed) {
+            for statistics in self.draw(numbers.clone(), seed, task)? {
                 score
                     .iter_mut()
                     .for_each(|tally| tally.record(statistics.score, rule));
@@ -91,10 +91,16 @@ impl<'a> Shuffle<'a> {
             task.advance(numbers.len());
         }
         task.advance(rule.most() - drawn);
+        Ok(())
     }
 
     /// Each permutation has its own stream and starts from the same pool, so threads change nothing.
-    fn draw(&self, numbers: Range<usize>, seed: u64) -> Vec<Statistics> {
+    fn draw(
+        &self,
+        numbers: Range<usize>,
+        seed: u64,
+        task: &Task<'_>,
+    ) -> Result<Vec<Statistics>, FitError> {
         let buffers = || {
             (
                 self.pool.clone(),
@@ -104,6 +110,7 @@ impl<'a> Shuffle<'a> {
         };
         let permute = |(pool, placed, scratch): &mut (Vec<u32>, Vec<u32>, Scratch),
                        number: usize| {
+            task.check()?;
             let mut stream = Stream::new(seed, number as u64);
             pool.copy_from_slice(&self.pool);
             for (part, cases) in &self.strata {
@@ -114,7 +121,7 @@ impl<'a> Shuffle<'a> {
                     places[chosen] = places[taken];
                 }
             }
-            self.layout.statistics(placed, scratch)
+            Ok(self.layout.statistics(placed, scratch))
         };
         // Short runs let the threads finish a round together.
         let longest_run = (numbers.len() / 64).max(8);

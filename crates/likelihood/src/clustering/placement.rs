@@ -142,6 +142,7 @@ impl<'a> Layout<'a> {
             case_at[node as usize] = case;
         }
         let (list, attack_rate) = (&self.cases.list, self.cases.attack_rate());
+        let before = self.cases.share_before();
         let (mut score, mut final_outcome) = (0.0, attack_rate * list.len() as f64);
         for (node, source) in case_at
             .iter()
@@ -151,11 +152,16 @@ impl<'a> Layout<'a> {
             for (neighbour, weight) in edges_of(network, node) {
                 let mut exposed_until = source.removal;
                 if let Some(target) = list.get(case_at[neighbour] as usize) {
-                    let possible = (source.infection_moment < target.infection_moment)
-                        & (target.infection_moment <= source.removal_moment);
-                    score += weight * target.jump * f64::from(possible);
+                    let (moment, first, last) = (
+                        target.exposure_moment,
+                        source.infection_moment,
+                        source.removal_moment,
+                    );
+                    let possible = before * f64::from((first < moment) & (moment <= last))
+                        + (1.0 - before) * f64::from((first <= moment) & (moment < last));
+                    score += weight * target.jump * possible;
                     final_outcome += weight;
-                    exposed_until = exposed_until.min(target.infection);
+                    exposed_until = exposed_until.min(target.exposure);
                 }
                 score -= weight * (exposed_until - source.infection).max(0.0);
                 final_outcome -= weight * attack_rate;
@@ -204,11 +210,11 @@ fn run_steps(steps: &[Step], placed: &[u32], groups: &mut [GroupState]) -> f64 {
     let mut score = 0.0;
     for step in steps {
         let group = &mut groups[placed[step.case as usize] as usize];
-        group.susceptible -= u32::from(step.change > 0);
+        group.susceptible -= u32::from(step.exposed);
         score += group.weight
-            * (f64::from(group.infectious) * step.per_infective
+            * (f64::from(group.infectious - u32::from(step.own)) * step.per_infective
                 + f64::from(group.susceptible) * step.per_susceptible);
-        group.infectious = group.infectious.wrapping_add_signed(step.change);
+        group.infectious = group.infectious.wrapping_add_signed(step.change.into());
     }
     score
 }

@@ -1,16 +1,20 @@
 //! The maximum-likelihood fit of all routes of infection together.
 
-use epifit_events::{ClusteredOutbreak, EventHistory};
-use epifit_stats::{Estimate, FitError, Likelihood, Maximum, Quantity, Test, maximise};
-use ndarray::Array2;
-use rayon::prelude::*;
+use epifit_events::{ClusteredOutbreak, EventHistory, Structure, TimeGrid};
+use epifit_stats::{Estimate, FitError, Maximum, Quantity, Test};
 
 use super::aliasing::Overlap;
+use super::joint::Joint;
+use super::likelihood::Routes;
 use super::score::EvenMixing;
-use super::{ClusteringLikelihood, ClusteringOptions};
-use crate::rates::{EventCount, NON_NEGATIVE, dot};
+use super::{ClusteringLikelihood, ClusteringOptions, unknown_structure};
+use crate::control::Fall;
+use crate::counted::{Column, Sampler, Spread, periods_log_likelihood};
+use crate::rates::dot;
+use crate::routes::GroupState;
+use crate::timing::Timing;
 
-/// What the times say about one route. Only a structure has tests and ties.
+/// What the times say about one route. Only a structure has tests.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub(super) struct RouteFit {
     pub rate: Estimate,
@@ -18,19 +22,25 @@ pub(super) struct RouteFit {
     pub likelihood_ratio: Test,
     /// Ŷ.
     pub score: Option<f64>,
-    /// The later cases whose only source along this route was infected at the same time.
-    pub tied: usize,
 }
 
 #[derive(Debug, Clone)]
 pub(super) struct RateFit {
-    pub likelihood: ClusteringLikelihood,
+    pub likelihood: Joint,
     pub maximum: Maximum,
+    pub timing: Timing,
+    /// Of the infections alone.
+    pub log_likelihood: f64,
     /// In the order of the likelihood's parameters.
     pub routes: Vec<RouteFit>,
     pub removal_rate: Estimate,
     /// λ under even mixing.
     pub even_rate: f64,
+    /// The later cases with no possible source.
+    pub introductions: usize,
+    /// The later cases with no possible source but one infected at the same time.
+    pub tied: usize,
+    pub fall: Option<Fall>,
 }
 
 impl RateFit {
@@ -40,9 +50,26 @@ impl RateFit {
         overlaps: &[Overlap],
         options: &ClusteringOptions,
     ) -> Result<(Self, EvenMixing), FitError> {
-        let (likelihood, even, structures) =
-            ClusteringLikelihood::sweep(outbreak, history, &options.scaling, options.external)?;
-        let (exposures, inference) = (&likelihood.exposures, &options.inference);
+        let (inference, mut timing) = (
+            &options.inference,
+            Timing::new(history, &options.inference)?,
+        );
+        let routes = Routes::sweep(
+            outbreak,
+            history,
+            &options.scaling,
+            options.external,
+            timing.ties,
+        )?;
+        let sampler = timing
+            .counted()
+            .map(|grid| sample(outbreak, history, grid, options));
+        let mut sampler = sampler.transpose()?;
+        let likelihood = match &sampler {
+            Some(sampler) => Joint::counted(sampler.mixture.clone()),
+            None => Joint::exact(ClusteringLikelihood::along(&routes)?, history)?,
+        };
+        let (exposures, count) = (&likelihood.exposures, likelihood.exposures.len());
         let is_shown = |route: usize| {
             exposures[route] > 0.0
                 && overlaps
@@ -50,123 +77,121 @@ impl RateFit {
                     .is_none_or(|&overlap| overlap == Overlap::Distinct)
         };
         let full = likelihood.without(None);
-        let mut maximum = full.maximise()?;
+        let mut maximum = full.maximise(&inference.progress)?;
 
-        let rates =
-            (0..exposures.len()).map(|route| is_shown(route).then(|| Quantity::parameter(route)));
-        let has_infections = likelihood.infections > 0;
-        let shares = (0..exposures.len())
-            .map(|route| (is_shown(route) && has_infections).then(|| share(exposures, route)));
-        let estimates = inference.estimates(
-            &mut maximum,
-            &full,
-            &rates.chain(shares).collect::<Vec<_>>(),
-        )?;
-        let (rates, shares) = estimates.split_at(exposures.len());
-        let mut routes: Vec<_> = rates
-            .iter()
-            .zip(shares)
-            .map(|(&rate, &share)| RouteFit {
-                rate,
-                share,
+        let rates = (0..count).map(|route| is_shown(route).then(|| Quantity::parameter(route)));
+        let shares = (0..count).map(|route| {
+            (is_shown(route) && likelihood.infections > 0).then(|| share(exposures, route))
+        });
+        let removal = likelihood.removal_position().map(Quantity::parameter);
+        let quantities: Vec<_> = rates.chain(shares).chain([removal]).collect();
+        let estimates = inference.estimates(&mut maximum, &full, &quantities)?;
+        let mut fits: Vec<RouteFit> = (0..count)
+            .map(|route| RouteFit {
+                rate: estimates[route],
+                share: estimates[count + route],
                 ..RouteFit::default()
             })
             .collect();
-
-        routes[0].tied = even.exposure.tied;
-        let tested = routes[1..].par_iter_mut().zip(&structures).enumerate();
-        tested.try_for_each(|(index, (fit, exposure))| -> Result<(), FitError> {
-            (fit.score, fit.tied) = (Some(even.score(exposure)), exposure.tied);
-            if is_shown(1 + index) {
-                let restricted = likelihood.without(Some(1 + index)).maximise()?;
-                fit.likelihood_ratio = Test::likelihood_ratio_at_bound(
-                    maximum.log_likelihood(),
-                    restricted.log_likelihood(),
-                );
+        for route in 1..=outbreak.structures().len() {
+            fits[route].score = Some(routes.even.score(&routes.others[route - 1]));
+            if is_shown(route) {
+                let top = likelihood
+                    .without(Some(route))
+                    .maximise(&inference.progress)?;
+                let restricted = match &mut sampler {
+                    Some(sampler) => sampler.log_likelihood_without(route, top.parameters())?,
+                    None => top.log_likelihood(),
+                };
+                fits[route].likelihood_ratio =
+                    Test::likelihood_ratio_at_bound(maximum.log_likelihood(), restricted);
             }
-            Ok(())
-        })?;
-        let removal_rate =
-            EventCount::removals(history, |_| 1.0)?.estimate(inference.interval_level())?;
-        Ok((
-            Self {
-                likelihood,
-                maximum,
-                routes,
-                removal_rate,
-                even_rate: even.rate(),
+        }
+
+        let of_periods = (timing.counted().zip(likelihood.removal_position())).map_or(
+            0.0,
+            |(grid, position)| {
+                periods_log_likelihood(history, grid, maximum.parameters()[position])
             },
-            even,
-        ))
+        );
+        timing.error = sampler.map(|sampler| sampler.error).unwrap_or_default();
+        let fitted: Vec<_> = maximum
+            .parameters()
+            .iter()
+            .copied()
+            .zip(routes.all())
+            .collect();
+        let fit = Self {
+            log_likelihood: maximum.log_likelihood() - of_periods,
+            removal_rate: match likelihood.removal_position() {
+                Some(_) => estimates[2 * count],
+                None => likelihood.removals.estimate(inference.interval_level())?,
+            },
+            even_rate: routes.even.rate(),
+            introductions: match timing.counted() {
+                Some(grid) => history
+                    .cases()
+                    .iter()
+                    .filter(|case| grid.index(case.susceptible_until()) > 0)
+                    .count(),
+                None => history.cases().len() - history.initial_infectives().len(),
+            } - likelihood.infections,
+            tied: if options.external {
+                0
+            } else {
+                routes.even.exposure.tied
+            },
+            fall: Fall::along(history, &fitted),
+            routes: fits,
+            likelihood,
+            maximum,
+            timing,
+        };
+        Ok((fit, routes.even))
     }
+}
+
+fn sample(
+    outbreak: &ClusteredOutbreak,
+    history: &EventHistory,
+    grid: TimeGrid,
+    options: &ClusteringOptions,
+) -> Result<Sampler, FitError> {
+    let mut columns = vec![Column::Everyone {
+        pair_rate: ((history.people().max(2) - 1) as f64).recip(),
+        from: None,
+    }];
+    for (_, structure) in outbreak.structures() {
+        columns.push(match structure {
+            Structure::Groups(groups) => {
+                Column::Groups(groups, GroupState::initial(groups, &options.scaling)?)
+            }
+            Structure::Network(network) => Column::Edges {
+                network,
+                factor: &|_| 1.0,
+                is_immune: &|_| false,
+            },
+            _ => return Err(unknown_structure()),
+        });
+    }
+    columns.extend(options.external.then_some(Column::Outside));
+    let spread = Spread {
+        history,
+        grid,
+        columns,
+        class_sizes: &[history.people()],
+        class_of: &|_| 0,
+        given: &[],
+        removal_factor: &|_| 1.0,
+    };
+    Sampler::run(&spread, &options.inference)
 }
 
 /// A route's part of the infections expected. At the maximum, this is the mean over the
 /// infections of the chance that each came by that route.
-fn share(exposures: &[f64], route: usize) -> Quantity {
+pub(super) fn share(exposures: &[f64], route: usize) -> Quantity {
     let exposures = exposures.to_vec();
     Quantity::function((0.0, 1.0), move |rates| {
         rates[route] * exposures[route] / dot(rates, &exposures)
     })
-}
-
-impl ClusteringLikelihood {
-    /// The likelihood with one rate, if any, held at 0. So is each rate that has no effect on it.
-    pub(super) fn without(&self, dropped: Option<usize>) -> Restricted<'_> {
-        Restricted {
-            likelihood: self,
-            dropped,
-        }
-    }
-}
-
-pub(super) struct Restricted<'a> {
-    likelihood: &'a ClusteringLikelihood,
-    dropped: Option<usize>,
-}
-
-impl Restricted<'_> {
-    fn is_free(&self, route: usize) -> bool {
-        self.likelihood.exposures[route] > 0.0 && self.dropped != Some(route)
-    }
-
-    /// One start is enough, as the log-likelihood is concave: each route explains as many infections.
-    fn maximise(&self) -> Result<Maximum, FitError> {
-        let exposures = &self.likelihood.exposures;
-        let free = (0..exposures.len())
-            .filter(|&route| self.is_free(route))
-            .count();
-        let count = self.likelihood.infections as f64 / free.max(1) as f64;
-        let start = exposures
-            .iter()
-            .map(|&exposure| EventCount { count, exposure }.start());
-        maximise(self, &[start.collect()])
-    }
-}
-
-impl Likelihood for Restricted<'_> {
-    fn bounds(&self) -> Vec<(f64, f64)> {
-        let routes = 0..self.likelihood.exposures.len();
-        routes
-            .map(|route| {
-                if self.is_free(route) {
-                    NON_NEGATIVE
-                } else {
-                    (0.0, 0.0)
-                }
-            })
-            .collect()
-    }
-
-    fn log_likelihood(&self, rates: &[f64]) -> f64 {
-        self.likelihood.log_likelihood(rates)
-    }
-
-    fn score(&self, rates: &[f64], score: &mut [f64]) -> f64 {
-        self.likelihood.score(rates, score)
-    }
-
-    fn information(&self, rates: &[f64]) -> Array2<f64> {
-        self.likelihood.information(rates)
-    }
 }

@@ -1,12 +1,18 @@
 //! The likelihood of a fully observed multitype outbreak (Britton 1998, section 3).
 
-use epifit_events::TypedHistory;
+use std::sync::Arc;
+
+use epifit_events::{TimeGrid, TypedHistory};
 use epifit_stats::{FitError, Likelihood};
 use ndarray::Array2;
 
+use crate::counted::{Column, Mixture, Sampler, Spread};
+use crate::inference::Inference;
 use crate::pressures::Pressures;
 use crate::rates::{EventCount, NON_NEGATIVE, dot, guarded_information, guarded_score};
 use crate::routes::representable;
+use crate::terms::{Terms, add_multiple};
+use crate::timing::SimulationError;
 
 /// The log-likelihood of the infectivities α and the susceptibilities β, in that order:
 ///
@@ -17,30 +23,56 @@ use crate::routes::representable;
 /// The score is (3.3) and (3.4), and the information is Σ of (3.5) to (3.7), with γ² in (3.5).
 #[derive(Debug, Clone)]
 pub struct MultitypeLikelihood {
-    /// The infectives that each infection met. A column is a type, or everyone where infectivities are equal.
-    pressures: Pressures,
-    /// N_i: the cases with a possible source.
-    pub(super) infections: Vec<f64>,
-    /// G, with a row for each susceptible type and the columns of `pressures`.
-    pub(super) exposure: Vec<Vec<f64>>,
+    /// A column is a type of infective, or everyone where infectivities are equal. For counted times
+    /// it holds only the counts and the mean exposures.
+    pub(super) terms: Terms,
+    counted: Option<Arc<Mixture>>,
+    pub(super) error: SimulationError,
     /// π_j p̃_j for each column.
     pub(super) case_shares: Vec<f64>,
-    pub(super) removals: EventCount,
     /// The later cases with no possible source but one infected at the same time.
     pub(super) tied: usize,
-    /// The cases with a possible source, taken as given or not.
-    pub(super) with_source: usize,
+    /// The later cases with no possible source.
+    pub(super) introductions: usize,
 }
 
 impl MultitypeLikelihood {
-    /// With one infectivity and one susceptibility a type.
+    /// For exact times, with one infectivity and one susceptibility a type.
+    ///
+    /// # Errors
+    ///
+    /// If the cases times the types exceed 50 million, or the times are too large or small to compute with.
     pub fn new(outbreak: &TypedHistory) -> Result<Self, FitError> {
         Self::sweep(outbreak, outbreak.population().type_count(), &[])
     }
 
-    /// With a single infectivity, followed by one susceptibility a type.
+    /// For exact times, with a single infectivity, followed by one susceptibility a type.
+    ///
+    /// # Errors
+    ///
+    /// If the times are too large or small to compute with.
     pub fn with_equal_infectivity(outbreak: &TypedHistory) -> Result<Self, FitError> {
         Self::sweep(outbreak, 1, &[])
+    }
+
+    fn of(outbreak: &TypedHistory, terms: Terms) -> Self {
+        let (history, mut case_shares) = (outbreak.history(), vec![0.0; terms.columns()]);
+        for (type_index, cases) in outbreak
+            .count_by_type(history.cases())
+            .into_iter()
+            .enumerate()
+        {
+            case_shares[type_index.min(terms.columns() - 1)] +=
+                cases as f64 / history.people() as f64;
+        }
+        Self {
+            terms,
+            counted: None,
+            error: SimulationError::default(),
+            case_shares,
+            tied: 0,
+            introductions: 0,
+        }
     }
 
     /// The infections of the types in `given` are taken as given: they add no terms.
@@ -50,32 +82,29 @@ impl MultitypeLikelihood {
         given: &[usize],
     ) -> Result<Self, FitError> {
         let (history, sizes) = (outbreak.history(), outbreak.population().sizes());
+        Pressures::check_size(history.cases().len(), columns, "types")?;
         let column_of = |case| outbreak.type_of(case).min(columns - 1);
-        let mut likelihood = Self {
-            pressures: Pressures::new(history.cases().len(), columns, "types")?,
-            infections: vec![0.0; sizes.len()],
-            exposure: vec![vec![0.0; columns]; sizes.len()],
-            case_shares: vec![0.0; columns],
-            removals: EventCount::removals(history, |_| 1.0)?,
-            tied: 0,
-            with_source: 0,
-        };
-        // Each person adds ∫ I_j / n, up to their infection or to the end, to their type's row of G.
+        let (mut terms, mut tied, mut introductions) = (Terms::empty(columns, sizes.len()), 0, 0);
+        terms.removals = EventCount::removals(history, |_| 1.0)?;
+        // Each person adds ∫ I_j / n, up to their exposure or to the end, to their type's row of G.
         let (mut infectious, mut integral) = (vec![0.0; columns], vec![0.0; columns]);
         let (mut clock, people) = (history.start(), history.people() as f64);
         for moment in history.moments() {
             add_multiple(&mut integral, &infectious, (moment.time - clock) / people);
             let has_source = infectious.iter().any(|&count| count > 0.0);
-            if !has_source && moment.time > clock && moment.infections.len() > 1 {
-                likelihood.tied += moment.infections.len();
+            if !has_source && moment.time > clock {
+                introductions += moment.exposures.len();
+                let others = moment.exposures.iter().map(|case| {
+                    moment.infections.len() - usize::from(case.infection() == moment.time)
+                });
+                tied += others.filter(|&others| others > 0).count();
             }
             clock = moment.time;
-            for type_index in moment.infections.iter().map(|case| outbreak.type_of(case)) {
-                add_multiple(&mut likelihood.exposure[type_index], &integral, 1.0);
-                likelihood.with_source += usize::from(has_source);
+            for type_index in moment.exposures.iter().map(|case| outbreak.type_of(case)) {
+                add_multiple(&mut terms.exposure[type_index], &integral, 1.0);
                 if has_source && !given.contains(&type_index) {
-                    likelihood.infections[type_index] += 1.0;
-                    likelihood.pressures.push(&infectious);
+                    terms.infections[type_index] += 1.0;
+                    terms.pressures.push(&infectious);
                 }
             }
             moment
@@ -88,24 +117,51 @@ impl MultitypeLikelihood {
                 .for_each(|case| infectious[column_of(case)] -= 1.0);
         }
         add_multiple(&mut integral, &infectious, (history.end() - clock) / people);
-        for (type_index, cases) in outbreak
-            .count_by_type(history.cases())
-            .into_iter()
-            .enumerate()
-        {
-            add_multiple(
-                &mut likelihood.exposure[type_index],
-                &integral,
-                (sizes[type_index] - cases) as f64,
-            );
-            representable(likelihood.exposure[type_index].iter().sum())?;
-            likelihood.case_shares[type_index.min(columns - 1)] += cases as f64 / people;
+        let cases = outbreak.count_by_type(history.cases());
+        for ((exposure, size), cases) in terms.exposure.iter_mut().zip(sizes).zip(cases) {
+            add_multiple(exposure, &integral, (size - cases) as f64);
+            representable(exposure.iter().sum())?;
         }
         given
             .iter()
-            .for_each(|&type_index| likelihood.exposure[type_index].fill(0.0));
-        likelihood.pressures.scale(people.recip());
-        Ok(likelihood)
+            .for_each(|&type_index| terms.exposure[type_index].fill(0.0));
+        terms.pressures.scale(people.recip());
+        Ok(Self {
+            tied,
+            introductions,
+            ..Self::of(outbreak, terms)
+        })
+    }
+
+    /// As [`sweep`](Self::sweep), where each time stands for its unit.
+    pub(super) fn counted(
+        outbreak: &TypedHistory,
+        columns: usize,
+        given: &[usize],
+        grid: TimeGrid,
+        inference: &Inference,
+    ) -> Result<Self, FitError> {
+        let column = |j: usize| Column::Everyone {
+            pair_rate: (outbreak.history().people() as f64).recip(),
+            from: (columns > 1).then_some(j),
+        };
+        let spread = Spread {
+            history: outbreak.history(),
+            grid,
+            columns: (0..columns).map(column).collect(),
+            class_sizes: outbreak.population().sizes(),
+            class_of: &|case| outbreak.type_of(case),
+            given,
+            removal_factor: &|_| 1.0,
+        };
+        let sampler = Sampler::run(&spread, inference)?;
+        let exact = Self::of(outbreak, sampler.mixture.mean_terms());
+        Ok(Self {
+            introductions: sampler.introductions(),
+            error: sampler.error,
+            counted: Some(Arc::new(sampler.mixture)),
+            ..exact
+        })
     }
 
     /// The number of infectivities.
@@ -113,86 +169,22 @@ impl MultitypeLikelihood {
         self.case_shares.len()
     }
 
-    pub(super) fn parameter_count(&self) -> usize {
-        self.columns() + self.infections.len()
-    }
-
-    /// The cases of all types with a possible source.
-    pub(super) fn infection_count(&self) -> usize {
-        self.infections.iter().sum::<f64>() as usize
-    }
-
-    /// The part of the likelihood that holds β_i.
-    pub(super) fn susceptibility_term(&self, type_index: usize, infectivity: &[f64]) -> EventCount {
-        EventCount {
-            count: self.infections[type_index],
-            exposure: dot(&self.exposure[type_index], infectivity),
+    /// The likelihood with γ as a further parameter.
+    pub(super) fn unconstrained(&self) -> &dyn Likelihood {
+        match &self.counted {
+            Some(mixture) => mixture.as_ref(),
+            None => &self.terms,
         }
     }
 
-    /// The log-likelihood with γ = `weights` · α, and `removals` as the term of γ. Adds to a `score` that is not empty.
-    pub(super) fn evaluate(
-        &self,
-        parameters: &[f64],
-        weights: &[f64],
-        removals: EventCount,
-        score: &mut [f64],
-    ) -> f64 {
-        let (infectivity, susceptibility) = parameters.split_at(self.columns());
-        let (infectivity_score, susceptibility_score) =
-            score.split_at_mut(self.columns().min(score.len()));
-        let removal_rate = dot(weights, infectivity);
-        let mut value = self.pressures.log_sum(infectivity, infectivity_score)
-            + removals.log_likelihood(removal_rate);
-        add_multiple(infectivity_score, weights, removals.score(removal_rate));
-        for (type_index, &rate) in susceptibility.iter().enumerate() {
-            let term = self.susceptibility_term(type_index, infectivity);
-            value += term.log_likelihood(rate);
-            add_multiple(infectivity_score, &self.exposure[type_index], -rate);
-            if let Some(slope) = susceptibility_score.get_mut(type_index) {
-                *slope += term.score(rate);
-            }
-        }
-        value
+    fn with_removal_rate(&self, parameters: &[f64]) -> Vec<f64> {
+        [parameters, &[dot(&self.case_shares, parameters)]].concat()
     }
-
-    /// The information of [`evaluate`](Self::evaluate), added to the top left of a matrix of zeros.
-    pub(super) fn fill_information(
-        &self,
-        parameters: &[f64],
-        weights: &[f64],
-        removals: EventCount,
-        information: &mut Array2<f64>,
-    ) {
-        let (infectivity, susceptibility) = parameters.split_at(self.columns());
-        self.pressures.add_information(infectivity, information);
-        let curvature = removals.information(dot(weights, infectivity));
-        for (j, weight) in weights.iter().enumerate() {
-            for (other, other_weight) in weights.iter().enumerate() {
-                information[[j, other]] += weight * other_weight * curvature;
-            }
-        }
-        for (type_index, &rate) in susceptibility.iter().enumerate() {
-            let i = self.columns() + type_index;
-            information[[i, i]] = self
-                .susceptibility_term(type_index, infectivity)
-                .information(rate);
-            for (j, &exposure) in self.exposure[type_index].iter().enumerate() {
-                (information[[i, j]], information[[j, i]]) = (exposure, exposure);
-            }
-        }
-    }
-}
-
-fn add_multiple(sums: &mut [f64], terms: &[f64], factor: f64) {
-    sums.iter_mut()
-        .zip(terms)
-        .for_each(|(sum, term)| *sum += factor * term);
 }
 
 impl Likelihood for MultitypeLikelihood {
     fn bounds(&self) -> Vec<(f64, f64)> {
-        vec![NON_NEGATIVE; self.parameter_count()]
+        vec![NON_NEGATIVE; self.terms.last()]
     }
 
     fn log_likelihood(&self, parameters: &[f64]) -> f64 {
@@ -200,14 +192,28 @@ impl Likelihood for MultitypeLikelihood {
     }
 
     fn score(&self, parameters: &[f64], score: &mut [f64]) -> f64 {
-        guarded_score(parameters, self.parameter_count(), score, |score| {
-            self.evaluate(parameters, &self.case_shares, self.removals, score)
+        guarded_score(parameters, self.terms.last(), score, |score| {
+            let mut slopes = vec![0.0; score.len() + usize::from(!score.is_empty())];
+            let value =
+                (self.unconstrained()).score(&self.with_removal_rate(parameters), &mut slopes);
+            if let Some((&of_removal, slopes)) = slopes.split_last() {
+                score.copy_from_slice(slopes);
+                add_multiple(score, &self.case_shares, of_removal);
+            }
+            value
         })
     }
 
     fn information(&self, parameters: &[f64]) -> Array2<f64> {
-        guarded_information(parameters, self.parameter_count(), |information| {
-            self.fill_information(parameters, &self.case_shares, self.removals, information);
+        let last = self.terms.last();
+        guarded_information(parameters, last, |information| {
+            let whole = (self.unconstrained()).information(&self.with_removal_rate(parameters));
+            let share = |j: usize| self.case_shares.get(j).copied().unwrap_or(0.0);
+            for ((i, j), entry) in information.indexed_iter_mut() {
+                *entry = whole[[i, j]]
+                    + share(i) * whole[[last, j]]
+                    + share(j) * (whole[[i, last]] + share(i) * whole[[last, last]]);
+            }
         })
     }
 }

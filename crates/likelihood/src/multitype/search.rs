@@ -5,12 +5,13 @@
 //! paper's are α = γ a / s and β = b s / γ. A term that peaks at s = 1 fixes the scale of a, on which no result depends.
 
 use epifit_events::Population;
-use epifit_stats::{Likelihood, Quantity};
+use epifit_stats::{Likelihood, Maximum, Quantity};
 use ndarray::Array2;
 
 use super::MOST_PROFILED_TYPES;
 use super::likelihood::MultitypeLikelihood;
 use crate::rates::{EventCount, NON_NEGATIVE, dot, guarded_information, guarded_score};
+use crate::terms::{Terms, add_multiple};
 
 /// The likelihood is not concave. With fewer infections than this for each infectivity, several starts are tried.
 const FEW_INFECTIONS: usize = 100;
@@ -27,7 +28,7 @@ pub(super) struct Search {
 impl Search {
     pub fn new(likelihood: MultitypeLikelihood) -> Self {
         let weight = |j: usize| {
-            let met_susceptibles = likelihood.exposure.iter().any(|row| row[j] > 0.0);
+            let met_susceptibles = likelihood.terms.exposure.iter().any(|row| row[j] > 0.0);
             if met_susceptibles {
                 likelihood.case_shares[j]
             } else {
@@ -36,7 +37,7 @@ impl Search {
         };
         let weights: Vec<f64> = (0..likelihood.columns()).map(weight).collect();
         let has_scale = weights.iter().any(|&weight| weight > 0.0);
-        let stiffness = (usize::from(has_scale) + likelihood.infection_count()) as f64;
+        let stiffness = (usize::from(has_scale) + likelihood.terms.infection_count()) as f64;
         Self {
             likelihood,
             weights,
@@ -54,7 +55,7 @@ impl Search {
 
     /// Whether susceptibles of this type ever met an infective.
     pub fn shows_susceptibility(&self, type_index: usize) -> bool {
-        self.likelihood.exposure[type_index]
+        self.likelihood.terms.exposure[type_index]
             .iter()
             .any(|&exposure| exposure > 0.0)
     }
@@ -62,11 +63,11 @@ impl Search {
     /// The types that were wholly infected before some other type became infectious. The likelihood
     /// may rise for ever as their susceptibility grows and the infectivity of their sources falls.
     pub fn exhausted_types(&self) -> Vec<usize> {
-        let MultitypeLikelihood {
+        let Terms {
             infections,
             exposure,
             ..
-        } = &self.likelihood;
+        } = &self.likelihood.terms;
         let missed_a_type = |i: usize| {
             (0..self.weights.len()).any(|j| self.shows_infectivity(j) && exposure[i][j] == 0.0)
         };
@@ -81,7 +82,7 @@ impl Search {
 
     /// The position of γ.
     fn last(&self) -> usize {
-        self.likelihood.parameter_count()
+        self.likelihood.terms.last()
     }
 
     /// Equal infectivities, and in a small outbreak of not too many types also each type far ahead of the others.
@@ -90,7 +91,7 @@ impl Search {
             .filter(|&j| self.shows_infectivity(j))
             .collect();
         let is_small = (2..=MOST_PROFILED_TYPES).contains(&shown.len())
-            && self.likelihood.infection_count() < FEW_INFECTIONS * shown.len();
+            && self.likelihood.terms.infection_count() < FEW_INFECTIONS * shown.len();
         let leaders = shown
             .iter()
             .copied()
@@ -106,14 +107,14 @@ impl Search {
             }
             let scale = dot(&self.weights, &start);
             shown.iter().for_each(|&j| start[j] /= scale);
-            let types = 0..self.likelihood.infections.len();
+            let types = 0..self.likelihood.terms.infections.len();
             let susceptibility: Vec<f64> = types
-                .map(|i| self.likelihood.susceptibility_term(i, &start).start())
+                .map(|i| self.likelihood.terms.class_term(i, &start).start())
                 .collect();
             [
                 start,
                 susceptibility,
-                vec![self.likelihood.removals.start()],
+                vec![self.likelihood.terms.removals.start()],
             ]
             .concat()
         };
@@ -146,6 +147,30 @@ impl Search {
         })
     }
 
+    /// α_j.
+    pub fn infectivity_of(&self, column: usize) -> Option<Quantity> {
+        let unit: Vec<f64> = (0..=column).map(|j| f64::from(j == column)).collect();
+        self.infectivity(&unit)
+    }
+
+    /// γ.
+    pub fn removal_rate(&self) -> Quantity {
+        Quantity::parameter(self.last())
+    }
+
+    /// α β, if there is one type.
+    pub fn transmission_rate(&self) -> Option<Quantity> {
+        (self.last() == 2 && self.shows_susceptibility(0))
+            .then(|| Quantity::function(NON_NEGATIVE, |x| x[0] * x[1]))
+    }
+
+    /// The number of free parameters, without the scale of a.
+    pub fn dimension(&self, maximum: &Maximum) -> usize {
+        maximum
+            .dimension()
+            .saturating_sub(usize::from(self.anchor.count > 0.0))
+    }
+
     /// β_i.
     pub fn susceptibility(&self, type_index: usize) -> Option<Quantity> {
         let (weights, i, last) = (
@@ -172,7 +197,8 @@ impl Search {
 
     /// Σ α_i β_i π_i / γ. A type with β_i estimated at 0 adds nothing, whatever its infectivity.
     pub fn r0(&self, population: &Population) -> Option<Quantity> {
-        let (proportions, infections) = (population.proportions(), &self.likelihood.infections);
+        let (proportions, infections) =
+            (population.proportions(), &self.likelihood.terms.infections);
         let is_known = |i: usize| {
             proportions[i] == 0.0
                 || (self.shows_susceptibility(i)
@@ -198,10 +224,11 @@ impl Likelihood for Search {
     fn bounds(&self) -> Vec<(f64, f64)> {
         let infectivities = (0..self.weights.len()).map(|j| self.shows_infectivity(j));
         let susceptibilities =
-            (0..self.likelihood.infections.len()).map(|i| self.shows_susceptibility(i));
-        let free = infectivities
-            .chain(susceptibilities)
-            .chain([self.likelihood.removals.exposure > 0.0]);
+            (0..self.likelihood.terms.infections.len()).map(|i| self.shows_susceptibility(i));
+        let free =
+            infectivities
+                .chain(susceptibilities)
+                .chain([self.likelihood.terms.removals.exposure > 0.0]);
         free.map(|is_free| if is_free { NON_NEGATIVE } else { (0.0, 0.0) })
             .collect()
     }
@@ -211,34 +238,23 @@ impl Likelihood for Search {
     }
 
     fn score(&self, parameters: &[f64], score: &mut [f64]) -> f64 {
-        let (last, removals) = (self.last(), self.likelihood.removals);
-        guarded_score(parameters, last + 1, score, |score| {
+        guarded_score(parameters, self.last() + 1, score, |score| {
+            let value = self.likelihood.unconstrained().score(parameters, score);
+            let scale = dot(&self.weights, parameters);
+            add_multiple(score, &self.weights, self.anchor.score(scale));
             // The anchor's term is −count at its peak.
-            let infections =
-                self.likelihood
-                    .evaluate(&parameters[..last], &self.weights, self.anchor, score)
-                    + self.anchor.count;
-            if removals.exposure == 0.0 {
-                return infections;
-            }
-            if let Some(slope) = score.get_mut(last) {
-                *slope = removals.score(parameters[last]);
-            }
-            infections + removals.log_likelihood(parameters[last])
+            value + self.anchor.log_likelihood(scale) + self.anchor.count
         })
     }
 
     fn information(&self, parameters: &[f64]) -> Array2<f64> {
-        let (last, removals) = (self.last(), self.likelihood.removals);
-        guarded_information(parameters, last + 1, |information| {
-            self.likelihood.fill_information(
-                &parameters[..last],
-                &self.weights,
-                self.anchor,
-                information,
-            );
-            if removals.exposure > 0.0 {
-                information[[last, last]] = removals.information(parameters[last]);
+        guarded_information(parameters, self.last() + 1, |information| {
+            *information = self.likelihood.unconstrained().information(parameters);
+            let curvature = self.anchor.information(dot(&self.weights, parameters));
+            for (j, weight) in self.weights.iter().enumerate() {
+                for (other, other_weight) in self.weights.iter().enumerate() {
+                    information[[j, other]] += weight * other_weight * curvature;
+                }
             }
         })
     }

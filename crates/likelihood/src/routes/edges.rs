@@ -4,6 +4,7 @@ use epifit_events::{EventHistory, Network};
 use rayon::prelude::*;
 
 use super::{PairSum, Route};
+use crate::timing::Ties;
 
 /// A node's neighbours, each with the weight of its edge.
 pub(crate) fn edges_of(network: &Network, node: usize) -> impl Iterator<Item = (usize, f64)> {
@@ -26,18 +27,20 @@ pub(crate) struct AlongEdges {
     total: PairSum,
 }
 
-/// What a node's infection and removal do.
+/// What a node's exposure, infection and removal do.
 #[derive(Debug, Clone, Copy, Default)]
 struct Effects {
     pressure: f64,
+    pressure_after: f64,
+    on_exposure: PairSum,
     on_infection: PairSum,
     on_removal: PairSum,
-    has_tied_source: bool,
 }
 
-/// An event that was not seen is at infinity.
+/// An event that was not seen is at infinity. Someone immune stopped being susceptible at minus infinity.
 #[derive(Debug, Clone, Copy)]
 struct Node {
+    exposure: f64,
     infection: f64,
     removal: f64,
     factor: f64,
@@ -45,8 +48,19 @@ struct Node {
 
 impl AlongEdges {
     /// The people of `history` must be the network's nodes.
-    pub fn new(network: &Network, history: &EventHistory, factor: impl Fn(usize) -> f64) -> Self {
+    pub fn new(
+        network: &Network,
+        history: &EventHistory,
+        ties: Ties,
+        factor: impl Fn(usize) -> f64,
+        is_immune: impl Fn(usize) -> bool,
+    ) -> Self {
         let unseen = |node| Node {
+            exposure: if is_immune(node) {
+                f64::NEG_INFINITY
+            } else {
+                f64::INFINITY
+            },
             infection: f64::INFINITY,
             removal: f64::INFINITY,
             factor: factor(node),
@@ -54,19 +68,20 @@ impl AlongEdges {
         let mut nodes: Vec<Node> = (0..network.node_count()).map(unseen).collect();
         for case in history.cases() {
             let node = &mut nodes[case.person()];
+            node.exposure = case.susceptible_until();
             (node.infection, node.removal) =
                 (case.infection(), case.removal().unwrap_or(f64::INFINITY));
         }
         let numbers = (0..nodes.len()).into_par_iter().with_min_len(1 << 12);
         let effects = numbers.map_init(Vec::new, |contacts, number| {
             contacts.clear();
-            if nodes[number].infection.is_finite() {
+            if nodes[number].exposure.is_finite() {
                 // Gathering first lets the look-ups overlap.
                 contacts.extend(
                     edges_of(network, number).map(|(other, weight)| (nodes[other], weight)),
                 );
             }
-            Effects::of(nodes[number], contacts)
+            Effects::of(nodes[number], contacts, ties)
         });
         Self {
             effects: effects.collect(),
@@ -76,20 +91,22 @@ impl AlongEdges {
 }
 
 impl Effects {
-    fn of(own: Node, contacts: &[(Node, f64)]) -> Self {
+    fn of(own: Node, contacts: &[(Node, f64)], ties: Ties) -> Self {
         let mut effects = Self::default();
         for &(other, weight) in contacts {
             let (inward, outward) = (weight * other.factor, weight * own.factor);
-            let is_source = (other.infection < own.infection) & (own.infection <= other.removal);
+            let is_source = (other.infection < own.exposure) & (own.exposure <= other.removal);
+            // Simultaneous times ask for the pressure before the moment's removals.
+            let outlasts = (own.exposure < other.removal)
+                | ((own.exposure == other.removal) & (ties == Ties::Simultaneous));
             effects.pressure += f64::from(is_source) * inward;
-            effects.on_infection = effects
-                .on_infection
-                .plus(i64::from(own.infection < other.infection), outward)
-                .plus(-i64::from(is_source), inward);
-            effects.on_removal = effects
-                .on_removal
-                .plus(-i64::from(own.removal < other.infection), outward);
-            effects.has_tied_source |= (other.infection == own.infection) & (inward > 0.0);
+            effects.pressure_after +=
+                f64::from((other.infection <= own.exposure) & outlasts) * inward;
+            effects.on_exposure = effects.on_exposure.plus(-i64::from(is_source), inward);
+            effects.on_infection =
+                (effects.on_infection).plus(i64::from(own.infection < other.exposure), outward);
+            effects.on_removal =
+                (effects.on_removal).plus(-i64::from(own.removal < other.exposure), outward);
         }
         effects
     }
@@ -104,6 +121,10 @@ impl Route for AlongEdges {
         self.total.rate
     }
 
+    fn expose(&mut self, person: usize) {
+        self.total.apply(self.effects[person].on_exposure);
+    }
+
     fn infect(&mut self, person: usize) {
         self.total.apply(self.effects[person].on_infection);
     }
@@ -112,7 +133,7 @@ impl Route for AlongEdges {
         self.total.apply(self.effects[person].on_removal);
     }
 
-    fn has_infectious_contact(&self, person: usize) -> bool {
-        self.effects[person].has_tied_source
+    fn pressure_after(&self, person: usize, _: bool) -> f64 {
+        self.effects[person].pressure_after
     }
 }

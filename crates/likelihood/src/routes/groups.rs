@@ -65,15 +65,21 @@ impl Route for WithinGroups<'_> {
         self.total.rate
     }
 
-    fn infect(&mut self, person: usize) {
+    fn expose(&mut self, person: usize) {
         if let Some(group) = self.groups.group_of(person) {
             let state = &mut self.states[group];
             state.susceptible -= 1;
-            self.total.apply(PairSum::default().plus(
-                i64::from(state.susceptible) - i64::from(state.infectious),
-                state.weight,
-            ));
+            self.total
+                .apply(PairSum::default().plus(-i64::from(state.infectious), state.weight));
+        }
+    }
+
+    fn infect(&mut self, person: usize) {
+        if let Some(group) = self.groups.group_of(person) {
+            let state = &mut self.states[group];
             state.infectious += 1;
+            self.total
+                .apply(PairSum::default().plus(i64::from(state.susceptible), state.weight));
         }
     }
 
@@ -86,8 +92,8 @@ impl Route for WithinGroups<'_> {
         }
     }
 
-    fn has_infectious_contact(&self, person: usize) -> bool {
+    fn pressure_after(&self, person: usize, is_infectious: bool) -> f64 {
         let state = self.state_of(person);
-        state.weight > 0.0 && state.infectious > 1
+        state.weight * f64::from(state.infectious.saturating_sub(is_infectious.into()))
     }
 }

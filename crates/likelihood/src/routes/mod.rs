@@ -6,6 +6,7 @@ mod groups;
 use epifit_events::{Case, EventHistory, Moment};
 use epifit_stats::FitError;
 
+use crate::timing::Ties;
 pub(crate) use edges::{AlongEdges, edges_of};
 pub(crate) use groups::{GroupState, WithinGroups};
 
@@ -15,17 +16,23 @@ pub(crate) trait Route {
     fn pressure_on(&self, person: usize) -> f64;
     /// The sum of the pressures on all who are susceptible now.
     fn total_pressure(&self) -> f64;
+    /// The person stops being susceptible.
+    fn expose(&mut self, person: usize);
+    /// The person becomes infectious.
     fn infect(&mut self, person: usize);
     fn remove(&mut self, person: usize);
-    /// Whether a person who has just been infected without any pressure is now in contact with another infective.
-    fn has_infectious_contact(&self, person: usize) -> bool;
+    /// The rate at which other infectives now meet a person who has just been exposed.
+    fn pressure_after(&self, person: usize, is_infectious: bool) -> f64;
 }
 
 /// What the likelihood needs to know of one route.
 #[derive(Debug, Clone)]
 pub(crate) struct Exposure {
-    /// The pressure on each case just before its infection, in the order of the cases.
+    /// The pressure on each case just before its exposure, in the order of the cases. Where times are
+    /// counted, it is the mean of those before and after its unit, which needs no order within the unit.
     pub pressures: Vec<f64>,
+    /// The integral of the total pressure up to each case's exposure.
+    pub course: Vec<f64>,
     /// The integral of the total pressure over the time observed.
     pub total: f64,
     /// The later cases whose only source along this route was infected at the same time.
@@ -36,39 +43,64 @@ impl Exposure {
     /// `observe` sees each moment, with the exposure up to it.
     pub fn sweep(
         history: &EventHistory,
+        ties: Ties,
         mut route: impl Route,
         mut observe: impl FnMut(&Moment<'_>, f64),
     ) -> Result<Self, FitError> {
         let mut pressures = Vec::with_capacity(history.cases().len());
+        let mut course = Vec::with_capacity(history.cases().len());
         let (mut total, mut tied, mut clock) = (0.0, 0, history.start());
         for moment in history.moments() {
             total += route.total_pressure() * (moment.time - clock);
             clock = moment.time;
             observe(&moment, total);
-            let first = pressures.len();
-            let infected = || moment.infections.iter().map(Case::person);
-            pressures.extend(infected().map(|person| route.pressure_on(person)));
-            infected().for_each(|person| route.infect(person));
-            if first > 0 && moment.infections.len() > 1 {
-                tied += infected()
+            let (first, exposed) = (pressures.len(), moment.exposures.iter());
+            let pressure = |case: &Case| {
+                if first > 0 {
+                    route.pressure_on(case.person())
+                } else {
+                    0.0
+                }
+            };
+            pressures.extend(exposed.clone().map(pressure));
+            course.resize(pressures.len(), total);
+            exposed.clone().for_each(|case| route.expose(case.person()));
+            moment
+                .infections
+                .iter()
+                .for_each(|case| route.infect(case.person()));
+            if first > 0 && ties == Ties::Simultaneous && !moment.infections.is_empty() {
+                let has_tied_source = |&(case, &before): &(&Case, &f64)| {
+                    before == 0.0
+                        && route.pressure_after(case.person(), case.infection() == clock) > 0.0
+                };
+                tied += exposed
+                    .clone()
                     .zip(&pressures[first..])
-                    .filter(|&(person, &before)| {
-                        before == 0.0 && route.has_infectious_contact(person)
-                    })
+                    .filter(has_tied_source)
                     .count();
             }
-            for case in moment.removals {
-                route.remove(case.person());
+            moment
+                .removals
+                .iter()
+                .for_each(|case| route.remove(case.person()));
+            if first > 0 && ties == Ties::Counted {
+                for (case, pressure) in exposed.zip(&mut pressures[first..]) {
+                    let is_infectious = case.infection() == clock && case.removal() != Some(clock);
+                    *pressure =
+                        (*pressure + route.pressure_after(case.person(), is_infectious)) / 2.0;
+                }
             }
         }
         total += route.total_pressure() * (history.end() - clock);
         let exposure = Self {
             pressures,
+            course,
             total: representable(total)?,
             tied,
         };
         representable(exposure.pressures.iter().sum())?;
-        if exposure.total == 0.0 && exposure.infections() > 0 {
+        if ties == Ties::Simultaneous && exposure.total == 0.0 && exposure.infections() > 0 {
             return Err(out_of_range());
         }
         Ok(exposure)
@@ -122,8 +154,11 @@ impl Route for Community {
         self.susceptible as f64 * self.infectious as f64 * self.pair_rate
     }
 
-    fn infect(&mut self, _: usize) {
+    fn expose(&mut self, _: usize) {
         self.susceptible -= 1;
+    }
+
+    fn infect(&mut self, _: usize) {
         self.infectious += 1;
     }
 
@@ -131,8 +166,35 @@ impl Route for Community {
         self.infectious -= 1;
     }
 
-    fn has_infectious_contact(&self, _: usize) -> bool {
-        self.infectious > 1
+    fn pressure_after(&self, _: usize, is_infectious: bool) -> f64 {
+        (self.infectious - usize::from(is_infectious)) as f64 * self.pair_rate
+    }
+}
+
+/// An outside source, which meets each susceptible at rate 1.
+pub(crate) struct Outside {
+    pub susceptible: usize,
+}
+
+impl Route for Outside {
+    fn pressure_on(&self, _: usize) -> f64 {
+        1.0
+    }
+
+    fn total_pressure(&self) -> f64 {
+        self.susceptible as f64
+    }
+
+    fn expose(&mut self, _: usize) {
+        self.susceptible -= 1;
+    }
+
+    fn infect(&mut self, _: usize) {}
+
+    fn remove(&mut self, _: usize) {}
+
+    fn pressure_after(&self, _: usize, _: bool) -> f64 {
+        1.0
     }
 }
 

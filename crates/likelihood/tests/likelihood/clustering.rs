@@ -5,7 +5,7 @@ use epifit_events::{
     Observation, Outcome, Structure,
 };
 use epifit_likelihood::{
-    ClusteringFit, ClusteringLikelihood, ClusteringOptions, ScoreProcess, ScoreVariance,
+    ClusteringFit, ClusteringLikelihood, ClusteringOptions, ScoreProcess, ScoreVariance, Ties,
     fit_clustering,
 };
 use epifit_simulate::{Simulation, map_replicates};
@@ -56,7 +56,9 @@ pub fn families(size: usize, count: usize) -> Groups {
 }
 
 pub fn quick() -> ClusteringOptions {
-    ClusteringOptions::default().with_permutations(99)
+    ClusteringOptions::default()
+        .with_ties(Ties::Simultaneous)
+        .with_permutations(99)
 }
 
 fn fit(outbreak: &ClusteredOutbreak) -> ClusteringFit<'_> {
@@ -433,7 +435,8 @@ fn outcomes_alone_give_equation_1_1() {
         Index, Infected, Escaped, Infected, Infected, Infected, Infected, Escaped,
     ];
     let outbreak = clustered(Observation::Outcomes(outcomes), [Structure::Groups(groups)]);
-    let fit = fit(&outbreak);
+    assert!(fit_clustering(&outbreak, &quick()).is_err());
+    let fit = fit_clustering(&outbreak, &ClusteringOptions::default()).unwrap();
     let (p, q): (f64, f64) = (0.75, 0.25);
     let variance = 2.0 * (p * q).powi(2) * (1.5 + 2.0) + p.powi(3) * q * (3.0 - 9.0 / 8.0);
     let (found, expected) = (

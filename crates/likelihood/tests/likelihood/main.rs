@@ -2,9 +2,14 @@
 
 #![allow(clippy::unwrap_used, clippy::panic)]
 
+mod brute_force;
 mod clustering;
+mod control;
+mod counted;
+mod latent;
 mod multitype;
 mod network;
 mod permutations;
 mod predict;
 mod support;
+mod town;

@@ -1,7 +1,7 @@
 use epifit_events::{
     Case, EventHistory, InfectiousPeriod, MultitypeModel, Population, TypedHistory,
 };
-use epifit_likelihood::{MultitypeFit, MultitypeLikelihood, MultitypeOptions, fit_multitype};
+use epifit_likelihood::{MultitypeFit, MultitypeLikelihood, MultitypeOptions, Ties, fit_multitype};
 use epifit_simulate::{Simulation, map_replicates};
 use epifit_stats::{FitError, Likelihood, Mark};
 use proptest::prelude::*;
@@ -9,7 +9,11 @@ use proptest::prelude::*;
 use crate::support::*;
 
 fn fit(outbreak: &TypedHistory) -> MultitypeFit<'_> {
-    fit_multitype(outbreak, &MultitypeOptions::default()).unwrap()
+    fit_multitype(
+        outbreak,
+        &MultitypeOptions::default().with_ties(Ties::Simultaneous),
+    )
+    .unwrap()
 }
 
 fn simulated(people: usize, susceptibility: [f64; 2]) -> TypedHistory {
@@ -74,7 +78,7 @@ proptest! {
     #[test]
     fn awkward_outbreaks_give_results_and_warnings(times in awkward_times(12), equal in any::<bool>(), rates in prop::array::uniform6(0.01..3.0)) {
         let outbreak = three_types(&times).0;
-        let fit = fit_multitype(&outbreak, &MultitypeOptions::default().with_equal_infectivity(equal)).unwrap();
+        let fit = fit_multitype(&outbreak, &MultitypeOptions::default().with_ties(Ties::Simultaneous).with_equal_infectivity(equal)).unwrap();
         check_summary(&fit.summary());
         prop_assert!(fit.log_likelihood() >= fit.likelihood().log_likelihood(&rates[2 * usize::from(equal)..]));
     }
@@ -346,7 +350,7 @@ fn ties_and_introductions_are_counted() {
     let warnings = fit(&outbreak).warnings();
     assert_eq!(
         codes(&warnings),
-        ["introductions", "ties", "small_outbreak"]
+        ["ties", "introductions", "small_outbreak"]
     );
     assert!(warnings[0].message().starts_with("2 cases after the first"));
     assert!(
@@ -419,6 +423,10 @@ fn times_beyond_the_range_of_floats_are_refused() {
         [(0, 0.0, Some(1e300)), (0, 1e299, None)],
     )
     .unwrap();
-    let error = fit_multitype(&outbreak, &MultitypeOptions::default()).unwrap_err();
+    let error = fit_multitype(
+        &outbreak,
+        &MultitypeOptions::default().with_ties(Ties::Simultaneous),
+    )
+    .unwrap_err();
     assert!(matches!(error, FitError::UnsuitableData(message) if message.contains("another unit")));
 }

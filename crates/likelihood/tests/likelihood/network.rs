@@ -3,7 +3,8 @@ use epifit_events::{
     TypedHistory,
 };
 use epifit_likelihood::{
-    MultitypeOptions, NetworkFit, NetworkLikelihood, NetworkOptions, fit_multitype, fit_network,
+    MultitypeOptions, NetworkFit, NetworkLikelihood, NetworkOptions, Ties, fit_multitype,
+    fit_network,
 };
 use epifit_simulate::{Simulation, map_replicates, random_graph};
 use epifit_stats::Likelihood;
@@ -12,7 +13,12 @@ use proptest::prelude::*;
 use crate::support::*;
 
 fn fit<'a>(contacts: &'a ContactNetwork, history: &'a EventHistory) -> NetworkFit<'a> {
-    fit_network(contacts, history, &NetworkOptions::default()).unwrap()
+    fit_network(
+        contacts,
+        history,
+        &NetworkOptions::default().with_ties(Ties::Simultaneous),
+    )
+    .unwrap()
 }
 
 fn simulated(contacts: &ContactNetwork, rate: f64, replicate: u64) -> EventHistory {
@@ -95,7 +101,11 @@ fn a_complete_graph_is_a_mixing_population() {
         .map(|case| (0, case.infection(), case.removal()));
     let outbreak = TypedHistory::new(Population::single(60).unwrap(), cases).unwrap();
     let (mixing, fit) = (
-        fit_multitype(&outbreak, &MultitypeOptions::default()).unwrap(),
+        fit_multitype(
+            &outbreak,
+            &MultitypeOptions::default().with_ties(Ties::Simultaneous),
+        )
+        .unwrap(),
         fit(&contacts, &history),
     );
     assert_close(fit.log_likelihood(), mixing.log_likelihood(), 1e-10);
@@ -170,7 +180,7 @@ fn only_a_neighbour_is_a_source() {
     let warnings = fit(&contacts, &history).warnings();
     assert_eq!(
         codes(&warnings),
-        ["introductions", "ties", "small_outbreak"]
+        ["ties", "introductions", "small_outbreak"]
     );
     assert!(
         warnings[0].message().starts_with("2 cases")

@@ -85,7 +85,7 @@ pub fn pairwise_log_likelihood(
             .cases()
             .iter()
             .find(|case| case.person() == person)
-            .map(Case::infection);
+            .map(Case::susceptible_until);
         let susceptible_until = infection.unwrap_or(history.end());
         let mut intensity = external;
         sum -= external * (susceptible_until - history.start());
@@ -112,7 +112,7 @@ pub fn removal_log_likelihood(history: &EventHistory, rate: impl Fn(usize) -> f6
     let term = |case: &Case| {
         let rate = rate(case.person());
         case.removal().map_or(0.0, |_| rate.ln())
-            - rate * (history.infectious_until(case) - case.infection())
+            - rate * (history.infectious_until(case) - case.infection()).max(0.0)
     };
     history.cases().iter().map(term).sum()
 }
@@ -256,4 +256,43 @@ pub fn assert_rate(
         hits / trials
     );
     hits / trials
+}
+
+/// The outbreak with each time cut down to a multiple of `unit`.
+pub fn rounded(history: &EventHistory, unit: f64) -> EventHistory {
+    let cases = history.cases().iter().map(|case| rounded_case(case, unit));
+    EventHistory::new(history.people(), cases.collect()).unwrap()
+}
+
+pub fn rounded_case(case: &Case, unit: f64) -> Case {
+    let floor = |time: f64| (time / unit).floor() * unit;
+    let rounded = Case::new(
+        case.person(),
+        floor(case.infection()),
+        case.removal().map(floor),
+    )
+    .unwrap();
+    (case.exposure()).map_or(rounded, |time| rounded.with_exposure(floor(time)).unwrap())
+}
+
+/// Each value and limit of `found` lies within this many standard errors of that of `expected`.
+#[track_caller]
+pub fn assert_near(found: Estimate, expected: Estimate, errors: f64) {
+    let (value, upper) = (expected.value().unwrap(), expected.upper().unwrap());
+    let se = expected.se().unwrap_or(upper / 2.0);
+    // A limit far from the estimate moves more, as the profile is flatter there.
+    let scales = [se, se, se.max((upper - value) / 2.0)];
+    let numbers = |estimate: Estimate| {
+        [estimate.value(), estimate.lower(), estimate.upper()].map(Option::unwrap)
+    };
+    for ((a, b), scale) in numbers(found)
+        .into_iter()
+        .zip(numbers(expected))
+        .zip(scales)
+    {
+        assert!(
+            (a - b).abs() <= errors * scale,
+            "{found:?} is not {expected:?}"
+        );
+    }
 }

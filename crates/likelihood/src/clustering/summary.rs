@@ -1,16 +1,15 @@
 //! A clustering analysis in words.
 
 use epifit_events::{GroupScaling, Groups, Structure};
-use epifit_stats::{Summary, Warning, WarningCode};
+use epifit_stats::{Answer, Quantity, Summary, Warning};
 
-use super::aliasing::Overlap;
-use super::{ClusteringFit, Headline, PermutationTest, StructureFit};
+use super::rates::{RateFit, share};
+use super::{ClusteringFit, Headline, StructureFit};
 use crate::rates::{PER_TIME, TIME};
-use crate::wording::{self, counted, listed};
+use crate::wording::{self, counted};
 
-/// The normal approximation of the final outcome takes the initial infectives for ordinary cases.
-/// That matters once several make up this share of the cases.
-const MANY_INITIAL: f64 = 0.05;
+/// The answer speaks of this many structures.
+const MOST_ANSWERED: usize = 3;
 
 impl ClusteringFit<'_> {
     /// What a reader must know before trusting the results.
@@ -33,8 +32,11 @@ impl ClusteringFit<'_> {
         );
         self.add_data(&mut summary);
         self.add_model(&mut summary);
-        if self.rates.is_some() {
-            self.add_estimates(&mut summary);
+        summary.answer = self.answer();
+        summary.observations = Some(self.cases);
+        if let Some(rates) = &self.rates {
+            self.add_estimates(rates, &mut summary);
+            self.add_covariance(rates, &mut summary);
         }
         for structure in &self.structures {
             self.add_tests(structure, &mut summary);
@@ -45,7 +47,7 @@ impl ClusteringFit<'_> {
         summary
     }
 
-    fn people(&self) -> usize {
+    pub(super) fn people(&self) -> usize {
         self.outbreak.observation().people()
     }
 
@@ -79,13 +81,10 @@ impl ClusteringFit<'_> {
         summary.assumptions.push(
             "The data list everyone, case or not, and groups and contacts do not change.".into(),
         );
-        if self.rates.is_none() {
+        let (Some(history), Some(rates)) = (self.history(), &self.rates) else {
             summary.description.push("Tests whether the cases cluster more than even mixing explains, from who was infected alone (Britton 1997). Rates need infection and removal times.".into());
             return;
-        }
-        summary
-            .assumptions
-            .extend(wording::TIME_ASSUMPTIONS.map(String::from));
+        };
         let has = |wanted: fn(&Structure) -> bool| {
             self.outbreak
                 .structures()
@@ -115,9 +114,10 @@ impl ClusteringFit<'_> {
         summary
             .description
             .push(model + " Maximum likelihood, with profile-likelihood intervals (Britton 1997).");
+        rates.timing.describe(history, summary);
     }
 
-    fn add_estimates(&self, summary: &mut Summary) {
+    fn add_estimates(&self, rates: &RateFit, summary: &mut Summary) {
         summary.add_estimate(
             "community_rate",
             "Community rate",
@@ -146,6 +146,7 @@ impl ClusteringFit<'_> {
             TIME,
             self.infectious_period(),
         );
+        rates.timing.add_latent_period(summary);
         summary.add_estimate(
             "community_share",
             "Infections from the community",
@@ -205,152 +206,74 @@ impl ClusteringFit<'_> {
         }
     }
 
-    fn add_notes(&self, summary: &mut Summary) {
-        let several = self.structures.len() > 1;
-        let headline = match self.headline() {
-            Headline::Score => "The headline is the score test, whose p-value is exact.",
-            Headline::LikelihoodRatio if several || self.options.external => {
-                "The headline is the likelihood ratio, which allows for the other routes. The score and final-outcome tests do not: they reject for any departure from even mixing."
-            }
-            Headline::LikelihoodRatio => {
-                "Without permutations, the headline is the likelihood ratio."
-            }
-            Headline::FinalOutcome if several => {
-                "Each test ignores the other structures, and rejects for any departure from even mixing: it may blame families for spread in the classes around them."
-            }
-            Headline::FinalOutcome => {
-                "The headline is the permutation test, whose p-value is exact."
-            }
+    fn answer(&self) -> Answer {
+        let names = self.structures.iter().map(StructureFit::name);
+        let test = match self.headline() {
+            Headline::Score => "score",
+            Headline::LikelihoodRatio => "likelihood_ratio",
+            Headline::FinalOutcome => "final_outcome",
         };
-        summary.notes.push(format!(
-            "A small p-value speaks for extra spread. {headline}"
-        ));
-        if self.rates.is_some() {
-            summary.notes.push(if self.structures.iter().any(|structure| structure.score_normal.p().is_some()) {
-                "The score's normal approximation is meant for many small groups, and even then rejects too often: about 12% of true hypotheses at the 5% level.".into()
+        let mut answer = Answer::default();
+        for (place, (name, structure)) in
+            names.zip(&self.structures).take(MOST_ANSWERED).enumerate()
+        {
+            answer = answer.text(if place > 0 { " " } else { "" });
+            let Some(p) = structure.headline().p() else {
+                answer = answer.text(format!("There is no test of extra spread in {name}."));
+                continue;
+            };
+            let finding = if p <= 1.0 - self.options.inference.level.value() {
+                "evidence"
             } else {
-                "The score's normal approximation needs groups, and an outbreak with R0 above 1 that is well under way.".into()
-            });
+                "no clear evidence"
+            };
+            answer = answer
+                .text(format!("There is {finding} of extra spread in {name} ("))
+                .p_value(format!("{test}[{name}]"));
+            answer = match self.rates {
+                Some(_) => answer
+                    .text("): its rate is ")
+                    .estimate(format!("within_rate[{name}]"))
+                    .text("."),
+                None => answer.text(")."),
+            };
         }
-        summary.notes.extend(self.permutation_note());
+        answer
     }
 
-    fn permutation_note(&self) -> Option<String> {
-        let mut tests = self
+    fn add_covariance(&self, rates: &RateFit, summary: &mut Summary) {
+        let (maximum, position) = (&rates.maximum, rates.likelihood.removal_position());
+        let within = self
             .structures
             .iter()
-            .flat_map(|structure| [&structure.score, &structure.final_outcome]);
-        let drawn = tests
-            .clone()
-            .map(|test| test.values().len())
-            .filter(|&drawn| drawn > 0);
-        let (fewest, asked) = (drawn.min()?, self.options.permutations);
-        let within = if self.outbreak.types().is_some() {
-            ", within their types"
-        } else {
-            ""
-        };
-        let (up_to, early) = match fewest < asked {
-            true => (
-                "Up to ",
-                format!(
-                    " A test stopped once its p-value was settled, the first after {fewest}; the p-values allow for that."
-                ),
-            ),
-            false => ("", String::new()),
-        };
-        let is_least = |test: &PermutationTest| {
-            test.test().p() == Some(1.0 / (test.values().len() + 1) as f64)
-        };
-        let least = tests.find(|test| is_least(test)).map_or(String::new(), |test| {
-            format!(" A p-value of 1 in {} is the least that they can give: none reached the observed value.", test.values().len() + 1)
-        });
-        let permutations = counted(asked, "permutation", "permutations");
-        Some(format!(
-            "{up_to}{permutations} shuffled everyone but the initial infectives{within}.{early}{least}"
-        ))
-    }
-
-    fn add_warnings(&self, summary: &mut Summary) {
-        let mut warnings = vec![
-            wording::on_boundary(&summary.estimates),
-            wording::everyone_infected(
-                self.cases,
-                self.people(),
-                "The final outcome then says nothing, so its tests are not available.",
-            ),
-            wording::unidentifiable(&summary.estimates, &self.reasons_for_gaps()),
-        ];
-        if let (Some(history), Some(rates)) = (self.history(), &self.rates) {
-            let cure = "If there are many, fit an external rate.";
-            warnings.push(wording::introductions(
-                history,
-                rates.likelihood.infections,
-                cure,
+            .map(|structure| ("within", format!("[{}]", structure.name)));
+        let routes = [("community", String::new())]
+            .into_iter()
+            .chain(within)
+            .chain([("external", String::new())]);
+        let mut gradients = Vec::new();
+        for (route, (kind, label)) in routes.take(rates.routes.len()).enumerate() {
+            let of_share = maximum.gradient(&share(&rates.likelihood.exposures, route));
+            gradients.push((
+                format!("{kind}_rate{label}"),
+                maximum.gradient(&Quantity::parameter(route)),
             ));
-            let inside = self
-                .structures
-                .iter()
-                .map(|structure| format!("{} in {}", structure.route.tied, structure.name));
-            let more = format!(
-                ", and without one among their close contacts, {}",
-                listed(&inside.collect::<Vec<_>>())
-            );
-            warnings.push(wording::ties(history, rates.routes[0].tied, &more));
-            warnings.push(wording::small_outbreak(
-                self.cases,
-                "The intervals, and the tests other than those by permutation,",
-            ));
-        } else {
-            warnings.push(wording::small_outbreak(self.cases, "The normal p-values"));
+            gradients.push((format!("{kind}_share{label}"), of_share));
         }
-        warnings.push(self.many_initial_infectives());
-        summary.warnings.extend(warnings.into_iter().flatten());
-    }
-
-    fn reasons_for_gaps(&self) -> Vec<String> {
-        let reason = |(index, structure): (usize, &StructureFit)| {
-            let name = &structure.name;
-            let exposure = self
-                .rates
-                .as_ref()
-                .map(|rates| rates.likelihood.exposures[1 + index]);
-            match structure.overlap {
-                Overlap::Empty => Some(format!(
-                    "In {name} everyone is alone, so there is nothing to test."
-                )),
-                Overlap::Everyone => Some(format!(
-                    "In {name} everyone is together, which is the same as the community."
-                )),
-                Overlap::Repeated => Some(format!(
-                    "The contacts in {name} are those of other routes; leave one of them out."
-                )),
-                Overlap::Distinct => (exposure == Some(0.0))
-                    .then(|| format!("No infective was in contact with a susceptible in {name}.")),
+        match position {
+            Some(position) => {
+                let of_rate = maximum.gradient(&Quantity::parameter(position)).into_iter();
+                gradients.push((
+                    "infectious_period".into(),
+                    of_rate.map(|slope| -slope).collect(),
+                ));
             }
-        };
-        let nobody = (self.cases == 0)
-            .then(|| "Nobody was infected, so there is nothing to test.".to_owned());
-        self.structures
-            .iter()
-            .enumerate()
-            .filter_map(reason)
-            .chain(nobody)
-            .collect()
-    }
-
-    fn many_initial_infectives(&self) -> Option<Warning> {
-        let is_used = self
-            .structures
-            .iter()
-            .any(|structure| structure.final_outcome_normal.p().is_some());
-        (is_used && self.initial > 1 && self.initial as f64 >= MANY_INITIAL * self.cases as f64).then(|| {
-            let message = format!(
-                "The normal approximation of the final outcome takes the {} initial infectives to be placed at random. If they are not, use the permutation test, which leaves them in place.",
-                self.initial
-            );
-            Warning::new(WarningCode::Approximate, message)
-        })
+            None => {
+                summary.add_covariance(&ndarray::array![[1.0]], [("infectious_period", vec![1.0])])
+            }
+        }
+        summary.add_covariance(&maximum.covariance(), gradients);
+        summary.parameters = Some(maximum.dimension().saturating_sub(position.iter().count()));
     }
 }
 

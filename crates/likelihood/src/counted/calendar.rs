@@ -1,0 +1,179 @@
+//! The cases by their days, and the events whose moments are hidden.
+
+use epifit_events::Case;
+
+use super::latent::Latency;
+use super::order::canonical_order;
+use super::{NONE, Spread};
+use crate::rates::EventCount;
+
+/// Positions in the arrays of [`Dated`].
+pub(super) const EXPOSURE: usize = 0;
+pub(super) const INFECTION: usize = 1;
+pub(super) const REMOVAL: usize = 2;
+
+/// A case with its days.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Dated {
+    pub person: usize,
+    pub class: usize,
+    pub days: [u32; 3],
+    /// Without a latent period, exposure and infection are one event. Day 0 has no events.
+    pub events: [u32; 3],
+    pub has_exposure: bool,
+    pub is_given: bool,
+    pub removal_factor: f64,
+}
+
+/// An event with a hidden moment, which is a fraction of its day.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Event {
+    pub day: u32,
+    pub class: u32,
+    /// Whether it ends a susceptibility that the likelihood counts.
+    pub is_target: bool,
+    pub is_removal: bool,
+    /// The derivative of the total infectious time in the moment.
+    pub lengthening: f64,
+    /// The same case's neighbouring events, if they fall on the same day.
+    pub earlier: u32,
+    pub later: u32,
+    /// The latent period that it starts or ends.
+    pub gap: u32,
+}
+
+/// A latent period of which both ends are events.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Gap {
+    pub exposure: u32,
+    pub infection: u32,
+    pub days: u32,
+}
+
+pub(super) struct Calendar {
+    pub cases: Vec<Dated>,
+    /// By day.
+    pub events: Vec<Event>,
+    pub latency: Option<Latency>,
+    /// The end of the last day observed.
+    end: f64,
+}
+
+impl Calendar {
+    pub fn new(spread: &Spread<'_>) -> Self {
+        let day = |time: f64| match time.is_finite() {
+            true => spread.grid.index(time) as u32,
+            false => NONE,
+        };
+        let dated = |case: &Case| Dated {
+            person: case.person(),
+            class: (spread.class_of)(case),
+            days: [
+                case.susceptible_until(),
+                case.infection(),
+                case.removal().unwrap_or(f64::INFINITY),
+            ]
+            .map(day),
+            events: [NONE; 3],
+            has_exposure: case.exposure().is_some(),
+            is_given: spread.given.contains(&(spread.class_of)(case)),
+            removal_factor: (spread.removal_factor)(case.person()),
+        };
+        let mut cases: Vec<Dated> = spread.history.cases().iter().map(dated).collect();
+        if cases
+            .iter()
+            .all(|case| case.days[EXPOSURE] == case.days[INFECTION])
+        {
+            cases.iter_mut().for_each(|case| case.has_exposure = false);
+        }
+        let mut cases = canonical_order(&cases, spread);
+        let mut events = number_events(&mut cases);
+        let gaps = link_events(&cases, &mut events);
+        Self {
+            cases,
+            events,
+            latency: Latency::fitted_to(gaps),
+            end: spread.grid.index(spread.history.end()) as f64 + 1.0,
+        }
+    }
+
+    /// The start of a day, within the time that the likelihood covers.
+    pub fn start_of(&self, day: u32) -> f64 {
+        match day {
+            NONE => self.end,
+            _ => f64::from(day.max(1)),
+        }
+    }
+
+    /// The removals, and the infectious days if every event came at the start of its day.
+    pub fn removals(&self) -> EventCount {
+        let length = |case: &Dated| {
+            case.removal_factor
+                * (self.start_of(case.days[REMOVAL]) - self.start_of(case.days[INFECTION]))
+        };
+        EventCount {
+            count: self.events.iter().filter(|event| event.is_removal).count() as f64,
+            exposure: self.cases.iter().map(length).sum(),
+        }
+    }
+}
+
+fn number_events(cases: &mut [Dated]) -> Vec<Event> {
+    let mut hidden = Vec::with_capacity(2 * cases.len());
+    for (index, case) in cases.iter().enumerate() {
+        let first = if case.has_exposure {
+            EXPOSURE
+        } else {
+            INFECTION
+        };
+        let stages = (first..=REMOVAL).filter(|&stage| (1..NONE).contains(&case.days[stage]));
+        hidden.extend(stages.map(|stage| (case.days[stage], index, stage)));
+    }
+    hidden.sort_unstable();
+    let event = |(number, (day, index, stage)): (u32, (u32, usize, usize))| {
+        let case = &mut cases[index];
+        case.events[stage] = number;
+        if stage == INFECTION && !case.has_exposure {
+            case.events[EXPOSURE] = number;
+        }
+        Event {
+            day,
+            class: case.class as u32,
+            is_target: case.events[EXPOSURE] == number && !case.is_given,
+            is_removal: stage == REMOVAL,
+            lengthening: [0.0, -case.removal_factor, case.removal_factor][stage],
+            earlier: NONE,
+            later: NONE,
+            gap: NONE,
+        }
+    };
+    (0..).zip(hidden).map(event).collect()
+}
+
+/// Joins the events of each case, and returns the latent periods.
+fn link_events(cases: &[Dated], events: &mut [Event]) -> Vec<Gap> {
+    let mut gaps = Vec::new();
+    for case in cases {
+        for stage in [EXPOSURE, INFECTION] {
+            let (first, second) = (case.events[stage], case.events[stage + 1]);
+            if first == NONE || second == NONE || first == second {
+                continue;
+            }
+            let days = case.days[stage + 1] - case.days[stage];
+            if days == 0 {
+                events[first as usize].later = second;
+                events[second as usize].earlier = first;
+            }
+            if stage == EXPOSURE {
+                events[first as usize].gap = gaps.len() as u32;
+                events[second as usize].gap = gaps.len() as u32;
+                gaps.push(Gap {
+                    exposure: first,
+                    infection: second,
+                    days,
+                });
+            }
+        }
+    }
+    gaps
+}

@@ -1,0 +1,128 @@
+//! All that stays the same while the moments change.
+
+use super::blocks::Blocks;
+use super::calendar::{Calendar, Event, REMOVAL};
+use super::latent::Latency;
+use super::opening::Opening;
+use super::{NONE, Spread};
+use crate::rates::EventCount;
+
+/// An event's part in a block.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Link {
+    pub block: u32,
+    /// The change in pressure at the event of a source, or 0 for a target.
+    pub change: f64,
+}
+
+/// The links of each event. Within a block, that of a target comes first.
+pub(super) struct Links {
+    starts: Vec<usize>,
+    list: Vec<Link>,
+}
+
+impl Links {
+    fn new(blocks: &Blocks, events: usize) -> Self {
+        let all = || {
+            (0..).zip(&blocks.list).flat_map(|(number, block)| {
+                let targets = blocks.targets(block).iter().map(|&event| (event, 0.0));
+                let changes = blocks
+                    .sources(block)
+                    .iter()
+                    .flat_map(|source| source.changes());
+                (targets.chain(changes)).map(move |(event, change)| {
+                    (
+                        event as usize,
+                        Link {
+                            block: number,
+                            change,
+                        },
+                    )
+                })
+            })
+        };
+        let mut starts = vec![0; events + 1];
+        all().for_each(|(event, _)| starts[event + 1] += 1);
+        (0..events).for_each(|event| starts[event + 1] += starts[event]);
+        let (mut next, mut list) = (starts.clone(), vec![Link::default(); starts[events]]);
+        all().for_each(|(event, link)| {
+            list[next[event]] = link;
+            next[event] += 1;
+        });
+        Self { starts, list }
+    }
+
+    #[inline]
+    pub fn of(&self, event: usize) -> &[Link] {
+        &self.list[self.starts[event]..self.starts[event + 1]]
+    }
+}
+
+pub(super) struct Layout {
+    pub events: Vec<Event>,
+    /// Where each day's events end.
+    pub day_ends: Vec<usize>,
+    pub blocks: Blocks,
+    pub links: Links,
+    pub latency: Option<Latency>,
+    /// By event, its place among the infections that have a possible source.
+    pub row_of: Vec<u32>,
+    /// Those infections, by class.
+    pub infections: Vec<f64>,
+    /// The later cases with no possible source.
+    pub introductions: usize,
+    /// As [`Calendar::removals`].
+    pub removals: EventCount,
+    pub log_removal_factors: f64,
+    /// The length of a day.
+    pub unit: f64,
+}
+
+impl Layout {
+    /// Also returns moments that are possible.
+    pub fn new(spread: &Spread<'_>) -> (Self, Vec<f64>) {
+        let calendar = Calendar::new(spread);
+        let blocks = Blocks::new(spread, &calendar);
+        let links = Links::new(&blocks, calendar.events.len());
+        let opening = Opening::new(&calendar.events, &blocks, &links);
+        let mut infections = vec![0.0; spread.class_sizes.len()];
+        let (mut row_of, mut rows) = (vec![NONE; calendar.events.len()], 0);
+        for (index, event) in calendar.events.iter().enumerate() {
+            if event.is_target && !opening.is_introduction[index] {
+                (row_of[index], rows) = (rows, rows + 1);
+                infections[event.class as usize] += 1.0;
+            }
+        }
+        let days = calendar.events.chunk_by(|a, b| a.day == b.day);
+        let day_ends = days.scan(0, |end, events| {
+            *end += events.len();
+            Some(*end)
+        });
+        let removed = calendar
+            .cases
+            .iter()
+            .filter(|case| case.events[REMOVAL] != NONE);
+        let layout = Self {
+            day_ends: day_ends.collect(),
+            removals: calendar.removals(),
+            log_removal_factors: removed.map(|case| case.removal_factor.ln()).sum(),
+            introductions: opening.is_introduction.iter().filter(|&&is| is).count(),
+            events: calendar.events,
+            latency: calendar.latency,
+            unit: spread.grid.unit(),
+            blocks,
+            links,
+            row_of,
+            infections,
+        };
+        (layout, opening.moments)
+    }
+
+    pub fn columns(&self) -> usize {
+        self.blocks.exposure[0].len()
+    }
+
+    pub fn rows(&self) -> usize {
+        self.infections.iter().sum::<f64>() as usize
+    }
+}

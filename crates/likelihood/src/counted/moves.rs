@@ -1,0 +1,254 @@
+//! The second half of a sweep: a new moment for each event, given who infected whom.
+//!
+//! The log-density is linear in a moment, but for the pairs of a source and a target on one day. Such
+//! a pair is in contact for (x − y)⁺ = (x − y)/2 + |x − y|/2. The proposal follows all that is linear.
+//! Each pair may then veto the move, by a Metropolis step of its own for its part |x − y|/2. Vetoes
+//! are rare, so the pairs that are asked are drawn from a Poisson process.
+
+use epifit_stats::FitError;
+
+use super::NONE;
+use super::blocks::Source;
+use super::chain::Chain;
+use super::layout::{Layout, Link};
+use crate::rates::dot;
+
+/// Cancellation is checked after this many moves.
+const MOVES_A_CHECK: usize = 1 << 16;
+
+/// The law of the moments at some rates.
+#[derive(Debug, Clone)]
+pub(super) struct Forces {
+    /// Per day.
+    pub column_rates: Vec<f64>,
+    susceptibility: Vec<f64>,
+    largest_susceptibility: f64,
+    /// By event, the linear part of minus the log-density.
+    pub slopes: Vec<f64>,
+    /// By event, the rate at which pairs are asked, per unit of distance moved.
+    asking: Vec<f64>,
+    /// By row, a rate of infection that needs no source. It is empty in the model itself.
+    pub background: Vec<f64>,
+    /// The power to which the density of the latent periods is raised.
+    pub latent_power: f64,
+}
+
+impl Forces {
+    pub fn none(layout: &Layout) -> Self {
+        Self::new(
+            layout,
+            &vec![0.0; layout.columns() + layout.infections.len() + 1],
+        )
+    }
+
+    pub fn new(layout: &Layout, rates: &[f64]) -> Self {
+        let (by_column, rest) = rates.split_at(layout.columns());
+        let (susceptibility, removal_rate) =
+            (&rest[..rest.len() - 1], rest[rest.len() - 1] * layout.unit);
+        let mut forces = Self {
+            column_rates: by_column.iter().map(|rate| rate * layout.unit).collect(),
+            susceptibility: susceptibility.to_vec(),
+            largest_susceptibility: susceptibility.iter().copied().fold(0.0, f64::max),
+            slopes: layout
+                .events
+                .iter()
+                .map(|event| removal_rate * event.lengthening)
+                .collect(),
+            asking: Vec::new(),
+            background: Vec::new(),
+            latent_power: 1.0,
+        };
+        for (block, escapers) in layout.blocks.iter() {
+            let (sources, rate) = (
+                layout.blocks.sources(block),
+                forces.column_rates[block.column],
+            );
+            // The mean of the pressures at the start and the end of the day.
+            let ends = |source: &Source| {
+                source.weight * (f64::from(source.start == NONE) + f64::from(source.stop == NONE))
+            };
+            let pressure = block.steady + sources.iter().map(ends).sum::<f64>() / 2.0;
+            let mut met = dot(escapers, susceptibility);
+            for &target in layout.blocks.targets(block) {
+                let own = susceptibility[layout.events[target as usize].class as usize];
+                forces.slopes[target as usize] += rate * own * pressure;
+                met += own / 2.0;
+            }
+            for (event, change) in sources.iter().flat_map(|source| source.changes()) {
+                forces.slopes[event as usize] -= rate * change * met;
+            }
+        }
+        let asking = |event: usize| {
+            let pairs = layout
+                .links
+                .of(event)
+                .iter()
+                .map(|link| forces.pairs(layout, event, link));
+            pairs.map(|(count, bound)| count as f64 * bound).sum()
+        };
+        forces.asking = (0..layout.events.len()).map(asking).collect();
+        forces
+    }
+
+    /// The number of an event's partners in a block, and a bound on the slope of each pair's part.
+    #[inline]
+    fn pairs(&self, layout: &Layout, event: usize, link: &Link) -> (usize, f64) {
+        let block = &layout.blocks.list[link.block as usize];
+        let rate = self.column_rates[block.column];
+        if link.change == 0.0 {
+            let own = self.susceptibility[layout.events[event].class as usize];
+            (
+                layout.blocks.sources(block).len(),
+                rate * own * block.largest_weight,
+            )
+        } else {
+            let bound = rate * self.largest_susceptibility * link.change.abs() / 2.0;
+            (layout.blocks.targets(block).len(), bound)
+        }
+    }
+}
+
+/// Pairs of events that must keep their order, as a linked list for each event.
+#[derive(Debug, Default)]
+pub(super) struct Precedence {
+    heads: Vec<u32>,
+    /// (the other event, the next entry).
+    entries: Vec<(u32, u32)>,
+}
+
+impl Precedence {
+    pub fn clear(&mut self, events: usize) {
+        self.heads.clear();
+        self.heads.resize(events, NONE);
+        self.entries.clear();
+    }
+
+    #[inline]
+    pub fn require(&mut self, first: u32, second: u32) {
+        if first != NONE && second != NONE {
+            for (event, other) in [(first, second), (second, first)] {
+                let next =
+                    std::mem::replace(&mut self.heads[event as usize], self.entries.len() as u32);
+                self.entries.push((other, next));
+            }
+        }
+    }
+
+    #[inline]
+    fn partners(&self, event: usize) -> impl Iterator<Item = u32> {
+        let entry = |index: u32| self.entries.get(index as usize);
+        std::iter::successors(entry(self.heads[event]), move |last| entry(last.1))
+            .map(|entry| entry.0)
+    }
+}
+
+impl Chain {
+    pub fn move_events(&mut self) -> Result<(), FitError> {
+        for event in 0..self.moments.len() {
+            if event % MOVES_A_CHECK == 0 {
+                self.progress.check()?;
+            }
+            let (own, old) = (&self.layout.events[event], self.moments[event]);
+            let (mut low, mut high) = (0.0, 1.0);
+            let mut keep_order_with = |other: u32| match self.moments.get(other as usize) {
+                Some(&moment) if moment < old => low = moment.max(low),
+                Some(&moment) => high = moment.min(high),
+                None => {}
+            };
+            keep_order_with(own.earlier);
+            keep_order_with(own.later);
+            self.precedence.partners(event).for_each(keep_order_with);
+            let new = sloping(low, high, self.forces.slopes[event], self.stream.uniform());
+            if low < new
+                && new < high
+                && self.latency_allows(event, new)
+                && !self.is_vetoed(event, new)
+            {
+                self.moments[event] = new;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn latency_allows(&mut self, event: usize, new: f64) -> bool {
+        let Some(latency) = &self.layout.latency else {
+            return true;
+        };
+        let Some(gap) = latency.gaps.get(self.layout.events[event].gap as usize) else {
+            return true;
+        };
+        let before = |other: u32| self.moments[other as usize];
+        let after = |other: u32| {
+            if other as usize == event {
+                new
+            } else {
+                before(other)
+            }
+        };
+        let gain = latency.log_density_of(gap, after) - latency.log_density_of(gap, before);
+        gain >= 0.0 || self.stream.uniform() < (self.forces.latent_power * gain).exp()
+    }
+
+    #[inline]
+    fn is_vetoed(&mut self, event: usize, new: f64) -> bool {
+        let (distance, first) = ((new - self.moments[event]).abs(), self.stream.uniform());
+        // −log(1 − u) ≥ u, so no pair is asked.
+        if first >= self.forces.asking[event] * distance {
+            return false;
+        }
+        let mut point = -(-first).ln_1p();
+        for link in self.layout.links.of(event) {
+            let (count, bound) = self.forces.pairs(&self.layout, event, link);
+            let share = bound * distance;
+            while point < share * count as f64 {
+                let partner = ((point / share) as usize).min(count - 1);
+                if self.stream.uniform() * share < self.loss(event, new, link, partner) {
+                    return true;
+                }
+                point -= self.stream.uniform().ln();
+            }
+            point -= share * count as f64;
+        }
+        false
+    }
+
+    /// How much one pair's part of the log-density would fall.
+    fn loss(&self, event: usize, new: f64, link: &Link, partner: usize) -> f64 {
+        let (layout, old) = (&self.layout, self.moments[event]);
+        let block = &layout.blocks.list[link.block as usize];
+        let susceptibility =
+            |target: usize| self.forces.susceptibility[layout.events[target].class as usize];
+        let widening = |other: usize| match other == event {
+            true => 0.0,
+            false => ((new - self.moments[other]).abs() - (old - self.moments[other]).abs()) / 2.0,
+        };
+        let contact = if link.change == 0.0 {
+            let changes = layout.blocks.sources(block)[partner].changes();
+            susceptibility(event)
+                * changes
+                    .map(|(other, change)| change * widening(other as usize))
+                    .sum::<f64>()
+        } else {
+            let target = layout.blocks.targets(block)[partner] as usize;
+            susceptibility(target) * link.change * widening(target)
+        };
+        self.forces.column_rates[block.column] * contact
+    }
+}
+
+/// A quantile of the density exp(−slope · x) between `low` and `high`.
+#[inline]
+fn sloping(low: f64, high: f64, slope: f64, uniform: f64) -> f64 {
+    // Counting the quantile from `low` for either sign keeps it continuous in the slope.
+    let uniform = if slope >= 0.0 { uniform } else { 1.0 - uniform };
+    let fall = slope.abs() * (high - low);
+    let depth = match fall < 1e-6 {
+        true => uniform * (high - low),
+        false => -(1.0 - uniform * (1.0 - (-fall).exp())).ln() / slope.abs(),
+    };
+    match slope >= 0.0 {
+        true => low + depth,
+        false => high - depth,
+    }
+}

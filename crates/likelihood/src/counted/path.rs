@@ -1,0 +1,248 @@
+//! Differences of log-likelihood that are too wide for importance sampling.
+//!
+//! Along a path between two laws of the moments, the derivative of the log-likelihood is the mean of
+//! that for exact times (Gelman and Meng 1998). The chain goes there and back, so that its lag cancels.
+
+use std::f64::consts::PI;
+
+use epifit_stats::FitError;
+
+use super::NONE;
+use super::chain::Chain;
+use super::moves::Forces;
+use crate::rates::dot;
+
+const STEEPEST: f64 = 20.0;
+
+/// A value and its simulation error.
+pub(super) struct Integral {
+    pub value: f64,
+    pub error: f64,
+}
+
+/// The integral from 0 to 1 of `slope`, by the midpoint rule in an angle. That makes the steps short
+/// at both ends, where the slope is steep and noisy. The chain starts at 1, and is put back.
+fn there_and_back(
+    chain: &mut Chain,
+    (name, steps): (&str, usize),
+    forces: impl Fn(&Chain, f64) -> Forces,
+    slope: impl Fn(&Chain, f64) -> f64,
+) -> Result<Integral, FitError> {
+    let (kept, progress) = (chain.moments.clone(), chain.progress.clone());
+    let task = progress.task(name, 2 * steps);
+    let angle = |step: usize| PI * (step as f64 + 0.5) / steps as f64;
+    let angles: Vec<f64> = (0..steps).rev().chain(0..steps).map(angle).collect();
+    let points: Vec<f64> = angles
+        .iter()
+        .map(|angle| (1.0 - angle.cos()) / 2.0)
+        .collect();
+    let mean_width = angles.iter().map(|angle| angle.sin()).sum::<f64>() / angles.len() as f64;
+    let mut slopes = Vec::with_capacity(points.len());
+    // A walk draws the sources for the next point, and shows the moments that the last point left.
+    for step in 0..=points.len() {
+        chain.forces = forces(chain, points[step.min(points.len() - 1)]);
+        chain.walk()?;
+        if step > 0 {
+            slopes.push(slope(chain, points[step - 1]));
+            task.advance(1);
+        }
+        chain.move_events()?;
+    }
+    chain.moments = kept;
+    // Second differences leave out the trend. Those over two steps take in some of the correlation.
+    let bends = slopes.windows(5).zip(&angles[2..]).map(|(run, angle)| {
+        ((run[0] - 2.0 * run[2] + run[4]) * angle.sin() / mean_width).powi(2) / 6.0
+    });
+    let variance = bends.sum::<f64>() / (slopes.len() - 4) as f64;
+    let widths: Vec<f64> = angles
+        .iter()
+        .map(|angle| angle.sin() / mean_width)
+        .collect();
+    Ok(Integral {
+        value: dot(&slopes, &widths) / slopes.len() as f64,
+        error: (2.0 * variance / slopes.len() as f64).sqrt(),
+    })
+}
+
+/// The log-likelihood at `full`, where the chain is, less that at `restricted`.
+pub(super) fn difference(
+    chain: &mut Chain,
+    restricted: &[f64],
+    full: &[f64],
+    steps: usize,
+) -> Result<f64, FitError> {
+    let change: Vec<f64> = full
+        .iter()
+        .zip(restricted)
+        .map(|(to, from)| to - from)
+        .collect();
+    // The score is steep where a rate leaves 0, so the path is slow there.
+    let rates = |point: f64| -> Vec<f64> {
+        restricted
+            .iter()
+            .zip(&change)
+            .map(|(from, change)| from + point * point * change)
+            .collect()
+    };
+    let slope = |chain: &Chain, point: f64| {
+        let mut score = vec![0.0; change.len()];
+        chain.terms().add_score(&rates(point), &mut score);
+        2.0 * point * dot(&score, &change)
+    };
+    let forces = |chain: &Chain, point: f64| Forces::new(&chain.layout, &rates(point));
+    Ok(there_and_back(chain, ("likelihood ratio", steps), forces, slope)?.value)
+}
+
+/// The log-likelihood at `rates`, where the chain is. The path starts at a law in which each infection
+/// has a fixed one of `intensities`, and each moment an exponential density of its own.
+pub(super) fn log_likelihood(
+    chain: &mut Chain,
+    rates: &[f64],
+    intensities: &[f64],
+    steps: usize,
+) -> Result<Integral, FitError> {
+    let (layout, columns) = (&chain.layout, chain.layout.columns());
+    let pulls = mean_field(chain, rates, intensities);
+    let counts = layout.infections.iter().chain([&layout.removals.count]);
+    let of_rates = counts
+        .zip(&rates[columns..])
+        .filter(|(count, _)| **count > 0.0);
+    let firsts = (0..layout.events.len()).filter(|&event| layout.events[event].earlier == NONE);
+    let of_case = |first: usize| {
+        let next = |&event: &usize| {
+            Some(layout.events[event].later as usize).filter(|&later| later < pulls.len())
+        };
+        log_ordered_integral(std::iter::successors(Some(first), next).map(|event| pulls[event]))
+    };
+    let start = of_rates.map(|(count, rate)| count * rate.ln()).sum::<f64>()
+        + intensities
+            .iter()
+            .map(|intensity| intensity.ln())
+            .sum::<f64>()
+        + firsts.map(of_case).sum::<f64>()
+        + layout.log_removal_factors
+        - layout
+            .latency
+            .as_ref()
+            .map_or(0.0, |latency| latency.log_likelihood());
+
+    let forces = |chain: &Chain, point: f64| {
+        let mut weakened = rates.to_vec();
+        for index in (0..columns).chain([rates.len() - 1]) {
+            weakened[index] *= point;
+        }
+        let mut forces = Forces::new(&chain.layout, &weakened);
+        (forces.slopes.iter_mut().zip(&pulls))
+            .for_each(|(slope, pull)| *slope += (1.0 - point) * pull);
+        let daily = (1.0 - point) * chain.layout.unit;
+        forces.background = intensities
+            .iter()
+            .map(|intensity| daily * intensity)
+            .collect();
+        forces.latent_power = point;
+        forces
+    };
+    let slope = |chain: &Chain, point: f64| {
+        let of_infection = |(row, fixed): (&[f64], &f64)| {
+            let excess = dot(row, rates) - fixed;
+            excess / (fixed + point * excess)
+        };
+        let exposures = chain.pass.exposure.iter().zip(&rates[columns..]);
+        let of_gaps = chain.layout.latency.iter().flat_map(|latency| {
+            (latency.gaps.iter())
+                .map(|gap| latency.log_density_of(gap, |event| chain.moments[event as usize]))
+        });
+        chain.rows().zip(intensities).map(of_infection).sum::<f64>()
+            - exposures
+                .map(|(row, susceptibility)| susceptibility * dot(row, rates))
+                .sum::<f64>()
+            - rates[rates.len() - 1] * chain.pass.infectious_time
+            + of_gaps.sum::<f64>()
+            + dot(&pulls, &chain.moments)
+    };
+    let integral = there_and_back(chain, ("log-likelihood", steps), forces, slope)?;
+    Ok(Integral {
+        value: start + integral.value,
+        ..integral
+    })
+}
+
+/// Each moment's slope in minus the log-density, if the other moments were spread evenly. Any slopes
+/// would be right; these make the path short.
+fn mean_field(chain: &Chain, rates: &[f64], intensities: &[f64]) -> Vec<f64> {
+    let (layout, blocks) = (&chain.layout, &chain.layout.blocks);
+    let mut slopes = Forces::new(layout, rates).slopes;
+    for block in &blocks.list {
+        let changes = || {
+            blocks
+                .sources(block)
+                .iter()
+                .flat_map(|source| source.changes())
+        };
+        let (net, mut reliance) = (changes().map(|(_, change)| change).sum::<f64>(), 0.0);
+        for &target in blocks.targets(block) {
+            if let Some(intensity) = intensities.get(layout.row_of[target as usize] as usize) {
+                slopes[target as usize] -= net * rates[block.column] / intensity;
+                reliance += rates[block.column] / intensity;
+            }
+        }
+        changes().for_each(|(event, change)| slopes[event as usize] += change * reliance);
+    }
+    slopes
+        .into_iter()
+        .map(|slope| slope.clamp(-STEEPEST, STEEPEST))
+        .collect()
+}
+
+/// log ∫ exp(−Σ slope_i x_i) over 0 < x_1 < x_2 < … < 1. That is a divided difference of exp, whose
+/// series has positive terms once the nodes are shifted to start at 0.
+fn log_ordered_integral(slopes: impl Iterator<Item = f64>) -> f64 {
+    let mut nodes = vec![0.0];
+    for slope in slopes {
+        nodes.iter_mut().for_each(|node| *node -= slope);
+        nodes.push(0.0);
+    }
+    let least = nodes.iter().copied().fold(0.0, f64::min);
+    // Term k holds the complete symmetric polynomials of degree k in the first nodes, over (k + m)!.
+    let order = nodes.len() - 1;
+    let mut terms = vec![
+        (1..=order)
+            .map(|factor| 1.0 / factor as f64)
+            .product::<f64>();
+        order + 1
+    ];
+    let mut sum = 0.0;
+    for degree in 1.. {
+        sum += terms[order];
+        if terms[order] < 1e-14 * sum {
+            break;
+        }
+        let mut partial = 0.0;
+        for (term, node) in terms.iter_mut().zip(&nodes) {
+            partial += (node - least) * *term / (degree + order) as f64;
+            *term = partial;
+        }
+    }
+    least + sum.ln()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ordered_integrals_match_their_closed_forms() {
+        let integral = |slopes: &[f64]| log_ordered_integral(slopes.iter().copied()).exp();
+        let single = |slope: f64| -(-slope).exp_m1() / slope;
+        for (found, expected) in [
+            (integral(&[0.0; 3]), 1.0 / 6.0),
+            (integral(&[-20.0]), single(-20.0)),
+            (integral(&[2.0, -5.0]), (single(-5.0) - single(-3.0)) / 2.0),
+        ] {
+            assert!(
+                (found / expected - 1.0).abs() < 1e-12,
+                "{found} is not {expected}"
+            );
+        }
+    }
+}
