@@ -1,3 +1,97 @@
-//! Benchmarks.
+//! Fits to dates of onset, with all intervals and tests.
+#![allow(missing_docs, clippy::unwrap_used)]
 
-fn main() {}
+mod support;
+
+use std::cell::LazyCell;
+
+use criterion::{Criterion, criterion_group, criterion_main};
+use epifit_events::{Groups, OnsetData, Structure};
+use epifit_onsets::{Delay, OnsetModel, OnsetOptions, fit_onsets};
+
+/// The shape of an influenza study: four people a household, nine days of follow-up, three coefficients.
+fn households(count: usize) -> OnsetData {
+    let homes =
+        Groups::from_sizes(&[(3, count / 3), (4, count - count / 3 * 2), (5, count / 3)]).unwrap();
+    OnsetModel::in_households(homes, 0.07, Delay::gamma(2.8, 1.1).unwrap())
+        .with_covariate("child", 0.3, [Some(1.5), None, None])
+        .with_covariate("vaccinated", 0.3, [Some(0.7), None, None])
+        .with_covariate("male", 0.5, [None, Some(1.0), None])
+        .with_external_rate(0.002)
+        .with_enrolment(900)
+        .with_follow_up(9)
+        .simulate(1, 0)
+        .unwrap()
+}
+
+/// Households of four, with two members of each at school.
+fn outbreak(
+    people: usize,
+    schools: usize,
+    rates: [f64; 3],
+    serial_interval: Delay,
+    days: u32,
+) -> OnsetData {
+    let pupils: Vec<_> = (0..people)
+        .map(|person| (person % 4 < 2).then_some((person / 4 * 2 + person % 4) % schools))
+        .collect();
+    OnsetModel::in_outbreak(people, rates[0], serial_interval)
+        .with_structure(
+            "household",
+            Structure::Groups(Groups::from_sizes(&[(4, people / 4)]).unwrap()),
+            rates[1],
+        )
+        .with_structure(
+            "school",
+            Structure::Groups(Groups::new(&pupils).unwrap()),
+            rates[2],
+        )
+        .with_external_rate(0.1 / people as f64)
+        .with_follow_up(days)
+        .with_min_cases(people / 2)
+        .simulate(1, 0)
+        .unwrap()
+}
+
+type Simulate = fn() -> OnsetData;
+
+fn fits(criterion: &mut Criterion) {
+    let cases: [(&str, Simulate); 5] = [
+        ("386 households", || households(386)),
+        ("10,000 households", || households(10_000)),
+        ("100,000 households", || households(100_000)),
+        ("188 children in households and classes", || {
+            outbreak(
+                188,
+                2,
+                [2.4, 6.0, 12.0],
+                Delay::gamma(12.7, 2.3).unwrap(),
+                93,
+            )
+        }),
+        ("a million people in households and schools", || {
+            outbreak(
+                1_000_000,
+                1000,
+                [1.0, 0.8, 0.8],
+                Delay::gamma(4.0, 2.0).unwrap(),
+                200,
+            )
+        }),
+    ];
+    let (mut group, options) = (
+        support::group(criterion, "onsets"),
+        OnsetOptions::default().with_external(true),
+    );
+    for (name, simulate) in cases {
+        let data = LazyCell::new(simulate);
+        group.bench_function(name, |b| {
+            let data = &*data;
+            b.iter(|| fit_onsets(data, &options).unwrap().summary());
+        });
+    }
+    group.finish();
+}
+
+criterion_group!(benches, fits);
+criterion_main!(benches);

@@ -2,3 +2,179 @@
 #![cfg(test)]
 
 mod common;
+
+use common::{Scratch, epifit, estimate, warning_codes};
+use serde_json::Value;
+
+#[track_caller]
+fn assert_covers(result: &Value, name: &str, truth: f64) {
+    let limit = |side: &str| result["estimates"][name][side].as_f64().unwrap();
+    assert!(
+        (limit("lower")..=limit("upper")).contains(&truth),
+        "{name}: {}",
+        result["estimates"][name]
+    );
+}
+
+/// Fits what was simulated, with intervals so wide that a miss is a fault.
+fn round_trip(scratch: &Scratch, simulate: &str, fit: &str) -> Value {
+    let rows = scratch
+        .run(&format!("simulate onsets {simulate} --seed 1"))
+        .text();
+    scratch
+        .pipe(rows, &format!("onsets - {fit} --level 0.999 --json"))
+        .json()
+}
+
+#[test]
+fn simulated_households_are_read_unchanged() {
+    let result = round_trip(
+        &Scratch::new(),
+        "--sizes 3x300,6x200 --rate 0.5 --size-scaling 0.7 --incubation 2:1,2,1 --infectious -1:1,2,1 --external-rate 0.003 --follow-up 12 \
+         --enrolment 40 --change 20=0.5 --undated 0.05 --covariate child=0.4 --susceptibility child=1.5",
+        "--size-scaling estimate --incubation 2:1,2,1 --infectious -1:1,2,1 --external --change 20 --susceptibility child",
+    );
+    let truths = [
+        ("rate", 0.5),
+        ("size_exponent", 0.7),
+        ("external_rate", 0.003),
+        ("relative_rate[20]", 0.5),
+        ("relative_susceptibility[child]", 1.5),
+    ];
+    truths
+        .into_iter()
+        .for_each(|(name, truth)| assert_covers(&result, name, truth));
+    assert!(result["tests"]["change[20]"]["p"].as_f64() < Some(0.01));
+}
+
+#[test]
+fn a_simulated_outbreak_with_groups_and_edges_is_read_unchanged() {
+    let scratch = Scratch::new();
+    let ring: String = (0..600)
+        .map(|node| format!("p{node} p{}\n", (node + 7) % 600))
+        .collect();
+    let result = round_trip(
+        scratch.write("ring.txt", ring),
+        "--community-rate 0.8 --group home=4x150 --group class=20x10 --edges ring.txt --within-rate home=0.2 --within-rate class=0.05 \
+         --within-rate edges=0.3 --scaling per-pair --serial-interval 4,2 --min-attack 0.3",
+        "--group home --group class --edges ring.txt --scaling per-pair",
+    );
+    let truths = [
+        ("community_rate", 0.8),
+        ("within_rate[home]", 0.2),
+        ("within_rate[class]", 0.05),
+        ("within_rate[edges]", 0.3),
+        ("serial_interval", 4.0),
+    ];
+    truths
+        .into_iter()
+        .for_each(|(name, truth)| assert_covers(&result, name, truth));
+    let shares = ["community", "home", "class", "edges"]
+        .map(|route| estimate(&result, &format!("share[{route}]")));
+    assert!((shares.iter().sum::<f64>() - 1.0).abs() < 1e-9);
+}
+
+#[test]
+fn simulated_counts_carry_their_end() {
+    let simulate = "--community-rate 1.6 --serial-interval 3,1.5 --initial 10 --follow-up 25";
+    let result = round_trip(&Scratch::new(), simulate, "--serial-interval 3,1.5");
+    assert_covers(&result, "r0", 1.6);
+    assert_eq!(warning_codes(&result), [""; 0]);
+}
+
+#[test]
+fn sources_name_cases_and_dates_and_keep_text_as_text() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "home.csv",
+        "household,id,onset\nA,=ann,2024-02-28\nA,bo,2024-02-29\nA,cy,2024-03-01\nA,di,\n",
+    );
+    scratch
+        .run("onsets home.csv --serial-interval 1:1,3 --sources sources.csv")
+        .text();
+    let sources = scratch.read("sources.csv");
+    let rows: Vec<Vec<&str>> = sources
+        .lines()
+        .map(|line| line.split(',').collect())
+        .collect();
+    assert_eq!(
+        rows[0],
+        [
+            "case",
+            "source",
+            "probability",
+            "route",
+            "onset",
+            "source_onset",
+            "household"
+        ]
+    );
+    assert_eq!(rows[2][3..], ["household", "2024-03-01", "2024-02-28", "A"]);
+    for (row, (case, source, chance)) in rows[1..].iter().zip([
+        ("bo", "'=ann", 1.0),
+        ("cy", "'=ann", 0.75),
+        ("cy", "bo", 0.25),
+    ]) {
+        assert_eq!(row[..2], [case, source]);
+        assert!((row[2].parse::<f64>().unwrap() - chance).abs() < 1e-12);
+    }
+}
+
+#[test]
+fn results_do_not_depend_on_threads() {
+    let (rows, scratch) = (epifit("example household-onsets").text(), Scratch::new());
+    let [one, three] = [1, 3].map(|threads| {
+        scratch
+            .pipe(
+                &rows,
+                &format!("onsets - --external --json --threads {threads}"),
+            )
+            .json()
+    });
+    assert_eq!(one["estimates"], three["estimates"]);
+}
+
+#[test]
+fn bad_options_are_refused_with_their_cure() {
+    let scratch = Scratch::new();
+    scratch.write("home.csv", "household,onset,age\nA,1,4\nA,3,30\nA,,9\n");
+    scratch.write("cases.csv", "onset,age\n1,4\n3,30\n4,9\n");
+    let cases = [
+        ("onsets home.csv --serial-interval 1:0.5,-0.2", "negative"),
+        (
+            "onsets home.csv --serial-interval 3,1 --incubation 2,1",
+            "--incubation",
+        ),
+        ("onsets home.csv --incubation 2,1", "--infectious"),
+        ("onsets home.csv --external", "--until"),
+        ("onsets home.csv --exposure age", "--external"),
+        ("onsets home.csv --population 50", "--group household"),
+        ("onsets home.csv --scaling per-pair", "--size-scaling"),
+        (
+            "onsets home.csv --group household --size-scaling 1",
+            "--scaling",
+        ),
+        (
+            "onsets cases.csv --susceptibility age",
+            "a row for everyone",
+        ),
+        ("simulate onsets --sizes 4x5 --rate 1", "--serial-interval"),
+        ("simulate onsets --serial-interval 3,1", "--community-rate"),
+        (
+            "simulate onsets --serial-interval 3,1 --community-rate 1 --group home=4x5",
+            "--within-rate home=",
+        ),
+        (
+            "simulate onsets --serial-interval 3,1 --sizes 4x5 --rate 1 --external-rate 0.1",
+            "--follow-up",
+        ),
+        (
+            "simulate onsets --serial-interval 3,1 --sizes 4x5 --rate 1 --susceptibility old=2",
+            "--covariate",
+        ),
+    ];
+    for (arguments, cure) in cases {
+        let message = scratch.run(arguments).refusal(2);
+        assert!(message.contains(cure), "{arguments}: {message}");
+    }
+}

@@ -1,19 +1,16 @@
 //! The maximum-likelihood fit, with its intervals and tests.
 
-use std::sync::Arc;
-
 use epifit_events::OnsetData;
-use epifit_stats::{Effects, Estimate, FitError, Maximum, Quantity, Test};
-use rayon::prelude::*;
+use epifit_stats::{Effects, Estimate, FitError, Maximum, Test};
 
 use crate::curve::{Curve, DailyOnsets};
 use crate::delay::Delay;
 use crate::likelihood::{OnsetLikelihood, SERIAL_BOUNDS};
-use crate::options::OnsetOptions;
+use crate::options::{OnsetOptions, SIZE_EXPONENTS};
 use crate::posterior::Posterior;
-use crate::quantities;
-use crate::reach::Reach;
-use crate::search::{best_fit, best_without, infinite_rate};
+
+use crate::inference::{estimate_all, test_all};
+use crate::search::best_fit;
 use crate::sources::{Source, sources};
 use crate::suspects::{Grid, strays};
 
@@ -26,7 +23,12 @@ use crate::suspects::{Grid, strays};
 pub fn fit_onsets(data: &OnsetData, options: &OnsetOptions) -> Result<OnsetFit, FitError> {
     let likelihood = OnsetLikelihood::new(data, options)?;
     let grid = Grid::find(&likelihood.layout)?;
-    let mut maximum = best_fit(&likelihood)?;
+    let mut maximum = best_fit(&likelihood).map_err(|error| match error {
+        FitError::NoConvergence(_) if options.timing.profile().is_none() => FitError::NoConvergence(
+            "these data cannot tell a higher rate from a longer serial interval; give `--serial-interval`".into(),
+        ),
+        error => error,
+    })?;
     let (estimates, gradients) = estimate_all(&likelihood, &mut maximum)?;
     let design = &likelihood.layout.effects.covariates;
     let effects = design.effects(
@@ -49,112 +51,6 @@ pub fn fit_onsets(data: &OnsetData, options: &OnsetOptions) -> Result<OnsetFit, 
     };
     fit.strays = strays(&fit.likelihood, &fit.onset_to_onset())?;
     Ok(fit)
-}
-
-/// One estimate for each parameter, with the rates at the baseline; then the shares, if there are several routes; then R0.
-fn estimate_all(
-    likelihood: &OnsetLikelihood,
-    maximum: &mut Maximum,
-) -> Result<(Vec<Estimate>, Vec<Vec<f64>>), FitError> {
-    let (layout, options) = (&likelihood.layout, &likelihood.layout.options);
-    let reach = layout
-        .data
-        .households()
-        .is_none()
-        .then(|| Reach::new(layout).map(Arc::new))
-        .transpose()?;
-    for _ in 0..10 {
-        let height = maximum.log_likelihood();
-        let rates = layout.places.rates.clone();
-        let mut wanted: Vec<Quantity> = rates
-            .clone()
-            .map(|place| quantities::rate(likelihood, maximum, place))
-            .collect();
-        wanted.extend((rates.end..maximum.parameters().len()).map(Quantity::parameter));
-        if rates.len() > 1 {
-            wanted.extend(quantities::shares(likelihood, maximum));
-        }
-        wanted.extend(
-            reach
-                .iter()
-                .map(|reach| quantities::r0(likelihood, maximum, reach)),
-        );
-        let mut estimates: Vec<Estimate> =
-            match maximum.estimates(likelihood, &wanted, options.level, &options.progress) {
-                // One interval that cannot be found must not take the others with it.
-                Err(FitError::NoConvergence(_)) => (wanted.chunks(1))
-                    .map(|one| {
-                        match maximum.estimates(likelihood, one, options.level, &options.progress) {
-                            Err(FitError::NoConvergence(_)) => {
-                                Ok(maximum.point_estimate(likelihood, &one[0]))
-                            }
-                            found => found.map(|found| found[0]),
-                        }
-                    })
-                    .collect(),
-                found => found,
-            }?;
-        // The quantities were set up around the maximum, so they hold only if it has stayed.
-        if maximum.log_likelihood() < height + 1e-6 {
-            for place in rates {
-                if !estimates[place].upper().is_some_and(f64::is_finite) {
-                    estimates[place] =
-                        infinite_rate(likelihood, maximum, place)?.unwrap_or(estimates[place]);
-                }
-            }
-            return Ok((
-                estimates,
-                wanted
-                    .iter()
-                    .map(|quantity| maximum.gradient(quantity))
-                    .collect(),
-            ));
-        }
-    }
-    Err(FitError::NoConvergence(
-        "the likelihood has many maxima; give `--serial-interval`, or fit fewer parameters".into(),
-    ))
-}
-
-/// For each parameter that can be dropped alone, the test of that. Covariates have theirs by column.
-fn test_all(
-    likelihood: &OnsetLikelihood,
-    maximum: &Maximum,
-) -> Result<Vec<Option<Test>>, FitError> {
-    let (layout, full) = (&likelihood.layout, maximum.log_likelihood());
-    let (places, changes) = (&layout.places, layout.effects.periods.places());
-    // With no spread in households, nothing would be left to say what the serial interval is.
-    let tests_households = layout.data.households().is_some()
-        && layout.options.external
-        && places.serial_interval.is_empty();
-    let task = layout
-        .options
-        .progress
-        .task("likelihood-ratio tests", changes.end);
-    let test = |place: usize| {
-        let test = if places.rates.contains(&place) && (place > 0 || tests_households) {
-            let without = best_without(likelihood, maximum, place)?;
-            Some(without.map(|without| Test::likelihood_ratio_at_bound(full, without)))
-        } else if places.size_exponent.contains(&place) {
-            let without = best_without(likelihood, maximum, place)?;
-            Some(without.map(|without| Test::likelihood_ratio(full, without, 1)))
-        } else if changes.contains(&place) {
-            let mut options = layout.options.clone();
-            options.changes.remove(place - changes.start);
-            let without = best_fit(&OnsetLikelihood::new(&layout.data, &options)?);
-            Some(
-                without
-                    .ok()
-                    .map(|without| Test::likelihood_ratio(full, without.log_likelihood(), 1)),
-            )
-        } else {
-            None
-        };
-        task.advance(1);
-        task.check()
-            .map(|()| test.map(|test| test.unwrap_or(Test::UNAVAILABLE)))
-    };
-    (0..changes.end).into_par_iter().map(test).collect()
 }
 
 /// The result of [`fit_onsets`].
@@ -326,17 +222,20 @@ impl OnsetFit {
         if layout.effects.periods.places().contains(&place) {
             return estimate.transform(f64::exp, f64::exp);
         }
-        match estimate.lower().zip(estimate.upper()) {
-            // An interval that reaches the edge of the search has no limit there.
-            Some((lower, upper)) if serial_interval.contains(&place) => {
-                let (least, most) = SERIAL_BOUNDS[place - serial_interval.start];
-                estimate.with_interval(
-                    if lower > least { lower } else { 0.0 },
-                    if upper < most { upper } else { f64::INFINITY },
-                )
+        // An interval that reaches the edge of the search has no limit there.
+        let ((least, most), floor) = match place.checked_sub(serial_interval.start) {
+            Some(part) if serial_interval.contains(&place) => (SERIAL_BOUNDS[part], 0.0),
+            _ if layout.places.size_exponent.contains(&place) => {
+                (SIZE_EXPONENTS, f64::NEG_INFINITY)
             }
-            _ => estimate,
-        }
+            _ => return estimate,
+        };
+        let [lower, upper] =
+            [estimate.lower(), estimate.upper()].map(|limit| limit.unwrap_or(f64::NAN));
+        estimate.with_interval(
+            if lower <= least { floor } else { lower },
+            if upper >= most { f64::INFINITY } else { upper },
+        )
     }
 
     pub(crate) fn share_place(&self, route: usize) -> Option<usize> {

@@ -20,10 +20,12 @@
 
 mod curve;
 mod delay;
+mod description;
 mod effects;
 mod figures;
 mod fit;
 mod gamma;
+mod inference;
 mod layout;
 mod likelihood;
 mod options;

@@ -52,7 +52,12 @@ pub(crate) fn shares(likelihood: &OnsetLikelihood, maximum: &Maximum) -> Vec<Qua
 }
 
 pub(crate) fn r0(likelihood: &OnsetLikelihood, maximum: &Maximum, reach: &Arc<Reach>) -> Quantity {
-    let (reach, range) = (Arc::clone(reach), (0.0, f64::INFINITY));
+    let others = likelihood
+        .layout
+        .data
+        .population()
+        .map(|people| people as f64 - 1.0);
+    let (reach, range) = (Arc::clone(reach), (0.0, others.unwrap_or(f64::INFINITY)));
     if reach.cost() <= CHEAP {
         return Quantity::function(range, move |at| reach.r0(at));
     }
@@ -80,7 +85,7 @@ pub(crate) fn r0(likelihood: &OnsetLikelihood, maximum: &Maximum, reach: &Arc<Re
         } else {
             1.0
         };
-        (intercept + dot(&slopes, at)).max(0.0) * factor
+        ((intercept + dot(&slopes, at)) * factor).clamp(range.0, range.1)
     })
 }
 

@@ -1,12 +1,10 @@
 //! A fit to dates of onset in words.
 
-use epifit_events::{GroupScaling, OnsetStatus, Structure};
 use epifit_stats::{Answer, Summary, Table, Value};
 
 use crate::fit::OnsetFit;
-use crate::layout::{NO_END, Person};
-use crate::options::{SizeExponent, Timing};
-use crate::wording::counted;
+
+use crate::options::Timing;
 
 const PER_ILLNESS: &str = "per illness";
 const TIME: &str = "time units";
@@ -216,145 +214,6 @@ impl OnsetFit {
                 .text("."),
             None => answer.text("."),
         }
-    }
-
-    fn describe_data(&self) -> Vec<String> {
-        let (layout, data) = (&self.likelihood.layout, self.data());
-        let roster = &layout.roster;
-        let cases = counted(roster.count(Person::is_case), "case", "cases");
-        let mut sentences = vec![match (data.population(), data.households()) {
-            (None, _) => format!("{cases} in an unlimited population."),
-            (Some(people), None) => format!(
-                "{cases} in one outbreak among {}.",
-                counted(people, "person", "people")
-            ),
-            (Some(people), Some(households)) => format!(
-                "{cases} among {} in {}.",
-                counted(people, "person", "people"),
-                counted(households.group_count(), "household", "separate households")
-            ),
-        }];
-        let late = data
-            .records()
-            .iter()
-            .zip(&roster.people)
-            .filter(|(record, person)| record.status() < OnsetStatus::Escaped && !person.is_case());
-        let counts = [
-            (
-                roster.count(|person| person.is_case() && person.is_followed),
-                "fell ill during follow-up",
-            ),
-            (
-                roster.count(Person::is_undated),
-                "of them on an unknown day",
-            ),
-        ];
-        let parts = counts
-            .iter()
-            .enumerate()
-            .filter(|(place, count)| *place == 0 || count.0 > 0);
-        let parts: Vec<String> = parts
-            .map(|(_, (count, what))| format!("{count} {what}"))
-            .collect();
-        sentences[0] += &format!(" {}.", parts.join(", "));
-        match late.map(|(record, _)| record.count()).sum() {
-            0 => {}
-            late => {
-                sentences[0] += &format!(
-                    " {} after the end of follow-up counted as none.",
-                    counted(late, "onset", "onsets")
-                )
-            }
-        }
-        for (name, structure) in data.structures() {
-            sentences.extend(match structure {
-                Structure::Groups(groups) => Some(format!(
-                    "{name}: {}.",
-                    counted(groups.group_count(), "group", "groups")
-                )),
-                Structure::Network(network) => Some(format!(
-                    "{name}: {}.",
-                    counted(network.edge_count(), "edge", "edges")
-                )),
-                _ => None,
-            });
-        }
-        sentences
-    }
-
-    fn describe_model(&self) -> Vec<String> {
-        let options = &self.likelihood.layout.options;
-        let mut model = String::from(match self.likelihood.layout.is_unlimited() {
-            true => {
-                "Each day's count is Poisson, from the cases before it (White and Pagano 2008)."
-            }
-            false => {
-                "Each day a person may be infected by the cases before (Yang, Longini and Halloran 2006)."
-            }
-        });
-        model += &match &options.timing {
-            Timing::Estimated => " The serial interval is a gamma, and is estimated.".into(),
-            Timing::Serial(serial) => format!(" The serial interval is {serial}."),
-            Timing::Incubation {
-                incubation,
-                infectious,
-            } => {
-                format!(
-                    " The incubation period is {incubation}. Infectiousness, from the onset, is {infectious}."
-                )
-            }
-        };
-        match options.size_exponent {
-            Some(SizeExponent::Given(exponent)) => {
-                model += &format!(" In a household of n the rate is divided by (n - 1)^{exponent}.")
-            }
-            Some(SizeExponent::Estimated) => {
-                model += " In a household of n the rate is divided by a power of n - 1."
-            }
-            None => {}
-        }
-        for (name, structure) in self.data().structures() {
-            if matches!(structure, Structure::Network(_)) {
-                model +=
-                    &format!(" The extra rate in {name} is that of each edge, times its weight.");
-            }
-        }
-        if (self.data().structures().iter())
-            .any(|(_, structure)| matches!(structure, Structure::Groups(_)))
-        {
-            model += match options.scaling {
-                None | Some(GroupScaling::PerGroup) => {
-                    " The extra rate in a group is shared among its other members."
-                }
-                Some(GroupScaling::PerPair) => " The extra rate in a group is that of each pair.",
-                Some(_) => " The extra rate of a pair is scaled by a function of the group's size.",
-            };
-        }
-        vec![model + " Maximum likelihood, with profile-likelihood intervals."]
-    }
-
-    fn assumptions(&self) -> Vec<String> {
-        let layout = &self.likelihood.layout;
-        let is_open = |person: &Person| person.end == NO_END && !person.is_case();
-        let assumptions = [
-            Some(match layout.is_unlimited() {
-                true => "Every case was recorded, or the same share on all days, and hardly anyone became immune.",
-                false => "Everyone was susceptible at the start, and every infection was recorded.",
-            }),
-            layout.roster.followed().any(is_open).then_some("Where follow-up has no end, the outbreak is over."),
-            (!layout.options.external).then_some("Nobody was infected from outside after the first cases."),
-            Some(match layout.options.timing {
-                Timing::Incubation { .. } => "The incubation period and the infectiousness are known, and the same for all.",
-                _ => "Nobody falls ill on or before the day of their source's onset, and the serial interval is the same for all.",
-            }),
-            Some("Cases are equally infectious, and people equally susceptible, but for the covariates."),
-            (layout.roster.count(Person::is_undated) > 0).then_some("An infection without a date has the same course and infectiousness as one with a date."),
-        ];
-        assumptions
-            .into_iter()
-            .flatten()
-            .map(String::from)
-            .collect()
     }
 
     pub(crate) fn day_label(&self) -> &'static str {

@@ -15,8 +15,9 @@ const FEW_CASES: usize = 20;
 const STILL_TO_COME: f64 = 6.0;
 /// The unit of time is too coarse once this much of a gamma serial interval lies below half of it.
 const SAME_DAY: f64 = 0.1;
-/// A serial interval is biased once this share of the contacts who fell ill did so no later than their index case.
-const EARLY_CASES: f64 = 0.1;
+/// Each contact who falls ill no later than the index case lowers the rate by about one case. That
+/// matters once they come to this many standard errors of the count of all cases.
+const EARLY_CASES: f64 = 0.75;
 
 impl OnsetFit {
     /// What a reader must know before trusting the results.
@@ -164,7 +165,7 @@ impl OnsetFit {
         let effect = match share < 1.0 {
             true => "That concerns under 1% of infections, so the error is small.".into(),
             false => format!(
-                "That concerns {share:.0}% of infections, and the rates tend to come out too high, by up to about that much."
+                "That concerns {share:.0}% of infections, and the rates may be off by about a quarter of that."
             ),
         };
         layout.is_approximate().then(|| format!(
@@ -193,7 +194,15 @@ impl OnsetFit {
             })
             .sum();
         let all = early + roster.count(|person| person.is_followed && person.is_case());
-        (early >= 5 && early as f64 > EARLY_CASES * all as f64).then(|| format!(
+        // The outside source accounts for some on the index case's own day.
+        let outside = self
+            .maximum
+            .parameters()
+            .get(layout.places.routes)
+            .filter(|_| layout.options.external);
+        let unexplained = early as f64
+            - outside.unwrap_or(&0.0) * roster.count(|person| person.is_followed) as f64;
+        (early >= 5 && unexplained > EARLY_CASES * (all as f64).sqrt()).then(|| format!(
             "{early} of the {all} contacts who fell ill did so on or before the day of their index case, and count only as sources. Unless they shared its source, that shows spread before the onset or within a day, which a serial interval cannot hold: the rate is then too low, and the interval too long. Compare with `--incubation` and `--infectious`, or with the final outcomes in `epifit households`."
         ))
     }
@@ -232,7 +241,9 @@ impl OnsetFit {
             let estimate = self.estimate(place);
             match (estimate.value(), estimate.upper()) {
                 (None, _) => is_parameter(place).then_some(WarningCode::Unidentifiable),
-                (_, None) => Some(WarningCode::Approximate),
+                _ if estimate.lower().and(estimate.upper()).is_none() => {
+                    Some(WarningCode::Approximate)
+                }
                 _ if is_parameter(place) && self.maximum.is_on_bound(place) => {
                     Some(WarningCode::Boundary)
                 }
@@ -261,7 +272,7 @@ impl OnsetFit {
             ),
             (
                 WarningCode::Approximate,
-                "No profile interval could be found for",
+                "A limit of the profile interval could not be found for",
                 "The likelihood is too irregular; give `--serial-interval`, or fit fewer parameters.",
             ),
         ];

@@ -53,8 +53,20 @@ impl Layout {
         let places = Places::new(data, options);
         let effects = Effects::new(data, &roster, options, places.size_exponent.end)?;
         let (incubation, profile) = (options.timing.incubation(), options.timing.profile());
+        options.progress.check()?;
+        let routes = Routes::new(data, &roster.people, &effects, options)?;
+        let mut sizes = routes.channels.iter().map(|channel| channel.log_others);
+        if !places.size_exponent.is_empty()
+            && sizes
+                .next()
+                .is_none_or(|first| sizes.all(|other| other == first))
+        {
+            return Err(FitError::InvalidOption(
+                "`--size-scaling estimate` needs cases in households of different sizes; give it a number, or leave it out".into(),
+            ));
+        }
         Ok(Self {
-            routes: Routes::new(data, &roster.people, &effects, options)?,
+            routes,
             effects,
             infectious_days: profile.map_or((1, Delay::MAX_DAYS), |w| (w.first(), w.last())),
             given_serial_interval: profile.map(|profile| profile.plus(&incubation)),

@@ -7,6 +7,7 @@
 mod compile;
 mod evaluate;
 mod factors;
+mod split;
 mod terms;
 
 use epifit_events::OnsetData;

@@ -1,5 +1,6 @@
 //! Simulated dates of onset.
 
+mod record;
 mod run;
 
 use epifit_events::{GroupScaling, Groups, MAX_INDIVIDUALS, OnsetData, OnsetRecord, Structure};

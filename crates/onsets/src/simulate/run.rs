@@ -4,11 +4,9 @@
 //! thinned to the true one. Whoever is reached is infected by the earliest contact.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BinaryHeap};
+use std::collections::BinaryHeap;
 
-use epifit_events::{
-    Covariate, Covariates, DataError, Multiplier, OnsetData, OnsetRecord, OnsetStatus, Structure,
-};
+use epifit_events::{OnsetData, OnsetRecord, Structure};
 use epifit_simulate::Stream;
 use epifit_stats::FitError;
 
@@ -18,11 +16,6 @@ use crate::layout::{NO_END, edges};
 
 /// The most cases in an unlimited population.
 pub(super) const MAX_CASES: usize = 10_000_000;
-const MULTIPLIERS: [Multiplier; 3] = [
-    Multiplier::Susceptibility,
-    Multiplier::Infectivity,
-    Multiplier::Exposure,
-];
 
 /// Draws days from a delay.
 struct Days {
@@ -41,36 +34,43 @@ impl Days {
     }
 
     fn draw(&self, stream: &mut Stream) -> i32 {
-        let uniform = stream.uniform();
+        self.draw_from(self.first, stream)
+    }
+
+    /// Given that it is at least `least`.
+    fn draw_from(&self, least: i32, stream: &mut Stream) -> i32 {
+        let shorter = &self.sums[..(least - self.first).clamp(0, self.sums.len() as i32) as usize];
+        let below = shorter.last().unwrap_or(&0.0);
+        let uniform = below + (1.0 - below) * stream.uniform();
         self.first + self.sums.partition_point(|&sum| sum < uniform) as i32
     }
 }
 
 #[derive(Clone, Copy)]
-struct Person {
+pub(super) struct Person {
     /// s, i and e.
     multipliers: [f64; 3],
     /// The first cases' day of onset, in the household or the outbreak.
-    origin: i32,
+    pub origin: i32,
     /// The earliest contact so far, or one before all for a first case.
-    infection: i32,
-    onset: i32,
+    pub infection: i32,
+    pub onset: i32,
 }
 
-const UNTOUCHED: Person = Person {
+pub(super) const UNTOUCHED: Person = Person {
     multipliers: [1.0; 3],
     origin: 0,
     infection: NO_END,
     onset: NO_END,
 };
-const FIRST_CASE: i32 = -NO_END;
+pub(super) const FIRST_CASE: i32 = -NO_END;
 
-struct Run<'a> {
-    model: &'a OnsetModel,
-    stream: &'a mut Stream,
+pub(super) struct Run<'a> {
+    pub model: &'a OnsetModel,
+    pub stream: &'a mut Stream,
     incubation: Days,
     profile: Days,
-    people: Vec<Person>,
+    pub people: Vec<Person>,
     /// The highest susceptibility, times the highest m(t).
     ceiling: f64,
     waiting: BinaryHeap<Reverse<(i32, u32)>>,
@@ -108,8 +108,7 @@ pub(super) fn draw(model: &OnsetModel, stream: &mut Stream) -> Result<Option<Ons
     };
     run.start()?;
     while let Some(Reverse((day, person))) = run.waiting.pop() {
-        if run.people[person as usize].onset == NO_END {
-            run.people[person as usize].onset = day + run.incubation.draw(run.stream);
+        if run.people[person as usize].infection == day {
             run.spread(person as usize, day)?;
         }
     }
@@ -128,11 +127,11 @@ pub(super) fn draw(model: &OnsetModel, stream: &mut Stream) -> Result<Option<Ons
 }
 
 impl Run<'_> {
-    fn end(&self, person: &Person) -> Option<i32> {
+    pub fn end(&self, person: &Person) -> Option<i32> {
         self.model.follow_up.map(|days| person.origin + days as i32)
     }
 
-    fn is_seen(&self, person: &Person) -> bool {
+    pub fn is_seen(&self, person: &Person) -> bool {
         person.onset <= self.end(person).unwrap_or(NO_END - 1)
     }
 
@@ -168,25 +167,59 @@ impl Run<'_> {
             let infection = self.people[case].onset - self.incubation.draw(self.stream);
             self.spread(case, infection)?;
         }
-        // The outside acts from the first day that can lead to an onset in follow-up.
-        let lead = 1 - model.timing.incubation().last();
-        let days = f64::from(model.follow_up.unwrap_or(0) as i32 - lead + 1);
+        if model.external_rate > 0.0 {
+            self.infect_from_outside()
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The outside also acts before day 0, but the first cases are the first to fall ill.
+    fn infect_from_outside(&mut self) -> Result<(), FitError> {
+        let (model, incubation) = (self.model, self.model.timing.incubation());
+        let (lead, days) = (
+            1 - incubation.last(),
+            f64::from(model.follow_up.unwrap_or(0)),
+        );
+        // For each day from `lead` to 0, the chance that an infection then shows after day 0.
+        let late: Vec<f64> = (lead..=0)
+            .map(|day| (1.0 - incubation.up_to(-day)).max(0.0))
+            .collect();
         if model.people().is_none() {
+            let days = days + late.len() as f64;
             return self.poisson(model.external_rate * days, |run| {
-                let day = lead + run.stream.below(days as usize) as i32;
-                run.reach(None, day)
+                let place = run.stream.below(days as usize);
+                match run.stream.uniform() < *late.get(place).unwrap_or(&1.0) {
+                    true => run.reach(None, lead + place as i32, 1),
+                    false => Ok(()),
+                }
             });
         }
-        for number in (0..self.people.len()).filter(|_| model.external_rate > 0.0) {
+        for number in 0..self.people.len() {
+            model.progress.check()?;
             let Person {
                 multipliers: [susceptibility, _, exposure],
                 origin,
                 ..
             } = self.people[number];
-            let wait =
-                self.stream.exponential() / (model.external_rate * susceptibility * exposure);
-            if wait < days {
-                self.reach(Some(number), origin + lead + wait as i32)?;
+            let hazard = model.external_rate * susceptibility * exposure;
+            let (escape, mut escaped, mut total, mut day) = (libm::exp(-hazard), 1.0, 0.0, None);
+            // Each day replaces the one chosen so far in proportion to its chance, and so does an escape.
+            for (early, late) in (lead..).zip(&late) {
+                let chance = escaped * (1.0 - escape) * late;
+                (escaped, total) = (escaped * escape, total + chance);
+                day = if self.stream.uniform() * total < chance {
+                    Some(early)
+                } else {
+                    day
+                };
+            }
+            if self.stream.uniform() * (total + escaped) < escaped {
+                let wait = self.stream.exponential() / hazard;
+                day = (wait < days).then(|| 1 + wait as i32);
+            }
+            if let Some(day) = day {
+                self.reach(Some(number), origin + day, origin + 1)?;
             }
         }
         Ok(())
@@ -300,13 +333,14 @@ impl Run<'_> {
             match run.stream.uniform() * run.ceiling
                 < susceptibility * change.map_or(1.0, |change| change.1)
             {
-                true => run.reach(other, day),
+                true => run.reach(other, day, day),
                 false => Ok(()),
             }
         })
     }
 
-    fn reach(&mut self, person: Option<usize>, day: i32) -> Result<(), FitError> {
+    /// A contact on `day`, which leads to no onset before `earliest`.
+    fn reach(&mut self, person: Option<usize>, day: i32, earliest: i32) -> Result<(), FitError> {
         let before = person.map_or(UNTOUCHED, |person| self.people[person]);
         if day >= before.infection || day > self.end(&before).unwrap_or(OnsetRecord::MAX_DAY) {
             return Ok(());
@@ -319,54 +353,8 @@ impl Run<'_> {
         }
         let person = person.unwrap_or(self.people.len() - 1);
         self.people[person].infection = day;
+        self.people[person].onset = day + self.incubation.draw_from(earliest - day, self.stream);
         self.waiting.push(Reverse((day, person as u32)));
         Ok(())
-    }
-
-    fn record(&mut self, columns: Vec<Vec<f64>>) -> Result<OnsetData, DataError> {
-        let model = self.model;
-        if model.people().is_none() {
-            let mut counts = BTreeMap::new();
-            (self.people.iter().filter(|person| self.is_seen(person)))
-                .for_each(|person| *counts.entry(person.onset).or_insert(0) += 1);
-            let record = |(day, count)| {
-                OnsetRecord::new(OnsetStatus::Onset(day))?
-                    .with_count(count)?
-                    .with_follow_up(None, self.end(&UNTOUCHED))
-            };
-            return OnsetData::in_unlimited_population(
-                counts.into_iter().map(record).collect::<Result<_, _>>()?,
-            );
-        }
-        let mut records = Vec::with_capacity(self.people.len());
-        for person in &self.people {
-            let record = match self.is_seen(person) {
-                false => OnsetRecord::new(OnsetStatus::Escaped),
-                true if person.infection == FIRST_CASE => OnsetRecord::index_case(person.onset),
-                true if person.onset > person.origin && self.stream.uniform() < model.undated => {
-                    OnsetRecord::new(OnsetStatus::Undated)
-                }
-                true => OnsetRecord::new(OnsetStatus::Onset(person.onset)),
-            };
-            records.push(record?.with_follow_up(None, self.end(person))?);
-        }
-        let mut covariates = Covariates::new(records.len());
-        for (own, column) in model.traits.iter().zip(columns) {
-            for (multiplier, _) in MULTIPLIERS
-                .into_iter()
-                .zip(own.ratios)
-                .filter(|entry| entry.1.is_some())
-            {
-                covariates =
-                    covariates.with(multiplier, Covariate::numeric(&own.name, column.clone())?)?;
-            }
-        }
-        match &model.setting {
-            Setting::Households(households) => {
-                OnsetData::in_households(records, households.clone())
-            }
-            _ => OnsetData::in_outbreak(records, model.structures.clone()),
-        }?
-        .with_covariates(covariates)
     }
 }

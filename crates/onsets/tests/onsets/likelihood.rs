@@ -87,12 +87,8 @@ fn the_simulator_gives_each_outcome_its_probability() {
         .simulate(1, 0)
         .unwrap();
     let mut seen = std::collections::BTreeMap::new();
-    // The likelihood is conditional on no onset before follow-up, and counts such an onset as a source.
-    for home in data.records().chunks(4).filter(|home| {
-        home[1..]
-            .iter()
-            .all(|contact| contact.onset().is_none_or(|day| day > 0))
-    }) {
+
+    for home in data.records().chunks(4) {
         *seen
             .entry(
                 home[1..]
@@ -258,6 +254,11 @@ fn unsuitable_options_are_refused_with_their_cure() {
         ),
         (&pair, plain().with_until(-3), "`--until`"),
         (&pair, plain().with_follow_up(0), "`--follow-up`"),
+        (
+            &pair,
+            plain().with_estimated_size_exponent(),
+            "different sizes",
+        ),
         (&undated(1), plain(), "`--follow-up`"),
         (
             &undated(6),

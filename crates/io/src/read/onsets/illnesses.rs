@@ -5,6 +5,7 @@ use epifit_stats::WarningCode;
 
 use crate::audit::Audit;
 use crate::error::ReadError;
+use crate::read::row_counts::warn_of_cumulative;
 use crate::table::{Column, Table};
 use crate::text::{counted, name_key, option, quoted};
 use crate::values::{TimeScale, answers, index_cases, required_counts, times};
@@ -48,6 +49,10 @@ impl Illnesses {
         let counts = count
             .map(|column| required_counts(&column, audit).map(|counts| (column, counts)))
             .transpose()?;
+
+        if let Some((column, counts)) = &counts {
+            warn_of_cumulative(column, counts, audit);
+        }
 
         let mut records = Vec::with_capacity(audit.rows());
         for row in 0..audit.rows() {

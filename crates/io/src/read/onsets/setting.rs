@@ -139,7 +139,12 @@ impl<'a> Setting<'a> {
             Some(id) => format!("{} on {}", quoted(id), audit.place(row)),
             None => audit.place(row),
         };
-        let names: Vec<String> = rows.iter().map(name).collect();
+        let names: Vec<String> = rows
+            .iter()
+            .take_while(|_| !audit.is_stopped())
+            .map(name)
+            .collect();
+        audit.check_stop()?;
         let ids = rows
             .iter()
             .zip(&names)
