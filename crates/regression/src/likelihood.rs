@@ -96,7 +96,8 @@ impl RegressionLikelihood {
         })))
     }
 
-    /// The covariates' coefficients, and the multipliers that they give.
+    /// The covariates' coefficients, and the multipliers that they give. A fourth multiplier, the
+    /// product of susceptibility and exposure, scales the hazard from outside.
     pub fn design(&self) -> &epifit_stats::Design {
         &self.0.layout.design
     }

@@ -7,11 +7,11 @@ use crate::options::{MAX_PERIOD_CV, RegressionOptions, Setting};
 use crate::solver::Kind;
 use crate::sums::Rates;
 
-const MULTIPLIERS: [Multiplier; 3] = [
-    Multiplier::Susceptibility,
-    Multiplier::Infectivity,
-    Multiplier::Exposure,
-];
+pub(crate) const SUSCEPTIBILITY: usize = Multiplier::Susceptibility.index();
+pub(crate) const INFECTIVITY: usize = Multiplier::Infectivity.index();
+/// The design's product of susceptibility and exposure, which scales the hazard from outside.
+pub(crate) const OUTSIDE: usize = Multiplier::NAMES.len();
+const MULTIPLIERS: [usize; 3] = [SUSCEPTIBILITY, INFECTIVITY, OUTSIDE];
 /// Rates stop growing at the exponential of this, where everyone whom they reach is infected.
 const LARGEST_LOG: f64 = 120.0;
 
@@ -59,13 +59,14 @@ pub(crate) struct Layout {
     pub size_exponent: Slot,
     pub variance: Slot,
     pub design: Design,
+    has_exposure: bool,
     /// The sizes of the households, in order.
     pub sizes: Vec<usize>,
     /// The mean of log(n − 1).
     mean_log_others: f64,
 }
 
-/// The multipliers behind some [`Rates`], by [`Multiplier::index`] and profile.
+/// The multipliers behind some [`Rates`], in the order of [`MULTIPLIERS`] and then by profile.
 pub(crate) type Multipliers = [Vec<f64>; 3];
 
 impl Layout {
@@ -98,6 +99,8 @@ impl Layout {
             covariates.columns(),
             |multiplier, row| roles[row][multiplier],
         )?;
+        let exposure = Multiplier::Exposure.index();
+        let design = design.with_product((SUSCEPTIBILITY, exposure), |row| roles[row][exposure])?;
         let mut sizes: Vec<usize> = data.households().iter().map(Household::size).collect();
         sizes.sort_unstable();
         let shared = &sizes[sizes.partition_point(|&size| size < 2)..];
@@ -114,6 +117,7 @@ impl Layout {
             size_exponent,
             variance,
             design,
+            has_exposure: covariates.acts_on(Multiplier::Exposure),
             sizes,
             mean_log_others,
         })
@@ -160,7 +164,14 @@ impl Layout {
     }
 
     pub fn multipliers(&self, parameters: &[f64]) -> Multipliers {
-        MULTIPLIERS.map(|multiplier| self.design.multipliers(multiplier.index(), parameters))
+        let of = |multiplier| self.design.multipliers(multiplier, parameters);
+        let susceptibility = of(SUSCEPTIBILITY);
+        let outside = if self.has_exposure {
+            of(OUTSIDE)
+        } else {
+            susceptibility.clone()
+        };
+        [susceptibility, of(INFECTIVITY), outside]
     }
 
     pub fn rates(
@@ -174,7 +185,7 @@ impl Layout {
         );
         let person = |((&susceptibility, &pressure), exposure): ((&f64, &f64), &f64)| Kind {
             susceptibility,
-            outside: outside * susceptibility * exposure,
+            outside: outside * exposure,
             pressure,
         };
         Rates {
@@ -212,9 +223,12 @@ impl Layout {
             by_exponent += slope * pressure * self.size_term(size);
         }
         let people = || rates.people.iter().zip(&slopes.people);
-        let exposed = people().zip(&multipliers[Multiplier::Exposure.index()]);
-        let by_outside: f64 = exposed
-            .map(|((person, slope), exposure)| slope.outside * person.susceptibility * exposure)
+        let [.., exposure] = multipliers;
+        let by_outside: f64 = slopes
+            .people
+            .iter()
+            .zip(exposure)
+            .map(|(slope, exposure)| slope.outside * exposure)
             .sum();
         self.pressure.write(
             score,
@@ -224,18 +238,16 @@ impl Layout {
             .write(score, by_outside * (1.0 + self.outside.hazard(parameters)));
         self.size_exponent.write(score, by_exponent);
         self.variance.write(score, slopes.variance);
+        score[self.design.places()].fill(0.0);
         let mut by_log = Vec::with_capacity(rates.people.len());
         for (multiplier, values) in MULTIPLIERS.into_iter().zip(multipliers) {
             by_log.clear();
             by_log.extend(people().map(|(person, slope)| match multiplier {
-                Multiplier::Susceptibility => {
-                    slope.susceptibility * person.susceptibility + slope.outside * person.outside
-                }
-                Multiplier::Infectivity => slope.pressure * person.pressure,
+                SUSCEPTIBILITY => slope.susceptibility * person.susceptibility,
+                INFECTIVITY => slope.pressure * person.pressure,
                 _ => slope.outside * person.outside,
             }));
-            self.design
-                .write_score(multiplier.index(), values, &by_log, score);
+            self.design.add_score(multiplier, values, &by_log, score);
         }
     }
 }

@@ -3,8 +3,9 @@
 use epifit_events::{CovariateValue, HouseholdMembers, Multiplier, Pair};
 use epifit_stats::{Estimate, FitError, Maximum, Quantity};
 
+use crate::likelihood::RegressionLikelihood;
 use crate::options::RegressionOptions;
-use crate::parameters::{Layout, Slot};
+use crate::parameters::{INFECTIVITY, Layout, OUTSIDE, SUSCEPTIBILITY, Slot};
 use crate::solver::Escape;
 
 /// Above this a hazard may be as good as infinite, and is profiled by its logarithm if need be.
@@ -127,25 +128,34 @@ impl Wanted {
     }
 
     pub fn quantity(&self, layout: &Layout, maximum: &Maximum) -> Quantity {
-        let (base, people, other, size_term) = match self {
+        let (base, people, size_term) = match self {
             Self::Parameter(place) => return Quantity::parameter(*place),
-            Self::Outside(people) => (layout.outside, people, Multiplier::Exposure, 0.0),
-            Self::Pressure(people) | Self::AttackRate(people) => (
-                layout.pressure,
-                people,
-                Multiplier::Infectivity,
-                layout.size_term(people.size),
-            ),
+            Self::Outside(people) => (layout.outside, people, 0.0),
+            Self::Pressure(people) | Self::AttackRate(people) => {
+                (layout.pressure, people, layout.size_term(people.size))
+            }
         };
-        let [first, second] = [Multiplier::Susceptibility, other].map(|multiplier| {
-            let values = people.values[multiplier.index()].iter();
+        let log_multiplier = |multiplier: usize, of: &[Multiplier]| {
+            let values = of.iter().flat_map(|of| &people.values[of.index()]);
             let values: Vec<(&str, f64)> = values
                 .map(|(column, value)| (column.as_str(), *value))
                 .collect();
-            layout.design.log_multiplier(multiplier.index(), &values)
-        });
+            layout.design.log_multiplier(multiplier, &values)
+        };
+        let factors = match self {
+            Self::Outside(_) => vec![log_multiplier(
+                OUTSIDE,
+                &[Multiplier::Susceptibility, Multiplier::Exposure],
+            )],
+            _ => vec![
+                log_multiplier(SUSCEPTIBILITY, &[Multiplier::Susceptibility]),
+                log_multiplier(INFECTIVITY, &[Multiplier::Infectivity]),
+            ],
+        };
         let (exponent, variance) = (layout.size_exponent, layout.variance);
-        let log_factor = move |at: &[f64]| first(at) + second(at) + exponent.of(at) * size_term;
+        let log_factor = move |at: &[f64]| {
+            factors.iter().map(|factor| factor(at)).sum::<f64>() + exponent.of(at) * size_term
+        };
         match self {
             Self::AttackRate(_) => {
                 let hazard = move |at: &[f64]| {
@@ -220,7 +230,7 @@ impl Profiles {
 
     pub fn run(
         &mut self,
-        likelihood: &crate::RegressionLikelihood,
+        likelihood: &RegressionLikelihood,
         maximum: &mut Maximum,
         options: &RegressionOptions,
     ) -> Result<(), FitError> {
@@ -229,13 +239,39 @@ impl Profiles {
             .iter()
             .map(|wanted| wanted.quantity(likelihood.layout(), maximum))
             .collect();
-        self.estimates =
-            maximum.estimates(likelihood, &quantities, options.level, &options.progress)?;
+        let (level, progress) = (options.level, &options.progress);
+        self.estimates = match maximum.estimates(likelihood, &quantities, level, progress) {
+            // One profile that cannot be followed must not cost the others.
+            Err(FitError::NoConvergence(_)) => {
+                let alone = |quantity: &Quantity| {
+                    let mut own = maximum.clone();
+                    match own.estimates(likelihood, std::slice::from_ref(quantity), level, progress)
+                    {
+                        Ok(_) if own.log_likelihood() > maximum.log_likelihood() + 1e-4 => {
+                            Err(FitError::NoConvergence(
+                                "the likelihood has many maxima; try fewer covariates".into(),
+                            ))
+                        }
+                        Err(FitError::NoConvergence(_)) => {
+                            Ok(maximum.point_estimate(likelihood, quantity))
+                        }
+                        found => found.map(|found| found[0]),
+                    }
+                };
+                quantities.iter().map(alone).collect::<Result<_, _>>()?
+            }
+            all => all?,
+        };
         self.gradients = quantities
             .iter()
             .map(|quantity| maximum.gradient(quantity))
             .collect();
         Ok(())
+    }
+
+    /// Whether some value has no interval, because its profile could not be followed.
+    pub fn lacks_an_interval(&self) -> bool {
+        (self.estimates.iter()).any(|found| found.value().is_some() && found.lower().is_none())
     }
 
     pub fn estimate(&self, position: usize) -> Estimate {

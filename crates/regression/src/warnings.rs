@@ -15,6 +15,7 @@ pub(crate) fn collect(fit: &RegressionFit) -> Vec<Warning> {
         unidentifiable(fit),
         weakly_identified(fit),
         several_maxima(fit),
+        lost_interval(fit),
         few_cases(fit),
         ascertainment.map(|message| Warning::new(WarningCode::Ascertainment, message)),
         poor_fit(fit).filter(|_| ascertainment.is_none()),
@@ -123,6 +124,14 @@ fn several_maxima(fit: &RegressionFit) -> Option<Warning> {
     fit.maximum.lead().filter(|&lead| 2.0 * lead < fit.options.level.z().powi(2)).map(|_| {
         let message = "The likelihood has several maxima of nearly equal height, which put the cases down to different routes. \
                        The intervals span those that were found; the standard errors do not. Fewer covariates are safer.";
+        Warning::new(WarningCode::WeaklyIdentified, message)
+    })
+}
+
+fn lost_interval(fit: &RegressionFit) -> Option<Warning> {
+    fit.estimates.profiles.lacks_an_interval().then(|| {
+        let message = "Some estimates have no interval, because the likelihood is too flat or uneven to follow. The data say \
+                       little about those, and their standard errors are no substitute. Use fewer covariates.";
         Warning::new(WarningCode::WeaklyIdentified, message)
     })
 }

@@ -324,6 +324,15 @@ impl<'a> Profile<'a> {
             if slice.slope * (slice.position - origin) > 1e-2 {
                 self.explore_rise(&slice)?;
             }
+            // On a ridge along which two parameters run off together, the slope is only noise.
+            let fall = (slice.depth.powi(2) - inside.depth.powi(2)) / 2.0;
+            let chord = Slice {
+                slope: fall / (slice.position - inside.position),
+                ..inside.clone()
+            };
+            if outside.is_none() && self.has_levelled_off(&chord, origin, z) {
+                return Ok(end);
+            }
             let aim = slice.aim(z);
             let near_aim = (aim - slice.position).abs() < 2e-3 * (slice.position - origin).abs();
             if (slice.depth - z).abs() < 1e-3 * z.min(1.0) && near_aim {

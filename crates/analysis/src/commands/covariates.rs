@@ -1,7 +1,5 @@
 //! The options that name covariates, for households, onsets and samples.
 
-#![allow(dead_code, reason = "no command reads these yet")]
-
 use epifit_events::Multiplier;
 use epifit_io::CovariateColumns;
 

@@ -1,14 +1,17 @@
 //! `epifit households`
 
-use epifit_io::read_households;
+use epifit_io::{CovariateColumns, read_household_members, read_households, read_pairs};
 use epifit_partial::households::{Community, HouseholdOptions, Mixing, fit_households};
+use epifit_regression::{Prediction, RegressionOptions, Setting, fit_regression};
+use epifit_stats::Table;
 
 use super::Run;
+use super::covariates::CovariateOptions;
 use super::reading::Reading;
 use crate::context::Context;
 use crate::error::Error;
 use crate::findings::Findings;
-use crate::options::{Input, Periods, choices, options};
+use crate::options::{Input, Periods, Value, choices, mention, options};
 
 options! {
     pub(super) struct Households {
@@ -27,7 +30,47 @@ options! {
         affected_only: bool,
         /// Fit all mixing structures, with AIC and likelihood-ratio tests
         compare: bool,
+        covariates: CovariateOptions,
+        regression: Regression,
         reading: Reading,
+    }
+}
+
+options! {
+    struct Regression under "Household regression" {
+        /// Divide the rate in a household of n by (n - 1) to this power; a number, or estimate
+        size_scaling: Option<Setting> as "RHO",
+        /// A gamma period with the mean of `--period` and this coefficient of variation; a number,
+        /// or estimate
+        period_cv: Option<Setting> as "CV",
+        /// The chance that someone infected tests positive [default: 1]
+        sensitivity: Option<f64> as "P",
+        /// The chance that someone not infected tests negative [default: 1]
+        specificity: Option<f64> as "P",
+        /// A table of pairs of people, for whom to predict the secondary attack rate and the
+        /// community risk
+        pairs: Option<Input>,
+    }
+}
+
+/// The options that select the regression, beside `--breaks` with a column's name.
+const OF_REGRESSION: &[&str] = &[
+    "susceptibility",
+    "infectivity",
+    "exposure",
+    "factor",
+    "baseline",
+    "size_scaling",
+    "period_cv",
+    "sensitivity",
+    "specificity",
+    "pairs",
+];
+
+impl Value for Setting {
+    fn parse(text: &str) -> Result<Self, String> {
+        text.parse()
+            .map_err(|_| "give a number, or the word estimate".into())
     }
 }
 
@@ -46,13 +89,28 @@ impl Run for Households {
 The file has one of two layouts:
   Counts: susceptible, infected, and optionally infectives, count and pool. With types,
   susceptible_child, infected_child and so on.
-  People: household, infected, and optionally type and index. A blank infected means untested.";
-    const EXAMPLES: &[&str] =
-        &["epifit example tecumseh-by-size | epifit households - --period constant:4.1"];
+  People: household, infected, and optionally type and index. A blank infected means untested.
+
+Any option under Covariates or Household regression selects the regression, in which type is a
+covariate like any other. In a table of counts a further column describes the whole household.";
+    const EXAMPLES: &[&str] = &[
+        "epifit example tecumseh-by-size | epifit households - --period constant:4.1",
+        "epifit example household-vaccine | epifit households - --no-community --susceptibility vaccinated,age --infectivity vaccinated",
+    ];
     type Output = Findings;
 
     fn run(self, context: &Context) -> Result<Findings, Error> {
         context.refuse_together("common_escape", &["no_community"])?;
+        let columns = self.covariates.columns(&self.reading);
+        match columns.is_empty() && !OF_REGRESSION.iter().any(|name| context.is_given(name)) {
+            true => self.fit_by_type(context),
+            false => self.fit_regression(&columns, context),
+        }
+    }
+}
+
+impl Households {
+    fn fit_by_type(self, context: &Context) -> Result<Findings, Error> {
         let reading = (self.reading.options(context)?)
             .with_no_community(self.no_community)
             .with_affected_only(self.affected_only);
@@ -75,4 +133,103 @@ The file has one of two layouts:
             .with_input(&notes)
             .with_figures(move || fit.figures()))
     }
+
+    fn fit_regression(
+        self,
+        columns: &CovariateColumns,
+        context: &Context,
+    ) -> Result<Findings, Error> {
+        let options = self.regression_options(context)?;
+        // A false positive needs no source.
+        let cases_are_certain = self
+            .regression
+            .specificity
+            .is_none_or(|specificity| specificity == 1.0);
+        let reading = (self.reading.options_beside_covariates(context)?)
+            .with_no_community(self.no_community && cases_are_certain)
+            .with_affected_only(self.affected_only);
+        let (data, notes) = read_household_members(&self.file.0, columns, &reading)?.into_parts();
+        let pairs = (self.regression.pairs.as_ref())
+            .map(|pairs| read_pairs(&pairs.0, &data, columns, &reading))
+            .transpose()?;
+        let fit = fit_regression(&data, &options)?;
+        let mut summary = fit.summary();
+        if let Some(pairs) = pairs {
+            summary
+                .tables
+                .insert(0, predictions(&fit.predict(pairs.data())?));
+            summary.warnings.extend_from_slice(pairs.notes().warnings());
+        }
+        Ok(Findings::new(summary)
+            .with_input(&notes)
+            .with_figures(move || fit.figures()))
+    }
+
+    fn regression_options(&self, context: &Context) -> Result<RegressionOptions, Error> {
+        if let Some(by_type) = ["mixing", "compare", "common_escape"]
+            .into_iter()
+            .find(|name| context.is_given(name))
+        {
+            let selector = OF_REGRESSION
+                .iter()
+                .find(|name| context.is_given(name))
+                .unwrap_or(&"breaks");
+            return Err(Error::usage(format!(
+                "{} cannot be used with {}, which selects the regression; leave one out. In a regression, types \
+                 differ by `--susceptibility type`, `--infectivity type` and `--exposure type`",
+                mention(by_type),
+                mention(selector)
+            )));
+        }
+        let &[period] = self.period.0.as_slice() else {
+            return Err(Error::usage(
+                "`--period` gives several periods, but the regression has one for everyone; give one",
+            ));
+        };
+        let mut options = RegressionOptions::default()
+            .with_period(period)
+            .with_sensitivity(self.regression.sensitivity.unwrap_or(1.0))
+            .with_specificity(self.regression.specificity.unwrap_or(1.0))
+            .with_no_community(self.no_community)
+            .with_affected_only(self.affected_only)
+            .with_level(context.level())
+            .with_seed(context.seed())
+            .with_progress(context.progress());
+        if let Some(exponent) = self.regression.size_scaling {
+            options = options.with_size_scaling(exponent);
+        }
+        if let Some(cv) = self.regression.period_cv {
+            options = options.with_period_cv(cv);
+        }
+        options.check()?;
+        Ok(options)
+    }
+}
+
+fn predictions(predictions: &[Prediction]) -> Table {
+    let columns = [
+        ("pair", "Pair"),
+        ("sar", "Attack rate"),
+        ("sar_se", "SE"),
+        ("sar_lower", "Lower"),
+        ("sar_upper", "Upper"),
+        ("cpi", "Community risk"),
+        ("cpi_se", "SE"),
+        ("cpi_lower", "Lower"),
+        ("cpi_upper", "Upper"),
+    ];
+    let mut table = Table::new("predictions", "Predictions, one row a pair", &columns);
+    for (number, prediction) in (1usize..).zip(predictions) {
+        let risks = [prediction.secondary_attack_rate, prediction.community_risk];
+        let numbers = risks
+            .into_iter()
+            .flat_map(|risk| [risk.value(), risk.se(), risk.lower(), risk.upper()]);
+        table.rows.push(
+            [number.into()]
+                .into_iter()
+                .chain(numbers.map(Into::into))
+                .collect(),
+        );
+    }
+    table
 }

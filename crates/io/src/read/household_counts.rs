@@ -40,7 +40,43 @@ impl Outcomes {
     }
 }
 
+/// A cell of the table: households of one composition, with one outcome or a pool of them.
+pub(super) struct Cell {
+    pub rows: Vec<usize>,
+    pub susceptibles: Vec<usize>,
+    pub infectives: Vec<usize>,
+    /// In order.
+    pub infected: Vec<Vec<usize>>,
+    pub count: usize,
+}
+
 pub(super) fn read(table: &mut Table, audit: &mut Audit<'_>) -> Result<HouseholdData, ReadError> {
+    let (types, cells) = read_cells(table, |_| (), audit)?;
+    // Equal cells are merged, so a file with one row a household costs the fit no more than a table.
+    let mut merged = BTreeMap::new();
+    for cell in cells {
+        let count = merged
+            .entry((cell.susceptibles, cell.infectives, cell.infected))
+            .or_insert(0usize);
+        *count = count.saturating_add(cell.count);
+    }
+    let cells = merged
+        .into_iter()
+        .map(|((susceptibles, infectives, infected), count)| {
+            HouseholdCell::pooled(susceptibles, infectives, infected, count)
+        });
+    cells
+        .collect::<Result<_, _>>()
+        .and_then(|cells| HouseholdData::new(types, cells))
+        .map_err(|error| audit.error(error))
+}
+
+/// The types and the cells. Rows pool only if they are `alike` in what else describes a household.
+pub(super) fn read_cells<K: Ord>(
+    table: &mut Table,
+    alike: impl Fn(usize) -> K,
+    audit: &mut Audit<'_>,
+) -> Result<(Vec<String>, Vec<Cell>), ReadError> {
     let (types, outcomes) = read_outcomes(table, audit)?;
     let pools = table
         .take("pool")
@@ -55,7 +91,7 @@ pub(super) fn read(table: &mut Table, audit: &mut Audit<'_>) -> Result<Household
     for row in audit.valid_rows() {
         let position = pool_of(row).map_or(cells.len(), |pool| {
             *pooled
-                .entry((pool, outcomes.composition(row)))
+                .entry((pool, outcomes.composition(row), alike(row)))
                 .or_insert(cells.len())
         });
         cells.resize_with(cells.len().max(position + 1), Vec::new);
@@ -68,44 +104,43 @@ pub(super) fn read(table: &mut Table, audit: &mut Audit<'_>) -> Result<Household
     cells.retain(|rows| total(rows) == 0 || is_possible(rows, &outcomes, audit));
     audit.settle("")?;
 
-    // Equal cells are merged, so a file with one row a household costs the fit no more than a table.
-    let mut merged = BTreeMap::new();
-    for rows in &cells {
+    let cell = |rows: Vec<usize>| {
         let mut infected: Vec<_> = rows
             .iter()
             .map(|&row| outcomes.by_type(row, |counts| &counts.infected))
             .collect();
         infected.sort_unstable();
-        let count = merged
-            .entry((outcomes.composition(rows[0]), infected))
-            .or_insert(0usize);
-        *count = count.saturating_add(total(rows));
-    }
-    let cells = merged
-        .into_iter()
-        .map(|(((susceptibles, infectives), infected), count)| {
-            HouseholdCell::pooled(susceptibles, infectives, infected, count)
-        });
-    cells
-        .collect::<Result<_, _>>()
-        .and_then(|cells| HouseholdData::new(types, cells))
-        .map_err(|error| audit.error(error))
+        let (susceptibles, infectives) = outcomes.composition(rows[0]);
+        Cell {
+            count: total(&rows),
+            rows,
+            susceptibles,
+            infectives,
+            infected,
+        }
+    };
+    Ok((types, cells.into_iter().map(cell).collect()))
+}
+
+/// Whether the counts are in columns such as `susceptible_child`. Beside those, plain ones hold
+/// totals, unless the user asks for them.
+pub(super) fn is_by_type(table: &Table) -> bool {
+    !(table.types_of("susceptible").is_empty()
+        || table.is_named("susceptible")
+        || (table.has("susceptible") && table.types_of("infected").is_empty()))
 }
 
 fn read_outcomes(
     table: &mut Table,
     audit: &mut Audit<'_>,
 ) -> Result<(Vec<String>, Outcomes), ReadError> {
-    // Beside columns by type, plain ones hold totals, unless the user asks for them.
-    let is_plain = table.types_of("susceptible").is_empty()
-        || table.is_named("susceptible")
-        || (table.has("susceptible") && table.types_of("infected").is_empty());
+    let is_plain = !is_by_type(table);
     let types = if is_plain {
         vec!["all".into()]
     } else {
         checked_types(table, audit)?
     };
-    if is_plain && table.has("type") {
+    if is_plain && table.peek("type").is_some() {
         audit.assumed("The column 'type' was not used: each row was read as whole households. With types, counts go in columns such as susceptible_child and infected_child.");
     }
     let mut outcomes = Vec::new();

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use epifit_events::{HouseholdCell, HouseholdData};
 
+use super::covariates::{intact_rows, whole_groups};
 use super::row_counts::repeat_counted_rows;
 use super::{household_counts, ids};
 use crate::audit::Audit;
@@ -12,10 +13,10 @@ use crate::loaded::Loaded;
 use crate::options::ReadOptions;
 use crate::source::Source;
 use crate::table::{Column, Schema, Table};
-use crate::text::{counted, quoted};
+use crate::text::quoted;
 use crate::values::{Labels, Types, answers, index_cases, required_labels, types};
 
-const SCHEMA: Schema<'static> = Schema {
+pub(super) const SCHEMA: Schema<'static> = Schema {
     roles: &[
         "susceptible",
         "infected",
@@ -79,7 +80,7 @@ fn check_pair_names(types: &[String], audit: &Audit<'_>) -> Result<(), ReadError
     }
 }
 
-fn lists_people(table: &Table, audit: &Audit<'_>) -> Result<bool, ReadError> {
+pub(super) fn lists_people(table: &Table, audit: &Audit<'_>) -> Result<bool, ReadError> {
     let Some(household) = table.peek("household") else {
         return Ok(false);
     };
@@ -110,39 +111,62 @@ struct Tally {
     infected: Vec<usize>,
 }
 
-struct People {
+/// A table of people, apart from what sorts them into types.
+pub(super) struct People {
+    pub household: Column,
+    pub outcome: Column,
     households: Labels,
-    types: Types,
-    index: Vec<bool>,
-    infected: Vec<Option<bool>>,
+    pub index: Vec<bool>,
+    pub infected: Vec<Option<bool>>,
 }
 
 impl People {
-    /// The rows of households in which every row can be used, household by household.
-    fn intact_rows(&self, audit: &Audit<'_>) -> Vec<usize> {
-        let mut intact = vec![true; self.households.names.len()];
-        let damaged = (0..audit.rows()).filter(|&row| !audit.is_valid(row));
-        damaged
-            .filter_map(|row| self.households.get(row))
-            .for_each(|household| intact[household] = false);
-        let mut rows: Vec<usize> = audit
-            .valid_rows()
-            .filter(|&row| {
-                self.households
-                    .get(row)
-                    .is_some_and(|household| intact[household])
-            })
-            .collect();
-        rows.sort_by_key(|&row| self.households.codes[row]);
-        rows
+    pub fn read(table: &mut Table, audit: &mut Audit<'_>) -> Result<Self, ReadError> {
+        let is_counted = repeat_counted_rows(table, Some("household".into()), audit)?;
+        let household = table.require("household", audit)?;
+        let outcome = table.require("infected", audit)?;
+        let mut infected = answers(&outcome, audit);
+        let households = required_labels(&household, audit)?;
+        let index = index_cases(
+            table.take("index").as_ref(),
+            Some((&outcome, &mut infected)),
+            audit,
+        );
+        if !is_counted && let Some(id) = table.take("id") {
+            ids::reject_repeated_ids(&id, |row| households.get(row), audit);
+        }
+        Ok(Self {
+            household,
+            outcome,
+            households,
+            index,
+            infected,
+        })
     }
 
-    fn by_household<'a>(&self, rows: &'a [usize]) -> impl Iterator<Item = &'a [usize]> {
+    /// Once all columns are read: the rows that stay, household by household.
+    pub fn settle(&self, audit: &mut Audit<'_>) -> Result<Vec<usize>, ReadError> {
+        self.reject_impossible(audit);
+        let rows = whole_groups(&self.households, "household", audit)?;
+        if !self.infected.contains(&Some(false)) && self.infected.contains(&None) {
+            audit.assumed(format!(
+                "Nobody is marked as not infected, and empty cells in column {} were read as untested. If they mean no, give `--no ''`.",
+                quoted(self.outcome.name())
+            ));
+        }
+        if rows.len() > 1 && self.by_household(&rows).count() == rows.len() {
+            audit.assumed("Every household has one row, and so was read as one person. If the rows hold counts, name the column of household sizes with `--column susceptible=NAME`.");
+        }
+        Ok(rows)
+    }
+
+    pub fn by_household<'a>(&self, rows: &'a [usize]) -> impl Iterator<Item = &'a [usize]> {
         rows.chunk_by(|&a, &b| self.households.codes[a] == self.households.codes[b])
     }
 
-    fn reject_impossible(&self, household: &Column, infected: &Column, audit: &mut Audit<'_>) {
-        let rows = self.intact_rows(audit);
+    fn reject_impossible(&self, audit: &mut Audit<'_>) {
+        let (household, infected) = (&self.household, &self.outcome);
+        let (rows, _) = intact_rows(&self.households, audit);
         for members in self
             .by_household(&rows)
             .filter(|members| !members.iter().any(|&row| self.index[row]))
@@ -169,13 +193,13 @@ impl People {
         }
     }
 
-    fn tally(&self, members: &[usize]) -> Tally {
+    fn tally(&self, types: &Types, members: &[usize]) -> Tally {
         let count = |counts_if: &dyn Fn(usize) -> bool| {
-            let mut counts = vec![0; self.types.names.len()];
+            let mut counts = vec![0; types.names.len()];
             members
                 .iter()
                 .filter(|&&row| counts_if(row))
-                .for_each(|&row| counts[self.types.of(row)] += 1);
+                .for_each(|&row| counts[types.of(row)] += 1);
             counts
         };
         Tally {
@@ -188,49 +212,13 @@ impl People {
 }
 
 fn read_people(table: &mut Table, audit: &mut Audit<'_>) -> Result<HouseholdData, ReadError> {
-    let is_counted = repeat_counted_rows(table, Some("household".into()), audit)?;
-    let household = table.require("household", audit)?;
-    let outcome = table.require("infected", audit)?;
-    let mut infected = answers(&outcome, audit);
-    let mut people = People {
-        households: required_labels(&household, audit)?,
-        types: types(table.take_filled("type", audit).as_ref(), false, audit)?,
-        index: index_cases(
-            table.take("index").as_ref(),
-            Some((&outcome, &mut infected)),
-            audit,
-        ),
-        infected,
-    };
-    if !is_counted && let Some(id) = table.take("id") {
-        ids::reject_repeated_ids(&id, |row| people.households.get(row), audit);
-    }
-    people.reject_impossible(&household, &outcome, audit);
-    let rows = people.intact_rows(audit);
-    let dropped = people.households.names.len() - people.by_household(&rows).count();
-    audit.settle(&format!(
-        "Leaving out a member would misstate a household's size, so the analysis leaves out {}.",
-        counted(dropped, "whole household")
-    ))?;
-    audit.keep_only(&rows);
-    if !people.infected.contains(&Some(false)) && people.infected.contains(&None) {
-        audit.assumed(format!(
-            "Nobody is marked as not infected, and empty cells in column {} were read as untested. If they mean no, give `--no ''`.",
-            quoted(outcome.name())
-        ));
-    }
-    if rows.is_empty() {
-        return Err(audit.error(
-            "every household has a row that cannot be used; leave out `--skip-invalid` to see them",
-        ));
-    }
-    if rows.len() > 1 && people.by_household(&rows).count() == rows.len() {
-        audit.assumed("Every household has one row, and so was read as one person. If the rows hold counts, name the column of household sizes with `--column susceptible=NAME`.");
-    }
-    people.types.retain_those_of(rows.iter().copied());
+    let people = People::read(table, audit)?;
+    let mut types = types(table.take_filled("type", audit).as_ref(), false, audit)?;
+    let rows = people.settle(audit)?;
+    types.retain_those_of(rows.iter().copied());
     let mut tallies = BTreeMap::new();
     for members in people.by_household(&rows) {
-        *tallies.entry(people.tally(members)).or_insert(0) += 1;
+        *tallies.entry(people.tally(&types, members)).or_insert(0) += 1;
     }
     let cell = |(tally, count): (Tally, usize)| {
         HouseholdCell::new(tally.susceptible, tally.infectives, tally.infected, count)?
@@ -238,6 +226,6 @@ fn read_people(table: &mut Table, audit: &mut Audit<'_>) -> Result<HouseholdData
     };
     let cells: Result<_, _> = tallies.into_iter().map(cell).collect();
     cells
-        .and_then(|cells| HouseholdData::new(people.types.names, cells))
+        .and_then(|cells| HouseholdData::new(types.names, cells))
         .map_err(|error| audit.error(error))
 }

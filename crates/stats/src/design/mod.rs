@@ -147,12 +147,9 @@ impl Design {
             let own_columns: Vec<Vec<f64>> = own().map(by_pattern).collect();
             let own_columns: Vec<&[f64]> = own_columns.iter().map(Vec::as_slice).collect();
             let (row_of, own_examples) = patterns(examples.len(), &own_columns);
-            let mut shares = vec![0.0; own_examples.len()];
-            for row in (0..rows).filter(|&row| counts(index, row)) {
-                shares[row_of[pattern_of[row] as usize] as usize] += 1.0;
-            }
-            let total = shares.iter().sum::<f64>().max(1.0);
-            shares.iter_mut().for_each(|count| *count /= total);
+            let counted = (0..rows).filter(|&row| counts(index, row));
+            let counted = counted.map(|row| row_of[pattern_of[row] as usize]);
+            let shares = shares(own_examples.len(), counted);
             let places = own().flat_map(|(term, _)| term.places.clone()).collect();
             let matrix = own_examples
                 .iter()
@@ -172,6 +169,42 @@ impl Design {
             pattern_of,
             patterns: examples.len(),
         })
+    }
+
+    /// Adds a multiplier after the named ones: the product of the `first` and the `second`, scaled to a
+    /// mean of 1 over the rows that `counts`. Its base rate then stays finite when one of the two runs to 0
+    /// and the other to infinity. Its slopes go through [`add_score`](Self::add_score).
+    ///
+    /// # Errors
+    ///
+    /// If there is no such multiplier.
+    pub fn with_product(
+        mut self,
+        (first, second): (usize, usize),
+        counts: impl Fn(usize) -> bool,
+    ) -> Result<Self, FitError> {
+        let (Some(first), Some(second)) = (self.predictors.get(first), self.predictors.get(second))
+        else {
+            return Err(FitError::InvalidOption(
+                "a product needs two multipliers of the design".into(),
+            ));
+        };
+        let parts = [first, second];
+        let rows = parts.map(|part| part.rows_by_pattern());
+        let (row_of, examples) = patterns(self.patterns, &[&rows[0], &rows[1]]);
+        let counted = (0..self.pattern_of.len()).filter(|&row| counts(row));
+        let shares = shares(examples.len(), counted.map(|row| row_of[self.pattern(row)]));
+        let places = parts.iter().flat_map(|part| part.places.clone()).collect();
+        let row = |&pattern: &usize| {
+            parts
+                .iter()
+                .flat_map(move |part| part.row_of(pattern))
+                .copied()
+        };
+        let matrix = examples.iter().flat_map(row).collect();
+        let product = Predictor::new("", places, (matrix, shares), (row_of, &examples));
+        self.predictors.push(Arc::new(product));
+        Ok(self)
     }
 
     /// Where the coefficients stand among the parameters. Start each at 0, which is no effect.
@@ -212,13 +245,25 @@ impl Design {
         slopes: &[f64],
         score: &mut [f64],
     ) {
+        for &place in self.active(multiplier).iter().flat_map(|own| &own.places) {
+            score
+                .get_mut(place)
+                .into_iter()
+                .for_each(|entry| *entry = 0.0);
+        }
+        self.add_score(multiplier, values, slopes, score);
+    }
+
+    /// As [`write_score`](Self::write_score), but adds to the entries.
+    pub fn add_score(&self, multiplier: usize, values: &[f64], slopes: &[f64], score: &mut [f64]) {
         let Some(predictor) = self.active(multiplier) else {
             return;
         };
         for (&place, sum) in predictor.places.iter().zip(predictor.score(values, slopes)) {
-            if let Some(entry) = score.get_mut(place) {
-                *entry = sum;
-            }
+            score
+                .get_mut(place)
+                .into_iter()
+                .for_each(|entry| *entry += sum);
         }
     }
 
@@ -235,9 +280,11 @@ impl Design {
             let given = values.iter().find(|(column, _)| *column == term.column);
             given.map_or(0.0, |(_, value)| *value)
         };
-        let own = (self.terms.iter()).filter(|term| term.predictor == multiplier);
-        let row: Vec<f64> = own.flat_map(|term| term.encode(value(term))).collect();
+        let mut encoded = vec![0.0; self.places.start];
+        encoded.extend(self.terms.iter().flat_map(|term| term.encode(value(term))));
         let predictor = self.active(multiplier).cloned();
+        let places = predictor.iter().flat_map(|predictor| &predictor.places);
+        let row: Vec<f64> = places.map(|&place| encoded[place]).collect();
         move |parameters: &[f64]| {
             predictor.as_ref().map_or(0.0, |predictor| {
                 predictor.linear(&row, parameters) - predictor.log_mean(parameters)
@@ -253,6 +300,14 @@ impl Design {
     fn active(&self, multiplier: usize) -> Option<&Arc<Predictor>> {
         (self.predictors.get(multiplier)).filter(|predictor| !predictor.places.is_empty())
     }
+}
+
+/// How often each of some `rows` is among the `counted`, as a share.
+fn shares(rows: usize, counted: impl Iterator<Item = u32>) -> Vec<f64> {
+    let mut counts = vec![0.0; rows];
+    counted.for_each(|row| counts[row as usize] += 1.0);
+    let total = counts.iter().sum::<f64>().max(1.0);
+    counts.into_iter().map(|count| count / total).collect()
 }
 
 /// The mean and standard deviation, summed in an order that does not depend on that of the rows.

@@ -81,7 +81,12 @@ impl Predictor {
         &self.matrix[row * self.places.len()..][..self.places.len()]
     }
 
-    fn row_of(&self, pattern: usize) -> &[f64] {
+    /// The number of each pattern's row.
+    pub fn rows_by_pattern(&self) -> Vec<f64> {
+        self.row_of.iter().map(|&row| row.into()).collect()
+    }
+
+    pub fn row_of(&self, pattern: usize) -> &[f64] {
         self.row(self.row_of[pattern] as usize)
     }
 

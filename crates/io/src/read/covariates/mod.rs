@@ -3,8 +3,6 @@
 //! A reader puts [`CovariateColumns::for_schema`] in its schema, calls [`CovariateCells::read`]
 //! beside its other columns, settles with [`whole_groups`], and calls [`CovariateCells::finish`].
 
-#![allow(dead_code, unused_imports, reason = "no reader uses these yet")]
-
 mod cells;
 mod options;
 
@@ -31,6 +29,7 @@ pub(super) struct CovariateCells<'a> {
 
 impl<'a> CovariateCells<'a> {
     /// Rejects each row in which a covariate is missing or unreadable.
+    #[allow(dead_code, reason = "the readers of onsets and samples will use it")]
     pub fn read(
         table: &mut Table,
         wanted: &'a CovariateColumns,
