@@ -1,9 +1,10 @@
-//! Columns between Python and Rust. Numbers cross as the bytes of a NumPy array.
+//! Columns between Python and Rust. Numbers cross as the bytes of a NumPy array, and text as one
+//! string in which a NUL ends each cell.
 
 use epifit_analysis::{Frame, Table, Values};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::{PyByteArray, PyBytes, PyList, PyString};
+use pyo3::types::{PyByteArray, PyBytes, PyString};
 
 /// A name, a kind, the values, and the labels of categories.
 pub type Column<'py> = (String, String, Bound<'py, PyAny>, Vec<String>);
@@ -24,14 +25,8 @@ pub fn frame(columns: Vec<Column>) -> PyResult<Frame> {
 fn with_column(frame: Frame, (name, kind, values, labels): Column) -> PyResult<Frame> {
     values.py().check_signals()?;
     if kind == "text" {
-        let cells: Vec<_> = values.cast::<PyList>()?.iter().collect();
-        // Whatever is no string is a missing value.
-        let texts = (cells.iter()).map(|cell| {
-            cell.cast::<PyString>()
-                .ok()
-                .map(|text| text.to_string_lossy())
-        });
-        return Ok(frame.with_text(&name, texts));
+        let cells = values.cast::<PyString>()?.to_string_lossy();
+        return Ok(frame.with_text(&name, cells.split_terminator('\0').map(Some)));
     }
     let (words, _) = values.cast::<PyBytes>()?.as_bytes().as_chunks();
     let numbers = words.iter().map(|&word| f64::from_ne_bytes(word));

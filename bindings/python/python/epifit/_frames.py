@@ -1,6 +1,7 @@
 """Data frames to plain typed columns, and back."""
 
 import datetime
+import importlib
 import numbers
 import sys
 from collections.abc import Iterable, Mapping, Sequence
@@ -12,9 +13,11 @@ from pandas.api import types
 
 #: Above this a float no longer holds every whole number.
 LARGEST_EXACT = 2**53
+#: What ends each cell of a column of text.
+END = "\0"
 
 #: A kind, the values, and the labels of categories.
-Cells: TypeAlias = tuple[str, bytes | list[Any], list[str]]
+Cells: TypeAlias = tuple[str, bytes | str, list[str]]
 #: A name, a NumPy type, the values, and any labels that they are the positions of.
 OutputColumn: TypeAlias = tuple[str, str, bytearray, list[str] | None]
 
@@ -23,7 +26,7 @@ class Packed(NamedTuple):
     """A copy of a table, in the form that the extension reads."""
 
     name: str
-    columns: list[tuple[str, str, bytes | list[Any], list[str]]]
+    columns: list[tuple[str, str, bytes | str, list[str]]]
 
 
 def pack(name: str, table: Any) -> Packed:
@@ -102,13 +105,32 @@ def _floats(kind: str, values: Any, labels: Iterable[str] = ()) -> Cells:
     return kind, np.asarray(values, np.float64).tobytes(), list(labels)
 
 
-def _text(values: list[Any]) -> Cells:
-    return "text", values, []
+def _text(cells: Any, joined: str | None = None) -> Cells:
+    """One string, which crosses far faster than a million. `cells` has "" where one is missing."""
+    if joined is None:
+        joined = END.join(cells)
+    if joined.count(END) != len(cells) - 1:
+        joined = END.join(cell.replace(END, "\N{REPLACEMENT CHARACTER}") for cell in cells)
+    return "text", joined + END if len(cells) else "", []
+
+
+def _of_strings(series: "pd.Series[Any]") -> Cells:
+    if getattr(series.dtype, "storage", "").startswith("pyarrow"):
+        arrow, series = importlib.import_module("pyarrow"), series.fillna("")
+        cells = arrow.chunked_array(arrow.array(series)).cast("large_string").combine_chunks()
+        whole = arrow.LargeListArray.from_arrays([0, len(cells)], cells)
+        join = importlib.import_module("pyarrow.compute").binary_join
+        return _text(series, join(whole, arrow.scalar(END, cells.type))[0].as_py())
+    values = np.asarray(series.array, object)
+    try:
+        return _text(values.tolist())
+    except TypeError:
+        return _text(np.where(pd.isna(values), "", values).tolist())
 
 
 def _as_labels(series: "pd.Series[Any]") -> Cells:
     cells = zip(series.astype(object), series.isna(), strict=True)
-    return _text([None if is_missing else label(value) for value, is_missing in cells])
+    return _text(["" if is_missing else label(value) for value, is_missing in cells])
 
 
 def _loses_digits(whole_numbers: Any) -> bool:
@@ -123,7 +145,7 @@ def _of_pandas(series: "pd.Series[Any]") -> Cells:
         # Numbers and dates must not be taken for text, whatever marks their gaps.
         kind = types.infer_dtype(series.dropna())
     if kind in ("string", "empty"):
-        return _text(np.asarray(series.array, object).tolist())
+        return _of_strings(series)
     if kind in ("date", "datetime", "datetime64"):
         return _of_moments(series)
     if kind in ("timedelta", "timedelta64"):
@@ -160,7 +182,7 @@ def _of_categorical(series: "pd.Series[Any]") -> Cells:
     labels = [label(level) for level in levels]
     # From Stata or SPSS, a measurement with a word for some values, such as "unknown".
     if len({isinstance(level, numbers.Real) for level in levels}) > 1:
-        return _text(np.array([*labels, None], object)[codes].tolist())
+        return _text(np.array([*labels, ""], object)[codes].tolist())
     return _floats("categories", np.where(codes < 0, np.nan, codes), labels)
 
 
@@ -173,7 +195,8 @@ def _of_polars(series: Any) -> Cells:
     if dtype == polars.Enum:
         return _floats("categories", floats(series.to_physical()), dtype.categories)
     if dtype in (polars.String, polars.Categorical, polars.Null):
-        return _text(series.to_list())
+        cells = series.cast(polars.String).fill_null("")
+        return _text(cells, cells.str.join(END).item())
     if dtype == polars.Boolean:
         return _floats("booleans", floats(series))
     if dtype == polars.Date:

@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from ._errors import OptionError
 
@@ -85,7 +86,10 @@ def _draw(drawing: Drawing, ax: Axes) -> None:
         _interval_bars(ax, data, colour)
     _dress(drawing, ax)
     if legend:
-        ax.legend(legend.values(), legend.keys(), fontsize="small", frameon=False)
+        # Rows fill the whole plot, so their legend goes beside it.
+        beside = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
+        place: dict[str, Any] = beside if drawing["rows"] else {}
+        ax.legend(legend.values(), legend.keys(), fontsize="small", frameon=False, **place)
 
 
 def _mark(ax: Axes, mark: str, data: Mapping[str, Any], colour: str) -> Any:
@@ -143,6 +147,9 @@ def _dress(drawing: Drawing, ax: Axes) -> None:
     ax.set_xlabel(_literal(drawing["x_label"]))
     ax.set_ylabel(_literal(drawing["y_label"]))
     ax.spines[["top", "right"]].set_visible(False)
+    left, right = ax.get_xlim()
+    if drawing["log_x"] and right < 1000 * left:
+        ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     if names := drawing["categories"]:
         is_crowded = sum(len(name) + 2 for name in names) > 60
         ax.set_xticks(*_ticks(names, MOST_TICKS // 2), rotation=90 if is_crowded else 0)

@@ -111,10 +111,6 @@ fn for_each_case(mut check: impl FnMut(&Case)) {
             let (stages, target) = line.split_once(" > ").unzip();
             let mut stages = stages.unwrap_or(line).split(" | ").peekable();
             while let Some(stage) = stages.next() {
-                if stage.ends_with("--help") {
-                    names.insert(Command::named(&stage[7..stage.len() - 7]).unwrap().name);
-                    continue;
-                } // SCAFFOLD
                 let target = target.filter(|_| stages.peek().is_none());
                 if let Some(case) = shell.stage(stage, target).filter(|_| is_new) {
                     names.insert(case.command.name);

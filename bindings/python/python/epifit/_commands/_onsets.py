@@ -10,6 +10,20 @@ from .._types import Data, Integer, Number, Path, Text, Values
 def onsets(
     data: Data,
     *,
+    serial_interval: Values | None = None,
+    incubation: Values | None = None,
+    infectious: Values | None = None,
+    follow_up: Integer | None = None,
+    until: Text | None = None,
+    external: bool = False,
+    change: Values | None = None,
+    size_scaling: Text | None = None,
+    sources: Path | bool | None = None,
+    group: Values | None = None,
+    edges: Data | None = None,
+    edges_header: bool | str | None = None,
+    scaling: str | None = None,
+    population: Values | None = None,
     susceptibility: Values | None = None,
     infectivity: Values | None = None,
     exposure: Values | None = None,
@@ -39,7 +53,43 @@ def onsets(
     Parameters
     ----------
     data
-        The table. A data frame, a dict of columns or a path.
+        One row a person: onset (blank for none), and optionally id, household, index, infected,
+        start and end. Or one row a day: date and cases. A data frame, a dict of columns or a path.
+    serial_interval
+        From a case's onset to that of someone it infects, as in 3,1.5 or 1:0.2,0.5,0.3.
+    incubation
+        From infection to onset; with 'infectious', in place of a serial interval.
+    infectious
+        Infectiousness by day from the onset, which may start before it, as in -1:1,2,2,1.
+    follow_up
+        Follow-up ends so many days after the index case's onset. Default: the outbreak is over.
+    until
+        Follow-up ends with this day or date, for everyone. Default: the outbreak is over.
+    external
+        Also fit a daily hazard from outside; follow-up then needs an end.
+    change
+        Transmission changes from this day or date on. One value, or a list.
+    size_scaling
+        For separate households: divide the rate by (n - 1) to this power, or estimate the power.
+        Default: 0.
+    sources
+        Write each case's likely sources, with their probabilities, to this CSV file. A path, or
+        True for a frame in ``Result.tables``.
+    group
+        A column that names each person's group, where a blank means none. One value, or a list.
+    edges
+        Contacts in place of, or beside, groups: two ids a line, and optionally a weight. A data
+        frame, a dict of columns or a path.
+    edges_header
+        Whether the first line of the edges is a header. One of "yes", "no". Default: if neither
+        name occurs again.
+    scaling
+        What the extra rate in a group is a rate of. One of "per-group" (an infective's contacts,
+        shared among the rest of the group), "per-pair" (the contacts of each pair in a group).
+        Default: "per-group".
+    population
+        The number of people, cases included; those without a row escaped. Default: the rows, or
+        unlimited if they are all cases and there are no groups.
     susceptibility
         Columns that change all of a person's risk of infection, such as age,sex. One value, or a
         list.
@@ -104,6 +154,9 @@ def onsets(
 
     Examples
     --------
-    >>> fit = epifit.onsets()
+    >>> fit = epifit.onsets(epifit.example("household-onsets"), external=True,
+    ...     susceptibility="child")
+    >>> fit = epifit.onsets(epifit.example("daily-cases"), serial_interval="5,2.5",
+    ...     change="2024-04-05", until="2024-04-30")
     """
     return analyse("onsets", locals())
