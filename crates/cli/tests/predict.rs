@@ -107,3 +107,54 @@ fn a_curve_that_does_not_exist_is_refused() {
         assert!(!scratch.path("c.csv").exists());
     }
 }
+
+#[test]
+fn a_contact_matrix_gives_the_attack_rates_of_its_final_size_equation() {
+    let scratch = Scratch::new();
+    let predict = |matrix: &str| {
+        let flags = "--population child=2000,adult=4000 --contact-matrix m.csv --r0 1.8";
+        (scratch.write("m.csv", matrix)).run(&format!("predict {flags} --json"))
+    };
+    let result = predict(",child,adult\nchild,8,4\nadult,2,6\n").json();
+    let [child, adult] =
+        ["child", "adult"].map(|t| estimate(&result, &format!("attack_rate[{t}]")));
+    // The largest eigenvalue is 10, so each contact counts 0.18.
+    assert_relative_eq!(
+        1.0 - child,
+        (-1.44 * child - 0.72 * adult).exp(),
+        epsilon = 1e-12
+    );
+    assert_relative_eq!(
+        1.0 - adult,
+        (-0.36 * child - 1.08 * adult).exp(),
+        epsilon = 1e-12
+    );
+    assert!(child > 0.5 && common::warning_codes(&result).is_empty());
+
+    let transposed = predict(",child,adult\nchild,8,2\nadult,4,6\n").text();
+    assert!(transposed.contains("transposed"), "{transposed}");
+    assert!(
+        predict(",child,old\nchild,8,4\nold,2,6\n")
+            .refusal(1)
+            .contains("adult")
+    );
+}
+
+#[test]
+fn a_latent_period_delays_the_peak_and_keeps_the_size() {
+    let scratch = Scratch::new();
+    let flags = "predict --population 10000 --r0 2.5 --curve curve.csv --json";
+    let plain = scratch.run(flags).json();
+    let delayed = scratch.run(&format!("{flags} --latent 2")).json();
+    assert_eq!(
+        estimate(&plain, "attack_rate"),
+        estimate(&delayed, "attack_rate")
+    );
+    assert!(estimate(&delayed, "peak_time") > 2.0 * estimate(&plain, "peak_time"));
+    let curve = scratch.read("curve.csv");
+    assert!(curve.starts_with("time,susceptible,exposed,infectious,removed\n"));
+    for line in curve.lines().skip(1) {
+        let people: f64 = line.split(',').skip(1).flat_map(str::parse::<f64>).sum();
+        assert_relative_eq!(people, 10_000.0, epsilon = 1e-6);
+    }
+}

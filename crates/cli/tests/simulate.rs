@@ -282,3 +282,67 @@ fn bad_flags_are_named() {
         assert!(message.contains(words), "{flags}: {message}");
     }
 }
+
+#[test]
+fn whole_days_are_the_same_outbreak_rounded_down() {
+    for model in [MULTITYPE, NETWORK, FAMILIES] {
+        let flags = format!("{model} --latent exponential:2 --min-attack 0.2 --seed 1");
+        let (exact, days) = (
+            json_lines(&flags),
+            json_lines(&format!("{flags} --whole-days")),
+        );
+        assert!(!exact.is_empty() && exact.len() == days.len());
+        for (exact, days) in exact.iter().zip(&days) {
+            for column in ["exposure_time", "infection_time", "removal_time"] {
+                let expected = exact.get(column).unwrap().as_f64().map(|time| time as u64);
+                assert_eq!(days[column].as_u64(), expected);
+            }
+        }
+    }
+}
+
+#[test]
+fn latent_periods_weights_and_immunity_come_back_from_the_fit() {
+    assert_recovers(
+        "multitype --population 2000 --r0 2 --latent gamma:4,0.5 --min-attack 0.1",
+        "multitype",
+        &[("r0", 2.0), ("latent_period", 2.0)],
+    );
+    let scratch = Scratch::new();
+    let edge = |k: usize| {
+        format!(
+            "{},{},{}\n",
+            k / 4,
+            (k / 4 + 1 + 37 * (k % 4)) % 900,
+            1 + k % 4
+        )
+    };
+    scratch.write("edges.csv", (0..3600).map(edge).collect::<String>());
+    let network = "--edges edges.csv --weighted --contacts per-edge";
+    let flags = "--contact-rate 0.3 --immune 0.25 --min-attack 0.2 --cases-only --seed 1";
+    let rows = scratch
+        .run(&format!("simulate network {network} {flags}"))
+        .text();
+    assert_eq!(
+        rows.lines().filter(|row| row.ends_with(",,,1")).count(),
+        225
+    );
+    let result = scratch
+        .pipe(rows, &format!("network - {network} --json"))
+        .json();
+    let se = result["estimates"]["contact_rate"]["se"].as_f64().unwrap();
+    assert!((estimate(&result, "contact_rate") - 0.3).abs() < 4.0 * se);
+}
+
+#[test]
+fn a_vast_matrix_costs_a_fit_only_its_edges() {
+    let scratch = Scratch::new();
+    let banner = "%%MatrixMarket matrix coordinate pattern symmetric";
+    scratch.write("vast.mtx", format!("{banner}\n50000000 50000000 1\n2 1\n"));
+    let cases = "id,infection_time,removal_time\n1,0,2.5\n2,0.5,1.25\n49999999,,\n";
+    let result = scratch
+        .pipe(cases, "network - --edges vast.mtx --json")
+        .json();
+    assert!((estimate(&result, "contact_rate") - 2.0).abs() < 1e-9);
+    assert!(result["data"].to_string().contains("50000000 nodes"));
+}

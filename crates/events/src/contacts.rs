@@ -18,6 +18,16 @@ pub enum ContactMode {
 ///
 /// Where the network has weights, they multiply the rate along each edge. Per node, they
 /// decide how an infective's contacts are shared.
+///
+/// ```
+/// use epifit_events::{ContactMode, ContactNetwork, Network};
+///
+/// let star = Network::new(3, &[(0, 1), (0, 2)])?;
+/// let contacts = ContactNetwork::new(star, ContactMode::PerNode).with_immune(vec![false, false, true])?;
+/// // The centre shares its contacts between both neighbours, though one is immune.
+/// assert_eq!(contacts.edge_factor(0), 0.5);
+/// # Ok::<(), epifit_events::DataError>(())
+/// ```
 #[derive(Debug, Clone, PartialEq)]
 pub struct ContactNetwork {
     network: Network,
@@ -41,6 +51,10 @@ impl ContactNetwork {
     }
 
     /// Sets each node's factor Γ_v on the contact rate.
+    ///
+    /// # Errors
+    ///
+    /// Unless there is one factor a node, each finite and at least 0.
     pub fn with_contact_factors(self, factors: Vec<f64>) -> Result<Self, DataError> {
         same_length(
             "contact factors, one a node",
@@ -57,6 +71,10 @@ impl ContactNetwork {
     }
 
     /// Sets each node's factor β_v on the removal rate, which divides its infectious period.
+    ///
+    /// # Errors
+    ///
+    /// Unless there is one factor a node, each finite and above 0.
     pub fn with_removal_factors(self, factors: Vec<f64>) -> Result<Self, DataError> {
         same_length(
             "removal factors, one a node",

@@ -33,6 +33,12 @@ impl Multiplier {
 }
 
 /// A column of numbers or of labels, with one value a row.
+///
+/// ```
+/// let sex = epifit_events::Covariate::labelled("sex", ["F", "M"], [1, 0, 1])?;
+/// assert_eq!(sex.values(), [1.0, 0.0, 1.0]);
+/// # Ok::<(), epifit_events::DataError>(())
+/// ```
 #[derive(Debug, Clone, PartialEq)]
 pub struct Covariate {
     name: String,

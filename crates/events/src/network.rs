@@ -22,14 +22,12 @@ pub struct Network {
 
 impl Network {
     /// Loops are dropped, and an edge listed more than once, either way round, counts once.
+    ///
+    /// # Errors
+    ///
+    /// If an edge names a node that is not there, or there are too many of either.
     pub fn new(nodes: usize, edges: &[(u32, u32)]) -> Result<Self, DataError> {
-        let (offsets, mut neighbours) = adjacency(nodes, edges, |_, neighbour| neighbour)?;
-        let offsets = merge_rows(
-            &offsets,
-            &mut neighbours,
-            |&neighbour| neighbour,
-            |_, _, _| Ok(()),
-        )?;
+        let (offsets, neighbours) = rows(nodes, edges, |_, to| to, |&to| to, |_, _, _| Ok(()))?;
         Ok(Self {
             offsets,
             neighbours,
@@ -38,6 +36,10 @@ impl Network {
     }
 
     /// As [`new`](Self::new), with one weight an edge. A repeated edge must repeat its weight.
+    ///
+    /// # Errors
+    ///
+    /// As for `new`, or if a weight is missing, negative or contradicts another.
     pub fn weighted(
         nodes: usize,
         edges: &[(u32, u32)],
@@ -47,8 +49,6 @@ impl Network {
         for &weight in weights {
             non_negative("an edge's weight", weight)?;
         }
-        let (offsets, mut entries) =
-            adjacency(nodes, edges, |edge, neighbour| (neighbour, weights[edge]))?;
         let same_weight = |node: usize, a: &(u32, f64), b: &(u32, f64)| {
             (a.1 == b.1).then_some(()).ok_or_else(|| {
                 DataError::Invalid(format!(
@@ -57,7 +57,8 @@ impl Network {
                 ))
             })
         };
-        let offsets = merge_rows(&offsets, &mut entries, |entry| entry.0, same_weight)?;
+        let entry = |edge: usize, to: u32| (to, weights[edge]);
+        let (offsets, entries) = rows(nodes, edges, entry, |entry| entry.0, same_weight)?;
         let (neighbours, weights) = entries.into_iter().unzip();
         Ok(Self {
             offsets,
@@ -104,65 +105,124 @@ impl Network {
     }
 }
 
-/// Counting sort of both directions of each edge into rows.
-fn adjacency<T: Copy + Default>(
+/// Nodes whose rows are sorted together, few enough for the cache.
+const BLOCK: usize = 2048;
+
+/// The offsets and entries of the rows: both directions of each edge, sorted, with repeats merged.
+///
+/// Scattering entries straight into their rows would miss the cache every time. So they go to the block
+/// of their node first, and each block is then sorted on its own.
+fn rows<T: Copy + Default>(
     nodes: usize,
     edges: &[(u32, u32)],
     entry: impl Fn(usize, u32) -> T,
+    neighbour: impl Fn(&T) -> u32,
+    check_repeat: impl Fn(usize, &T, &T) -> Result<(), DataError>,
 ) -> Result<(Vec<u32>, Vec<T>), DataError> {
+    let starts = block_starts(nodes, edges)?;
+    let total = starts[starts.len() - 1];
+    let (mut entries, mut owners) = (vec![T::default(); total], vec![0u16; total]);
+    let mut next = starts.clone();
+    for (edge, &(a, b)) in edges.iter().enumerate().filter(|(_, (a, b))| a != b) {
+        for (from, to) in [(a as usize, b), (b as usize, a)] {
+            let place = &mut next[from / BLOCK];
+            (entries[*place], owners[*place]) = (entry(edge, to), (from % BLOCK) as u16);
+            *place += 1;
+        }
+    }
+    let mut offsets = Vec::with_capacity(nodes + 1);
+    offsets.push(0);
+    let (mut kept, mut sorted, mut ends) = (0, Vec::new(), Vec::new());
+    for (first, block) in (0..nodes).step_by(BLOCK).zip(starts.windows(2)) {
+        let block = block[0]..block[1];
+        ends.resize(BLOCK.min(nodes - first), 0);
+        sort_by_owner(
+            &entries[block.clone()],
+            &owners[block],
+            &mut sorted,
+            &mut ends,
+        );
+        let mut start = 0;
+        for (node, &end) in (first..).zip(&ends) {
+            let row = &mut sorted[std::mem::replace(&mut start, end)..end];
+            row.sort_unstable_by_key(&neighbour);
+            for repeats in row.chunk_by(|a, b| neighbour(a) == neighbour(b)) {
+                (repeats[1..].iter())
+                    .try_for_each(|again| check_repeat(node, &repeats[0], again))?;
+                entries[kept] = repeats[0];
+                kept += 1;
+            }
+            offsets.push(kept as u32);
+        }
+    }
+    entries.truncate(kept);
+    entries.shrink_to_fit();
+    Ok((offsets, entries))
+}
+
+/// Checks the edges, and finds where each block's entries start, and where the last end.
+fn block_starts(nodes: usize, edges: &[(u32, u32)]) -> Result<Vec<usize>, DataError> {
     at_most("nodes", MAX_INDIVIDUALS, nodes)?;
     at_most("edges", MAX_EDGES, edges.len())?;
-    let mut offsets = vec![0u32; nodes + 1];
+    let mut starts = vec![0; nodes.div_ceil(BLOCK) + 1];
     for &(a, b) in edges {
         if a.max(b) as usize >= nodes {
             return Err(DataError::Invalid(format!(
                 "an edge joins {a} and {b}, but there are only {nodes} nodes, numbered from 0"
             )));
         }
-        if a != b {
-            offsets[a as usize + 1] += 1;
-            offsets[b as usize + 1] += 1;
+        for end in [a, b] {
+            starts[end as usize / BLOCK + 1] += usize::from(a != b);
         }
     }
-    for node in 0..nodes {
-        offsets[node + 1] += offsets[node];
+    for block in 1..starts.len() {
+        starts[block] += starts[block - 1];
     }
-    let mut next = offsets.clone();
-    let mut entries = vec![T::default(); offsets[nodes] as usize];
-    for (edge, &(a, b)) in edges.iter().enumerate().filter(|(_, (a, b))| a != b) {
-        for (from, to) in [(a, b), (b, a)] {
-            entries[next[from as usize] as usize] = entry(edge, to);
-            next[from as usize] += 1;
-        }
-    }
-    Ok((offsets, entries))
+    Ok(starts)
 }
 
-/// Sorts each row and merges its repeats in place. Returns the new offsets.
-fn merge_rows<T: Copy>(
-    offsets: &[u32],
-    entries: &mut Vec<T>,
-    neighbour: impl Fn(&T) -> u32,
-    check_repeat: impl Fn(usize, &T, &T) -> Result<(), DataError>,
-) -> Result<Vec<u32>, DataError> {
-    let mut merged = Vec::with_capacity(offsets.len());
-    let mut kept = 0;
-    merged.push(0);
-    for (node, bounds) in offsets.windows(2).enumerate() {
-        let row = bounds[0] as usize..bounds[1] as usize;
-        entries[row.clone()].sort_unstable_by_key(&neighbour);
-        let row_start = kept;
-        for position in row {
-            if kept > row_start && neighbour(&entries[kept - 1]) == neighbour(&entries[position]) {
-                check_repeat(node, &entries[kept - 1], &entries[position])?;
-            } else {
-                entries[kept] = entries[position];
-                kept += 1;
-            }
-        }
-        merged.push(kept as u32);
+/// A counting sort into `sorted`, which leaves in `ends` where each owner's entries end.
+fn sort_by_owner<T: Copy + Default>(
+    entries: &[T],
+    owners: &[u16],
+    sorted: &mut Vec<T>,
+    ends: &mut [usize],
+) {
+    ends.fill(0);
+    for &owner in owners {
+        ends[usize::from(owner)] += 1;
     }
-    entries.truncate(kept);
-    entries.shrink_to_fit();
-    Ok(merged)
+    let mut before = 0;
+    for end in ends.iter_mut() {
+        before += std::mem::replace(end, before);
+    }
+    sorted.resize(entries.len(), T::default());
+    for (&entry, &owner) in entries.iter().zip(owners) {
+        sorted[ends[usize::from(owner)]] = entry;
+        ends[usize::from(owner)] += 1;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+
+    #[test]
+    fn rows_across_several_blocks_are_those_of_sets() {
+        let nodes = 2 * BLOCK as u32 + 17;
+        let edges: Vec<(u32, u32)> = (0..30_000)
+            .map(|k| (k * k % nodes, k * 7 % nodes))
+            .collect();
+        let mut sets = vec![BTreeSet::new(); nodes as usize];
+        for &(a, b) in edges.iter().filter(|(a, b)| a != b) {
+            sets[a as usize].insert(b);
+            sets[b as usize].insert(a);
+        }
+        let network = Network::new(nodes as usize, &edges).unwrap();
+        for (node, set) in sets.iter().enumerate() {
+            assert!(network.neighbours(node).iter().eq(set));
+        }
+    }
 }

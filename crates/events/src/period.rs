@@ -35,6 +35,10 @@ impl InfectiousPeriod {
     };
 
     /// The same length for everyone.
+    ///
+    /// # Errors
+    ///
+    /// Unless the length lies between 1e-30 and 1e30.
     pub fn constant(length: f64) -> Result<Self, DataError> {
         Ok(Self {
             shape: None,
@@ -43,6 +47,10 @@ impl InfectiousPeriod {
     }
 
     /// Exponential with this mean.
+    ///
+    /// # Errors
+    ///
+    /// Unless the mean lies between 1e-30 and 1e30.
     pub fn exponential(mean: f64) -> Result<Self, DataError> {
         Ok(Self {
             shape: Some(1.0),
@@ -51,6 +59,10 @@ impl InfectiousPeriod {
     }
 
     /// Gamma with mean `shape × scale`. The shape lies between 0.001 and a million.
+    ///
+    /// # Errors
+    ///
+    /// If the shape or the scale is out of range; the message gives the range.
     pub fn gamma(shape: f64, scale: f64) -> Result<Self, DataError> {
         require(
             (1e-3..=1e6).contains(&shape),

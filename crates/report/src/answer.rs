@@ -28,7 +28,7 @@ pub(crate) fn sentences(summary: &Summary) -> String {
 
 fn estimate(row: &EstimateRow, summary: &Summary) -> String {
     let (estimate, sign): (Estimate, _) = match row.unit.as_str() {
-        "probability" => (row.estimate.scaled(100.0), "%"),
+        "probability" | "share" => (row.estimate.scaled(100.0), "%"),
         _ => (row.estimate, ""),
     };
     let mut words = estimate_value(&estimate) + sign;

@@ -33,6 +33,10 @@ pub struct HouseholdStudy {
 
 impl HouseholdStudy {
     /// `count` households like this one.
+    ///
+    /// # Errors
+    ///
+    /// If there are no households, or too many.
     pub fn new(household: HouseholdModel, count: usize) -> Result<Self, SimulationError> {
         if count == 0 {
             let message = "a study needs at least one household, got 0";
@@ -68,6 +72,10 @@ impl Model for HouseholdStudy {
 impl Simulation<'_, HouseholdStudy> {
     /// How many households of one replicate had each outcome, which is the number of susceptibles
     /// of each type who were infected.
+    ///
+    /// # Errors
+    ///
+    /// If redrawing gives up, or the work is cancelled.
     pub fn outcomes(&self, replicate: u64) -> Result<BTreeMap<Vec<usize>, usize>, SimulationError> {
         let study = self.model();
         let mut household = Sellke::new(&study.household);
@@ -90,6 +98,10 @@ impl Simulation<'_, HouseholdStudy> {
     }
 
     /// The [`outcomes`](Self::outcomes) as data for an estimator, with these names for the types.
+    ///
+    /// # Errors
+    ///
+    /// As for the outcomes, or unless there is one distinct name a type.
     pub fn household_data(
         &self,
         replicate: u64,

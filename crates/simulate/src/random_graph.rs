@@ -13,6 +13,10 @@ use crate::error::{SimulationError, at_most};
 use crate::stream::{Draw, Purpose, Stream};
 
 /// Joins each pair of nodes independently, so that a node has `mean_degree` neighbours on average.
+///
+/// # Errors
+///
+/// If there is no such graph, or it is too large.
 pub fn erdos_renyi(nodes: usize, mean_degree: f64, seed: u64) -> Result<Network, SimulationError> {
     let mut stream = start(nodes, mean_degree, seed)?;
     let mut edges = Vec::new();
@@ -39,6 +43,10 @@ pub fn erdos_renyi(nodes: usize, mean_degree: f64, seed: u64) -> Result<Network,
 ///
 /// A ring lattice is scrambled by ten proposed swaps of partners an edge, a chain whose limit is
 /// uniform over such graphs.
+///
+/// # Errors
+///
+/// If there is no such graph, or it is too large.
 pub fn regular(nodes: usize, degree: usize, seed: u64) -> Result<Network, SimulationError> {
     at_most("neighbours in a regular graph", 100, degree)?;
     let mut stream = start(nodes, degree as f64, seed)?;
@@ -89,6 +97,10 @@ fn swap_partners(slots: &mut [u32], degree: usize, first: usize, second: usize) 
 /// A graph with heavy-tailed degrees (Barabási and Albert 1999) and mean degree near 2 × `links`.
 ///
 /// After a first clique, each new node joins `links` earlier ones, drawn in proportion to their degrees.
+///
+/// # Errors
+///
+/// If there is no such graph, or it is too large.
 pub fn preferential_attachment(
     nodes: usize,
     links: usize,

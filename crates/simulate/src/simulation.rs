@@ -84,6 +84,10 @@ impl<'a, M: Model> Simulation<'a, M> {
     ///
     /// A replicate gives up after 10,000 outbreaks, or once the discarded ones hold ten million
     /// cases plus twenty times the population.
+    ///
+    /// # Errors
+    ///
+    /// If there are not that many people.
     pub fn with_min_cases(self, min_cases: usize) -> Result<Self, SimulationError> {
         let people = self.model.people();
         if min_cases > people {
@@ -96,6 +100,10 @@ impl<'a, M: Model> Simulation<'a, M> {
     }
 
     /// As [`with_min_cases`](Self::with_min_cases), for a fraction of the population.
+    ///
+    /// # Errors
+    ///
+    /// Unless the fraction lies in [0, 1].
     pub fn with_min_attack(self, fraction: f64) -> Result<Self, SimulationError> {
         if !(0.0..=1.0).contains(&fraction) {
             return Err(DataError::OutOfRange {
@@ -169,6 +177,10 @@ impl<'a, M: Model> Simulation<'a, M> {
 impl<M: Epidemic> Simulation<'_, M> {
     /// Shows one replicate to an observer from `new_observer`, and returns that observer.
     /// The observers of redrawn outbreaks are dropped.
+    ///
+    /// # Errors
+    ///
+    /// If it is too large, redrawing gives up, or the work is cancelled.
     pub fn observe<O: Observer>(
         &self,
         replicate: u64,
@@ -178,6 +190,10 @@ impl<M: Epidemic> Simulation<'_, M> {
     }
 
     /// The size, duration and peak of one replicate.
+    ///
+    /// # Errors
+    ///
+    /// If it is too large, redrawing gives up, or the work is cancelled.
     pub fn summary(&self, replicate: u64) -> Result<OutbreakSummary, SimulationError> {
         let (cases, course) = self.run(self.first_attempt(replicate), Course::default)?;
         Ok(OutbreakSummary {
@@ -192,6 +208,10 @@ impl<M: Epidemic> Simulation<'_, M> {
     ///
     /// A multitype model with exponential periods runs several at once in vector lanes, which is
     /// much faster than calling [`summary`](Self::summary) for each, and gives the same.
+    ///
+    /// # Errors
+    ///
+    /// If it is too large, redrawing gives up, or the work is cancelled.
     pub fn summaries(
         &self,
         replicates: Range<u64>,
@@ -216,6 +236,10 @@ impl<M: Epidemic> Simulation<'_, M> {
     }
 
     /// Every event of one replicate.
+    ///
+    /// # Errors
+    ///
+    /// If it is too large, redrawing gives up, or the work is cancelled.
     pub fn history(&self, replicate: u64) -> Result<EventHistory, SimulationError> {
         self.check_storage(HISTORY_BYTES)?;
         let cases = self.observe(replicate, LineList::default)?.into_cases();
@@ -261,6 +285,10 @@ impl<M: Epidemic> Simulation<'_, M> {
 
 impl Simulation<'_, MultitypeModel> {
     /// Every event of one replicate, with each case's type.
+    ///
+    /// # Errors
+    ///
+    /// If it is too large, redrawing gives up, or the work is cancelled.
     pub fn typed_history(&self, replicate: u64) -> Result<TypedHistory, SimulationError> {
         self.check_storage(HISTORY_BYTES)?;
         let cases = self.observe(replicate, LineList::default)?.into_cases();
@@ -271,6 +299,10 @@ impl Simulation<'_, MultitypeModel> {
     }
 
     /// Only the removals of one replicate, with no initial infective marked.
+    ///
+    /// # Errors
+    ///
+    /// If it is too large, redrawing gives up, or the work is cancelled.
     pub fn removal_history(&self, replicate: u64) -> Result<RemovalHistory, SimulationError> {
         self.check_memory(REMOVAL_BYTES)?;
         let removals = self.observe(replicate, Removals::default)?.0;

@@ -38,7 +38,7 @@ impl Answer {
     }
 
     /// Adds an estimate, as "0.35 per day (95% interval 0.21 to 0.52)". One whose unit is
-    /// `probability` becomes a percentage, and one without a value "not identified by these data".
+    /// `probability` or `share` becomes a percentage, and one without a value "not identified by these data".
     #[must_use]
     pub fn estimate(self, name: impl Into<String>) -> Self {
         self.with(Phrase::Estimate(name.into()))

@@ -9,6 +9,10 @@ pub struct ConfidenceLevel(f64);
 
 impl ConfidenceLevel {
     /// A level strictly between 0 and 1.
+    ///
+    /// # Errors
+    ///
+    /// If the level is not in that range.
     pub fn new(level: f64) -> Result<Self, FitError> {
         if level > 0.0 && level < 1.0 - 1e-12 {
             return Ok(Self(level));

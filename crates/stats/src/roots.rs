@@ -7,6 +7,10 @@ use crate::error::FitError;
 
 /// A root between `lower` and `upper`, at which `function` must have opposite signs, by Brent's method.
 /// `tolerance` is absolute; with 0 the root is found to rounding.
+///
+/// # Errors
+///
+/// If the search finds no root.
 pub fn find_root(
     function: impl Fn(f64) -> f64,
     lower: f64,

@@ -2,7 +2,7 @@
 
 use epifit_io::Field;
 use epifit_likelihood::predict;
-use epifit_simulate::DeterministicLimit;
+use epifit_simulate::{DeterministicLimit, LimitState};
 
 use super::Run;
 use super::multitype_model::TypedPopulation;
@@ -12,7 +12,8 @@ use crate::findings::Findings;
 use crate::options::{SideTable, options};
 
 const MOST_CURVE_ROWS: usize = 500;
-const STATES: [&str; 3] = ["susceptible", "infectious", "removed"];
+
+type Shares = fn(&LimitState) -> &[f64];
 
 options! {
     pub(super) struct Predict {
@@ -30,11 +31,12 @@ impl Run for Predict {
         "Without `--initial` the prediction is that of a major outbreak, should there be one.";
     const EXAMPLES: &[&str] = &[
         "epifit predict --population child=400,adult=600 --susceptibility 2,1 --infectivity 1.5,1",
+        "epifit predict --population 100000 --r0 2.5 --latent 2 --period exponential:4",
     ];
     type Output = Findings;
 
     fn run(self, context: &Context) -> Result<Findings, Error> {
-        let model = self.model.model()?;
+        let (model, notes) = self.model.model(context)?;
         let limit = if self.model.has_initial() {
             DeterministicLimit::from_initial(&model)
         } else {
@@ -44,7 +46,9 @@ impl Run for Predict {
             write_curve(&limit, destination, context)?;
         }
         let prediction = predict(&limit);
-        Ok(Findings::new(prediction.summary()).with_figures(move || Ok(prediction.figures())))
+        Ok(Findings::new(prediction.summary())
+            .with_input(&notes)
+            .with_figures(move || Ok(prediction.figures())))
     }
 }
 
@@ -63,21 +67,29 @@ fn write_curve(
         [_] => &[],
         names => names,
     };
+    let mut states: Vec<(&str, Shares)> = vec![
+        ("susceptible", LimitState::susceptible),
+        ("infectious", LimitState::infectious),
+        ("removed", LimitState::removed),
+    ];
+    if limit.model().latent_period().is_some() {
+        states.insert(1, ("exposed", LimitState::exposed));
+    }
     let mut columns = vec!["time".to_owned()];
-    columns.extend(STATES.map(String::from));
-    columns.extend(
-        names
-            .iter()
-            .flat_map(|name| STATES.map(|state| format!("{state}_{name}"))),
-    );
+    columns.extend(states.iter().map(|(state, _)| (*state).to_owned()));
+    for name in names {
+        columns.extend(states.iter().map(|(state, _)| format!("{state}_{name}")));
+    }
 
     let people = |share: f64| Field::from(share * population.total() as f64);
     context.side_table("curve", destination, &columns, |rows| {
         curve.iter().try_for_each(|state| {
-            let shares = [state.susceptible(), state.infectious(), state.removed()];
+            let shares = || states.iter().map(|(_, shares)| shares(state));
             let mut row = vec![state.time().into()];
-            row.extend(shares.map(|by_type| people(by_type.iter().sum())));
-            row.extend((0..names.len()).flat_map(|i| shares.map(|by_type| people(by_type[i]))));
+            row.extend(shares().map(|by_type| people(by_type.iter().sum())));
+            row.extend(
+                (0..names.len()).flat_map(|i| shares().map(move |by_type| people(by_type[i]))),
+            );
             rows.write(&row)
         })
     })

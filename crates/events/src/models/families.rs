@@ -9,6 +9,15 @@ use crate::groups::{GroupScaling, Groups};
 use crate::period::InfectiousPeriod;
 
 /// Among N people, every pair meets at rate λ/(N − 1), and a pair in a family of f at δ · g(f) more.
+///
+/// ```
+/// use epifit_events::{FamilyModel, GroupScaling, Groups, InfectiousPeriod};
+///
+/// let (fours, period) = (Groups::from_sizes(&[(4, 100)])?, InfectiousPeriod::exponential(1.0)?);
+/// let model = FamilyModel::new(fours, 1.2, 1.5, GroupScaling::PerGroup, period)?;
+/// assert_eq!(model.pair_rate(0), 0.5);
+/// # Ok::<(), epifit_events::DataError>(())
+/// ```
 #[derive(Debug, Clone, PartialEq)]
 pub struct FamilyModel {
     groups: Groups,
@@ -24,6 +33,10 @@ pub struct FamilyModel {
 impl FamilyModel {
     /// λ is `community_rate`, δ is `within_rate` and g is `scaling`.
     /// The outbreak starts with one person, drawn at random.
+    ///
+    /// # Errors
+    ///
+    /// If nobody could be infected, or a rate or factor is out of range.
     pub fn new(
         groups: Groups,
         community_rate: f64,
@@ -57,6 +70,10 @@ impl FamilyModel {
     }
 
     /// Sets who starts the outbreak.
+    ///
+    /// # Errors
+    ///
+    /// If there are none, or they cannot be found among the people.
     pub fn with_initial(self, initial: InitialInfectives) -> Result<Self, DataError> {
         Ok(Self {
             initial: initial.checked(self.groups.people())?,

@@ -38,6 +38,10 @@ pub struct MultitypeModel {
 impl MultitypeModel {
     /// Give one period for all types, or one a type.
     /// The outbreak starts with one person of the first type that has anyone in it.
+    ///
+    /// # Errors
+    ///
+    /// If a list does not have one entry a type, or a rate is out of range.
     pub fn new(
         population: Population,
         susceptibility: Vec<f64>,
@@ -74,6 +78,10 @@ impl MultitypeModel {
     }
 
     /// Sets the initial infectives of each type, who are counted in the population.
+    ///
+    /// # Errors
+    ///
+    /// If there are none, or they cannot be found among the people.
     pub fn with_initial(self, initial: Vec<usize>) -> Result<Self, DataError> {
         self.population
             .check_counts("initial infectives", &initial)?;

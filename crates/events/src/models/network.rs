@@ -7,6 +7,15 @@ use crate::period::InfectiousPeriod;
 
 /// An infective v meets its neighbours at the contact rate Γ, scaled as its [`ContactNetwork`] says.
 /// It stays infectious for the period divided by its removal factor.
+///
+/// ```
+/// use epifit_events::{ContactMode, ContactNetwork, InfectiousPeriod, Network, NetworkModel};
+///
+/// let chain = ContactNetwork::new(Network::new(3, &[(0, 1), (1, 2)])?, ContactMode::PerEdge);
+/// let model = NetworkModel::new(chain, 0.4, InfectiousPeriod::exponential(3.0)?)?;
+/// assert_eq!(model.initial().count(), 1);
+/// # Ok::<(), epifit_events::DataError>(())
+/// ```
 #[derive(Debug, Clone, PartialEq)]
 pub struct NetworkModel {
     contacts: ContactNetwork,
@@ -18,6 +27,10 @@ pub struct NetworkModel {
 
 impl NetworkModel {
     /// The outbreak starts with one node, drawn at random.
+    ///
+    /// # Errors
+    ///
+    /// If nobody could be infected, or a rate or factor is out of range.
     pub fn new(
         contacts: ContactNetwork,
         contact_rate: f64,
@@ -52,6 +65,10 @@ impl NetworkModel {
     }
 
     /// Sets who starts the outbreak.
+    ///
+    /// # Errors
+    ///
+    /// If there are none, or they cannot be found among the people.
     pub fn with_initial(self, initial: InitialInfectives) -> Result<Self, DataError> {
         let initial = initial.checked(self.contacts.network().node_count())?;
         let is_possible = match &initial {

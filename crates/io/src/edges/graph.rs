@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use epifit_events::Network;
+use epifit_events::{Network, require_memory};
 
 use super::{NodeIds, list, matrix_market, sheet, slips};
 use crate::MAX_ROWS;
@@ -19,12 +19,23 @@ use crate::values::warn_of_case_twins;
 
 /// How many ids are looked up at once.
 const BATCH: usize = 512;
+/// The most memory that a node takes on its way to an analysis.
+const NODE_BYTES: usize = 100;
 
 /// What to do with a third column.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Weights {
     Read,
     Ignored,
+}
+
+impl Weights {
+    pub fn asked(options: &ReadOptions) -> Self {
+        match options.weighted {
+            true => Self::Read,
+            false => Self::Ignored,
+        }
+    }
 }
 
 pub(crate) struct Graph<'a> {
@@ -37,6 +48,8 @@ pub(crate) struct Graph<'a> {
     pub(super) weights: Vec<(f64, u32)>,
     /// The first line with a value that was ignored.
     pub(super) ignored_value: Option<usize>,
+    /// A matrix has the nodes from 1 to this, but only those that either file mentions have been named.
+    numbered: usize,
     /// The people of the line list, and then the other nodes.
     ids: Interner,
     /// The same in lower case, if case is to be ignored.
@@ -70,12 +83,13 @@ impl<'a> Graph<'a> {
             queued: Strings::default(),
             weights: Vec::new(),
             ignored_value: None,
+            numbered: 0,
             listed: vec![false; people.len()],
             ids: people,
             folded,
             order: None,
         };
-        let (file, bytes) = (source.name(), source.load()?);
+        let (file, bytes) = (source.name(), source.load_until_stopped(options)?);
         let text = match is_workbook(&bytes) {
             true => sheet::as_text(file, &bytes, options)?,
             false => decode(file, bytes, options.encoding.as_deref())?.text,
@@ -93,14 +107,20 @@ impl<'a> Graph<'a> {
     fn check(&mut self) -> Result<(), ReadError> {
         self.reject_conflicts();
         self.audit.settle("")?;
-        if self.ids.len() == self.listed.len() && !self.listed.contains(&true) {
+        if self.numbered == 0 && self.ids.len() == self.listed.len() && !self.listed.contains(&true)
+        {
             return Err(self
                 .audit
                 .error("there are no edges in it; give two ids a line"));
         }
+        if self.audit.options.weighted && self.weights.is_empty() {
+            return Err(self.audit.error(
+                "`--weighted` needs a third column of weights, but there is none; add it, or leave the option out",
+            ));
+        }
         if let Some(line) = self.ignored_value {
             let file = self.audit.file().to_owned();
-            self.audit.assumed(format!("{file} has values beside its pairs of ids, as on line {line}. They were not used: every edge counts alike."));
+            self.audit.assumed(format!("{file} has values beside its pairs of ids, as on line {line}. They were not used: every edge counts alike. If they are weights, give `--weighted`."));
         }
         if let Some(warning) = slips::find(&self.ids, self.listed.len()) {
             self.audit.assumed(warning);
@@ -152,6 +172,32 @@ impl<'a> Graph<'a> {
             *listed = true;
         }
         node
+    }
+
+    /// Says that the nodes from 1 to `size` exist, with edges or not.
+    pub(super) fn number_nodes(&mut self, size: usize) {
+        self.numbered = size;
+        for (listed, id) in self.listed.iter_mut().zip(self.ids.names().iter()) {
+            *listed |= is_numbered(id, size);
+        }
+    }
+
+    /// The numbered nodes that have no edge and no row.
+    fn unnamed(&self) -> usize {
+        let ids = self.ids.names().iter().take_while(|_| self.numbered > 0);
+        self.numbered - ids.filter(|id| is_numbered(id, self.numbered)).count()
+    }
+
+    /// Names the numbered nodes that have no edge and no row, for an analysis in which they count.
+    pub fn name_all_nodes(&mut self) -> Result<(), ReadError> {
+        let cure = "correct the size of the matrix, or leave out nodes without edges";
+        require_memory(self.unnamed(), "nodes without edges", NODE_BYTES, cure)
+            .map_err(|error| self.audit.error(error))?;
+        for number in 1..=std::mem::take(&mut self.numbered) {
+            self.audit.check_stop()?;
+            self.node(itoa::Buffer::new().format(number));
+        }
+        Ok(())
     }
 
     /// Whether either file has mentioned this id so far.
@@ -277,6 +323,7 @@ impl<'a> Graph<'a> {
     }
 
     pub fn into_network(mut self) -> Result<(Network, NodeIds, ReadNotes), ReadError> {
+        let unnamed = self.unnamed();
         let mut ids = self.ids.into_names();
         if let Some(order) = self.order {
             let mut kept = Strings::default();
@@ -320,9 +367,15 @@ impl<'a> Graph<'a> {
             0,
             format!(
                 "Read {edges} among {} from {file}.",
-                counted(ids.len(), "node")
+                counted(ids.len() + unnamed, "node")
             ),
         );
         Ok((network, NodeIds(ids), self.audit.notes))
     }
+}
+
+/// Whether an id is one of 1, 2 and so on up to `size`.
+fn is_numbered(id: &str, size: usize) -> bool {
+    id.starts_with(|first: char| ('1'..='9').contains(&first))
+        && id.parse().is_ok_and(|number: usize| number <= size)
 }

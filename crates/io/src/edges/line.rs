@@ -25,6 +25,22 @@ pub(super) fn is_comment(line: &str) -> bool {
     }
 }
 
+/// The two ids and the separator of a line that has nothing else: no quotes, padding or remarks.
+/// Nearly every line of a large file is like that.
+#[inline]
+pub(super) fn plain_pair(line: &str) -> Option<(&str, u8, &str)> {
+    let is_plain = |byte: &u8| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'_' | b'.');
+    let bytes = line.as_bytes();
+    let at = bytes.iter().position(|byte| !is_plain(byte))?;
+    let (first, rest) = (&bytes[..at], &bytes[at + 1..]);
+    // An id without a digit could be a word such as `Total`.
+    let is_pair = matches!(bytes[at], b',' | b'\t' | b' ' | b';')
+        && first.last().is_some_and(u8::is_ascii_digit)
+        && !rest.is_empty()
+        && rest.iter().all(is_plain);
+    is_pair.then(|| (&line[..at], bytes[at], &line[at + 1..]))
+}
+
 /// A line without its comment or the attributes that networkx writes, and its separator: a tab,
 /// else a semicolon, else a comma, else spaces. `None` if a quote is left open.
 #[inline]

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::graph::{Graph, Weights};
-use super::line::{Separator, analyse, attribute_weight, is_comment, split};
+use super::line::{Separator, analyse, attribute_weight, is_comment, plain_pair, split};
 use crate::error::{Problem, ReadError};
 use crate::options::{DecimalMark, ReadOptions};
 use crate::text::{fold, is_error_cell, is_total, name_key, quoted, quoted_list, trim, unguarded};
@@ -104,7 +104,7 @@ pub(super) fn read(text: &str, graph: &mut Graph<'_>) -> Result<(), ReadError> {
             .find(|cell| ["infectiontime", "removaltime"].contains(&name_key(cell).as_str()))
         {
             return Err(graph.audit.error(format!(
-                "line {number} has a column {}, so this looks like a list of people; --edges needs pairs of ids, under the header from,to if there are other columns",
+                "line {number} has a column {}, so this looks like a list of people; `--edges` needs pairs of ids, under the header from,to if there are other columns",
                 quoted(name)
             )));
         }
@@ -121,6 +121,10 @@ pub(super) fn read(text: &str, graph: &mut Graph<'_>) -> Result<(), ReadError> {
                 .map(|_| (number, line, cells));
         }
     }
+    let Columns { from, to, .. } = reader.columns;
+    reader.takes_plain_pairs = (from, to) == (0, 1)
+        && graph.wanted == Weights::Ignored
+        && graph.audit.options.blank.is_empty();
     lines.try_for_each(|(number, line)| reader.read_line(number, line, graph))?;
     graph.flush();
     if let Some((number, line, cells)) = undecided {
@@ -137,7 +141,7 @@ pub(super) fn read(text: &str, graph: &mut Graph<'_>) -> Result<(), ReadError> {
             .any(|cell| cell.contains(|c: char| c.is_ascii_digit()))
         {
             let (file, names) = (graph.audit.file().to_owned(), quoted_list(names));
-            graph.audit.assumed(format!("Line {number} of {file} was read as a header, since {names} occur nowhere else. Settle it with --edges-header yes or no."));
+            graph.audit.assumed(format!("Line {number} of {file} was read as a header, since {names} occur nowhere else. Settle it with `--edges-header yes` or `--edges-header no`."));
         } else {
             graph.audit.describe(format!(
                 "Its line {number}, with {}, was read as a header.",
@@ -152,6 +156,8 @@ struct Reader<'a> {
     text: &'a str,
     columns: Columns,
     cells: Vec<Cow<'a, str>>,
+    /// Whether a line of two plain ids is an edge, with nothing more to check.
+    takes_plain_pairs: bool,
     /// Whether ids hold spaces, so that a line without a separator is one id. Found out when needed.
     spaced_ids: Option<bool>,
     decimal_mark: Option<Option<DecimalMark>>,
@@ -168,6 +174,7 @@ impl<'a> Reader<'a> {
             text,
             columns: Columns::starting_at(0),
             cells: Vec::new(),
+            takes_plain_pairs: false,
             spaced_ids: None,
             decimal_mark: graph.audit.options.decimal_mark.map(Some),
             weighted: None,
@@ -183,11 +190,17 @@ impl<'a> Reader<'a> {
         line: &'a str,
         graph: &mut Graph<'_>,
     ) -> Result<(), ReadError> {
-        if let Err(reason) = self.add(number, line, graph) {
+        if self.takes_plain_pairs
+            && let Some((from, separator, to)) = plain_pair(line)
+            && (separator != b' ' || !self.has_spaced_ids(graph))
+        {
+            graph.queue_edge(from, to);
+        } else if let Err(reason) = self.add(number, line, graph) {
             graph.audit.reject_line(number, |number| {
                 Problem::in_line(number, format!("{} {reason}", quoted(trim(line))))
             });
         }
+        graph.audit.check_stop()?;
         graph.check_size(graph.node_count())
     }
 
@@ -321,7 +334,7 @@ fn parse_weight(
         _ if is_missing(text, options) => Err("has a missing weight; fill it in"),
         Some(weight) if weight >= 0.0 => Ok(weight),
         None if numeral.is_number() => Err(
-            "has a weight whose decimal mark is unclear; give --decimal point or --decimal comma",
+            "has a weight whose decimal mark is unclear; give `--decimal point` or `--decimal comma`",
         ),
         _ => Err(
             "has a third cell that is not a weight; give a number, 0 or more, or leave the column out",

@@ -5,6 +5,8 @@ use super::line::is_comment;
 use crate::error::{Problem, ReadError};
 use crate::text::{quoted, trim};
 
+const MOST_NAMED: usize = 100_000;
+
 pub(super) fn is_matrix_market(text: &str) -> bool {
     let banner = text.trim_start().trim_start_matches('%');
     text.trim_start().starts_with('%')
@@ -45,15 +47,19 @@ pub(super) fn read(text: &str, graph: &mut Graph<'_>) -> Result<(), ReadError> {
             "line {number} promises {promised} entries, but there are {found}; the file may be cut short, or else correct that number"
         )));
     }
-    let nodes: Vec<u32> = (1..=size)
-        .map(|node| graph.node(itoa::Buffer::new().format(node)))
-        .collect();
+    graph.number_nodes(size);
+    // In a file of ordinary size every node is named, so that a fit lists them all.
+    if size <= MOST_NAMED + 2 * found {
+        graph.name_all_nodes()?;
+    }
+    let (mut from, mut to) = (itoa::Buffer::new(), itoa::Buffer::new());
     for (number, line) in lines {
-        match entry(line, &nodes, has_values) {
+        graph.audit.check_stop()?;
+        match entry(line, size, has_values) {
             // A stored zero is no edge.
             Some((_, 0.0)) => {}
             Some((edge, weight)) => {
-                graph.edges.push(edge);
+                graph.queue_edge(from.format(edge.0), to.format(edge.1));
                 if has_values && graph.wanted == Weights::Read {
                     graph.weights.push((weight, number as u32));
                 } else if weight != 1.0 {
@@ -79,13 +85,9 @@ pub(super) fn read(text: &str, graph: &mut Graph<'_>) -> Result<(), ReadError> {
     Ok(())
 }
 
-fn entry(line: &str, nodes: &[u32], has_values: bool) -> Option<((u32, u32), f64)> {
+fn entry(line: &str, size: usize, has_values: bool) -> Option<((usize, usize), f64)> {
     let mut words = line.split_ascii_whitespace();
-    let mut node = || {
-        nodes
-            .get(words.next()?.parse::<usize>().ok()?.checked_sub(1)?)
-            .copied()
-    };
+    let mut node = || (words.next()?.parse().ok()).filter(|node| (1..=size).contains(node));
     let edge = (node()?, node()?);
     let weight = if has_values {
         words.next()?.parse().ok()?

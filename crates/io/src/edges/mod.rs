@@ -63,13 +63,24 @@ impl EdgeList {
     }
 }
 
-/// Reads a network without weights, from an edge list or a Matrix Market file.
+/// Reads a network from an edge list or a Matrix Market file.
 ///
 /// An edge is two ids, separated by spaces, tabs, commas or semicolons. A line with one id is a
 /// node without edges, and `#` or `%` starts a comment. Loops are dropped and repeated edges merged.
 /// Nodes are numbered in the order of their ids, shortest first, whatever the order of the lines.
+/// A third column is the weight, if the options say that edges are weighted.
+///
+/// # Errors
+///
+/// If the file cannot be read, or a line is no edge.
 pub fn read_edges(source: &Source, options: &ReadOptions) -> Result<Loaded<EdgeList>, ReadError> {
-    let mut graph = Graph::read(source, Interner::default(), Weights::Ignored, options)?;
+    let mut graph = Graph::read(
+        source,
+        Interner::default(),
+        Weights::asked(options),
+        options,
+    )?;
+    graph.name_all_nodes()?;
     graph.keep_in_order(&graph.strangers());
     let (network, ids, notes) = graph.into_network()?;
     Ok(Loaded::new(EdgeList { network, ids }, notes))

@@ -4,7 +4,7 @@ mod precision;
 
 use epifit_simulate::{DeterministicLimit, LimitState, Peak, Trajectory};
 use epifit_stats::{
-    ConfidenceLevel, Estimate, Figure, Mark, Summary, Warning, WarningCode, indexed_name,
+    Answer, ConfidenceLevel, Estimate, Figure, Mark, Summary, Warning, WarningCode, indexed_name,
 };
 
 use crate::multitype::TypeEstimates;
@@ -113,6 +113,7 @@ impl Prediction {
         );
         self.add_model(&mut summary);
         self.add_outcome(&mut summary);
+        summary.answer = self.answer();
         if let Some(precision) = &self.precision {
             summary.add_estimate(
                 "infectious_period",
@@ -128,6 +129,10 @@ impl Prediction {
                 mean_infectivity: precision.mean_infectivity(),
             };
             estimates.add_to(&mut summary, self.names(), " (rescaled)");
+            if let Some(rate) = precision.transmission_rate() {
+                TypeEstimates::add_transmission_rate(&mut summary, rate);
+            }
+            precision.add_covariance(&mut summary);
             summary.notes.push(
                 "The standard errors are those that observing every infection and removal of such an outbreak would give. Susceptibility and infectivity are rescaled as that fit would report them.".into(),
             );
@@ -135,6 +140,28 @@ impl Prediction {
         summary.notes.extend(self.gap.clone());
         summary.warnings = self.warnings();
         summary
+    }
+
+    fn answer(&self) -> Answer {
+        let answer = Answer::default().text("R0 is ").estimate("r0");
+        if self.limit.attack_rate() == 0.0 {
+            return answer.text(", so there is no major outbreak.");
+        }
+        let outbreak = match self.limit.starts_from_initial() {
+            true => ". The outbreak infects ",
+            false => ". A major outbreak infects ",
+        };
+        let answer = answer
+            .text(outbreak)
+            .estimate("attack_rate")
+            .text(" of the people");
+        match self.trajectory {
+            Some(_) => answer
+                .text(", and peaks after ")
+                .estimate("peak_time")
+                .text("."),
+            None => answer.text("."),
+        }
     }
 
     fn names(&self) -> &[String] {
@@ -162,8 +189,17 @@ impl Prediction {
             "{outbreak}, in the limit of a large population (Britton 1998)."
         ));
         summary
-            .assumptions
-            .push(crate::multitype::MIXING_ASSUMPTION.into());
+            .description
+            .extend(model.latent_period().map(|latent| {
+                format!(
+                    "The latent period is {}, also for the initial infectives.",
+                    latent.in_words()
+                )
+            }));
+        summary.assumptions.push(match model.contact_matrix() {
+            Some(_) => "The population is closed, and all of it susceptible at the start. A person meets each type as often as their row of the contact matrix says, and anyone of that type alike.".into(),
+            None => crate::multitype::MIXING_ASSUMPTION.into(),
+        });
         summary
             .assumptions
             .push("The parameters are known, and stay the same throughout the outbreak.".into());
@@ -252,7 +288,7 @@ impl Prediction {
         vec![
             figure("People infectious", &|state, i| state.infectious()[i]),
             figure("People infected so far", &|state, i| {
-                state.infectious()[i] + state.removed()[i]
+                state.exposed()[i] + state.infectious()[i] + state.removed()[i]
             }),
         ]
     }

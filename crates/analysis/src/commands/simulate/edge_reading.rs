@@ -8,6 +8,8 @@ use crate::options::{YesOrNo, options};
 
 options! {
     pub(super) struct EdgeReading under "Reading the edges" {
+        /// A third column scales each edge's rate
+        weighted: bool,
         /// Whether the first line is a header [default: if its names do not occur again]
         edges_header: Option<YesOrNo> as "CHOICE",
         /// An id that stands for no contact, such as NA
@@ -23,7 +25,9 @@ options! {
 
 impl EdgeReading {
     pub fn read_options(&self) -> ReadOptions {
-        let mut options = ReadOptions::default().with_skip_invalid(self.skip_invalid);
+        let mut options = ReadOptions::default()
+            .with_skip_invalid(self.skip_invalid)
+            .with_weighted(self.weighted);
         options = with_each(options, &self.blank, ReadOptions::with_blank);
         options = with_each(options, &self.encoding, ReadOptions::with_encoding);
         if let Some(YesOrNo(header)) = self.edges_header {

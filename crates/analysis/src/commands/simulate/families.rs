@@ -1,10 +1,12 @@
 //! `epifit simulate families`
 
 use epifit_events::{FamilyModel, GroupScaling, Groups};
+use epifit_io::Field;
 use epifit_simulate::Model;
 
 use super::replicates::Replicates;
-use super::{Cases, by_person};
+use super::timing::by_person;
+use super::{Cases, LatentPeriod, Record};
 use crate::commands::Run;
 use crate::context::Context;
 use crate::error::{Error, ForOption};
@@ -21,6 +23,7 @@ options! {
         /// What `--within-rate` is a rate of
         scaling: GroupScaling = "per-group",
         cases: Cases,
+        record: Record,
         replicates: Replicates,
     }
 }
@@ -34,7 +37,7 @@ impl Run for Families {
 
     fn run(self, context: &Context) -> Result<(), Error> {
         let groups = Groups::from_sizes(&self.sizes.0).for_option("`--sizes`")?;
-        let model = FamilyModel::new(
+        let mut model = FamilyModel::new(
             groups,
             self.community_rate.0,
             self.within_rate.0,
@@ -44,19 +47,31 @@ impl Run for Families {
         .for_option("`--community-rate` or `--within-rate`")?
         .with_initial(self.cases.initial())
         .for_option("`--initial`")?;
-        let simulation = self.replicates.simulation(&model, context.seed_or_draw())?;
+        if let Some(latent) = LatentPeriod::of(self.cases.latent) {
+            model = model.with_latent_period(latent);
+        }
+        let timing = self.record.timing(context, model.latent_period())?;
+        let simulation = self
+            .replicates
+            .simulation(&model, context.seed_or_draw(), context)?;
         if self.replicates.summary {
             return self.replicates.write_summaries(context, &simulation, 4);
         }
+        let progress = context.progress();
         self.replicates.write(
             context,
             model.people(),
-            &["id", "household", "infection_time", "removal_time"],
+            &timing.columns(&["id", "household"], &[]),
             |replicate| simulation.history(replicate),
             |history, rows| {
-                by_person(&history).try_for_each(|(person, [infection, removal])| {
+                let mut row = Vec::new();
+                by_person(&history).try_for_each(|(person, case)| {
                     let household = model.groups().group_of(person).map_or(0, |group| group + 1);
-                    rows.write(&[(person + 1).into(), household.into(), infection, removal])
+                    progress.check()?;
+                    row.clear();
+                    row.extend([person + 1, household].map(Field::from));
+                    row.extend(timing.fields(case.as_ref()));
+                    rows.write(&row)
                 })
             },
         )

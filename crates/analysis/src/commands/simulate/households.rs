@@ -39,7 +39,9 @@ impl Run for Households {
         let household = study.household();
         let columns =
             columns(&Names::all(&self.types), household.type_count()).for_option("`--types`")?;
-        let simulation = self.replicates.simulation(&study, context.seed_or_draw())?;
+        let simulation = self
+            .replicates
+            .simulation(&study, context.seed_or_draw(), context)?;
         if self.replicates.summary {
             // Final outcomes have no times, and so no duration or peak.
             return self

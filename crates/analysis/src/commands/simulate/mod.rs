@@ -8,11 +8,15 @@ mod network;
 mod onsets;
 mod replicates;
 mod samples;
+mod timing;
 
-use epifit_events::{Case, EventHistory, InfectiousPeriod, InitialInfectives};
-use epifit_io::Field;
+use epifit_events::{InfectiousPeriod, InitialInfectives};
 
+use self::timing::Timing;
+use super::multitype_model::LatentPeriod;
 use crate::catalogue::Command;
+use crate::context::Context;
+use crate::error::Error;
 use crate::options::{PositiveCount, options};
 
 pub(super) fn all() -> Vec<Command> {
@@ -31,8 +35,29 @@ options! {
     struct Cases {
         /// Infectious period: constant:MEAN, exponential:MEAN or gamma:SHAPE,SCALE
         period: InfectiousPeriod = "exponential:1",
+        /// Latent period: a number for a constant one, exponential:MEAN or gamma:SHAPE,SCALE
+        /// [default: none]
+        latent: Option<LatentPeriod>,
         /// Initial infectives, drawn at random for each outbreak
         initial: PositiveCount = "1",
+    }
+}
+
+options! {
+    /// The option of every simulator that writes times of infection.
+    struct Record {
+        /// Write each time as the number of its day, as a real record would
+        whole_days: bool,
+    }
+}
+
+impl Record {
+    fn timing(&self, context: &Context, latent: Option<InfectiousPeriod>) -> Result<Timing, Error> {
+        context.refuse_together("whole_days", &["summary"])?;
+        Ok(Timing {
+            has_exposures: latent.is_some(),
+            whole_days: self.whole_days,
+        })
     }
 }
 
@@ -40,23 +65,4 @@ impl Cases {
     fn initial(&self) -> InitialInfectives {
         InitialInfectives::Random(self.initial.0)
     }
-}
-
-/// A person's infection and removal times, which are blank for someone who escaped.
-fn times(case: Option<&Case>) -> [Field<'static>; 2] {
-    [
-        case.map(Case::infection).into(),
-        case.and_then(Case::removal).into(),
-    ]
-}
-
-/// Everyone in order of number, with the times of those who were infected.
-fn by_person(history: &EventHistory) -> impl Iterator<Item = (usize, [Field<'static>; 2])> {
-    let mut cases = history.cases().to_vec();
-    cases.sort_unstable_by_key(Case::person);
-    let mut cases = cases.into_iter().peekable();
-    (0..history.people()).map(move |person| {
-        let case = cases.next_if(|case| case.person() == person);
-        (person, times(case.as_ref()))
-    })
 }

@@ -1,10 +1,12 @@
 //! `epifit simulate multitype`
 
 use epifit_events::TypedHistory;
+use epifit_io::Field;
 use epifit_simulate::Model;
+use epifit_stats::Progress;
 
 use super::replicates::Replicates;
-use super::times;
+use super::{Record, Timing};
 use crate::commands::Run;
 use crate::commands::multitype_model::TypedPopulation;
 use crate::context::Context;
@@ -20,13 +22,14 @@ options! {
         model: TypedPopulation,
         /// Leave out the people who escape; the estimator then needs `--population`
         cases_only: bool,
+        record: Record,
         replicates: Replicates,
     }
 }
 
 impl Run for Multitype {
     const NAME: &str = "simulate multitype";
-    const ABOUT: &str = "An evenly mixing population of one or more types, for `epifit multitype`";
+    const ABOUT: &str = "A mixing population of one or more types, for `epifit multitype`";
     const EXAMPLES: &[&str] = &[
         "epifit simulate multitype --population 1000 --infectivity 2 --replicates 5 --summary --seed 1",
     ];
@@ -34,8 +37,12 @@ impl Run for Multitype {
 
     fn run(self, context: &Context) -> Result<(), Error> {
         context.refuse_together("cases_only", &["summary"])?;
-        let model = self.model.model()?;
-        let simulation = self.replicates.simulation(&model, context.seed_or_draw())?;
+        let (model, notes) = self.model.model(context)?;
+        context.announce(&notes);
+        let timing = self.record.timing(context, model.latent_period())?;
+        let simulation = self
+            .replicates
+            .simulation(&model, context.seed_or_draw(), context)?;
         if self.replicates.summary {
             let least_batch = if model.is_markov() {
                 LEAST_MARKOV_BATCH
@@ -46,18 +53,25 @@ impl Run for Multitype {
                 .replicates
                 .write_summaries(context, &simulation, least_batch);
         }
+        let progress = context.progress();
         self.replicates.write(
             context,
             model.people(),
-            &["id", "type", "infection_time", "removal_time", "index"],
+            &timing.columns(&["id", "type"], &["index"]),
             |replicate| simulation.typed_history(replicate),
-            |outbreak, rows| write_people(&outbreak, self.cases_only, rows),
+            |outbreak, rows| write_people(&outbreak, self.cases_only, timing, &progress, rows),
         )
     }
 }
 
 /// The cases in order of infection, and then those who escaped.
-fn write_people(outbreak: &TypedHistory, cases_only: bool, rows: &mut Rows) -> Result<(), Error> {
+fn write_people(
+    outbreak: &TypedHistory,
+    cases_only: bool,
+    timing: Timing,
+    progress: &Progress,
+    rows: &mut Rows,
+) -> Result<(), Error> {
     let (population, cases) = (outbreak.population(), outbreak.history().cases());
     let escaped = (outbreak.count_by_type(cases).into_iter().enumerate())
         .filter(|_| !cases_only)
@@ -68,13 +82,17 @@ fn write_people(outbreak: &TypedHistory, cases_only: bool, rows: &mut Rows) -> R
         .iter()
         .map(|case| (outbreak.type_of(case), Some(case)));
     let initial = outbreak.history().initial_infectives().len() as u64;
+    let mut row = Vec::new();
     for (id, (type_index, case)) in (1u64..).zip(infected.chain(escaped)) {
-        let [infection, removal] = times(case);
-        let (name, index) = (
-            population.names()[type_index].as_str(),
-            u64::from(id <= initial),
-        );
-        rows.write(&[id.into(), name.into(), infection, removal, index.into()])?;
+        progress.check()?;
+        row.clear();
+        row.extend([
+            Field::from(id),
+            population.names()[type_index].as_str().into(),
+        ]);
+        row.extend(timing.fields(case));
+        row.push(u64::from(id <= initial).into());
+        rows.write(&row)?;
     }
     Ok(())
 }

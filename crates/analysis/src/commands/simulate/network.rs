@@ -1,18 +1,19 @@
 //! `epifit simulate network`
 
 use epifit_events::{self as events, ContactMode, ContactNetwork, NetworkModel};
-use epifit_io::{Field, NodeIds, read_edges};
-use epifit_simulate::{Model, random_graph};
+use epifit_io::{Field, NodeIds, ReadOptions, read_edges, read_immune};
+use epifit_simulate::{Model, Stream, random_graph};
 
 use super::edge_reading::EdgeReading;
 use super::replicates::Replicates;
-use super::{Cases, by_person};
+use super::timing::by_person;
+use super::{Cases, LatentPeriod, Record};
 use crate::OptionKind;
 use crate::commands::Run;
 use crate::context::Context;
 use crate::error::{Error, ForOption};
 use crate::options::{
-    Group, Input, NonNegative, SideTable, Value, non_negative, options, positive_count,
+    Group, Input, NonNegative, Probability, SideTable, Value, non_negative, options, positive_count,
 };
 
 options! {
@@ -28,8 +29,13 @@ options! {
         /// What `--contact-rate` is a rate of
         contacts: ContactMode = "per-node",
         cases: Cases,
-        /// Leave out the nodes that escape
+        /// Make this fraction of the nodes immune, drawn once for all replicates
+        immune: Option<Probability> as "FRACTION",
+        /// Who is immune: a table with the columns id and immune
+        people: Option<Input>,
+        /// Leave out the nodes that escape, unless they are immune
         cases_only: bool,
+        record: Record,
         replicates: Replicates,
         reading: EdgeReading,
     }
@@ -60,12 +66,24 @@ impl Run for Network {
         self.check(context)?;
         let seed = context.seed_or_draw();
         let (network, ids) = self.network(seed, context)?;
-        let contacts = ContactNetwork::new(network, self.contacts);
-        let model = NetworkModel::new(contacts, self.contact_rate.0, self.cases.period)
+        let immune = self.immune(network.node_count(), ids.as_ref(), seed, context)?;
+        let has_immune = immune.is_some();
+        let mut contacts = ContactNetwork::new(network, self.contacts);
+        if let Some(immune) = immune {
+            if !immune.contains(&false) {
+                return Err(Error::usage("every node is immune; leave some susceptible"));
+            }
+            contacts = contacts.with_immune(immune)?;
+        }
+        let mut model = NetworkModel::new(contacts, self.contact_rate.0, self.cases.period)
             .for_option("`--contact-rate`")?
             .with_initial(self.cases.initial())
             .for_option("`--initial`")?;
-        let simulation = self.replicates.simulation(&model, seed)?;
+        if let Some(latent) = LatentPeriod::of(self.cases.latent) {
+            model = model.with_latent_period(latent);
+        }
+        let timing = self.record.timing(context, model.latent_period())?;
+        let simulation = self.replicates.simulation(&model, seed, context)?;
         let id = |node: usize| match ids.as_ref().and_then(|ids| ids.get(node)) {
             Some(label) => Field::from(label),
             None => Field::from(node + 1),
@@ -77,19 +95,26 @@ impl Run for Network {
         if self.replicates.summary {
             return self.replicates.write_summaries(context, &simulation, 4);
         }
+        let progress = context.progress();
         self.replicates.write(
             context,
             model.people(),
-            &["id", "infection_time", "removal_time"],
+            &timing.columns(&["id"], if has_immune { &["immune"] } else { &[] }),
             |replicate| simulation.history(replicate),
             |history, rows| {
-                by_person(&history)
-                    .filter(|(_, [infection, _])| {
-                        !(self.cases_only && matches!(infection, Field::Missing))
-                    })
-                    .try_for_each(|(node, [infection, removal])| {
-                        rows.write(&[id(node), infection, removal])
-                    })
+                let mut row = Vec::new();
+                for (node, case) in by_person(&history) {
+                    let is_immune = model.contacts().is_immune(node);
+                    if case.is_some() || is_immune || !self.cases_only {
+                        progress.check()?;
+                        row.clear();
+                        row.push(id(node));
+                        row.extend(timing.fields(case.as_ref()));
+                        row.extend(has_immune.then(|| Field::from(u64::from(is_immune))));
+                        rows.write(&row)?;
+                    }
+                }
+                Ok(())
             },
         )
     }
@@ -99,8 +124,31 @@ impl Network {
     fn check(&self, context: &Context) -> Result<(), Error> {
         context.refuse_together("cases_only", &["summary"])?;
         context.refuse_together("edges", &["random_graph", "write_edges"])?;
+        context.refuse_together("people", &["random_graph", "immune"])?;
         (EdgeReading::options().iter())
             .try_for_each(|option| context.refuse_together(option.name, &["random_graph"]))
+    }
+
+    /// Whether each node is immune, if an option says so.
+    fn immune(
+        &self,
+        nodes: usize,
+        ids: Option<&NodeIds>,
+        seed: u64,
+        context: &Context,
+    ) -> Result<Option<Vec<bool>>, Error> {
+        if let Some((Input(source), ids)) = self.people.as_ref().zip(ids) {
+            let options = ReadOptions::default().with_progress(context.progress());
+            let (immune, notes) = read_immune(source, ids, &options)?.into_parts();
+            context.announce(&notes);
+            return Ok(Some(immune));
+        }
+        Ok(self.immune.map(|Probability(fraction)| {
+            let count = (fraction * nodes as f64).round() as usize;
+            let mut immune: Vec<bool> = (0..nodes).map(|node| node < count).collect();
+            Stream::new(seed, 0).shuffle(&mut immune);
+            immune
+        }))
     }
 
     fn network(
@@ -110,7 +158,11 @@ impl Network {
     ) -> Result<(events::Network, Option<NodeIds>), Error> {
         match (&self.edges, &self.random_graph) {
             (Some(Input(source)), _) => {
-                let (edges, notes) = read_edges(source, &self.reading.read_options())?.into_parts();
+                let options = self
+                    .reading
+                    .read_options()
+                    .with_progress(context.progress());
+                let (edges, notes) = read_edges(source, &options)?.into_parts();
                 context.announce(&notes);
                 let (network, ids) = edges.into_parts();
                 Ok((network, Some(ids)))

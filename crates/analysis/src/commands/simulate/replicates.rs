@@ -39,9 +39,13 @@ impl Replicates {
         &self,
         model: &'a M,
         seed: u64,
+        context: &Context,
     ) -> Result<Simulation<'a, M>, Error> {
-        (Simulation::new(model, seed).with_min_attack(self.min_attack.0))
-            .for_option("`--min-attack`")
+        let stop = context.progress().stop_flag().cloned().unwrap_or_default();
+        (Simulation::new(model, seed)
+            .with_stop(stop)
+            .with_min_attack(self.min_attack.0))
+        .for_option("`--min-attack`")
     }
 
     /// Writes the rows of each replicate, which holds this many people.

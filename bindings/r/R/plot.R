@@ -1,0 +1,130 @@
+#' Plot a fit
+#'
+#' Draws the figures of the fit's page, such as observed against expected counts and profile
+#' likelihoods. They are computed on first use, which may take longer than the fit.
+#'
+#' @param x A fit.
+#' @param which Positions of the figures to draw; by default all.
+#' @param ask Whether to wait before each new page.
+#' @param ... Not used.
+#' @return The titles of all the figures, invisibly.
+#' @examples
+#' fit <- households(example("tecumseh-by-size"), period = "constant:4.1")
+#' plot(fit, which = 1)
+#' @export
+plot.epifit_fit <- function(x, which = NULL, ask = grDevices::dev.interactive(TRUE), ...) {
+  if (is.null(x$cache$figures)) x$cache$figures <- finish(.Call(C_start_figures, live_job(x)))$value
+  figures <- jsonlite::parse_json(x$cache$figures)
+  if (length(figures) == 0L) message("This result has no figures.")
+  if (!all(which %in% seq_along(figures))) {
+    refuse(sprintf("'which' must lie between 1 and %d", length(figures)))
+  }
+  chosen <- if (is.null(which)) figures else figures[which]
+  if (ask && length(chosen) > prod(graphics::par("mfcol"))) {
+    asked <- grDevices::devAskNewPage(TRUE)
+    on.exit(grDevices::devAskNewPage(asked))
+  }
+  for (figure in chosen) draw_figure(figure)
+  invisible(vapply(figures, `[[`, "", "title"))
+}
+
+# Okabe and Ito's colours, as on the page.
+colours <- c("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222")
+
+draw_figure <- function(figure) {
+  series <- lapply(figure$series, function(one) replace(one, "data", list(lapply(one$data, as_numbers))))
+  labels <- vapply(series, `[[`, "", "label")
+  marks <- vapply(series, `[[`, "", "mark")
+  named <- unique(labels[nzchar(labels)])
+  paint <- colours[(match(labels, named, nomatch = 1L) - 1L) %% length(colours) + 1L]
+  is_backdrop <- marks %in% c("faint_line", "links", "vertical", "horizontal")
+  paint[!nzchar(labels) & is_backdrop] <- "grey45"
+
+  categories <- as.character(figure$categories)
+  rows <- as.character(figure$rows)
+  stands <- length(categories) > 0L && max(nchar(categories)) > 3L
+  room <- function(names) min(0.4 * max(nchar(names)) + 1.5, 16)
+  margins <- graphics::par(mar = c(
+    if (stands) room(categories) else 4, if (length(rows) > 0L) room(rows) else 4,
+    3 + ceiling(length(named) / 3), 1
+  ))
+  on.exit(graphics::par(margins))
+  open_plot(figure, series, categories, rows, stands)
+  lanes <- cumsum(marks == "bars")
+  for (at in seq_along(series)) {
+    draw_mark(marks[at], series[[at]]$data, paint[at], lanes[at], max(lanes), length(categories) > 0L)
+  }
+  if (length(named) > 0L) {
+    graphics::legend(
+      "bottom", legend = named, fill = paint[match(named, labels)], border = NA, bty = "n",
+      inset = c(0, 1), xpd = NA, ncol = min(length(named), 3L), cex = 0.8
+    )
+  }
+}
+
+open_plot <- function(figure, series, categories, rows, stands) {
+  span <- function(parts, names, also = NULL, positive = FALSE) {
+    values <- c(unlist(lapply(series, function(one) one$data[parts])), also)
+    values <- values[is.finite(values) & (!positive | values > 0)]
+    if (length(names) > 0L) c(-0.5, length(names) - 0.5) else if (length(values)) range(values) else 1:2
+  }
+  bars <- Filter(function(one) one$mark == "bars", series)
+  edges <- unlist(lapply(bars, function(one) range(one$data$x) + c(-0.5, 0.5) * spacing(one$data$x)))
+  across <- c("x", "lower", "value", "upper", "left", "right", "x0", "x1")
+  y <- span(c("y", "low", "high", "y0", "y1"), rows, if (length(bars) > 0L) 0)
+  graphics::plot.new()
+  graphics::plot.window(
+    span(across, categories, edges, figure$log_x), if (length(rows) > 0L) rev(y) else y,
+    log = if (figure$log_x) "x" else ""
+  )
+  named_axis <- function(side, names, las) {
+    if (length(names) == 0L) return(graphics::axis(side, las = 1L))
+    graphics::axis(side, seq_along(names) - 1L, names, las = las, cex.axis = 0.75, tick = FALSE)
+  }
+  named_axis(1L, categories, if (stands) 2L else 1L)
+  named_axis(2L, rows, 1L)
+  graphics::box(bty = "l")
+  graphics::title(figure$title, line = graphics::par("mar")[3L] - 2, cex.main = 1)
+  graphics::title(xlab = if (!stands) figure$x_label, ylab = if (length(rows) == 0L) figure$y_label)
+}
+
+spacing <- function(x) if (length(unique(x)) > 1L) min(diff(sort(unique(x)))) else 1
+
+draw_mark <- function(mark, data, colour, lane, lanes, has_categories) {
+  pale <- function(alpha) grDevices::adjustcolor(colour, alpha)
+  boxes <- function(..., alpha) graphics::rect(..., col = pale(alpha), border = NA)
+  switch(mark,
+    line = graphics::lines(data$x, data$y, col = colour, lwd = 2),
+    faint_line = graphics::lines(data$x, data$y, col = pale(0.35)),
+    points = graphics::points(data$x, data$y, col = colour, pch = 16L),
+    bars = {
+      width <- 0.85 * spacing(data$x) / lanes
+      left <- data$x + width * (lane - 1 - lanes / 2)
+      boxes(left, 0, left + width, data$y, alpha = 0.6)
+    },
+    band = if (has_categories) {
+      boxes(data$x - 0.4, data$low, data$x + 0.4, data$high, alpha = 0.2)
+    } else {
+      graphics::polygon(c(data$x, rev(data$x)), c(data$low, rev(data$high)), col = pale(0.2), border = NA)
+    },
+    vertical = graphics::abline(v = data$x, col = colour, lty = 2L),
+    horizontal = graphics::abline(h = data$y, col = colour, lty = 2L),
+    intervals = draw_intervals(data, colour),
+    cells = boxes(data$left, data$y - 0.42, data$right, data$y + 0.42, alpha = 0.75),
+    links = graphics::segments(data$x0, data$y0, data$x1, data$y1, col = pale(0.6))
+  )
+}
+
+# An interval that runs off the scale ends in an arrow.
+draw_intervals <- function(data, colour) {
+  ends <- graphics::par("usr")[1:2]
+  if (graphics::par("xlog")) ends <- 10^ends
+  from <- pmax(data$lower, ends[1L])
+  to <- pmin(data$upper, ends[2L])
+  graphics::segments(from, data$y, to, data$y, col = colour, lwd = 2)
+  is_inside <- data$value >= ends[1L] & data$value <= ends[2L]
+  graphics::points(data$value[is_inside], data$y[is_inside], col = colour, pch = 16L)
+  for (side in list(list(from, data$lower < from, "<"), list(to, data$upper > to, ">"))) {
+    graphics::points(side[[1L]][side[[2L]]], data$y[side[[2L]]], pch = side[[3L]], col = colour, xpd = NA)
+  }
+}

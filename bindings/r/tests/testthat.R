@@ -1,0 +1,4 @@
+library(testthat)
+library(epifit)
+
+test_check("epifit")
