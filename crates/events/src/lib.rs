@@ -32,25 +32,28 @@ mod population;
 mod removals;
 mod samples;
 
-pub use clustering::*;
+pub use clustering::{ClusteredOutbreak, Observation, Outcome, Structure};
 pub use contacts::{ContactMode, ContactNetwork};
-pub use covariates::*;
+pub use covariates::{Covariate, Covariates, MAX_RATIOS, Multiplier};
 pub use error::DataError;
-pub use experiments::*;
-pub use groups::*;
-pub use history::*;
-pub use household_model::*;
-pub use households::*;
-pub use members::*;
+pub use experiments::{Correction, Experiment, Pen};
+pub use groups::{GroupScaling, Groups};
+pub use history::{Case, EventHistory, Moment, TimeGrid, TypedHistory};
+pub use household_model::HouseholdModel;
+pub use households::{HouseholdCell, HouseholdData};
+pub use members::{CovariateValue, Household, HouseholdMembers, MemberStatus, Pair};
 pub use memory::require_memory;
-pub use models::*;
+pub use models::{ContactMatrix, FamilyModel, InitialInfectives, MultitypeModel, NetworkModel};
 pub use ndarray;
 pub use network::Network;
-pub use onsets::*;
+pub use onsets::{OnsetData, OnsetRecord, OnsetStatus};
 pub use period::InfectiousPeriod;
-pub use population::*;
-pub use removals::*;
-pub use samples::*;
+pub use population::{FinalState, Population};
+pub use removals::RemovalHistory;
+pub use samples::{
+    IntervalTable, SampleData, SampleResult, SampledAnimal, SampledPen, SampledTrial,
+    SamplingInterval, Spell,
+};
 
 /// The most types in a population or a household.
 pub const MAX_TYPES: usize = 200;

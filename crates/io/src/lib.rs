@@ -37,7 +37,11 @@ pub use error::{Problem, ReadError};
 pub use frame::Frame;
 pub use loaded::{Loaded, ReadNotes};
 pub use options::{DateOrder, DecimalMark, LabelCase, Observed, ReadOptions};
-pub use read::*;
+pub use read::{
+    CovariateColumns, MultitypeData, NetworkOutbreak, OnsetColumns, OnsetStudy, SampleReading,
+    read_clustering, read_contact_matrix, read_experiment, read_household_members, read_households,
+    read_immune, read_multitype, read_network, read_onsets, read_pairs, read_samples,
+};
 pub use source::Source;
 pub use write::{Field, OutputFile, RowFormat, RowWriter, WriteError, write_edges};
 

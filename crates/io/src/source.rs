@@ -79,15 +79,8 @@ impl Source {
         }
     }
 
-    pub(crate) fn load(&self) -> Result<Cow<'_, [u8]>, ReadError> {
-        self.load_until_stopped(&ReadOptions::default())
-    }
-
     /// The bytes of a file, or a frame as CSV.
-    pub(crate) fn load_until_stopped(
-        &self,
-        options: &ReadOptions,
-    ) -> Result<Cow<'_, [u8]>, ReadError> {
+    pub(crate) fn load(&self, options: &ReadOptions) -> Result<Cow<'_, [u8]>, ReadError> {
         let content = match &self.origin {
             Origin::Frame(frame) => {
                 frame.check(&self.name)?;

@@ -29,7 +29,7 @@ pub enum Spelling {
 }
 
 /// The options that take no value, and are set to true in R and Python.
-const SWITCHES: [&str; 15] = [
+const SWITCHES: [&str; 14] = [
     "affected-only",
     "all-rows",
     "cases-only",
@@ -39,7 +39,6 @@ const SWITCHES: [&str; 15] = [
     "external",
     "json",
     "no-community",
-    "profile-interval",
     "skip-invalid",
     "summary",
     "weighted",

@@ -89,7 +89,7 @@ impl<'a> Graph<'a> {
             folded,
             order: None,
         };
-        let (file, bytes) = (source.name(), source.load_until_stopped(options)?);
+        let (file, bytes) = (source.name(), source.load(options)?);
         let text = match is_workbook(&bytes) {
             true => sheet::as_text(file, &bytes, options)?,
             false => decode(file, bytes, options.encoding.as_deref())?.text,

@@ -234,6 +234,7 @@ pub(super) fn renumber(
             "none of the ids is in {file}; ids are text, so spell them alike in both files"
         )));
     }
+    graph.name_all_nodes()?;
     let strangers = graph.strangers();
     if let Some(&first) = strangers.first() {
         audit.assumed(format!(

@@ -21,15 +21,15 @@ mod type_counts;
 
 pub use clustering::read_clustering;
 pub use contact_matrix::read_contact_matrix;
-pub use covariates::*;
+pub use covariates::CovariateColumns;
 pub use experiments::read_experiment;
 pub use households::read_households;
 pub use immune::read_immune;
 pub use multitype::{MultitypeData, read_multitype};
 pub use network::{NetworkOutbreak, read_network};
-pub use onsets::*;
-pub use regression::*;
-pub use samples::*;
+pub use onsets::{OnsetColumns, OnsetStudy, read_onsets};
+pub use regression::{read_household_members, read_pairs};
+pub use samples::{SampleReading, read_samples};
 
 use crate::audit::Audit;
 use crate::error::ReadError;

@@ -92,15 +92,7 @@ pub fn read_network(
     });
     let (nodes, graph) = (
         ids.codes,
-        Graph::read(
-            edges,
-            ids.names,
-            match options.weighted {
-                true => Weights::Read,
-                false => Weights::Ignored,
-            },
-            options,
-        )?,
+        Graph::read(edges, ids.names, Weights::asked(options), options)?,
     );
     let strangers: Vec<usize> = audit
         .valid_rows()

@@ -74,7 +74,7 @@ impl Table {
             frame.check(file)?;
             return Self::of_frame(frame, &finder, schema, Audit::of(source, options));
         }
-        let bytes = source.load_until_stopped(options)?;
+        let bytes = source.load(options)?;
         if workbook::is_workbook(&bytes) {
             let (mut sheet, header) = workbook::choose_sheet(file, &bytes, &finder, options)?;
             let mut audit = Audit::new(format!("{file}, sheet {}", quoted(sheet.name())), options);

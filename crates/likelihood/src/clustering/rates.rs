@@ -93,8 +93,9 @@ impl RateFit {
                 ..RouteFit::default()
             })
             .collect();
-        for route in 1..=outbreak.structures().len() {
-            fits[route].score = Some(routes.even.score(&routes.others[route - 1]));
+        let structures = outbreak.structures().len();
+        for (route, fit) in fits.iter_mut().enumerate().skip(1).take(structures) {
+            fit.score = Some(routes.even.score(&routes.others[route - 1]));
             if is_shown(route) {
                 let top = likelihood
                     .without(Some(route))
@@ -103,7 +104,7 @@ impl RateFit {
                     Some(sampler) => sampler.log_likelihood_without(route, top.parameters())?,
                     None => top.log_likelihood(),
                 };
-                fits[route].likelihood_ratio =
+                fit.likelihood_ratio =
                     Test::likelihood_ratio_at_bound(maximum.log_likelihood(), restricted);
             }
         }

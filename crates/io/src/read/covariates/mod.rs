@@ -29,7 +29,6 @@ pub(super) struct CovariateCells<'a> {
 
 impl<'a> CovariateCells<'a> {
     /// Rejects each row in which a covariate is missing or unreadable.
-    #[allow(dead_code, reason = "the readers of onsets and samples will use it")]
     pub fn read(
         table: &mut Table,
         wanted: &'a CovariateColumns,
