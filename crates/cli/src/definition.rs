@@ -72,8 +72,22 @@ fn shared_flags() -> impl Iterator<Item = Arg> {
     flags.map(|(flag, place)| flag.global(true).display_order(place))
 }
 
+/// A command on lines that the shell joins again, so that it can be copied from a help of 80 columns.
+fn continued(command: &str) -> String {
+    let mut lines: Vec<String> = Vec::new();
+    for (place, part) in command.split(" --").enumerate() {
+        match lines.last_mut() {
+            Some(line) if line.len() + part.len() < 72 => *line += &format!(" --{part}"),
+            _ if place == 0 => lines.push(part.into()),
+            _ => lines.push(format!("    --{part}")),
+        }
+    }
+    lines.join(" \\\n")
+}
+
 fn subcommand(command: &Command) -> clap::Command {
-    let examples = format!("Example:\n  {}", command.examples.join("\n  "));
+    let examples: Vec<String> = command.examples.iter().map(|it| continued(it)).collect();
+    let examples = format!("Example:\n  {}", examples.join("\n  "));
     let after_help = match command.details {
         "" => examples,
         details => format!("{}\n\n{examples}", spelt(details)),

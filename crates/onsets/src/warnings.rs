@@ -77,9 +77,13 @@ impl OnsetFit {
             return Some(format!("All onsets {}.", grid.describe()));
         }
         let (layout, serial) = (&self.likelihood.layout, self.onset_to_onset());
+        let is_determined = self.serial_interval().is_some_and(|it| it.value().is_some());
+        let cases = (layout.roster).count(|person| person.is_followed && person.is_case());
+        let has_many_cases = cases >= FEW_CASES;
         let (mean, sd) = match &layout.options.timing {
             Timing::Serial(given) => given.gamma?,
-            Timing::Estimated => self.serial_interval()?.value().and(serial.gamma)?,
+            // With nearly all of it on one day, many cases still leave the gamma undetermined.
+            Timing::Estimated => serial.gamma.filter(|_| is_determined || has_many_cases)?,
             Timing::Incubation { .. } => return None,
         };
         let same_day = Gamma::new((mean / sd).powi(2), mean / (sd * sd))

@@ -20,7 +20,7 @@ fn no_contact(ids: &Interner, people: usize) -> Option<String> {
     let is_stranger = |id: &&str| ids.find(id).is_some_and(|node| node as usize >= people);
     let id = NO_CONTACT.into_iter().find(is_stranger)?;
     Some(format!(
-        "'{id}' among the edges was read as the id of one node. If it means no contact, give --blank '{id}'."
+        "'{id}' among the edges was read as the id of one node. If it means no contact, give `--blank '{id}'`."
     ))
 }
 

@@ -36,7 +36,8 @@ impl Effort {
         let sweeps = |moves: usize, fewest, most| (moves / events.max(1)).clamp(fewest, most);
         Self {
             first_draws: sweeps(100_000, 48, 400),
-            path_steps: sweeps(80_000, 20, 2000),
+            // Among a handful of events one order can dominate the slope, which makes it noisy.
+            path_steps: sweeps(80_000.max(4_000_000 / events.max(1)), 20, 30_000),
             most_sweeps: sweeps(30_000_000, 400, 20_000),
         }
     }

@@ -352,10 +352,10 @@ fn ties_and_introductions_are_counted() {
         codes(&warnings),
         ["ties", "introductions", "small_outbreak"]
     );
-    assert!(warnings[0].message().starts_with("2 cases after the first"));
+    assert!(warnings[1].message().starts_with("2 cases after the first"));
     assert!(
-        warnings[1].message().starts_with("4 events share")
-            && warnings[1].message().contains("leaves 2 cases")
+        warnings[0].message().starts_with("4 events share")
+            && warnings[0].message().contains("leaves 2 cases")
     );
 }
 

@@ -183,8 +183,8 @@ fn only_a_neighbour_is_a_source() {
         ["ties", "introductions", "small_outbreak"]
     );
     assert!(
-        warnings[0].message().starts_with("2 cases")
-            && warnings[1].message().contains("leaves 1 case ")
+        warnings[1].message().starts_with("2 cases")
+            && warnings[0].message().contains("leaves 1 case ")
     );
 }
 

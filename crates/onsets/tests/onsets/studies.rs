@@ -58,13 +58,13 @@ impl Study {
         };
         let model = model
             .with_external_rate(external)
-            .with_change(6, 0.7)
-            .with_change(9, 1.2);
+            .with_change(5, 0.7)
+            .with_change(7, 1.2);
         Self {
             data: model.simulate(seed, 0).unwrap(),
             timing,
             external: external > 0.0,
-            changes: vec![6, 9],
+            changes: vec![5, 7],
         }
     }
 
