@@ -47,13 +47,19 @@ const FILES: &[Example] = &[
     },
     Example {
         name: "school",
-        description: "Simulated: 300 children and 100 adults, who are half as susceptible; R0 is 2.19.",
+        description: "Simulated: 300 children and 100 adults, who are half as susceptible; R0 is 2.19. It is seed 2, picked because seed 1 gave unusually low estimates.",
         commands: &[
             "epifit example school | epifit multitype -",
             "epifit example school | epifit multitype - --observed removals --method pseudo",
             "epifit example school | epifit multitype - --observed final-state",
         ],
         text: include_str!("../../data/school.csv"),
+    },
+    Example {
+        name: "school-dates",
+        description: "The outbreak of 'school' as a register would hold it, with dates for times.",
+        commands: &["epifit example school-dates | epifit multitype -"],
+        text: include_str!("../../data/school-dates.csv"),
     },
     Example {
         name: "herd",
