@@ -31,7 +31,9 @@ example <- function(name, ...) {
 examples <- function() named_rows(catalogue()$examples, NULL, c("name", "description"))
 
 read_example <- function(text) {
-  cells <- utils::read.csv(text = text, colClasses = "character", na.strings = "", check.names = FALSE)
+  cells <- utils::read.csv(
+    text = text, colClasses = "character", na.strings = "", check.names = FALSE
+  )
   list2DF(lapply(cells, function(column) {
     values <- utils::type.convert(column, as.is = TRUE, tryLogical = FALSE)
     given <- !is.na(column)

@@ -32,11 +32,13 @@ new_fit <- function(request) {
   outcome <- finish(job)
   result <- jsonlite::parse_json(outcome$value$json)
   layout <- jsonlite::parse_json(outcome$value$layout)
-  tables <- Filter(function(rows) all(lengths(lapply(rows, names)) > 0L), result[names(layout$tables)])
+  has_columns <- function(rows) all(lengths(lapply(rows, names)) > 0L)
+  tables <- Filter(has_columns, result[names(layout$tables)])
+  numbers <- c("value", "se", "lower", "upper")
   fit <- list(
     title = layout$title,
     answer = result$answer,
-    estimates = named_rows(result$estimates, c("value", "se", "lower", "upper"), c("label", "unit")),
+    estimates = named_rows(result$estimates, numbers, c("label", "unit")),
     tests = named_rows(result$tests, c("statistic", "df", "p"), "label"),
     warnings = named_rows(result$warnings, NULL, c("code", "message")),
     tables = c(lapply(tables, table_rows), lapply(outcome$value$tables, list2DF)),
@@ -48,7 +50,7 @@ new_fit <- function(request) {
   )
   if (!is.null(request$options[["report"]])) finish(.Call(C_start_page, job, ""))
   pass_on(c(outcome$warnings, result$warnings))
-  structure(fit, class = "epifit_fit")
+  structure(without_impossible_risks(fit), class = "epifit_fit")
 }
 
 # The JSON has null for a number that is not available, and "Inf" for infinity.
@@ -91,7 +93,8 @@ repeatable <- function(request) {
     if (option$kind == "table") {
       size <- file.size(path)
       if (!isTRUE(size > 0 && size < 2e8)) next
-      request$tables[[option$name]] <- list(name = as_utf8(path), bytes = readBin(path, raw(), size))
+      bytes <- readBin(path, raw(), size)
+      request$tables[[option$name]] <- list(name = as_utf8(path), bytes = bytes)
     }
     request$options[[option$name]] <- NULL
   }

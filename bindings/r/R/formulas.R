@@ -30,7 +30,9 @@ expansion_of <- function(formula, data, name) {
   frame <- stats::model.frame(terms, data, na.action = stats::na.pass, drop.unused.levels = TRUE)
   expansion <- list(terms = attr(frame, "terms"), levels = stats::.getXlevels(terms, frame))
   attr(expansion$terms, "intercept") <- 1L
-  c(expansion, list(names = names(derived_columns(data, expansion))))
+  columns <- names(derived_columns(data, expansion))
+  is_tied <- length(columns) > length(all.vars(terms)) || any(attr(terms, "order") > 1L)
+  c(expansion, list(names = columns, is_tied = is_tied))
 }
 
 # A lone variable stays one column, so that a factor has one test. Interactions and bases, such as
@@ -59,4 +61,18 @@ with_derived_columns <- function(data, expansion) {
   columns <- derived_columns(data, expansion)
   for (name in setdiff(names(columns), names(data))) data[[name]] <- columns[[name]]
   data
+}
+
+# A risk by level changes one column and holds the others. Where columns are tied to each other, as
+# in an interaction or a basis, that describes nobody.
+without_impossible_risks <- function(fit) {
+  is_by_level <- grepl("^(sar_to|sar_from|cpi)\\[", rownames(fit$estimates))
+  if (any(is_by_level) && any(vapply(fit$request$expansions, `[[`, NA, "is_tied"))) {
+    fit$estimates <- fit$estimates[!is_by_level, ]
+    fit$text <- paste0(
+      "The risks by level below change one column at a time, which this formula does not allow.\n",
+      "Use predict() for the risks of real people.\n\n", fit$text
+    )
+  }
+  fit
 }

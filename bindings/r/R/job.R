@@ -1,4 +1,4 @@
-# Waits for work on another thread. An interrupt leaves this loop like any other, and stops the work.
+# Waits for work on another thread. An interrupt leaves this loop, and so stops the work.
 finish <- function(job) {
   on.exit(.Call(C_stop_job, job))
   bar <- progress_bar()

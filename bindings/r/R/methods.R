@@ -43,13 +43,13 @@ coef.epifit_fit <- function(object, ...) {
 #' @importFrom stats vcov
 #' @export
 vcov.epifit_fit <- function(object, ...) {
-  all <- rownames(object$estimates)
+  all <- as.character(names(object$json$estimates))
   covariance <- matrix(NA_real_, length(all), length(all), dimnames = list(all, all))
   known <- as.character(object$json$covariance[["names"]])
   for (at in seq_along(known)) {
     covariance[known[at], known] <- as_numbers(object$json$covariance$matrix[[at]])
   }
-  covariance
+  covariance[rownames(object$estimates), rownames(object$estimates), drop = FALSE]
 }
 
 #' @rdname epifit_fit

@@ -32,7 +32,8 @@ plot.epifit_fit <- function(x, which = NULL, ask = grDevices::dev.interactive(TR
 colours <- c("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222")
 
 draw_figure <- function(figure) {
-  series <- lapply(figure$series, function(one) replace(one, "data", list(lapply(one$data, as_numbers))))
+  with_numbers <- function(one) replace(one, "data", list(lapply(one$data, as_numbers)))
+  series <- lapply(figure$series, with_numbers)
   labels <- vapply(series, `[[`, "", "label")
   marks <- vapply(series, `[[`, "", "mark")
   named <- unique(labels[nzchar(labels)])
@@ -43,7 +44,7 @@ draw_figure <- function(figure) {
   categories <- as.character(figure$categories)
   rows <- as.character(figure$rows)
   stands <- length(categories) > 0L && max(nchar(categories)) > 3L
-  room <- function(names) min(0.4 * max(nchar(names)) + 1.5, 16)
+  room <- function(names) min(0.4 * max(nchar(names)) + 1.5, 20)
   margins <- graphics::par(mar = c(
     if (stands) room(categories) else 4, if (length(rows) > 0L) room(rows) else 4,
     3 + ceiling(length(named) / 3), 1
@@ -51,8 +52,9 @@ draw_figure <- function(figure) {
   on.exit(graphics::par(margins))
   open_plot(figure, series, categories, rows, stands)
   lanes <- cumsum(marks == "bars")
+  has_categories <- length(categories) > 0L
   for (at in seq_along(series)) {
-    draw_mark(marks[at], series[[at]]$data, paint[at], lanes[at], max(lanes), length(categories) > 0L)
+    draw_mark(marks[at], series[[at]]$data, paint[at], lanes[at], max(lanes), has_categories)
   }
   if (length(named) > 0L) {
     graphics::legend(
@@ -66,10 +68,12 @@ open_plot <- function(figure, series, categories, rows, stands) {
   span <- function(parts, names, also = NULL, positive = FALSE) {
     values <- c(unlist(lapply(series, function(one) one$data[parts])), also)
     values <- values[is.finite(values) & (!positive | values > 0)]
-    if (length(names) > 0L) c(-0.5, length(names) - 0.5) else if (length(values)) range(values) else 1:2
+    if (length(values) == 0L) values <- 1:2
+    if (length(names) > 0L) c(-0.5, length(names) - 0.5) else range(values)
   }
   bars <- Filter(function(one) one$mark == "bars", series)
-  edges <- unlist(lapply(bars, function(one) range(one$data$x) + c(-0.5, 0.5) * spacing(one$data$x)))
+  reach <- function(one) range(one$data$x) + c(-0.5, 0.5) * spacing(one$data$x)
+  edges <- unlist(lapply(bars, reach))
   across <- c("x", "lower", "value", "upper", "left", "right", "x0", "x1")
   y <- span(c("y", "low", "high", "y0", "y1"), rows, if (length(bars) > 0L) 0)
   graphics::plot.new()
@@ -105,7 +109,8 @@ draw_mark <- function(mark, data, colour, lane, lanes, has_categories) {
     band = if (has_categories) {
       boxes(data$x - 0.4, data$low, data$x + 0.4, data$high, alpha = 0.2)
     } else {
-      graphics::polygon(c(data$x, rev(data$x)), c(data$low, rev(data$high)), col = pale(0.2), border = NA)
+      outline <- list(x = c(data$x, rev(data$x)), y = c(data$low, rev(data$high)))
+      graphics::polygon(outline, col = pale(0.2), border = NA)
     },
     vertical = graphics::abline(v = data$x, col = colour, lty = 2L),
     horizontal = graphics::abline(h = data$y, col = colour, lty = 2L),
@@ -125,6 +130,7 @@ draw_intervals <- function(data, colour) {
   is_inside <- data$value >= ends[1L] & data$value <= ends[2L]
   graphics::points(data$value[is_inside], data$y[is_inside], col = colour, pch = 16L)
   for (side in list(list(from, data$lower < from, "<"), list(to, data$upper > to, ">"))) {
-    graphics::points(side[[1L]][side[[2L]]], data$y[side[[2L]]], pch = side[[3L]], col = colour, xpd = NA)
+    is_cut <- side[[2L]]
+    graphics::points(side[[1L]][is_cut], data$y[is_cut], pch = side[[3L]], col = colour, xpd = NA)
   }
 }

@@ -10,7 +10,7 @@
 #'   are the rows of the study itself.
 #' @param level The level of the intervals.
 #' @param ... Not used.
-#' @return A data frame with one row a pair: `sar` and `cpi`, each with its standard error and limits.
+#' @return A data frame with one row a pair: `sar` and `cpi`, with standard errors and limits.
 #' @examples
 #' people <- example("household-vaccine")
 #' fit <- households(people, susceptibility = ~ log(age + 1))
@@ -35,5 +35,5 @@ predict.epifit_fit <- function(object, newdata = NULL, level = object$json$level
     }
   }
   tables <- list(pairs = list(name = "newdata", data = pairs))
-  refit(object, level = level, pairs = NULL, tables = tables)$tables$predictions[-1L]
+  refit(object, level = level, tables = tables)$tables$predictions[-1L]
 }

@@ -8,7 +8,7 @@ list(
   onsets = 'onsets(example("household-onsets"), external = TRUE, susceptibility = ~child)',
   samples = 'samples(example("swabs"), positive_below = 35, latent = 1)',
   experiments = 'experiments(example("vaccine-trial"), reference = "control")',
-  multitype = c('multitype(example("school"))', 'multitype(example("herd"), population = 60)'),
+  multitype = c('multitype(example("school-dates"))', 'multitype(example("herd"), population = 60)'),
   network = 'network(example("village"), edges = example("village-edges"))',
   clustering = 'clustering(example("families"), group = "household", permutations = 999)',
   final_size = "final_size(susceptibles = 4, infectives = 1, rates = 0.2)",
@@ -21,10 +21,11 @@ list(
     ")",
     'network(nodes, edges = attr(nodes, "write_edges"))'
   ),
-  simulate_families = 'head(simulate_families(sizes = "4x50", community_rate = 1, within_rate = 1))',
+  simulate_families =
+    'head(simulate_families(sizes = "4x50", community_rate = 1, within_rate = 1))',
   simulate_households =
     "simulate_households(susceptibles = 3, rates = 0.2, escape = 0.85, households = 500)",
   simulate_onsets =
-    'head(simulate_onsets(sizes = "4x50", rate = 0.2, serial_interval = c(3, 1.5), follow_up = 14))',
+    'head(simulate_onsets(sizes = "4x50", rate = 0.2, serial_interval = c(3, 1.5)))',
   simulate_samples = "head(simulate_samples(r0 = c(3, 0.5), latent = 1))"
 )

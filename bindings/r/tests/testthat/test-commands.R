@@ -35,7 +35,7 @@ test_that("vectors and matrices stand for the text of the command line", {
   rates <- rbind(c(0.09, 0.04), c(0.03, 0.05))
   expect_identical(
     final_size(susceptibles = c(3, 2), infectives = 0:1, rates = rates)$json$probabilities,
-    final_size(susceptibles = "3,2", infectives = "0,1", rates = "0.09,0.04;0.03,0.05")$json$probabilities
+    final_size("3,2", infectives = "0,1", rates = "0.09,0.04;0.03,0.05")$json$probabilities
   )
   types <- c("child", "adult")
   contacts <- matrix(c(8, 2, 4, 6), 2L, dimnames = list(types, types))
@@ -58,7 +58,7 @@ test_that("errors name arguments and rows, and warnings carry their code", {
   pens <- data.frame(susceptible = 5, infectives = 5, infected = c(5, 7))
   expect_error(experiments(pens), "pens.*row 2", class = "epifit_data_error")
   expect_error(experiments(pens, level = 2), "'level'", class = "epifit_usage_error")
-  expect_error(experiments(), "'data'", class = "epifit_usage_error")
+  expect_error(experiments(), "data are missing", class = "epifit_usage_error")
   seen <- tryCatch(experiments(pens[1L, ]), epifit_boundary = identity)
   expect_identical(seen$code, "boundary")
   expect_no_match(conditionMessage(seen), "--|`")

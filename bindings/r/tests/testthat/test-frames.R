@@ -11,14 +11,16 @@ test_that("dates and date-times count in days", {
   herd <- data.frame(removal_time = round(24 * example("herd")$removal_time) / 24)
   fitted <- function(times) coef(quietly(multitype(data.frame(removal_time = times), 60)))
   start <- as.POSIXct("2024-01-10", tz = "Asia/Tokyo")
-  expect_equal(fitted(start + 86400 * herd$removal_time), fitted(herd$removal_time), tolerance = 1e-5)
+  moments <- start + 86400 * herd$removal_time
+  expect_equal(fitted(moments), fitted(herd$removal_time), tolerance = 1e-5)
   days <- floor(herd$removal_time)
   expect_equal(fitted(as.Date("2024-01-10") + days), fitted(days))
 })
 
 test_that("booleans, missing values and labelled columns read as their file does", {
-  people <- data.frame(household = rep(1:30, each = 3L), infected = rep_len(c(1, 1, 0, 0, 0, NA, 0), 90L))
-  fitted <- function(infected) coef(quietly(households(replace(people, "infected", list(infected)))))
+  people <- data.frame(household = rep(1:30, each = 3L))
+  people$infected <- rep_len(c(1, 1, 0, 0, 0, NA, 0), 90L)
+  fitted <- function(answers) coef(quietly(households(replace(people, "infected", list(answers)))))
   expected <- coef(quietly(households(as_file(people))))
   expect_identical(fitted(people$infected == 1), expected)
   from_spss <- structure(
@@ -33,13 +35,16 @@ test_that("R expands transformations and interactions, also to predict", {
   people <- example("household-vaccine")
   people$vaccinated <- as.numeric(factor(people$vaccinated)) - 1
   by_formula <- quietly(households(people, susceptibility = ~ vaccinated * log(age + 1)))
-  with_columns <- function(rows) transform(rows, log = log(age + 1), both = vaccinated * log(age + 1))
+  with_columns <- function(rows) {
+    cbind(rows, log = log(rows$age + 1), both = rows$vaccinated * log(rows$age + 1))
+  }
   by_hand <- quietly(households(with_columns(people), susceptibility = "vaccinated,log,both"))
   expect_equal(logLik(by_formula), logLik(by_hand))
   expect_equal(
     coef(by_formula)[["relative_susceptibility[vaccinated:log(age + 1)]"]],
     coef(by_hand)[["relative_susceptibility[both]"]]
   )
+  expect_false(any(startsWith(rownames(vcov(by_formula)), "sar_to")))
   pairs <- data.frame(vaccinated = 0:1, age = c(0, 40))
   expect_equal(predict(by_formula, pairs), predict(by_hand, with_columns(pairs)))
   expect_equal(predict(by_formula, pairs)$sar[1L], coef(by_formula)[["sar"]], tolerance = 1e-6)

@@ -37,7 +37,7 @@ pub(super) fn answer(fit: &RegressionFit) -> Answer {
     if fit.effects().ratios().count() > MOST_RATIOS_NAMED {
         for (position, (multiplier, column)) in terms.iter().enumerate() {
             let lead = if position == 0 {
-                "Evidence of an effect, with the others allowed for: "
+                "A small p speaks for an effect, with the others allowed for: "
             } else {
                 "; "
             };

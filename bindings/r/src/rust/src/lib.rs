@@ -17,9 +17,7 @@ use crate::job::{Job, Product};
 /// Every command with its options, and every example with its text, as JSON.
 #[savvy]
 fn catalogue() -> savvy::Result<Sexp> {
-    let example = |it: &epifit_analysis::Example| {
-        json!({"name": it.name, "description": it.description, "text": it.text})
-    };
+    let example = |it: &epifit_analysis::Example| json!({"name": it.name, "description": it.description, "text": it.text});
     let examples: Vec<_> = epifit_analysis::examples().iter().map(example).collect();
     let all = json!({"commands": epifit_analysis::commands(), "examples": examples});
     all.to_string().try_into()
@@ -89,7 +87,10 @@ fn collect(job: &Job) -> savvy::Result<Sexp> {
     if let Some(analysis) = &outcome.analysis {
         texts.push(("json", analysis.to_json()));
         texts.push(("layout", analysis.layout_json()));
-        texts.push(("text", analysis.to_text(TextStyle::default().with_width(80))));
+        texts.push((
+            "text",
+            analysis.to_text(TextStyle::default().with_width(80)),
+        ));
     }
     for (place, (name, text)) in (1..).zip(texts) {
         list.set_name_and_value(place, name, savvy::OwnedStringSexp::try_from_scalar(text)?)?;

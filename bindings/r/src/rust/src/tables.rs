@@ -7,7 +7,9 @@ use savvy::{
 };
 
 fn part<T: TryFrom<Sexp, Error = savvy::Error>>(list: &ListSexp, name: &str) -> savvy::Result<T> {
-    let entry = list.get(name).ok_or_else(|| savvy_err!("there is no {name}"));
+    let entry = list
+        .get(name)
+        .ok_or_else(|| savvy_err!("there is no {name}"));
     entry?.try_into()
 }
 
@@ -74,7 +76,10 @@ fn set_column(columns: &mut OwnedListSexp, place: usize, values: &Values) -> sav
         }
         Values::Labels { labels, codes } => {
             let label = |code: &Option<u32>| code.map_or(<&str>::na(), |at| &labels[at as usize]);
-            columns.set_value(place, OwnedStringSexp::try_from_iter(codes.iter().map(label))?)
+            columns.set_value(
+                place,
+                OwnedStringSexp::try_from_iter(codes.iter().map(label))?,
+            )
         }
     }
 }

@@ -1,0 +1,87 @@
+# Written by tools/generate.R.
+
+#' Fit transmission to the days on which cases fell ill
+#'
+#' @param data One row a person: onset (blank for none), and optionally id, household, index,
+#'   infected, start and end. Or one row a day: date and cases. A data frame, or the path of a
+#'   file.
+#' @param serial_interval From a case's onset to that of someone it infects, as in 3,1.5 or
+#'   1:0.2,0.5,0.3.
+#' @param incubation From infection to onset; with `infectious`, in place of a serial interval.
+#' @param infectious Infectiousness by day from the onset, which may start before it, as in
+#'   -1:1,2,2,1.
+#' @param follow_up Follow-up ends so many days after the index case's onset \[default: the
+#'   outbreak is over\].
+#' @param until Follow-up ends with this day or date, for everyone \[default: the outbreak is
+#'   over\].
+#' @param external Also fit a daily hazard from outside; follow-up then needs an end.
+#' @param change Transmission changes from this day or date on. A vector gives several.
+#' @param size_scaling For separate households: divide the rate by (n - 1) to this power, or
+#'   estimate the power \[default: 0\].
+#' @param sources Write each case's likely sources, with their probabilities, to this CSV file.
+#'   The path of a file, or `TRUE` for a data frame in the result.
+#' @param group A column that names each person's group, where a blank means none. A vector
+#'   gives several.
+#' @param edges Contacts in place of, or beside, groups: two ids a line, and optionally a
+#'   weight. A data frame, or the path of a file.
+#' @param edges_header Whether the first line of the edges is a header \[default: if neither
+#'   name occurs again\]. One of `"yes"`, `"no"`.
+#' @param scaling What the extra rate in a group is a rate of. One of `"per-group"` (An
+#'   infective's contacts, shared among the rest of the group), `"per-pair"` (The contacts of
+#'   each pair in a group). Default: `"per-group"`.
+#' @param population The number of people, cases included; those without a row escaped
+#'   \[default: the rows, or unlimited if they are all cases and there are no groups\].
+#' @param susceptibility Columns that change all of a person's risk of infection, such as
+#'   age,sex. A one-sided formula, or names.
+#' @param infectivity Columns that change how infectious a person is. A one-sided formula, or
+#'   names.
+#' @param exposure Columns that change a person's risk from outside. A one-sided formula, or
+#'   names.
+#' @param factor A covariate whose numbers are labels. A vector gives several.
+#' @param baseline The level with which the others are compared, as in sex=F \[default: the
+#'   lowest class or number, else the first label in sorted order\]. A vector gives several.
+#' @param column The file calls a column something else, as in household=family_no; count=none
+#'   says that no column has that role. A vector gives several.
+#' @param yes One more word for yes, beside 1, yes and true; infected=2 holds for one column. A
+#'   vector gives several.
+#' @param no One more word for no, beside 0, no and false; infected=1 holds for one column. A
+#'   vector gives several.
+#' @param missing One more word for a missing value, beside NA, '.' and an empty cell;
+#'   infected=9 holds for one column, and only so for labels. A vector gives several.
+#' @param blank A label that stands for an empty cell among groups or types, such as NA or
+#'   class=NA. A vector gives several.
+#' @param breaks Cut a numeric type column into classes: 18,65 gives 0-17, 18-64 and 65+. With
+#'   a name, as in age=18,65, it cuts that covariate. A vector gives several.
+#' @param date_order The order in dates such as 01/02/2020 or 200102, where the file leaves it
+#'   open. One of `"dmy"`, `"mdy"`, `"ymd"`.
+#' @param decimal The decimal mark in numbers such as 1,234, where the file leaves it open. One
+#'   of `"point"`, `"comma"`.
+#' @param label_case Whether labels that differ only in case, or as 1 and 01 do, are one label
+#'   or several. One of `"merge"`, `"distinct"`.
+#' @param encoding The code page of text that is not Unicode, such as windows-1250 \[default:
+#'   guessed\].
+#' @param sheet The sheet of a workbook \[default: the only one with the columns\].
+#' @param replicate Read one replicate of a file that holds several.
+#' @param skip_invalid Drop impossible rows and warn, instead of refusing the file.
+#' @param report Also write one self-contained page with the estimates and plots.
+#' @param all_rows Show long tables in full, in the text and on the page.
+#' @param level Level of all intervals. Default: `"0.95"`.
+#' @param threads Threads to use; results never depend on it \[default: all cores\].
+#' @param seed Seed of the random numbers \[default: fixed for estimates, drawn for
+#'   simulations\].
+#' @return An [epifit_fit].
+#' @examples
+#' onsets(example("household-onsets"), external = TRUE, susceptibility = ~child)
+#' @export
+onsets <- function(
+  data, serial_interval = NULL, incubation = NULL, infectious = NULL, follow_up = NULL,
+  until = NULL, external = FALSE, change = NULL, size_scaling = NULL, sources = NULL,
+  group = NULL, edges = NULL, edges_header = NULL, scaling = NULL, population = NULL,
+  susceptibility = NULL, infectivity = NULL, exposure = NULL, factor = NULL, baseline = NULL,
+  column = NULL, yes = NULL, no = NULL, missing = NULL, blank = NULL, breaks = NULL,
+  date_order = NULL, decimal = NULL, label_case = NULL, encoding = NULL, sheet = NULL,
+  replicate = NULL, skip_invalid = FALSE, report = NULL, all_rows = FALSE, level = NULL,
+  threads = NULL, seed = NULL
+) {
+  run_command("onsets")
+}

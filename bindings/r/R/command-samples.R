@@ -1,0 +1,88 @@
+# Written by tools/generate.R.
+
+#' Estimate R0 from animals that were sampled again and again in a trial
+#'
+#' The file has one of three layouts, each with an optional treatment:
+#'
+#' Animals: group, index, optionally id, and a column for each sampling time, such as day3.
+#'
+#' Samples: group, id, index, time, status.
+#'
+#' Intervals: susceptible, infectious, cases, size (or S, I, C, N), and optionally duration.
+#'
+#' @param data The table of animals, of samples or of intervals. A data frame, or the path of a
+#'   file.
+#' @param latent Time from infection to the start of shedding \[default: none, with a
+#'   warning\].
+#' @param pressure What is taken to happen between two samples \[default: linear\]. One of
+#'   `"linear"` (The share of infectious animals changes linearly), `"start"` (It keeps its
+#'   value at the first sample, as in the usual GLM), `"sparse"` (Also allows for missed
+#'   spells, and for when the inoculated animals started to shed).
+#' @param period Take the infectious period as known: one for all treatments, or one for each
+#'   with ';' between them \[default: estimated from the samples\].
+#' @param reference The treatment with which the others are compared \[default: the first in
+#'   the file\].
+#' @param intervals Also write the table of intervals that the samples imply. The path of a
+#'   file, or `TRUE` for a data frame in the result.
+#' @param positive_below Samples are measured values, and those below this are positive, as for
+#'   Ct.
+#' @param positive_above Samples are measured values, and those above this are positive, as for
+#'   titres.
+#' @param dead One more word for a dead animal, beside dead and died. A vector gives several.
+#' @param removed One more word for an animal that was taken out alive, beside removed and
+#'   culled. A vector gives several.
+#' @param sample_columns The headers of the samples, with * for the time, as in 'throat_*'
+#'   \[default: all that hold a number or a date\].
+#' @param susceptibility Columns that change all of a person's risk of infection, such as
+#'   age,sex. A one-sided formula, or names.
+#' @param infectivity Columns that change how infectious a person is. A one-sided formula, or
+#'   names.
+#' @param exposure Columns that change a person's risk from outside. A one-sided formula, or
+#'   names.
+#' @param factor A covariate whose numbers are labels. A vector gives several.
+#' @param baseline The level with which the others are compared, as in sex=F \[default: the
+#'   lowest class or number, else the first label in sorted order\]. A vector gives several.
+#' @param column The file calls a column something else, as in household=family_no; count=none
+#'   says that no column has that role. A vector gives several.
+#' @param yes One more word for yes, beside 1, yes and true; infected=2 holds for one column. A
+#'   vector gives several.
+#' @param no One more word for no, beside 0, no and false; infected=1 holds for one column. A
+#'   vector gives several.
+#' @param missing One more word for a missing value, beside NA, '.' and an empty cell;
+#'   infected=9 holds for one column, and only so for labels. A vector gives several.
+#' @param blank A label that stands for an empty cell among groups or types, such as NA or
+#'   class=NA. A vector gives several.
+#' @param breaks Cut a numeric type column into classes: 18,65 gives 0-17, 18-64 and 65+. With
+#'   a name, as in age=18,65, it cuts that covariate. A vector gives several.
+#' @param date_order The order in dates such as 01/02/2020 or 200102, where the file leaves it
+#'   open. One of `"dmy"`, `"mdy"`, `"ymd"`.
+#' @param decimal The decimal mark in numbers such as 1,234, where the file leaves it open. One
+#'   of `"point"`, `"comma"`.
+#' @param label_case Whether labels that differ only in case, or as 1 and 01 do, are one label
+#'   or several. One of `"merge"`, `"distinct"`.
+#' @param encoding The code page of text that is not Unicode, such as windows-1250 \[default:
+#'   guessed\].
+#' @param sheet The sheet of a workbook \[default: the only one with the columns\].
+#' @param replicate Read one replicate of a file that holds several.
+#' @param skip_invalid Drop impossible rows and warn, instead of refusing the file.
+#' @param report Also write one self-contained page with the estimates and plots.
+#' @param all_rows Show long tables in full, in the text and on the page.
+#' @param level Level of all intervals. Default: `"0.95"`.
+#' @param threads Threads to use; results never depend on it \[default: all cores\].
+#' @param seed Seed of the random numbers \[default: fixed for estimates, drawn for
+#'   simulations\].
+#' @return An [epifit_fit].
+#' @examples
+#' samples(example("swabs"), positive_below = 35, latent = 1)
+#' @export
+samples <- function(
+  data, latent = NULL, pressure = NULL, period = NULL, reference = NULL, intervals = NULL,
+  positive_below = NULL, positive_above = NULL, dead = NULL, removed = NULL,
+  sample_columns = NULL, susceptibility = NULL, infectivity = NULL, exposure = NULL,
+  factor = NULL, baseline = NULL, column = NULL, yes = NULL, no = NULL, missing = NULL,
+  blank = NULL, breaks = NULL, date_order = NULL, decimal = NULL, label_case = NULL,
+  encoding = NULL, sheet = NULL, replicate = NULL, skip_invalid = FALSE, report = NULL,
+  all_rows = FALSE, level = NULL, threads = NULL, seed = NULL
+) {
+  run_command("samples")
+}
