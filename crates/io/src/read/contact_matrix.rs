@@ -9,7 +9,7 @@ use crate::loaded::Loaded;
 use crate::options::ReadOptions;
 use crate::source::Source;
 use crate::table::{Column, Role, Schema, Table};
-use crate::text::{counted, quoted, quoted_list};
+use crate::text::{counted, fold, quoted, quoted_list};
 use crate::values::{number_columns, types};
 
 /// The share of contacts that only one side reports, above which a survey's noise is no likely cause.
@@ -49,6 +49,7 @@ pub fn read_contact_matrix(
         layouts: &[&[]],
         covariates: &headers,
         keeps_others: true,
+        keeps_unnamed: true,
         ..Schema::BASIC
     };
     let (mut table, mut audit) = Table::open(source, &schema, options)?;
@@ -90,7 +91,7 @@ pub fn read_contact_matrix(
     Ok(Loaded::new(matrix, table.finish("a contact matrix", audit)))
 }
 
-/// The column before those of the types, at `places`. There must be no other.
+/// The column that names types, or else the one before those of the types, at `places`. There must be no other.
 fn row_labels(
     table: &mut Table,
     places: &[usize],
@@ -99,8 +100,13 @@ fn row_labels(
 ) -> Result<Option<Column>, ReadError> {
     let filled = table.peek_others().filter(|(_, column)| !column.is_empty());
     let others: Vec<(usize, &Column)> = filled.collect();
-    let labels = (others.iter().map(|other| other.0))
-        .rfind(|other| places.iter().all(|place| other < place));
+    let holds_types = |column: &Column| {
+        let is_type = |cell: &str| names.iter().any(|name| fold(name) == fold(cell));
+        column.cells().any(is_type)
+    };
+    let labels = (others.iter().find(|other| holds_types(other.1)))
+        .or_else(|| (others.iter()).rfind(|other| places.iter().all(|&place| other.0 < place)))
+        .map(|other| other.0);
     // R and pandas write their row numbers in front, without a header.
     let stray =
         (others.iter()).find(|(place, column)| Some(*place) != labels && !column.name().is_empty());

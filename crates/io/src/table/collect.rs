@@ -75,7 +75,7 @@ impl<'a> Collector<'a> {
     ) -> Result<Self, ReadError> {
         let bound = header.bindings.iter().map(|binding| binding.column);
         let others = (0..header.names.len()).filter(|&column| {
-            (column == 0 || !header.names[column].is_empty())
+            (column == 0 || schema.keeps_unnamed || !header.names[column].is_empty())
                 && !bound.clone().any(|other| other == column)
         });
         Ok(Self {

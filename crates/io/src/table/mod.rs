@@ -235,7 +235,7 @@ impl Table {
             .collect()
     }
 
-    /// These, and a first column without a name.
+    /// These, and the columns without a name that were kept.
     pub fn peek_others(&self) -> impl Iterator<Item = (usize, &Column)> + Clone {
         (self.others.iter()).filter_map(|(position, column)| Some((*position, column.as_ref()?)))
     }

@@ -25,6 +25,8 @@ pub(crate) struct Schema<'a> {
     pub covariates: &'a [(&'static str, String)],
     /// Whether the reader needs the columns that have no role.
     pub keeps_others: bool,
+    /// Columns without a header are kept wherever they stand, not only in front.
+    pub keeps_unnamed: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -115,6 +117,7 @@ impl Schema<'static> {
         aliases: &[],
         covariates: &[],
         keeps_others: false,
+        keeps_unnamed: false,
     };
 }
 

@@ -22,6 +22,7 @@ fn a_contact_matrix_takes_the_order_of_the_population() {
         ",child,adult\nchild,8,4\nadult,2,6",
         "Age group;Adult;Child\nChild;4;8,0\nAdult;6;2",
         "adult,child\n6,2\n4,8",
+        "adult,child,\n4,8,child\n6,2,adult",
         ",adult,child\n1,6,2\n2,4,8",
     ];
     for source in texts
