@@ -5,7 +5,10 @@ use std::sync::Arc;
 
 use crate::MAX_INDIVIDUALS;
 use crate::error::{DataError, at_most, non_negative};
+use crate::memory::require_memory;
 
+/// At the peak, while groups are built from their sizes.
+const BYTES_A_PERSON: usize = 48;
 const NO_GROUP: u32 = u32::MAX;
 
 /// A division of people into groups. A person is in at most one.
@@ -76,7 +79,7 @@ impl Groups {
     ///
     /// # Errors
     ///
-    /// If a size is 0, or there are more than [`MAX_INDIVIDUALS`] people.
+    /// If a size is 0, or there are more than [`MAX_INDIVIDUALS`] people or than fit in memory.
     pub fn from_sizes(sizes: &[(usize, usize)]) -> Result<Self, DataError> {
         if sizes.iter().any(|&(size, _)| size == 0) {
             return Err(DataError::Invalid(
@@ -87,6 +90,7 @@ impl Groups {
             sum.saturating_add(size.saturating_mul(count))
         });
         at_most("people in groups", MAX_INDIVIDUALS, people)?;
+        require_memory(people, "people in groups", BYTES_A_PERSON, "take fewer")?;
         let each = sizes
             .iter()
             .flat_map(|&(size, count)| std::iter::repeat_n(size, count));

@@ -77,7 +77,9 @@ impl OnsetFit {
             return Some(format!("All onsets {}.", grid.describe()));
         }
         let (layout, serial) = (&self.likelihood.layout, self.onset_to_onset());
-        let is_determined = self.serial_interval().is_some_and(|it| it.value().is_some());
+        let is_determined = self
+            .serial_interval()
+            .is_some_and(|it| it.value().is_some());
         let cases = (layout.roster).count(|person| person.is_followed && person.is_case());
         let has_many_cases = cases >= FEW_CASES;
         let (mean, sd) = match &layout.options.timing {

@@ -3,7 +3,9 @@
 mod record;
 mod run;
 
-use epifit_events::{GroupScaling, Groups, MAX_INDIVIDUALS, OnsetData, OnsetRecord, Structure};
+use epifit_events::{
+    GroupScaling, Groups, MAX_INDIVIDUALS, OnsetData, OnsetRecord, Structure, require_memory,
+};
 use epifit_simulate::Stream;
 use epifit_stats::{FitError, Progress};
 
@@ -12,6 +14,8 @@ use crate::options::{MAX_SPAN, SIZE_EXPONENTS, Timing};
 
 /// How often a small outbreak is drawn again before the simulation gives up.
 const MAX_ATTEMPTS: usize = 10_000;
+/// Measured, with nearly everyone infected.
+const BYTES_A_PERSON: usize = 130;
 
 #[derive(Debug, Clone)]
 enum Setting {
@@ -234,6 +238,9 @@ impl OnsetModel {
     /// population passes ten million cases, all outbreaks are too small, or the work is cancelled.
     pub fn simulate(&self, seed: u64, replicate: u64) -> Result<OnsetData, FitError> {
         self.check()?;
+        let people = self.people().unwrap_or(0);
+        require_memory(people, "people", BYTES_A_PERSON, "simulate fewer")
+            .map_err(|error| FitError::TooLarge(error.to_string()))?;
         let mut stream = Stream::new(seed, replicate);
         for _ in 0..MAX_ATTEMPTS {
             if let Some(data) = run::draw(self, &mut stream)? {
