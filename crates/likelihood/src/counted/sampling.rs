@@ -131,7 +131,9 @@ impl Sampler {
         column: usize,
         rates: &[f64],
     ) -> Result<f64, FitError> {
-        if self.mixture.effective_draws(rates) >= FEWEST_EFFECTIVE {
+        // A small outbreak affords a long path, which beats a few dozen effective draws.
+        let worth_a_path = (self.effort.path_steps / 10).min(self.mixture.len() / 4) as f64;
+        if self.mixture.effective_draws(rates) >= FEWEST_EFFECTIVE.max(worth_a_path) {
             return Ok(self.mixture.log_likelihood(rates));
         }
         let (penalty, kept) = (

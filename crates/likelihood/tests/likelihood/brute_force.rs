@@ -12,7 +12,8 @@ use epifit_stats::{ConfidenceLevel, Estimate, Likelihood, Progress, Quantity, ma
 
 use crate::support::{assert_near, history, weight};
 
-const DRAWS: usize = 40_000;
+/// Of those that are possible, which with latent periods are few.
+const DRAWS: usize = 30_000;
 /// The rate at which a source, or the outside, meets a person.
 type Route<'a> = &'a dyn Fn(Option<usize>, usize) -> f64;
 
@@ -36,7 +37,7 @@ impl BruteForce {
     fn new(history: &EventHistory, routes: &[Route<'_>], latent: f64) -> Self {
         let (mut stream, end, cases) = (Stream::new(5, 0), history.end() + 1.0, history.cases());
         let (mut draws, mut total) = (Vec::new(), 0.0);
-        for _ in 0..DRAWS {
+        while draws.len() < DRAWS {
             let mut moment = |day: f64| {
                 if day == 0.0 {
                     1.0
