@@ -48,7 +48,12 @@ pub struct Study {
 }
 
 impl Study {
-    fn new(model: OnsetModel, timing: Timing, external: f64, seed: u64) -> Self {
+    fn new(
+        model: OnsetModel,
+        timing: Timing,
+        external: f64,
+        (seed, replicate): (u64, u64),
+    ) -> Self {
         let model = match timing {
             Timing::Estimated => model,
             Timing::Serial(serial) => model.with_incubation(delay("0:1"), delay(serial)),
@@ -61,7 +66,7 @@ impl Study {
             .with_change(5, 0.7)
             .with_change(7, 1.2);
         Self {
-            data: model.simulate(seed, 0).unwrap(),
+            data: model.simulate(seed, replicate).unwrap(),
             timing,
             external: external > 0.0,
             changes: vec![5, 7],
@@ -90,6 +95,10 @@ impl Study {
 
 /// Households, an outbreak with groups and a network, one with no end, and counts.
 pub fn studies(timing: Timing) -> Vec<Study> {
+    replicate_of_studies(timing, 0)
+}
+
+pub fn replicate_of_studies(timing: Timing, replicate: u64) -> Vec<Study> {
     let serial = || delay("3,1.5");
     let homes = Groups::from_sizes(&[(2, 20), (4, 40), (5, 20)]).unwrap();
     let separate = OnsetModel::in_households(homes, 0.5, serial())
@@ -122,13 +131,19 @@ pub fn studies(timing: Timing) -> Vec<Study> {
         .with_covariate("x", 0.5, [Some(0.5), Some(1.5), None])
         .with_initial(3)
         .with_min_cases(95);
+    // Counts show a serial interval only if the first generation stands out.
     let unlimited = OnsetModel::in_unlimited_population(1.5, serial())
-        .with_initial(5)
+        .with_initial(100)
         .with_follow_up(14);
     vec![
-        Study::new(separate, timing, 0.04, 1),
-        Study::new(outbreak.clone().with_follow_up(16), timing, 0.01, 2),
-        Study::new(outbreak, timing, 0.0, 3),
-        Study::new(unlimited, timing, 1.0, 4),
+        Study::new(separate, timing, 0.04, (1, replicate)),
+        Study::new(
+            outbreak.clone().with_follow_up(16),
+            timing,
+            0.01,
+            (2, replicate),
+        ),
+        Study::new(outbreak, timing, 0.0, (3, replicate)),
+        Study::new(unlimited, timing, 1.0, (4, replicate)),
     ]
 }
