@@ -17,6 +17,7 @@ def clustering(
     permutations: Integer | None = None,
     within_type: bool = False,
     until: Text | None = None,
+    ties: str | None = None,
     edges_header: bool | str | None = None,
     column: Values | None = None,
     yes: Values | None = None,
@@ -42,8 +43,9 @@ def clustering(
     Parameters
     ----------
     data
-        One row a person, case or not: the group columns, and infection_time with removal_time, or
-        only infected with index. A data frame, a dict of columns or a path.
+        One row a person, case or not: the group columns, and infection_time with removal_time and
+        optionally exposure_time, or only infected with index. A data frame, a dict of columns or a
+        path.
     group
         The column that names each person's group, where a blank means none. One value, or a list.
     edges
@@ -62,6 +64,10 @@ def clustering(
         Shuffle people only among those with the same value in the column type.
     until
         Observation stopped at this time or date; later events are ignored. Default: the last event.
+    ties
+        For events that share a time. One of "counted" (each time stands for its whole day, week or
+        other unit), "simultaneous" (no time passed between them). Default: counted, where the times
+        are whole days or other units.
     edges_header
         Whether the first line of the edges is a header. One of "yes", "no". Default: if neither
         name occurs again.

@@ -16,6 +16,16 @@ def households(
     no_community: bool = False,
     affected_only: bool = False,
     compare: bool = False,
+    susceptibility: Values | None = None,
+    infectivity: Values | None = None,
+    exposure: Values | None = None,
+    factor: Values | None = None,
+    baseline: Values | None = None,
+    size_scaling: Text | None = None,
+    period_cv: Text | None = None,
+    sensitivity: Number | None = None,
+    specificity: Number | None = None,
+    pairs: Data | None = None,
     column: Values | None = None,
     yes: Values | None = None,
     no: Values | None = None,
@@ -42,6 +52,10 @@ def households(
       susceptible_child, infected_child and so on.
       People: household, infected, and optionally type and index. A blank infected means untested.
 
+    A covariate, a scaling with size, a spread of the period or an imperfect test selects the
+    regression, in which type is a covariate like any other. In a table of counts a further
+    column describes the whole household.
+
     Parameters
     ----------
     data
@@ -60,6 +74,30 @@ def households(
         Only households with a case were recorded.
     compare
         Fit all mixing structures, with AIC and likelihood-ratio tests.
+    susceptibility
+        Columns that change all of a person's risk of infection, such as age,sex. One value, or a
+        list.
+    infectivity
+        Columns that change how infectious a person is. One value, or a list.
+    exposure
+        Columns that change a person's risk from outside. One value, or a list.
+    factor
+        A covariate whose numbers are labels. One value, or a list.
+    baseline
+        The level with which the others are compared, as in sex=F. One value, a list or a dict.
+        Default: the lowest class or number, else the first label in sorted order.
+    size_scaling
+        Divide the rate in a household of n by (n - 1) to this power; a number, or estimate.
+    period_cv
+        A gamma period with the mean of 'period' and this coefficient of variation; a number, or
+        estimate.
+    sensitivity
+        The chance that someone infected tests positive. Default: 1.
+    specificity
+        The chance that someone not infected tests negative. Default: 1.
+    pairs
+        A table of pairs of people, for whom to predict the secondary attack rate and the community
+        risk. A data frame, a dict of columns or a path.
     column
         The file calls a column something else, as in household=family_no; count=none says that no
         column has that role. One value, a list or a dict.
@@ -113,5 +151,7 @@ def households(
     Examples
     --------
     >>> fit = epifit.households(epifit.example("tecumseh-by-size"), period="constant:4.1")
+    >>> fit = epifit.households(epifit.example("household-vaccine"), no_community=True,
+    ...     susceptibility="vaccinated,age", infectivity="vaccinated")
     """
     return analyse("households", locals())

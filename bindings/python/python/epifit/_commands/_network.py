@@ -11,8 +11,10 @@ def network(
     data: Data,
     edges: Data,
     *,
+    weighted: bool = False,
     contacts: str | None = None,
     until: Text | None = None,
+    ties: str | None = None,
     edges_header: bool | str | None = None,
     column: Values | None = None,
     yes: Values | None = None,
@@ -38,16 +40,22 @@ def network(
     Parameters
     ----------
     data
-        One row a case: id, infection_time, removal_time, and optionally contact_factor and
-        removal_factor. A data frame, a dict of columns or a path.
+        One row a case: id, infection_time, removal_time, and optionally exposure_time,
+        contact_factor, removal_factor and immune. A data frame, a dict of columns or a path.
     edges
         The contacts: two ids a line, or a Matrix Market file. A data frame, a dict of columns or a
         path.
+    weighted
+        A third column of the edges scales each edge's rate.
     contacts
         What the contact rate is a rate of. One of "per-node" (an infective's contacts, shared among
         its neighbours), "per-edge" (the contacts along each edge). Default: "per-node".
     until
         Observation stopped at this time or date; later events are ignored. Default: the last event.
+    ties
+        For events that share a time. One of "counted" (each time stands for its whole day, week or
+        other unit), "simultaneous" (no time passed between them). Default: counted, where the times
+        are whole days or other units.
     edges_header
         Whether the first line of the edges is a header. One of "yes", "no". Default: if neither
         name occurs again.

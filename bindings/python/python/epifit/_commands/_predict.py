@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from .._result import Result
 from .._run import analyse
-from .._types import Integer, Number, Path, Values
+from .._types import Data, Integer, Number, Path, Values
 
 
 def predict(
     *,
     population: Values,
     susceptibility: Values | None = None,
-    infectivity: Values,
+    infectivity: Values | None = None,
+    r0: Number | None = None,
+    contact_matrix: Data | None = None,
+    latent: Values | None = None,
     period: Values | None = None,
     initial: Values | None = None,
     curve: Path | bool | None = None,
@@ -33,7 +36,16 @@ def predict(
         Susceptibility of each type, in the order of 'population', such as 1,2. Default: 1 each.
     infectivity
         Infectivity of each type, per unit of time; a pair meets at the rate infectivity ×
-        susceptibility / population.
+        susceptibility / population [default with 'r0': equal.
+    r0
+        Scale all rates by one factor, so that the basic reproduction number is this.
+    contact_matrix
+        In place of even mixing: a square table with the types as headers, in which a type's row
+        gives the contacts of one such person with each type. A data frame, a dict of columns or a
+        path.
+    latent
+        Latent period: a number for a constant one, exponential:MEAN or gamma:SHAPE,SCALE. Default:
+        none.
     period
         Infectious period: constant:MEAN, exponential:MEAN or gamma:SHAPE,SCALE; one for all types,
         or one a type separated by ';'. Default: "exponential:1".
@@ -61,5 +73,6 @@ def predict(
     --------
     >>> fit = epifit.predict(population="child=400,adult=600", susceptibility="2,1",
     ...     infectivity="1.5,1")
+    >>> fit = epifit.predict(population=100000, r0=2.5, latent=2, period="exponential:4")
     """
     return analyse("predict", locals())

@@ -17,7 +17,9 @@ def simulate_families(
     within_rate: Number,
     scaling: str | None = None,
     period: Values | None = None,
+    latent: Values | None = None,
     initial: Integer | None = None,
+    whole_days: bool = False,
     replicates: Integer | None = None,
     first_replicate: Integer | None = None,
     min_attack: Number | None = None,
@@ -43,8 +45,13 @@ def simulate_families(
     period
         Infectious period: constant:MEAN, exponential:MEAN or gamma:SHAPE,SCALE. Default:
         "exponential:1".
+    latent
+        Latent period: a number for a constant one, exponential:MEAN or gamma:SHAPE,SCALE. Default:
+        none.
     initial
         Initial infectives, drawn at random for each outbreak. Default: 1.
+    whole_days
+        Write each time as the number of its day, as a real record would.
     replicates
         Outbreaks to simulate; rows then start with a replicate column. Default: 1.
     first_replicate

@@ -7,17 +7,21 @@ from typing import cast
 import pandas as pd
 
 from .._run import simulate
-from .._types import Integer, Number, Path, Values
+from .._types import Data, Integer, Number, Path, Values
 
 
 def simulate_multitype(
     *,
     population: Values,
     susceptibility: Values | None = None,
-    infectivity: Values,
+    infectivity: Values | None = None,
+    r0: Number | None = None,
+    contact_matrix: Data | None = None,
+    latent: Values | None = None,
     period: Values | None = None,
     initial: Values | None = None,
     cases_only: bool = False,
+    whole_days: bool = False,
     replicates: Integer | None = None,
     first_replicate: Integer | None = None,
     min_attack: Number | None = None,
@@ -26,7 +30,7 @@ def simulate_multitype(
     threads: Integer | None = None,
     seed: Integer | None = None,
 ) -> pd.DataFrame:
-    """An evenly mixing population of one or more types, for multitype().
+    """A mixing population of one or more types, for multitype().
 
     Parameters
     ----------
@@ -36,7 +40,16 @@ def simulate_multitype(
         Susceptibility of each type, in the order of 'population', such as 1,2. Default: 1 each.
     infectivity
         Infectivity of each type, per unit of time; a pair meets at the rate infectivity ×
-        susceptibility / population.
+        susceptibility / population [default with 'r0': equal.
+    r0
+        Scale all rates by one factor, so that the basic reproduction number is this.
+    contact_matrix
+        In place of even mixing: a square table with the types as headers, in which a type's row
+        gives the contacts of one such person with each type. A data frame, a dict of columns or a
+        path.
+    latent
+        Latent period: a number for a constant one, exponential:MEAN or gamma:SHAPE,SCALE. Default:
+        none.
     period
         Infectious period: constant:MEAN, exponential:MEAN or gamma:SHAPE,SCALE; one for all types,
         or one a type separated by ';'. Default: "exponential:1".
@@ -44,6 +57,8 @@ def simulate_multitype(
         Initial infectives: 10 of the first type, or child=1,adult=2. Default: 1.
     cases_only
         Leave out the people who escape; the estimator then needs 'population'.
+    whole_days
+        Write each time as the number of its day, as a real record would.
     replicates
         Outbreaks to simulate; rows then start with a replicate column. Default: 1.
     first_replicate

@@ -19,13 +19,18 @@ def simulate_network(
     contact_rate: Number,
     contacts: str | None = None,
     period: Values | None = None,
+    latent: Values | None = None,
     initial: Integer | None = None,
+    immune: Number | None = None,
+    people: Data | None = None,
     cases_only: bool = False,
+    whole_days: bool = False,
     replicates: Integer | None = None,
     first_replicate: Integer | None = None,
     min_attack: Number | None = None,
     summary: bool = False,
     output: Path | None = None,
+    weighted: bool = False,
     edges_header: bool | str | None = None,
     blank: Values | None = None,
     label_case: str | None = None,
@@ -43,13 +48,18 @@ def simulate_network(
     contact_rate: Number,
     contacts: str | None = None,
     period: Values | None = None,
+    latent: Values | None = None,
     initial: Integer | None = None,
+    immune: Number | None = None,
+    people: Data | None = None,
     cases_only: bool = False,
+    whole_days: bool = False,
     replicates: Integer | None = None,
     first_replicate: Integer | None = None,
     min_attack: Number | None = None,
     summary: bool = False,
     output: Path | None = None,
+    weighted: bool = False,
     edges_header: bool | str | None = None,
     blank: Values | None = None,
     label_case: str | None = None,
@@ -66,13 +76,18 @@ def simulate_network(
     contact_rate: Number,
     contacts: str | None = None,
     period: Values | None = None,
+    latent: Values | None = None,
     initial: Integer | None = None,
+    immune: Number | None = None,
+    people: Data | None = None,
     cases_only: bool = False,
+    whole_days: bool = False,
     replicates: Integer | None = None,
     first_replicate: Integer | None = None,
     min_attack: Number | None = None,
     summary: bool = False,
     output: Path | None = None,
+    weighted: bool = False,
     edges_header: bool | str | None = None,
     blank: Values | None = None,
     label_case: str | None = None,
@@ -100,10 +115,20 @@ def simulate_network(
     period
         Infectious period: constant:MEAN, exponential:MEAN or gamma:SHAPE,SCALE. Default:
         "exponential:1".
+    latent
+        Latent period: a number for a constant one, exponential:MEAN or gamma:SHAPE,SCALE. Default:
+        none.
     initial
         Initial infectives, drawn at random for each outbreak. Default: 1.
+    immune
+        Make this fraction of the nodes immune, drawn once for all replicates.
+    people
+        Who is immune: a table with the columns id and immune. A data frame, a dict of columns or a
+        path.
     cases_only
-        Leave out the nodes that escape.
+        Leave out the nodes that escape, unless they are immune.
+    whole_days
+        Write each time as the number of its day, as a real record would.
     replicates
         Outbreaks to simulate; rows then start with a replicate column. Default: 1.
     first_replicate
@@ -114,6 +139,8 @@ def simulate_network(
         Give one row a replicate: infected (without the initial infectives), duration and peak.
     output
         Write the rows to this file instead.
+    weighted
+        A third column scales each edge's rate.
     edges_header
         Whether the first line is a header. One of "yes", "no". Default: if its names do not occur
         again.

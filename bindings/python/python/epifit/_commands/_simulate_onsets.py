@@ -40,6 +40,7 @@ def simulate_onsets(
     min_attack: Number | None = None,
     summary: bool = False,
     output: Path | None = None,
+    weighted: bool = False,
     edges_header: bool | str | None = None,
     blank: Values | None = None,
     label_case: str | None = None,
@@ -115,6 +116,8 @@ def simulate_onsets(
         Give one row a replicate: infected (without the initial infectives), duration and peak.
     output
         Write the rows to this file instead.
+    weighted
+        A third column scales each edge's rate.
     edges_header
         Whether the first line is a header. One of "yes", "no". Default: if its names do not occur
         again.
