@@ -9,9 +9,9 @@
 #'
 #' People: household, infected, and optionally type and index. A blank infected means untested.
 #'
-#' Any option under Covariates or Household regression selects the regression, in which type is
-#' a covariate like any other. In a table of counts a further column describes the whole
-#' household.
+#' A covariate, a scaling with size, a spread of the period or an imperfect test selects the
+#' regression, in which type is a covariate like any other. In a table of counts a further
+#' column describes the whole household.
 #'
 #' @param data The table of households or of people. A data frame, or the path of a file.
 #' @param period Infectious period: constant:MEAN, exponential:MEAN or gamma:SHAPE,SCALE; one

@@ -53,7 +53,7 @@
 #'   simulations\].
 #' @return An [epifit_fit].
 #' @examples
-#' multitype(example("school"))
+#' multitype(example("school-dates"))
 #' multitype(example("herd"), population = 60)
 #' @export
 multitype <- function(

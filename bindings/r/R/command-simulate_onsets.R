@@ -62,7 +62,7 @@
 #'   simulations\]. Without one, [set.seed()] governs it.
 #' @return A data frame, with the seed and any further tables as attributes.
 #' @examples
-#' head(simulate_onsets(sizes = "4x50", rate = 0.2, serial_interval = c(3, 1.5), follow_up = 14))
+#' head(simulate_onsets(sizes = "4x50", rate = 0.2, serial_interval = c(3, 1.5)))
 #' @export
 simulate_onsets <- function(
   sizes = NULL, rate = NULL, size_scaling = NULL, enrolment = NULL, initial = NULL,

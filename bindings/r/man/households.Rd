@@ -145,9 +145,9 @@ susceptible_child, infected_child and so on.
 
 People: household, infected, and optionally type and index. A blank infected means untested.
 
-Any option under Covariates or Household regression selects the regression, in which type is
-a covariate like any other. In a table of counts a further column describes the whole
-household.
+A covariate, a scaling with size, a spread of the period or an imperfect test selects the
+regression, in which type is a covariate like any other. In a table of counts a further
+column describes the whole household.
 }
 \examples{
 households(example("tecumseh-by-size"), period = "constant:4.1")

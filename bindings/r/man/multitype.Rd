@@ -116,6 +116,6 @@ An \link{epifit_fit}.
 Fit one outbreak in a mixing population of one or more types
 }
 \examples{
-multitype(example("school"))
+multitype(example("school-dates"))
 multitype(example("herd"), population = 60)
 }

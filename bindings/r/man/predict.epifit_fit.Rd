@@ -19,7 +19,7 @@ are the rows of the study itself.}
 \item{...}{Not used.}
 }
 \value{
-A data frame with one row a pair: \code{sar} and \code{cpi}, each with its standard error and limits.
+A data frame with one row a pair: \code{sar} and \code{cpi}, with standard errors and limits.
 }
 \description{
 The secondary attack rate and the community risk, with profile intervals, for pairs of people.

@@ -145,5 +145,5 @@ A data frame, with the seed and any further tables as attributes.
 Dates of onset, for onsets()
 }
 \examples{
-head(simulate_onsets(sizes = "4x50", rate = 0.2, serial_interval = c(3, 1.5), follow_up = 14))
+head(simulate_onsets(sizes = "4x50", rate = 0.2, serial_interval = c(3, 1.5)))
 }

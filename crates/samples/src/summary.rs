@@ -101,16 +101,12 @@ impl SampleFit {
         summary.add_covariance(&self.solution.covariance(), gradients);
         for (t, fit) in each().filter(|_| self.has_period()) {
             let name = indexed_name("r0_below_1", &names, t);
-            summary.add_test(name, label("Evidence for R0 < 1", t), fit.r0_below_one());
+            summary.add_test(name, label("Hypothesis R0 ≥ 1", t), fit.r0_below_one());
         }
         for (row, (_, name, words)) in RATIOS.into_iter().enumerate().rev() {
             for (t, comparison) in compared().filter(|_| row == 0 || self.has_period()) {
-                let words = format!("Difference in {words} from {reference}");
-                summary.add_test(
-                    indexed_name(name, &names, t),
-                    label(&words, t),
-                    comparison.tests[row],
-                );
+                let words = format!("Hypothesis of equal {words}, {} and {reference}", names[t]);
+                summary.add_test(indexed_name(name, &names, t), words, comparison.tests[row]);
             }
         }
         self.effects.add_to(summary);
@@ -176,6 +172,10 @@ impl SampleFit {
 
     fn notes(&self) -> Vec<String> {
         let notes = [
+            (
+                self.has_period(),
+                "A small p rejects the hypothesis named. Rejecting R0 ≥ 1 shows that R0 is below 1.",
+            ),
             (
                 !self.has_period(),
                 "A table of intervals does not show how long animals shed. For R0, give that with `--period`, or give each animal's samples.",

@@ -41,7 +41,8 @@ fn tail(times: &[f64]) -> f64 {
 }
 
 /// The times, with ties spaced over their unit. The records may stop partway through the last unit,
-/// so its removals come no slower than those of the unit before.
+/// so its removals keep the pace of the unit before, but fill at least half of their own. Without
+/// that floor, the end of any quick outbreak counted by the week would look sudden.
 fn distinct_times(history: &RemovalHistory) -> Vec<f64> {
     let unit = Ties::of(history).map_or(0.0, |ties| ties.unit);
     let moments: Vec<&[(usize, f64)]> = history.removals().chunk_by(|a, b| a.1 == b.1).collect();
@@ -49,7 +50,7 @@ fn distinct_times(history: &RemovalHistory) -> Vec<f64> {
     for (index, tied) in moments.iter().enumerate() {
         let places = match moments[..index].last() {
             Some(before) if index + 1 == moments.len() && tied[0].1 - before[0].1 < 1.5 * unit => {
-                tied.len().max(before.len())
+                before.len().clamp(tied.len(), 2 * tied.len())
             }
             _ => tied.len(),
         };

@@ -90,6 +90,7 @@ pub(super) const SCENARIOS: &[Scenario] = &[
     records::TYPES_BY_DAY,
     records::UNFINISHED,
     records::UNFINISHED_BY_DAY,
+    records::UNFINISHED_BY_WEEK,
     records::SLOW,
     records::CONTROLLED,
     records::CONTROLLED_FINAL_STATE,

@@ -89,6 +89,17 @@ pub(super) const UNFINISHED_BY_DAY: Scenario = Scenario {
     excuses: &[],
 };
 
+pub(super) const UNFINISHED_BY_WEEK: Scenario = Scenario {
+    name: "removals-unfinished-weeks",
+    title: "The first 50 removals of a growing outbreak, by the week",
+    description: "The same outbreaks. The records stop partway through a week.",
+    analyse: |people, seed, replicate| {
+        let history = recorded(&first_fifty(people, seed, replicate)?, 7.0, seed, replicate)?;
+        Ok((estimated(&history)?, vec![warns(WarningCode::Unfinished)]))
+    },
+    ..UNFINISHED_BY_DAY
+};
+
 pub(super) const SLOW: Scenario = Scenario {
     name: "removals-slow",
     title: "Sound outbreaks that spread slowly, by the day",
