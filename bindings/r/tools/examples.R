@@ -8,7 +8,10 @@ list(
   onsets = 'onsets(example("household-onsets"), external = TRUE, susceptibility = ~child)',
   samples = 'samples(example("swabs"), positive_below = 35, latent = 1)',
   experiments = 'experiments(example("vaccine-trial"), reference = "control")',
-  multitype = c('multitype(example("school-dates"))', 'multitype(example("herd"), population = 60)'),
+  multitype = c(
+    'multitype(example("school-dates"))',
+    'multitype(example("herd"), population = 60)'
+  ),
   network = 'network(example("village"), edges = example("village-edges"))',
   clustering = 'clustering(example("families"), group = "household", permutations = 999)',
   final_size = "final_size(susceptibles = 4, infectives = 1, rates = 0.2)",
