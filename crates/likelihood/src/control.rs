@@ -54,7 +54,7 @@ impl Fall {
         let cases = history.cases();
         let infectious: f64 = cases.iter().map(|case| history.infectious_time(case)).sum();
         let units_a_period = infectious / cases.len() as f64 / grid.unit();
-        Self::below(FALLEN_TO.powf(1.0 + units_a_period.recip()), course, total)
+        Self::below(FALLEN_TO.powf(1.0 + 2.0 / units_a_period), course, total)
     }
 
     fn below(fallen_to: f64, course: &[(f64, f64)], total: f64) -> Option<Self> {

@@ -223,6 +223,16 @@ fn pruning_keeps_its_accuracy_far_from_the_maximum_and_with_reports_in_batches()
 }
 
 #[test]
+fn the_coarse_score_stays_true_in_a_wide_band() {
+    let weekly = rounded(&simulated(&[600], &[1.0], &[2.0], 0), 2.0);
+    let (likelihood, parameters) = (counted(&weekly, 2.0), [2.0, 1.0, 1.0]);
+    let (mut full, mut coarse) = ([0.0; 3], [0.0; 3]);
+    likelihood.score(&parameters, &mut full);
+    likelihood.coarse().score(&parameters, &mut coarse);
+    assert_abs_diff_eq!(&coarse[..], &full[..], epsilon = 0.03);
+}
+
+#[test]
 fn a_wrong_unit_or_a_fourth_type_is_refused() {
     let days = history(&[9], &[(0, 0.0), (0, 2.0), (0, 5.0)]);
     for unit in [2.0, 0.0, -1.0, f64::NAN] {

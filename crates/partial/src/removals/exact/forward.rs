@@ -50,18 +50,26 @@ impl<'a> Pass<'a> {
             self.posterior.add_removal_axes(&[0; MAX_AXES]);
         }
         // Counts only rise, so the states below the posterior are not needed again.
-        let support = self
-            .posterior
-            .region
-            .support(&self.posterior.values, step.threshold)?;
         let mut region = step.end.region;
         for axis in 0..region.axes {
-            region.low[axis] = support.low[axis].saturating_sub(1).max(step.kept.low[axis]);
+            region.low[axis] = self
+                .least_count(axis, step.threshold)?
+                .max(step.kept.low[axis]);
         }
         self.generator.set(region, &step.removed);
         self.expand(step);
         self.unwind(step, region);
         Some(())
+    }
+
+    /// The count on an axis that has at most this mass below it. Cutting by single states would bias
+    /// the score, since in a wide band each of them has little.
+    fn least_count(&self, axis: usize, mass: f64) -> Option<usize> {
+        let (Band { region, values }, mut below) = (&self.posterior, 0.0);
+        (region.low[axis]..=region.high[axis]).find(|&count| {
+            below += region.slice_sum(values, axis, count);
+            below > mass
+        })
     }
 
     fn mass_on_cut_faces(&self, step: &Step) -> f64 {
