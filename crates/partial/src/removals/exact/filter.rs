@@ -31,6 +31,7 @@ pub(super) struct Setting<'a> {
 }
 
 /// Both passes, with time in mean infectious periods.
+#[derive(Debug, Clone, Copy)]
 pub(super) struct Filtered {
     pub log_density: f64,
     pub tally: Tally,
@@ -47,6 +48,10 @@ pub(super) fn filter(setting: Setting, tolerance: f64) -> Option<Filtered> {
             .unit
             .map_or(0, |_| record.total_cases() / CASES_A_STEP);
     let mut threshold = FIRST_ALLOWANCE * tolerance / steps as f64;
+    // A full band of counted removals has long edges, and a second try would cost more than a wider first.
+    if record.unit.is_some() && tolerance <= TOLERANCE {
+        threshold *= 0.2;
+    }
     let mut result = filter_at(setting, threshold)?;
     while result.edge_mass > tolerance && threshold > LEAST_THRESHOLD {
         // A band that misses the posterior altogether says nothing of how far away that is.

@@ -9,6 +9,7 @@ use ndarray::Array2;
 use super::filter::{COARSE_TOLERANCE, Filtered, Setting, TOLERANCE, filter};
 use super::generator::Rates;
 use super::information::information;
+use super::memo::Memo;
 use super::record::Record;
 use super::region::MAX_AXES;
 use crate::removals::parameters::Layout;
@@ -51,6 +52,7 @@ pub struct ExactLikelihood {
     bounds: Vec<(f64, f64)>,
     tolerance: f64,
     progress: Progress,
+    memo: Memo,
 }
 
 impl ExactLikelihood {
@@ -108,6 +110,7 @@ impl ExactLikelihood {
             bounds,
             tolerance: TOLERANCE,
             progress: Progress::default(),
+            memo: Memo::default(),
         })
     }
 
@@ -183,7 +186,14 @@ impl ExactLikelihood {
 
     fn evaluate(&self, parameters: &[f64]) -> Option<(Vec<f64>, Filtered)> {
         let raised = self.raised(parameters)?;
+        self.progress.check().ok()?;
+        if let Some(filtered) = self.memo.recall(&raised, self.tolerance) {
+            return Some((raised, filtered));
+        }
         let filtered = filter(self.setting(&raised), self.tolerance)?;
+        // A run that was stopped may not have widened its band.
+        self.progress.check().ok()?;
+        self.memo.keep(&raised, self.tolerance, filtered);
         Some((raised, filtered))
     }
 

@@ -16,6 +16,7 @@ mod guide;
 mod information;
 mod likelihood;
 mod maximum;
+mod memo;
 mod opening;
 mod record;
 mod region;
