@@ -4,6 +4,8 @@ mod case;
 mod grid;
 mod typed;
 
+use std::sync::Arc;
+
 use crate::MAX_PEOPLE;
 use crate::error::{DataError, at_most, finite};
 pub use case::Case;
@@ -26,11 +28,12 @@ pub use typed::TypedHistory;
 #[derive(Debug, Clone, PartialEq)]
 pub struct EventHistory {
     people: usize,
-    cases: Vec<Case>,
+    /// Shared, like `removals`, so that a fit can keep the history at no cost.
+    cases: Arc<Vec<Case>>,
     /// Those who became infectious, by that time. Without exposure times they are `cases`.
     infections: Option<Vec<Case>>,
     /// The removed cases, by removal time.
-    removals: Vec<Case>,
+    removals: Arc<Vec<Case>>,
     end: f64,
     time_unit: Option<f64>,
 }
@@ -69,9 +72,9 @@ impl EventHistory {
         )?;
         Ok(Self {
             people,
-            cases,
+            cases: Arc::new(cases),
             infections,
-            removals,
+            removals: Arc::new(removals),
             end,
             time_unit: None,
         })
@@ -90,12 +93,13 @@ impl EventHistory {
             )));
         }
         finite("the length of the outbreak", time - self.start())?;
-        self.cases.retain(|case| case.susceptible_until() <= time);
-        self.removals.retain(|case| case.removal <= time);
+        let cases = Arc::make_mut(&mut self.cases);
+        cases.retain(|case| case.susceptible_until() <= time);
+        Arc::make_mut(&mut self.removals).retain(|case| case.removal <= time);
         if let Some(infections) = &mut self.infections {
             infections.retain(|case| case.infection <= time);
         }
-        for case in (self.cases.iter_mut()).chain(self.infections.iter_mut().flatten()) {
+        for case in (cases.iter_mut()).chain(self.infections.iter_mut().flatten()) {
             for event in [&mut case.infection, &mut case.removal] {
                 if *event > time {
                     *event = f64::INFINITY;

@@ -1,6 +1,7 @@
 //! An undirected contact network in compressed sparse rows.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use crate::error::{DataError, at_most, non_negative};
 use crate::{MAX_EDGES, MAX_INDIVIDUALS};
@@ -15,9 +16,10 @@ use crate::{MAX_EDGES, MAX_INDIVIDUALS};
 /// ```
 #[derive(Debug, Clone, PartialEq)]
 pub struct Network {
-    offsets: Vec<u32>,
-    neighbours: Vec<u32>,
-    weights: Option<Vec<f64>>,
+    // Shared, so that a fit can keep the network at no cost.
+    offsets: Arc<Vec<u32>>,
+    neighbours: Arc<Vec<u32>>,
+    weights: Option<Arc<Vec<f64>>>,
 }
 
 impl Network {
@@ -29,8 +31,8 @@ impl Network {
     pub fn new(nodes: usize, edges: &[(u32, u32)]) -> Result<Self, DataError> {
         let (offsets, neighbours) = rows(nodes, edges, |_, to| to, |&to| to, |_, _, _| Ok(()))?;
         Ok(Self {
-            offsets,
-            neighbours,
+            offsets: Arc::new(offsets),
+            neighbours: Arc::new(neighbours),
             weights: None,
         })
     }
@@ -61,9 +63,9 @@ impl Network {
         let (offsets, entries) = rows(nodes, edges, entry, |entry| entry.0, same_weight)?;
         let (neighbours, weights) = entries.into_iter().unzip();
         Ok(Self {
-            offsets,
-            neighbours,
-            weights: Some(weights),
+            offsets: Arc::new(offsets),
+            neighbours: Arc::new(neighbours),
+            weights: Some(Arc::new(weights)),
         })
     }
 

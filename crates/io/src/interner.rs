@@ -96,11 +96,13 @@ impl Interner {
 
     /// [`find`](Self::find) for a batch. In a large table nearly all the time goes to cache misses,
     /// and in these short loops the processor waits for many of them at once.
-    pub fn find_all(&self, labels: &Strings) -> Vec<Option<u32>> {
+    pub fn find_all<'a>(&self, labels: impl Iterator<Item = &'a str> + Clone) -> Vec<Option<u32>> {
         if self.hashed.is_empty() {
-            return labels.iter().map(|label| self.find(label)).collect();
+            let slots: Vec<Option<usize>> = labels.map(direct_slot).collect();
+            let number = |slot: &Option<usize>| self.direct.get((*slot)?)?.checked_sub(1);
+            return slots.iter().map(number).collect();
         }
-        let keys: Vec<Key> = labels.iter().map(|label| self.key(label)).collect();
+        let keys: Vec<Key> = labels.clone().map(|label| self.key(label)).collect();
         let hashes: Vec<u64> = keys.iter().map(|key| self.hasher.hash_one(key)).collect();
         let entry = |(key, &hash): (&Key, &u64)| {
             self.hashed
@@ -120,7 +122,7 @@ impl Interner {
             .into_iter()
             .map(|span| span.map(|span| &self.names.text[span]))
             .collect();
-        for ((number, name), label) in found.iter_mut().zip(names).zip(labels.iter()) {
+        for ((number, name), label) in found.iter_mut().zip(names).zip(labels) {
             if number.is_none() || name.is_some_and(|name| name != label) {
                 *number = self.find(label);
             }

@@ -141,7 +141,7 @@ impl<'a> Graph<'a> {
 
     pub(super) fn flush(&mut self) {
         let mut queued = std::mem::take(&mut self.queued);
-        let found = self.ids.find_all(&queued);
+        let found = self.ids.find_all(queued.iter());
         for first in (0..found.len()).step_by(2) {
             let [from, to] = [first, first + 1].map(|end| match found[end] {
                 Some(node) => self.mention(node),
@@ -151,6 +151,18 @@ impl<'a> Graph<'a> {
         }
         queued.clear();
         self.queued = queued;
+    }
+
+    /// Adds edges between nodes that already have their numbers.
+    pub(super) fn add_known(&mut self, edges: &[(u32, u32)]) {
+        for &(from, to) in edges {
+            let edge = (self.mention(from), self.mention(to));
+            self.edges.push(edge);
+        }
+    }
+
+    pub(super) fn known(&self) -> &Interner {
+        &self.ids
     }
 
     /// The number of a node that the file mentions.

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use super::graph::{Graph, Weights};
 use super::line::{Separator, analyse, attribute_weight, is_comment, plain_pair, split};
+use super::plain::next_round;
 use crate::error::{Problem, ReadError};
 use crate::options::{DecimalMark, ReadOptions};
 use crate::text::{fold, is_error_cell, is_total, name_key, quoted, quoted_list, trim, unguarded};
@@ -72,6 +73,10 @@ fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
         .filter(|&(number, line)| !(is_comment(line) || (number == 1 && line.starts_with("sep="))))
 }
 
+fn has_only_separators(line: &str) -> bool {
+    line.bytes().all(|byte| matches!(byte, b',' | b';'))
+}
+
 fn cells_of(line: &str) -> Vec<Cow<'_, str>> {
     let mut cells = Vec::new();
     if let Some((line, separator)) = analyse(line) {
@@ -83,7 +88,7 @@ fn cells_of(line: &str) -> Vec<Cow<'_, str>> {
 pub(super) fn read(text: &str, graph: &mut Graph<'_>) -> Result<(), ReadError> {
     let forced = graph.audit.options.edges_header;
     let mut lines = lines(text)
-        .filter(|(_, line)| !line.bytes().all(|byte| matches!(byte, b',' | b';')))
+        .filter(|(_, line)| !has_only_separators(line))
         .peekable();
     let named = lines.clone().take(TITLE_LINES).find_map(|(number, line)| {
         let cells = cells_of(line);
@@ -125,7 +130,13 @@ pub(super) fn read(text: &str, graph: &mut Graph<'_>) -> Result<(), ReadError> {
     reader.takes_plain_pairs = (from, to) == (0, 1)
         && graph.wanted == Weights::Ignored
         && graph.audit.options.blank.is_empty();
-    lines.try_for_each(|(number, line)| reader.read_line(number, line, graph))?;
+    match lines.peek() {
+        Some(&(number, line)) if reader.takes_plain_pairs => {
+            let start = line.as_ptr().addr() - text.as_ptr().addr();
+            reader.read_in_rounds(number, &text[start..], graph)?;
+        }
+        _ => lines.try_for_each(|(number, line)| reader.read_line(number, line, graph))?,
+    }
     graph.flush();
     if let Some((number, line, cells)) = undecided {
         let names: Vec<&str> = cells
@@ -181,6 +192,28 @@ impl<'a> Reader<'a> {
             unweighted: None,
             wide: None,
         }
+    }
+
+    /// Reads the rest of the text, which starts at the line of this number.
+    fn read_in_rounds(
+        &mut self,
+        mut number: usize,
+        mut rest: &'a str,
+        graph: &mut Graph<'_>,
+    ) -> Result<(), ReadError> {
+        while !rest.is_empty() {
+            graph.audit.check_stop()?;
+            for piece in next_round(&mut rest, graph.known(), self.spaced_ids == Some(false)) {
+                graph.add_known(&piece.edges);
+                for (place, line) in piece.others {
+                    if !(is_comment(line) || has_only_separators(line)) {
+                        self.read_line(number + place, line, graph)?;
+                    }
+                }
+                number += piece.lines;
+            }
+        }
+        Ok(())
     }
 
     #[inline]

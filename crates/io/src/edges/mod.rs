@@ -4,6 +4,7 @@ mod graph;
 mod line;
 mod list;
 mod matrix_market;
+mod plain;
 mod sheet;
 mod slips;
 

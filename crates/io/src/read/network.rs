@@ -120,8 +120,11 @@ pub fn read_network(
     {
         courses.undated.warn(node_count, &mut audit);
     }
-    let history = courses.history(node_count, rows.iter().copied(), &mut audit)?;
-    let (network, ids, edge_notes) = graph.into_network()?;
+    let (history, network) = rayon::join(
+        || courses.history(node_count, rows.iter().copied(), &mut audit),
+        || graph.into_network(),
+    );
+    let (history, (network, ids, edge_notes)) = (history?, network?);
     let by_node = |factors: Vec<f64>| {
         let mut by_node = vec![1.0; node_count];
         rows.iter()

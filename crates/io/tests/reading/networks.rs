@@ -166,3 +166,30 @@ fn a_skipped_person_leaves_the_clustering_network() {
         (2, Some([3.0].as_slice()))
     );
 }
+
+#[test]
+fn a_list_of_many_pieces_keeps_its_edges_and_line_numbers() {
+    const NODES: usize = 2000;
+    let pairs: Vec<(usize, usize)> = (0..400_000)
+        .map(|at| (at / 200, (at / 200 + 1 + at % 200) % NODES))
+        .collect();
+    for separator in [",", " "] {
+        let line = |(at, (from, to)): (usize, &(usize, usize))| match at % 50_000 {
+            7 => format!("# a remark\n\n\"{from}\"{separator}{to}\n"),
+            _ => format!("{from}{separator}{to}\n"),
+        };
+        let text: String = pairs.iter().enumerate().map(line).collect();
+        let list = edges(&text, &plain());
+        let number = |node: usize| list.ids().get(node).unwrap().parse::<usize>().unwrap();
+        assert_eq!(list.network().edge_count(), pairs.len());
+        for node in 0..NODES {
+            for &other in list.network().neighbours(node) {
+                let apart = number(node).abs_diff(number(other as usize));
+                assert!(apart.min(NODES - apart) <= 200);
+            }
+        }
+        let refusal = read_edges(&edge_file(format!("{text}1{separator}\"2\n")), &plain());
+        let place = format!("line {}", text.lines().count() + 1);
+        assert!(refusal.unwrap_err().to_string().contains(&place));
+    }
+}

@@ -91,6 +91,7 @@ pub(super) fn odds() -> Quantity {
 /// An edge that cannot transmit counts as 0, and one to an immune person not at all.
 fn mean_over_edges(contacts: &ContactNetwork, function: impl Fn(f64) -> f64) -> f64 {
     let (network, mut sum, mut count) = (contacts.network(), 0.0, 0.0);
+    let has_immune = contacts.immune().next().is_some();
     for node in (0..network.node_count()).filter(|&node| !contacts.is_immune(node)) {
         let odds = contacts.edge_factor(node) / contacts.removal_factor(node);
         let along = |weight: f64| {
@@ -101,7 +102,10 @@ fn mean_over_edges(contacts: &ContactNetwork, function: impl Fn(f64) -> f64) -> 
             }
         };
         let edges = || edges_of(network, node).filter(|&(other, _)| !contacts.is_immune(other));
-        let degree = edges().count() as f64;
+        let degree = match has_immune {
+            true => edges().count(),
+            false => network.neighbours(node).len(),
+        } as f64;
         count += degree;
         sum += match network.is_weighted() {
             true => edges().map(|(_, weight)| along(weight)).sum(),

@@ -1,6 +1,8 @@
 //! Spread along the edges of a network.
 
-use epifit_events::{EventHistory, Network};
+use std::hint::black_box;
+
+use epifit_events::{Case, EventHistory, Network};
 use rayon::prelude::*;
 
 use super::{PairSum, Route};
@@ -22,13 +24,36 @@ pub(crate) fn edges_of(network: &Network, node: usize) -> impl Iterator<Item = (
 ///
 /// What each event does is found beforehand, node by node. That reads the edges once and in order,
 /// where following the events would fetch them three times at random.
-pub(crate) struct AlongEdges {
+pub(crate) struct AlongEdges<'a> {
     effects: Vec<Effects>,
     total: PairSum,
+    exposures: Upcoming<'a>,
+    removals: Upcoming<'a>,
 }
 
-/// What a node's exposure, infection and removal do.
+/// The events of one kind that are still to come.
+struct Upcoming<'a>(&'a [Case]);
+
+impl Upcoming<'_> {
+    const BATCH: usize = 256;
+
+    /// Passes one event, and now and then brings the effects of the next ones into the cache. In this
+    /// short loop the processor waits for many at once, which it cannot do among the sweep's branches.
+    fn pass(&mut self, effects: &[Effects]) {
+        self.0 = self.0.get(1..).unwrap_or_default();
+        if self.0.len().is_multiple_of(Self::BATCH) {
+            let next = self.0.iter().take(Self::BATCH);
+            black_box(
+                next.map(|case| effects[case.person()].on_removal.pairs)
+                    .sum::<i64>(),
+            );
+        }
+    }
+}
+
+/// What a node's exposure, infection and removal do. It fills one cache line.
 #[derive(Debug, Clone, Copy, Default)]
+#[repr(align(64))]
 struct Effects {
     pressure: f64,
     pressure_after: f64,
@@ -46,11 +71,11 @@ struct Node {
     factor: f64,
 }
 
-impl AlongEdges {
+impl<'a> AlongEdges<'a> {
     /// The people of `history` must be the network's nodes.
     pub fn new(
         network: &Network,
-        history: &EventHistory,
+        history: &'a EventHistory,
         ties: Ties,
         factor: impl Fn(usize) -> f64,
         is_immune: impl Fn(usize) -> bool,
@@ -86,6 +111,8 @@ impl AlongEdges {
         Self {
             effects: effects.collect(),
             total: PairSum::default(),
+            exposures: Upcoming(history.cases()),
+            removals: Upcoming(history.removals()),
         }
     }
 }
@@ -112,7 +139,7 @@ impl Effects {
     }
 }
 
-impl Route for AlongEdges {
+impl Route for AlongEdges<'_> {
     fn pressure_on(&self, person: usize) -> f64 {
         self.effects[person].pressure
     }
@@ -123,6 +150,7 @@ impl Route for AlongEdges {
 
     fn expose(&mut self, person: usize) {
         self.total.apply(self.effects[person].on_exposure);
+        self.exposures.pass(&self.effects);
     }
 
     fn infect(&mut self, person: usize) {
@@ -131,6 +159,7 @@ impl Route for AlongEdges {
 
     fn remove(&mut self, person: usize) {
         self.total.apply(self.effects[person].on_removal);
+        self.removals.pass(&self.effects);
     }
 
     fn pressure_after(&self, person: usize, _: bool) -> f64 {
