@@ -69,7 +69,7 @@ pub(super) const UNFINISHED: Scenario = Scenario {
     sizes: &[(200, 1), (2000, 1)],
     analyse: |people, seed, replicate| {
         Ok((
-            estimated(&first_fifty(people, seed, replicate)?)?,
+            estimated(&first(50, people, seed, replicate)?)?,
             vec![warns(WarningCode::Unfinished)],
         ))
     },
@@ -83,7 +83,7 @@ pub(super) const UNFINISHED_BY_DAY: Scenario = Scenario {
     unit: "people",
     sizes: &[(2000, 4)],
     analyse: |people, seed, replicate| {
-        let history = recorded(&first_fifty(people, seed, replicate)?, 1.0, seed, replicate)?;
+        let history = recorded(&first(50, people, seed, replicate)?, 1.0, seed, replicate)?;
         Ok((estimated(&history)?, vec![warns(WarningCode::Unfinished)]))
     },
     excuses: &[],
@@ -91,10 +91,10 @@ pub(super) const UNFINISHED_BY_DAY: Scenario = Scenario {
 
 pub(super) const UNFINISHED_BY_WEEK: Scenario = Scenario {
     name: "removals-unfinished-weeks",
-    title: "The first 50 removals of a growing outbreak, by the week",
-    description: "The same outbreaks. The records stop partway through a week.",
+    title: "The first 200 removals of a growing outbreak, by the week",
+    description: "The same outbreaks. The records stop partway through a week; 50 removals can all fall in one, which is refused.",
     analyse: |people, seed, replicate| {
-        let history = recorded(&first_fifty(people, seed, replicate)?, 7.0, seed, replicate)?;
+        let history = recorded(&first(200, people, seed, replicate)?, 7.0, seed, replicate)?;
         Ok((estimated(&history)?, vec![warns(WarningCode::Unfinished)]))
     },
     ..UNFINISHED_BY_DAY
@@ -181,14 +181,19 @@ fn counted(people: usize, unit: f64, seed: u64, replicate: u64) -> Analysis {
     Ok((fit.summary(), promises))
 }
 
-fn first_fifty(people: usize, seed: u64, replicate: u64) -> Result<RemovalHistory, StudyError> {
+fn first(
+    count: usize,
+    people: usize,
+    seed: u64,
+    replicate: u64,
+) -> Result<RemovalHistory, StudyError> {
     let model = one_type(people, 1, 2.0)?;
     let history = Simulation::new(&model, seed)
-        .with_min_cases(60)?
+        .with_min_cases(count + 10)?
         .removal_history(replicate)?;
     Ok(RemovalHistory::new(
         model.population().clone(),
-        history.removals()[..50].to_vec(),
+        history.removals()[..count].to_vec(),
         None,
     )?)
 }
