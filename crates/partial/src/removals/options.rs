@@ -7,7 +7,7 @@ use super::TieRule;
 use crate::options::shared_builders;
 
 /// The most cases that the exact method takes when one, two, … six types have cases.
-const EXACT_LIMITS: [usize; 6] = [20_000, 800, 120, 40, 25, 15];
+const EXACT_LIMITS: [usize; 6] = [20_000, 650, 110, 40, 25, 15];
 const MOST_REPLICATES: usize = 1_000_000;
 
 /// A way to estimate from removal times.
