@@ -93,6 +93,7 @@ pub(super) const UNFINISHED_BY_WEEK: Scenario = Scenario {
     name: "removals-unfinished-weeks",
     title: "The first 200 removals of a growing outbreak, by the week",
     description: "The same outbreaks. The records stop partway through a week; 50 removals can all fall in one, which is refused.",
+    sizes: &[(2000, 25)],
     analyse: |people, seed, replicate| {
         let history = recorded(&first(200, people, seed, replicate)?, 7.0, seed, replicate)?;
         Ok((estimated(&history)?, vec![warns(WarningCode::Unfinished)]))
