@@ -24,6 +24,8 @@ struct Typed {
     values: Arc<Values>,
     /// The frame's row for each of the table's.
     rows: Vec<u32>,
+    /// Whether `rows` are all of the frame's, in order, so that its text needs no copy.
+    is_whole: bool,
     levels: Option<Vec<String>>,
 }
 
@@ -43,6 +45,7 @@ impl Column {
             text: OnceCell::new(),
             typed: Some(Typed {
                 values: values.clone(),
+                is_whole: rows.iter().copied().eq(0..values.len() as u32),
                 rows,
                 levels: values.levels(),
             }),
@@ -54,6 +57,7 @@ impl Column {
     pub(super) fn select(&mut self, rows: &[u32]) {
         let text = self.text.take();
         if let Some(typed) = &mut self.typed {
+            typed.is_whole = false;
             typed.rows = rows.iter().map(|&row| typed.rows[row as usize]).collect();
         } else if let Some(text) = text {
             let cells = rows.iter().map(|&row| text.get(row as usize));
@@ -68,6 +72,12 @@ impl Column {
 
     #[inline]
     fn text(&self) -> &Strings {
+        if let Some(typed) = &self.typed
+            && typed.is_whole
+            && let Values::Text(cells) = &*typed.values
+        {
+            return cells;
+        }
         self.text.get_or_init(|| {
             let mut texts = Strings::default();
             if let Some(Typed { values, rows, .. }) = &self.typed {
