@@ -1,6 +1,7 @@
 //! Progress reports from long computations, and the way to stop them.
 
 use std::fmt;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
@@ -102,6 +103,11 @@ impl Progress {
         task
     }
 }
+
+// The callback is only told things, so a panic cannot spoil a result through it. Released types that
+// hold a `Progress` must stay unwind-safe.
+impl UnwindSafe for Progress {}
+impl RefUnwindSafe for Progress {}
 
 impl fmt::Debug for Progress {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
