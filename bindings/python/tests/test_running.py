@@ -2,6 +2,7 @@
 
 import _thread
 import os
+import signal
 import sys
 import threading
 
@@ -21,6 +22,15 @@ def long_fit():
     epifit.clustering(epifit.example("families"), group="household", permutations=10**7, threads=1)
 
 
+@pytest.fixture
+def keyboard():
+    """A process started in the background ignores Ctrl-C, and the work would never end."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("keyboard")
 @pytest.mark.parametrize("work", [endless_simulation, long_fit])
 def test_ctrl_c_stops_the_work_and_the_next_call_runs(work, monkeypatch):
     has_started = threading.Event()
