@@ -78,6 +78,13 @@ test_that("R's own predict, power and example still work", {
 
 test_that("an interrupt stops long work, and the next call runs", {
   skip_on_os("windows")
+  probe <- function() {
+    tools::pskill(Sys.getpid(), tools::SIGINT)
+    Sys.sleep(0.2)
+    FALSE
+  }
+  is_heard <- tryCatch(probe(), interrupt = function(condition) TRUE)
+  skip_if_not(is_heard, "R was started in the background, where it ignores interrupts")
   system(sprintf("sleep 1; kill -INT %d", Sys.getpid()) |> sprintf(fmt = "(%s)"), wait = FALSE)
   outcome <- tryCatch(
     simulate_multitype(100, r0 = 2, replicates = 1e15, summary = TRUE, output = nullfile()),
