@@ -26,7 +26,8 @@ fn with_column(frame: Frame, (name, kind, values, labels): Column) -> PyResult<F
     values.py().check_signals()?;
     if kind == "text" {
         let cells = values.cast::<PyString>()?.to_string_lossy();
-        return Ok(frame.with_text(&name, split_cells(&cells).map(Some)));
+        // On short cells an array is quicker than a bare `char`, which sets up a search for each.
+        return Ok(frame.with_text(&name, cells.split_terminator(['\0']).map(Some)));
     }
     let (words, _) = values.cast::<PyBytes>()?.as_bytes().as_chunks();
     let numbers = words.iter().map(|&word| f64::from_ne_bytes(word));
@@ -42,16 +43,6 @@ fn with_column(frame: Frame, (name, kind, values, labels): Column) -> PyResult<F
                 "no kind of column is called '{kind}'"
             )));
         }
-    })
-}
-
-/// Cells are short, so a plain loop over the bytes beats the search that `str::split` sets up.
-fn split_cells(mut rest: &str) -> impl Iterator<Item = &str> {
-    std::iter::from_fn(move || {
-        let end = rest.bytes().position(|byte| byte == 0)?;
-        let cell = &rest[..end];
-        rest = &rest[end + 1..];
-        Some(cell)
     })
 }
 
