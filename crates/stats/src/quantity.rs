@@ -105,7 +105,12 @@ pub(crate) struct Axis<'a> {
     unit: f64,
 }
 
-impl Axis<'_> {
+impl<'a> Axis<'a> {
+    /// Another quantity of the same model.
+    pub fn of(&self, quantity: &'a Quantity, at: &[f64]) -> Option<Self> {
+        quantity.axis(at, self.bounds, self.longest_steps)
+    }
+
     pub fn parameter(&self) -> Option<usize> {
         match self.form {
             Form::Parameter(index) => Some(*index),

@@ -285,3 +285,19 @@ fn a_column_of_many_numbers_has_its_closed_form_and_its_limit() {
     assert_relative_eq!(parts(&summary, "rate")[1], 6.0, epsilon = 1e-4);
     assert_eq!(parts(&summary, "relative_risk[age]")[1], 0.0);
 }
+
+#[test]
+fn a_quantity_that_has_levelled_off_at_the_estimate_still_gets_its_interval() {
+    let model = Logistic(vec![(0.0, 10.0, 4.0), (1.0, 10.0, 6.0)]);
+    let mut maximum = maximise(&model, &[vec![0.0, 0.0]]).unwrap();
+    // It is 1 to rounding from a slope of 0.1 on, and the estimate of the slope is 0.81.
+    let steep = |slope: f64| 1.0 - (-(400.0 * slope).max(slope)).exp();
+    let levelled = Quantity::function((f64::NEG_INFINITY, 1.0), move |at| steep(at[1]));
+    let found = estimates(&model, &mut maximum, &[Quantity::parameter(1), levelled]);
+    assert_eq!(found[1].value(), Some(1.0));
+    assert_relative_eq!(
+        found[1].lower().unwrap(),
+        steep(found[0].lower().unwrap()),
+        max_relative = 1e-3
+    );
+}

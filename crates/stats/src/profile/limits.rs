@@ -1,0 +1,254 @@
+//! The limits of an interval, where a profile has fallen far enough.
+
+use super::{Interruption, Profile, Slice};
+use crate::error::FitError;
+use crate::estimate::ConfidenceLevel;
+use crate::likelihood::is_unbounded;
+use crate::quantity::Quantity;
+use crate::search::ascend;
+
+/// The position at which a walk along a profile ends.
+enum Stop {
+    /// It has fallen far enough, or never does.
+    Limit(f64),
+    /// No parameters nearby take the quantity any further.
+    Wall(f64),
+}
+
+impl Slice {
+    /// Newton's guess at where the depth is `z`.
+    fn aim(&self, z: f64) -> f64 {
+        self.position - (z - self.depth) * self.depth / self.slope
+    }
+}
+
+impl Profile<'_> {
+    /// A profile that rises again leads to another maximum, which the next step might jump over.
+    fn explore_rise(&self, slice: &Slice) -> Result<(), Interruption> {
+        let Some(start) = self.landscape.start_at(&slice.point.parameters) else {
+            return Ok(());
+        };
+        let summit = ascend(&self.landscape, start).map_err(Interruption::Failed)?;
+        self.fall_to(&summit.point).map(drop)
+    }
+
+    /// The quantity's limit on one `side` (±1).
+    pub fn limit_value(&self, side: f64, level: ConfidenceLevel) -> Result<f64, Interruption> {
+        Ok(self.axis.value(self.limit(side, level.z())?))
+    }
+
+    /// The outermost position on one `side` with a depth up to `z`, around any of the known maxima.
+    pub(super) fn limit(&self, side: f64, z: f64) -> Result<f64, Interruption> {
+        if self.escape == Some(side) {
+            return Ok(side * f64::INFINITY);
+        }
+        let mut limit = self.limit_around(&self.top, side, z)?;
+        for rival in self.rivals {
+            let (position, depth) = (
+                self.axis.position(&rival.parameters),
+                (2.0 * self.fall_to(rival)?).max(0.0).sqrt(),
+            );
+            if depth < z && position.is_finite() {
+                let position = position.max(self.axis.range.0).min(self.axis.range.1);
+                let other = self.limit_around(
+                    &Slice {
+                        position,
+                        depth,
+                        slope: 0.0,
+                        point: rival.clone(),
+                    },
+                    side,
+                    z,
+                )?;
+                limit = side * (side * limit).max(side * other);
+            }
+        }
+        for scout in self.scouts {
+            if limit != self.axis.range.0
+                && limit != self.axis.range.1
+                && let Some(higher) = self
+                    .slice(limit, scout)?
+                    .filter(|slice| slice.depth < 0.999 * z)
+            {
+                self.explore_rise(&higher)?;
+                limit = self.limit_around(&higher, side, z)?;
+            }
+        }
+        Ok(limit)
+    }
+
+    /// Where the depth reaches `z` on the way out from a `summit`, or the end of the range if it never does.
+    fn limit_around(&self, summit: &Slice, side: f64, z: f64) -> Result<f64, Interruption> {
+        let wall = match self.walk(summit, side, z, &mut |_| ())? {
+            Stop::Limit(position) => return Ok(position),
+            Stop::Wall(position) => position,
+        };
+        let Some(beyond) = self.beyond_wall(wall, side, z) else {
+            return Ok(wall);
+        };
+        let (known, gradient) = (
+            (&self.top.point, self.rivals, self.scouts),
+            self.axis.gradient(&beyond.point.parameters),
+        );
+        let rescaled = Self::new(self.landscape.clone(), self.axis, known, &gradient, None);
+        let (Stop::Limit(position) | Stop::Wall(position)) =
+            rescaled.walk(&beyond, side, z, &mut |_| ())?;
+        Ok(position)
+    }
+
+    /// A quantity that has levelled off, as 1 − exp(−x) does, gives a search no direction. The
+    /// profiles of the parameters still cross its interval: this is their point furthest past the wall.
+    fn beyond_wall(&self, wall: f64, side: f64, z: f64) -> Option<Slice> {
+        let (parameters, (lower, upper)) = (&self.top.point.parameters, self.axis.range);
+        let (mut reached, mut furthest) = (side * wall + 1e-6 * wall.abs(), None);
+        let mut note = |slice: &Slice| {
+            let position = self.axis.position(&slice.point.parameters);
+            if side * position > reached && (lower..=upper).contains(&position) {
+                reached = side * position;
+                furthest = Some(Slice {
+                    position,
+                    slope: 0.0,
+                    ..slice.clone()
+                });
+            }
+        };
+        for index in 0..parameters.len() {
+            let quantity = Quantity::parameter(index);
+            let axis = self.axis.of(&quantity, parameters)?;
+            let (known, gradient) = (
+                (&self.top.point, &[][..], &[][..]),
+                axis.gradient(parameters),
+            );
+            let own = Profile::new(self.landscape.clone(), axis, known, &gradient, None);
+            // The points passed lie inside the interval, even if this profile cannot be finished.
+            for way in [-1.0, 1.0] {
+                own.walk(&own.top, way, z, &mut note).ok();
+            }
+        }
+        furthest
+    }
+
+    /// Follows the profile outwards, and shows `visit` each slice with a depth below `z`.
+    fn walk(
+        &self,
+        summit: &Slice,
+        side: f64,
+        z: f64,
+        visit: &mut dyn FnMut(&Slice),
+    ) -> Result<Stop, Interruption> {
+        let end = if side > 0.0 {
+            self.axis.range.1
+        } else {
+            self.axis.range.0
+        };
+        let origin = summit.position;
+        let within_range = |position: f64| {
+            if side > 0.0 {
+                position.min(end)
+            } else {
+                position.max(end)
+            }
+        };
+        let first_step = self
+            .se
+            .map_or(0.1 * self.scale, |se| (z * se).min(self.scale));
+        let mut next = within_range(origin + side * first_step);
+        let (mut inside, mut outside) = (summit.clone(), None::<Slice>);
+        for _ in 0..120 {
+            if inside.position == end || self.has_levelled_off(&inside, origin, z) {
+                return Ok(Stop::Limit(end));
+            }
+            let resolution = 1e-9 * (inside.position - origin).abs() + 1e-12 * self.scale;
+            // Starting from inside keeps to the ridge of the maximum, not to a lower one beyond it.
+            let Some(slice) = self.slice(next, &inside.point)? else {
+                if (next - inside.position).abs() < resolution {
+                    return self.limit_at_wall(&inside, end, side);
+                }
+                next = inside.position
+                    + (next - inside.position) * if next == end { 0.75 } else { 0.25 };
+                continue;
+            };
+            if slice.slope * (slice.position - origin) > 1e-2 {
+                self.explore_rise(&slice)?;
+            }
+            // On a ridge along which two parameters run off together, the slope is only noise.
+            let fall = (slice.depth.powi(2) - inside.depth.powi(2)) / 2.0;
+            let chord = Slice {
+                slope: fall / (slice.position - inside.position),
+                ..inside.clone()
+            };
+            if outside.is_none() && self.has_levelled_off(&chord, origin, z) {
+                return Ok(Stop::Limit(end));
+            }
+            let aim = slice.aim(z);
+            let near_aim = (aim - slice.position).abs() < 2e-3 * (slice.position - origin).abs();
+            if (slice.depth - z).abs() < 1e-3 * z.min(1.0) && near_aim {
+                return Ok(Stop::Limit(within_range(aim)));
+            }
+            if slice.depth < z {
+                visit(&slice);
+                outside = outside.filter(|outside| outside.position != slice.position);
+                inside = slice;
+            } else {
+                outside = Some(slice);
+            }
+            next = match &outside {
+                None => {
+                    let travelled = (inside.position - origin).abs();
+                    let furthest = match self.escape {
+                        Some(_) => travelled.min(0.1 * self.scale).max(0.2 * travelled),
+                        None => 5.0 * travelled,
+                    };
+                    let advance = Some(side * (aim - inside.position))
+                        .filter(|&advance| advance > 0.0)
+                        .unwrap_or(furthest);
+                    within_range(inside.position + side * advance.min(furthest))
+                }
+                Some(outside) => {
+                    let width = outside.position - inside.position;
+                    match (aim - inside.position) / width {
+                        _ if width.abs() < resolution && next == outside.position => {
+                            return Ok(Stop::Limit(next));
+                        }
+                        // A jump may only mean that the outer search ended on a lower ridge: repeat it from nearby.
+                        _ if width.abs() < resolution => outside.position,
+                        share if share > 1e-4 && share < 1.0 - 1e-4 => aim,
+                        _ => inside.position + width / 2.0,
+                    }
+                }
+            };
+        }
+        Err(unfinished())
+    }
+
+    /// Whether the depth will never reach `z`, beyond this slice on the way out from `origin`.
+    fn has_levelled_off(&self, slice: &Slice, origin: f64, z: f64) -> bool {
+        let distance = (slice.position - origin).abs();
+        let has_left_the_top = slice.depth > 0.03 || distance > 10.0 * self.scale;
+        let is_level = slice.slope.abs() * distance < 1e-5 * (z * z - slice.depth.powi(2));
+        let is_far = distance > self.scale && has_left_the_top;
+        distance > 1e9 * self.scale || (is_unbounded(self.axis.range) && is_far && is_level)
+    }
+
+    /// The profile cannot be followed past `last`. That is an error unless no slice lies just beyond.
+    fn limit_at_wall(&self, last: &Slice, end: f64, side: f64) -> Result<Stop, Interruption> {
+        let beyond = last.position + side * 1e-6 * self.scale;
+        if side * (end - beyond) <= 0.0 {
+            return Ok(Stop::Limit(end));
+        }
+        match self
+            .landscape
+            .holding(self.axis, beyond)
+            .enter_from(&last.point)
+        {
+            None => Ok(Stop::Wall(last.position)),
+            Some(_) => Err(unfinished()),
+        }
+    }
+}
+
+fn unfinished() -> Interruption {
+    Interruption::Failed(FitError::NoConvergence(
+        "a profile interval could not be found; try a model with fewer parameters".into(),
+    ))
+}
