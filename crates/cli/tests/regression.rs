@@ -84,3 +84,20 @@ fn flags_that_do_not_go_together_are_refused() {
         assert!(message.contains(expected), "{message}");
     }
 }
+
+#[test]
+fn an_answer_with_many_ratios_gives_the_first_with_their_intervals() {
+    let scratch = Scratch::new();
+    scratch.write("study.csv", scratch.run("example household-vaccine").text());
+    let model = "--no-community --susceptibility vaccinated,age --breaks age=12,18,65";
+    let result = scratch
+        .run(&format!("households study.csv {model} --json"))
+        .json();
+    let answer = result["answer"].as_str().unwrap();
+    assert!(
+        answer.starts_with("The relative susceptibility for vaccinated yes"),
+        "{answer}"
+    );
+    assert_eq!(answer.matches("95% interval").count(), 3, "{answer}");
+    assert!(answer.ends_with("all 4 ratios."), "{answer}");
+}

@@ -7,7 +7,7 @@ use epifit_stats::{Effects, Estimate, FitError, Maximum};
 
 use crate::columns::{Column, quantile};
 use crate::likelihood::RegressionLikelihood;
-use crate::options::{MAX_PERIOD_CV, RegressionOptions};
+use crate::options::{MAX_PERIOD_CV, MAX_SIZE_EXPONENT, RegressionOptions};
 use crate::parameters::Layout;
 use crate::risks::{People, Profiles, Wanted};
 
@@ -99,6 +99,19 @@ impl Estimates {
             levels,
             median_size: sizes.map(|sizes| sizes[1]),
             effects,
+        })
+    }
+
+    /// An interval that reaches the end of the range allowed has no limit there.
+    pub fn size_exponent(&self) -> Option<Estimate> {
+        let exponent = self.profiles.estimate(self.size_exponent?);
+        let open = |limit: f64| match limit.abs() < MAX_SIZE_EXPONENT {
+            true => limit,
+            false => limit * f64::INFINITY,
+        };
+        Some(match (exponent.lower(), exponent.upper()) {
+            (Some(lower), Some(upper)) => exponent.with_interval(open(lower), open(upper)),
+            _ => exponent,
         })
     }
 

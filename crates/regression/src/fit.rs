@@ -123,11 +123,7 @@ impl RegressionFit {
 
     /// The power of n − 1 that divides the rate in a household of n, if it was estimated.
     pub fn size_exponent(&self) -> Option<Estimate> {
-        Some(
-            self.estimates
-                .profiles
-                .estimate(self.estimates.size_exponent?),
-        )
+        self.estimates.size_exponent()
     }
 
     /// The period's coefficient of variation, if it was estimated.

@@ -10,8 +10,8 @@ use crate::accuracy::Accuracy;
 
 /// The largest coefficient of variation of the infectious period, given or estimated.
 pub const MAX_PERIOD_CV: f64 = 5.0;
-/// A given exponent of the household size lies within this of 0.
-const MAX_SIZE_EXPONENT: f64 = 10.0;
+/// The exponent of the household size lies within this of 0.
+pub(crate) const MAX_SIZE_EXPONENT: f64 = 10.0;
 
 /// A parameter that is either given or estimated. As text it is a number, or `estimate`.
 #[derive(Debug, Clone, Copy, PartialEq)]

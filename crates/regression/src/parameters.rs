@@ -3,7 +3,7 @@
 use epifit_events::{Household, HouseholdMembers, Multiplier};
 use epifit_stats::{Design, FitError};
 
-use crate::options::{MAX_PERIOD_CV, RegressionOptions, Setting};
+use crate::options::{MAX_PERIOD_CV, MAX_SIZE_EXPONENT, RegressionOptions, Setting};
 use crate::solver::Kind;
 use crate::sums::Rates;
 
@@ -127,7 +127,7 @@ impl Layout {
         let slots = [
             (self.pressure, (0.0, f64::INFINITY)),
             (self.outside, (0.0, f64::INFINITY)),
-            (self.size_exponent, (f64::NEG_INFINITY, f64::INFINITY)),
+            (self.size_exponent, (-MAX_SIZE_EXPONENT, MAX_SIZE_EXPONENT)),
             (self.variance, (0.0, MAX_PERIOD_CV.powi(2))),
         ];
         let own = slots.into_iter().filter(|(slot, _)| slot.place().is_some());

@@ -3,7 +3,7 @@
 use epifit_stats::{Estimate, Warning, WarningCode};
 
 use crate::fit::RegressionFit;
-use crate::options::MAX_PERIOD_CV;
+use crate::options::{MAX_PERIOD_CV, MAX_SIZE_EXPONENT};
 
 const CASES_A_PARAMETER: usize = 5;
 
@@ -65,10 +65,10 @@ fn boundary(fit: &RegressionFit) -> Option<Warning> {
     let exponent = fit
         .size_exponent()
         .and_then(|exponent| exponent.value())
-        .filter(|value| value.is_infinite());
+        .filter(|value| value.abs() == MAX_SIZE_EXPONENT);
     let all = chances
         .chain(cv)
-        .chain(exponent.map(|_| "the size exponent is infinite".to_owned()));
+        .chain(exponent.map(|value| format!("the size exponent is {value}, the furthest allowed")));
     about(WarningCode::Boundary, all, |all| {
         format!(
             "At the best fit {all}. An estimate at the end of its range has no standard error; report its one-sided interval."

@@ -8,7 +8,7 @@ use crate::columns::Column;
 use crate::fit::RegressionFit;
 use crate::options::Setting;
 
-/// An answer names each ratio of at most this many, and otherwise each column's test.
+/// An answer names the first ratios only, so that it stays a sentence and picks none by its size.
 const MOST_RATIOS_NAMED: usize = 3;
 
 pub(super) fn answer(fit: &RegressionFit) -> Answer {
@@ -34,22 +34,6 @@ pub(super) fn answer(fit: &RegressionFit) -> Answer {
         .text(".");
     }
     let mut answer = Answer::default();
-    if fit.effects().ratios().count() > MOST_RATIOS_NAMED {
-        for (position, (multiplier, column)) in terms.iter().enumerate() {
-            let lead = if position == 0 {
-                "A small p speaks for an effect, with the others allowed for: "
-            } else {
-                "; "
-            };
-            answer = answer.text(format!(
-                "{lead}{} on {}, ",
-                column.name(),
-                multiplier.name()
-            ));
-            answer = answer.p_value(format!("{}[{}]", multiplier.name(), column.name()));
-        }
-        return answer.text(".");
-    }
     let contrasts = terms.iter().flat_map(|(multiplier, column)| {
         let (name, levels) = (column.name(), column.levels());
         let contrasts: Vec<String> = match levels.split_first() {
@@ -63,15 +47,20 @@ pub(super) fn answer(fit: &RegressionFit) -> Answer {
             .into_iter()
             .map(move |contrast| (multiplier.name(), contrast))
     });
-    for (position, ((multiplier, contrast), (ratio, _))) in
-        contrasts.zip(fit.effects().ratios()).enumerate()
+    for (position, ((multiplier, contrast), (ratio, _))) in (contrasts
+        .zip(fit.effects().ratios())
+        .take(MOST_RATIOS_NAMED))
+    .enumerate()
     {
         let lead = if position == 0 { "The" } else { "; the" };
         answer = answer
             .text(format!("{lead} relative {multiplier} for {contrast} is "))
             .estimate(ratio);
     }
-    answer.text(".")
+    match fit.effects().ratios().count() {
+        ..=MOST_RATIOS_NAMED => answer.text("."),
+        all => answer.text(format!(". The table has all {all} ratios.")),
+    }
 }
 
 pub(super) fn data(fit: &RegressionFit) -> Vec<String> {

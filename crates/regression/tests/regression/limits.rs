@@ -222,3 +222,21 @@ fn a_fit_can_be_cancelled_at_each_stage() {
         );
     }
 }
+
+#[test]
+fn spread_in_the_smallest_households_alone_puts_the_size_exponent_at_its_bound() {
+    let written = ["I+", "I-", "I--", "I---"].repeat(6);
+    let options = RegressionOptions::default()
+        .with_no_community(true)
+        .with_size_scaling(Setting::Estimated);
+    let fit = fit_regression(&study(&written, &[]), &options).unwrap();
+    let [lower, value, upper] = parts(fit.size_exponent().unwrap());
+    assert_eq!((value, upper), (10.0, f64::INFINITY));
+    assert!(warns(&fit, WarningCode::Boundary));
+    // With the exponent held, 6 log(1 − e^−β) − escapes × β has its maximum in closed form.
+    let profile = |exponent: f64| {
+        let escapes = 6.0 + 12.0 / 2f64.powf(exponent) + 18.0 / 3f64.powf(exponent);
+        6.0 * (6.0 / (6.0 + escapes)).ln() + escapes * (escapes / (6.0 + escapes)).ln()
+    };
+    assert_relative_eq!(profile(10.0) - profile(lower), DROP, epsilon = 1e-3);
+}
