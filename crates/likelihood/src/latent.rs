@@ -5,8 +5,10 @@ use epifit_stats::{ConfidenceLevel, Estimate};
 
 /// The mean of the gaps, if there are times of exposure. Cases who were still latent at the end enter
 /// through the Kaplan–Meier curve, whose area it is. The interval is Student's, on the log scale.
+/// `unit` is that of counted times, and 0 for exact ones.
 pub(crate) fn latent_period(
     history: &EventHistory,
+    unit: f64,
     level: Option<ConfidenceLevel>,
 ) -> Option<Estimate> {
     history.has_exposures().then_some(())?;
@@ -34,7 +36,11 @@ pub(crate) fn latent_period(
     }
     let terms = (ends.iter().filter(|end| end.1 > 1.0))
         .map(|(before, at_risk)| (mean - before).powi(2) / (at_risk * (at_risk - 1.0)));
-    let se = (terms.sum::<f64>() * ended / (ended - 1.0)).sqrt();
+    // Gaps that are recorded alike need not be: rounding both ends has a variance of unit² / 6.
+    let rounding = unit * unit / (6.0 * ended);
+    let se = (terms.sum::<f64>() * ended / (ended - 1.0))
+        .max(rounding)
+        .sqrt();
     if ended < 2.0 || mean == 0.0 {
         return Some(Estimate::point(mean));
     }

@@ -78,12 +78,13 @@ impl Timing {
                 "observation goes on for over four billion units of time; give an earlier `--until`".into(),
             ));
         }
+        let unit = (grid.filter(|_| ties == Ties::Counted)).map_or(0.0, |grid| grid.unit());
         Ok(Self {
             ties,
             grid,
             is_chosen: inference.ties.is_some(),
             error: SimulationError::default(),
-            latent_period: latent_period(history, inference.interval_level()),
+            latent_period: latent_period(history, unit, inference.interval_level()),
         })
     }
 

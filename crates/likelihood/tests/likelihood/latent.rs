@@ -52,6 +52,17 @@ fn a_latent_case_is_neither_susceptible_nor_infectious() {
 }
 
 #[test]
+fn latent_periods_of_equally_many_days_keep_the_doubt_of_rounding() {
+    let times = [[0.0, 1.0, 8.0], [2.0, 3.0, 4.0], [2.0, 3.0, 6.0]];
+    let cases = times.map(|times| (0, case(0, times)));
+    let outbreak = TypedHistory::from_cases(Population::single(10).unwrap(), cases).unwrap();
+    let fit = fit_multitype(&outbreak, &MultitypeOptions::default()).unwrap();
+    let latent = fit.latent_period().unwrap();
+    assert_eq!(latent.value(), Some(1.0));
+    assert_close(latent.se().unwrap(), 18.0_f64.sqrt().recip(), 1e-12);
+}
+
+#[test]
 fn a_latent_period_that_was_cut_short_still_counts() {
     // The gaps are 1, 3 and more than 1.5, so the last is taken to be 3.
     let outbreak = three_cases().until(7.5).unwrap();
