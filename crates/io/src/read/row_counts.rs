@@ -11,11 +11,12 @@ use crate::values::{Numeral, is_date, required_counts};
 /// The most people that the rows of a table of counts may come to.
 const MAX_COUNTED: usize = 10_000_000;
 /// Headers that counts of people go by.
-const COUNT_NAMES: [&str; 17] = [
+const COUNT_NAMES: [&str; 18] = [
     "n",
     "i",
     "incidence",
     "cases",
+    "confirm",
     "ncases",
     "newcases",
     "casecount",
@@ -37,14 +38,14 @@ const PERSONAL: [&str; 22] = [
 ];
 const ONE_EACH: &str = "`--column count=none` if each row is one individual";
 
-/// Repeats each row as often as its count says, and says whether there are counts. `group` is the
-/// role of the households or pens, if the rows are their members. No column may have been taken yet.
-pub(super) fn repeat_counted_rows(
+/// The column that says how many each row stands for. `group` is the role of the households or pens,
+/// if the rows are their members. No column may have been taken yet.
+pub(super) fn take_counts(
     table: &mut Table,
     group: Option<Role>,
     audit: &mut Audit<'_>,
-) -> Result<bool, ReadError> {
-    let column = match (table.peek("count"), &group) {
+) -> Result<Option<Column>, ReadError> {
+    Ok(match (table.peek("count"), &group) {
         _ if table.is_denied("count") => None,
         (Some(column), _) if column.is_empty() => table.take_filled("count", audit),
         (Some(column), _) if is_meant(column, table, group.clone(), audit)? => table.take("count"),
@@ -54,8 +55,16 @@ pub(super) fn repeat_counted_rows(
             None
         }
         (None, None) => (find_counts(table, audit)?).and_then(|at| table.take_other(at, "count")),
-    };
-    let Some(column) = column else {
+    })
+}
+
+/// Repeats each row as often as its [count](take_counts) says, and says whether there are counts.
+pub(super) fn repeat_counted_rows(
+    table: &mut Table,
+    group: Option<Role>,
+    audit: &mut Audit<'_>,
+) -> Result<bool, ReadError> {
+    let Some(column) = take_counts(table, group.clone(), audit)? else {
         return Ok(false);
     };
     let mut counts = required_counts(&column, audit)?;
@@ -163,21 +172,26 @@ fn as_counts(column: &Column) -> Option<Vec<usize>> {
     (!numbers_the_rows && !(0..counts.len()).all(is_one)).then_some(counts)
 }
 
-/// Whether each row has a whole time or a date of its own, within its type, as in a table of counts.
-fn has_a_row_a_date(table: &Table) -> bool {
-    let (Some(times), false) = (table.peek("removal_time"), table.has("infection_time")) else {
-        return false;
-    };
-    let (types, mut seen) = (table.peek("type"), HashSet::new());
-    (0..times.len())
-        .filter(|&row| !times.is_missing(row))
-        .all(|row| {
-            let time = times.with_cell(row, str::to_owned);
-            let is_coarse = whole(times, row).is_some()
-                || (is_date(&time) && !time.contains(':'))
-                || time.ends_with("00:00:00");
-            is_coarse && seen.insert((time, types.map(|types| types.cell(row))))
-        })
+/// How many rows each date has within its type, if that is one number as in a table of counts.
+/// More than one is the sign of such a table by region or the like.
+fn rows_a_date(table: &Table) -> Option<usize> {
+    let removals = (table.peek("removal_time")).filter(|_| !table.has("infection_time"));
+    let (times, types) = (removals.or(table.peek("onset"))?, table.peek("type"));
+    let mut rows = HashMap::new();
+    for row in (0..times.len()).filter(|&row| !times.is_missing(row)) {
+        let time = times.with_cell(row, str::to_owned);
+        let is_coarse = whole(times, row).is_some()
+            || (is_date(&time) && !time.contains(':'))
+            || time.ends_with("00:00:00");
+        if !is_coarse {
+            return None;
+        }
+        *rows
+            .entry((time, types.map(|types| types.cell(row))))
+            .or_insert(0) += 1;
+    }
+    let each = *rows.values().next()?;
+    (rows.values().all(|&other| other == each) && (each == 1 || rows.len() > 4)).then_some(each)
 }
 
 /// The position of a column of counts under another name. Where one is only likely, the user must say.
@@ -185,7 +199,8 @@ fn find_counts(table: &Table, audit: &mut Audit<'_>) -> Result<Option<usize>, Re
     let others = table
         .peek_others()
         .filter(|(_, column)| !column.name().is_empty());
-    let is_by_date = others.clone().next().is_some() && has_a_row_a_date(table);
+    let rows_a_date = others.clone().next().and_then(|_| rows_a_date(table));
+    let is_by_date = rows_a_date.is_some();
     let has_ids = table.has("id");
     let people =
         (audit.options.population.as_ref()).map(|population| population.sizes().iter().sum());
@@ -218,7 +233,7 @@ fn find_counts(table: &Table, audit: &mut Audit<'_>) -> Result<Option<usize>, Re
         warn_of_counts(table, audit);
         return Ok(None);
     };
-    if is_by_date
+    if rows_a_date == Some(1)
         && !has_ids
         && is_named(column)
         && found.len() == 1
@@ -227,9 +242,9 @@ fn find_counts(table: &Table, audit: &mut Audit<'_>) -> Result<Option<usize>, Re
     {
         return Ok(Some(*position));
     }
-    let doubt = match is_by_date {
-        true => "the times are all different, and this column looks like counts",
-        false => "this column looks like counts",
+    let doubt = match rows_a_date {
+        Some(1) => "the times are all different, and this column looks like counts",
+        _ => "this column looks like counts",
     };
     let row = counts.iter().position(|&count| count != 1).unwrap_or(0);
     Err(ask(doubt, column, row, audit))

@@ -9,6 +9,8 @@ use crate::values::is_date;
 
 /// The most lines of notes below a table.
 const LINES: usize = 20;
+/// So many rows of data show what a label looks like.
+const MANY_ROWS: usize = 10;
 
 /// A row that may be a footnote, if no row of data follows.
 pub(super) struct Held {
@@ -27,6 +29,13 @@ pub(super) struct Footnotes {
     rows_above: usize,
     last_line: usize,
     has_gaps: bool,
+    /// Whether one of the first rows of data starts like a note.
+    has_marks: bool,
+}
+
+/// As in `*estimated` or `n=40`.
+fn has_note_mark(text: &str) -> bool {
+    text.starts_with(['*', '†', '‡', '§']) || text.ends_with(':') || text.contains('=')
 }
 
 fn plain_words(text: &str) -> usize {
@@ -73,6 +82,7 @@ impl Footnotes {
             self.words_above.resize(column + 1, 0);
         }
         self.words_above[column] = self.words_above[column].max(plain_words(text));
+        self.has_marks |= self.rows_above < MANY_ROWS && has_note_mark(text);
         self.rows_above += 1;
     }
 
@@ -99,7 +109,7 @@ impl Footnotes {
 
     fn is_footnote(&self, held: &Held, header: &Header, options: &ReadOptions) -> bool {
         let text = &held.cells[held.column];
-        let is_phrase = text.contains(' ');
+        let is_phrase = text.contains(' ') || has_note_mark(text);
         let is_given = |words: &&Vec<String>| {
             let bare = words
                 .iter()
@@ -128,8 +138,11 @@ impl Footnotes {
                 plain_words(text),
                 *self.words_above.get(held.column).unwrap_or(&0),
             ) {
-                (words, above) if held.stands_apart => is_phrase && words > above,
-                (words, 0) => words > 2 || (words == 2 && self.rows_above >= 10),
+                _ if has_note_mark(text) && !self.has_marks => true,
+                (words, above) if held.stands_apart => {
+                    words > above && (is_phrase || self.rows_above >= MANY_ROWS)
+                }
+                (words, 0) => words > 2 || (words == 2 && self.rows_above >= MANY_ROWS),
                 (words, above) => words > above + 2,
             },
         }

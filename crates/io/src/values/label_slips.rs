@@ -13,8 +13,12 @@ use crate::table::Column;
 use crate::text::{fold, quoted};
 
 /// What people write for "as above".
-const DITTOS: [&str; 24] = [
+const DITTOS: [&str; 28] = [
     "-",
+    "...",
+    "…",
+    "//",
+    "-//-",
     "--",
     "---",
     "—",

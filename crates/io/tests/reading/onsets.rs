@@ -3,7 +3,7 @@
 use epifit_events::{Multiplier, OnsetData, OnsetStatus, Population};
 use epifit_io::{CovariateColumns, Loaded, OnsetColumns, OnsetStudy, ReadOptions, read_onsets};
 
-use super::{edge_file, file, plain, warning_codes};
+use super::{assert_refused, edge_file, file, plain, warning_codes};
 
 #[track_caller]
 fn load(content: &str, columns: &OnsetColumns, options: &ReadOptions) -> Loaded<OnsetStudy> {
@@ -185,5 +185,48 @@ fn doubtful_readings_are_pointed_out() {
             [code],
             "{content}"
         );
+    }
+}
+
+#[test]
+fn counts_by_day_are_read_or_asked_about_under_any_name() {
+    let days = "1,2\n2,1\n3,5\n4,3\n5,2\n";
+    let tidy = data(&format!("onset,count\n{days}"));
+    for name in ["n", "I", "incidence", "confirm"] {
+        let read = data(&format!("date,{name}\n{days}"));
+        assert_eq!(read.records(), tidy.records(), "{name}");
+    }
+    let read = |content: String| read_onsets(&file(content), &OnsetColumns::default(), &plain());
+    assert_refused(read(format!("date,ill\n{days}")), &["count=ill"]);
+    let regions = ["north", "south"].map(|region| days.replace('\n', &format!(",{region}\n")));
+    let by_region = format!("date,ill,region\n{}", regions.concat());
+    assert_refused(read(by_region), &["count=ill"]);
+    assert_eq!(data(&format!("date,age\n{days}")).listed(), 5);
+    assert_eq!(data(&format!("date,fever\n{days}5,4\n")).listed(), 6);
+}
+
+#[test]
+fn a_day_a_year_from_its_household_is_an_outlier_in_a_long_study_too() {
+    let study = |[index, contact, end]: [i32; 3]| {
+        let households = (0..10).map(|home| {
+            let (day, slip) = (100 * home, i32::from(home == 5));
+            let (index, contact) = (day + slip * index, day + 3 + slip * contact);
+            let (end, usual_end) = (day + 14 + slip * end, day + 14);
+            format!("{home},{index},{usual_end}\n{home},{contact},{usual_end}\n{home},,{end}\n")
+        });
+        let content = format!("household,onset,end\n{}", households.collect::<String>());
+        load(&content, &OnsetColumns::default(), &plain())
+    };
+    assert!(warning_codes(&study([0, 0, 0])).is_empty());
+    let slips = [
+        ([-365, 0, 0], "line 17"),
+        ([0, 365, 0], "line 18"),
+        ([0, 0, 365], "line 19"),
+    ];
+    for (slip, line) in slips {
+        let loaded = study(slip);
+        assert_eq!(warning_codes(&loaded), ["outlier"]);
+        let message = loaded.notes().warnings()[0].message();
+        assert!(message.contains(line), "{message}");
     }
 }

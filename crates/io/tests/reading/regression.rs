@@ -220,3 +220,24 @@ fn bad_covariates_are_named_with_their_cure() {
     };
     insta::assert_snapshot!(cases.map(refusal).join("\n\n"));
 }
+
+#[test]
+fn a_code_for_unknown_among_the_numbers_of_a_covariate_is_pointed_out() {
+    let warnings = |values: [i32; 4], columns: &CovariateColumns| {
+        let rows = values.map(|value| format!("A,{},{value}\n", value.rem_euclid(2)));
+        let content = format!("household,infected,x\n{}", rows.concat());
+        warning_codes(&read_household_members(&file(content), columns, &plain()).unwrap())
+    };
+    let plain_numbers = on_susceptibility(&["x"]);
+    for coded in [[4, 35, 999, 70], [0, 1, 9, 1], [4, -1, 35, 70]] {
+        assert_eq!(warnings(coded, &plain_numbers), ["outlier"], "{coded:?}");
+    }
+    for sound in [
+        [4, 35, 99, 70],
+        [9, 35, 41, 70],
+        [-1, 0, 1, 0],
+        [0, 0, 9, 9],
+    ] {
+        assert!(warnings(sound, &plain_numbers).is_empty(), "{sound:?}");
+    }
+}

@@ -71,6 +71,12 @@ fn a_short_footnote_is_left_out_but_a_last_name_is_not() {
     assert_eq!(people("Ward notes", "7"), 1);
     assert_eq!(people("Anna van der Berg,,", "Mary Smith"), 2);
     assert_eq!(people("Pen 8,,", "7"), 2);
+    assert_eq!(people("n=1,,", "7"), 1);
+    assert_eq!(people("*estimated", "Mary"), 1);
+    assert_eq!(people("pen=8,,", "pen=7"), 2);
+    let numbered: String = (2..=10).map(|id| format!("{id},,\n")).collect();
+    assert_eq!(people(&format!("{numbered}END"), "1"), 10);
+    assert_eq!(people(&format!("{numbered}Teacher,,"), "1"), 11);
     let within = format!("{HEADER}Data from 2019\n{ROWS}");
     assert_refused(read_households(&file(within), &plain()), &["line 2"]);
 }

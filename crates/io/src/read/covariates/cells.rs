@@ -1,5 +1,7 @@
 //! The cells of one covariate, as numbers or as levels.
 
+use epifit_stats::WarningCode;
+
 use super::CovariateColumns;
 use crate::audit::Audit;
 use crate::error::ReadError;
@@ -33,6 +35,18 @@ impl Cells {
             )));
         }
         if let Some(breaks) = wanted.breaks(name, &options.breaks) {
+            let plain = |row| {
+                column
+                    .number(row)
+                    .or_else(|| Numeral::new(column.cell(row)).plain_value())
+            };
+            let value = |row| plain(row).filter(|_| !column.is_missing(row));
+            warn_of_code(
+                name,
+                column,
+                &(0..column.len()).map(value).collect::<Vec<_>>(),
+                audit,
+            );
             return classes(column, breaks, audit).map(Self::Levels);
         }
         if wanted.is_factor(name) || column.levels().is_some() {
@@ -48,6 +62,7 @@ impl Cells {
                 ));
             }
             let values = numbers(column, audit)?;
+            warn_of_code(name, column, &values, audit);
             return Ok(Self::required(values, column, MISSING, audit));
         }
         if 2 * present().filter(|&row| is_date(column.cell(row))).count() > present().count() {
@@ -81,6 +96,35 @@ impl Cells {
             audit.reject(row, column, reason);
         }
         Self::Numbers(values)
+    }
+}
+
+/// Points out a usual code for unknown, such as 999 or -1, that lies apart from all other values.
+fn warn_of_code(name: &str, column: &Column, values: &[Option<f64>], audit: &mut Audit<'_>) {
+    const CODES: [f64; 14] = [
+        9.0, 88.0, 99.0, 888.0, 998.0, 999.0, 9999.0, 99999.0, -1.0, -8.0, -9.0, -99.0, -999.0,
+        -9999.0,
+    ];
+    let present = || values.iter().flatten().copied();
+    let others = || present().filter(|value| !CODES.contains(value));
+    let (Some(low), Some(high)) = (others().reduce(f64::min), others().reduce(f64::max)) else {
+        return;
+    };
+    let is_code = |value: f64| {
+        let is_far = value - high > 2.0 * (high - low) || low - value > 2.0 * (high - low);
+        // The levels -1, 0 and 1 are a scale, but an age of -1 is none.
+        let is_lone_negative = value < 0.0 && low >= 0.0 && high > 10.0;
+        CODES.contains(&value) && high > low && (is_far || is_lone_negative)
+    };
+    if let Some((row, code)) = (values.iter().enumerate())
+        .find_map(|(row, value)| Some((row, value.filter(|&value| is_code(value))?)))
+    {
+        audit.warn(WarningCode::Outlier, format!(
+            "In the covariate {}, {} looks like a code for unknown, since the other values run from {low} to {high}. It was used as a number, which can change every ratio. If it is a code, give {}.",
+            quoted(column.name()),
+            audit.cite(row, column),
+            option("--missing", &format!("{name}={code}"))
+        ));
     }
 }
 

@@ -13,7 +13,7 @@ use crate::values::{TimeScale, answers, index_cases, required_counts, times};
 pub(super) struct Illnesses {
     pub onset: Column,
     infected: Option<Column>,
-    end: Option<Column>,
+    pub end: Option<Column>,
     /// By row. That of a rejected row means nothing.
     pub records: Vec<OnsetRecord>,
     pub counts: Option<(Column, Vec<usize>)>,
@@ -23,7 +23,7 @@ pub(super) struct Illnesses {
 impl Illnesses {
     pub fn read(
         table: &mut Table,
-        has_counts: bool,
+        count: Option<Column>,
         audit: &mut Audit<'_>,
     ) -> Result<Self, ReadError> {
         let onset = table.require("onset", audit)?;
@@ -41,11 +41,6 @@ impl Illnesses {
             infected.as_ref().map(|column| (column, &mut outcomes[..])),
             audit,
         );
-        let count = if has_counts {
-            table.take("count")
-        } else {
-            None
-        };
         let counts = count
             .map(|column| required_counts(&column, audit).map(|counts| (column, counts)))
             .transpose()?;
@@ -164,11 +159,9 @@ impl Illnesses {
 
     /// In a table of cases by day, a row without a day is not of people who escaped.
     pub fn reject_dayless_cases(&self, audit: &mut Audit<'_>) {
-        if self
-            .counts
-            .as_ref()
-            .is_some_and(|counts| name_key(counts.0.name()) == "cases")
-        {
+        let are_cases =
+            |key: String| key.contains("cases") || ["i", "incidence", "confirm"].contains(&&*key);
+        if (self.counts.as_ref()).is_some_and(|counts| are_cases(name_key(counts.0.name()))) {
             for row in self.with_status(OnsetStatus::Escaped, audit) {
                 audit.reject(row, &self.onset, "these cases have no day; fill it in");
             }

@@ -2,13 +2,14 @@
 
 mod illnesses;
 mod setting;
+mod strays;
 
 use epifit_events::OnsetData;
 
 use super::clustering::check_structures;
 use super::covariates::{CovariateCells, CovariateColumns};
 use super::ids;
-use super::row_counts::repeat_counted_rows;
+use super::row_counts::{repeat_counted_rows, take_counts};
 use crate::error::ReadError;
 use crate::interner::Strings;
 use crate::loaded::Loaded;
@@ -163,16 +164,17 @@ pub fn read_onsets(
     let (mut table, mut audit) = Table::open(source, &schema, options)?;
     let group = (columns.groups.first().cloned().map(Role::Group))
         .or(table.has("household").then(|| "household".into()));
-    // Counts by day stay counts, since they can run to millions.
-    let is_by_day = table.has("count")
-        && !table.is_denied("count")
-        && group.is_none()
-        && !table.has("id")
-        && !table.has("infected");
-    if !is_by_day {
+    let counts = if group.is_some() || table.has("id") || table.has("infected") {
         repeat_counted_rows(&mut table, group, &mut audit)?;
-    }
-    let illnesses = Illnesses::read(&mut table, is_by_day, &mut audit)?;
+        None
+    } else if table.has("count") {
+        // Counts by day stay counts, since they can run to millions.
+        table.take("count")
+    } else {
+        take_counts(&mut table, None, &mut audit)?
+    };
+    let is_by_day = counts.is_some();
+    let illnesses = Illnesses::read(&mut table, counts, &mut audit)?;
     let changes = (columns.changes.iter())
         .map(|text| Ok((illnesses.day_of("--change", text)?, text.clone())));
     let changes = changes.collect::<Result<_, ReadError>>()?;

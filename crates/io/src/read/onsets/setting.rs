@@ -5,6 +5,7 @@ use epifit_events::{
 };
 
 use super::illnesses::Illnesses;
+use super::strays::warn_of_strays;
 use super::{OnsetColumns, OnsetStudy};
 use crate::audit::Audit;
 use crate::edges::{Graph, Weights};
@@ -102,6 +103,9 @@ impl<'a> Setting<'a> {
             audit.assumed("Every row is a case, so everyone was taken to be infected. If some people escaped, the file must list them too.");
         }
         illnesses.warn_of_blanks(is_bare, audit);
+        if let Some((_, labels)) = &households {
+            warn_of_strays(illnesses, labels, audit);
+        }
         Ok(Self {
             columns,
             households,

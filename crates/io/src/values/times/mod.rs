@@ -10,7 +10,7 @@ mod scale;
 mod stamp;
 mod units;
 
-pub(crate) use outliers::warn_of_pause;
+pub(crate) use outliers::{SUSPICIOUS_PAUSE, warn_of_pause};
 pub(crate) use scale::TimeScale;
 pub(crate) use stamp::{DAY_MILLIS, moment_text};
 

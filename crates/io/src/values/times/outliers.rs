@@ -9,7 +9,7 @@ use crate::text::listed;
 /// How often the last of a sound sample from an exponential tail lies so far out.
 const FALSE_ALARMS: f64 = 0.002;
 /// A pause of this many days, and longer than the rest of the outbreak, suggests a mistyped year.
-const SUSPICIOUS_PAUSE: f64 = 250.0;
+pub(crate) const SUSPICIOUS_PAUSE: f64 = 250.0;
 
 fn all_times(values: &[Vec<Option<f64>>]) -> Vec<f64> {
     values.iter().flatten().flatten().copied().collect()
