@@ -115,7 +115,7 @@ impl Timing {
             short(grid.unit())
         ));
         summary.notes.push(format!(
-            "The moments within each step were drawn at random. Another `--seed` would move a limit by about {:.2} standard errors, and the log-likelihood by about {:.1}.",
+            "The moments within each step were drawn at random. Another `--seed` would move a limit by about {:.2} standard errors. The log-likelihood may be off by about {:.1}, so allow for that when you compare models by it.",
             self.error.limits.max(0.01),
             self.error.log_likelihood.max(0.1),
         ));

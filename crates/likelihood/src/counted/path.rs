@@ -1,7 +1,8 @@
 //! Differences of log-likelihood that are too wide for importance sampling.
 //!
 //! Along a path between two laws of the moments, the derivative of the log-likelihood is the mean of
-//! that for exact times (Gelman and Meng 1998). The chain goes there and back, so that its lag cancels.
+//! that for exact times (Gelman and Meng 1998). The chain only moves away from the model: on a way back,
+//! the infections that still lacked a source would weigh ever more, and bias the result.
 
 use std::f64::consts::PI;
 
@@ -13,6 +14,10 @@ use super::moves::Forces;
 use crate::rates::dot;
 
 const STEEPEST: f64 = 20.0;
+const FEWEST_POINTS: usize = 8;
+const MOST_POINTS: usize = 48;
+/// The sweeps at one point are averaged in this many batches, whose scatter gives the error.
+const BATCHES: usize = 3;
 
 /// A value and its simulation error.
 pub(super) struct Integral {
@@ -20,47 +25,52 @@ pub(super) struct Integral {
     pub error: f64,
 }
 
-/// The integral from 0 to 1 of `slope`, by the midpoint rule in an angle. That makes the steps short
-/// at both ends, where the slope is steep and noisy. The chain starts at 1, and is put back.
-fn there_and_back(
+/// Fejér's first rule: points between 0 and 1 with their weights, from the highest down.
+fn rule(points: usize) -> impl Iterator<Item = (f64, f64)> {
+    (0..points).map(move |point| {
+        let angle = PI * (point as f64 + 0.5) / points as f64;
+        let term = |j: usize| (2.0 * j as f64 * angle).cos() / (4 * j * j - 1) as f64;
+        let weight = 1.0 - 2.0 * (1..=points / 2).map(term).sum::<f64>();
+        ((1.0 + angle.cos()) / 2.0, weight / points as f64)
+    })
+}
+
+/// The integral from 0 to 1 of `slope`, in about so many sweeps. The chain starts at 1, and is put back.
+fn integrate(
     chain: &mut Chain,
-    (name, steps): (&str, usize),
+    (name, sweeps): (&str, usize),
     forces: impl Fn(&Chain, f64) -> Forces,
     slope: impl Fn(&Chain, f64) -> f64,
 ) -> Result<Integral, FitError> {
     let (kept, progress) = (chain.moments.clone(), chain.progress.clone());
-    let task = progress.task(name, 2 * steps);
-    let angle = |step: usize| PI * (step as f64 + 0.5) / steps as f64;
-    let angles: Vec<f64> = (0..steps).rev().chain(0..steps).map(angle).collect();
-    let points: Vec<f64> = angles
-        .iter()
-        .map(|angle| (1.0 - angle.cos()) / 2.0)
-        .collect();
-    let mean_width = angles.iter().map(|angle| angle.sin()).sum::<f64>() / angles.len() as f64;
-    let mut slopes = Vec::with_capacity(points.len());
-    // A walk draws the sources for the next point, and shows the moments that the last point left.
-    for step in 0..=points.len() {
-        chain.forces = forces(chain, points[step.min(points.len() - 1)]);
-        chain.walk()?;
-        if step > 0 {
-            slopes.push(slope(chain, points[step - 1]));
-            task.advance(1);
+    let points = (sweeps.isqrt() / 2).clamp(FEWEST_POINTS, MOST_POINTS);
+    // At each point, the chain first settles for as long as one batch.
+    let batch = sweeps.div_ceil(points * (BATCHES + 1));
+    let task = progress.task(name, points * (BATCHES + 1) * batch);
+    let (mut value, mut variance, mut lag) = (0.0, 0.0, 0.0);
+    for (point, weight) in rule(points) {
+        chain.forces = forces(chain, point);
+        chain.advance(1)?;
+        let mut means = [0.0; BATCHES + 1];
+        for mean in &mut means {
+            for _ in 0..batch {
+                chain.advance(1)?;
+                *mean += slope(chain, point) / batch as f64;
+                task.advance(1);
+            }
         }
-        chain.move_events()?;
+        let (settled, count) = (&means[1..], BATCHES as f64);
+        let mean = settled.iter().sum::<f64>() / count;
+        let squares: f64 = settled.iter().map(|own| (own - mean).powi(2)).sum();
+        value += weight * mean;
+        // Where the chain settles slowly, about half the first batch's excess remains.
+        lag += weight * (means[0] - mean) / 2.0;
+        variance += weight * weight * squares / (count * (count - 1.0));
     }
     chain.moments = kept;
-    // Second differences leave out the trend. Those over two steps take in some of the correlation.
-    let bends = slopes.windows(5).zip(&angles[2..]).map(|(run, angle)| {
-        ((run[0] - 2.0 * run[2] + run[4]) * angle.sin() / mean_width).powi(2) / 6.0
-    });
-    let variance = bends.sum::<f64>() / (slopes.len() - 4) as f64;
-    let widths: Vec<f64> = angles
-        .iter()
-        .map(|angle| angle.sin() / mean_width)
-        .collect();
     Ok(Integral {
-        value: dot(&slopes, &widths) / slopes.len() as f64,
-        error: (2.0 * variance / slopes.len() as f64).sqrt(),
+        value,
+        error: (variance + lag * lag).sqrt(),
     })
 }
 
@@ -69,7 +79,7 @@ pub(super) fn difference(
     chain: &mut Chain,
     restricted: &[f64],
     full: &[f64],
-    steps: usize,
+    sweeps: usize,
 ) -> Result<f64, FitError> {
     let change: Vec<f64> = full
         .iter()
@@ -90,7 +100,7 @@ pub(super) fn difference(
         2.0 * point * dot(&score, &change)
     };
     let forces = |chain: &Chain, point: f64| Forces::new(&chain.layout, &rates(point));
-    Ok(there_and_back(chain, ("likelihood ratio", steps), forces, slope)?.value)
+    Ok(integrate(chain, ("likelihood ratio", sweeps), forces, slope)?.value)
 }
 
 /// The log-likelihood at `rates`, where the chain is. The path starts at a law in which each infection
@@ -99,7 +109,7 @@ pub(super) fn log_likelihood(
     chain: &mut Chain,
     rates: &[f64],
     intensities: &[f64],
-    steps: usize,
+    sweeps: usize,
 ) -> Result<Integral, FitError> {
     let (layout, columns) = (&chain.layout, chain.layout.columns());
     let pulls = mean_field(chain, rates, intensities);
@@ -160,7 +170,7 @@ pub(super) fn log_likelihood(
             + of_gaps.sum::<f64>()
             + dot(&pulls, &chain.moments)
     };
-    let integral = there_and_back(chain, ("log-likelihood", steps), forces, slope)?;
+    let integral = integrate(chain, ("log-likelihood", sweeps), forces, slope)?;
     Ok(Integral {
         value: start + integral.value,
         ..integral
@@ -229,6 +239,14 @@ fn log_ordered_integral(slopes: impl Iterator<Item = f64>) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_rule_is_exact_for_polynomials_of_lower_degree() {
+        for (points, power) in [(8, 0), (8, 7), (15, 14)] {
+            let terms = rule(points).map(|(point, weight)| weight * point.powi(power));
+            assert!((terms.sum::<f64>() * f64::from(power + 1) - 1.0).abs() < 1e-12);
+        }
+    }
 
     #[test]
     fn ordered_integrals_match_their_closed_forms() {

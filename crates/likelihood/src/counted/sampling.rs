@@ -27,7 +27,7 @@ const FEWEST_EFFECTIVE: f64 = 15.0;
 #[derive(Debug, Clone, Copy)]
 struct Effort {
     first_draws: usize,
-    path_steps: usize,
+    path_sweeps: usize,
     most_sweeps: usize,
 }
 
@@ -36,8 +36,7 @@ impl Effort {
         let sweeps = |moves: usize, fewest, most| (moves / events.max(1)).clamp(fewest, most);
         Self {
             first_draws: sweeps(100_000, 48, 400),
-            // Among a handful of events one order can dominate the slope, which makes it noisy.
-            path_steps: sweeps(80_000.max(4_000_000 / events.max(1)), 20, 30_000),
+            path_sweeps: sweeps(1_000_000, 96, 60_000),
             most_sweeps: sweeps(30_000_000, 400, 20_000),
         }
     }
@@ -76,7 +75,7 @@ impl Sampler {
             mixture,
             ..
         } = &mut sampler;
-        let level = path::log_likelihood(chain, anchor, &survey.intensities, effort.path_steps)?;
+        let level = path::log_likelihood(chain, anchor, &survey.intensities, effort.path_sweeps)?;
         mixture.constant = level.value - mixture.log_likelihood(anchor);
         sampler.error.log_likelihood = level.error;
         Ok(sampler)
@@ -120,7 +119,7 @@ impl Sampler {
             self.chain.forces = Forces::new(&self.chain.layout, &rates);
             self.chain.advance(4 * stride)?;
         }
-        self.effort.path_steps *= stride.isqrt();
+        self.effort.path_sweeps *= stride.isqrt();
         self.chain.forces = Forces::new(&self.chain.layout, &self.anchor);
         self.chain.advance(2 * stride)
     }
@@ -132,7 +131,7 @@ impl Sampler {
         rates: &[f64],
     ) -> Result<f64, FitError> {
         // A small outbreak affords a long path, which beats a few dozen effective draws.
-        let worth_a_path = (self.effort.path_steps / 10).min(self.mixture.len() / 4) as f64;
+        let worth_a_path = (self.effort.path_sweeps / 100).min(self.mixture.len() / 4) as f64;
         if self.mixture.effective_draws(rates) >= FEWEST_EFFECTIVE.max(worth_a_path) {
             return Ok(self.mixture.log_likelihood(rates));
         }
@@ -147,7 +146,7 @@ impl Sampler {
             &mut self.chain,
             &restricted,
             &self.anchor,
-            self.effort.path_steps,
+            self.effort.path_sweeps,
         )?;
         Ok(self.mixture.log_likelihood(&self.anchor) - fall)
     }

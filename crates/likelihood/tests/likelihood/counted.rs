@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use epifit_events::{
-    Case, ClusteredOutbreak, EventHistory, FamilyModel, GroupScaling, Groups, InfectiousPeriod,
-    Network, Observation, Population, Structure, TypedHistory,
+    Case, ClusteredOutbreak, ContactMode, ContactNetwork, EventHistory, FamilyModel, GroupScaling,
+    Groups, InfectiousPeriod, Network, Observation, Population, Structure, TypedHistory,
 };
 use epifit_likelihood::{
     ClusteringOptions, MultitypeOptions, NetworkOptions, Ties, fit_clustering, fit_multitype,
@@ -165,6 +165,31 @@ fn the_seed_moves_no_limit_by_much() {
             .sqrt();
         assert!(sd > 0.0 && sd < 0.1 * rates[0].se().unwrap(), "{values:?}");
     }
+}
+
+#[test]
+fn the_log_likelihood_of_many_chains_has_its_closed_form() {
+    // 400 paths of four each start at a case. In half of them, all the others fall ill on day 1.
+    let edges: Vec<(u32, u32)> = (0..1600)
+        .filter(|a| a % 4 < 3)
+        .map(|a| (a, a + 1))
+        .collect();
+    let contacts = ContactNetwork::new(Network::new(1600, &edges).unwrap(), ContactMode::PerEdge);
+    let times = |node: usize| match node % 4 {
+        0 => Some((0.0, None)),
+        _ => (node < 800).then_some((1.0, None)),
+    };
+    let history = history(&(0..1600).map(times).collect());
+    let errors = [0, 1, 2, 3, 4, 5, 6, 7].map(|seed| {
+        let options = NetworkOptions::default().with_seed(seed);
+        let fit = fit_network(&contacts, &history, &options).unwrap();
+        // The infections along a path are a Poisson process: here at least three in the day, there none.
+        let rate = fit.contact_rate().value().unwrap();
+        let whole_path = 1.0 - (-rate).exp() * (1.0 + rate + rate * rate / 2.0);
+        fit.log_likelihood() - 200.0 * (whole_path.ln() - rate)
+    });
+    // One seed's error has a standard deviation near 4, and so the mean of these one of 1.4.
+    assert!((errors.iter().sum::<f64>() / 8.0).abs() < 5.0, "{errors:?}");
 }
 
 #[test]
