@@ -49,7 +49,7 @@ plain_column <- function(values) {
   } else if (is.numeric(values) && !inherits(values, "integer64")) {
     list(kind = "numbers", values = as.double(values))
   } else {
-    list(kind = "text", values = as_utf8(as.character(values)))
+    list(kind = "text", values = .Call(C_join_text, as.character(values)))
   }
 }
 

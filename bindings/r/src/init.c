@@ -1,4 +1,4 @@
-/* Registers the functions of src/rust with R. */
+/* Registers the functions of src/rust and text.c with R. */
 #include <stdint.h>
 
 #include <R_ext/Rdynload.h>
@@ -29,12 +29,14 @@ ROUTINE(poll_job, (SEXP job), (job))
 ROUTINE(stop_job, (SEXP job), (job))
 ROUTINE(collect, (SEXP job), (job))
 
+SEXP call_join_text(SEXP strings);
+
 #define ENTRY(name, count) {#name, (DL_FUNC)&call_##name, count}
 
 static const R_CallMethodDef routines[] = {
     ENTRY(catalogue, 0),  ENTRY(spell, 1),    ENTRY(start_request, 3), ENTRY(start_figures, 1),
     ENTRY(start_page, 2), ENTRY(poll_job, 1), ENTRY(stop_job, 1),      ENTRY(collect, 1),
-    {NULL, NULL, 0}};
+    ENTRY(join_text, 1),  {NULL, NULL, 0}};
 
 void R_init_epifit(DllInfo *library) {
   R_registerRoutines(library, NULL, routines, NULL, NULL);

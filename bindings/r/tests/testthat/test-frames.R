@@ -31,6 +31,22 @@ test_that("booleans, missing values and labelled columns read as their file does
   expect_identical(fitted(from_spss), expected)
 })
 
+test_that("text in any encoding keeps its labels apart", {
+  people <- data.frame(household = rep(1:60, each = 3L), type = c("a", "b", "b", "a"))
+  people$infected <- rep_len(c("yes", "yes", "no", "no", "no", NA, "no"), 180L)
+  fitted <- function(rows) coef(quietly(households(rows, mixing = "homogeneous")))
+  expected <- fitted(as_file(people))
+  with_types <- function(a, b) replace(people, "type", list(rep_len(c(a, b, b, a), 180L)))
+  expect_identical(fitted(people), expected)
+  in_latin1 <- iconv("b\u00e9b\u00e9 or another long label", "UTF-8", "latin1")
+  expect_match(names(fitted(with_types("a", in_latin1))), "b\u00e9b\u00e9", all = FALSE)
+  broken <- c("a\xe8", "a\xe9")
+  for (encoding in c("unknown", "UTF-8", "bytes")) {
+    Encoding(broken) <- encoding
+    expect_identical(unname(fitted(with_types(broken[1L], broken[2L]))), unname(expected))
+  }
+})
+
 test_that("R expands transformations and interactions, also to predict", {
   people <- example("household-vaccine")
   people$vaccinated <- as.numeric(factor(people$vaccinated)) - 1

@@ -1,5 +1,7 @@
 //! Columns between R and Rust.
 
+use std::borrow::Cow;
+
 use epifit_analysis::{Frame, Source, Table, Values};
 use savvy::{
     ListSexp, NotAvailableValue, OwnedListSexp, OwnedRealSexp, OwnedStringSexp, RawSexp, RealSexp,
@@ -29,8 +31,10 @@ pub fn source(table: ListSexp) -> savvy::Result<Source> {
 fn with_column(frame: Frame, column: &ListSexp) -> savvy::Result<Frame> {
     let (name, kind): (&str, &str) = (part(column, "name")?, part(column, "kind")?);
     if kind == "text" {
-        let texts: StringSexp = part(column, "values")?;
-        return Ok(frame.with_text(name, texts.iter().map(|it| (!it.is_na()).then_some(it))));
+        let joined: RawSexp = part(column, "values")?;
+        let cells = spelt_out(joined.as_slice());
+        // On short cells an array is quicker than a bare `char`, which sets up a search for each.
+        return Ok(frame.with_text(name, cells.split_terminator(['\0']).map(Some)));
     }
     let values: RealSexp = part(column, "values")?;
     let numbers = values.iter().copied();
@@ -48,6 +52,19 @@ fn with_column(frame: Frame, column: &ListSexp) -> savvy::Result<Frame> {
         }
         _ => return Err(savvy_err!("no kind of column is called '{kind}'")),
     })
+}
+
+/// Bytes that are no text are spelt out as R does it, so that different labels stay different.
+fn spelt_out(bytes: &[u8]) -> Cow<'_, str> {
+    if let Ok(text) = str::from_utf8(bytes) {
+        return text.into();
+    }
+    let mut text = String::new();
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.extend(chunk.invalid().iter().map(|byte| format!("<{byte:02x}>")));
+    }
+    text.into()
 }
 
 /// A named list of named lists of columns.
