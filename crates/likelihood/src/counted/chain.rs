@@ -125,7 +125,7 @@ impl Chain {
     }
 
     /// The first half of a sweep.
-    pub fn walk(&mut self) -> Result<(), FitError> {
+    fn walk(&mut self) -> Result<(), FitError> {
         self.sweeps += 1;
         self.running.clone_from(&self.at_dawn);
         self.pass.rows.fill(0.0);
