@@ -104,6 +104,12 @@ impl Roster {
             roster.check_span(&cluster, data)?;
             roster.clusters.push(cluster);
         }
+        if data.population().is_none() {
+            // The last person stands for all who escaped, and so for those who fell ill after the end.
+            for person in &mut roster.people[..data.records().len()] {
+                person.is_followed &= person.is_case();
+            }
+        }
         roster.check_follow_up(options).map(|()| roster)
     }
 

@@ -220,3 +220,17 @@ fn a_fit_and_a_simulation_can_be_cancelled() {
     let model = OnsetModel::in_outbreak(100, 2.0, delay("3,1")).with_progress(stopped);
     assert_eq!(model.simulate(0, 0), Err(FitError::Cancelled));
 }
+
+#[test]
+fn onsets_after_the_end_leave_an_unlimited_population_as_it_was() {
+    let doubling = OnsetData::in_unlimited_population(counts(&[3, 6, 12, 24, 48])).unwrap();
+    let first = doubling.records()[0].onset().unwrap();
+    let next_day = || OnsetOptions::default().with_serial_interval(delay("1:1"));
+    for options in [
+        next_day().with_until(first + 3),
+        next_day().with_follow_up(3),
+    ] {
+        let r0 = fit_onsets(&doubling, &options).unwrap().r0().unwrap();
+        assert_relative_eq!(r0.value().unwrap(), 2.0, epsilon = 1e-6);
+    }
+}
