@@ -1,5 +1,4 @@
 //! Unbounded coefficients and designs against closed forms.
-#![cfg(test)]
 
 use approx::assert_relative_eq;
 use epifit_stats::*;

@@ -1,10 +1,7 @@
 //! What version 0.1.0 offered still works. The files in `released/` were made with its binary, and
 //! are never regenerated.
-#![cfg(test)]
 
-mod common;
-
-use common::{Scratch, epifit, warning_codes};
+use crate::common::{Scratch, epifit, warning_codes};
 use serde_json::Value;
 
 /// `--flag` is a switch, `--flag=` takes a value, and `--flag=word` takes that word.

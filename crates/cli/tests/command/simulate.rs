@@ -1,13 +1,9 @@
 //! `epifit simulate`
 
-#![allow(clippy::unwrap_used, reason = "this is test code")]
-
-mod common;
-
 use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
 
-use common::{Scratch, epifit, estimate, warning_codes};
+use crate::common::{Scratch, epifit, estimate, warning_codes};
 use serde_json::{Value, json};
 
 const MULTITYPE: &str =

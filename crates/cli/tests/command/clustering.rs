@@ -1,11 +1,7 @@
 //! `epifit clustering` from files to results.
 
-#![allow(clippy::unwrap_used, reason = "this is test code")]
-
-mod common;
-
+use crate::common::{Scratch, epifit, estimate, warning_codes};
 use approx::assert_relative_eq;
-use common::{Scratch, epifit, estimate, warning_codes};
 use serde_json::Value;
 
 /// Everyone in a pair is of one type, so that shuffling within types moves nobody between pairs.

@@ -1,9 +1,6 @@
 //! `epifit onsets` and `epifit simulate onsets`, as a user runs them.
-#![cfg(test)]
 
-mod common;
-
-use common::{Scratch, epifit, estimate, warning_codes};
+use crate::common::{Scratch, epifit, estimate, warning_codes};
 use serde_json::Value;
 
 #[track_caller]

@@ -1,10 +1,8 @@
 //! What all commands share: examples, help, flag errors, the report, colour and pipes.
 
-mod common;
-
 use std::process::{Command, Stdio};
 
-use common::{Scratch, epifit};
+use crate::common::{Scratch, epifit};
 
 const TECUMSEH: &str = "households testdata/tecumseh-by-size.csv";
 

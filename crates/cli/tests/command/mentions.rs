@@ -1,8 +1,5 @@
 //! A message of a library crate names an option between backticks, so that R and Python can spell
 //! it their own way, and names only options and commands that exist.
-#![cfg(test)]
-
-mod common;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -100,7 +97,7 @@ fn faults(text: &str) -> Vec<String> {
 #[test]
 fn every_mention_is_marked_and_exists() {
     let mut paths = Vec::new();
-    for folder in fs::read_dir(common::root().join("crates"))
+    for folder in fs::read_dir(crate::common::root().join("crates"))
         .unwrap()
         .map(Result::unwrap)
     {
@@ -111,7 +108,7 @@ fn every_mention_is_marked_and_exists() {
     let (mut found, mut mentions) = (Vec::new(), 0);
     for path in &paths {
         let has_help = path.components().any(|part| part.as_os_str() == "commands");
-        let name = path.strip_prefix(common::root()).unwrap().display();
+        let name = path.strip_prefix(crate::common::root()).unwrap().display();
         for text in texts(&fs::read_to_string(path).unwrap(), has_help) {
             mentions += flags(&text).count();
             found.extend(faults(&text).iter().map(|fault| format!("{name}: {fault}")));

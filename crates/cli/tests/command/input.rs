@@ -1,8 +1,6 @@
 //! Each flag on how to read a file reaches the reader, in every command that reads one.
 
-mod common;
-
-use common::{Scratch, estimate, warning_codes};
+use crate::common::{Scratch, estimate, warning_codes};
 
 const CLEAN: &str = "\
 id,type,household,infection_time,removal_time

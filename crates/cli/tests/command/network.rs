@@ -1,9 +1,7 @@
 //! `epifit network` from files to results.
 
-mod common;
-
+use crate::common::{Scratch, estimate, warning_codes};
 use approx::assert_relative_eq;
-use common::{Scratch, estimate, warning_codes};
 
 /// The hub meets its three leaves for 1, 2 and 2 days.
 const STAR: &str = "id,infection_time,removal_time\nhub,0,2\nann,1,4\nbob,2,3\n";

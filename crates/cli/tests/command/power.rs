@@ -1,9 +1,6 @@
 //! `epifit power`, as a user runs it.
-#![cfg(test)]
 
-mod common;
-
-use common::epifit;
+use crate::common::epifit;
 use serde_json::json;
 
 #[test]

@@ -1,10 +1,7 @@
 //! `epifit households` with covariates, as a user runs it.
-#![cfg(test)]
 
-mod common;
-
+use crate::common::{Scratch, epifit, estimate};
 use approx::assert_relative_eq;
-use common::{Scratch, epifit, estimate};
 
 #[test]
 fn types_as_covariates_give_the_typed_fit_of_tecumseh() {

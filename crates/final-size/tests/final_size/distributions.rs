@@ -1,5 +1,4 @@
 //! The distribution against closed forms, other routes and invariances.
-#![cfg(test)]
 
 use approx::assert_relative_eq;
 use epifit_events::{HouseholdModel, InfectiousPeriod};

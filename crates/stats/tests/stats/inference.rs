@@ -1,5 +1,4 @@
 //! Maxima, intervals and tests against closed forms.
-#![cfg(test)]
 
 use approx::assert_relative_eq;
 use epifit_stats::*;

@@ -1,9 +1,6 @@
 //! `epifit samples` and `epifit simulate samples`, as a user runs them.
-#![cfg(test)]
 
-mod common;
-
-use common::{Scratch, epifit, estimate, warning_codes};
+use crate::common::{Scratch, epifit, estimate, warning_codes};
 
 fn with_swabs() -> Scratch {
     let scratch = Scratch::new();

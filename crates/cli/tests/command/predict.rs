@@ -1,9 +1,7 @@
 //! `epifit predict`
 
-mod common;
-
+use crate::common::{Scratch, epifit, estimate};
 use approx::assert_relative_eq;
-use common::{Scratch, epifit, estimate};
 
 #[test]
 fn one_type_has_its_closed_forms() {
@@ -129,7 +127,7 @@ fn a_contact_matrix_gives_the_attack_rates_of_its_final_size_equation() {
         (-0.36 * child - 1.08 * adult).exp(),
         epsilon = 1e-12
     );
-    assert!(child > 0.5 && common::warning_codes(&result).is_empty());
+    assert!(child > 0.5 && crate::common::warning_codes(&result).is_empty());
 
     let transposed = predict(",child,adult\nchild,8,2\nadult,4,6\n").text();
     assert!(transposed.contains("transposed"), "{transposed}");

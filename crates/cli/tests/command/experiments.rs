@@ -1,10 +1,7 @@
 //! `epifit experiments`, as a user runs it.
-#![cfg(test)]
 
-mod common;
-
+use crate::common::{Scratch, estimate};
 use approx::assert_relative_eq;
-use common::{Scratch, estimate};
 
 #[test]
 fn an_experiment_is_compared_with_the_chosen_reference() {

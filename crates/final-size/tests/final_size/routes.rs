@@ -1,5 +1,4 @@
 //! The faster routes against the general one, and stopping them.
-#![cfg(test)]
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};

@@ -1,9 +1,7 @@
 //! `epifit multitype`, from a file to its output.
 
-mod common;
-
+use crate::common::{Scratch, estimate, warning_codes};
 use approx::assert_relative_eq;
-use common::{Scratch, estimate, warning_codes};
 
 /// A folder holding `cases.csv`: one simulated outbreak of two types, with R0 2.5 and a period of 4.
 fn outbreak(each: usize) -> (Scratch, String) {

@@ -7,14 +7,10 @@
 //!
 //! `EPIFIT_DOCS=households` checks only that page, and `EPIFIT_DOCS_UPDATE=1` rewrites the outputs.
 
-#![allow(clippy::unwrap_used, reason = "this is test code")]
-
-mod common;
-
 use std::path::PathBuf;
 use std::{env, fs};
 
-use common::{Scratch, root};
+use crate::common::{Scratch, root};
 
 #[test]
 fn pages_show_what_epifit_prints() {
@@ -32,7 +28,7 @@ fn pages_show_what_epifit_prints() {
     }
     assert!(
         faults.is_empty(),
-        "{}\nTo accept new output: EPIFIT_DOCS_UPDATE=1 cargo test -p epifit --test docs",
+        "{}\nTo accept new output: EPIFIT_DOCS_UPDATE=1 cargo test -p epifit --test command docs",
         faults.join("\n")
     );
 }

@@ -1,8 +1,5 @@
 //! Runs the built `epifit` in a scratch folder.
 
-#![allow(dead_code, reason = "each test binary uses its own part")]
-#![allow(clippy::unwrap_used, clippy::panic, reason = "this is test code")]
-
 pub mod console;
 
 use std::fs;

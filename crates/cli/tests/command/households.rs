@@ -1,10 +1,7 @@
 //! `epifit households`, as a user runs it.
-#![cfg(test)]
 
-mod common;
-
+use crate::common::{Scratch, epifit, estimate, warning_codes};
 use approx::assert_relative_eq;
-use common::{Scratch, epifit, estimate, warning_codes};
 
 #[test]
 fn tecumseh_gives_table_2_of_addy_longini_and_haber() {
@@ -36,8 +33,8 @@ fn tecumseh_gives_table_2_of_addy_longini_and_haber() {
 #[test]
 fn the_order_of_rows_and_the_threads_change_no_digit() {
     let scratch = Scratch::new();
-    let table =
-        std::fs::read_to_string(common::root().join("testdata/tecumseh-by-age.csv")).unwrap();
+    let table = std::fs::read_to_string(crate::common::root().join("testdata/tecumseh-by-age.csv"))
+        .unwrap();
     let mut lines: Vec<&str> = table.lines().collect();
     lines[1..].reverse();
     let original = scratch

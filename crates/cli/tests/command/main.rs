@@ -1,0 +1,21 @@
+//! The built `epifit`, run as a user would.
+#![cfg(test)]
+
+mod clustering;
+mod common;
+mod docs;
+mod experiments;
+mod final_size;
+mod frame;
+mod households;
+mod input;
+mod mentions;
+mod multitype;
+mod network;
+mod onsets;
+mod power;
+mod predict;
+mod regression;
+mod released;
+mod samples;
+mod simulate;

@@ -1,0 +1,5 @@
+//! Inference against closed forms.
+#![cfg(test)]
+
+mod inference;
+mod regression;
