@@ -23,7 +23,8 @@ mod history;
 mod household_model;
 mod households;
 mod members;
-mod memory;
+#[doc(hidden)]
+pub mod memory;
 mod models;
 mod network;
 mod onsets;
@@ -42,7 +43,6 @@ pub use history::{Case, EventHistory, Moment, TimeGrid, TypedHistory};
 pub use household_model::HouseholdModel;
 pub use households::{HouseholdCell, HouseholdData};
 pub use members::{CovariateValue, Household, HouseholdMembers, MemberStatus, Pair};
-pub use memory::require_memory;
 pub use models::{ContactMatrix, FamilyModel, InitialInfectives, MultitypeModel, NetworkModel};
 pub use ndarray;
 pub use network::Network;
@@ -67,3 +67,14 @@ pub const MAX_EDGES: usize = 500_000_000;
 pub const MAX_STRUCTURES: usize = 20;
 /// The most treatments in one experiment.
 pub const MAX_TREATMENTS: usize = 200;
+
+#[doc(hidden)]
+#[deprecated = "it serves epifit's own crates; use `Vec::try_reserve`"]
+pub fn require_memory(
+    count: usize,
+    what: &str,
+    bytes_each: usize,
+    cure: &str,
+) -> Result<(), DataError> {
+    memory::require_memory(count, what, bytes_each, cure)
+}

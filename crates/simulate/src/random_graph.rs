@@ -7,7 +7,8 @@
 //! # Ok::<(), epifit_simulate::SimulationError>(())
 //! ```
 
-use epifit_events::{DataError, MAX_EDGES, MAX_INDIVIDUALS, Network, require_memory};
+use epifit_events::memory::require_memory;
+use epifit_events::{DataError, MAX_EDGES, MAX_INDIVIDUALS, Network};
 
 use crate::error::{SimulationError, at_most};
 use crate::stream::{Draw, Purpose, Stream};

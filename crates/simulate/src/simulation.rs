@@ -4,9 +4,9 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use epifit_events::memory::require_memory;
 use epifit_events::{
     DataError, EventHistory, MAX_INDIVIDUALS, MultitypeModel, RemovalHistory, TypedHistory,
-    require_memory,
 };
 use rayon::prelude::*;
 

@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use epifit_events::{Network, require_memory};
+use epifit_events::Network;
+use epifit_events::memory::require_memory;
 
 use super::{NodeIds, list, matrix_market, sheet, slips};
 use crate::MAX_ROWS;

@@ -3,9 +3,8 @@
 mod record;
 mod run;
 
-use epifit_events::{
-    GroupScaling, Groups, MAX_INDIVIDUALS, OnsetData, OnsetRecord, Structure, require_memory,
-};
+use epifit_events::memory::require_memory;
+use epifit_events::{GroupScaling, Groups, MAX_INDIVIDUALS, OnsetData, OnsetRecord, Structure};
 use epifit_simulate::Stream;
 use epifit_stats::{FitError, Progress};
 
