@@ -1,21 +1,20 @@
 //! Binomial distributions that keep their relative accuracy far into the tails.
 
-use std::f64::consts::LN_2;
-
 use crate::NEGLIGIBLE;
 
 /// The chances of infection and of escape. Both are kept, since either may be tiny.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Risk {
     pub infection: f64,
     pub escape: f64,
 }
 
 impl Risk {
+    #[inline]
     pub fn from_exposure(exposure: f64) -> Self {
-        // The larger chance follows from the smaller with no loss.
+        // A chance above a fifth follows from the other with no loss.
         let (infection, escape);
-        if exposure < LN_2 {
+        if exposure < 0.25 {
             infection = -(-exposure).exp_m1();
             escape = 1.0 - infection;
         } else {
@@ -68,5 +67,20 @@ impl Risk {
         (0..=size)
             .map(|count| size as f64 * (at(count.checked_sub(1)) - at(Some(count))))
             .collect()
+    }
+}
+
+/// Overwrites `joint` with the distribution over a lattice of independent counts, one of each kind.
+pub(crate) fn product(marginals: &[Vec<f64>], joint: &mut Vec<f64>) {
+    joint.clear();
+    joint.push(1.0);
+    for marginal in marginals {
+        let block = joint.len();
+        for &factor in &marginal[1..] {
+            let from = joint.len();
+            joint.extend_from_within(..block);
+            joint[from..].iter_mut().for_each(|x| *x *= factor);
+        }
+        joint[..block].iter_mut().for_each(|x| *x *= marginal[0]);
     }
 }

@@ -8,27 +8,27 @@ use std::ops::Range;
 use epifit_events::InfectiousPeriod;
 use ndarray::Array2;
 
-use crate::NEGLIGIBLE;
-use crate::binomial::Risk;
+use crate::binomial::{Risk, product};
 use crate::error::FinalSizeError;
 use crate::kernel::Kernel;
-use crate::lattice::{Lattice, Reach};
+use crate::lattice::Lattice;
+use crate::quadrature::{Node, trapezoid};
 use crate::solution::Gradient;
 use crate::stop::Stop;
 use crate::vector::{add_scaled, dot};
+use crate::{NEGLIGIBLE, flush};
 
 const LAYERS_AT_ONCE: usize = 6;
 
 #[derive(Debug)]
 pub(crate) struct Chain<'a> {
     lattice: &'a Lattice,
-    reach: &'a Reach,
     stop: &'a Stop,
     /// The type of each initial infective.
     initial: Vec<usize>,
-    /// By type; `None` for one that is not in the group.
-    kernels: Vec<Option<Kernel>>,
-    /// By axis.
+    /// By type; empty for one that is not in the group.
+    infectives: Vec<Infective>,
+    /// By kind.
     risks: Vec<Risk>,
     /// The mass at each c before each initial infective acts, and then for each d.
     /// Empty where there is none, or where it was not kept.
@@ -38,43 +38,39 @@ pub(crate) struct Chain<'a> {
 
 impl<'a> Chain<'a> {
     pub fn new(
-        (lattice, reach, stop): (&'a Lattice, &'a Reach, &'a Stop),
+        (lattice, stop): (&'a Lattice, &'a Stop),
         infectives: &[usize],
         rates: &Array2<f64>,
         risks: &[Risk],
         periods: &[InfectiousPeriod],
     ) -> Result<Self, FinalSizeError> {
-        let kernel = |k: usize| {
+        let infective = |k: usize| {
+            if infectives[k] == 0 && !lattice.types.contains(&k) {
+                return Ok(Infective::default());
+            }
             let column: Vec<f64> = lattice.types.iter().map(|&i| rates[[i, k]]).collect();
-            Kernel::new((lattice, reach, stop), &column, &periods[k])
+            Infective::new((lattice, stop), &column, &periods[k])
         };
         let types = 0..infectives.len();
         Ok(Self {
             lattice,
-            reach,
             stop,
             initial: types
                 .clone()
                 .flat_map(|k| std::iter::repeat_n(k, infectives[k]))
                 .collect(),
-            kernels: types
-                .map(|k| {
-                    (infectives[k] > 0 || lattice.types.contains(&k))
-                        .then(|| kernel(k))
-                        .transpose()
-                })
-                .collect::<Result<_, _>>()?,
+            infectives: types.map(infective).collect::<Result<_, _>>()?,
             risks: lattice.types.iter().map(|&i| risks[i]).collect(),
             initial_layers: Vec::new(),
-            layers: vec![Vec::new(); lattice.len()],
+            layers: vec![Vec::new(); lattice.points()],
         })
     }
 
     /// The final-size probabilities. [`gradient`](Self::gradient) needs the layers kept.
     pub fn run(&mut self, keep_layers: bool) -> Result<Vec<f64>, FinalSizeError> {
-        let size = self.lattice.len();
+        let size = self.lattice.points();
         let mut layer = Vec::new();
-        Lattice::product(&self.outside_marginals(), &mut layer);
+        product(&self.outside_marginals(), &mut layer);
         for &acting in &self.initial {
             self.stop.check()?;
             let mut next = vec![0.0; size];
@@ -85,7 +81,7 @@ impl<'a> Chain<'a> {
         let mut layers = std::mem::take(&mut self.layers);
         layers[0] = layer;
         let mut probabilities = vec![0.0; size];
-        let block = if self.lattice.sizes.len() == 1 {
+        let block = if self.lattice.counts().len() == 1 {
             LAYERS_AT_ONCE
         } else {
             1
@@ -116,13 +112,13 @@ impl<'a> Chain<'a> {
         if current.is_empty() {
             return;
         }
-        for (state, axis) in self
+        for (state, kind) in self
             .waiting(done)
             .filter(|&(state, _)| current[state] > NEGLIGIBLE)
         {
-            let next = &mut later[self.lattice.strides[axis] - 1];
+            let next = &mut later[self.lattice.stride(kind) - 1];
             next.resize(current.len(), 0.0);
-            self.spread(self.lattice.types[axis], state, current[state], next);
+            self.spread(self.lattice.types[kind], state, current[state], next);
         }
     }
 
@@ -141,31 +137,26 @@ impl<'a> Chain<'a> {
 
     /// The derivatives of Σ weight × probability, by one pass backwards.
     pub fn gradient(&self, weights: &[f64]) -> Result<Gradient, FinalSizeError> {
-        let size = self.lattice.len();
-        let blank =
-            |kernel: &Option<Kernel>| vec![0.0; kernel.as_ref().map_or(0, |_| self.reach.len())];
-        let mut slopes: Vec<Vec<f64>> = self.kernels.iter().map(blank).collect();
+        let size = self.lattice.points();
+        let blank = |infective: &Infective| vec![0.0; infective.kernel.chances.len()];
+        let mut slopes: Vec<Vec<f64>> = self.infectives.iter().map(blank).collect();
         // The expected final weight from each state. States without mass count too: a rate may be 0.
         let mut worth = vec![Vec::new(); size];
         for done in (0..size).rev() {
             self.stop.check()?;
             let mut current = vec![0.0; size];
             current[done] = weights[done];
-            for (state, axis) in self.waiting(done) {
+            for (state, kind) in self.waiting(done) {
                 let (acting, next) = (
-                    self.lattice.types[axis],
-                    &worth[done + self.lattice.strides[axis]],
+                    self.lattice.types[kind],
+                    &worth[done + self.lattice.stride(kind)],
                 );
                 let mass = self.layers[done].get(state).copied().unwrap_or(0.0);
                 current[state] = self.pull_back(acting, state, mass, next, &mut slopes[acting]);
             }
             worth[done] = current;
-            if let Some(spent) = self
-                .lattice
-                .strides
-                .first()
-                .and_then(|stride| worth.get_mut(done + stride))
-            {
+            let longest = self.lattice.stride(self.risks.len().saturating_sub(1));
+            if let Some(spent) = worth.get_mut(done + longest) {
                 *spent = Vec::new();
             }
         }
@@ -178,60 +169,50 @@ impl<'a> Chain<'a> {
                 })
                 .collect();
         }
-        let mut gradient = Gradient::zeros(self.kernels.len());
-        for (k, (kernel, slopes)) in self.kernels.iter().zip(slopes).enumerate() {
+        let mut gradient = Gradient::zeros(self.infectives.len());
+        for (k, (infective, mut slopes)) in self.infectives.iter().zip(slopes).enumerate() {
             self.stop.check()?;
-            let column = kernel.iter().zip([slopes]).flat_map(|(kernel, slopes)| {
-                kernel.rate_gradient(self.lattice, self.reach, slopes)
-            });
-            self.lattice
-                .types
-                .iter()
-                .zip(column)
-                .for_each(|(&i, slope)| gradient.rates[[i, k]] = slope);
+            if !slopes.is_empty() {
+                infective
+                    .kernel
+                    .pull_back(self.lattice, &mut slopes, |kind, slope| {
+                        gradient.rates[[self.lattice.types[kind], k]] = slope;
+                    });
+            }
         }
         let (mut marginals, mut joint) = (self.outside_marginals(), Vec::new());
-        for axis in self.lattice.axes() {
+        for kind in 0..self.risks.len() {
             let masses = std::mem::replace(
-                &mut marginals[axis],
-                self.risks[axis].binomial_slope(self.lattice.sizes[axis]),
+                &mut marginals[kind],
+                self.risks[kind].binomial_slope(self.lattice.counts()[kind]),
             );
-            Lattice::product(&marginals, &mut joint);
-            gradient.community_risk[self.lattice.types[axis]] = dot(&joint, &worth);
-            marginals[axis] = masses;
+            product(&marginals, &mut joint);
+            gradient.community_risk[self.lattice.types[kind]] = dot(&joint, &worth);
+            marginals[kind] = masses;
         }
         Ok(gradient)
     }
 
     fn outside_marginals(&self) -> Vec<Vec<f64>> {
         let mut marginals = vec![Vec::new(); self.risks.len()];
-        self.lattice.axes().for_each(|axis| {
-            self.risks[axis].binomial(self.lattice.sizes[axis], &mut marginals[axis])
+        (0..self.risks.len()).for_each(|kind| {
+            self.risks[kind].binomial(self.lattice.counts()[kind], &mut marginals[kind])
         });
         marginals
     }
 
-    /// The states beyond `done`, each with the axis of the type that acts next.
+    /// The states beyond `done`, each with the kind that acts next.
     fn waiting(&self, done: usize) -> impl Iterator<Item = (usize, usize)> {
-        let acted = self.lattice.point(done);
-        self.reach.targets(done)[1..].iter().map(move |&state| {
-            let infected = self.lattice.point(state as usize);
-            (
-                state as usize,
-                infected
+        let lattice = self.lattice;
+        lattice.within(lattice.top() - done)[1..]
+            .iter()
+            .map(move |&waiting| {
+                let kind = lattice
+                    .digits(waiting as usize)
                     .iter()
-                    .zip(acted)
-                    .position(|(c, d)| c > d)
-                    .unwrap_or(0),
-            )
-        })
-    }
-
-    #[inline]
-    fn row(&self, acting: usize, state: usize) -> &[f64] {
-        self.kernels[acting]
-            .as_ref()
-            .map_or(&[], |kernel| kernel.row(self.reach, state))
+                    .rposition(|&count| count > 0);
+                (done + waiting as usize, kind.unwrap_or(0))
+            })
     }
 
     #[inline]
@@ -239,15 +220,16 @@ impl<'a> Chain<'a> {
         if mass <= NEGLIGIBLE {
             return;
         }
-        let row = self.row(acting, state);
-        if self.lattice.sizes.len() == 1 {
-            add_scaled(&mut next[state..][..row.len()], mass, row);
-        } else {
-            self.reach
-                .targets(state)
-                .iter()
-                .zip(row)
-                .for_each(|(&target, entry)| next[target as usize] += mass * entry);
+        let (infective, left) = (&self.infectives[acting], self.lattice.top() - state);
+        match infective.trimmed.get(left) {
+            Some(row) => add_scaled(
+                &mut next[state..],
+                mass,
+                &infective.kernel.chances[row.clone()],
+            ),
+            None => infective
+                .kernel
+                .spread(self.lattice, left, mass, &mut next[state..]),
         }
     }
 
@@ -261,19 +243,83 @@ impl<'a> Chain<'a> {
         next: &[f64],
         slopes: &mut [f64],
     ) -> f64 {
-        let (row, slopes) = (self.row(acting, state), &mut slopes[self.reach.row(state)]);
-        if self.lattice.sizes.len() == 1 {
-            let next = &next[state..][..row.len()];
-            if mass > NEGLIGIBLE {
-                add_scaled(&mut slopes[..row.len()], mass, next);
+        let (infective, left) = (&self.infectives[acting], self.lattice.top() - state);
+        let Some(row) = infective.trimmed.get(left) else {
+            return infective
+                .kernel
+                .gather(self.lattice, left, mass, &next[state..], slopes);
+        };
+        let next = &next[state..][..row.len()];
+        if mass > NEGLIGIBLE {
+            add_scaled(&mut slopes[row.clone()], mass, next);
+        }
+        dot(&infective.kernel.chances[row.clone()], next)
+    }
+}
+
+/// What one infective of some type does to the group in each state.
+#[derive(Debug, Default)]
+struct Infective {
+    kernel: Kernel,
+    /// With one kind of susceptible, what matters of each row: up to its last entry above 0, and one
+    /// more for derivatives.
+    trimmed: Vec<Range<usize>>,
+}
+
+impl Infective {
+    /// `rates` has one entry a kind.
+    fn new(
+        (lattice, stop): (&Lattice, &Stop),
+        rates: &[f64],
+        period: &InfectiousPeriod,
+    ) -> Result<Self, FinalSizeError> {
+        let (counts, mut kernel) = (lattice.counts(), Kernel::default());
+        kernel.reset(lattice, lattice.top());
+        let total_rate: f64 = rates
+            .iter()
+            .zip(counts)
+            .map(|(rate, &count)| rate * count as f64)
+            .sum();
+        let mut nodes = Vec::new();
+        match period.shape() {
+            Some(shape) => trapezoid(
+                shape,
+                counts.iter().sum(),
+                total_rate * period.mean(),
+                &mut nodes,
+            ),
+            None => nodes.push(Node::CONSTANT),
+        }
+        let (mut marginals, mut joint) = (vec![Vec::new(); rates.len()], Vec::new());
+        for node in nodes {
+            stop.check()?;
+            let time = node.length * period.mean();
+            for ((rate, &count), marginal) in rates.iter().zip(counts).zip(&mut marginals) {
+                Risk::from_exposure(rate * time).binomial(count, marginal);
             }
-            return dot(row, next);
+            product(&marginals, &mut joint);
+            add_scaled(&mut kernel.chances, node.weight, &joint);
+            add_scaled(&mut kernel.timed, node.weight * time, &joint);
         }
-        let mut worth = 0.0;
-        for ((&target, entry), slope) in self.reach.targets(state).iter().zip(row).zip(slopes) {
-            worth += entry * next[target as usize];
-            *slope += mass * next[target as usize];
-        }
-        worth
+        // Very short periods, which the nodes leave out, count only here.
+        kernel.chances[0] = period.laplace(total_rate);
+        kernel.chances[..lattice.points()]
+            .iter_mut()
+            .for_each(|mass| *mass = flush(*mass));
+        kernel.thin(lattice, stop)?;
+        let trim = |left: usize| {
+            let row = kernel.row(lattice, left);
+            let last = kernel.chances[row.clone()]
+                .iter()
+                .rposition(|&entry| entry > 0.0);
+            row.start..row.end.min(row.start + last.unwrap_or(0) + 2)
+        };
+        let rows = if counts.len() == 1 {
+            lattice.points()
+        } else {
+            0
+        };
+        let trimmed = (0..rows).map(trim).collect();
+        Ok(Self { kernel, trimmed })
     }
 }

@@ -106,7 +106,7 @@ impl FinalSize {
     pub fn covariance(&self) -> Array2<f64> {
         let mean = self.mean();
         let mut covariance = Array2::zeros((mean.len(), mean.len()));
-        let present = &self.solver.lattice.types;
+        let present = &self.solver.numbering.types;
         for (infected, probability) in self.iter() {
             for (i, k) in present
                 .iter()

@@ -1,190 +1,182 @@
-//! K_s(m): the chance that one infective infects m of s susceptibles.
+//! Whom one infective infects: the chance of each outcome, for each set of people who are left.
 
-use epifit_events::InfectiousPeriod;
+use std::ops::Range;
 
-use crate::binomial::Risk;
-use crate::lattice::{Lattice, Reach};
+use crate::lattice::Lattice;
 use crate::stop::Stop;
-use crate::{FinalSizeError, flush, quadrature};
+use crate::vector::{at_least, zeroed};
+use crate::{FinalSizeError, flush};
 
-/// What one infective of some type does to a group in each state.
-#[derive(Debug)]
+/// One row for each point `left` within the root, with an entry for each point within `left`.
+/// Only the root's row, which comes first, is averaged over the period.
+#[derive(Debug, Default)]
 pub(crate) struct Kernel {
-    /// In the pattern of [`Reach`]: from c infected so far to c + m.
-    entries: Vec<f64>,
-    /// How much of each row can matter: up to its last entry above 0, and one more for derivatives.
-    lengths: Vec<usize>,
-    /// E[T · P(m | T)] for the whole group, from which the derivatives follow.
-    time_weighted: Vec<f64>,
+    root: usize,
+    /// By point.
+    row_starts: Vec<usize>,
+    pub chances: Vec<f64>,
+    /// The root's row, averaged with the weight T.
+    pub timed: Vec<f64>,
 }
 
 impl Kernel {
-    /// `rates` has one entry for each axis of the lattice.
-    pub fn new(
-        (lattice, reach, stop): (&Lattice, &Reach, &Stop),
-        rates: &[f64],
-        period: &InfectiousPeriod,
-    ) -> Result<Self, FinalSizeError> {
-        let (mut entries, time_weighted) = whole_group(lattice, rates, period, stop)?;
-        entries.resize(reach.len(), 0.0);
-        for origin in 1..lattice.len() {
+    /// Lays out rows of zeros.
+    pub fn reset(&mut self, lattice: &Lattice, root: usize) {
+        self.root = root;
+        at_least(&mut self.row_starts, lattice.points());
+        let mut length = 0;
+        for &left in lattice.within(root).iter().rev() {
+            self.row_starts[left as usize] = length;
+            length += lattice.within(left as usize).len();
+        }
+        zeroed(&mut self.chances, length);
+        zeroed(&mut self.timed, lattice.within(root).len());
+    }
+
+    #[inline]
+    pub fn row(&self, lattice: &Lattice, left: usize) -> Range<usize> {
+        self.row_starts[left]..self.row_starts[left] + lattice.row(left).len()
+    }
+
+    /// Fills the other rows from the root's, by leaving people out.
+    pub fn thin(&mut self, lattice: &Lattice, stop: &Stop) -> Result<(), FinalSizeError> {
+        for &left in lattice.within(self.root).iter().rev().skip(1) {
             stop.check()?;
-            Thinning::new(lattice, origin).for_each(
-                reach,
-                &mut entries,
+            let step = self.step_to(lattice, left as usize);
+            step.each(
+                &mut self.chances,
                 |entry, (escaped, without), (infected, with)| {
                     *entry = flush(escaped * *without + infected * *with);
                 },
             );
         }
-        let length = |origin: usize| {
-            let row = &entries[reach.row(origin)];
-            (row.iter().rposition(|&entry| entry > 0.0).unwrap_or(0) + 2).min(row.len())
-        };
-        let trimmed = lattice.sizes.len() == 1;
-        let lengths = (0..lattice.len())
-            .map(|origin| {
-                if trimmed {
-                    length(origin)
-                } else {
-                    reach.row(origin).len()
-                }
-            })
-            .collect();
-        Ok(Self {
-            entries,
-            lengths,
-            time_weighted,
-        })
+        Ok(())
     }
 
+    /// The step to this row from one with a person more.
     #[inline]
-    pub fn row(&self, reach: &Reach, origin: usize) -> &[f64] {
-        &self.entries[reach.row(origin).start..][..self.lengths[origin]]
+    fn step_to(&self, lattice: &Lattice, left: usize) -> LeaveOut {
+        let missing = lattice.present(self.root - left).next_back();
+        let kind = missing.map_or(0, |(kind, _)| kind);
+        let digits = lattice.digits(left);
+        LeaveOut {
+            parent: self.row_starts[left + lattice.stride(kind)],
+            row: self.row(lattice, left),
+            inner: digits[..kind].iter().map(|&n| usize::from(n) + 1).product(),
+            count: usize::from(digits[kind]) + 1,
+        }
     }
 
-    /// From a function's derivatives in the entries to those in the rates, one for each axis.
-    pub fn rate_gradient(
+    /// Adds to `after` what becomes of a `mass` that has `left` to infect. Both start at those
+    /// infected so far.
+    #[inline]
+    pub fn spread(&self, lattice: &Lattice, left: usize, mass: f64, after: &mut [f64]) {
+        for (&more, chance) in lattice
+            .within(left)
+            .iter()
+            .zip(&self.chances[self.row_starts[left]..])
+        {
+            after[more as usize] += mass * chance;
+        }
+    }
+
+    /// The reverse of [`spread`](Self::spread): from the derivatives in `after`, adds to those in the
+    /// chances, which are the `weights`, and returns that in `mass`.
+    #[inline]
+    pub fn gather(
         &self,
         lattice: &Lattice,
-        reach: &Reach,
-        mut slopes: Vec<f64>,
-    ) -> Vec<f64> {
-        for origin in (1..lattice.len()).rev() {
-            Thinning::new(lattice, origin).for_each(
-                reach,
-                &mut slopes,
-                |slope, (escaped, without), (infected, with)| {
-                    *without += escaped * *slope;
-                    *with += infected * *slope;
-                },
-            );
+        left: usize,
+        mass: f64,
+        after: &[f64],
+        weights: &mut [f64],
+    ) -> f64 {
+        let start = self.row_starts[left];
+        let row = self.chances[start..].iter().zip(&mut weights[start..]);
+        let mut sum = 0.0;
+        for (&more, (chance, weight)) in lattice.within(left).iter().zip(row) {
+            sum += after[more as usize] * chance;
+            *weight += after[more as usize] * mass;
         }
-        // Raising a rate moves mass from m to m + 1 at the pace T × (susceptibles left).
-        let along = |axis: usize| {
-            let flow = |m: usize| match lattice.sizes[axis] - lattice.point(m)[axis] as usize {
-                0 => 0.0,
-                left => {
-                    left as f64
-                        * self.time_weighted[m]
-                        * (slopes[m + lattice.strides[axis]] - slopes[m])
-                }
-            };
-            (0..lattice.len()).map(flow).sum()
-        };
-        lattice.axes().map(along).collect()
+        sum
+    }
+
+    /// Moves the `weights` to the root's row, and passes to `found` each kind and the derivative in
+    /// its hazard.
+    pub fn pull_back(&self, lattice: &Lattice, weights: &mut [f64], found: impl FnMut(usize, f64)) {
+        for &left in &lattice.within(self.root)[..self.timed.len() - 1] {
+            let step = self.step_to(lattice, left as usize);
+            step.each(weights, |weight, (escaped, without), (infected, with)| {
+                *without += escaped * *weight;
+                *with += infected * *weight;
+            });
+        }
+        hazard_slopes(lattice, self.root, (&self.timed, weights), found);
     }
 }
 
-/// K_N and its time-weighted twin: products of binomials, averaged over the period.
-fn whole_group(
-    lattice: &Lattice,
-    rates: &[f64],
-    period: &InfectiousPeriod,
-    stop: &Stop,
-) -> Result<(Vec<f64>, Vec<f64>), FinalSizeError> {
-    let total_rate: f64 = rates
-        .iter()
-        .zip(&lattice.sizes)
-        .map(|(rate, &size)| rate * size as f64)
-        .sum();
-    let (mut average, mut time_weighted) = (vec![0.0; lattice.len()], vec![0.0; lattice.len()]);
-    let (mut marginals, mut joint) = (vec![Vec::new(); rates.len()], Vec::new());
-    for (time, weight) in quadrature::nodes(period, lattice.sizes.iter().sum(), total_rate) {
-        stop.check()?;
-        for axis in lattice.axes() {
-            Risk::from_exposure(rates[axis] * time)
-                .binomial(lattice.sizes[axis], &mut marginals[axis]);
-        }
-        Lattice::product(&marginals, &mut joint);
-        for ((average, weighted), mass) in average.iter_mut().zip(&mut time_weighted).zip(&joint) {
-            *average += weight * mass;
-            *weighted += weight * time * mass;
-        }
-    }
-    // Very short periods, which the nodes leave out, count only here.
-    average[0] = period.laplace(total_rate);
-    average.iter_mut().for_each(|mass| *mass = flush(*mass));
-    Ok((average, time_weighted))
+/// Leaving out one of the parent row's `count` people of a kind.
+struct LeaveOut {
+    parent: usize,
+    row: Range<usize>,
+    /// The number of outcomes of the kinds before.
+    inner: usize,
+    count: usize,
 }
 
-/// A row follows from that of a group with one more susceptible, by leaving that person out.
-struct Thinning {
-    origin: usize,
-    stride: usize,
-    /// The parent's susceptibles along the axis of that person.
-    size: usize,
-}
-
-impl Thinning {
-    /// Takes the last axis with an infection. The later axes are then whole, so both rows are runs of `stride` entries.
-    #[inline]
-    fn new(lattice: &Lattice, origin: usize) -> Self {
-        let point = lattice.point(origin);
-        let axis = point.iter().rposition(|&count| count > 0).unwrap_or(0);
-        Self {
-            origin,
-            stride: lattice.strides[axis],
-            size: lattice.sizes[axis] + 1 - point[axis] as usize,
-        }
-    }
-
-    /// Shows each entry of the row with the two of its parent, and their weights, in which the person
+impl LeaveOut {
+    /// Shows each entry of the row with the two of its parent, and their shares, in which the person
     /// left out escaped and was infected.
     #[inline]
-    fn for_each(
-        &self,
-        reach: &Reach,
+    fn each(
+        self,
         entries: &mut [f64],
         mut visit: impl FnMut(&mut f64, (f64, &mut f64), (f64, &mut f64)),
     ) {
-        let Self {
-            origin,
-            stride,
-            size,
-        } = *self;
-        let (earlier, rest) = entries.split_at_mut(reach.row(origin).start);
-        let (parent, row) = (
-            &mut earlier[reach.row(origin - stride)],
-            &mut rest[..reach.row(origin).len()],
-        );
-        let share = (size as f64).recip();
-        let (mut from, mut to) = (0, 0);
+        let Self { inner, count, .. } = self;
+        let (earlier, row) = entries[..self.row.end].split_at_mut(self.row.start);
+        let share = (count as f64).recip();
+        let (mut from, mut to) = (self.parent, 0);
         while to < row.len() {
-            for infected in 0..size {
-                let weights = (
-                    (size - infected) as f64 * share,
+            for infected in 0..count {
+                let shares = (
+                    (count - infected) as f64 * share,
                     (infected + 1) as f64 * share,
                 );
-                let (without, with) = parent[from..from + 2 * stride].split_at_mut(stride);
+                let (without, with) = earlier[from..from + 2 * inner].split_at_mut(inner);
                 for ((entry, without), with) in
-                    row[to..to + stride].iter_mut().zip(without).zip(with)
+                    row[to..to + inner].iter_mut().zip(without).zip(with)
                 {
-                    visit(entry, (weights.0, without), (weights.1, with));
+                    visit(entry, (shares.0, without), (shares.1, with));
                 }
-                (from, to) = (from + stride, to + stride);
+                (from, to) = (from + inner, to + inner);
             }
-            from += stride;
+            from += inner;
         }
+    }
+}
+
+/// Passes to `found` each kind and the derivative of Σ weight × `table` in its hazard: more
+/// hazard moves mass to the outcome with one more case, at the rate of those who are left.
+pub(crate) fn hazard_slopes(
+    lattice: &Lattice,
+    left: usize,
+    (table, weights): (&[f64], &[f64]),
+    mut found: impl FnMut(usize, f64),
+) {
+    let (length, mut block) = (lattice.within(left).len(), 1);
+    for (kind, count) in lattice.present(left) {
+        let mut slope = 0.0;
+        for start in (0..length).step_by(block * (count + 1)) {
+            for infected in 0..count {
+                let entries = start + infected * block..start + (infected + 1) * block;
+                let gain: f64 = entries
+                    .map(|i| table[i] * (weights[i + block] - weights[i]))
+                    .sum();
+                slope += (count - infected) as f64 * gain;
+            }
+        }
+        found(kind, slope);
+        block *= count + 1;
     }
 }

@@ -1,117 +1,160 @@
-//! The outcomes of a group, numbered so that adding outcomes adds their numbers.
+//! The outcomes of a group: how many of each kind are infected.
 
-use std::ops::Range;
+use std::ops::{Deref, Range};
 
-/// All vectors 0 ≤ x ≤ N. The last axis varies fastest, and types without susceptibles have no axis.
+use statrs::function::factorial::binomial;
+
+/// Outcomes are points, numbered in mixed radix with the first kind fastest. So the sum of two
+/// outcomes has the sum of their numbers, and an outcome comes after all that lie within it.
 #[derive(Debug, Clone)]
-pub(crate) struct Lattice {
-    /// The type along each axis.
-    pub types: Vec<usize>,
-    pub sizes: Vec<usize>,
-    pub strides: Vec<usize>,
-    coordinates: Vec<u32>,
-    len: usize,
+pub struct Outcomes {
+    /// The type of each kind.
+    pub(crate) types: Vec<usize>,
+    counts: Vec<usize>,
+    /// One for each kind, and then the number of points.
+    strides: Vec<usize>,
+    digits: Vec<u16>,
 }
 
-impl Lattice {
-    pub fn new(susceptibles: &[usize]) -> Self {
-        let types: Vec<usize> = (0..susceptibles.len())
-            .filter(|&i| susceptibles[i] > 0)
-            .collect();
-        let sizes: Vec<usize> = types.iter().map(|&i| susceptibles[i]).collect();
-        let from = |axis: usize| sizes[axis..].iter().map(|size| size + 1).product::<usize>();
-        let strides: Vec<usize> = (1..=sizes.len()).map(from).collect();
-        let len = from(0);
-        let point = |index: usize| {
-            strides
-                .iter()
-                .zip(&sizes)
-                .map(move |(stride, size)| (index / stride % (size + 1)) as u32)
+impl Outcomes {
+    fn new(counts: Vec<usize>, types: Vec<usize>) -> Self {
+        let mut strides = vec![1];
+        for (kind, count) in counts.iter().enumerate() {
+            strides.push(strides[kind] * (count + 1));
+        }
+        let digits = |point: usize| {
+            let kinds = counts.iter().zip(&strides);
+            kinds.map(move |(count, stride)| (point / stride % (count + 1)) as u16)
         };
-        let coordinates = (0..len).flat_map(point).collect();
+        let digits = (0..strides[counts.len()]).flat_map(digits).collect();
         Self {
             types,
-            sizes,
+            counts,
             strides,
-            coordinates,
-            len,
+            digits,
         }
     }
 
-    pub fn len(&self) -> usize {
-        self.len
+    /// With the last type fastest, and no kind for a type without susceptibles.
+    pub(crate) fn of_types(susceptibles: &[usize]) -> Self {
+        let types = (0..susceptibles.len()).rev();
+        let types: Vec<usize> = types.filter(|&i| susceptibles[i] > 0).collect();
+        Self::new(types.iter().map(|&i| susceptibles[i]).collect(), types)
     }
 
-    pub fn axes(&self) -> Range<usize> {
-        0..self.sizes.len()
-    }
-
-    #[inline]
-    pub fn point(&self, index: usize) -> &[u32] {
-        &self.coordinates[index * self.sizes.len()..][..self.sizes.len()]
-    }
-
-    /// An outcome with one entry for each of `type_count` types.
-    pub fn outcome(&self, index: usize, type_count: usize) -> Vec<usize> {
+    /// A point, with one entry for each of `type_count` types.
+    pub(crate) fn by_type(&self, point: usize, type_count: usize) -> Vec<usize> {
         let mut outcome = vec![0; type_count];
-        self.types
-            .iter()
-            .zip(self.point(index))
-            .for_each(|(&i, &count)| outcome[i] = count as usize);
+        for (kind, count) in self.present(point) {
+            outcome[self.types[kind]] = count;
+        }
         outcome
     }
 
-    /// Overwrites `joint` with the distribution of independent counts, one along each axis.
-    pub fn product(marginals: &[Vec<f64>], joint: &mut Vec<f64>) {
-        joint.clear();
-        joint.push(1.0);
-        for marginal in marginals.iter().rev() {
-            let block = joint.len();
-            for &factor in &marginal[1..] {
-                let from = joint.len();
-                joint.extend_from_within(..block);
-                joint[from..].iter_mut().for_each(|x| *x *= factor);
-            }
-            joint[..block].iter_mut().for_each(|x| *x *= marginal[0]);
-        }
+    /// The people of each kind.
+    #[inline]
+    pub fn counts(&self) -> &[usize] {
+        &self.counts
+    }
+
+    /// The point at which one of this kind is infected.
+    #[inline]
+    pub fn stride(&self, kind: usize) -> usize {
+        self.strides[kind]
+    }
+
+    /// The number of outcomes.
+    #[inline]
+    pub fn points(&self) -> usize {
+        self.strides[self.counts.len()]
+    }
+
+    /// The point at which everyone is infected.
+    #[inline]
+    pub fn top(&self) -> usize {
+        self.points() - 1
+    }
+
+    /// The number of each kind at a point.
+    #[inline]
+    pub fn digits(&self, point: usize) -> &[u16] {
+        let kinds = self.counts.len();
+        &self.digits[point * kinds..][..kinds]
+    }
+
+    /// The kinds that a point has some of, and how many.
+    #[inline]
+    pub fn present(&self, point: usize) -> impl DoubleEndedIterator<Item = (usize, usize)> {
+        let digits = self.digits(point).iter().map(|&digit| usize::from(digit));
+        digits.enumerate().filter(|&(_, digit)| digit > 0)
     }
 }
 
-/// For each outcome, the outcomes at or beyond it on every axis, in order: the pattern of a kernel.
+/// Outcomes, with a table of those that lie within each.
 #[derive(Debug, Clone)]
-pub(crate) struct Reach {
-    offsets: Vec<usize>,
-    targets: Vec<u32>,
+pub struct Lattice {
+    outcomes: Outcomes,
+    /// The points within each point, one row after another.
+    within: Vec<u32>,
+    row_starts: Vec<usize>,
+    ways: Vec<f64>,
 }
 
-impl Reach {
-    pub fn new(lattice: &Lattice) -> Self {
-        let (mut offsets, mut targets) = (vec![0], Vec::new());
-        for origin in 0..lattice.len() {
-            let start = targets.len();
-            targets.push(origin as u32);
-            for axis in lattice.axes().rev() {
-                let (block, stride) = (targets.len() - start, lattice.strides[axis] as u32);
-                for _ in 0..block * (lattice.sizes[axis] - lattice.point(origin)[axis] as usize) {
-                    targets.push(targets[targets.len() - block] + stride);
+impl Deref for Lattice {
+    type Target = Outcomes;
+
+    #[inline]
+    fn deref(&self) -> &Outcomes {
+        &self.outcomes
+    }
+}
+
+impl Lattice {
+    /// For this many people of each kind. The caller has checked that the table is small enough.
+    pub fn new(counts: &[usize]) -> Self {
+        Self::of(Outcomes::new(counts.to_vec(), (0..counts.len()).collect()))
+    }
+
+    pub(crate) fn of(outcomes: Outcomes) -> Self {
+        let (mut within, mut row_starts, mut ways) = (Vec::new(), vec![0], Vec::new());
+        for point in 0..outcomes.points() {
+            let (start, mut choices) = (within.len(), 1.0);
+            within.push(0);
+            for (kind, digit) in outcomes.present(point) {
+                choices *= binomial(outcomes.counts[kind] as u64, digit as u64);
+                for earlier in start..start + (within.len() - start) * digit {
+                    within.push(within[earlier] + outcomes.strides[kind] as u32);
                 }
             }
-            offsets.push(targets.len());
+            row_starts.push(within.len());
+            ways.push(choices);
         }
-        Self { offsets, targets }
+        Self {
+            outcomes,
+            within,
+            row_starts,
+            ways,
+        }
     }
 
-    pub fn len(&self) -> usize {
-        self.targets.len()
+    /// The number of sets of people with this outcome.
+    pub(crate) fn ways(&self, point: usize) -> f64 {
+        self.ways[point]
     }
 
+    /// The points within a point, in order.
     #[inline]
-    pub fn row(&self, origin: usize) -> Range<usize> {
-        self.offsets[origin]..self.offsets[origin + 1]
+    pub(crate) fn within(&self, point: usize) -> &[u32] {
+        &self.within[self.row(point)]
     }
 
+    /// Where a table with an entry for each pair keeps those [`within`](Self::within) a point.
     #[inline]
-    pub fn targets(&self, origin: usize) -> &[u32] {
-        &self.targets[self.row(origin)]
+    pub(crate) fn row(&self, point: usize) -> Range<usize> {
+        self.row_starts[point]..self.row_starts[point + 1]
+    }
+
+    pub(crate) fn pairs(&self) -> usize {
+        self.within.len()
     }
 }

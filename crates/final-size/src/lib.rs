@@ -29,11 +29,14 @@ mod distribution;
 mod error;
 mod kernel;
 mod lattice;
+#[doc(hidden)]
+pub mod members;
 mod period;
 mod quadrature;
 mod race;
 mod recursion;
 mod renewal;
+#[allow(deprecated)]
 mod shared;
 mod solution;
 mod solver;
@@ -45,6 +48,7 @@ pub use distribution::FinalSize;
 pub use error::FinalSizeError;
 pub use ndarray;
 pub use period::AnyPeriod;
+#[allow(deprecated)]
 pub use shared::SharedSolver;
 pub use solution::{Gradient, Solution};
 pub use solver::Solver;

@@ -20,17 +20,19 @@ const FACTOR_ERROR: f64 = 2.0 * f64::EPSILON;
 /// E[exp(−Σ tilt_k × area_k); outcome] for each outcome: the probabilities when the tilt is 0.
 pub(crate) fn solve(
     model: &HouseholdModel<AnyPeriod>,
-    Solver { lattice, stop, .. }: &Solver,
+    Solver {
+        numbering, stop, ..
+    }: &Solver,
     tilt: &[f64],
 ) -> Result<Vec<f64>, FinalSizeError> {
-    let size = lattice.len();
+    let size = numbering.points();
     if size > MOST_OUTCOMES {
         return Err(FinalSizeError::Untrusted(format!(
             "the group has {size} outcomes, and the limit is {MOST_OUTCOMES}"
         )));
     }
     let outcomes: Vec<Vec<usize>> = (0..size)
-        .map(|index| lattice.outcome(index, model.type_count()))
+        .map(|index| numbering.by_type(index, model.type_count()))
         .collect();
     let (sizes, types) = (model.susceptibles(), 0..model.type_count());
     let mut system = Array2::zeros((size, size));
@@ -78,7 +80,7 @@ pub(crate) fn solve(
             magnitude += (system[[row, column]] * solution[column]).abs();
         }
         let factors: usize =
-            outcome.iter().chain(model.infectives()).sum::<usize>() + 2 * lattice.sizes.len();
+            outcome.iter().chain(model.infectives()).sum::<usize>() + 2 * numbering.counts().len();
         rounding[row] = FACTOR_ERROR * factors as f64 * magnitude;
     }
     for ((value, error), outcome) in solution

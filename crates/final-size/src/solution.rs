@@ -7,7 +7,7 @@ use crate::error::{FinalSizeError, check, check_length};
 use crate::race::Dual;
 use crate::shared::Evaluation;
 
-/// One evaluation of a [`Solver`](crate::Solver) or a [`SharedSolver`](crate::SharedSolver).
+/// One evaluation of a [`Solver`](crate::Solver).
 #[derive(Debug)]
 pub struct Solution<'a> {
     pub(crate) probabilities: Vec<f64>,

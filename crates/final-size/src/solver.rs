@@ -9,7 +9,7 @@ use ndarray::Array2;
 use crate::binomial::Risk;
 use crate::chain::Chain;
 use crate::error::{FinalSizeError, check, check_length};
-use crate::lattice::{Lattice, Reach};
+use crate::lattice::{Lattice, Outcomes};
 use crate::race::{Dual, Race, whole_stages};
 use crate::renewal::{FEWEST_SUSCEPTIBLES, Renewal};
 use crate::solution::Solution;
@@ -37,8 +37,8 @@ const MOST_STORED: f64 = 3e7;
 pub struct Solver {
     susceptibles: Vec<usize>,
     infectives: Vec<usize>,
-    pub(crate) lattice: Lattice,
-    reach: OnceLock<Reach>,
+    pub(crate) numbering: Outcomes,
+    lattice: OnceLock<Lattice>,
     pub(crate) stop: Stop,
 }
 
@@ -79,10 +79,10 @@ impl Solver {
             });
         }
         Ok(Self {
-            lattice: Lattice::new(&susceptibles),
+            numbering: Outcomes::of_types(&susceptibles),
             susceptibles,
             infectives,
-            reach: OnceLock::new(),
+            lattice: OnceLock::new(),
             stop: Stop::default(),
         })
     }
@@ -98,7 +98,8 @@ impl Solver {
 
     /// The numbers infected in each outcome. The last type varies fastest.
     pub fn outcomes(&self) -> impl ExactSizeIterator<Item = Vec<usize>> {
-        (0..self.lattice.len()).map(|index| self.lattice.outcome(index, self.susceptibles.len()))
+        (0..self.numbering.points())
+            .map(|index| self.numbering.by_type(index, self.susceptibles.len()))
     }
 
     /// An outcome's position among the [`outcomes`](Self::outcomes).
@@ -106,11 +107,9 @@ impl Solver {
         let possible = infected.len() == self.susceptibles.len()
             && infected.iter().zip(&self.susceptibles).all(|(x, n)| x <= n);
         possible.then(|| {
-            self.lattice
-                .types
-                .iter()
-                .zip(&self.lattice.strides)
-                .map(|(&i, stride)| infected[i] * stride)
+            let kinds = self.numbering.types.iter().enumerate();
+            kinds
+                .map(|(kind, &i)| infected[i] * self.numbering.stride(kind))
                 .sum()
         })
     }
@@ -122,7 +121,7 @@ impl Solver {
     ///
     /// [`FinalSizeError::TooLarge`].
     pub fn check_size(&self) -> Result<(), FinalSizeError> {
-        if (self.lattice.len() as f64).powi(2) > MOST_STORED {
+        if (self.numbering.points() as f64).powi(2) > MOST_STORED {
             return Err(FinalSizeError::TooLarge {
                 susceptibles: self.susceptibles.clone(),
                 infectives: self.infectives.clone(),
@@ -165,15 +164,17 @@ impl Solver {
         {
             return Ok(Solution::one_type(only, types, duals?));
         }
-        let reach = self.reach.get_or_init(|| Reach::new(&self.lattice));
-        let group = (&self.lattice, reach, &self.stop);
+        let lattice = self
+            .lattice
+            .get_or_init(|| Lattice::of(self.numbering.clone()));
+        let group = (lattice, &self.stop);
         let chain = Chain::new(group, &self.infectives, rates, risks, periods)?;
         Solution::chain(chain, keep_layers)
     }
 
     /// The type of everyone in the group, if they share one.
     fn only_type(&self) -> Option<usize> {
-        let &[only] = self.lattice.types.as_slice() else {
+        let &[only] = self.numbering.types.as_slice() else {
             return None;
         };
         (self.infectives[only] == self.infectives.iter().sum::<usize>()).then_some(only)

@@ -76,3 +76,16 @@ impl WithSimd for Lanes<'_> {
         lanes
     }
 }
+
+/// Sets a buffer to `length` zeros.
+pub(crate) fn zeroed(buffer: &mut Vec<f64>, length: usize) {
+    buffer.clear();
+    buffer.resize(length, 0.0);
+}
+
+/// Gives a buffer at least `length` entries, whose values are left over from before.
+pub(crate) fn at_least<T: Clone + Default>(buffer: &mut Vec<T>, length: usize) {
+    if buffer.len() < length {
+        buffer.resize(length, T::default());
+    }
+}

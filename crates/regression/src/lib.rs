@@ -48,7 +48,6 @@ mod panels;
 mod parameters;
 mod risks;
 mod simulate;
-mod solver;
 mod summary;
 mod sums;
 mod warnings;

@@ -3,12 +3,12 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use epifit_events::{HouseholdMembers, Multiplier};
+use epifit_final_size::members::Kind;
 use epifit_stats::{FitError, Likelihood, Progress};
 
 use crate::options::{RegressionOptions, Setting};
 use crate::panels::{Panel, arrange};
 use crate::parameters::{Layout, Multipliers};
-use crate::solver::Kind;
 use crate::sums::{Rates, Sums, TooLarge, Workspace};
 
 /// The chance of an affected household vanishes with the outside hazard, but its outcomes keep their

@@ -1,9 +1,8 @@
 //! One household's outbreak, by Sellke's (1983) construction.
 
 use epifit_events::InfectiousPeriod;
+use epifit_final_size::members::Group;
 use epifit_simulate::Stream;
-
-use crate::solver::Group;
 
 /// The number infected among each kind of `group`, which has this many `people`. The period has mean 1.
 ///

@@ -1,10 +1,10 @@
 //! Where each parameter stands, and the rates that the parameters give.
 
 use epifit_events::{Household, HouseholdMembers, Multiplier};
+use epifit_final_size::members::Kind;
 use epifit_stats::{Design, FitError};
 
 use crate::options::{MAX_PERIOD_CV, MAX_SIZE_EXPONENT, RegressionOptions, Setting};
-use crate::solver::Kind;
 use crate::sums::Rates;
 
 pub(crate) const SUSCEPTIBILITY: usize = Multiplier::Susceptibility.index();

@@ -1,12 +1,12 @@
 //! The rate and the risks of given people, as things to be estimated.
 
 use epifit_events::{CovariateValue, HouseholdMembers, Multiplier, Pair};
+use epifit_final_size::members::Escape;
 use epifit_stats::{Estimate, FitError, Maximum, Quantity};
 
 use crate::likelihood::RegressionLikelihood;
 use crate::options::RegressionOptions;
 use crate::parameters::{INFECTIVITY, Layout, OUTSIDE, SUSCEPTIBILITY, Slot};
-use crate::solver::Escape;
 
 /// Above this a hazard may be as good as infinite, and is profiled by its logarithm if need be.
 const LARGE_HAZARD: f64 = 3.0;

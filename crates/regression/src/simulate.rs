@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use epifit_events::{
     DataError, Household, HouseholdCell, HouseholdMembers, InfectiousPeriod, Multiplier,
 };
+use epifit_final_size::members::{Group, Kind, Source};
 use epifit_simulate::Stream;
 
 use crate::accuracy::Accuracy;
 use crate::outbreak;
-use crate::solver::{Group, Kind, Source};
 
 /// A household that has no positive test in this many draws is taken never to have one.
 const MOST_ATTEMPTS: usize = 100_000;

@@ -7,7 +7,7 @@ use statrs::function::factorial::binomial;
 
 use super::stages::State;
 use super::{Input, SharedSolver, Term};
-use crate::lattice::Lattice;
+use crate::lattice::Outcomes;
 
 const MOST_TERMS: usize = 2_000_000;
 /// The value that is the number 1.
@@ -192,9 +192,9 @@ impl Builder {
             return splits.clone();
         }
         let whole = self.crowds[crowd as usize].clone();
-        let lattice = Lattice::new(&whole);
-        let splits: Vec<_> = (0..lattice.len())
-            .map(|index| self.split(&whole, lattice.outcome(index, whole.len())))
+        let outcomes = Outcomes::of_types(&whole);
+        let splits: Vec<_> = (0..outcomes.points())
+            .map(|index| self.split(&whole, outcomes.by_type(index, whole.len())))
             .collect();
         self.splits.insert(crowd, splits.clone());
         splits

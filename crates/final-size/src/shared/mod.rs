@@ -21,18 +21,8 @@ use builder::Builder;
 ///
 /// A [`Solver`](crate::Solver) finds every outcome of one composition. This finds only those that are asked
 /// for, and shares the work between compositions, which is far quicker for households with several types.
-///
-/// ```
-/// use epifit_events::InfectiousPeriod;
-/// use epifit_final_size::SharedSolver;
-///
-/// // As [susceptibles, infectives, infected]: nobody infected of one contact, and of three.
-/// let outcomes: [[&[usize]; 3]; 2] = [[&[1], &[1], &[0]], [&[3], &[1], &[0]]];
-/// let solver = SharedSolver::new(&[InfectiousPeriod::UNIT_CONSTANT], outcomes).ok_or("too large")?;
-/// let solution = solver.solve(&ndarray::array![[0.5]], &[0.0])?;
-/// assert!((solution.probabilities()[1] - (-1.5f64).exp()).abs() < 1e-15);
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
+#[doc(hidden)]
+#[deprecated = "it serves epifit's own household fit; use `Solver`"]
 #[derive(Debug, Clone)]
 pub struct SharedSolver {
     periods: Vec<InfectiousPeriod>,

@@ -1,5 +1,10 @@
 //! The faster routes against the general one, and stopping them.
 
+#![expect(
+    deprecated,
+    reason = "`SharedSolver` is deprecated for other users only"
+)]
+
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 

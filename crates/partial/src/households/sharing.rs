@@ -1,5 +1,10 @@
 //! Which compositions are solved together, and which one by one.
 
+#![expect(
+    deprecated,
+    reason = "`SharedSolver` is deprecated for other users only"
+)]
+
 use std::collections::BTreeMap;
 
 use epifit_events::InfectiousPeriod;

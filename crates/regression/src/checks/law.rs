@@ -3,13 +3,13 @@
 use std::collections::HashMap;
 
 use epifit_events::InfectiousPeriod;
+use epifit_final_size::members::{Group, Lattice, Method, Solver, Source, Work};
 use epifit_simulate::Stream;
 use epifit_stats::{FitError, Progress};
 
 use crate::accuracy::Accuracy;
 use crate::outbreak;
 use crate::panels::{Alike, Composition, Panel, Tally};
-use crate::solver::{Group, Lattice, Method, Solver, Source, Work};
 use crate::sums::Rates;
 
 /// All outcomes are summed up to the work of eight distinct people. Larger households are simulated.

@@ -5,11 +5,11 @@ mod plan;
 use std::ops::Range;
 use std::sync::Arc;
 
+use epifit_final_size::members::{Escape, Group, Kind, Lattice, Method, Solver, Source};
 use epifit_stats::Progress;
 
 use crate::options::{RegressionOptions, Setting};
 use crate::panels::Panel;
-use crate::solver::{Escape, Group, Kind, Lattice, Method, Solver, Source, zeroed};
 pub(crate) use plan::TooLarge;
 
 /// Smaller probabilities have lost digits to underflow, and count as 0.
@@ -265,8 +265,10 @@ impl Sums {
             );
         }
         solver.solve(method, lattice, group);
-        zeroed(weights, lattice.points());
-        zeroed(cases, group.kinds.len());
+        weights.clear();
+        weights.resize(lattice.points(), 0.0);
+        cases.clear();
+        cases.resize(group.kinds.len(), 0.0);
         let has_escapers = !sum.watches_rest && !sum.members[2].is_empty();
         let mut total = 0.0;
         for sighting in &self.sightings[sum.sightings.clone()] {

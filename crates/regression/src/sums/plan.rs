@@ -6,10 +6,11 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
+use epifit_final_size::members::{Lattice, Method, Work};
+
 use super::{Sighting, Sum, Sums};
 use crate::accuracy::{Accuracy, ln_ways};
 use crate::panels::{Alike, Composition, Panel, Tally};
-use crate::solver::{Lattice, Method, Work};
 
 /// A household whose possible cases are too many to sum over.
 #[derive(Debug, Clone, Copy)]

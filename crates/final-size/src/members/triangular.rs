@@ -11,7 +11,8 @@
 //! finds the gradient also finds what an error in each equation does to the result, and so bounds it.
 
 use super::expansion::{differentiate, expand};
-use super::{Escape, Group, Lattice, at_least};
+use super::{Escape, Group, Lattice};
+use crate::vector::at_least;
 
 /// What the pass backwards needs of one equation.
 #[derive(Debug, Clone, Copy, Default)]

@@ -3,13 +3,15 @@
 //! First the outside infects, then the initial infectives. From there a state is the cases who have
 //! acted and those who wait. The order does not change the outcome, so the last waiting kind goes next.
 
-use super::kernel::{Kernel, binomials, hazard_slopes};
-use super::{Group, Lattice, at_least, zeroed};
+use super::infective::{Infective, binomials};
+use super::{Group, Lattice};
+use crate::kernel::hazard_slopes;
+use crate::vector::{at_least, zeroed};
 
 #[derive(Debug, Default)]
 pub(super) struct Chain {
     /// One for each kind, and then one for each source.
-    kernels: Vec<Kernel>,
+    infectives: Vec<Infective>,
     /// The chances of the outcomes after the outside and after each source, one after another.
     openings: Vec<f64>,
     /// For those who have acted, in the row of the others: the chance of each set waiting.
@@ -32,7 +34,7 @@ fn turns(
 
 impl Chain {
     pub fn solve(&mut self, lattice: &Lattice, group: &Group) {
-        self.build_kernels(lattice, group);
+        self.build_infectives(lattice, group);
         let top = lattice.top();
         zeroed(&mut self.states, lattice.pairs());
         self.open(lattice, group);
@@ -42,7 +44,7 @@ impl Chain {
             for (kind, part) in turns(lattice, others) {
                 for i in part {
                     let (mass, waiting) = (self.states[row + i], waiting[i] as usize);
-                    self.kernels[kind].spread(
+                    self.infectives[kind].kernel.spread(
                         lattice,
                         others - waiting,
                         mass,
@@ -58,12 +60,12 @@ impl Chain {
         }
     }
 
-    fn build_kernels(&mut self, lattice: &Lattice, group: &Group) {
+    fn build_infectives(&mut self, lattice: &Lattice, group: &Group) {
         let (top, kinds) = (lattice.top(), group.kinds.len());
-        let needed = (kinds + group.sources.len()).max(self.kernels.len());
-        self.kernels.resize_with(needed, Kernel::default);
-        for (j, (kernel, kind)) in self.kernels.iter_mut().zip(&group.kinds).enumerate() {
-            kernel.build(
+        let needed = (kinds + group.sources.len()).max(self.infectives.len());
+        self.infectives.resize_with(needed, Infective::default);
+        for (j, (infective, kind)) in self.infectives.iter_mut().zip(&group.kinds).enumerate() {
+            infective.build(
                 lattice,
                 group,
                 top - lattice.stride(j),
@@ -71,8 +73,8 @@ impl Chain {
             );
         }
         // The periods of several sources add up to one gamma period.
-        for (kernel, source) in self.kernels[kinds..].iter_mut().zip(&group.sources) {
-            kernel.build(
+        for (infective, source) in self.infectives[kinds..].iter_mut().zip(&group.sources) {
+            infective.build(
                 lattice,
                 group,
                 top,
@@ -88,13 +90,15 @@ impl Chain {
         let (top, points, sources) = (lattice.top(), lattice.points(), group.sources.len());
         zeroed(&mut self.openings, (sources + 1) * points);
         binomials(lattice, top, |k| group.kinds[k].outside, &mut self.openings);
-        for (stage, kernel) in self.kernels[group.kinds.len()..][..sources]
+        for (stage, infective) in self.infectives[group.kinds.len()..][..sources]
             .iter()
             .enumerate()
         {
             let (before, after) = self.openings[stage * points..].split_at_mut(points);
             for (infected, &mass) in before.iter().enumerate() {
-                kernel.spread(lattice, top - infected, mass, &mut after[infected..]);
+                infective
+                    .kernel
+                    .spread(lattice, top - infected, mass, &mut after[infected..]);
             }
         }
         self.states[lattice.row(top)].copy_from_slice(&self.openings[sources * points..]);
@@ -124,7 +128,7 @@ impl Chain {
                 }
                 for i in part {
                     let (mass, waiting) = (self.states[row + i], waiting[i] as usize);
-                    self.state_weights[row + i] = self.kernels[kind].gather(
+                    self.state_weights[row + i] = self.infectives[kind].gather(
                         lattice,
                         others - waiting,
                         mass,
@@ -135,21 +139,21 @@ impl Chain {
         }
         weights.copy_from_slice(&self.state_weights[lattice.row(top)]);
         for (stage, source) in group.sources.iter().enumerate().rev() {
-            let kernel = &mut self.kernels[kinds + stage];
+            let infective = &mut self.infectives[kinds + stage];
             // A weight reads only itself and later ones, so the list can change in place.
             for (infected, &mass) in self.openings[stage * points..][..points].iter().enumerate() {
                 weights[infected] =
-                    kernel.gather(lattice, top - infected, mass, &weights[infected..]);
+                    infective.gather(lattice, top - infected, mass, &weights[infected..]);
             }
-            let (by_pressure, by_variance) = kernel.pull_back(lattice, group, slopes);
+            let (by_pressure, by_variance) = infective.pull_back(lattice, group, slopes);
             slopes.sources[stage].pressure = by_pressure * source.count;
             slopes.variance += by_variance / source.count;
         }
         hazard_slopes(lattice, top, (&self.openings, weights), |k, slope| {
             slopes.kinds[k].outside = slope
         });
-        for (j, kernel) in self.kernels[..kinds].iter_mut().enumerate() {
-            let (by_pressure, by_variance) = kernel.pull_back(lattice, group, slopes);
+        for (j, infective) in self.infectives[..kinds].iter_mut().enumerate() {
+            let (by_pressure, by_variance) = infective.pull_back(lattice, group, slopes);
             slopes.kinds[j].pressure = by_pressure;
             slopes.variance += by_variance;
         }

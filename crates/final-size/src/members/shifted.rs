@@ -13,7 +13,9 @@
 //! of the order of 3^m roundings for m people, whatever the rates.
 
 use super::expansion::{differentiate, expand};
-use super::{Group, Lattice, Risk, at_least, zeroed};
+use super::{Group, Lattice};
+use crate::binomial::Risk;
+use crate::vector::{at_least, zeroed};
 
 #[derive(Debug, Default)]
 pub(super) struct Shifted {
@@ -50,12 +52,12 @@ impl Shifted {
             let mut total = 0.0;
             for (k, count) in lattice.present(left) {
                 let hazard = group.kinds[k].outside + group.kinds[k].susceptibility * pressure;
-                risks[k] = Risk::of(hazard);
+                risks[k] = Risk::from_exposure(hazard);
                 total += count as f64 * hazard;
             }
             self.exposures[point] = (pressure, total);
             let terms = &mut self.terms[lattice.row(left)];
-            expand(lattice, left, |k| -risks[k].infected, terms);
+            expand(lattice, left, |k| -risks[k].infection, terms);
             let reached = &mut self.reached[point..];
             let here = reached[0];
             for (&more, term) in lattice.within(left).iter().zip(&*terms).skip(1) {
@@ -108,7 +110,7 @@ impl Shifted {
             weights[point] = own - onward;
             let (counts, mut by_pressure) = (lattice.digits(left), 0.0);
             let found = |k: usize, slope: f64| {
-                let by_hazard = here * (risks[k].escaped * slope - own * f64::from(counts[k]));
+                let by_hazard = here * (risks[k].escape * slope - own * f64::from(counts[k]));
                 slopes.kinds[k].outside += by_hazard;
                 slopes.kinds[k].susceptibility += by_hazard * pressure;
                 by_pressure += by_hazard * group.kinds[k].susceptibility;
@@ -116,7 +118,7 @@ impl Shifted {
             differentiate(
                 lattice,
                 left,
-                |k| -risks[k].infected,
+                |k| -risks[k].infection,
                 (terms, term_weights),
                 found,
             );

@@ -218,8 +218,7 @@ fn a_large_group_of_one_kind_equals_the_typed_solver() {
     for (rate, shape) in [(0.006, 1.0), (0.03, 0.3), (2.0, 2.5), (0.02, 900.0)] {
         let period = InfectiousPeriod::gamma(shape, 1.0 / shape).unwrap();
         let model = HouseholdModel::new(vec![80], ndarray::array![[rate]], vec![period]).unwrap();
-        let typed =
-            epifit_final_size::FinalSize::new(&model.with_infectives(vec![2]).unwrap()).unwrap();
+        let typed = crate::FinalSize::new(&model.with_infectives(vec![2]).unwrap()).unwrap();
         let group = Group {
             kinds: vec![Kind {
                 susceptibility: 1.0,

@@ -1,26 +1,25 @@
-//! The chance of each final outcome in one closed group, and its exact derivatives.
+//! The chance of each final outcome in a group whose members differ, and its exact derivatives.
+//! It serves `epifit-regression`, checks no argument, and is not part of the stable API.
 //!
 //! Three methods share the work, all to a relative error below 1e-8. For m distinct people:
 //!
 //! | Method | Period | Cost | Why it is accurate |
 //! |---|---|---|---|
-//! | [`shifted`] | Constant | 3^m | No term exceeds the result, at any rate |
-//! | [`triangular`] | Any | 3^m | Its error is bounded as it runs, and `chain` takes over where that is too large |
-//! | [`chain`] | Any | 4^m | Every term is positive |
+//! | `shifted` | Constant | 3^m | No term exceeds the result, at any rate |
+//! | `triangular` | Any | 3^m | Its error is bounded as it runs, and `chain` takes over where that is too large |
+//! | `chain` | Any | 4^m | Every term is positive |
 
 mod chain;
+mod escape;
 mod expansion;
-mod kernel;
-mod lattice;
-mod period;
+mod infective;
 mod shifted;
 #[cfg(test)]
 mod tests;
 mod triangular;
 
-pub(crate) use lattice::{Lattice, Work};
-pub(crate) use period::Escape;
-use period::Risk;
+pub use crate::lattice::{Lattice, Outcomes};
+pub use escape::Escape;
 
 use chain::Chain;
 use shifted::Shifted;
@@ -29,7 +28,7 @@ use triangular::Triangular;
 /// The largest error bound at which the triangular system is trusted. It is well below 1e-8 so that
 /// a search sees a smooth surface.
 const TOLERANCE: f64 = 2e-10;
-/// The error of [`shifted`] is at most about m 3^m roundings, which is 1e-8 here.
+/// The error of `shifted` is at most about m 3^m roundings, which is 1e-8 here.
 const MOST_FOR_RECURSION: usize = 14;
 /// Above this many people a recursion is used only where it saves much time.
 const FEW: usize = 10;
@@ -39,7 +38,7 @@ const CHEAP_TRIPLES: f64 = 1e5;
 
 /// Members who are alike. As a gradient, each field holds the derivative in that field.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Kind {
+pub struct Kind {
     pub susceptibility: f64,
     /// The whole hazard from outside.
     pub outside: f64,
@@ -49,14 +48,14 @@ pub(crate) struct Kind {
 
 /// Initial infectives who are alike.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Source {
+pub struct Source {
     pub count: f64,
     pub pressure: f64,
 }
 
 /// The parameters of a group, whose [`Lattice`] says how many there are of each kind.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Group {
+pub struct Group {
     pub kinds: Vec<Kind>,
     pub sources: Vec<Source>,
     /// The square of the period's coefficient of variation.
@@ -74,9 +73,30 @@ impl Group {
     }
 }
 
+/// The size of the sums over a group's outcomes.
+#[derive(Debug, Clone, Copy)]
+pub struct Work {
+    pub people: usize,
+    /// Pairs of outcomes, one within the other: 3^m for m distinct people.
+    pub pairs: f64,
+    /// Such triples: 4^m.
+    pub triples: f64,
+}
+
+impl Work {
+    pub fn of(counts: &[usize]) -> Self {
+        let product = |each: fn(f64) -> f64| counts.iter().map(|&n| each(n as f64)).product();
+        Self {
+            people: counts.iter().sum(),
+            pairs: product(|n| (n + 1.0) * (n + 2.0) / 2.0),
+            triples: product(|n| (n + 1.0) * (n + 2.0) * (n + 3.0) / 6.0),
+        }
+    }
+}
+
 /// A way to solve a group.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Method {
+pub enum Method {
     Shifted,
     Triangular,
     Chain,
@@ -99,7 +119,7 @@ impl Method {
 
 /// Buffers that serve one group after another.
 #[derive(Debug, Default)]
-pub(crate) struct Solver {
+pub struct Solver {
     shifted: Shifted,
     triangular: Triangular,
     chain: Chain,
@@ -116,6 +136,7 @@ impl Solver {
     }
 
     /// The chance that the numbers infected are those of this point of the lattice.
+    #[inline]
     pub fn probability(&self, method: Method, lattice: &Lattice, point: usize) -> f64 {
         match method {
             Method::Shifted => self.shifted.probability(point),
@@ -143,18 +164,5 @@ impl Solver {
             }
         }
         true
-    }
-}
-
-/// Sets a buffer to `length` zeros.
-pub(crate) fn zeroed(buffer: &mut Vec<f64>, length: usize) {
-    buffer.clear();
-    buffer.resize(length, 0.0);
-}
-
-/// Gives a buffer at least `length` entries, whose values are left over from before.
-fn at_least<T: Clone + Default>(buffer: &mut Vec<T>, length: usize) {
-    if buffer.len() < length {
-        buffer.resize(length, T::default());
     }
 }
