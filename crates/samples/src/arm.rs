@@ -6,7 +6,7 @@ use epifit_events::{SampleResult, SampledAnimal, SampledPen, SamplingInterval};
 use epifit_stats::FitError;
 use statrs::function::factorial::ln_binomial;
 
-use crate::options::{Pressure, SampleOptions};
+use crate::options::SampleOptions;
 use crate::pressure::{Dose, PenPressure};
 use crate::spells::Spells;
 
@@ -61,6 +61,19 @@ pub(crate) struct Tally {
     pub ended_in_death: usize,
     /// Negative samples between positive ones.
     pub gaps: usize,
+    /// The pens' rounds of sampling between the negative samples on either side of each spell,
+    pub due: usize,
+    /// those of them at which the animal was sampled,
+    pub taken: usize,
+    /// and those that it missed just before or after its positive samples.
+    pub missed_beside: usize,
+}
+
+impl Tally {
+    /// The share of the samples in and around spells that were missed.
+    pub fn missed_share(&self) -> f64 {
+        (self.due - self.taken) as f64 / self.due.max(1) as f64
+    }
 }
 
 #[derive(Debug, Clone, Default)]
@@ -68,7 +81,7 @@ pub(crate) struct Arm {
     pub escapes: Vec<Exposure>,
     /// The last interval of each case, and how many had it.
     pub cases: Vec<(Exposure, f64)>,
-    /// Only for [`Pressure::Sparse`]; otherwise they are among the escapes.
+    /// Only for the methods that allow for missed spells; otherwise they are among the escapes.
     pub unseen: Vec<Unseen>,
     pub spells: Spells,
     /// The log of the binomial coefficients of a table.
@@ -100,7 +113,7 @@ impl Arm {
             let pressure = PenPressure::new(pen, kinds, options.method(), &options.progress)?;
             for (animal, &kind) in pen.animals().iter().zip(kinds) {
                 options.progress.check()?;
-                builder.add_spell(animal, pen.times());
+                builder.add_spell(animal, pen.times(), &pressure);
                 if !animal.is_inoculated() {
                     builder.add_contact(animal, kind, &pressure, options);
                 }
@@ -152,7 +165,7 @@ impl Arm {
 }
 
 impl Builder {
-    fn add_spell(&mut self, animal: &SampledAnimal, times: &[f64]) {
+    fn add_spell(&mut self, animal: &SampledAnimal, times: &[f64], pressure: &PenPressure<'_>) {
         let (tally, spell) = (&mut self.arm.tally, animal.spell());
         let died = matches!(animal.exit(), Some((_, SampleResult::Dead)));
         let inoculated = animal.is_inoculated();
@@ -169,8 +182,21 @@ impl Builder {
         let exit = animal.exit().map(|(time, _)| time);
         tally.ended_in_death += usize::from(died && spell.over_by == exit);
         tally.positive_from_start += usize::from(!inoculated && spell.negative_before.is_none());
-        let before_first = times[0] - (times[1] - times[0]);
-        let earliest = spell.negative_before.unwrap_or(before_first);
+        let earliest = pressure.earliest(&spell);
+        let rounds = |from: f64, to: f64| {
+            times.partition_point(|&time| time < to) - times.partition_point(|&time| time <= from)
+        };
+        let after = spell
+            .over_by
+            .map_or(0, |end| rounds(spell.last_positive, end));
+        let inside = |time: &f64| (spell.first_positive..=spell.last_positive).contains(time);
+        tally.missed_beside += rounds(earliest, spell.first_positive) + after;
+        tally.due += rounds(earliest, spell.last_positive) + 1 + after;
+        tally.taken += animal
+            .samples()
+            .iter()
+            .filter(|(time, _)| inside(time))
+            .count();
         self.arm.spells.add(&spell, earliest, inoculated);
     }
 
@@ -197,7 +223,7 @@ impl Builder {
                 let without = Some((animal, kind));
                 self.add_cases(exposure(last, spell.first_positive, without), 1);
             }
-            None if options.method() == Pressure::Sparse => {
+            None if options.method().allows_unseen() => {
                 let late_start = (start < first).then_some((start, first));
                 let intervals = negatives.windows(2).map(|pair| (pair[0], pair[1]));
                 let intervals: Vec<_> = late_start.into_iter().chain(intervals).collect();

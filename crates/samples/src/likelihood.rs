@@ -7,14 +7,14 @@ use epifit_stats::{Design, FitError, Likelihood, Progress};
 
 use crate::arm::Arm;
 use crate::covariates::{ByKind, design};
-use crate::options::{Pressure, SampleOptions};
+use crate::options::SampleOptions;
 use crate::terms::{PER_TREATMENT, Terms};
 
 /// The log-likelihood of the infections and of the spells' lengths together.
 ///
 /// Each treatment has four parameters: the transmission rate, the mean infectious period, its
 /// coefficient of variation, and the share of their first positive interval for which the inoculated
-/// animals were infectious. The last is free only under [`Pressure::Sparse`]. Whatever is not
+/// animals were infectious. The last is free only under [`Pressure::Sparse`](crate::Pressure::Sparse). Whatever is not
 /// estimated has equal bounds. The coefficients of any covariates follow those of all treatments.
 ///
 /// ```
@@ -68,7 +68,7 @@ impl SampleLikelihood {
         let terms = |(index, arm)| Terms {
             arm: Arc::new(arm),
             period: options.period_of(index),
-            is_sparse: options.method() == Pressure::Sparse,
+            method: options.method(),
         };
         let treatments = arms.into_iter().enumerate().map(terms).collect();
         Ok(Self::of(

@@ -15,16 +15,25 @@ pub enum Pressure {
     /// As [`Linear`](Self::Linear), but a whole spell may fall between two samples, and the fit
     /// estimates how early in their interval the inoculated animals became infectious.
     Sparse,
+    /// As [`Linear`](Self::Linear), but each animal's share changes between its own two samples, so
+    /// that a missed sample does not shorten its spell, and a whole spell may fall between them.
+    Missed,
 }
 
 impl Pressure {
-    /// The name in options and machine output: `linear`, `start` or `sparse`.
+    /// The name in options and machine output: `linear`, `start`, `sparse` or `missed`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Linear => "linear",
             Self::Start => "start",
             Self::Sparse => "sparse",
+            Self::Missed => "missed",
         }
+    }
+
+    /// Whether a contact animal that was never positive may have had a spell between two samples.
+    pub(crate) fn allows_unseen(self) -> bool {
+        matches!(self, Self::Sparse | Self::Missed)
     }
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::{Add, Range, Sub};
 
-use epifit_events::{SampledAnimal, SampledPen, Spell};
+use epifit_events::{SampleResult, SampledAnimal, SampledPen, Spell};
 use epifit_stats::{FitError, Progress};
 
 use crate::options::Pressure;
@@ -108,6 +108,8 @@ pub(crate) struct PenPressure<'a> {
     /// 1/N at each time.
     shares: Vec<f64>,
     method: Pressure,
+    /// Whether any animal was positive at the first time.
+    starts_positive: bool,
     kinds: Vec<(usize, Curve)>,
 }
 
@@ -139,6 +141,9 @@ impl<'a> PenPressure<'a> {
             times,
             shares: times.iter().map(|&t| 1.0 / size(t).max(1) as f64).collect(),
             method,
+            starts_positive: (animals.iter()).any(|animal| {
+                animal.samples().first() == Some(&(times[0], SampleResult::Positive))
+            }),
             kinds: Vec::new(),
         };
         let mut sums: BTreeMap<usize, Vec<Step>> = BTreeMap::new();
@@ -169,24 +174,36 @@ impl<'a> PenPressure<'a> {
         self.times[0]
     }
 
+    /// The time after which a spell started.
+    pub fn earliest(&self, spell: &Spell) -> f64 {
+        let times = self.times;
+        // Where the pen's first results were all negative, so would a missed one have been.
+        let unseen = match self.method == Pressure::Missed && !self.starts_positive {
+            true => times[0],
+            false => times[0] - (times[1] - times[0]),
+        };
+        spell.negative_before.unwrap_or(unseen)
+    }
+
     /// One animal's part of the pressure, in the intervals where it has any.
     fn shedding(&self, animal: &SampledAnimal, spell: &Spell) -> (Range<usize>, Vec<Step>) {
         let times = self.times;
         let index = |time: f64| times.partition_point(|&knot| knot < time);
         let (first, last) = (index(spell.first_positive), index(spell.last_positive));
-        let is_sparse = self.method == Pressure::Sparse;
-        // Only the sparse method spreads a change over the animal's own missed samples.
-        let before = spell.negative_before.filter(|_| is_sparse);
+        // The other methods count the missed samples around a spell as negative.
+        let (before, after) = match self.method {
+            Pressure::Missed => (Some(self.earliest(spell)), spell.over_by),
+            Pressure::Sparse => (spell.negative_before, spell.over_by),
+            _ => (None, None),
+        };
         let start = before.map_or(first.saturating_sub(1), index);
-        let end = spell.over_by.filter(|_| is_sparse).map_or(last + 1, index);
-        let end = end.min(times.len() - 1);
+        let end = after.map_or(last + 1, index).min(times.len() - 1);
         let level = |i: usize| {
-            let ramp =
-                |zero: usize, one: usize| (times[i] - times[zero]) / (times[one] - times[zero]);
+            let ramp = |zero: f64, one: usize| (times[i] - zero) / (times[one] - zero);
             self.shares[i]
                 * match i {
-                    _ if i < first => ramp(start, first),
-                    _ if i > last => ramp(end, last),
+                    _ if i < first => ramp(before.unwrap_or(times[start]), first),
+                    _ if i > last => ramp(times[end], last),
                     _ => 1.0,
                 }
         };

@@ -7,6 +7,7 @@ use epifit_events::InfectiousPeriod;
 use crate::arm::{Arm, Exposure, Stretch};
 use crate::covariates::ByKind;
 use crate::gamma::{Gamma, Sloped, Tails};
+use crate::options::Pressure;
 
 /// The positions of a treatment's parameters.
 pub(crate) const RATE: usize = 0;
@@ -23,7 +24,7 @@ pub(crate) const CV_RANGE: (f64, f64) = (0.01, 3.0);
 pub(crate) struct Terms {
     pub arm: Arc<Arm>,
     pub period: Option<InfectiousPeriod>,
-    pub is_sparse: bool,
+    pub method: Pressure,
 }
 
 /// The hazards of one evaluation, which gather the derivatives with respect to them.
@@ -60,6 +61,10 @@ impl Hazards<'_> {
 }
 
 impl Terms {
+    pub fn is_sparse(&self) -> bool {
+        self.method == Pressure::Sparse
+    }
+
     /// Whether the period comes from the spells.
     pub fn estimates_period(&self) -> bool {
         self.period.is_none() && !self.arm.spells.is_empty()
@@ -93,7 +98,7 @@ impl Terms {
         }
         // Only cases can show when their sources started.
         let tally = &self.arm.tally;
-        if self.is_sparse && tally.inoculated > tally.not_taken && !self.arm.cases.is_empty() {
+        if self.is_sparse() && tally.inoculated > tally.not_taken && !self.arm.cases.is_empty() {
             bounds[EARLY] = (0.0, 1.0);
         }
         bounds
@@ -125,14 +130,14 @@ impl Terms {
             total.value += count * infected.ln();
             hazards.push(case, count * (1.0 - infected) / infected);
         }
-        if self.estimates_period() || self.is_sparse {
+        if self.estimates_period() || self.method.allows_unseen() {
             let period = Gamma::new(parameters[MEAN], parameters[CV]);
             let tails = arm.spells.tails(&period);
             for (history, count) in &arm.unseen {
                 total = total + self.never_positive(history, *count, &tails, &mut hazards);
             }
             if self.estimates_period() {
-                let early = self.is_sparse.then_some(early);
+                let early = self.is_sparse().then_some(early);
                 let (spells, by_early) = arm.spells.log_likelihood(&tails, period.mean(), early);
                 total = total + spells;
                 score[EARLY] += by_early;

@@ -6,20 +6,23 @@ use crate::arm::Tally;
 use crate::covariates::affecting_spells;
 use crate::fit::SampleFit;
 use crate::gamma::Gamma;
+use crate::options::Pressure;
 use crate::terms::{CV_RANGE, Terms};
 use crate::treatment::TreatmentFit;
 
 /// Sampling is sparse if an interval is more than this share of the infectious period,
 const WIDE_INTERVAL: f64 = 0.3;
 /// or if more than this share of the spells would be missed.
-const MANY_MISSED: f64 = 0.025;
+const MANY_MISSED_SPELLS: f64 = 0.025;
 /// Beyond this share, even the method for sparse samples is biased.
 const VERY_WIDE_INTERVAL: f64 = 0.65;
+/// Missing this share of daily samples raises R0 by about 7%, with spells of five days.
+const MANY_MISSED_SAMPLES: f64 = 0.18;
 
 type Applies = fn(&TreatmentFit, &Terms) -> bool;
 
 /// Each message follows the names of the treatments that it applies to.
-const CAUTIONS: [(WarningCode, Applies, &str); 9] = [
+const CAUTIONS: [(WarningCode, Applies, &str); 10] = [
     (
         WarningCode::Unidentifiable,
         |_, terms| terms.arm.total_dose() == 0.0,
@@ -58,22 +61,32 @@ const CAUTIONS: [(WarningCode, Applies, &str); 9] = [
         "Any ratio to the reference fits equally well: both rates are 0, both are infinite, or the reference has no estimate.",
     ),
     (
+        WarningCode::Biased,
+        |_, terms| matches!(terms.method, Pressure::Linear | Pressure::Start) && misses_many(terms),
+        "Many samples of shedding animals were missed at times when penmates were sampled. This method counts those next to a spell as negative, which raises the rate and R0: by about 12% if 30% are missed. Give `--pressure missed`, which allows for them.",
+    ),
+    (
         WarningCode::Approximate,
         |fit, terms| {
-            let is_sparse = |(width, missed)| width > WIDE_INTERVAL || missed > MANY_MISSED;
-            !terms.is_sparse && sparseness(fit, terms).is_some_and(is_sparse)
+            let is_sparse = |(width, missed)| width > WIDE_INTERVAL || missed > MANY_MISSED_SPELLS;
+            !terms.is_sparse() && sparseness(fit, terms).is_some_and(is_sparse)
         },
         "The samples lie far apart for spells this short, so R0 may be off by 10% or more, and its interval too narrow. Give `--pressure sparse`, which allows for that.",
     ),
     (
         WarningCode::Approximate,
         |fit, terms| {
-            terms.is_sparse
+            terms.is_sparse()
                 && sparseness(fit, terms).is_some_and(|(width, _)| width > VERY_WIDE_INTERVAL)
         },
         "Most spells show in only one or two samples, so even this method may be off by 20% or more.",
     ),
 ];
+
+fn misses_many(terms: &Terms) -> bool {
+    let tally = &terms.arm.tally;
+    tally.missed_beside > 1 && tally.missed_share() > MANY_MISSED_SAMPLES
+}
 
 /// The sampling interval over the mean period, and the share of spells that no sample would catch.
 fn sparseness(fit: &TreatmentFit, terms: &Terms) -> Option<(f64, f64)> {
@@ -84,6 +97,11 @@ fn sparseness(fit: &TreatmentFit, terms: &Terms) -> Option<(f64, f64)> {
     let cv = fit.period_cv().value().unwrap_or(0.0);
     let period = Gamma::new(mean, cv.clamp(CV_RANGE.0, CV_RANGE.1));
     let spells = &terms.arm.spells;
+    if !terms.is_sparse() && (terms.method == Pressure::Missed || misses_many(terms)) {
+        // Missed samples have their own cure, which allows for missed spells too.
+        let width = spells.mean_width() * (1.0 - terms.arm.tally.missed_share());
+        return Some((width / mean, 0.0));
+    }
     Some((spells.mean_width() / mean, spells.missed_share(&period)))
 }
 

@@ -97,6 +97,9 @@ impl SampleFit {
             Pressure::Linear => "linear between samples",
             Pressure::Start => "held at its value at the start of each interval",
             Pressure::Sparse => "linear between samples, allowing for missed spells",
+            Pressure::Missed => {
+                "linear between each animal's own samples, allowing for missed spells"
+            }
         };
         let mut lines = vec![format!(
             "Maximum likelihood with profile intervals. The hazard of infection is the rate × I/N, with I/N {between}."

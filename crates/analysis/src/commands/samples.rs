@@ -58,6 +58,8 @@ choices!(Pressure {
     "start" => Self::Start,
     /// Also allows for missed spells, and for when the inoculated animals started to shed
     "sparse" => Self::Sparse,
+    /// As linear, but between each animal's own samples, for when many were missed
+    "missed" => Self::Missed,
 });
 
 impl Run for Samples {

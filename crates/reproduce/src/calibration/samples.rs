@@ -42,6 +42,29 @@ pub(super) const SCENARIOS: &[Scenario] = &[
         excuses: &[],
     },
     Scenario {
+        name: "samples-missed",
+        title: "Sampled animals, by the method for missed samples",
+        description: "Four pens of five and five a treatment, due to be sampled daily.",
+        unit: "% missed",
+        sizes: &[(0, 1), (15, 1), (30, 1)],
+        analyse: |percent, seed, replicate| missed(percent, Pressure::Missed, seed, replicate),
+        excuses: &[],
+    },
+    Scenario {
+        name: "samples-missed-linear",
+        title: "Sampled animals, with many missed samples, by the default method",
+        description: "The design of samples-missed again.",
+        unit: "% missed",
+        sizes: &[(30, 1)],
+        analyse: |percent, seed, replicate| missed(percent, Pressure::Linear, seed, replicate),
+        excuses: &[Excuse {
+            names: &["r0"],
+            range: (0.8, 1.2),
+            warnings: &[WarningCode::Biased],
+            reason: "Missed samples next to a spell count as negative, which raises R0. Such fits warn of that.",
+        }],
+    },
+    Scenario {
         name: "samples-sparse",
         title: "Sampled animals, every second day, by the method for sparse samples",
         description: "Pens of five and five, with two latent days. The inoculated animals start to shed in the first half of an interval.",
@@ -90,7 +113,10 @@ pub(super) const SCENARIOS: &[Scenario] = &[
         analyse: |pens, seed, replicate| {
             let plan = plan(pens, 5, 2, 4.0)?.with_stagger(1.0)?;
             let (summary, mut promises) = sparse(plan, Pressure::Linear, seed, replicate)?;
-            promises.push(warns(WarningCode::Approximate));
+            promises.extend([
+                warns(WarningCode::Approximate),
+                stays_quiet(WarningCode::Biased),
+            ]);
             Ok((summary, promises))
         },
         excuses: &[Excuse {
@@ -163,7 +189,20 @@ fn daily(plan: TrialPlan, seed: u64, replicate: u64) -> Analysis {
     let fit = fit_samples(&plan.simulate(seed, replicate)?.into(), &options())?;
     let mut promises = of_r0();
     promises.push(unbiased("r0[control]", 3.0));
-    promises.push(stays_quiet(WarningCode::Approximate));
+    promises.extend([WarningCode::Approximate, WarningCode::Biased].map(stays_quiet));
+    Ok((fit.summary(), promises))
+}
+
+fn missed(percent: usize, pressure: Pressure, seed: u64, replicate: u64) -> Analysis {
+    let plan = plan(4, 5, 1, 4.0)?.with_missed(percent as f64 / 100.0)?;
+    let options = options().with_pressure(pressure);
+    let fit = fit_samples(&plan.simulate(seed, replicate)?.into(), &options)?;
+    let mut promises = of_r0();
+    promises.extend([
+        unbiased("r0[control]", 3.0),
+        stays_quiet(WarningCode::Approximate),
+    ]);
+    promises.extend((pressure == Pressure::Linear).then(|| warns(WarningCode::Biased)));
     Ok((fit.summary(), promises))
 }
 

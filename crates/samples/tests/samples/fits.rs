@@ -263,6 +263,29 @@ fn the_sparse_method_corrects_for_missed_spells_and_a_common_onset() {
 }
 
 #[test]
+fn missed_samples_are_warned_of_and_allowed_for() {
+    let fits = |step: usize, missed: f64| {
+        let plan = plan(200, step, &[2.0]).with_latent(1.0).unwrap();
+        let data = plan
+            .with_missed(missed)
+            .unwrap()
+            .simulate(1, 0)
+            .unwrap()
+            .into();
+        [Pressure::Linear, Pressure::Missed]
+            .map(|it| fit_samples(&data, &quick().with_latent(1.0).with_pressure(it)).unwrap())
+    };
+    let [linear, missed] = fits(1, 0.3);
+    assert!(warns(&linear, WarningCode::Biased) && !warns(&missed, WarningCode::Biased));
+    assert_eq!(linear.treatments()[0].r0().covers(2.0), Some(false));
+    let r0 = missed.treatments()[0].r0();
+    assert!((parts(r0)[1] - 2.0).abs() < 3.0 * r0.se().unwrap());
+
+    let [planned, _] = fits(3, 0.0);
+    assert!(!warns(&planned, WarningCode::Biased));
+}
+
+#[test]
 fn mixed_pens_give_both_effects_of_a_vaccine() {
     let mixed = plan(150, 1, &[3.0]).with_vaccinated(0.4, 0.5, 0.3).unwrap();
     let summary = fit_samples(&with_vaccination(&mixed), &quick())

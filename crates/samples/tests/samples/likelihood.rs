@@ -52,6 +52,22 @@ fn doses_follow_uneven_times_deaths_and_a_latent_period() {
 }
 
 #[test]
+fn a_spell_is_spread_over_the_missed_samples_next_to_it() {
+    let dose = |strips: &str, pressure| {
+        -2.0 * of_infections(&daily(&[&[strips]]), quick().with_pressure(pressure))
+    };
+    // From the middle of one bracket to the middle of the other.
+    for (strips, linear, missed) in [
+        ("*-??++?- --------+-", 2.0, 3.5),
+        ("*??+++-- --------+-", 3.0, 3.5),
+        ("*-+?+--- ---?----+-", 3.0, 3.0),
+    ] {
+        assert_relative_eq!(dose(strips, Pressure::Linear), linear, epsilon = 1e-12);
+        assert_relative_eq!(dose(strips, Pressure::Missed), missed, epsilon = 1e-12);
+    }
+}
+
+#[test]
 fn exponential_spells_have_their_closed_form() {
     let data = daily(&[&["*-++- *+++ *-+?d *-++r"]]);
     let likelihood = SampleLikelihood::new(&data, &quick()).unwrap();
@@ -92,7 +108,12 @@ fn the_score_matches_differences() {
     let plan = plan.with_missed(0.15).unwrap().with_fatality(0.3).unwrap();
     let data = with_vaccination(&plan);
     let at = [0.6, 4.5, 0.45, 0.3, 0.2, 5.5, 1.2, 0.8, -0.4, 0.3];
-    for pressure in [Pressure::Linear, Pressure::Start, Pressure::Sparse] {
+    for pressure in [
+        Pressure::Linear,
+        Pressure::Start,
+        Pressure::Sparse,
+        Pressure::Missed,
+    ] {
         let options = quick().with_pressure(pressure).with_latent(0.7);
         let likelihood = SampleLikelihood::new(&data, &options).unwrap();
         let mut score = [0.0; 10];
