@@ -5,6 +5,8 @@ mod headers;
 mod intervals;
 mod pens;
 mod results;
+mod rounds;
+mod yearless;
 
 use epifit_events::{MAX_TREATMENTS, SampleData};
 

@@ -219,3 +219,121 @@ fn a_table_of_intervals_keeps_its_treatments_in_order() {
     assert_eq!((first.infectious(), first.duration()), (2.5, 2.0));
     assert_refused(sheet, &ct(), &["threshold", "one row an interval"]);
 }
+
+/// One row a sample, of three penmates that are swabbed daily, each `lag` days after the one before.
+fn in_turn(lag: f64) -> String {
+    let mut sheet = String::from("group,id,index,time,status\n");
+    for (animal, results) in (0..).zip(["0 0 1 1 0", "1 1 dead", "0 1 1 0 0"]) {
+        for (day, result) in (0..).zip(results.split(' ')) {
+            let time = f64::from(day) + f64::from(animal) * lag;
+            sheet += &format!("A,{animal},{},{time},{result}\n", u8::from(animal == 1));
+        }
+    }
+    sheet
+}
+
+#[test]
+fn penmates_swabbed_in_turn_are_one_round() {
+    for minutes in [1.0, 20.0, 90.0] {
+        assert_eq!(trial(&in_turn(minutes / 1440.0)), trial(&in_turn(0.0)));
+    }
+    let rounds = |sheet: &str| trial(sheet).pens().next().unwrap().times().len();
+    assert_eq!(rounds(&in_turn(0.25)), 12);
+    assert_eq!(
+        rounds("group,index,h0,h1,h24,h48\nA,1,0,1,1,0\nA,0,0,0,1,1\n"),
+        4
+    );
+    let culled = in_turn(0.001) + "A,0,0,4.0005,culled\n";
+    let exit = trial(&culled).animals().next().unwrap().exit();
+    assert_eq!(exit, Some((4.0005, Removed)));
+}
+
+#[test]
+fn headers_without_a_year_are_asked_about() {
+    let with = |headers| WIDE.replace("day1,day2,day4", headers);
+    for headers in [
+        "0429,0430,0502",
+        "429,430,502",
+        "X2904,X3004,X0205",
+        "2004,2104,2304",
+        "29.04.,30.04.,02.05.",
+        "29.09,30.09,2.1",
+        "4.20,4.21,4.23",
+        "1230,1231,102",
+        "29/4,30/4,2/5",
+        "29-Apr,30-Apr,2-May",
+        "Apr 29,Apr 30,May 2",
+    ] {
+        assert_refused(&with(headers), &SampleReading::default(), &["year"]);
+    }
+    assert_refused(
+        &with("240429,240430,240502"),
+        &SampleReading::default(),
+        &["--date-order"],
+    );
+    for (headers, span) in [
+        ("0420,0421,0423", 3.0),
+        ("20 Apr,21 Apr,23 Apr", 3.0),
+        ("1.5,2.5,4.5", 3.0),
+        ("h120,h216,h312", 192.0),
+        ("45411,45412,45414", 3.0),
+    ] {
+        let times = trial(&with(headers))
+            .pens()
+            .next()
+            .unwrap()
+            .times()
+            .to_vec();
+        assert_eq!(times[2] - times[0], span, "{headers}");
+    }
+}
+
+fn warnings(sheet: &str) -> String {
+    let loaded = read_samples(&file(sheet), &plain(), &SampleReading::default()).unwrap();
+    let all = loaded.notes().warnings().iter();
+    all.map(|warning| warning.message()).collect()
+}
+
+#[test]
+fn a_row_without_an_id_may_be_a_second_swab() {
+    assert!(
+        warnings(&format!("{WIDE},A,0,0,0,1\n")).contains("'id' is empty in 1 row, first line 5")
+    );
+    assert_eq!(
+        warnings(&WIDE.replace("\n2,", "\n,").replace("\n3,", "\n,")),
+        ""
+    );
+}
+
+#[test]
+fn samples_that_stop_at_a_positive_one_may_hide_a_death() {
+    let with = |first: &str| {
+        warnings(&format!(
+            "group,index,1,2,3,4,5,6\nA,1,{first}\nA,0,0,0,1,1,0,0\nA,0,0,0,0,0,0,1\n"
+        ))
+    };
+    let message = with("1,1,1,,,");
+    assert!(
+        message.contains("line 2 in column '3'") && message.contains("'dead'"),
+        "{message}"
+    );
+    for sound in ["1,1,1,dead,,", "1,1,0,,,", "1,1,,1,1,"] {
+        assert_eq!(with(sound), "", "{sound}");
+    }
+}
+
+#[test]
+fn the_advice_names_the_cell_that_may_mean_negative() {
+    for (cell, word) in [("-", "-"), ("NA", "NA"), ("-ve", "status=-ve")] {
+        let sheet = "group,index,d1,d2,d3\nA,1,+,+,?\nA,0,?,,+\n".replace('?', cell);
+        assert_refused(
+            &sheet,
+            &SampleReading::default(),
+            &[&format!("`--no {word}`")],
+        );
+        assert_eq!(
+            trial_with(&sheet, &plain().with_no(word), &SampleReading::default()),
+            trial(&sheet.replace(cell, "neg"))
+        );
+    }
+}

@@ -3,8 +3,9 @@
 use epifit_events::{SampleResult, SampledAnimal, SampledPen, SampledTrial};
 
 use super::headers::sample_columns;
-use super::pens::{check_moves, require_alike, rows_of_animals};
-use super::results::results;
+use super::pens::{check_moves, require_alike, rows_of_animals, warn_of_blank_ids};
+use super::results::{refuse_without_negatives, results};
+use super::rounds::{Entry, Rounds};
 use super::{SampleReading, Treatments};
 use crate::audit::Audit;
 use crate::error::ReadError;
@@ -21,15 +22,6 @@ struct Samples {
     /// Of each column, or of each row if the sheet has one row a sample.
     times: Vec<Option<f64>>,
     is_long: bool,
-}
-
-/// A result and its place in the sheet.
-#[derive(Clone, Copy)]
-struct Entry {
-    time: f64,
-    result: SampleResult,
-    row: usize,
-    column: usize,
 }
 
 pub(super) fn read(
@@ -56,6 +48,9 @@ pub(super) fn read(
     }
     let index = table.require("index", audit)?;
     let inoculated = index_cases(Some(&index), None, audit);
+    if let (Some(id), Some(ids), false) = (&id, &ids, samples.is_long) {
+        warn_of_blank_ids((id, ids), |row| (groups.codes[row], inoculated[row]), audit);
+    }
     let same_animal = "which is of the same animal; give each animal one value throughout";
     require_alike(
         each_animal(),
@@ -98,15 +93,19 @@ pub(super) fn read(
         );
     }
     let (mut built, mut after_exit) = (Vec::new(), Vec::new());
+    let mut rounds = Rounds::default();
     for pen in pens() {
-        let mut members = Vec::new();
+        let (mut members, mut results) = (Vec::new(), Vec::new());
         for rows in pen {
             audit.check_stop()?;
+            results.push(samples.of_animal(rows, &mut after_exit, audit));
+        }
+        rounds.align(&mut results);
+        for (rows, entries) in pen.iter().zip(results) {
             let name = ids
                 .as_ref()
                 .and_then(|ids| Some(ids.names.name(ids.get(rows[0])? as u32)));
             let name = name.map_or_else(|| audit.place(rows[0]), str::to_owned);
-            let entries = samples.of_animal(rows, &mut after_exit, audit);
             let entries = entries.into_iter().map(|entry| (entry.time, entry.result));
             let animal = match inoculated[rows[0]] {
                 true => SampledAnimal::inoculated(name, entries),
@@ -127,6 +126,7 @@ pub(super) fn read(
     whole_groups(&groups, "group", audit)?;
     built.retain(|(row, _)| audit.is_valid(*row));
     samples.point_out(&after_exit, audit);
+    rounds.report(|entry, audit| samples.cite(entry, audit), audit);
     let gathered = treatments.gather(built);
     let kept = gathered
         .iter()
@@ -195,10 +195,7 @@ impl Samples {
                 .unzip()
         };
         let results = results(&columns.iter().collect::<Vec<_>>(), reading, audit)?;
-        let has = |wanted| results.iter().flatten().any(|result| *result == wanted);
-        if has(None) && has(Some(SampleResult::Positive)) && !has(Some(SampleResult::Negative)) {
-            audit.refuse(audit.error("no sample is negative, and an empty cell is a missed sample; if it means negative, give `--no ''`"));
-        }
+        refuse_without_negatives(&columns, &results, audit);
         Ok(Self {
             columns,
             results,
@@ -283,14 +280,21 @@ impl Samples {
         kept
     }
 
+    fn cite(&self, entry: &Entry, audit: &Audit<'_>) -> String {
+        let column = &self.columns[entry.column];
+        format!(
+            "{} in column {}",
+            audit.cite(entry.row, column),
+            quoted(column.name())
+        )
+    }
+
     fn point_out(&self, after_exit: &[Entry], audit: &mut Audit<'_>) {
         if let Some(first) = after_exit.iter().min_by_key(|entry| entry.row) {
-            let column = &self.columns[first.column];
             audit.assumed(format!(
-                "Left out {} after a death or removal, first {} in column {}. Check that the animal was gone by then.",
+                "Left out {} after a death or removal, first {}. Check that the animal was gone by then.",
                 counted(after_exit.len(), "negative sample"),
-                audit.cite(first.row, column),
-                quoted(column.name())
+self.cite(first, audit)
             ));
         }
     }

@@ -1,5 +1,6 @@
 //! The columns of a wide sheet that hold samples, and the times in their headers.
 
+use super::yearless::{are_misread_dates, lacks_year};
 use crate::audit::Audit;
 use crate::error::ReadError;
 use crate::table::{Column, Table};
@@ -23,8 +24,8 @@ struct Heading {
 
 enum Time {
     Date(String),
-    /// Its size, and whether a hyphen stands before it, which may or may not be a minus.
-    Number(f64, bool),
+    /// Its digits, its size, and whether a hyphen stands before it, which may or may not be a minus.
+    Number(String, f64, bool),
 }
 
 /// The columns of samples with their times. `pattern` has a `*` in the place of the time.
@@ -40,6 +41,9 @@ pub(super) fn sample_columns(
             continue;
         };
         let found = parse(text).map_err(|()| {
+            if lacks_year(text) {
+                return audit.error(without_year(&name));
+            }
             let name = quoted(&name);
             audit.error(format!(
                 "the header {name} holds two numbers, so its time is not clear; {CURE}"
@@ -82,6 +86,13 @@ pub(super) fn sample_columns(
         Some((time, table.take_other(heading.position, "status")?))
     };
     Ok(timed.into_iter().filter_map(take).collect())
+}
+
+fn without_year(header: &str) -> String {
+    format!(
+        "the header {} looks like a day and a month without the year; write the sampling times like 2024-04-20 or day3",
+        quoted(header)
+    )
 }
 
 fn inside<'a>(name: &'a str, pattern: &str) -> Option<&'a str> {
@@ -128,11 +139,24 @@ fn parse(text: &str) -> Result<Option<(String, Time)>, ()> {
     }
     let number = digits.replace(',', ".").parse().map_err(|_| ())?;
     let hyphen = before.ends_with('-');
-    Ok(Some((family(before, after), Time::Number(number, hyphen))))
+    Ok(Some((
+        family(before, after),
+        Time::Number(digits.into(), number, hyphen),
+    )))
 }
 
 /// Leaves out single columns such as `weight_d0`, and refuses a sheet with two series.
 fn keep_one_family(headings: &mut Vec<Heading>, audit: &mut Audit<'_>) -> Result<(), ReadError> {
+    let names_month = |it: &&Heading| {
+        lacks_year(&it.name) && matches!(&it.time, Time::Number(digits, ..) if digits.len() <= 2)
+    };
+    let mut dates = headings.iter().filter(names_month);
+    // Each month's name would start a series of its own.
+    if let Some(first) = dates.next()
+        && dates.any(|other| other.family != first.family)
+    {
+        return Err(audit.error(without_year(&first.name)));
+    }
     let mut families: Vec<&Heading> = headings.iter().collect();
     families.sort_by_key(|heading| &heading.family);
     let families = families.chunk_by(|a, b| a.family == b.family);
@@ -158,10 +182,19 @@ fn keep_one_family(headings: &mut Vec<Heading>, audit: &mut Audit<'_>) -> Result
 
 fn times(headings: &[Heading], audit: &mut Audit<'_>) -> Result<Vec<f64>, ReadError> {
     let (mut dates, mut numbers) = (Vec::new(), Vec::new());
+    // Numbers such as 240420 may be dates, which is decided as for a column of times.
+    let are_long = headings.iter().all(|heading| match &heading.time {
+        Time::Date(date) => date.parse::<u64>().is_ok(),
+        Time::Number(digits, ..) => digits.len() >= 5 && digits.parse::<u64>().is_ok(),
+    });
+    let mut written = Vec::new();
     for heading in headings {
         match &heading.time {
-            Time::Date(date) => dates.push((date.as_str(), heading)),
-            Time::Number(size, hyphen) => numbers.push((*size, *hyphen, heading)),
+            Time::Number(digits, size, hyphen) if !are_long => {
+                numbers.push((*size, *hyphen, heading));
+                written.push((digits.as_str(), *size));
+            }
+            Time::Date(date) | Time::Number(date, ..) => dates.push((date.as_str(), heading)),
         }
     }
     if let (Some((_, date)), Some((.., number))) = (dates.first(), numbers.first()) {
@@ -179,6 +212,10 @@ fn times(headings: &[Heading], audit: &mut Audit<'_>) -> Result<Vec<f64>, ReadEr
             day.ok_or_else(|| audit.error(format!("the header {name} is no valid date; {CURE}")))
         };
         return days.into_iter().zip(headings).map(day).collect();
+    }
+    if audit.options.decimal_mark.is_none() && are_misread_dates(&written) {
+        let fault = without_year(&headings[0].name);
+        return Err(audit.error(fault + ", or give `--decimal point` if they are plain numbers"));
     }
     // In `day-1, day-2` the hyphen joins, and in `day-1, day0` it is a minus.
     let joins = numbers.iter().all(|(_, hyphen, _)| *hyphen);

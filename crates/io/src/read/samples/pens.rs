@@ -1,10 +1,11 @@
 //! Which rows belong to one animal, and the checks that each animal and pen is consistent.
 
 use std::collections::HashSet;
+use std::hash::Hash;
 
 use crate::audit::Audit;
 use crate::table::Column;
-use crate::text::quoted;
+use crate::text::{counted, quoted};
 use crate::values::Labels;
 
 /// The rows of each animal, sorted by pen and id. Without ids, each row is an animal.
@@ -22,6 +23,26 @@ pub(super) fn rows_of_animals(groups: &Labels, ids: Option<&Labels>) -> Vec<Vec<
     rows.chunk_by(|a, b| key(a) == key(b))
         .map(<[_]>::to_vec)
         .collect()
+}
+
+/// A row without an id may be the second row of an animal of the same `kind`.
+pub(super) fn warn_of_blank_ids<K: Hash + Eq>(
+    (column, ids): (&Column, &Labels),
+    kind: impl Fn(usize) -> K,
+    audit: &mut Audit<'_>,
+) {
+    let (named, mut blank): (Vec<_>, Vec<_>) =
+        audit.valid_rows().partition(|&row| ids.get(row).is_some());
+    let named: HashSet<K> = named.into_iter().map(&kind).collect();
+    blank.retain(|&row| named.contains(&kind(row)));
+    if let Some(&first) = blank.first() {
+        audit.assumed(format!(
+            "Column {} is empty in {}, first {}, and each was read as an animal of its own. If so, give it an id. If it is a second row of an animal, as for another kind of swab, the estimates are wrong: give each animal one row.",
+            quoted(column.name()),
+            counted(blank.len(), "row"),
+            audit.place(first)
+        ));
+    }
 }
 
 /// Rejects each row of a set that differs from the set's first row.

@@ -1,5 +1,7 @@
 //! Cells to the results of samples, from words or from measured values.
 
+use std::collections::BTreeMap;
+
 use epifit_events::SampleResult::{self, Dead, Negative, Positive, Removed};
 
 use super::SampleReading;
@@ -7,7 +9,7 @@ use crate::audit::Audit;
 use crate::error::ReadError;
 use crate::interner::Strings;
 use crate::table::{Column, Words};
-use crate::text::trim;
+use crate::text::{option, quoted, trim};
 use crate::values::{Numeral, Status, number_columns, statuses};
 
 /// The words that need no option, with the flag that gives more of them.
@@ -117,6 +119,50 @@ pub(super) fn results(
     Ok(all
         .map(|column| column.into_iter().map(result).collect())
         .collect())
+}
+
+/// If no sample is negative, the commonest cell that gave no result probably means that.
+pub(super) fn refuse_without_negatives(
+    columns: &[Column],
+    results: &Results,
+    audit: &mut Audit<'_>,
+) {
+    let has = |wanted| results.iter().flatten().any(|it| *it == Some(wanted));
+    if has(Negative) || !has(Positive) {
+        return;
+    }
+    let mut unread = BTreeMap::<(bool, &str), usize>::new();
+    for (column, results) in columns.iter().zip(results) {
+        for row in (0..results.len()).filter(|&row| results[row].is_none()) {
+            *unread
+                .entry((!column.is_missing(row), column.cell(row)))
+                .or_default() += 1;
+        }
+    }
+    let likeliest = unread
+        .into_iter()
+        .max_by_key(|&((is_unknown, _), count)| (is_unknown, count));
+    let Some(((is_unknown, cell), _)) = likeliest else {
+        return;
+    };
+    let what = if cell.is_empty() {
+        "an empty cell".into()
+    } else {
+        quoted(cell)
+    };
+    let reading = if is_unknown {
+        "is not a known result"
+    } else {
+        "is a missed sample"
+    };
+    // A word such as -ve would be taken for a flag.
+    let cure = match cell.len() > 1 && cell.starts_with('-') {
+        true => columns[0].codes.option("--no", cell),
+        false => option("--no", cell),
+    };
+    audit.refuse(audit.error(format!(
+        "no sample is negative, and {what} {reading}; if it means negative, give {cure}"
+    )));
 }
 
 fn refuse_measurements(
