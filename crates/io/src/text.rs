@@ -25,7 +25,7 @@ pub(crate) fn plain(text: &str) -> Cow<'_, str> {
         _ if c.is_whitespace() => ' ',
         _ => c,
     };
-    Cow::Owned(text.nfc().map(ordinary).collect())
+    Cow::Owned(text.trim_end_matches(FAILED).nfc().map(ordinary).collect())
 }
 
 /// What is left when case and runs of spaces are ignored.
@@ -51,7 +51,7 @@ pub(crate) fn is_word_separator(c: char) -> bool {
 pub(crate) fn quoted(text: &str) -> String {
     const LONGEST: usize = 60;
     let mut shown = String::from("'");
-    for c in text.chars().take(LONGEST) {
+    for c in text.trim_end_matches(FAILED).chars().take(LONGEST) {
         if c.is_control() {
             shown.extend(c.escape_default());
         } else {
@@ -105,6 +105,10 @@ pub(crate) fn option(flag: &str, value: &str) -> String {
 /// What stands for a formula whose value was never stored.
 pub(crate) const UNCALCULATED: &str = "#FORMULA";
 
+/// Follows the text of a cell that its workbook shows to be an error, whatever the language. It is
+/// invisible, and no part of the text in comparisons and messages.
+pub(crate) const FAILED: char = '\u{2063}';
+
 /// What a spreadsheet shows where a formula failed.
 #[inline]
 pub(crate) fn is_error_cell(text: &str) -> bool {
@@ -112,8 +116,8 @@ pub(crate) fn is_error_cell(text: &str) -> bool {
         "#N/A", "#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#SPILL!", "#CALC!",
         "#DATA!", "#NV", "#WERT!", "#BEZUG!", "#VALEUR!", "#N/D", "#N/B",
     ];
-    text.starts_with('#')
-        && (ERRORS.contains(&text) || text.starts_with("####") || text == UNCALCULATED)
+    let is_known = || ERRORS.contains(&text) || text.starts_with("####") || text == UNCALCULATED;
+    text.ends_with(FAILED) || (text.starts_with('#') && is_known())
 }
 
 /// `Total`, `Grand total`, `Total (n = 30)` and the like, in common languages.

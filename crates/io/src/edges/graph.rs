@@ -92,7 +92,7 @@ impl<'a> Graph<'a> {
         };
         let (file, bytes) = (source.name(), source.load(options)?);
         let text = match is_workbook(&bytes) {
-            true => sheet::as_text(file, &bytes, options)?,
+            true => sheet::as_text(file, &bytes, &mut graph.audit)?,
             false => decode(file, bytes, options.encoding.as_deref())?.text,
         };
         match matrix_market::is_matrix_market(&text) {

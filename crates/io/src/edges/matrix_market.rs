@@ -23,7 +23,7 @@ pub(super) fn read(text: &str, graph: &mut Graph<'_>) -> Result<(), ReadError> {
         .unwrap_or_default()
         .to_lowercase();
     let has_values = match banner.split_whitespace().collect::<Vec<_>>()[..] {
-        [_, "matrix", "coordinate", field @ ("pattern" | "real" | "integer" | "double"), "general" | "symmetric"] => field != "pattern",
+        [_, "matrix", "coordinate", field @ ("pattern" | "real" | "integer" | "unsigned-integer" | "double"), "general" | "symmetric"] => field != "pattern",
         _ => return Err(graph.audit.error(format!(
             "line 1: {} is not a network; save it as 'matrix coordinate', with pattern, integer or real entries, general or symmetric",
             quoted(&banner)

@@ -4,8 +4,8 @@ use std::ops::ControlFlow;
 
 use super::list::is_known_header;
 use crate::MAX_FILE_BYTES;
+use crate::audit::Audit;
 use crate::error::ReadError;
-use crate::options::ReadOptions;
 use crate::source::too_large;
 use crate::table::Rows;
 use crate::table::workbook::Workbook;
@@ -16,14 +16,15 @@ use crate::text::{fold, quoted_list};
 pub(super) fn as_text(
     file: &str,
     bytes: &[u8],
-    options: &ReadOptions,
+    audit: &mut Audit<'_>,
 ) -> Result<String, ReadError> {
-    let mut workbook = Workbook::open(file, bytes, options)?;
+    let mut workbook = Workbook::open(file, bytes, audit.options)?;
     let all = workbook.sheet_names();
     let mut candidates = Vec::new();
     for name in &all {
         let (mut text, mut lines, mut has_header) = (String::new(), 0, false);
-        let scanned = workbook.sheet(name)?.scan(&mut |row| {
+        let sheet = workbook.sheet(name)?;
+        let scanned = sheet.scan(&mut |row| {
             has_header |= is_known_header(row.line, row.cells);
             text.extend(std::iter::repeat_n('\n', row.line - 1 - lines));
             let is_comment = row.cells.first().is_some_and(|cell| cell.starts_with("# "));
@@ -42,11 +43,17 @@ pub(super) fn as_text(
         if text.len() > MAX_FILE_BYTES {
             return Err(too_large(file));
         }
-        candidates.push(((fold(name) == "edges", has_header, !text.is_empty()), text));
+        let fit = (fold(name) == "edges", has_header, !text.is_empty());
+        candidates.push((fit, text, sheet.is_hidden.then(|| sheet.title())));
     }
-    candidates.sort_by_key(|(fit, _)| *fit);
+    candidates.sort_by_key(|(fit, ..)| *fit);
     match (candidates.pop(), candidates.last()) {
-        (Some(best), next) if next.is_none_or(|next| next.0 < best.0) => Ok(best.1),
+        (Some((fit, text, hidden)), next) if next.is_none_or(|next| next.0 < fit) => {
+            if let Some(sheet) = hidden {
+                audit.assumed(format!("The edges were read from the {sheet} of {file}. Check that it is not an old copy; then show it, or call the right sheet 'edges'."));
+            }
+            Ok(text)
+        }
         _ => Err(ReadError::in_file(
             file,
             format!(

@@ -77,7 +77,10 @@ impl Table {
         let bytes = source.load(options)?;
         if workbook::is_workbook(&bytes) {
             let (mut sheet, header) = workbook::choose_sheet(file, &bytes, &finder, options)?;
-            let mut audit = Audit::new(format!("{file}, sheet {}", quoted(sheet.name())), options);
+            let mut audit = Audit::new(format!("{file}, {}", sheet.title()), options);
+            if sheet.is_hidden && options.sheet.is_none() {
+                audit.assumed(format!("Only the {} has the columns, so it was read. Check that it is not an old copy, and name the right sheet with `--sheet`.", sheet.title()));
+            }
             if !schema.keeps_others {
                 sheet.drop_spare_formulas(&header);
             }

@@ -193,3 +193,10 @@ fn a_list_of_many_pieces_keeps_its_edges_and_line_numbers() {
         assert!(refusal.unwrap_err().to_string().contains(&place));
     }
 }
+
+#[test]
+fn a_matrix_may_hold_unsigned_integers() {
+    let matrix =
+        "%%MatrixMarket matrix coordinate unsigned-integer symmetric\n3 3 2\n2 1 1\n3 2 1\n";
+    assert_eq!(edges(matrix, &plain()), edges("1 2\n2 3", &plain()));
+}

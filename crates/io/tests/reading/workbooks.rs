@@ -1,18 +1,18 @@
 //! Workbooks, built here from the XML that spreadsheet programs write.
 
-use std::io::{Cursor, Write};
+use std::io::{Cursor, Read, Write};
 use std::iter::repeat;
 
-use epifit_io::{read_households, read_multitype};
+use epifit_io::{read_edges, read_households, read_multitype};
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
 use crate::networks::edges;
-use crate::{file, history, households, plain};
+use crate::{assert_refused, file, history, households, plain, warning_codes};
 
 /// A name, and rows with cells separated by commas. A cell is a number if it looks like one,
 /// `@` starts a date, `#` an error, `~` a duration in hours and `=` a formula without a value.
-/// `^` is merged with the cell above.
+/// `^` is merged with the cell above. A sheet whose name starts with `_` is hidden.
 pub type Sheet<'a> = (&'a str, &'a str);
 
 fn archive(parts: &[(String, String)]) -> Vec<u8> {
@@ -70,7 +70,12 @@ fn xlsx_from(is_1904: bool, sheets: &[Sheet<'_>]) -> Vec<u8> {
             format!("xl/worksheets/sheet{n}.xml"),
             xlsx_sheet(rows, epoch),
         ));
-        names += &format!(r#"<sheet name="{name}" sheetId="{n}" r:id="s{n}"/>"#);
+        let state = if name.starts_with('_') {
+            "hidden"
+        } else {
+            "visible"
+        };
+        names += &format!(r#"<sheet name="{name}" state="{state}" sheetId="{n}" r:id="s{n}"/>"#);
         links += &format!(
             r#"<Relationship Id="s{n}" Type="{OFFICE}/worksheet" Target="worksheets/sheet{n}.xml"/>"#
         );
@@ -137,7 +142,8 @@ fn ods(sheets: &[Sheet<'_>]) -> Vec<u8> {
     let table = |(name, rows): &Sheet<'_>| {
         let rows = rows.lines().zip(rows.lines().skip(1).chain([""]));
         format!(
-            r#"<table:table table:name="{name}">{}</table:table>"#,
+            r#"<table:table table:name="{name}" table:style-name="{}">{}</table:table>"#,
+            &name[..1],
             rows.map(row).collect::<String>()
         )
     };
@@ -145,6 +151,7 @@ fn ods(sheets: &[Sheet<'_>]) -> Vec<u8> {
 }
 
 pub fn ods_of(tables: &str) -> Vec<u8> {
+    const STYLES: &str = r#"<style:style style:name="_"><style:table-properties table:display="false"/></style:style>"#;
     archive(&[
         (
             "mimetype".into(),
@@ -157,7 +164,7 @@ pub fn ods_of(tables: &str) -> Vec<u8> {
         (
             "content.xml".into(),
             format!(
-                "<office:document-content><office:body><office:spreadsheet>{tables}</office:spreadsheet></office:body></office:document-content>"
+                "<office:document-content><office:automatic-styles>{STYLES}</office:automatic-styles><office:body><office:spreadsheet>{tables}</office:spreadsheet></office:body></office:document-content>"
             ),
         ),
     ])
@@ -265,4 +272,92 @@ fn a_workbook_that_unpacks_beyond_the_limit_is_refused_unopened() {
     workbook[entry + 24..entry + 28].copy_from_slice(&3_000_000_000u32.to_le_bytes());
     let error = read_multitype(&file(workbook), &plain()).unwrap_err();
     assert!(error.to_string().contains("limit of 2 GB"), "{error}");
+}
+
+#[test]
+fn a_hidden_sheet_is_not_chosen_in_silence() {
+    let counts = "susceptible,infected\n2,1";
+    for format in FORMATS {
+        let workbook = file(format(&[("_Old", counts), ("New", "size,ill\n3,1")]));
+        let loaded = read_households(&workbook, &plain()).unwrap();
+        assert!(
+            loaded.notes().warnings()[0]
+                .message()
+                .contains("hidden sheet '_Old'")
+        );
+        let named = read_households(&workbook, &plain().with_sheet("_Old")).unwrap();
+        assert!(warning_codes(&named).is_empty());
+        let both = file(format(&[("_Old", counts), ("New", counts)]));
+        assert_refused(
+            read_households(&both, &plain()),
+            &["'_Old' (hidden) and 'New' all"],
+        );
+        let links = file(format(&[("_Old", "from,to\n1,2"), ("New", "1,3")]));
+        assert_eq!(
+            warning_codes(&read_edges(&links, &plain()).unwrap()),
+            ["assumed"]
+        );
+    }
+}
+
+/// An ods file whose content has been edited.
+fn edited_ods(rows: &str, edit: impl Fn(String) -> String) -> Vec<u8> {
+    let mut zip = zip::ZipArchive::new(Cursor::new(ods(&[("Data", rows)]))).unwrap();
+    let mut content = String::new();
+    zip.by_name("content.xml")
+        .unwrap()
+        .read_to_string(&mut content)
+        .unwrap();
+    archive(&[("content.xml".into(), edit(content))])
+}
+
+#[test]
+fn an_ods_formula_that_failed_is_an_error_in_any_language() {
+    for shown in ["#N/A", "#ССЫЛКА!", "#¡VALOR!", "Err:502"] {
+        for stored in [
+            r#""float" office:value="0""#,
+            r#""string" office:string-value="""#,
+            r#""string""#,
+        ] {
+            let failed = |rows| {
+                edited_ods(rows, |xml| {
+                    let cell = format!(r#"{stored} table:formula="of:=A9"><text:p>{shown}"#);
+                    xml.replace(r#""string"><text:p>?"#, &cell)
+                })
+            };
+            let answer = failed("household,infected\nA,1\nA,?");
+            for workbook in [&answer, &failed("household,infected\nA,1\n?,0")] {
+                let words = ["line 3", &format!("'{shown}'"), "spreadsheet error"];
+                assert_refused(read_households(&file(workbook), &plain()), &words);
+            }
+            assert_eq!(
+                households(answer, &plain().with_missing(shown)),
+                households("household,infected\nA,1\nA,", &plain())
+            );
+        }
+    }
+}
+
+#[test]
+fn an_ods_file_may_choose_its_prefixes() {
+    let renamed = edited_ods(CASES, |xml| {
+        xml.replace("office:", "ns0:")
+            .replace("table:", "t:")
+            .replace("text:", "")
+    });
+    assert_eq!(
+        history(renamed, &plain()),
+        history(CASES.replace('@', ""), &plain())
+    );
+}
+
+#[test]
+fn the_two_times_of_a_part_of_the_archive_may_differ() {
+    let tidy = xlsx(&[("Cases", CASES)]);
+    let mut workbook = tidy.clone();
+    // In the first part's own header, the time stands at byte 10 and the content from about byte 54.
+    workbook[10] ^= 1;
+    assert_eq!(history(&workbook, &plain()), history(tidy, &plain()));
+    workbook[90] ^= 1;
+    assert!(read_multitype(&file(workbook), &plain()).is_err());
 }

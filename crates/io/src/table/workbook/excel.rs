@@ -1,15 +1,38 @@
 //! The sheets of xlsx, xlsb and xls workbooks.
 
+use std::borrow::Cow;
 use std::io::{Cursor, Read};
 
-use calamine::{Data, ExcelDateTime, ExcelDateTimeType, Reader, Sheets};
+use calamine::{Data, ExcelDateTime, ExcelDateTimeType, Reader, SheetVisible, Sheets};
 
 use super::sheet::{Sheet, number_text};
 use crate::options::ReadOptions;
 use crate::text::UNCALCULATED;
 use crate::values::{DAY_MILLIS, moment_text};
 
-pub(super) type Excel<'a> = Sheets<Cursor<&'a [u8]>>;
+pub(super) type Excel<'a> = Sheets<Cursor<Cow<'a, [u8]>>>;
+
+pub(super) fn open(bytes: &[u8]) -> Result<Excel<'_>, calamine::Error> {
+    let bytes = repacked(bytes).map_or(Cow::Borrowed(bytes), Cow::Owned);
+    calamine::open_workbook_auto_from_rs(Cursor::new(bytes))
+}
+
+/// A zip archive describes each part twice. Some programs give the two a different time, which the
+/// spreadsheet library refuses. The copy has one description, and keeps the checksums.
+fn repacked(bytes: &[u8]) -> Option<Vec<u8>> {
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).ok()?;
+    if archive.validate_header_consistency().is_ok()
+        || archive.has_duplicate_names()
+        || archive.has_overlapping_files().ok()?
+    {
+        return None;
+    }
+    let mut copy = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for part in 0..archive.len() {
+        copy.raw_copy_file(archive.by_index_raw(part).ok()?).ok()?;
+    }
+    Some(copy.finish().ok()?.into_inner())
+}
 
 /// The sheet is incomplete if the reading is stopped.
 pub(super) fn load(
@@ -19,6 +42,8 @@ pub(super) fn load(
     options: &ReadOptions,
 ) -> Result<Sheet, calamine::Error> {
     let mut sheet = Sheet::new(name);
+    sheet.is_hidden = (workbook.sheets_metadata().iter())
+        .any(|sheet| sheet.name == name && sheet.visible != SheetVisible::Visible);
     let goes_on = || !options.progress.is_stopped();
     match workbook {
         Sheets::Xlsx(workbook) => {

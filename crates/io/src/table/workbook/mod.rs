@@ -14,7 +14,7 @@ use crate::MAX_FILE_BYTES;
 use crate::error::ReadError;
 use crate::options::ReadOptions;
 use crate::source::too_large;
-use crate::text::{fold, quoted, quoted_list};
+use crate::text::{fold, listed, quoted, quoted_list};
 use sheet::{MAX_CELLS, Sheet};
 
 /// A zip archive, or the compound file of old Excel.
@@ -58,9 +58,7 @@ impl<'a> Workbook<'a> {
                     ),
                 ));
             }
-            None => Sheets::Excel(Box::new(guarded(file, || {
-                calamine::open_workbook_auto_from_rs(Cursor::new(bytes))
-            })?)),
+            None => Sheets::Excel(Box::new(guarded(file, || excel::open(bytes))?)),
         };
         options.check_stop()?;
         Ok(Self {
@@ -151,7 +149,8 @@ pub(super) fn choose_sheet(
                 .as_ref()
                 .map_or(true, |header| sheet.holds_data(header))
         {
-            suitable.push(name);
+            let hidden = if sheet.is_hidden { " (hidden)" } else { "" };
+            suitable.push(quoted(name) + hidden);
         } else if !suitable.is_empty()
             || best
                 .as_ref()
@@ -162,7 +161,7 @@ pub(super) fn choose_sheet(
         best = Some((sheet, search));
     }
     if suitable.len() > 1 {
-        let suitable = quoted_list(suitable);
+        let suitable = listed(suitable);
         return Err(ReadError::in_file(
             file,
             format!("the sheets {suitable} all have the columns; choose one with `--sheet`"),
@@ -170,7 +169,7 @@ pub(super) fn choose_sheet(
     }
     let (sheet, search) =
         best.ok_or_else(|| ReadError::in_file(file, Miss::empty().explain(None)))?;
-    let place = format!("{file}, sheet {}", quoted(sheet.name()));
+    let place = format!("{file}, {}", sheet.title());
     let others = match names.len() {
         1 => String::new(),
         _ => format!("\nOf the sheets {all}, this one comes closest."),

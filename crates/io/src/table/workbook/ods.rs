@@ -1,5 +1,7 @@
 //! OpenDocument spreadsheets. The spreadsheet library would build a full grid for each sheet, and
 //! reports neither merged cells nor formulas without a value.
+//!
+//! A file chooses its own namespace prefixes, so elements and attributes go by their local names.
 
 use std::io::{BufRead, BufReader, Cursor};
 
@@ -11,7 +13,7 @@ use quick_xml::events::{BytesStart, Event};
 use super::sheet::{MAX_CELLS, Sheet, number_text};
 use crate::MAX_COLUMNS;
 use crate::options::ReadOptions;
-use crate::text::UNCALCULATED;
+use crate::text::{FAILED, UNCALCULATED, trim};
 
 pub(super) enum Fault {
     Damaged,
@@ -41,11 +43,12 @@ fn sheets(
     let (mut buffer, mut sheets) = (Vec::new(), Vec::<Sheet>::new());
     let (mut rows, mut column, mut total) = (0..0u32, 0u32, 0u64);
     let (mut is_spreadsheet, mut is_complete) = (false, false);
+    let (mut style, mut hidden_styles) = (None, Vec::new());
     while !options.progress.is_stopped() {
         buffer.clear();
         let element = match reader.read_event_into(&mut buffer)? {
             Event::Start(element) => element,
-            Event::End(end) if end.name().0 == "office:spreadsheet" => {
+            Event::End(end) if end.local_name().into_inner() == "spreadsheet" => {
                 is_complete = true;
                 continue;
             }
@@ -58,38 +61,38 @@ fn sheets(
                 .and_then(|text| text.parse().ok())
                 .unwrap_or(1u32)
         };
-        match (element.name().0, sheets.last_mut()) {
-            ("office:spreadsheet", _) => is_spreadsheet = true,
-            ("table:table", _) if is_spreadsheet => {
-                sheets.push(Sheet::new(
-                    &attribute(&element, "table:name").unwrap_or_default(),
-                ));
+        match (element.local_name().into_inner(), sheets.last_mut()) {
+            ("style", _) => style = attribute(&element, "name"),
+            ("table-properties", _) if has(&element, "display", "false") => {
+                hidden_styles.extend(style.take());
+            }
+            ("spreadsheet", _) => is_spreadsheet = true,
+            ("table", _) if is_spreadsheet => {
+                let mut sheet = Sheet::new(&attribute(&element, "name").unwrap_or_default());
+                sheet.is_hidden = (hidden_styles.iter()).any(|it| has(&element, "style-name", it));
+                sheets.push(sheet);
                 rows = 0..0;
             }
             // These hold tables and cells of their own.
-            ("table:tracked-changes" | "table:dde-links" | "table:shapes", _) => {
+            ("tracked-changes" | "dde-links" | "shapes", _) => {
                 reader.read_to_end_into(element.name(), &mut Vec::new())?;
             }
-            ("table:table-row", _) => {
+            ("table-row", _) => {
                 (rows, column) = (
-                    rows.end
-                        ..rows
-                            .end
-                            .saturating_add(repeats("table:number-rows-repeated")),
+                    rows.end..rows.end.saturating_add(repeats("number-rows-repeated")),
                     0,
                 );
             }
-            (kind @ ("table:table-cell" | "table:covered-table-cell"), Some(sheet)) => {
-                let columns =
-                    column..column.saturating_add(repeats("table:number-columns-repeated"));
+            (kind @ ("table-cell" | "covered-table-cell"), Some(sheet)) => {
+                let columns = column..column.saturating_add(repeats("number-columns-repeated"));
                 column = columns.end;
                 let shown = paragraphs(reader)?;
                 let text = cell_text(&element, shown, options);
                 let stored = sheet.store(columns.start, &text);
-                let Some(text) = stored.filter(|_| kind == "table:table-cell") else {
+                let Some(text) = stored.filter(|_| kind == "table-cell") else {
                     continue;
                 };
-                if attribute(&element, "office:time-value").is_some() {
+                if attribute(&element, "time-value").is_some() {
                     sheet.note_duration(columns.start);
                 }
                 let columns = columns.start..columns.end.min(MAX_COLUMNS as u32);
@@ -97,7 +100,7 @@ fn sheets(
                 if total > MAX_CELLS as u64 {
                     return Err(Fault::TooManyCells(total));
                 }
-                let [down, across] = ["table:number-rows-spanned", "table:number-columns-spanned"]
+                let [down, across] = ["number-rows-spanned", "number-columns-spanned"]
                     .map(|name| repeats(name).saturating_sub(1));
                 for row in rows.clone() {
                     sheet
@@ -116,33 +119,51 @@ fn sheets(
     Ok(sheets)
 }
 
+fn attributes(element: &BytesStart<'_>, name: &str) -> impl Iterator<Item = String> {
+    let mut all = element.attributes();
+    all.with_checks(false);
+    (all.flatten())
+        .filter(move |it| {
+            it.key.local_name().into_inner() == name && it.key.as_namespace_binding().is_none()
+        })
+        .filter_map(|it| {
+            Some(
+                it.normalized_value(XmlVersion::Implicit1_0)
+                    .ok()?
+                    .into_owned(),
+            )
+        })
+}
+
 fn attribute(element: &BytesStart<'_>, name: &str) -> Option<String> {
-    let attribute = element.try_get_attribute(name).ok()??;
-    Some(
-        attribute
-            .normalized_value(XmlVersion::Implicit1_0)
-            .ok()?
-            .into_owned(),
-    )
+    attributes(element, name).next()
+}
+
+fn has(element: &BytesStart<'_>, name: &str, value: &str) -> bool {
+    attributes(element, name).any(|other| other == value)
 }
 
 /// The text up to the end of a cell, without its comments and drawings. `None` if it has no paragraph.
 fn paragraphs(reader: &mut quick_xml::Reader<impl BufRead>) -> Result<Option<String>, Fault> {
     let (mut buffer, mut text, mut depth) = (Vec::new(), None::<String>, 0);
+    let is_text = |name: &str, depth| match depth {
+        0 => matches!(name, "p" | "h" | "list"),
+        _ => !matches!(name, "annotation" | "frame"),
+    };
     loop {
         buffer.clear();
         match (reader.read_event_into(&mut buffer)?, &mut text) {
-            (Event::Start(element), _) if !element.name().0.starts_with("text:") => {
+            (Event::Start(element), _) if !is_text(element.local_name().into_inner(), depth) => {
                 reader.read_to_end_into(element.name(), &mut Vec::new())?;
             }
             (Event::Start(_), None) => (text, depth) = (Some(String::new()), 1),
             (Event::Start(element), Some(text)) => {
                 depth += 1;
-                match element.name().0 {
-                    "text:p" | "text:line-break" => text.push('\n'),
-                    "text:s" | "text:tab" => {
-                        let spaces = attribute(&element, "text:c")
-                            .and_then(|count| count.parse::<u8>().ok());
+                match element.local_name().into_inner() {
+                    "p" | "line-break" => text.push('\n'),
+                    "s" | "tab" => {
+                        let spaces =
+                            attribute(&element, "c").and_then(|count| count.parse::<u8>().ok());
                         text.push_str(&" ".repeat(spaces.unwrap_or(1).min(16).into()));
                     }
                     _ => {}
@@ -165,17 +186,25 @@ fn paragraphs(reader: &mut quick_xml::Reader<impl BufRead>) -> Result<Option<Str
 
 fn cell_text(cell: &BytesStart<'_>, shown: Option<String>, options: &ReadOptions) -> String {
     let value = |name| attribute(cell, name);
-    let number = (value("office:value").and_then(|text| text.parse().ok()))
-        .or_else(|| duration_in_days(&value("office:time-value")?));
-    let stored = (number.map(|number| number_text(number, options.decimal_mark)))
-        .or_else(|| value("office:date-value"))
-        .or_else(|| value("office:boolean-value"))
-        .or_else(|| value("office:string-value"));
-    match value("calcext:value-type").as_deref() {
-        Some("error") => shown,
-        _ => stored.or(shown),
+    // What an error stores as its value, often 0 or "", means nothing.
+    let is_error = |shown: &&str| {
+        let looks_failed = shown.starts_with('#') || shown.starts_with("Err:");
+        (looks_failed && value("formula").is_some()) || has(cell, "value-type", "error")
+    };
+    if let Some(error) = shown.as_deref().map(trim).filter(is_error) {
+        return format!("{error}{FAILED}");
     }
-    .unwrap_or_else(|| value("table:formula").map_or(String::new(), |_| UNCALCULATED.into()))
+    let number = (value("value").and_then(|text| text.parse().ok()))
+        .or_else(|| duration_in_days(&value("time-value")?));
+    (number.map(|number| number_text(number, options.decimal_mark)))
+        .or_else(|| {
+            ["date-value", "boolean-value", "string-value"]
+                .into_iter()
+                .find_map(value)
+        })
+        .filter(|_| !has(cell, "value-type", "error"))
+        .or(shown)
+        .unwrap_or_else(|| value("formula").map_or(String::new(), |_| UNCALCULATED.into()))
 }
 
 /// `PT36H30M00S` or `P1DT12H`.

@@ -8,7 +8,7 @@ use crate::interner::Strings;
 use crate::options::DecimalMark;
 use crate::table::header::Header;
 use crate::table::{Row, Rows};
-use crate::text::{UNCALCULATED, trim};
+use crate::text::{UNCALCULATED, quoted, trim};
 use crate::{MAX_COLUMNS, MAX_FILE_BYTES};
 
 /// The most filled cells in a sheet.
@@ -18,6 +18,7 @@ pub(super) const MAX_CELLS: usize = 100_000_000;
 #[derive(Default)]
 pub(crate) struct Sheet {
     pub(super) name: String,
+    pub is_hidden: bool,
     pub(super) texts: Strings,
     /// Row, column and position in `texts`, in order.
     pub(super) cells: Vec<(u32, u32, u32)>,
@@ -34,8 +35,10 @@ impl Sheet {
         }
     }
 
-    pub fn name(&self) -> &str {
-        &self.name
+    /// `sheet 'Data'`, or `hidden sheet 'Data'`.
+    pub fn title(&self) -> String {
+        let hidden = if self.is_hidden { "hidden " } else { "" };
+        format!("{hidden}sheet {}", quoted(&self.name))
     }
 
     /// Stores the text of a cell, unless it is empty or beyond the limits.
