@@ -36,6 +36,11 @@ fn with_column(frame: Frame, (name, kind, values, labels): Column) -> PyResult<F
         "numbers" => frame.with_numbers(&name, numbers),
         "singles" => frame.with_numbers(&name, numbers.map(as_written)),
         "moments" => frame.with_date_times(&name, numbers),
+        // All the local times, and then the same in UTC. The label is the zone, if they share one.
+        "zoned" => {
+            let seconds = numbers.clone().zip(numbers.skip(words.len() / 2));
+            frame.with_zoned_date_times(&name, labels.first().map(String::as_str), seconds)
+        }
         "booleans" => frame.with_booleans(&name, present.map(|x| x.map(|x| x != 0.0))),
         "categories" => frame.with_categories(&name, labels, present.map(|x| x.map(|x| x as u32))),
         _ => {

@@ -99,6 +99,17 @@ def test_the_time_of_day_and_durations_count():
         assert epifit.multitype(table).estimates.loc["infectious_period", "value"] == 4.75
 
 
+def test_the_zone_that_shows_a_time_does_not_move_it():
+    frame = with_times(lambda times: (times + pd.Timedelta(hours=6)).dt.tz_localize("UTC"))(cases())
+    removals = frame["removal_time"].dt.tz_convert("Asia/Tokyo")
+    by_column = frame.assign(removal_time=removals)
+    by_row = frame.to_dict("list")
+    by_row["removal_time"][0] = removals[0]
+    for table in (by_column, by_row, pl.from_pandas(by_column)):
+        period = epifit.multitype(table).estimates.loc["infectious_period", "value"]
+        assert period == pytest.approx(4.5)
+
+
 @pytest.mark.parametrize("until", [dt.date(2024, 4, 4), np.datetime64("2024-04-04"), "2024-04-04"])
 def test_an_argument_may_be_a_date(until):
     assert epifit.multitype(cases(), until=until).to_dict()["options"]["until"] == "2024-04-04"

@@ -30,7 +30,10 @@ as_column <- function(values) {
   } else if (inherits(values, "POSIXt")) {
     clock <- as.POSIXlt(values)
     hours <- 24 * unclass(as.Date(clock)) + clock$hour
-    numbers("moments", 3600 * hours + 60 * clock$min + clock$sec)
+    numbers(
+      "moments", 3600 * hours + 60 * clock$min + clock$sec,
+      utc = as.double(as.POSIXct(values)), zone = c(attr(values, "tzone"), "")[[1L]]
+    )
   } else if (inherits(values, "difftime")) {
     numbers("numbers", as.numeric(values, units = "days"))
   } else {

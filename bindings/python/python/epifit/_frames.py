@@ -16,7 +16,7 @@ LARGEST_EXACT = 2**53
 #: What ends each cell of a column of text.
 END = "\0"
 
-#: A kind, the values, and the labels of categories.
+#: A kind, the values, and the labels of categories or the name of a time zone.
 Cells: TypeAlias = tuple[str, bytes | str, list[str]]
 #: A name, a NumPy type, the values, and any labels that they are the positions of.
 OutputColumn: TypeAlias = tuple[str, str, bytearray, list[str] | None]
@@ -167,14 +167,30 @@ def _numbers(series: "pd.Series[Any]") -> Any:
     return series.to_numpy(np.float64, na_value=np.nan)
 
 
+def _seconds(times: Any) -> Any:
+    moments = pd.DatetimeIndex(times).tz_localize(None).to_numpy("datetime64[us]")
+    return (moments - np.datetime64(0, "us")) / np.timedelta64(1, "s")
+
+
 def _of_moments(series: "pd.Series[Any]") -> Cells:
     try:
-        clock = pd.DatetimeIndex(series).tz_localize(None)
+        times = pd.DatetimeIndex(series)
     except (TypeError, ValueError):
-        # Several time zones, or years that pandas cannot hold.
+        return _of_several_zones(series)
+    if times.tz is None:
+        return _floats("moments", _seconds(times))
+    return _floats("zoned", [_seconds(times), _seconds(times.tz_convert("UTC"))], [str(times.tz)])
+
+
+def _of_several_zones(series: "pd.Series[Any]") -> Cells:
+    zoned = [getattr(value, "tzinfo", None) is not None for value in series]
+    if not any(zoned):
+        # Years that pandas cannot hold.
         return _as_labels(series)
-    moments = clock.to_numpy("datetime64[us]")
-    return _floats("moments", (moments - np.datetime64(0, "us")) / np.timedelta64(1, "s"))
+    cells = list(zip(series, zoned, strict=True))
+    local = _seconds([value.replace(tzinfo=None) if known else value for value, known in cells])
+    utc = [value.timestamp() if known else np.nan for value, known in cells]
+    return _floats("zoned", [local, utc])
 
 
 def _of_categorical(series: "pd.Series[Any]") -> Cells:
@@ -202,7 +218,10 @@ def _of_polars(series: Any) -> Cells:
     if dtype == polars.Date:
         return _floats("moments", floats(series.to_physical()) * 86_400)
     if dtype == polars.Datetime:
-        return _floats("moments", floats(series.dt.replace_time_zone(None).dt.epoch("us")) / 1e6)
+        local = floats(series.dt.replace_time_zone(None).dt.epoch("us")) / 1e6
+        if dtype.time_zone is None:
+            return _floats("moments", local)
+        return _floats("zoned", [local, floats(series.dt.epoch("us")) / 1e6], [dtype.time_zone])
     if dtype == polars.Duration:
         return _floats("numbers", floats(series.dt.total_microseconds()) / 86_400e6)
     if dtype.is_numeric():

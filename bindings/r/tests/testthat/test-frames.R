@@ -17,6 +17,14 @@ test_that("dates and date-times count in days", {
   expect_equal(fitted(as.Date("2024-01-10") + days), fitted(days))
 })
 
+test_that("the zone that shows a time does not move it", {
+  start <- as.POSIXct("2024-01-10 06:00", tz = "UTC")
+  cases <- data.frame(infection_time = start + 86400 * c(0, 2, 3, 5))
+  cases$removal_time <- cases$infection_time + 86400 * c(4, 5, 3, 6)
+  attr(cases$removal_time, "tzone") <- "Asia/Tokyo"
+  expect_equal(coef(quietly(multitype(cases, 6)))[["infectious_period"]], 4.5)
+})
+
 test_that("booleans, missing values and labelled columns read as their file does", {
   people <- data.frame(household = rep(1:30, each = 3L))
   people$infected <- rep_len(c(1, 1, 0, 0, 0, NA, 0), 90L)

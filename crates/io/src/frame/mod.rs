@@ -6,7 +6,7 @@ mod values;
 use std::sync::Arc;
 
 pub(crate) use rows::Outline;
-pub(crate) use values::{Values, number_text};
+pub(crate) use values::{Values, Zone, number_text};
 
 use crate::error::ReadError;
 use crate::interner::Strings;
@@ -108,7 +108,7 @@ impl Frame {
         days: impl IntoIterator<Item = impl Into<Option<f64>>>,
     ) -> Self {
         let millis = floats(days, |days| (days * DAY_MILLIS as f64).round());
-        self.with(name, Values::Moments(millis))
+        self.with(name, Values::Moments(millis, None))
     }
 
     /// Adds a column of date-times, as seconds since the start of 1970-01-01 on the local clock.
@@ -120,7 +120,43 @@ impl Frame {
         seconds: impl IntoIterator<Item = impl Into<Option<f64>>>,
     ) -> Self {
         let millis = floats(seconds, |seconds| (seconds * 1000.0).round());
-        self.with(name, Values::Moments(millis))
+        self.with(name, Values::Moments(millis, None))
+    }
+
+    /// Adds a column of date-times that are shown in a time zone, or each in its own if `zone` is
+    /// `None`. Each is given twice as seconds since 1970: on its local clock, and in UTC.
+    ///
+    /// Times in one zone count by its clock, as do dates, which are all at midnight. Otherwise they
+    /// count as in a file that gives each time its offset from UTC.
+    ///
+    /// ```
+    /// use epifit_io::{Frame, ReadOptions, Source, read_multitype};
+    ///
+    /// // Infected at 09:00 in Tokyo, and removed an hour later, at 01:00 in London.
+    /// let cases = Frame::new()
+    ///     .with_zoned_date_times("infection_time", Some("Asia/Tokyo"), [(32_400.0, 0.0)])
+    ///     .with_zoned_date_times("removal_time", Some("UTC"), [(3600.0, 3600.0)]);
+    /// let options = ReadOptions::default().with_population(epifit_events::Population::single(9)?);
+    /// assert!(read_multitype(&Source::frame("cases", cases), &options).is_ok());
+    /// # Ok::<(), epifit_events::DataError>(())
+    /// ```
+    #[must_use]
+    pub fn with_zoned_date_times(
+        self,
+        name: &str,
+        zone: Option<&str>,
+        seconds: impl IntoIterator<Item = (f64, f64)>,
+    ) -> Self {
+        let split = |(local, utc): (f64, f64)| {
+            let minutes = Some(((local - utc) / 60.0).round()).filter(|it| it.abs() <= 1440.0);
+            ((local * 1000.0).round(), minutes.map(|it| it as i16))
+        };
+        let (millis, offsets) = seconds.into_iter().map(split).unzip();
+        let zone = Zone {
+            name: zone.map(String::from),
+            offsets,
+        };
+        self.with(name, Values::Moments(millis, Some(zone)))
     }
 
     /// Adds a column of categories, each row's as its position in `levels`, from 0. The first level

@@ -9,8 +9,8 @@ pub(crate) enum Values {
     Numbers(Vec<f64>),
     Text(Strings),
     Booleans(Vec<Option<bool>>),
-    /// Whole milliseconds since 1970.
-    Moments(Vec<f64>),
+    /// Whole milliseconds since 1970 on the local clock.
+    Moments(Vec<f64>, Option<Zone>),
     Categories {
         levels: Vec<String>,
         positions: Vec<Option<u32>>,
@@ -22,10 +22,19 @@ pub(crate) enum Values {
     },
 }
 
+/// The time zone in which a column of date-times is shown.
+#[derive(Debug)]
+pub(crate) struct Zone {
+    /// Absent if each row has its own.
+    pub name: Option<String>,
+    /// Each row's minutes ahead of UTC.
+    pub offsets: Vec<Option<i16>>,
+}
+
 impl Values {
     pub fn len(&self) -> usize {
         match self {
-            Self::Numbers(values) | Self::Moments(values) | Self::Labelled { values, .. } => {
+            Self::Numbers(values) | Self::Moments(values, _) | Self::Labelled { values, .. } => {
                 values.len()
             }
             Self::Text(cells) => cells.len(),
@@ -38,7 +47,7 @@ impl Values {
     #[inline]
     pub fn plain_text(&self, row: usize) -> Option<&str> {
         match self {
-            Self::Numbers(values) | Self::Moments(values) => values[row].is_nan().then_some(""),
+            Self::Numbers(values) | Self::Moments(values, _) => values[row].is_nan().then_some(""),
             Self::Text(cells) => Some(cells.get(row)),
             Self::Booleans(values) => Some(match values[row] {
                 Some(true) => "true",
@@ -58,7 +67,7 @@ impl Values {
     #[inline]
     pub fn write(&self, row: usize, texts: &mut Strings) {
         match (self.plain_text(row), self) {
-            (None, Self::Moments(millis)) => texts.push(&moment_text(millis[row])),
+            (None, Self::Moments(millis, _)) => texts.push(&moment_text(millis[row])),
             (None, Self::Numbers(values) | Self::Labelled { values, .. }) => {
                 number_text(values[row], |text| texts.push(text));
             }

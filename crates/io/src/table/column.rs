@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 use std::sync::Arc;
 
 use super::codes::Codes;
-use crate::frame::{Values, number_text};
+use crate::frame::{Values, Zone, number_text};
 use crate::interner::Strings;
 use crate::values::is_usual_missing;
 
@@ -186,8 +186,17 @@ impl Column {
     pub fn moment(&self, row: usize) -> Option<f64> {
         let typed = self.typed.as_ref()?;
         match &*typed.values {
-            Values::Moments(millis) => Some(millis[typed.rows[row] as usize]),
+            Values::Moments(millis, _) => Some(millis[typed.rows[row] as usize]),
             _ => None,
         }
+    }
+
+    /// The time zone of a frame's date-time, and its minutes ahead of UTC.
+    pub fn zone(&self, row: usize) -> Option<(Option<&str>, i16)> {
+        let typed = self.typed.as_ref()?;
+        let Values::Moments(_, Some(Zone { name, offsets })) = &*typed.values else {
+            return None;
+        };
+        Some((name.as_deref(), offsets[typed.rows[row] as usize]?))
     }
 }

@@ -183,3 +183,27 @@ fn reading_can_be_cancelled() {
         assert!(error.is_cancelled() && !error.is_usage());
     }
 }
+
+#[test]
+fn columns_in_different_time_zones_share_a_clock() {
+    // The hours since 1970 in UTC at which a case was infected and removed, and the offsets that show them.
+    let period = |zones: [&str; 2], hours: [f64; 2], offsets: [f64; 2]| {
+        let mut frame =
+            Frame::new().with_zoned_date_times("entered", Some("Asia/Dubai"), [(14_460.0, 60.0)]);
+        for (at, name) in ["infection_time", "removal_time"].into_iter().enumerate() {
+            let seconds = [((hours[at] + offsets[at]) * 3600.0, hours[at] * 3600.0)];
+            frame = frame.with_zoned_date_times(name, Some(zones[at]), seconds);
+        }
+        let options = plain().with_population(epifit_events::Population::single(9).unwrap());
+        let loaded = epifit_io::read_multitype(&Source::frame("cases", frame), &options).unwrap();
+        let epifit_io::MultitypeData::Complete(history) = loaded.data() else {
+            panic!("not complete");
+        };
+        let (infection, removal) = crate::times(history)[0];
+        removal.unwrap() - infection
+    };
+    assert_eq!(period(["UTC", "Asia/Tokyo"], [6.0, 54.0], [0.0, 9.0]), 2.0);
+    // A day on which the clocks change is a whole day, and midnights are dates.
+    assert_eq!(period(["Europe/Paris"; 2], [5.0, 52.0], [1.0, 2.0]), 2.0);
+    assert_eq!(period(["UTC", "Asia/Tokyo"], [0.0, 39.0], [0.0, 9.0]), 2.0);
+}

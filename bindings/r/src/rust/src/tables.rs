@@ -43,7 +43,10 @@ fn with_column(frame: Frame, column: &ListSexp) -> savvy::Result<Frame> {
     Ok(match kind {
         "numbers" => frame.with_numbers(name, numbers),
         "dates" => frame.with_dates(name, numbers),
-        "moments" => frame.with_date_times(name, numbers),
+        "moments" => {
+            let (zone, utc): (&str, RealSexp) = (part(column, "zone")?, part(column, "utc")?);
+            frame.with_zoned_date_times(name, Some(zone), numbers.zip(utc.iter().copied()))
+        }
         "booleans" => frame.with_booleans(name, present.map(|x| x.map(|x| x != 0.0))),
         "categories" => frame.with_categories(name, labels()?, present.map(|x| Some(x? as u32))),
         "labelled" => {

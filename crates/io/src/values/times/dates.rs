@@ -30,6 +30,7 @@ pub(super) fn read(
     audit: &mut Audit<'_>,
 ) -> Result<(Vec<Days>, TimeScale), ReadError> {
     let mut dates = parse(columns, form, audit)?;
+    align_zones(&mut dates);
     let are_weeks = keep_weeks_or_days(&mut dates, audit);
     let order = match audit.options.date_order {
         Some(order) => Some(order),
@@ -84,6 +85,27 @@ fn parse<'a>(
         }
     }
     Ok(dates)
+}
+
+/// A frame's times count by the local clock, so that a day on which it changes is a whole day. Only
+/// times of day on different clocks need their offsets.
+fn align_zones(dates: &mut [Dated<'_>]) {
+    let mut zones = (dates.iter()).filter_map(|date| Some(date.column.zone(date.row)?.0));
+    let Some(first) = zones.next() else {
+        return;
+    };
+    let share_a_clock = first.is_some()
+        && zones.all(|zone| zone == first)
+        && dates.iter().all(|date| date.stamp.offset.is_none());
+    let is_midnight = |date: &Dated<'_>| {
+        (date.stamp.local_millis(DayFirst)).is_none_or(|millis| millis % DAY_MILLIS == 0)
+    };
+    if !share_a_clock && !dates.iter().all(is_midnight) {
+        for date in dates {
+            let offset = date.column.zone(date.row).map(|(_, offset)| offset);
+            date.stamp.offset = date.stamp.offset.or(offset);
+        }
+    }
 }
 
 /// Rejects the rarer of weeks and days, and says whether the rest are weeks.
@@ -153,8 +175,19 @@ fn describe(dates: &[Dated<'_>], calendar: &Calendar, are_weeks: bool, audit: &m
         Some(7) if !are_weeks => " All fall on one weekday, so each stands for a week.",
         _ => "",
     };
+    let clock = match calendar.offset.filter(|_| calendar.has_several_offsets) {
+        Some(offset) => {
+            let (sign, size) = (if offset < 0 { '-' } else { '+' }, offset.abs());
+            format!(
+                " They have several time zones, and were all put in UTC{sign}{:02}:{:02}.",
+                size / 60,
+                size % 60
+            )
+        }
+        None => String::new(),
+    };
     audit.describe(format!(
-        "Times are {kind}. They count in days, and day 0 is {}.{weekly}",
+        "Times are {kind}. They count in days, and day 0 is {}.{weekly}{clock}",
         moment_text((calendar.first_day * DAY_MILLIS) as f64)
     ));
 }
