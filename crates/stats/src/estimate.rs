@@ -1,7 +1,10 @@
 //! Estimates and their intervals.
 
+use statrs::distribution::{Binomial, DiscreteCDF, Poisson};
+
 use crate::distributions::normal_quantile;
 use crate::error::FitError;
+use crate::quantity::invert_monotone;
 
 /// The level of a two-sided interval; 0.95 by default.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -35,6 +38,30 @@ impl ConfidenceLevel {
     /// The half-width of a normal interval in standard errors: 1.96 at 0.95.
     pub fn z(self) -> f64 {
         -normal_quantile(self.tail())
+    }
+
+    /// The range that holds a count of this `mean` so often: a binomial count out of so many `trials`,
+    /// or without them a Poisson one. It is the band around an expected count in a plot of fit.
+    pub fn count_range(self, mean: f64, trials: Option<usize>) -> (f64, f64) {
+        let below: Box<dyn Fn(u64) -> f64> = match (
+            trials.map(|n| Binomial::new(mean / n as f64, n as u64)),
+            Poisson::new(mean),
+        ) {
+            (Some(Ok(law)), _) => Box::new(move |count| law.cdf(count)),
+            (None, Ok(law)) if mean < 1e15 => Box::new(move |count| law.cdf(count)),
+            _ => return (mean, mean),
+        };
+        let most = 100.0 + mean + 20.0 * mean.sqrt();
+        let quantile = |share: f64| {
+            invert_monotone(
+                |count| f64::from(below(count as u64) >= share),
+                (0.0, most),
+                0.5,
+            )
+        };
+        [self.tail(), 1.0 - self.tail()]
+            .map(|share| quantile(share).unwrap_or(0.0))
+            .into()
     }
 }
 

@@ -61,6 +61,13 @@ impl Test {
         )
     }
 
+    pub(crate) fn with_df(self, df: usize) -> Self {
+        Self {
+            df: Some(df),
+            ..self
+        }
+    }
+
     /// The statistic.
     pub fn statistic(&self) -> Option<f64> {
         self.statistic

@@ -19,23 +19,7 @@ pub trait Likelihood: Sync {
     /// The observed information: minus the second derivatives. By default it is found from
     /// differences of the exact score, which give about nine digits.
     fn information(&self, parameters: &[f64]) -> Array2<f64> {
-        let bounds = self.bounds();
-        let size = bounds.len();
-        if parameters.len() != size {
-            return Array2::zeros((size, size));
-        }
-        let column = |j: usize| {
-            score_derivative(self, parameters, j, bounds[j]).unwrap_or_else(|| vec![0.0; size])
-        };
-        let columns: Vec<Vec<f64>> = (0..size).into_par_iter().map(column).collect();
-        let fixed = |j: usize| bounds[j].0 == bounds[j].1;
-        Array2::from_shape_fn((size, size), |(i, j)| {
-            if fixed(i) || fixed(j) {
-                0.0
-            } else {
-                -(columns[i][j] + columns[j][i]) / 2.0
-            }
-        })
+        information_by_differences(self, parameters)
     }
 
     /// A search stops once it expects to gain less than this. The default of 0 leaves it to rounding.
@@ -51,6 +35,29 @@ pub trait Likelihood: Sync {
     fn is_stopped(&self) -> bool {
         false
     }
+}
+
+pub(crate) fn information_by_differences<L: Likelihood + ?Sized>(
+    likelihood: &L,
+    parameters: &[f64],
+) -> Array2<f64> {
+    let bounds = likelihood.bounds();
+    let size = bounds.len();
+    if parameters.len() != size {
+        return Array2::zeros((size, size));
+    }
+    let column = |j: usize| {
+        score_derivative(likelihood, parameters, j, bounds[j]).unwrap_or_else(|| vec![0.0; size])
+    };
+    let columns: Vec<Vec<f64>> = (0..size).into_par_iter().map(column).collect();
+    let fixed = |j: usize| bounds[j].0 == bounds[j].1;
+    Array2::from_shape_fn((size, size), |(i, j)| {
+        if fixed(i) || fixed(j) {
+            0.0
+        } else {
+            -(columns[i][j] + columns[j][i]) / 2.0
+        }
+    })
 }
 
 /// The derivative of the score in one parameter.

@@ -1,9 +1,12 @@
 //! Parameters and functions of them, as things to be estimated.
 
+mod values;
+
 use std::fmt;
 use std::sync::Arc;
 
 use crate::likelihood::{RELATIVE_STEP, local_scale};
+pub(crate) use values::invert_monotone;
 
 type Function = Arc<dyn Fn(&[f64]) -> f64 + Send + Sync>;
 

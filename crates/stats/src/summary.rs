@@ -120,11 +120,7 @@ impl Summary {
 
     /// Adds a test.
     pub fn add_test(&mut self, name: impl Into<String>, label: impl Into<String>, test: Test) {
-        self.tests.push(TestRow {
-            name: name.into(),
-            label: label.into(),
-            test,
-        });
+        self.tests.push(TestRow::new(name, label, test));
     }
 
     /// The estimate that machine output calls `name`.
@@ -170,6 +166,17 @@ pub struct TestRow {
     pub label: String,
     /// The numbers.
     pub test: Test,
+}
+
+impl TestRow {
+    /// A test with its name for programs, and its hypothesis in words.
+    pub fn new(name: impl Into<String>, label: impl Into<String>, test: Test) -> Self {
+        Self {
+            name: name.into(),
+            label: label.into(),
+            test,
+        }
+    }
 }
 
 /// A table of further results. Machine output lists its rows under `name`, keyed by column name.

@@ -1,6 +1,5 @@
 //! The fitted ratios of a design, with their tests and warnings.
 
-use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::aliasing::Correlations;
@@ -10,17 +9,18 @@ use crate::estimate::Estimate;
 use crate::figure::Figure;
 use crate::hypothesis::Test;
 use crate::likelihood::Likelihood;
-use crate::maximum::{Maximum, maximise};
+use crate::maximum::Maximum;
+use crate::model::{Fitted, Reported};
 use crate::progress::Progress;
-use crate::summary::Summary;
+use crate::quantity::Quantity;
+use crate::summary::{Summary, TestRow};
 use crate::warning::{Warning, WarningCode};
 
 /// What the covariates of a [`Design`] do: a ratio for each number and level, and a test for each column.
 #[derive(Debug, Clone, PartialEq, Default)]
 pub struct Effects {
     ratios: Vec<Ratio>,
-    /// Each test's name, label and result.
-    tests: Vec<(String, String, Test)>,
+    tests: Vec<TestRow>,
     parameters: usize,
 }
 
@@ -52,7 +52,7 @@ impl Design {
     ///
     /// # Errors
     ///
-    /// If there is not one estimate a coefficient, a fit without a column fails, or the work is cancelled.
+    /// If there is not one estimate a coefficient, or the work is cancelled.
     pub fn effects(
         &self,
         likelihood: &dyn Likelihood,
@@ -66,45 +66,135 @@ impl Design {
                 self.places.len()
             )));
         }
-        let correlations: Vec<Correlations> = (self.predictors.iter())
-            .map(|predictor| Correlations::new(predictor))
-            .collect();
-        let task = progress.task("tests of covariates", self.terms.len());
-        let test = |term: &Term| {
-            let df = correlations[term.predictor].rank_of(|place| term.places.contains(&place));
-            let test = match df {
-                0 => Test::UNAVAILABLE,
-                _ => {
-                    let without = self.fit_without(term, &progress.watch(likelihood), maximum)?;
-                    Test::likelihood_ratio(maximum.log_likelihood(), without, df)
-                }
-            };
-            task.advance(1);
-            let (multiplier, column) = (&self.predictors[term.predictor].name, &term.column);
-            let label = format!("No effect of {column} on {multiplier}");
-            Ok((format!("{multiplier}[{column}]"), label, test))
-        };
-        let mut ratios = Vec::new();
-        for term in &self.terms {
-            for place in term.places.clone() {
-                let coefficient = estimates[place - self.places.start];
-                ratios.push(self.ratio(term, place, coefficient, &correlations[term.predictor]));
-            }
-        }
-        Ok(Effects {
-            ratios,
-            tests: (self.terms.par_iter().map(test)).collect::<Result<_, FitError>>()?,
-            parameters: maximum.parameters().len(),
-        })
+        let ratios = self
+            .coefficients()
+            .zip(estimates)
+            .map(|((term, _), fitted)| {
+                (fitted.scaled(term.spread.recip())).transform(f64::exp, f64::exp)
+            });
+        Ok(self.gather(ratios, self.tests(likelihood, maximum, progress)?, maximum))
     }
 
-    fn ratio(&self, term: &Term, place: usize, fitted: Estimate, columns: &Correlations) -> Ratio {
+    /// The effects in a fit whose model has the [`reported`](Self::reported) ratios and the [`tests`](Self::tests).
+    pub fn effects_in<M>(&self, fit: &Fitted<M>) -> Effects {
+        let names = self
+            .coefficients()
+            .map(|(term, place)| self.ratio(term, place).name);
+        let ratios = names.map(|name| fit.estimate(&name).unwrap_or_default());
+        let tests = self
+            .terms
+            .iter()
+            .map(|term| self.test_row(term, Test::UNAVAILABLE));
+        let tests = tests.map(|row| TestRow {
+            test: fit.test(&row.name).unwrap_or_default(),
+            ..row
+        });
+        self.gather(ratios, tests.collect(), fit.maximum())
+    }
+
+    /// A ratio for each number and level, for [`Model::reported`](crate::Model::reported).
+    pub fn reported(&self) -> Vec<Reported> {
+        let row = |(term, place): (&Term, usize)| {
+            let (ratio, spread) = (self.ratio(term, place), term.spread);
+            Reported::new(&ratio.name, ratio.label(), "", Quantity::parameter(place)).mapped(
+                move |x| (x / spread).exp(),
+                move |x| (x / spread).exp() / spread,
+            )
+        };
+        self.coefficients().map(row).collect()
+    }
+
+    /// For each column, the test of dropping it from its multiplier.
+    ///
+    /// # Errors
+    ///
+    /// If the work is cancelled.
+    pub fn tests(
+        &self,
+        likelihood: &dyn Likelihood,
+        maximum: &Maximum,
+        progress: &Progress,
+    ) -> Result<Vec<TestRow>, FitError> {
+        let (correlations, task) = (
+            self.correlations(),
+            progress.task("tests of covariates", self.terms.len()),
+        );
+        let test = |term: &Term| {
+            let null: Vec<_> = term
+                .places
+                .clone()
+                .map(|place| (Quantity::parameter(place), 0.0))
+                .collect();
+            let df = correlations[term.predictor].rank_of(|place| term.places.contains(&place));
+            let without =
+                (df > 0).then(|| self.fit_without(&null, &progress.watch(likelihood), maximum));
+            let test = without
+                .flatten()
+                .map(|without| maximum.test_against(without, &null, df));
+            task.advance(1);
+            task.check()
+                .map(|()| self.test_row(term, test.unwrap_or_default()))
+        };
+        self.terms.par_iter().map(test).collect()
+    }
+
+    fn coefficients(&self) -> impl Iterator<Item = (&Term, usize)> {
+        (self.terms.iter()).flat_map(|term| term.places.clone().map(move |place| (term, place)))
+    }
+
+    fn correlations(&self) -> Vec<Correlations> {
+        self.predictors
+            .iter()
+            .map(|predictor| Correlations::new(predictor))
+            .collect()
+    }
+
+    fn gather(
+        &self,
+        ratios: impl Iterator<Item = Estimate>,
+        tests: Vec<TestRow>,
+        maximum: &Maximum,
+    ) -> Effects {
+        let correlations = self.correlations();
+        let ratios = self
+            .coefficients()
+            .zip(ratios)
+            .map(|((term, place), estimate)| {
+                let columns = &correlations[term.predictor];
+                let repeats = estimate.value().is_none()
+                    && !columns.is_constant(place)
+                    && columns.rank_of(|other| other == place) == 0;
+                Ratio {
+                    estimate,
+                    repeats,
+                    ..self.ratio(term, place)
+                }
+            });
+        Effects {
+            ratios: ratios.collect(),
+            tests,
+            parameters: maximum.parameters().len(),
+        }
+    }
+
+    fn test_row(&self, term: &Term, test: Test) -> TestRow {
+        let (multiplier, column) = (&self.predictors[term.predictor].name, &term.column);
+        TestRow::new(
+            format!("{multiplier}[{column}]"),
+            format!("No effect of {column} on {multiplier}"),
+            test,
+        )
+    }
+
+    /// With no estimate yet.
+    fn ratio(&self, term: &Term, place: usize) -> Ratio {
         let (multiplier, column) = (&self.predictors[term.predictor].name, &term.column);
         let (index, contrast) = match term.levels.get(place - term.places.start + 1) {
             Some(level) => (
                 format!("{column}={level}"),
                 format!("{column} {level} against {}", term.levels[0]),
             ),
+            None if term.is_binary => (column.clone(), format!("{column} 1 against 0")),
             None => (column.clone(), format!("each unit of {column}")),
         };
         Ratio {
@@ -112,71 +202,31 @@ impl Design {
             multiplier: multiplier.clone(),
             contrast,
             place,
-            estimate: (fitted.scaled(term.spread.recip())).transform(f64::exp, f64::exp),
-            repeats: fitted.value().is_none()
-                && !columns.is_constant(place)
-                && columns.rank_of(|other| other == place) == 0,
+            estimate: Estimate::UNIDENTIFIABLE,
+            repeats: false,
         }
     }
 
     fn fit_without(
         &self,
-        term: &Term,
+        null: &[(Quantity, f64)],
         likelihood: &dyn Likelihood,
         maximum: &Maximum,
-    ) -> Result<f64, FitError> {
+    ) -> Option<f64> {
         // Where a ratio is 0 or infinite the likelihood is level, and a search would stay there.
-        let start = |(place, &value): (usize, &f64)| {
-            let is_extreme = self.places.contains(&place) && maximum.is_on_bound(place);
-            match is_extreme || term.places.contains(&place) {
-                true => 0.0,
-                false => value,
-            }
-        };
-        let near: Vec<f64> = maximum.parameters().iter().enumerate().map(start).collect();
-        let without = Without { likelihood, term };
-        let fit = maximise(&without, std::slice::from_ref(&near)).or_else(|_| {
-            let mut plain = maximum.typical().to_vec();
-            plain[self.places()].fill(0.0);
-            maximise(&without, &[plain])
-        });
+        let mut near = maximum.parameters().to_vec();
+        self.places()
+            .filter(|&place| maximum.is_on_bound(place))
+            .for_each(|place| near[place] = 0.0);
+        null.iter()
+            .filter_map(|(coefficient, _)| coefficient.place())
+            .for_each(|place| near[place] = 0.0);
+        let mut plain = maximum.typical().to_vec();
+        plain[self.places()].fill(0.0);
+        let fit = [near, plain]
+            .into_iter()
+            .find_map(|start| maximum.holding(likelihood, null, &[start]).ok());
         fit.map(|fit| fit.log_likelihood())
-    }
-}
-
-/// A likelihood with one term's coefficients held at 0.
-struct Without<'a> {
-    likelihood: &'a dyn Likelihood,
-    term: &'a Term,
-}
-
-impl Likelihood for Without<'_> {
-    fn bounds(&self) -> Vec<(f64, f64)> {
-        let mut bounds = self.likelihood.bounds();
-        if let Some(held) = bounds.get_mut(self.term.places.clone()) {
-            held.fill((0.0, 0.0));
-        }
-        bounds
-    }
-
-    fn log_likelihood(&self, parameters: &[f64]) -> f64 {
-        self.likelihood.log_likelihood(parameters)
-    }
-
-    fn score(&self, parameters: &[f64], score: &mut [f64]) -> f64 {
-        self.likelihood.score(parameters, score)
-    }
-
-    fn information(&self, parameters: &[f64]) -> Array2<f64> {
-        self.likelihood.information(parameters)
-    }
-
-    fn tolerance(&self) -> f64 {
-        self.likelihood.tolerance()
-    }
-
-    fn is_stopped(&self) -> bool {
-        self.likelihood.is_stopped()
     }
 }
 
@@ -184,6 +234,11 @@ impl Effects {
     /// Each ratio, under its name in results, such as `relative_susceptibility[sex=M]`.
     pub fn ratios(&self) -> impl Iterator<Item = (&str, Estimate)> {
         (self.ratios.iter()).map(|ratio| (ratio.name.as_str(), ratio.estimate))
+    }
+
+    /// Each ratio's name, and what it is in words, such as "susceptibility for sex M against F".
+    pub fn mentions(&self) -> impl Iterator<Item = (&str, String)> {
+        (self.ratios.iter()).map(|ratio| (ratio.name.as_str(), ratio.mention()))
     }
 
     /// The ratio of this name.
@@ -194,8 +249,8 @@ impl Effects {
 
     /// The test of this name, such as `susceptibility[sex]`.
     pub fn test(&self, name: &str) -> Option<Test> {
-        let found = self.tests.iter().find(|(own, ..)| own == name);
-        found.map(|(.., test)| *test)
+        let found = self.tests.iter().find(|row| row.name == name);
+        found.map(|row| row.test)
     }
 
     /// Adds the ratios and the tests, but not the [`warnings`](Self::warnings).
@@ -203,9 +258,7 @@ impl Effects {
         for ratio in &self.ratios {
             summary.add_estimate(&ratio.name, ratio.label(), "", ratio.estimate);
         }
-        for (name, label, test) in &self.tests {
-            summary.add_test(name, label, *test);
-        }
+        summary.tests.extend_from_slice(&self.tests);
     }
 
     /// Each ratio's name and gradient, for [`Summary::add_covariance`].

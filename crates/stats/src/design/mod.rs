@@ -84,6 +84,8 @@ struct Term {
     places: Range<usize>,
     centre: f64,
     spread: f64,
+    /// Whether its numbers are all 0 or 1.
+    is_binary: bool,
 }
 
 impl Term {
@@ -136,6 +138,7 @@ impl Design {
                 places: start..end,
                 centre,
                 spread,
+                is_binary: values.iter().all(|&value| value == 0.0 || value == 1.0),
             });
         }
         let (pattern_of, examples) = patterns(rows, &columns);
@@ -290,6 +293,22 @@ impl Design {
                 predictor.linear(&row, parameters) - predictor.log_mean(parameters)
             })
         }
+    }
+
+    /// What each coefficient adds to the log of one multiplier at these `values`, beyond the baseline.
+    /// The values are as for [`log_multiplier`](Self::log_multiplier).
+    pub fn loadings(&self, multiplier: usize, values: &[(&str, f64)]) -> Vec<f64> {
+        let mut loadings = Vec::with_capacity(self.places.len());
+        for term in &self.terms {
+            let given = values
+                .iter()
+                .find(|(column, _)| *column == term.column && term.predictor == multiplier);
+            let pairs = term
+                .encode(given.map_or(0.0, |(_, value)| *value))
+                .zip(term.encode(0.0));
+            loadings.extend(pairs.map(|(own, baseline)| own - baseline));
+        }
+        loadings
     }
 
     /// The coefficients, to be estimated and then handed to [`effects`](Self::effects).

@@ -166,6 +166,7 @@ impl Maximum {
             escaped,
             interior,
             unpressed,
+            adjusted: None,
         })
     }
 
@@ -247,6 +248,10 @@ impl Maximum {
     ///
     /// If the search reaches no maximum.
     pub fn refined(&self, likelihood: &dyn Likelihood) -> Result<Self, FitError> {
+        if let Some(mut adjusted) = self.adjusted.clone() {
+            adjusted.free = adjusted.free.refined(&adjusted.holds.over(likelihood))?;
+            return Ok(adjusted.into_maximum(&self.bounds));
+        }
         let landscape = Landscape::new(likelihood, &self.bounds, &self.typical);
         let refine = || {
             let start = landscape.revisit(&self.point).ok_or_else(|| {

@@ -26,6 +26,9 @@ impl Maximum {
     /// It is [`Estimate::UNIDENTIFIABLE`] if another value fits equally well, and has no standard
     /// error if it lies on a bound.
     pub fn point_estimate(&self, likelihood: &dyn Likelihood, quantity: &Quantity) -> Estimate {
+        if let Some(adjusted) = &self.adjusted {
+            return self.adjusted_point_estimate(adjusted, likelihood, quantity);
+        }
         self.profile(likelihood, quantity)
             .map_or(Estimate::UNIDENTIFIABLE, |profile| profile.point_estimate())
     }
@@ -45,6 +48,9 @@ impl Maximum {
         level: ConfidenceLevel,
         progress: &Progress,
     ) -> Result<Vec<Estimate>, FitError> {
+        if self.adjusted.is_some() {
+            return self.adjusted_estimates(likelihood, quantities, level, progress);
+        }
         let likelihood = &progress.watch(likelihood);
         for _ in 0..20 {
             let task = progress.task("profile intervals", 2 * quantities.len());
@@ -96,6 +102,14 @@ impl Maximum {
         side: Side,
         level: ConfidenceLevel,
     ) -> Result<Option<f64>, FitError> {
+        if let Some(adjusted) = &self.adjusted {
+            return match self.is_held(quantity) {
+                true => Ok(None),
+                false => adjusted.ask(likelihood, quantity, |free, held, own| {
+                    free.limit(held, own, side, level)
+                }),
+            };
+        }
         let sign = if side == Side::Upper { 1.0 } else { -1.0 };
         let limit = (self.profile(likelihood, quantity))
             .map(|profile| profile.limit_value(sign, level))
@@ -104,7 +118,8 @@ impl Maximum {
     }
 
     /// A quantity's profile as about `points` pairs (value, log-likelihood less its maximum), in order of
-    /// value and reaching somewhat beyond its interval. It is empty for an unidentifiable quantity.
+    /// value and reaching somewhat beyond its interval. It is empty for a quantity that is unidentifiable
+    /// or held, and where intervals are robust.
     ///
     /// # Errors
     ///
@@ -116,6 +131,14 @@ impl Maximum {
         level: ConfidenceLevel,
         points: usize,
     ) -> Result<Vec<(f64, f64)>, FitError> {
+        if let Some(adjusted) = &self.adjusted {
+            return match self.is_held(quantity) || adjusted.robust.is_some() {
+                true => Ok(Vec::new()),
+                false => adjusted.ask(likelihood, quantity, |free, held, own| {
+                    free.profile_curve(held, own, level, points)
+                }),
+            };
+        }
         let curve = (self.profile(likelihood, quantity))
             .map_or(Ok(Vec::new()), |profile| profile.curve(level, points));
         unless_stopped(likelihood, curve.map_err(FitError::from))

@@ -1,12 +1,16 @@
 //! Maximum-likelihood estimation.
 
+mod adjusted;
 mod climb;
+mod held;
 mod intervals;
+mod robust;
 
 use ndarray::Array2;
 
 pub use climb::maximise;
 pub use intervals::Side;
+pub(crate) use robust::Cluster;
 
 use crate::error::FitError;
 use crate::likelihood::Likelihood;
@@ -32,13 +36,20 @@ pub struct Maximum {
     interior: Spectrum,
     /// Also of those that rest on a bound without being pressed against it.
     unpressed: Spectrum,
+    /// Where quantities are held or intervals are robust, this does the work.
+    adjusted: Option<Box<adjusted::Adjusted>>,
 }
 
 impl Maximum {
     /// Makes intervals search again from these starts at each limit, in case the profile has followed a
     /// lower ridge. That costs several times as much, and is worth it for a likelihood with several maxima.
     #[must_use]
-    pub fn with_limit_starts(self, likelihood: &dyn Likelihood, starts: &[Vec<f64>]) -> Self {
+    pub fn with_limit_starts(mut self, likelihood: &dyn Likelihood, starts: &[Vec<f64>]) -> Self {
+        if let Some(mut adjusted) = self.adjusted.take() {
+            adjusted.free =
+                (adjusted.free).with_limit_starts(&adjusted.holds.over(likelihood), starts);
+            return adjusted.into_maximum(&self.bounds);
+        }
         let landscape = Landscape::new(likelihood, &self.bounds, &self.typical);
         let usable = starts
             .iter()
@@ -78,6 +89,9 @@ impl Maximum {
     /// The number of free parameters, less the directions in which the likelihood is flat.
     /// This is the count for degrees of freedom.
     pub fn dimension(&self) -> usize {
+        if let Some(adjusted) = &self.adjusted {
+            return adjusted.free.dimension();
+        }
         self.bounds
             .iter()
             .filter(|(lower, upper)| lower < upper)
@@ -88,6 +102,9 @@ impl Maximum {
     /// The inverse of the observed information. Parameters on a bound count as known, and directions
     /// without information are left out, so it is valid for identifiable quantities only.
     pub fn covariance(&self) -> Array2<f64> {
+        if let Some(adjusted) = &self.adjusted {
+            return adjusted.covariance(self.parameters());
+        }
         let size = self.bounds.len();
         let unit =
             |index: usize| -> Vec<f64> { (0..size).map(|j| f64::from(j == index)).collect() };

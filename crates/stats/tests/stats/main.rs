@@ -2,4 +2,5 @@
 #![cfg(test)]
 
 mod inference;
+mod model;
 mod regression;

@@ -1,0 +1,389 @@
+//! A model with its estimates and tests.
+
+use std::panic::{RefUnwindSafe, UnwindSafe};
+
+use super::reported::Reported;
+use super::{Model, Tools};
+use crate::error::FitError;
+use crate::estimate::{ConfidenceLevel, Estimate};
+use crate::hypothesis::Test;
+use crate::likelihood::Likelihood;
+use crate::maximum::{Maximum, Side};
+use crate::progress::Progress;
+use crate::quantity::Quantity;
+use crate::summary::{Summary, TestRow};
+use crate::warning::{Warning, WarningCode};
+
+/// How often the intervals may start again from a higher maximum.
+const MOST_MOVES: usize = 10;
+
+/// A [`Model`] with its maximum, estimates and tests, under any [`Tools`]. The trait has an example.
+#[derive(Debug, Clone)]
+pub struct Fitted<M> {
+    model: M,
+    pub(super) results: Results,
+}
+
+/// The part that does not depend on the model's type.
+#[derive(Debug, Clone)]
+pub(super) struct Results {
+    pub maximum: Maximum,
+    pub rows: Vec<(Reported, Estimate)>,
+    pub tests: Vec<TestRow>,
+    pub tools: Tools,
+    pub level: Option<ConfidenceLevel>,
+    pub progress: Progress,
+    /// The labels of the rows that had to keep their profile interval.
+    not_robust: Vec<String>,
+}
+
+// The rows hold pure functions, and released fits are unwind-safe.
+impl UnwindSafe for Results {}
+impl RefUnwindSafe for Results {}
+
+impl<M: Model> Fitted<M> {
+    /// Fits the model, with intervals at `level` if there is one.
+    ///
+    /// # Errors
+    ///
+    /// If a tool does not suit the model, the search finds no maximum, or the work is cancelled.
+    pub fn new(
+        model: M,
+        tools: &Tools,
+        level: Option<ConfidenceLevel>,
+        progress: &Progress,
+    ) -> Result<Self, FitError> {
+        let task = progress.task("fitting", 1);
+        let maximum = tools.hold(&model, model.maximise(progress)?, progress)?;
+        task.advance(1);
+        let results = Results::new(&model, maximum, tools, level, progress)?;
+        Ok(Self { model, results })
+    }
+
+    /// The estimates of further rows, which were set up at this [`maximum`](Self::maximum).
+    ///
+    /// # Errors
+    ///
+    /// If the work is cancelled.
+    pub fn estimates_of(&self, rows: &[Reported]) -> Result<Vec<Estimate>, FitError> {
+        let Results {
+            maximum,
+            level,
+            progress,
+            ..
+        } = &self.results;
+        let quantities = distinct(rows);
+        let found = estimate_each(
+            &self.model,
+            &mut maximum.clone(),
+            &quantities,
+            *level,
+            progress,
+        )?;
+        Ok(rows
+            .iter()
+            .map(|row| row.estimate(position(&quantities, row).map(|at| found[at])))
+            .collect())
+    }
+
+    /// The profile of an estimate for [`Figure::profile`](crate::Figure::profile). It is empty if
+    /// the estimate's interval does not come from one.
+    ///
+    /// # Errors
+    ///
+    /// If the profile cannot be followed, or the work is cancelled.
+    pub fn profile_curve(&self, name: &str, points: usize) -> Result<Vec<(f64, f64)>, FitError> {
+        let Results {
+            maximum,
+            level,
+            progress,
+            ..
+        } = &self.results;
+        let Some((row, Some(quantity))) =
+            self.results.row(name).map(|(row, _)| (row, &row.quantity))
+        else {
+            return Ok(Vec::new());
+        };
+        let curve = maximum.profile_curve(
+            &progress.watch(&self.model),
+            quantity,
+            level.unwrap_or_default(),
+            points,
+        )?;
+        let shown =
+            |(value, fall)| Some((row.estimate(Some(Estimate::point(value))).value()?, fall));
+        let mut curve: Vec<(f64, f64)> = curve
+            .into_iter()
+            .filter_map(shown)
+            .filter(|point| point.0.is_finite())
+            .collect();
+        curve.sort_by(|a, b| a.0.total_cmp(&b.0));
+        Ok(curve)
+    }
+
+    /// Adds the estimates and their covariance, the tests, the log-likelihood, the count of parameters,
+    /// and what the tools did. The description of the model comes first, so set that before.
+    pub fn add_to(&self, summary: &mut Summary) {
+        self.results.add_to(
+            summary,
+            self.model.units().map_or("units", |units| units.noun()),
+        );
+    }
+}
+
+impl<M> Fitted<M> {
+    /// The model.
+    pub fn model(&self) -> &M {
+        &self.model
+    }
+
+    /// Its maximum, which allows for the tools.
+    pub fn maximum(&self) -> &Maximum {
+        &self.results.maximum
+    }
+
+    /// The estimate of this name.
+    pub fn estimate(&self, name: &str) -> Option<Estimate> {
+        self.results.row(name).map(|row| row.1)
+    }
+
+    /// The test of this name.
+    pub fn test(&self, name: &str) -> Option<Test> {
+        self.results
+            .tests
+            .iter()
+            .find(|row| row.name == name)
+            .map(|row| row.test)
+    }
+
+    /// Whether the estimate of this name is fixed, or follows from those that are.
+    pub fn is_held(&self, name: &str) -> bool {
+        self.results
+            .row(name)
+            .is_some_and(|(row, _)| self.results.is_held(row))
+    }
+
+    /// That some intervals could not be found, or could not be made robust.
+    pub fn warnings(&self) -> Vec<Warning> {
+        let Results {
+            rows,
+            level,
+            not_robust,
+            ..
+        } = &self.results;
+        let is_lost = |(row, found): &&(Reported, Estimate)| {
+            let lacks_a_limit =
+                found.value().is_some() && found.lower().and(found.upper()).is_none();
+            lacks_a_limit && level.is_some() && row.quantity.is_some() && !self.results.is_held(row)
+        };
+        let lost: Vec<&str> = rows
+            .iter()
+            .filter(is_lost)
+            .map(|(row, _)| row.label.as_str())
+            .collect();
+        let lost = (!lost.is_empty()).then(|| {
+            let message = format!(
+                "Some limits are missing, because the likelihood is too flat or uneven to follow: {}. The data say little about those, \
+                 and their standard errors are no substitute. Fit fewer parameters.",
+                lost.join("; ")
+            );
+            Warning::new(WarningCode::WeaklyIdentified, message)
+        });
+        let not_robust = (!not_robust.is_empty()).then(|| {
+            let message = format!(
+                "An estimate at the end of its range cannot have a robust interval, so these keep that of the model, which may be too narrow: {}.",
+                not_robust.join("; ")
+            );
+            Warning::new(WarningCode::Approximate, message)
+        });
+        lost.into_iter().chain(not_robust).collect()
+    }
+}
+
+impl Results {
+    fn new(
+        model: &dyn Model,
+        mut maximum: Maximum,
+        tools: &Tools,
+        level: Option<ConfidenceLevel>,
+        progress: &Progress,
+    ) -> Result<Self, FitError> {
+        for _ in 0..MOST_MOVES {
+            let (height, rows) = (maximum.log_likelihood(), tools.rows(model, &maximum)?);
+            let quantities = distinct(&rows);
+            let found = estimate_each(model, &mut maximum, &quantities, level, progress)?;
+            // The rows were set up around the maximum, so they hold only if it has stayed.
+            if maximum.log_likelihood() > height + 1e-6 {
+                continue;
+            }
+            let (maximum, mut not_robust) =
+                (tools.make_robust(model, maximum, progress)?, Vec::new());
+            let finish = |row: Reported| {
+                let estimate = position(&quantities, &row).map(|at| {
+                    let robust = maximum.robust_estimate(
+                        &quantities[at],
+                        found[at],
+                        level.unwrap_or_default(),
+                    );
+                    if tools.is_robust()
+                        && robust.is_none()
+                        && found[at].lower().is_some()
+                        && !row.hidden
+                    {
+                        not_robust.push(row.label.clone());
+                    }
+                    robust.unwrap_or(found[at])
+                });
+                let given = tools.fixed.iter().find(|(name, _)| *name == row.name);
+                let estimate =
+                    given.map_or(row.estimate(estimate), |(_, value)| Estimate::point(*value));
+                (row, estimate)
+            };
+            let rows: Vec<_> = rows.into_iter().map(finish).collect();
+            let mut tests = model.tests(&maximum, progress)?;
+            for (row, estimate) in &rows[rows.len() - tools.contrasts.len()..] {
+                let test = match row
+                    .hold(1.0, &model.bounds(), "contrast")
+                    .ok()
+                    .filter(|_| estimate.value().is_some())
+                {
+                    Some(null) => {
+                        let starts = [vec![maximum.parameters().to_vec()], model.starts()].concat();
+                        maximum.test(&progress.watch(model), &[null], &starts)?
+                    }
+                    None => Test::UNAVAILABLE,
+                };
+                tests.push(TestRow::new(
+                    &row.name,
+                    format!("{}, is 1", row.label),
+                    test,
+                ));
+            }
+            let (tools, progress) = (tools.clone(), progress.clone());
+            return Ok(Self {
+                maximum,
+                rows,
+                tests,
+                tools,
+                level,
+                progress,
+                not_robust,
+            });
+        }
+        Err(FitError::NoConvergence(
+            "the likelihood has many maxima; try a model with fewer parameters".into(),
+        ))
+    }
+
+    pub fn row(&self, name: &str) -> Option<&(Reported, Estimate)> {
+        self.rows.iter().find(|(row, _)| row.name == name)
+    }
+
+    pub fn is_held(&self, row: &Reported) -> bool {
+        self.tools.fixed.iter().any(|(name, _)| *name == row.name)
+            || row
+                .quantity
+                .as_ref()
+                .is_some_and(|quantity| self.maximum.is_held(quantity))
+    }
+
+    fn add_to(&self, summary: &mut Summary, units: &str) {
+        for (row, estimate) in &self.rows {
+            let fixed = if self.is_held(row) { " (fixed)" } else { "" };
+            summary.add_estimate(
+                &row.name,
+                format!("{}{fixed}", row.label),
+                &row.unit,
+                *estimate,
+            );
+            if row.hidden {
+                summary.hide_estimate(&row.name);
+            }
+        }
+        let directions = self
+            .rows
+            .iter()
+            .filter_map(|(row, _)| Some((&row.name, row.direction(&self.maximum)?)));
+        summary.add_covariance(&self.maximum.covariance(), directions);
+        summary.tests.extend_from_slice(&self.tests);
+        summary.log_likelihood = Some(self.maximum.log_likelihood());
+        summary.parameters = Some(self.maximum.dimension());
+        let fixed: Vec<String> = self
+            .tools
+            .fixed
+            .iter()
+            .map(|(name, value)| format!("{name} at {value}"))
+            .collect();
+        if !fixed.is_empty() {
+            summary.description.push(format!(
+                "Held fixed: {}. The intervals take that as certain.",
+                fixed.join(", ")
+            ));
+        }
+        if let Some(method) = self.maximum.robust_method() {
+            let units = if self.tools.clusters.is_some() {
+                "clusters"
+            } else {
+                units
+            };
+            summary.description.push(format!(
+                "Robust intervals and tests take the place of the likelihood's own. They let {units} differ, by {method}, but do not cure a biased estimate."
+            ));
+        }
+    }
+}
+
+fn distinct(rows: &[Reported]) -> Vec<Quantity> {
+    let mut quantities = Vec::new();
+    for row in rows {
+        if position(&quantities, row).is_none() {
+            quantities.extend(row.quantity.clone());
+        }
+    }
+    quantities
+}
+
+fn position(quantities: &[Quantity], row: &Reported) -> Option<usize> {
+    let own = row.quantity.as_ref()?;
+    quantities.iter().position(|quantity| quantity.is_same(own))
+}
+
+/// One limit that cannot be found does not cost the others.
+fn estimate_each(
+    likelihood: &dyn Likelihood,
+    maximum: &mut Maximum,
+    quantities: &[Quantity],
+    level: Option<ConfidenceLevel>,
+    progress: &Progress,
+) -> Result<Vec<Estimate>, FitError> {
+    let watched = &progress.watch(likelihood);
+    let Some(level) = level else {
+        let points = quantities
+            .iter()
+            .map(|quantity| maximum.point_estimate(watched, quantity))
+            .collect();
+        return progress.check().map(|()| points);
+    };
+    match (
+        maximum.estimates(likelihood, quantities, level, progress),
+        quantities,
+    ) {
+        (Err(FitError::NoConvergence(_)), [quantity]) => {
+            let limit = |side| {
+                maximum
+                    .limit(watched, quantity, side, level)
+                    .ok()
+                    .flatten()
+                    .unwrap_or(f64::NAN)
+            };
+            let estimate = maximum
+                .point_estimate(watched, quantity)
+                .with_interval(limit(Side::Lower), limit(Side::Upper));
+            progress.check().map(|()| vec![estimate])
+        }
+        (Err(FitError::NoConvergence(_)), _) => (quantities.chunks(1))
+            .map(|one| Ok(estimate_each(likelihood, maximum, one, Some(level), progress)?[0]))
+            .collect(),
+        (found, _) => found,
+    }
+}

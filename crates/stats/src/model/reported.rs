@@ -1,0 +1,267 @@
+//! An estimate under its name, as a function of the parameters.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::error::FitError;
+use crate::estimate::Estimate;
+use crate::maximum::Maximum;
+use crate::quantity::{Map, Quantity, invert_monotone};
+
+type Function = Arc<dyn Fn(f64) -> f64 + Send + Sync>;
+
+/// The most names that a message offers.
+const NEAREST: usize = 4;
+
+/// One row of a fit's results, before it is estimated: a [`Quantity`], or a monotone function of one.
+/// Rows that are made from clones of one quantity share its profile.
+///
+/// ```
+/// use epifit_stats::{Quantity, Reported};
+///
+/// let rate = Quantity::parameter(0);
+/// let rows = [
+///     Reported::new("rate", "Rate", "per unit time", rate.clone()),
+///     Reported::new("sar", "Attack rate", "probability", rate).mapped(|x| 1.0 - (-x).exp(), |x| (-x).exp()),
+/// ];
+/// ```
+#[derive(Clone)]
+pub struct Reported {
+    pub(super) name: String,
+    pub(super) label: String,
+    pub(super) unit: String,
+    pub(super) hidden: bool,
+    pub(super) quantity: Option<Quantity>,
+    /// The estimate, where there is no quantity.
+    known: Estimate,
+    function: Function,
+    slope: Function,
+    /// The ends of the search, and the limits that stand for them.
+    open_ends: Option<[(f64, f64); 2]>,
+}
+
+impl fmt::Debug for Reported {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Reported({})", self.name)
+    }
+}
+
+impl Reported {
+    /// A quantity with its name for programs, its label for people, and its unit. `None` stands for
+    /// one that is known to be unidentifiable.
+    pub fn new(
+        name: impl Into<String>,
+        label: impl Into<String>,
+        unit: &str,
+        quantity: impl Into<Option<Quantity>>,
+    ) -> Self {
+        Self {
+            name: name.into(),
+            label: label.into(),
+            unit: unit.to_owned(),
+            hidden: false,
+            quantity: quantity.into(),
+            known: Estimate::UNIDENTIFIABLE,
+            function: Arc::new(|x| x),
+            slope: Arc::new(|_| 1.0),
+            open_ends: None,
+        }
+    }
+
+    /// Gives a row without a quantity its estimate: a value that the model takes as given, or one
+    /// that comes from outside the likelihood.
+    #[must_use]
+    pub fn or_known(self, known: Estimate) -> Self {
+        Self { known, ..self }
+    }
+
+    /// Reports a monotone `function` of what was reported so far; `slope` is its derivative.
+    #[must_use]
+    pub fn mapped(
+        self,
+        function: impl Fn(f64) -> f64 + Send + Sync + 'static,
+        slope: impl Fn(f64) -> f64 + Send + Sync + 'static,
+    ) -> Self {
+        let (inner, inside, inner_slope) = (
+            self.function.clone(),
+            self.function.clone(),
+            self.slope.clone(),
+        );
+        Self {
+            known: self.known.transform(&function, &slope),
+            function: Arc::new(move |x| function(inner(x))),
+            slope: Arc::new(move |x| slope(inside(x)) * inner_slope(x)),
+            ..self
+        }
+    }
+
+    /// An interval that reaches an end of the `searched` range has no limit there, and gets that end of the `whole` one.
+    #[must_use]
+    pub fn searched_within(self, searched: (f64, f64), whole: (f64, f64)) -> Self {
+        Self {
+            open_ends: Some([searched, whole]),
+            ..self
+        }
+    }
+
+    /// Keeps the row out of the tables for people, if `hidden`.
+    #[must_use]
+    pub fn hidden_if(self, hidden: bool) -> Self {
+        Self { hidden, ..self }
+    }
+
+    /// The row's estimate, from that of its quantity.
+    pub(super) fn estimate(&self, of_quantity: Option<Estimate>) -> Estimate {
+        let estimate = of_quantity.map_or(self.known, |found| {
+            found.transform(&*self.function, &*self.slope)
+        });
+        let Some([searched, whole]) = self.open_ends else {
+            return estimate;
+        };
+        let [lower, upper] =
+            [estimate.lower(), estimate.upper()].map(|limit| limit.unwrap_or(f64::NAN));
+        estimate.with_interval(
+            if lower <= searched.0 { whole.0 } else { lower },
+            if upper >= searched.1 { whole.1 } else { upper },
+        )
+    }
+
+    pub(super) fn value(&self, parameters: &[f64]) -> f64 {
+        match &self.quantity {
+            Some(quantity) => (self.function)(quantity.value(parameters)),
+            None => self.known.value().unwrap_or(f64::NAN),
+        }
+    }
+
+    /// A multiple of the gradient, with the right sign.
+    pub(super) fn direction(&self, maximum: &Maximum) -> Option<Vec<f64>> {
+        let quantity = self.quantity.as_ref()?;
+        let sign = (self.slope)(quantity.value(maximum.parameters())).signum();
+        Some(
+            maximum
+                .gradient(quantity)
+                .iter()
+                .map(|slope| sign * slope)
+                .collect(),
+        )
+    }
+
+    /// The least and the greatest value.
+    fn range(&self, bounds: &[(f64, f64)]) -> Option<(f64, f64)> {
+        let (lower, upper) = self.quantity.as_ref()?.range(bounds);
+        let [first, last] = [lower, upper].map(&*self.function);
+        Some((first.min(last), first.max(last)))
+    }
+
+    /// The hold that gives this row a `value`, which the option `flag` asks for.
+    pub(super) fn hold(
+        &self,
+        value: f64,
+        bounds: &[(f64, f64)],
+        flag: &str,
+    ) -> Result<(Quantity, f64), FitError> {
+        let refuse = |reason: String| {
+            FitError::InvalidOption(format!("`--{flag} {}={value}` {reason}", self.name))
+        };
+        let (Some(quantity), Some((least, most))) = (&self.quantity, self.range(bounds)) else {
+            return Err(refuse("cannot be honoured, since that is not a parameter of this fit's likelihood; leave it out".into()));
+        };
+        let range = quantity.range(bounds);
+        let reaches = |end: f64| quantity.reaches(end).then(|| (self.function)(end));
+        let ends = [reaches(range.0), reaches(range.1)];
+        let is_allowed =
+            (least < value && value < most) || (value.is_finite() && ends.contains(&Some(value)));
+        let found = invert_monotone(&*self.function, range, value).filter(|_| is_allowed);
+        found.map(|found| (quantity.clone(), found)).ok_or_else(|| {
+            let words = |end: f64, closed: &str, open: &str| {
+                let side = if ends.contains(&Some(end)) {
+                    closed
+                } else {
+                    open
+                };
+                end.is_finite()
+                    .then(|| format!("{side} {}", (end * 1e6).round() / 1e6))
+            };
+            let limits = [
+                words(least, "at least", "above"),
+                words(most, "at most", "below"),
+            ];
+            let limits: Vec<String> = limits.into_iter().flatten().collect();
+            refuse(format!(
+                "is out of range; give a finite number {}",
+                limits.join(" and ")
+            ))
+        })
+    }
+
+    /// This row over another.
+    pub(super) fn over(&self, other: &Self, bounds: &[(f64, f64)]) -> Result<Self, FitError> {
+        let name = format!("{}:{}", self.name, other.name);
+        let refuse = |reason: String| {
+            Err(FitError::InvalidOption(format!(
+                "`--contrast {name}` {reason}"
+            )))
+        };
+        for row in [self, other] {
+            if row.quantity.is_none() && row.known.lower().is_some() {
+                return refuse(format!(
+                    "cannot be honoured, since '{}' does not come from this fit's likelihood",
+                    row.name
+                ));
+            } else if row.range(bounds).is_some_and(|range| range.0 < 0.0) {
+                return refuse(format!(
+                    "is a ratio, and '{}' can be negative; compare two rates, risks or ratios",
+                    row.name
+                ));
+            }
+        }
+        if self.name == other.name {
+            return refuse("names one estimate twice; give two".into());
+        }
+        let never_ends = |row: &Self| {
+            row.quantity
+                .as_ref()
+                .is_some_and(|quantity| !quantity.reaches(quantity.range(bounds).0))
+        };
+        let (top, bottom) = (self.clone(), other.clone());
+        let quantity = match never_ends(self) && never_ends(other) {
+            true => Quantity::mapped(
+                (f64::NEG_INFINITY, f64::INFINITY),
+                move |at| top.value(at).ln() - bottom.value(at).ln(),
+                Map::Exponential,
+            ),
+            false => Quantity::ratio(move |at| top.value(at), move |at| bottom.value(at)),
+        };
+        let label = format!("{}, over {}", self.label, uncapitalised(&other.label));
+        Ok(Self::new(name, label, "", quantity))
+    }
+}
+
+/// A label as it stands inside a sentence. One such as "R0" stays as it is.
+fn uncapitalised(label: &str) -> String {
+    let mut letters = label.chars();
+    match (letters.next(), letters.clone().next()) {
+        (Some(first), Some(second)) if second.is_lowercase() => {
+            first.to_lowercase().chain(letters).collect()
+        }
+        _ => label.to_owned(),
+    }
+}
+
+/// The row of this name, which the option `flag` gave.
+pub(super) fn find<'a>(
+    rows: &'a [Reported],
+    name: &str,
+    flag: &str,
+) -> Result<&'a Reported, FitError> {
+    rows.iter().find(|row| row.name == name).ok_or_else(|| {
+        let mut names: Vec<&str> = rows.iter().map(|row| row.name.as_str()).collect();
+        let likeness = |known: &str| strsim::jaro_winkler(name, known) + strsim::sorensen_dice(name, known);
+        names.sort_by(|a, b| likeness(b).total_cmp(&likeness(a)));
+        names.truncate(NEAREST);
+        FitError::InvalidOption(format!(
+            "`--{flag}` names '{name}', which this fit does not estimate; the nearest names are '{}'",
+            names.join("', '")
+        ))
+    })
+}
