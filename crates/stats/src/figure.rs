@@ -73,6 +73,41 @@ impl Figure {
             .with_series("", Mark::Intervals(intervals))
     }
 
+    /// Bars of what was observed, one a row, each with what the fit expects and the band that holds it
+    /// at this `level`. A row is its label and [observed, low, expected, high]. There is no plot without rows.
+    pub fn observed_and_expected(
+        title: impl Into<String>,
+        (x_label, remark): (&str, &str),
+        rows: impl IntoIterator<Item = (String, [f64; 4])>,
+        level: ConfidenceLevel,
+    ) -> Option<Self> {
+        let (labels, numbers): (Vec<String>, Vec<[f64; 4]>) = rows.into_iter().unzip();
+        let rows = || (0..).map(f64::from).zip(&numbers);
+        let caption = format!(
+            "The dot is what the fit expects, and its line holds {}% of studies drawn from the fit. So few bars should end outside their line. {remark}",
+            (1e4 * level.value()).round() / 100.0
+        );
+        (!labels.is_empty()).then(|| {
+            Self::new(title, x_label, "")
+                .with_caption(caption.trim_end())
+                .with_rows(labels)
+                .with_series(
+                    "Observed",
+                    Mark::Cells(rows().map(|(y, row)| (y, 0.0, row[0])).collect()),
+                )
+                .with_series(
+                    "Expected",
+                    Mark::Intervals(
+                        rows()
+                            .map(|(y, &[_, low, mean, high])| {
+                                (y, low.min(mean), mean, high.max(mean))
+                            })
+                            .collect(),
+                    ),
+                )
+        })
+    }
+
     /// Names the positions y = 0, 1, 2 and so on, from the top down. The plot grows to hold them.
     #[must_use]
     pub fn with_rows(self, rows: Vec<String>) -> Self {

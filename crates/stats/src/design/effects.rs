@@ -77,10 +77,9 @@ impl Design {
 
     /// The effects in a fit whose model has the [`reported`](Self::reported) ratios and the [`tests`](Self::tests).
     pub fn effects_in<M>(&self, fit: &Fitted<M>) -> Effects {
-        let names = self
-            .coefficients()
-            .map(|(term, place)| self.ratio(term, place).name);
-        let ratios = names.map(|name| fit.estimate(&name).unwrap_or_default());
+        let ratios = self
+            .ratio_names()
+            .map(|name| fit.estimate(&name).unwrap_or_default());
         let tests = self
             .terms
             .iter()
@@ -102,6 +101,12 @@ impl Design {
             )
         };
         self.coefficients().map(row).collect()
+    }
+
+    /// The names of those ratios.
+    pub fn ratio_names(&self) -> impl Iterator<Item = String> {
+        self.coefficients()
+            .map(|(term, place)| self.ratio(term, place).name)
     }
 
     /// For each column, the test of dropping it from its multiplier.

@@ -107,7 +107,7 @@ pub trait Study: Model + Sized {
     fn parameter_names(&self) -> Vec<String>;
 
     /// New outcomes at these parameters, in a study of the same design. With a `size` its units are
-    /// first [resampled](Units::resample). A replicate of a seed is the same on every machine.
+    /// first [resampled](Units::copies). A replicate of a seed is the same on every machine.
     ///
     /// # Errors
     ///

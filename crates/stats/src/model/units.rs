@@ -14,7 +14,7 @@ const LEAST_CLUSTERS: usize = 4;
 /// use epifit_stats::Units;
 ///
 /// let pens = Units::new("pens", vec![1; 4]).with_strata("treatment", vec![0, 0, 1, 1]);
-/// assert_eq!(pens.resample(3, |_| 0), [0, 0, 0, 2, 2, 2]);
+/// assert_eq!(pens.copies(Some(3), |_| 0), [3, 0, 3, 0]);
 /// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Units {
@@ -50,8 +50,12 @@ impl Units {
         }
     }
 
-    /// So many units of each stratum, drawn with replacement. `below(n)` draws a number under n.
-    pub fn resample(&self, size: usize, mut below: impl FnMut(usize) -> usize) -> Vec<usize> {
+    /// How many copies of each unit a new study has: those of this one, or a `size` for each stratum
+    /// drawn with replacement. `below(n)` draws a number under n.
+    pub fn copies(&self, size: Option<usize>, mut below: impl FnMut(usize) -> usize) -> Vec<usize> {
+        let Some(size) = size else {
+            return self.counts.clone();
+        };
         let mut totals = BTreeMap::<usize, Vec<(usize, usize)>>::new();
         for unit in (0..self.counts.len()).filter(|&unit| self.counts[unit] > 0) {
             let own = totals.entry(self.strata[unit]).or_default();
@@ -60,17 +64,17 @@ impl Units {
                 own.last().map_or(0, |last| last.1) + self.counts[unit],
             ));
         }
-        let mut chosen = Vec::new();
+        let mut copies = vec![0; self.counts.len()];
         for own in totals.values() {
-            chosen.extend((0..size).map(|_| {
+            for _ in 0..size {
                 let drawn = below(own[own.len() - 1].1);
-                own[own
+                copies[own[own
                     .partition_point(|entry| entry.1 <= drawn)
                     .min(own.len() - 1)]
-                .0
-            }));
+                .0] += 1;
+            }
         }
-        chosen
+        copies
     }
 
     /// Such as "pens a treatment".

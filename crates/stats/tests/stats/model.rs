@@ -80,10 +80,11 @@ impl Study for Pens {
         replicate: u64,
     ) -> Result<Self, FitError> {
         let mut stream = epifit_simulate::Stream::new(seed, replicate);
-        let all = (0..self.0.len()).collect();
-        let units = size.map_or(all, |size| {
-            self.units().unwrap().resample(size, |n| stream.below(n))
-        });
+        let copies = self.units().unwrap().copies(size, |n| stream.below(n));
+        let units = copies
+            .iter()
+            .enumerate()
+            .flat_map(|(unit, &copies)| vec![unit; copies]);
         let pen = |unit: usize| {
             let (arm, uniform) = (self.0[unit].0, stream.uniform());
             let law = Poisson::new(means[arm]).unwrap();
@@ -92,7 +93,7 @@ impl Study for Pens {
                 (0..).find(|&count| law.cdf(count) >= uniform).unwrap() as f64,
             )
         };
-        Ok(Self(units.into_iter().map(pen).collect()))
+        Ok(Self(units.map(pen).collect()))
     }
 
     fn with_data(&self, data: &Self) -> Result<Self, FitError> {
