@@ -16,8 +16,11 @@
 mod clustering;
 mod contacts;
 mod covariates;
+mod delay;
 mod error;
 mod experiments;
+#[doc(hidden)]
+pub mod gamma;
 mod groups;
 mod history;
 mod household_model;
@@ -36,6 +39,7 @@ mod samples;
 pub use clustering::{ClusteredOutbreak, Observation, Outcome, Structure};
 pub use contacts::{ContactMode, ContactNetwork};
 pub use covariates::{Covariate, Covariates, MAX_RATIOS, Multiplier};
+pub use delay::Delay;
 pub use error::DataError;
 pub use experiments::{Correction, Experiment, Pen};
 pub use groups::{GroupScaling, Groups};

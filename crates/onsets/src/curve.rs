@@ -157,7 +157,7 @@ impl Curve {
 /// From the `hazards` of all days that matter, P(onset on a day | none before it) for each day of follow-up.
 fn onset_chances(posterior: &Posterior<'_>, hazards: &mut [f64], chances: &mut Vec<f64>) {
     let (incubation, is_unlimited) = (
-        &posterior.layout.incubation.weights,
+        posterior.layout.incubation.weights(),
         posterior.layout.is_unlimited(),
     );
     chances.clear();

@@ -1,167 +1,84 @@
 //! Distributions of whole days.
 
 use std::fmt;
+use std::ops::Deref;
 use std::str::FromStr;
 
-use epifit_events::DataError;
+use epifit_events::{DataError, Delay as Days};
 
-use crate::gamma::rounded_gamma;
-
-/// A serial interval, an incubation period or a profile of infectiousness, in whole days.
-///
-/// As text it is `MEAN,SD` for a gamma, or `FIRST:W,W,…` for weights on the days from `FIRST` on.
+/// A serial interval, an incubation period or a profile of infectiousness, in whole days. It wraps
+/// [`epifit_events::Delay`], which says how it is written as text.
 ///
 /// ```
-/// use epifit_onsets::Delay;
-///
-/// let infectious: Delay = "-1:1,2,1".parse()?;
+/// let infectious: epifit_onsets::Delay = "-1:1,2,1".parse()?;
 /// assert_eq!(infectious.probability(0), 0.5);
-/// assert_eq!("3,1.5".parse::<Delay>()?, Delay::gamma(3.0, 1.5)?);
 /// # Ok::<(), epifit_events::DataError>(())
 /// ```
 #[derive(Debug, Clone, PartialEq)]
-pub struct Delay {
-    pub(crate) first: i32,
-    pub(crate) weights: Vec<f64>,
-    /// The mean and the standard deviation before rounding.
-    pub(crate) gamma: Option<(f64, f64)>,
-}
+pub struct Delay(Days);
 
 impl Delay {
     /// The longest delay, in days.
-    pub const MAX_DAYS: i32 = 1000;
-    /// The largest mean and standard deviation of a gamma.
-    pub(crate) const MAX_MEAN: f64 = 365.0;
+    pub const MAX_DAYS: i32 = Days::MAX_DAYS;
 
-    /// A gamma that is rounded to the nearest day. Day 1 takes everything below 1.5.
+    /// A gamma that is rounded to the nearest day.
     ///
     /// # Errors
     ///
-    /// Unless both numbers lie between 0.01 and 365.
+    /// As for [`epifit_events::Delay::gamma`].
     pub fn gamma(mean: f64, sd: f64) -> Result<Self, DataError> {
-        if !([mean, sd].iter()).all(|value| (0.01..=Self::MAX_MEAN).contains(value)) {
-            return Err(DataError::Invalid(format!(
-                "the mean and the standard deviation of a delay must lie between 0.01 and 365, got {mean} and {sd}; a delay of exactly 3 days is 3:1"
-            )));
-        }
-        Ok(Self::from_gamma(mean, sd))
+        Days::gamma(mean, sd).map(Self)
     }
 
-    pub(crate) fn from_gamma(mean: f64, sd: f64) -> Self {
-        let days = rounded_gamma(mean, sd, 1, Self::MAX_DAYS as usize);
-        Self {
-            first: 1,
-            weights: days.iter().map(|day| day[0]).collect(),
-            gamma: Some((mean, sd)),
-        }
-    }
-
-    /// Weights on the days from `first` on, which are scaled to sum to 1.
+    /// Weights on the days from `first` on.
     ///
     /// # Errors
     ///
-    /// If a weight is negative, all are 0, or a day lies beyond [`MAX_DAYS`](Self::MAX_DAYS).
+    /// As for [`epifit_events::Delay::from_weights`].
     pub fn from_weights(first: i32, weights: &[f64]) -> Result<Self, DataError> {
-        let refuse = |message: String| Err(DataError::Invalid(message));
-        if let Some(weight) = weights
-            .iter()
-            .find(|weight| !(0.0..1e300).contains(*weight))
-        {
-            return refuse(format!(
-                "the weights of a delay must be finite and not negative, got {weight}; give 0 to a day with none"
-            ));
-        }
-        let limit = i64::from(Self::MAX_DAYS);
-        if i64::from(first) < -limit || i64::from(first) + weights.len() as i64 > limit + 1 {
-            return refuse(format!(
-                "a delay must lie within {limit} days; count the times in a longer unit"
-            ));
-        }
-        let from = weights.iter().position(|&weight| weight > 0.0);
-        let Some((from, to)) = from.zip(weights.iter().rposition(|&weight| weight > 0.0)) else {
-            return refuse("the weights of a delay are all 0; make at least one positive".into());
-        };
-        let total: f64 = weights.iter().sum();
-        Ok(Self {
-            first: first + from as i32,
-            weights: weights[from..=to]
-                .iter()
-                .map(|weight| weight / total)
-                .collect(),
-            gamma: None,
-        })
-    }
-
-    /// No delay at all.
-    pub(crate) fn none() -> Self {
-        Self {
-            first: 0,
-            weights: vec![1.0],
-            gamma: None,
-        }
+        Days::from_weights(first, weights).map(Self)
     }
 
     /// The first day.
     pub fn first(&self) -> i32 {
-        self.first
+        self.0.first()
     }
 
-    /// The last day. A gamma ends where less than 1e-15 of it is left.
+    /// The last day.
     pub fn last(&self) -> i32 {
-        self.first + self.weights.len() as i32 - 1
+        self.0.last()
     }
 
     /// The weight of a day.
     pub fn probability(&self, day: i32) -> f64 {
-        let place = usize::try_from(day.saturating_sub(self.first)).ok();
-        place
-            .and_then(|place| self.weights.get(place))
-            .map_or(0.0, |&weight| weight)
+        self.0.probability(day)
     }
 
     /// The mean of the whole days.
     pub fn mean(&self) -> f64 {
-        self.days()
-            .map(|(day, weight)| f64::from(day) * weight)
-            .sum()
+        self.0.mean()
     }
 
-    pub(crate) fn days(&self) -> impl DoubleEndedIterator<Item = (i32, f64)> + '_ {
-        (self.first..self.last() + 1).zip(self.weights.iter().copied())
+    pub(crate) const MAX_MEAN: f64 = Days::MAX_MEAN;
+
+    pub(crate) fn from_gamma(mean: f64, sd: f64) -> Self {
+        Self(Days::from_gamma(mean, sd))
     }
 
-    /// The weight of all days up to this one.
-    pub(crate) fn up_to(&self, day: i32) -> f64 {
-        let early = self.days().take_while(|&(other, _)| other <= day);
-        early.fold(0.0, |sum, (_, weight)| sum + weight)
+    pub(crate) fn none() -> Self {
+        Self(Days::none())
     }
 
-    /// The first and the last day, without tails of this weight.
-    pub(crate) fn bulk(&self, tail: f64) -> (i32, i32) {
-        let edge = |days: &mut dyn Iterator<Item = (i32, f64)>| {
-            let mut sums = days.scan(0.0, |sum, (day, weight)| {
-                *sum += weight;
-                Some((day, *sum))
-            });
-            sums.find(|&(_, sum)| sum > tail)
-                .map_or(self.first, |(day, _)| day)
-        };
-        (edge(&mut self.days()), edge(&mut self.days().rev()))
-    }
-
-    /// The distribution of the sum of this delay and another.
     pub(crate) fn plus(&self, other: &Self) -> Self {
-        let mut weights = vec![0.0; self.weights.len() + other.weights.len() - 1];
-        for (shift, own) in self.weights.iter().enumerate() {
-            for (sum, weight) in weights[shift..].iter_mut().zip(&other.weights) {
-                *sum += own * weight;
-            }
-        }
-        Self {
-            first: self.first + other.first,
-            weights,
-            gamma: None,
-        }
+        Self(self.0.plus(other))
+    }
+}
+
+impl Deref for Delay {
+    type Target = Days;
+
+    fn deref(&self) -> &Days {
+        &self.0
     }
 }
 
@@ -169,41 +86,12 @@ impl FromStr for Delay {
     type Err = DataError;
 
     fn from_str(text: &str) -> Result<Self, DataError> {
-        let numbers = |list: &str| -> Option<Vec<f64>> {
-            list.split(',')
-                .map(|item| item.trim().parse().ok())
-                .collect()
-        };
-        let delay = match text.split_once(':') {
-            Some((first, weights)) => (first.trim().parse().ok())
-                .zip(numbers(weights))
-                .map(|(first, weights)| Self::from_weights(first, &weights)),
-            None => match numbers(text).as_deref() {
-                Some(&[mean, sd]) => Some(Self::gamma(mean, sd)),
-                _ => None,
-            },
-        };
-        delay.unwrap_or_else(|| {
-            Err(DataError::Invalid(
-                "write a delay as MEAN,SD for a gamma, such as 3,1.5, or as FIRST:W,W,... for weights on the days from FIRST on, such as 1:0.2,0.5,0.3".into(),
-            ))
-        })
+        text.parse().map(Self)
     }
 }
 
-/// In words, as "a gamma with mean 3 and standard deviation 1.5".
 impl fmt::Display for Delay {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.gamma {
-            Some((mean, sd)) => write!(f, "a gamma with mean {mean} and standard deviation {sd}"),
-            None if self.first == self.last() => write!(f, "day {} alone", self.first),
-            None => write!(
-                f,
-                "the weights given for days {} to {}, with mean {:.2}",
-                self.first,
-                self.last(),
-                self.mean()
-            ),
-        }
+        self.0.fmt(f)
     }
 }

@@ -24,7 +24,6 @@ mod description;
 mod effects;
 mod figures;
 mod fit;
-mod gamma;
 mod inference;
 mod layout;
 mod likelihood;

@@ -83,9 +83,11 @@ impl OnsetFit {
         let cases = (layout.roster).count(|person| person.is_followed && person.is_case());
         let has_many_cases = cases >= FEW_CASES;
         let (mean, sd) = match &layout.options.timing {
-            Timing::Serial(given) => given.gamma?,
+            Timing::Serial(given) => given.as_gamma()?,
             // With nearly all of it on one day, many cases still leave the gamma undetermined.
-            Timing::Estimated => serial.gamma.filter(|_| is_determined || has_many_cases)?,
+            Timing::Estimated => serial
+                .as_gamma()
+                .filter(|_| is_determined || has_many_cases)?,
             Timing::Incubation { .. } => return None,
         };
         let same_day = Gamma::new((mean / sd).powi(2), mean / (sd * sd))

@@ -61,7 +61,7 @@ pub(crate) struct Tally {
     pub ended_in_death: usize,
     /// Negative samples between positive ones.
     pub gaps: usize,
-    /// The pens' rounds of sampling between the negative samples on either side of each spell,
+    /// The pens' rounds of sampling from the negative sample before each spell to that after it,
     pub due: usize,
     /// those of them at which the animal was sampled,
     pub taken: usize,
@@ -191,7 +191,9 @@ impl Builder {
             .map_or(0, |end| rounds(spell.last_positive, end));
         let inside = |time: &f64| (spell.first_positive..=spell.last_positive).contains(time);
         tally.missed_beside += rounds(earliest, spell.first_positive) + after;
-        tally.due += rounds(earliest, spell.last_positive) + 1 + after;
+        let negatives = spell.negative_before.iter().chain(&spell.over_by).count();
+        tally.due += rounds(earliest, spell.last_positive) + 1 + after + negatives;
+        tally.taken += negatives;
         tally.taken += animal
             .samples()
             .iter()

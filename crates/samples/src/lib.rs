@@ -24,7 +24,6 @@ mod climb;
 mod covariates;
 mod figures;
 mod fit;
-mod gamma;
 mod intervals;
 mod latent;
 mod likelihood;

@@ -3,8 +3,7 @@
 use std::collections::BTreeMap;
 
 use epifit_events::Spell;
-
-use crate::gamma::{Gamma, Sloped, Tails};
+use epifit_events::gamma::{Dual, Gamma, Tails};
 
 /// A spell that started in (a, b] and ended in (c, d], as positions in the list of lengths.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -96,7 +95,7 @@ impl Spells {
     }
 
     /// The chance that a spell which starts anywhere in an interval is over by its end.
-    pub fn missed(&self, tails: &[Tails], width: usize) -> Sloped {
+    pub fn missed(&self, tails: &[Tails], width: usize) -> Dual {
         tails[width].shortfall * self.lengths[width].recip()
     }
 
@@ -105,16 +104,16 @@ impl Spells {
     /// With `early`, an inoculated animal's spell counts given that it was seen, since an inoculation
     /// can also fail. It starts at the beginning of its interval, anywhere, or at the end, with
     /// binomial weights that leave it infectious for the share `early` of that interval on average.
-    pub fn log_likelihood(&self, tails: &[Tails], mean: f64, early: Option<f64>) -> (Sloped, f64) {
-        let (mut total, mut by_early) = (Sloped::default(), 0.0);
+    pub fn log_likelihood(&self, tails: &[Tails], mean: f64, early: Option<f64>) -> (Dual, f64) {
+        let (mut total, mut by_early) = (Dual::default(), 0.0);
         for (spell, &count) in &self.counts {
             let chances = self.chances(spell, tails, mean);
             let Some(early) = early.filter(|_| spell.inoculated) else {
                 total = total + chances[1].ln() * count;
                 continue;
             };
-            let anywhere = Sloped::ONE - self.missed(tails, spell.width);
-            let seen = [tails[spell.width].above, anywhere, Sloped::ONE];
+            let anywhere = Dual::ONE - self.missed(tails, spell.width);
+            let seen = [tails[spell.width].above, anywhere, Dual::ONE];
             for (chances, weight) in [(chances, count), (seen, -count)] {
                 let (chance, slope) = mix(chances, early);
                 total = total + chance.ln() * weight;
@@ -125,7 +124,7 @@ impl Spells {
     }
 
     /// The chance of a spell's end, if it started at a, uniformly between a and b, or at b.
-    fn chances(&self, spell: &Brackets, tails: &[Tails], mean: f64) -> [Sloped; 3] {
+    fn chances(&self, spell: &Brackets, tails: &[Tails], mean: f64) -> [Dual; 3] {
         let scale = self.lengths[spell.width].recip();
         let over = |[short, long]: [usize; 2]| {
             let (short, long) = (&tails[short], &tails[long]);
@@ -137,21 +136,21 @@ impl Spells {
             let between = (short.excess - long.excess) * scale;
             [long.above, between, short.above]
         };
-        let less = |a: [Sloped; 3], b: [Sloped; 3]| [0, 1, 2].map(|i| a[i] - b[i]);
+        let less = |a: [Dual; 3], b: [Dual; 3]| [0, 1, 2].map(|i| a[i] - b[i]);
         // Differences within the smaller tail keep their accuracy.
         let is_short = |[_, long]: [usize; 2]| self.lengths[long] < mean;
         match spell.ended_within {
             Some(end) if is_short(end) => less(over(end), over(spell.outlasted)),
             Some(end) => less(going(spell.outlasted), going(end)),
-            None if is_short(spell.outlasted) => less([Sloped::ONE; 3], over(spell.outlasted)),
+            None if is_short(spell.outlasted) => less([Dual::ONE; 3], over(spell.outlasted)),
             None => going(spell.outlasted),
         }
     }
 }
 
 /// Three chances with binomial weights, and the derivative in `early`.
-fn mix(chances: [Sloped; 3], early: f64) -> (Sloped, f64) {
-    let between = |first: Sloped, second: Sloped| first * early + second * (1.0 - early);
+fn mix(chances: [Dual; 3], early: f64) -> (Dual, f64) {
+    let between = |first: Dual, second: Dual| first * early + second * (1.0 - early);
     let [first, second] = [0, 1].map(|i| between(chances[i], chances[i + 1]));
     (between(first, second), 2.0 * (first.value - second.value))
 }

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use epifit_events::InfectiousPeriod;
+use epifit_events::gamma::{Dual, Gamma, Tails};
 
 use crate::arm::{Arm, Exposure, Stretch};
 use crate::covariates::ByKind;
-use crate::gamma::{Gamma, Sloped, Tails};
 use crate::options::Pressure;
 
 /// The positions of a treatment's parameters.
@@ -120,7 +120,7 @@ impl Terms {
             score,
             by_log_multiplier,
         };
-        let mut total = Sloped::ONE * arm.constant;
+        let mut total = Dual::ONE * arm.constant;
         for escape in &arm.escapes {
             total.value -= hazards.of(escape);
             hazards.push(escape, -1.0);
@@ -155,12 +155,12 @@ impl Terms {
         count: f64,
         tails: &[Tails],
         hazards: &mut Hazards<'_>,
-    ) -> Sloped {
+    ) -> Dual {
         let tally = &self.arm.tally;
         let survival = 1.0 - tally.ended_in_death as f64 / (tally.ended as f64 + 0.5);
         let missed = |width: usize| self.arm.spells.missed(tails, width) * survival;
         // From the last stretch back: the chance of staying unseen, given an escape so far.
-        let mut unseen = Sloped::ONE;
+        let mut unseen = Dual::ONE;
         let mut steps = Vec::with_capacity(history.len());
         for (width, exposure) in history.iter().rev() {
             let (escape, missed) = ((-hazards.of(exposure)).exp(), missed(*width));

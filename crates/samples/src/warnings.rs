@@ -1,11 +1,11 @@
 //! What can make the analysis of a sampled trial misleading.
 
+use epifit_events::gamma::Gamma;
 use epifit_stats::{Warning, WarningCode};
 
 use crate::arm::Tally;
 use crate::covariates::affecting_spells;
 use crate::fit::SampleFit;
-use crate::gamma::Gamma;
 use crate::options::Pressure;
 use crate::terms::{CV_RANGE, Terms};
 use crate::treatment::TreatmentFit;
@@ -16,8 +16,8 @@ const WIDE_INTERVAL: f64 = 0.3;
 const MANY_MISSED_SPELLS: f64 = 0.025;
 /// Beyond this share, even the method for sparse samples is biased.
 const VERY_WIDE_INTERVAL: f64 = 0.65;
-/// Missing this share of daily samples raises R0 by about 7%, with spells of five days.
-const MANY_MISSED_SAMPLES: f64 = 0.18;
+/// Missing this share of daily samples raises R0 by about 8%, with spells of five days.
+const MANY_MISSED_SAMPLES: f64 = 0.16;
 
 type Applies = fn(&TreatmentFit, &Terms) -> bool;
 

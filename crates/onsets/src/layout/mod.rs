@@ -6,11 +6,11 @@ mod routes;
 mod undated;
 
 use epifit_events::OnsetData;
+use epifit_events::gamma::NEGLIGIBLE_WEIGHT;
 use epifit_stats::FitError;
 
 use crate::delay::Delay;
 use crate::effects::Effects;
-use crate::gamma::NEGLIGIBLE_WEIGHT;
 use crate::options::OnsetOptions;
 pub(crate) use people::{Cluster, NO_END, Person, Roster};
 pub(crate) use places::{Parameters, Places};

@@ -31,7 +31,7 @@ pub(crate) struct Evaluator<'a> {
 
 impl<'a> Evaluator<'a> {
     pub fn new(layout: &'a Layout, factors: &'a Factors) -> Self {
-        let onset: Vec<f64> = layout.incubation.weights.iter().rev().copied().collect();
+        let onset: Vec<f64> = layout.incubation.weights().iter().rev().copied().collect();
         let longer = onset.iter().scan(0.0, |sum, weight| {
             *sum += weight;
             Some(*sum)

@@ -1,7 +1,8 @@
 //! The numbers that hazards are made of, from the parameters and back to their derivatives.
 
+use epifit_events::gamma::rounded_gamma;
+
 use crate::effects::Multipliers;
-use crate::gamma::rounded_gamma;
 use crate::layout::{Layout, Parameters};
 
 /// Values on consecutive days, and their running sums.
@@ -88,7 +89,7 @@ impl Factors {
             _ => Vec::new(),
         };
         let profile = match layout.options.timing.profile() {
-            Some(given) => Daily::new(given.first, given.weights.clone()),
+            Some(given) => Daily::new(given.first(), given.weights().to_vec()),
             None => Daily::new(1, gamma.iter().map(|day| day[0]).collect()),
         };
         let multipliers = layout.effects.multipliers(parameters.all);
