@@ -1,4 +1,7 @@
 //! Bytes in any encoding and with any line ends, as text whose lines end in `\n`.
+//!
+//! `encoding_rs` converts, and `chardetng` guesses. What stands around them serves files that have
+//! always been read: UTF-16 without a mark, Windows' names of code pages, and old line ends.
 
 use std::borrow::Cow;
 
@@ -71,12 +74,12 @@ fn refuse_other_formats(file: &str, bytes: &[u8]) -> Result<(), ReadError> {
 
 fn named_encoding(label: &str) -> Result<&'static Encoding, ReadError> {
     let standard = match label.to_ascii_lowercase().as_str() {
-        "cp932" => "shift_jis".into(),
-        "cp936" => "gbk".into(),
-        "cp949" => "euc-kr".into(),
-        "cp950" => "big5".into(),
-        "latin-1" => "latin1".into(),
-        other => other.to_owned(),
+        "cp932" => "shift_jis",
+        "cp936" => "gbk",
+        "cp949" => "euc-kr",
+        "cp950" => "big5",
+        "latin-1" => "latin1",
+        _ => label,
     };
     Encoding::for_label_no_replacement(standard.as_bytes()).ok_or_else(|| {
         ReadError::usage(format!(
@@ -108,7 +111,8 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
     detector.guess(None, Utf8Detection::Deny)
 }
 
-/// UTF-8 with a few stray bytes, which any code page would garble throughout.
+/// UTF-8 with a few stray bytes, which is refused. A code page would garble the rest, and so split
+/// a label that is spelt both ways.
 fn is_mostly_utf8(bytes: &[u8]) -> bool {
     let (mut valid, mut stray) = (0, 0);
     for chunk in bytes.utf8_chunks() {

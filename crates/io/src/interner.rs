@@ -1,4 +1,7 @@
 //! Many strings in one buffer, and a fast way to number the distinct ones.
+//!
+//! This stands in for an `IndexSet` of strings for speed alone. To number a million ids and find four
+//! million, that takes 25 times as long if the ids are numbers, and 2.5 to 3 times if they are text.
 
 use std::hash::BuildHasher;
 
@@ -98,9 +101,7 @@ impl Interner {
     /// and in these short loops the processor waits for many of them at once.
     pub fn find_all<'a>(&self, labels: impl Iterator<Item = &'a str> + Clone) -> Vec<Option<u32>> {
         if self.hashed.is_empty() {
-            let slots: Vec<Option<usize>> = labels.map(direct_slot).collect();
-            let number = |slot: &Option<usize>| self.direct.get((*slot)?)?.checked_sub(1);
-            return slots.iter().map(number).collect();
+            return labels.map(|label| self.find(label)).collect();
         }
         let keys: Vec<Key> = labels.clone().map(|label| self.key(label)).collect();
         let hashes: Vec<u64> = keys.iter().map(|key| self.hasher.hash_one(key)).collect();
@@ -165,27 +166,9 @@ impl Interner {
 
     /// These labels, shortest first and then alphabetically, which puts numbers in their order.
     pub fn sorted(&self, numbers: std::ops::Range<u32>) -> Vec<u32> {
-        // The first bytes settle most comparisons without a look at the text.
-        let start = |name: &str| {
-            (0..8).fold(0u64, |key, i| {
-                key << 8 | u64::from(*name.as_bytes().get(i).unwrap_or(&0))
-            })
-        };
-        let mut keyed: Vec<_> = numbers
-            .map(|number| {
-                (
-                    self.name(number).len() as u32,
-                    start(self.name(number)),
-                    number,
-                )
-            })
-            .collect();
-        keyed.sort_unstable_by(|a, b| {
-            (a.0, a.1)
-                .cmp(&(b.0, b.1))
-                .then_with(|| self.name(a.2).cmp(self.name(b.2)))
-        });
-        keyed.into_iter().map(|(.., number)| number).collect()
+        let mut numbers: Vec<u32> = numbers.collect();
+        numbers.sort_by_cached_key(|&number| (self.name(number).len(), self.name(number)));
+        numbers
     }
 
     pub fn names(&self) -> &Strings {

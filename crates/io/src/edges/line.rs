@@ -1,4 +1,7 @@
 //! The cells of one line of an edge list.
+//!
+//! A CSV parser would fail on lists that are read today: their separator may change from line to line
+//! or be a run of spaces, padding may stand before a quote, and a remark may follow the edge.
 
 use std::borrow::Cow;
 
@@ -49,10 +52,6 @@ pub(super) fn analyse(line: &str) -> Option<(&str, Separator)> {
     let (mut tab, mut semicolon, mut comma) = (false, false, false);
     let (mut in_quotes, mut end) = (false, bytes.len());
     for (i, &byte) in bytes.iter().enumerate() {
-        // Digits, and all letters, are above every byte of interest but two.
-        if byte > b',' && byte != b';' && byte != b'{' {
-            continue;
-        }
         match byte {
             b'"' => in_quotes = !in_quotes,
             _ if in_quotes => {}
@@ -104,27 +103,21 @@ fn ends_in_decimal_comma(line: &str) -> bool {
 #[inline]
 pub(super) fn split<'a>(line: &'a str, separator: Separator, cells: &mut Vec<Cow<'a, str>>) {
     cells.clear();
-    let (mut start, mut in_quotes, mut has_quotes) = (0, false, false);
-    let mut push = |text: &'a str, has_quotes: bool| match trim(text) {
-        "" if separator == Separator::Spaces => {}
-        // Tabs are also used to line up columns.
-        "" if separator == Separator::Mark(b'\t') && !cells.is_empty() => {}
-        text if has_quotes => cells.push(unquoted(text)),
-        text => cells.push(Cow::Borrowed(text)),
-    };
     let mark = match separator {
-        Separator::Mark(mark) => mark,
-        Separator::Spaces => b' ',
+        Separator::Mark(mark) => char::from(mark),
+        Separator::Spaces => ' ',
     };
-    for (i, byte) in line.bytes().enumerate() {
-        if byte == b'"' {
-            (in_quotes, has_quotes) = (!in_quotes, true);
-        } else if byte == mark && !in_quotes {
-            push(&line[start..i], std::mem::take(&mut has_quotes));
-            start = i + 1;
+    let mut in_quotes = false;
+    let ends_cell = |c| {
+        in_quotes ^= c == '"';
+        c == mark && !in_quotes
+    };
+    for text in line.split(ends_cell).map(trim) {
+        // Spaces and tabs are also used to line up columns.
+        if !(text.is_empty() && (mark == ' ' || (mark == '\t' && !cells.is_empty()))) {
+            cells.push(unquoted(text));
         }
     }
-    push(&line[start..], has_quotes);
     while cells.last().is_some_and(|cell| cell.is_empty()) {
         cells.pop();
     }

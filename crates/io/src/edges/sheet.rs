@@ -24,10 +24,12 @@ pub(super) fn as_text(
     for name in &all {
         let (mut text, mut lines, mut has_header) = (String::new(), 0, false);
         let sheet = workbook.sheet(name)?;
-        let scanned = sheet.scan(&mut |row| {
+        // Only text can fail to be scanned.
+        let _ = sheet.scan(&mut |row| {
             has_header |= is_known_header(row.line, row.cells);
             text.extend(std::iter::repeat_n('\n', row.line - 1 - lines));
             let is_comment = row.cells.first().is_some_and(|cell| cell.starts_with("# "));
+            // Quotes keep each cell whole, and a line feed in one would shift the numbers of the rows.
             for cell in row.cells.iter().take_while(|_| !is_comment) {
                 text += &format!("\"{}\",", cell.replace('"', "\"\"").replace('\n', " "));
             }
@@ -39,7 +41,6 @@ pub(super) fn as_text(
                 ControlFlow::Continue(())
             }
         });
-        scanned.map_err(|message| ReadError::in_file(file, message))?;
         if text.len() > MAX_FILE_BYTES {
             return Err(too_large(file));
         }

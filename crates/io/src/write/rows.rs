@@ -169,6 +169,8 @@ fn push_field(line: &mut Vec<u8>, field: Field<'_>, is_json: bool) -> io::Result
     Ok(())
 }
 
+/// The `csv` crate cannot be told to quote for these characters alone, and without those quotes a
+/// label such as `x;=A1` would run as a formula, and an edge list would not read back.
 fn push_label(line: &mut Vec<u8>, label: &str) {
     // Beside the comma, whatever a spreadsheet or the edge-list reader could take for a separator or a comment.
     let is_special = |byte| matches!(byte, b',' | b';' | b'"' | b'#' | b'%' | b'{' | ..=b' ');

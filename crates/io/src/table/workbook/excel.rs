@@ -1,13 +1,13 @@
 //! The sheets of xlsx, xlsb and xls workbooks.
 
 use std::borrow::Cow;
-use std::io::{Cursor, Read};
+use std::io::Cursor;
 
 use calamine::{Data, ExcelDateTime, ExcelDateTimeType, Reader, SheetVisible, Sheets};
 
 use super::sheet::{Sheet, number_text};
 use crate::options::ReadOptions;
-use crate::text::UNCALCULATED;
+use crate::text::{FAILED, UNCALCULATED};
 use crate::values::{DAY_MILLIS, moment_text};
 
 pub(super) type Excel<'a> = Sheets<Cursor<Cow<'a, [u8]>>>;
@@ -67,15 +67,10 @@ pub(super) fn load(
             }
             drop(reader);
             // Some programs store 0 for every formula, and ask for them to be calculated on opening.
-            if !has_results && !zeros.is_empty() && awaits_calculation(bytes) {
+            if !has_results && !zeros.is_empty() && awaits_calculation(bytes) == Some(true) {
                 let mark = sheet.store(0, UNCALCULATED).unwrap_or_default();
-                for position in zeros {
-                    sheet
-                        .cells
-                        .get_mut(position)
-                        .into_iter()
-                        .for_each(|cell| cell.2 = mark);
-                }
+                zeros.retain(|&position| position < sheet.cells.len());
+                zeros.iter().for_each(|&at| sheet.cells[at].2 = mark);
             }
             if goes_on() {
                 sheet.merged = workbook.merge_cells_by_sheet_name(name)?;
@@ -111,21 +106,11 @@ pub(super) fn load(
     Ok(sheet)
 }
 
-fn awaits_calculation(bytes: &[u8]) -> bool {
-    let mut settings = String::new();
-    let read = zip::ZipArchive::new(Cursor::new(bytes))
-        .ok()
-        .and_then(|mut archive| {
-            archive
-                .by_name("xl/workbook.xml")
-                .ok()?
-                .read_to_string(&mut settings)
-                .ok()
-        });
-    read.is_some()
-        && ["1", "true"]
-            .iter()
-            .any(|yes| settings.contains(&format!("fullCalcOnLoad=\"{yes}\"")))
+fn awaits_calculation(bytes: &[u8]) -> Option<bool> {
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).ok()?;
+    let settings = std::io::read_to_string(archive.by_name("xl/workbook.xml").ok()?).ok()?;
+    let is_set = |yes| settings.contains(&format!("fullCalcOnLoad=\"{yes}\""));
+    Some(is_set("1") || is_set("true"))
 }
 
 fn push(sheet: &mut Sheet, place: (u32, u32), value: &Data, options: &ReadOptions) {
@@ -136,6 +121,7 @@ fn push(sheet: &mut Sheet, place: (u32, u32), value: &Data, options: &ReadOption
             number_text(moment.as_f64(), options.decimal_mark)
         }
         Data::DateTime(moment) => date_text(moment),
+        Data::Error(error) => format!("{error}{FAILED}"),
         other => other.to_string(),
     };
     sheet.push(place, &text);
