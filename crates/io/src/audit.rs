@@ -31,6 +31,8 @@ pub(crate) struct Audit<'a> {
     pub header_line: usize,
     /// Whether no row can be skipped, as in a matrix.
     pub needs_every_row: bool,
+    /// A likely cause of any rows that are refused.
+    pub hint: Option<String>,
     file: String,
     /// What the place of a row is called.
     noun: &'static str,
@@ -54,6 +56,7 @@ impl<'a> Audit<'a> {
             answer_options: Vec::new(),
             header_line: 0,
             needs_every_row: false,
+            hint: None,
             file: file.into(),
             noun: "line",
             refusal: None,
@@ -235,6 +238,9 @@ impl<'a> Audit<'a> {
         }
         if count > LISTED {
             let _ = write!(message, "\n  and {} more", count - LISTED);
+        }
+        if let Some(hint) = &self.hint {
+            let _ = write!(message, "\n{hint}");
         }
         if some_remain {
             message.push_str("\nTo drop such rows and go on, give `--skip-invalid`.");

@@ -55,6 +55,7 @@ pub enum Observed {
 #[derive(Debug, Clone, Default)]
 pub struct ReadOptions {
     pub(crate) columns: Vec<(String, String)>,
+    pub(crate) conditions: Vec<(String, String)>,
     pub(crate) yes: Vec<String>,
     pub(crate) no: Vec<String>,
     pub(crate) missing: Vec<String>,
@@ -81,9 +82,27 @@ pub struct ReadOptions {
 /// Options for every table.
 impl ReadOptions {
     /// The column with this role, such as `household`, is called `name` in the file. An empty name
-    /// or `none` says that no column has the role, whatever its header.
+    /// or `none` says that no column has the role, whatever its header. Several columns may name a group or
+    /// an id together, as in `site+household`.
     pub fn with_column(mut self, role: &str, name: &str) -> Self {
         self.columns.push((trim(role).into(), trim(name).into()));
+        self
+    }
+
+    /// Reads only the rows with this value in a column, which is named by its header or its role.
+    /// A row needs any of the values of one column, and all of the columns.
+    ///
+    /// ```
+    /// use epifit_io::{ReadOptions, Source, read_households};
+    ///
+    /// let file = Source::bytes("study.csv", "site,susceptible,infected\nA,3,1\nB,2,0\nA,4,4\n");
+    /// let study = read_households(&file, &ReadOptions::default().with_where("site", "A"))?;
+    /// assert_eq!(study.data().household_count(), 2);
+    /// # Ok::<(), epifit_io::ReadError>(())
+    /// ```
+    pub fn with_where(mut self, column: &str, value: &str) -> Self {
+        self.conditions
+            .push((trim(column).into(), trim(value).into()));
         self
     }
 

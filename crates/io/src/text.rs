@@ -215,3 +215,21 @@ pub(crate) fn unguarded(cell: &str) -> Cow<'_, str> {
         Cow::Owned(label.nfc().collect())
     }
 }
+
+/// Whether this is one of the marks that people write for "as above".
+pub(crate) fn is_ditto(text: &str) -> bool {
+    const DITTOS: &str = "-|...|…|//|-//-|--|---|—|\"|''|\"\"|〃|„|”|“|″|»|,,|^|↑|-\"-|ditto|dito|do.|idem|same|as above|same as above";
+    !text.starts_with(|c: char| c.is_ascii_digit()) && {
+        let text = fold(text);
+        DITTOS.split('|').any(|ditto| ditto == text)
+    }
+}
+
+/// Yes or no, where a word says so without an option.
+pub(crate) fn usual_answer(text: &str) -> Option<bool> {
+    match fold(text).trim_end_matches('.') {
+        "yes" | "y" | "true" | "t" | "1" => Some(true),
+        "no" | "n" | "false" | "f" | "0" => Some(false),
+        _ => None,
+    }
+}

@@ -60,7 +60,7 @@ impl Grid {
             ),
         };
         format!(
-            "lie a multiple of {step} days apart, as in {dates}, which is too coarse for a model that goes day by day; give the true days, or if the serial interval lasts several {unit}, number the {unit} 1, 2, 3 and give it in that unit. `epifit households` and `epifit multitype` need no dates"
+            "lie a multiple of {step} days apart, as in {dates}, which is too coarse for a model that goes day by day; give the true days, or if the serial interval lasts several {unit}, number the {unit} 1, 2, 3 and give it in that unit. `epifit trend` reads reports at any gaps, and `epifit households` and `epifit multitype` need no dates"
         )
     }
 }

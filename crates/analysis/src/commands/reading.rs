@@ -11,8 +11,11 @@ use crate::options::{Value, choices, count, list, number, options};
 options! {
     pub(super) struct Reading under "Reading the file" {
         /// The file calls a column something else, as in household=family_no; count=none says that
-        /// no column has that role
+        /// no column has that role, and household=site+household that two name it together
         column: Vec<RoleAndName> as "ROLE=NAME",
+        /// Read only the rows with this value, as in region=North: any of the values of one column,
+        /// and all of the columns
+        r#where: Vec<Condition> as "COLUMN=VALUE",
         /// One more word for yes, beside 1, yes and true; infected=2 holds for one column
         yes: Vec<String> as "WORD",
         /// One more word for no, beside 0, no and false; infected=1 holds for one column
@@ -78,6 +81,9 @@ impl Reading {
         for RoleAndName(role, name) in &self.column {
             options = options.with_column(role, name);
         }
+        for Condition(column, value) in &self.r#where {
+            options = options.with_where(column, value);
+        }
         options = with_each(options, &self.yes, ReadOptions::with_yes);
         options = with_each(options, &self.no, ReadOptions::with_no);
         options = with_each(options, &self.missing, ReadOptions::with_missing);
@@ -134,6 +140,19 @@ impl Value for RoleAndName {
             _ => Err(
                 "give the role and then the file's name for it, as in household=family_no".into(),
             ),
+        }
+    }
+}
+
+struct Condition(String, String);
+
+impl Value for Condition {
+    fn parse(text: &str) -> Result<Self, String> {
+        match text.split_once('=') {
+            Some((column, value)) if !column.trim().is_empty() => {
+                Ok(Self(column.into(), value.into()))
+            }
+            _ => Err("give the column and then its value, as in region=North".into()),
         }
     }
 }

@@ -37,7 +37,7 @@ macro_rules! options {
             fn options() -> Vec<$crate::OptionInfo> {
                 let lists = [$(
                     <$type as $crate::options::Setting>::describe($crate::OptionInfo::declared(
-                        stringify!($field),
+                        stringify!($field).trim_start_matches("r#"),
                         concat!($($help),*),
                         concat!($($placeholder)?),
                         None$(.or(Some($default.to_string())))?,
@@ -50,7 +50,7 @@ macro_rules! options {
             fn read_all(arguments: &mut $crate::options::Arguments) -> Result<Self, $crate::Error> {
                 Ok(Self {$(
                     $field: $crate::options::Setting::read(
-                        stringify!($field),
+                        stringify!($field).trim_start_matches("r#"),
                         None$(.or(Some($default.to_string())))?,
                         arguments,
                     )?

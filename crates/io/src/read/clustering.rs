@@ -58,14 +58,15 @@ pub fn read_clustering(
     let (mut table, mut audit) = Table::open(people, &schema, options)?;
     let is_counted = match edges {
         Some(_) => {
-            warn_of_counts(&table, &mut audit);
+            warn_of_counts(&table, false, &mut audit);
             false
         }
         None => repeat_counted_rows(
             &mut table,
             Some(Role::Group(group_columns[0].clone())),
             &mut audit,
-        )?,
+        )?
+        .is_some(),
     };
     super::immune::warn_of_immunity(&table, &mut audit);
     let courses = read_courses(&mut table, &mut audit)?;

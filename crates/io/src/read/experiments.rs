@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use epifit_events::{Correction, DataError, Experiment, MAX_TREATMENTS, Pen};
 
 use super::row_counts::repeat_counted_rows;
+use super::splits::{Grouping, rows_by};
 use super::{Counts, ids, optional_counts};
 use crate::audit::Audit;
 use crate::error::ReadError;
@@ -62,8 +63,8 @@ pub fn read_experiment(
         "one row a group"
     };
     super::refuse_breaks(layout, &audit)?;
-    let is_counted =
-        lists_animals && repeat_counted_rows(&mut table, Some("group".into()), &mut audit)?;
+    let is_counted = lists_animals
+        && repeat_counted_rows(&mut table, Some("group".into()), &mut audit)?.is_some();
     let treatments = read_treatments(&mut table, &mut audit)?;
     let treatment_of = |row| {
         treatments
@@ -202,21 +203,24 @@ fn read_animals(
             "the outcome is missing; say yes or no for every contact animal",
         );
     }
+    let replicate = |row| replicates.as_ref().and_then(|labels| labels.get(row));
+    let pen = |row| Some((replicate(row), treatment_of(row), labels.get(row)?));
+    Grouping {
+        role: "group",
+        column: &group,
+        groups: rows_by(0..audit.rows(), pen),
+        index: &index,
+        cases: &index,
+    }
+    .warn_of_splits(table, &[], audit);
     if !is_counted && let Some(id) = table.take("id") {
-        let replicate = |row| replicates.as_ref().and_then(|labels| labels.get(row));
-        let pen = |row| Some((replicate(row), treatment_of(row), labels.get(row)?));
         ids::reject_repeated_ids(&id, pen, audit);
     }
-    let mut members: BTreeMap<_, Vec<usize>> = BTreeMap::new();
-    for row in (0..audit.rows()).filter(|&row| labels.get(row).is_some()) {
-        let replicate = replicates.as_ref().and_then(|labels| labels.get(row));
-        members
-            .entry((replicate, labels.codes[row]))
-            .or_default()
-            .push(row);
-    }
+    let members = rows_by(0..audit.rows(), |row| {
+        Some((replicate(row), labels.get(row)?))
+    });
     let mut pens = Vec::new();
-    for mut rows in members.into_values() {
+    for mut rows in members {
         rows.sort_by_key(|&row| treatment_of(row));
         let parts: Vec<&[usize]> = rows
             .chunk_by(|&a, &b| treatment_of(a) == treatment_of(b))

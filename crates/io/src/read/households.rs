@@ -6,6 +6,7 @@ use epifit_events::{HouseholdCell, HouseholdData};
 
 use super::covariates::{intact_rows, whole_groups};
 use super::row_counts::repeat_counted_rows;
+use super::splits::{Grouping, rows_by};
 use super::{household_counts, ids};
 use crate::audit::Audit;
 use crate::error::ReadError;
@@ -132,7 +133,19 @@ impl People {
             Some((&outcome, &mut infected)),
             audit,
         );
-        if !is_counted && let Some(id) = table.take("id") {
+        let cases: Vec<bool> = infected.iter().map(|&it| it == Some(true)).collect();
+        let groups = rows_by(0..audit.rows(), |row| households.get(row));
+        Grouping {
+            role: "household",
+            column: &household,
+            groups,
+            index: &index,
+            cases: &cases,
+        }
+        .warn_of_splits(table, &[], audit);
+        if is_counted.is_none()
+            && let Some(id) = table.take("id")
+        {
             ids::reject_repeated_ids(&id, |row| households.get(row), audit);
         }
         Ok(Self {

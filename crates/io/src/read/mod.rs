@@ -17,6 +17,8 @@ mod people;
 mod regression;
 mod row_counts;
 mod samples;
+mod series;
+mod splits;
 mod type_counts;
 
 pub use clustering::read_clustering;

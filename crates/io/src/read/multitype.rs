@@ -78,15 +78,15 @@ pub fn read_multitype(
             MultitypeData::FinalState(read_counts(&mut table, &mut audit)?),
         ),
         false => {
-            let is_counted = repeat_counted_rows(&mut table, None, &mut audit)?;
-            let layout = if is_counted {
+            let counts = repeat_counted_rows(&mut table, None, &mut audit)?;
+            let layout = if counts.is_some() {
                 "counts of people"
             } else {
                 "one row a person"
             };
             (
                 layout,
-                read_people(&mut table, observed, is_counted, &mut audit)?,
+                read_people(&mut table, observed, counts, &mut audit)?,
             )
         }
     };
@@ -135,14 +135,18 @@ fn tally(types: &Types, rows: impl Iterator<Item = usize>) -> Vec<usize> {
 fn read_people(
     table: &mut Table,
     observed: Observed,
-    is_counted: bool,
+    counts: Option<String>,
     audit: &mut Audit<'_>,
 ) -> Result<MultitypeData, ReadError> {
     super::immune::warn_of_immunity(table, audit);
     let lists_escapes = table.has("infected") || table.has("infection_time");
     let courses = Courses::read(table, observed, audit)?;
     let (mut types, population) = read_types(table.take_filled("type", audit).as_ref(), audit)?;
-    if !is_counted && let Some(column) = table.take("id") {
+    if let Some(name) = &counts {
+        let day = |row: usize| Some((courses.removal[row]?.floor() as i32, row, 1));
+        let days = super::series::by_day(audit.valid_rows().filter_map(day));
+        super::series::warn_of_running_totals(name, &days, audit);
+    } else if let Some(column) = table.take("id") {
         warn_of_case_twins(&read_ids(&column, false, &courses, audit).names, audit);
     }
     audit.settle(match population {

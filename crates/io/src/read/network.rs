@@ -73,7 +73,7 @@ pub fn read_network(
     people.check_apart_from(edges)?;
     let (mut table, mut audit) = Table::open(people, &SCHEMA, options)?;
     super::refuse_breaks(LAYOUT, &audit)?;
-    warn_of_counts(&table, &mut audit);
+    warn_of_counts(&table, false, &mut audit);
     let courses = Courses::read(&mut table, Observed::Complete, &mut audit)?;
     let id = table.require("id", &audit)?;
     let ids = read_ids(&id, true, &courses, &mut audit);

@@ -59,6 +59,11 @@ impl Courses {
             undated: Undated::default(),
             until,
         };
+        if let Some(column) = &evidence.removal {
+            let time = |(row, time): (usize, &Option<f64>)| Some(((*time)?, row, 1));
+            let times = courses.removal.iter().enumerate().filter_map(time);
+            super::series::warn_of_heap(("removal_time", column), times, (0, false), audit);
+        }
         let mut infected = evidence.infected.as_ref().map_or_else(
             || vec![None; courses.removal.len()],
             |column| answers(column, audit),

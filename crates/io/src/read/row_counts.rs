@@ -1,17 +1,20 @@
 //! Rows that stand for several people, as in a table of cases per date.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
+use super::series::are_running_totals;
 use crate::audit::Audit;
 use crate::error::ReadError;
+use crate::options::DateOrder;
 use crate::table::{Column, Role, Table, assignment};
-use crate::text::{name_key, quoted};
-use crate::values::{Numeral, is_date, required_counts};
+use crate::text::{name_key, quoted, usual_answer};
+use crate::values::{Numeral, day_number, is_date, required_counts};
 
 /// The most people that the rows of a table of counts may come to.
 const MAX_COUNTED: usize = 10_000_000;
 /// Headers that counts of people go by.
-const COUNT_NAMES: [&str; 18] = [
+const COUNT_NAMES: [&str; 19] = [
+    "local",
     "n",
     "i",
     "incidence",
@@ -51,32 +54,30 @@ pub(super) fn take_counts(
         (Some(column), _) if is_meant(column, table, group.clone(), audit)? => table.take("count"),
         (Some(_), _) => None,
         (None, Some(_)) => {
-            warn_of_counts(table, audit);
+            warn_of_counts(table, true, audit);
             None
         }
         (None, None) => (find_counts(table, audit)?).and_then(|at| table.take_other(at, "count")),
     })
 }
 
-/// Repeats each row as often as its [count](take_counts) says, and says whether there are counts.
+/// Repeats each row as often as its [count](take_counts) says, and returns the name of the column of counts.
 pub(super) fn repeat_counted_rows(
     table: &mut Table,
     group: Option<Role>,
     audit: &mut Audit<'_>,
-) -> Result<bool, ReadError> {
-    let Some(column) = take_counts(table, group.clone(), audit)? else {
-        return Ok(false);
+) -> Result<Option<String>, ReadError> {
+    let Some(column) = take_counts(table, group, audit)? else {
+        return Ok(None);
     };
     let mut counts = required_counts(&column, audit)?;
     let (name, total) = (quoted(column.name()), counts.iter().sum::<usize>());
     if total > MAX_COUNTED || (total == 0 && audit.valid_rows().count() == audit.rows()) {
         return Err(audit.error(format!(
-            "the counts in column {name} come to {total}, and must come to between 1 and {MAX_COUNTED}"
+            "the counts in column {name} come to {total}, and must come to between 1 and {MAX_COUNTED}; name another column with `--column count=NAME`, or give {ONE_EACH}"
         )));
     }
-    if group.is_none() {
-        warn_of_cumulative(&column, &counts, audit);
-    }
+
     let empty = audit.valid_rows().filter(|&row| counts[row] == 0).count();
     let zeros = match empty {
         0 => String::new(),
@@ -89,21 +90,66 @@ pub(super) fn repeat_counted_rows(
     (0..audit.rows())
         .for_each(|row| counts[row] += usize::from(!audit.is_valid(row) && counts[row] == 0));
     table.repeat_rows(&counts, audit)?;
-    Ok(true)
+    Ok(Some(column.name().into()))
 }
 
-/// For counts in the order of their dates.
-pub(super) fn warn_of_cumulative(column: &Column, counts: &[usize], audit: &mut Audit<'_>) {
-    if never_falls(counts) {
-        audit.assumed(format!(
-            "The counts in column {} never fall from one row to the next, and were read as new cases. If they are cumulative, give their differences.",
-            quoted(column.name())
-        ));
+/// For dates of onset: refuses yes and no under `cases`, and counts by day under `infected`.
+pub(super) fn refuse_misnamed_counts(
+    table: &Table,
+    has_groups: bool,
+    audit: &Audit<'_>,
+) -> Result<(), ReadError> {
+    let has_blanks = |column: &Column| (0..column.len()).any(|row| column.is_missing(row));
+    let lists_people = has_groups || table.has("id") || table.peek("onset").is_some_and(has_blanks);
+    match (table.peek("count"), table.peek("infected")) {
+        (Some(column), _) if !table.is_named("count") && name_key(column.name()) != "count" => {
+            let is_answer = |row| {
+                column.is_missing(row)
+                    || whole(column, row).is_some_and(|count| count < 2)
+                    || usual_answer(column.cell(row)).is_some()
+            };
+            let no = (0..column.len()).find(|&row| {
+                !column.is_missing(row)
+                    && (whole(column, row) == Some(0)
+                        || usual_answer(column.cell(row)) == Some(false))
+            });
+            match no.filter(|&row| {
+                (lists_people || whole(column, row).is_none()) && (0..column.len()).all(is_answer)
+            }) {
+                Some(row) => {
+                    let infected = assignment("infected", column.name());
+                    Err(ask(
+                        &format!(
+                            "this column holds only yes and no; give {infected} if it says who was a case"
+                        ),
+                        column,
+                        row,
+                        audit,
+                    ))
+                }
+                None => Ok(()),
+            }
+        }
+        (None, Some(column))
+            if !lists_people
+                && !table.is_named("infected")
+                && !table.is_denied("count")
+                && rows_a_date(table).is_some() =>
+        {
+            let is_coded = |row| {
+                [&column.codes.yes, &column.codes.no]
+                    .iter()
+                    .any(|words| words.has(column.cell(row)))
+            };
+            match (0..column.len()).find(|&row| {
+                whole(column, row) > Some(1) && !column.is_missing(row) && !is_coded(row)
+            }) {
+                Some(row) => Err(ask("this column looks like counts", column, row, audit)),
+                None => Ok(()),
+            }
+        }
+        _ => Ok(()),
     }
-}
-
-fn never_falls(counts: &[usize]) -> bool {
-    counts.len() >= 6 && counts.is_sorted() && counts[counts.len() - 1] > 2 * counts[0] + 2
 }
 
 /// Whether the column `count` says how many a row stands for, rather than how large its group is.
@@ -194,12 +240,42 @@ fn rows_a_date(table: &Table) -> Option<usize> {
     (rows.values().all(|&other| other == each) && (each == 1 || rows.len() > 4)).then_some(each)
 }
 
+/// Whether the rows fill a calendar, or one for each label of a column, too evenly to be single cases.
+fn is_calendar(table: &Table) -> bool {
+    let removals = (table.peek("removal_time")).filter(|_| !table.has("infection_time"));
+    let Some(times) = removals.or(table.peek("onset")) else {
+        return false;
+    };
+    let rows = times.len();
+    let fills = |by: Option<&Column>| {
+        let (mut seen, mut labels) = (HashSet::new(), HashSet::new());
+        let is_new = |row| {
+            let label = by.map(|column| column.cell(row));
+            labels.insert(label);
+            labels.len() <= (rows / 7).min(1000)
+                && seen.insert((times.with_cell(row, str::to_owned), label))
+        };
+        (0..rows).all(is_new)
+            && [DateOrder::DayFirst, DateOrder::MonthFirst]
+                .into_iter()
+                .any(|order| {
+                    let days: Option<BTreeSet<i64>> =
+                        times.cells().map(|cell| day_number(cell, order)).collect();
+                    let span = days.and_then(|days| Some(days.last()? - days.first()? + 1));
+                    let places = span.map_or(usize::MAX, |span| span as usize * labels.len());
+                    places == rows || (rows >= 15 * labels.len() && 5 * rows / 3 >= places)
+                })
+    };
+    fills(None) || (table.spare(true).chain(table.peek("type"))).any(|column| fills(Some(column)))
+}
+
 /// The position of a column of counts under another name. Where one is only likely, the user must say.
 fn find_counts(table: &Table, audit: &mut Audit<'_>) -> Result<Option<usize>, ReadError> {
     let others = table
         .peek_others()
         .filter(|(_, column)| !column.name().is_empty());
     let rows_a_date = others.clone().next().and_then(|_| rows_a_date(table));
+    let is_calendar = others.clone().next().is_some() && is_calendar(table);
     let is_by_date = rows_a_date.is_some();
     let has_ids = table.has("id");
     let people =
@@ -220,25 +296,41 @@ fn find_counts(table: &Table, audit: &mut Audit<'_>) -> Result<Option<usize>, Re
     };
     let mut found: Vec<_> = others
         .filter(|(_, column)| match is_named(column) {
-            true => is_by_date || !has_ids,
-            false => is_by_date && !has_ids,
+            true => is_calendar || is_by_date || !has_ids,
+            false => is_calendar || (is_by_date && !has_ids),
         })
         .filter_map(|(position, column)| Some((position, column, as_counts(column)?)))
-        .filter(|(_, column, counts)| is_named(column) || is_likely(column, counts))
+        .filter(|(_, column, counts)| is_named(column) || is_calendar || is_likely(column, counts))
         .collect();
-    found.sort_by_key(|(_, column, _)| !is_named(column));
+    found.sort_by_key(|(_, column, counts)| (!is_named(column), !is_likely(column, counts)));
     // Beside S or R, the column I holds those who are ill, and not the new cases.
     let has_compartments = (table.names().iter()).any(|name| matches!(&*name_key(name), "s" | "r"));
     let Some((position, column, counts)) = found.first() else {
-        warn_of_counts(table, audit);
+        if is_calendar
+            && table.spare(false).any(|column| {
+                crate::values::holds_numbers(column)
+                    && column.cells().any(|cell| {
+                        Numeral::new(cell)
+                            .plain_value()
+                            .is_none_or(|value| value < 0.0 || value.fract() != 0.0)
+                    })
+            })
+        {
+            audit.assumed(format!("The rows fill the days evenly, as in a table of counts, but each row was read as one case. Name the column of counts with `--column count=NAME`, or give {ONE_EACH}."));
+        }
+        warn_of_counts(table, true, audit);
         return Ok(None);
     };
     if rows_a_date == Some(1)
         && !has_ids
         && is_named(column)
-        && found.len() == 1
+        && found
+            .iter()
+            .filter(|it| is_named(it.1) || is_likely(it.1, &it.2))
+            .count()
+            == 1
         && !has_compartments
-        && !never_falls(counts)
+        && !are_running_totals(counts)
     {
         return Ok(Some(*position));
     }
@@ -251,7 +343,7 @@ fn find_counts(table: &Table, audit: &mut Audit<'_>) -> Result<Option<usize>, Re
 }
 
 /// For rows that stand for one person each, whatever a column of frequencies says.
-pub(super) fn warn_of_counts(table: &Table, audit: &mut Audit<'_>) {
+pub(super) fn warn_of_counts(table: &Table, can_count: bool, audit: &mut Audit<'_>) {
     let is_count = |name: &&str| {
         [
             "count",
@@ -271,8 +363,12 @@ pub(super) fn warn_of_counts(table: &Table, audit: &mut Audit<'_>) {
         .find(is_count)
         .filter(|_| !table.is_denied("count"))
     {
+        let cure = match can_count {
+            true => format!("give {}", assignment("count", name)),
+            false => "repeat each row that often".into(),
+        };
         audit.assumed(format!(
-            "Each row was read as one individual, and the column {} was not used. If it says how many a row stands for, repeat each row that often.",
+            "Each row was read as one individual, and the column {} was not used. If it says how many a row stands for, {cure}.",
             quoted(name)
         ));
     }

@@ -11,8 +11,9 @@ impl Table {
         let mut unused: Vec<&str> = self.header.names.iter().map(String::as_str).collect();
         let mut used = Vec::new();
         for (binding, left) in self.header.bindings.iter().zip(&self.columns) {
-            let (role, name) = (&binding.role, &self.header.names[binding.column]);
+            let (role, name) = (&binding.role, &self.header.name_of(binding));
             if left.is_none() {
+                binding.parts.iter().for_each(|&part| unused[part] = "");
                 unused[binding.column] = "";
                 let is_alias = || {
                     !crate::text::name_key(name)
@@ -40,7 +41,11 @@ impl Table {
             used.extend((!name.is_empty()).then(|| quoted(name)));
         }
         self.warn_of_idle_options(&mut audit);
-        unused.retain(|name| !name.is_empty());
+        let chooses = |name| {
+            (audit.options.conditions.iter())
+                .any(|it| crate::text::name_key(&it.0) == crate::text::name_key(name))
+        };
+        unused.retain(|name| !name.is_empty() && !chooses(name));
         for warning in roles::overlooked(&self.absent, &unused) {
             audit.assumed(warning);
         }

@@ -20,6 +20,8 @@ pub(super) struct Asides {
     possible_totals: Vec<usize>,
     /// The first row that has cells, all of them empty.
     first_empty: Option<usize>,
+    /// The columns in which the user chose the values, so that none of them marks a total.
+    pub chosen: Vec<usize>,
 }
 
 impl Asides {
@@ -34,7 +36,7 @@ impl Asides {
         };
         let is_alone = row.cells[first + 1..].iter().all(|cell| cell.is_empty());
         let is_name = |(cell, name): (&&str, &String)| cell.eq_ignore_ascii_case(name);
-        let gives_units = row.line == header.line + 1 && row.cells.iter().all(|cell| is_unit(cell));
+        let gives_units = gives_units(row, header);
         if gives_units {
             self.units = row.cells.iter().map(|&cell| cell.into()).collect();
         }
@@ -61,6 +63,9 @@ impl Asides {
         let is_word =
             |(_, cell): &(usize, &&str)| cell.len() > 2 && !cell.as_bytes()[0].is_ascii_digit();
         for (column, cell) in row.cells.iter().enumerate().filter(is_word) {
+            if self.chosen.contains(&column) {
+                continue;
+            }
             let roles = || {
                 header
                     .bindings
@@ -153,6 +158,10 @@ impl Asides {
 
 fn is_one_of(cell: &str, words: &[&str]) -> bool {
     words.iter().any(|word| word.eq_ignore_ascii_case(cell))
+}
+
+pub(super) fn gives_units(row: &Row<'_>, header: &Header) -> bool {
+    row.line == header.line + 1 && row.cells.iter().all(|cell| is_unit(cell))
 }
 
 /// A cell of a row of units below the header.

@@ -1,24 +1,27 @@
 //! Telling rows of data from totals, notes and other replicates, and storing them by column.
 
+use std::borrow::Cow;
 use std::ops::ControlFlow;
 
 use epifit_stats::WarningCode;
 
-use super::asides::Asides;
+use super::asides::{Asides, gives_units};
 use super::footnotes::{Footnotes, Held};
 use super::header::Header;
 use super::replicates::Replicates;
+use super::selection::Selection;
 use super::{Column, Row, Rows, Schema};
 use crate::MAX_ROWS;
 use crate::audit::Audit;
 use crate::error::{Problem, ReadError};
 use crate::frame::Frame;
 use crate::interner::Strings;
+use crate::options::{LabelCase, ReadOptions};
 use crate::source::too_large;
-use crate::text::counted;
+use crate::text::{counted, fold, is_ditto, is_error_cell};
 
-/// Columns without a role are kept up to this many cells, to see whether one of them holds counts.
-const SPARE_CELLS: usize = 500_000;
+/// Columns without a role are kept up to this many cells, to see whether one of them holds counts or splits the groups.
+pub(super) const SPARE_CELLS: usize = 4_000_000;
 
 /// The column of each of the header's bindings, and then the others that were kept, with their
 /// positions in the header. If `rows` outline a frame, the cells are taken from that.
@@ -43,6 +46,37 @@ pub(super) fn columns(
     collector.finish(audit)
 }
 
+/// A cell as a file would show it, which the outline of a frame does not.
+pub(super) fn cell<'a>(row: &Row<'a>, column: usize, frame: Option<&Frame>) -> Cow<'a, str> {
+    let Some(frame) = frame else {
+        return Cow::Borrowed(row.cells.get(column).unwrap_or(&""));
+    };
+    let mut texts = Strings::default();
+    frame.values(column).write(row.line - 1, &mut texts);
+    Cow::Owned(texts.get(0).into())
+}
+
+/// The label that several cells give together. One that is no label stands for all, and so is noticed.
+fn joined(parts: Vec<Cow<'_, str>>, options: &ReadOptions) -> String {
+    let is_blank = |part: &str| {
+        (options.blank.iter()).any(|word| word.rsplit('=').next() == Some(&fold(part)))
+    };
+    let is_odd = |part: &&Cow<'_, str>| {
+        part.is_empty()
+            || is_error_cell(part)
+            || (options.label_case != Some(LabelCase::Distinct) && is_ditto(part))
+    };
+    match parts.iter().find(is_odd) {
+        _ if parts.iter().any(|part| is_blank(part)) => String::new(),
+        Some(part) => part.to_string(),
+        None => (parts
+            .iter()
+            .map(|part| part.replace('+', "\\+"))
+            .collect::<Vec<_>>())
+        .join("+"),
+    }
+}
+
 struct Collector<'a> {
     header: &'a Header,
     frame: Option<&'a Frame>,
@@ -53,6 +87,7 @@ struct Collector<'a> {
     used_width: usize,
     is_rectangular: bool,
     replicates: Option<Replicates>,
+    selection: Selection,
     bytes: usize,
     asides: Asides,
     footnotes: Footnotes,
@@ -78,6 +113,9 @@ impl<'a> Collector<'a> {
             (column == 0 || schema.keeps_unnamed || !header.names[column].is_empty())
                 && !bound.clone().any(|other| other == column)
         });
+        let selection = Selection::new(header, audit)?;
+        let mut asides = Asides::default();
+        asides.chosen = selection.columns();
         Ok(Self {
             header,
             frame,
@@ -92,7 +130,8 @@ impl<'a> Collector<'a> {
             is_rectangular,
             replicates: Replicates::new(header, schema, audit)?,
             bytes: 0,
-            asides: Asides::default(),
+            asides,
+            selection,
             footnotes: Footnotes::default(),
             last_line: header.line,
             empty_lines: Vec::new(),
@@ -110,7 +149,10 @@ impl<'a> Collector<'a> {
             true => std::mem::replace(&mut self.last_line, row.line),
             false => self.last_line,
         };
-        if !self.asides.admit(row, self.header, audit) {
+        let is_data = self.last_line == row.line && !gives_units(row, self.header);
+        if (is_data && !self.selection.admit(row, self.frame, audit))
+            || !self.asides.admit(row, self.header, audit)
+        {
             return Ok(());
         }
         let is_short = self.is_rectangular && row.cells.len() < self.header.named_width();
@@ -152,12 +194,25 @@ impl<'a> Collector<'a> {
         if !self.keeps_others && (self.columns.len() - bound) * audit.rows() > SPARE_CELLS {
             self.columns.truncate(bound);
         }
-        if self.frame.is_none() {
-            for (column, cells) in &mut self.columns {
-                let cell = row.cells.get(*column).unwrap_or(&"");
-                self.bytes += cell.len() + 1;
-                cells.push(cell);
-            }
+        for (at, (column, cells)) in self.columns.iter_mut().enumerate() {
+            let text = match self
+                .header
+                .bindings
+                .get(at)
+                .filter(|it| !it.parts.is_empty())
+            {
+                Some(binding) => {
+                    let parts = binding
+                        .parts
+                        .iter()
+                        .map(|&part| cell(row, part, self.frame));
+                    joined(parts.collect(), audit.options).into()
+                }
+                None if self.frame.is_some() => continue,
+                None => cell(row, *column, None),
+            };
+            self.bytes += text.len() + 1;
+            cells.push(&text);
         }
         if self.bytes > crate::MAX_FILE_BYTES {
             return Err(too_large(audit.file()));
@@ -200,6 +255,7 @@ impl<'a> Collector<'a> {
         }
         self.asides.remarks.extend(self.footnotes.lines());
         self.asides.remarks.sort_unstable();
+        self.selection.report(self.header, audit)?;
         if audit.rows() == 0 {
             let absent = self.replicates.and_then(|replicates| replicates.absent());
             let empty = || match self.header.line {
@@ -208,9 +264,16 @@ impl<'a> Collector<'a> {
             };
             return Err(audit.error(absent.unwrap_or_else(empty)));
         }
-        let column = |(position, cells): (usize, Strings)| {
-            let name = &self.header.names[position];
-            let mut column = match self.frame {
+        let column = |(at, (position, cells)): (usize, (usize, Strings))| {
+            let binding = self.header.bindings.get(at);
+            let name = &binding.map_or_else(
+                || self.header.names[position].clone(),
+                |it| self.header.name_of(it),
+            );
+            let mut column = match self
+                .frame
+                .filter(|_| binding.is_none_or(|it| it.parts.is_empty()))
+            {
                 Some(frame) => {
                     let rows = (0..audit.rows()).map(|row| audit.line(row) as u32 - 1);
                     Column::of_frame(name, frame.values(position), rows.collect())
@@ -221,7 +284,7 @@ impl<'a> Collector<'a> {
             (column, position)
         };
         let (mut columns, positions): (Vec<_>, Vec<_>) =
-            self.columns.into_iter().map(column).unzip();
+            self.columns.into_iter().enumerate().map(column).unzip();
         self.asides
             .drop_sums(&mut columns, &positions, self.header, audit)?;
         if self.replicates.is_some() {

@@ -54,7 +54,7 @@ impl Column {
     }
 
     /// Keeps these rows, each as often as it is listed.
-    pub(super) fn select(&mut self, rows: &[u32]) {
+    pub fn select(&mut self, rows: &[u32]) {
         let text = self.text.take();
         if let Some(typed) = &mut self.typed {
             typed.is_whole = false;

@@ -10,7 +10,8 @@ use super::{Row, Rows, two_rows};
 use crate::MAX_COLUMNS;
 use crate::error::ReadError;
 use crate::options::ReadOptions;
-use crate::text::{fold, name_key, quoted};
+use crate::text::{fold, name_key, quoted, trim};
+use crate::values::{Numeral, is_date};
 
 /// How many rows that are not empty may stand above the header.
 const TITLE_ROWS: usize = 1000;
@@ -52,7 +53,7 @@ impl<'a> Finder<'a> {
     /// The first of the rows with the most roles.
     pub fn search(&self, rows: &dyn Rows) -> Search {
         let mut best = Err(Miss::empty());
-        let (mut seen, mut width) = (0, 0);
+        let (mut seen, mut width, mut widest) = (0, 0, 0);
         // The line and cells of the last row, and whether it is a header by itself.
         let mut above: (usize, Vec<String>, bool) = Default::default();
         let scanned = rows.scan(&mut |row| {
@@ -66,7 +67,14 @@ impl<'a> Finder<'a> {
             if seen > TITLE_ROWS || is_settled {
                 return ControlFlow::Break(());
             }
-            let alone = self.try_row(&row);
+            // Below a row as wide as itself, one with numbers or dates is data, whatever words it has.
+            let filled = row.cells.iter().filter(|cell| !cell.is_empty()).count();
+            let is_data = widest > 1 && widest + 1 >= filled && !self.keeps_others() && row.cells.iter().any(|cell| is_value(cell));
+            widest = widest.max(filled);
+            let alone = match self.try_row(&row) {
+                Ok(header) if is_data && (2 * header.bindings.len() <= filled || promise(&best).1.0 > 0) => Err(Miss::empty()),
+                alone => alone,
+            };
             let is_header = alone.is_ok();
             let together = (seen > 0 && above.0 + 1 == row.line && row.cells.len() <= MAX_COLUMNS)
                 .then(|| self.try_rows(&above.1, &row, above.2))
@@ -164,13 +172,26 @@ impl<'a> Finder<'a> {
             {
                 columns = columns_called(row.cells, header);
             }
+            if columns.is_empty() && role.is_joinable() {
+                let part = |name| columns_called(row.cells, trim(name)).first().copied();
+                let parts: Vec<usize> = name
+                    .split('+')
+                    .map(part)
+                    .collect::<Option<_>>()
+                    .unwrap_or_default();
+                // As part of a name, a replicate no longer sets data sets apart.
+                parts
+                    .iter()
+                    .for_each(|&part| claimed[part] |= name_key(row.cells[part]) == "replicate");
+                let last = parts
+                    .iter()
+                    .max()
+                    .map(|&last| Binding::new(role.clone(), last, true));
+                bindings.extend(last.map(|binding| Binding { parts, ..binding }));
+            }
             for column in columns {
                 claimed[column] |= !role.is_by_name();
-                bindings.push(Binding {
-                    role: role.clone(),
-                    column,
-                    named: true,
-                });
+                bindings.push(Binding::new(role.clone(), column, true));
             }
         }
         for (column, name) in row
@@ -182,27 +203,19 @@ impl<'a> Finder<'a> {
             if let Some(role) = self.schema.role_of(name)
                 && !self.named.iter().any(|(other, _)| other.is(&role))
             {
-                bindings.push(Binding {
-                    role,
-                    column,
-                    named: false,
-                });
+                bindings.push(Binding::new(role, column, false));
             }
         }
         for &(alias, role) in self.schema.aliases {
             let role = Role::Plain(role);
             let is_free = |column: &usize| {
-                (bindings.iter()).all(|other| other.column != *column || other.role.is_by_name())
+                (bindings.iter()).all(|other| other.column != *column || !other.is_exclusive())
             };
             if !bindings.iter().any(|other| other.role.is(&role))
                 && !self.named.iter().any(|(other, _)| other.is(&role))
                 && let Some(column) = columns_called(row.cells, alias).into_iter().find(is_free)
             {
-                bindings.push(Binding {
-                    role,
-                    column,
-                    named: false,
-                });
+                bindings.push(Binding::new(role, column, false));
             }
         }
         bindings.sort_by_key(|binding| binding.column);
@@ -227,6 +240,11 @@ impl<'a> Finder<'a> {
                 }
                 _ => assignment(&role.to_string(), name),
             };
+            let names: Vec<&str> = header.names.iter().map(String::as_str).collect();
+            let mut parts = name.split('+').map(trim).filter(|_| role.is_joinable());
+            let name = parts
+                .find(|part| columns_called(&names, part).is_empty())
+                .unwrap_or(name);
             let (name, found) = (quoted(name), found(&header.names));
             return Some(format!(
                 "there is no column {name}, which {flag} names. {found}"
@@ -261,7 +279,7 @@ impl<'a> Finder<'a> {
 }
 
 /// The columns that match a name most closely.
-fn columns_called(cells: &[&str], name: &str) -> Vec<usize> {
+pub(super) fn columns_called(cells: &[&str], name: &str) -> Vec<usize> {
     let spellings: [fn(&str) -> String; 3] = [str::to_owned, fold, name_key];
     let matches = spellings.into_iter().map(|spell| {
         let wanted = spell(name);
@@ -273,4 +291,8 @@ fn columns_called(cells: &[&str], name: &str) -> Vec<usize> {
         .into_iter()
         .find(|columns| !columns.is_empty())
         .unwrap_or_default()
+}
+
+pub(super) fn is_value(cell: &str) -> bool {
+    Numeral::new(cell).is_number() || is_date(cell)
 }

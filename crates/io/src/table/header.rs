@@ -17,6 +17,24 @@ pub(crate) struct Binding {
     pub column: usize,
     /// Whether the user named the column.
     pub named: bool,
+    /// The columns that name a group or id together, if several do. `column` is the last.
+    pub parts: Vec<usize>,
+}
+
+impl Binding {
+    pub fn new(role: Role, column: usize, named: bool) -> Self {
+        Self {
+            role,
+            column,
+            named,
+            parts: Vec::new(),
+        }
+    }
+
+    /// Whether its column can have no other role.
+    pub fn is_exclusive(&self) -> bool {
+        self.parts.is_empty() && !self.role.is_by_name()
+    }
 }
 
 impl Header {
@@ -25,6 +43,19 @@ impl Header {
         self.bindings
             .iter()
             .position(|binding| binding.role.is(role))
+    }
+
+    /// What the file calls a binding's column or columns.
+    pub fn name_of(&self, binding: &Binding) -> String {
+        let parts: Vec<&str> = binding
+            .parts
+            .iter()
+            .map(|&part| &*self.names[part])
+            .collect();
+        match parts.is_empty() {
+            true => self.names[binding.column].clone(),
+            false => parts.join("+"),
+        }
     }
 
     /// The number of columns up to the last with a name.
@@ -41,6 +72,7 @@ impl Header {
         self.names.insert(0, String::new());
         for binding in &mut self.bindings {
             binding.column += 1;
+            binding.parts.iter_mut().for_each(|part| *part += 1);
         }
     }
 }

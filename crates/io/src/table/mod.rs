@@ -11,6 +11,7 @@ mod footnotes;
 mod header;
 mod replicates;
 mod roles;
+mod selection;
 mod sums;
 mod synonyms;
 mod two_rows;
@@ -243,17 +244,40 @@ impl Table {
         (self.others.iter()).filter_map(|(position, column)| Some((*position, column.as_ref()?)))
     }
 
-    /// Repeats each row so many times, in the columns that have not been taken.
+    /// The named columns that have no role, or are `also_covariates`, and have not been taken.
+    pub fn spare(&self, also_covariates: bool) -> impl Iterator<Item = &Column> {
+        let bindings = &self.header.bindings;
+        let has_no_role = |place| {
+            bindings
+                .iter()
+                .all(|it| it.column != place || !it.is_exclusive())
+        };
+        let covariates = (bindings.iter().zip(&self.columns))
+            .filter(move |(it, _)| {
+                also_covariates && matches!(it.role, Role::Covariate(_)) && has_no_role(it.column)
+            })
+            .filter_map(|(_, column)| column.as_ref());
+        (self
+            .peek_others()
+            .map(|(_, column)| column)
+            .chain(covariates))
+        .filter(|column| !column.name().is_empty())
+    }
+
+    /// Repeats each row so many times, in the columns that have not been taken. Returns the old row of each new one.
     pub fn repeat_rows(
         &mut self,
         counts: &[usize],
         audit: &mut Audit<'_>,
-    ) -> Result<(), ReadError> {
-        self.others.retain(|(_, column)| column.is_none());
+    ) -> Result<Vec<u32>, ReadError> {
         let rows: Vec<u32> = ((0..).zip(counts))
             .flat_map(|(row, &count)| std::iter::repeat_n(row, count))
             .collect();
-        for column in self.columns.iter_mut().flatten() {
+        if rows.len() * self.others.len() > collect::SPARE_CELLS {
+            self.others.retain(|(_, column)| column.is_none());
+        }
+        let others = self.others.iter_mut().map(|(_, column)| column);
+        for column in self.columns.iter_mut().chain(others).flatten() {
             audit.check_stop()?;
             let bytes = |row| column.with_cell(row, str::len).saturating_mul(counts[row]);
             if (0..counts.len()).map(bytes).fold(0, usize::saturating_add) > crate::MAX_FILE_BYTES {
@@ -262,7 +286,7 @@ impl Table {
             column.select(&rows);
         }
         audit.select(&rows);
-        Ok(())
+        Ok(rows)
     }
 
     /// One of the [`others`](Self::others). The user's words for `role` hold for it.

@@ -61,7 +61,7 @@ impl Role {
     pub fn is_answer(&self) -> bool {
         matches!(
             self,
-            Self::Plain("infected" | "index" | "immune" | "status")
+            Self::Plain("infected" | "index" | "immune" | "status" | "imported")
         )
     }
 
@@ -80,6 +80,16 @@ impl Role {
             "size",
         ];
         counts.iter().any(|base| self.has_base(base))
+    }
+
+    /// Whether the column names households, pens or other groups.
+    pub fn is_group(&self) -> bool {
+        matches!(self, Self::Plain("household" | "group") | Self::Group(_))
+    }
+
+    /// Whether several columns may fill the role together.
+    pub fn is_joinable(&self) -> bool {
+        self.is_label() || self.is_group()
     }
 
     pub fn is_label(&self) -> bool {

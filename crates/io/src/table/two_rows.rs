@@ -1,9 +1,8 @@
 //! A header that takes two rows.
 
 use super::asides::is_unit;
-use super::finder::Finder;
+use super::finder::{Finder, is_value};
 use crate::text::fold;
-use crate::values::{Numeral, is_date};
 
 /// The names that a row and the one above it give together, if they can be one header.
 /// `upper_is_header` says whether the upper row has all that a header needs.
@@ -14,8 +13,8 @@ pub(super) fn names(
     finder: &Finder<'_>,
 ) -> Option<Vec<String>> {
     let is_known = |name: &str| finder.knows(name);
-    let is_value = |cell: &&str| Numeral::new(cell).is_number() || is_date(cell);
-    if !finder.keeps_others() && lower.iter().any(is_value) {
+
+    if !finder.keeps_others() && lower.iter().any(|cell| is_value(cell)) {
         return None;
     }
     let filled: Vec<usize> = (0..upper.len())
@@ -58,7 +57,7 @@ pub(super) fn names(
                     .filter(|_| !above.is_empty() && is_unit(above))
             })
             .unwrap_or_else(|| match is_known(above) && !is_known(below) {
-                true if !upper_is_header && !is_title && !is_value(&below) => above.into(),
+                true if !upper_is_header && !is_title && !is_value(below) => above.into(),
                 _ => below.into(),
             })
     };

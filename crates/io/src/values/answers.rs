@@ -4,7 +4,7 @@ use super::is_usual_missing;
 use crate::audit::Audit;
 use crate::interner::Interner;
 use crate::table::{Column, Word, Words};
-use crate::text::{fold, is_error_cell, listed, quoted};
+use crate::text::{fold, is_error_cell, listed, quoted, usual_answer};
 
 /// What a cell says of a person or a sample.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -36,11 +36,10 @@ impl<'a> Code<'a> {
         let (cell, codes) = (column.cell(row), &column.codes);
         let text = fold(cell);
         let number = (column.number(row)).or_else(|| text.replace(',', ".").parse().ok());
-        let usual = match (text.trim_end_matches('.'), number) {
+        let usual = match (usual_answer(cell), number) {
             _ if is_usual_missing(cell) => Some(Status::Missing),
-            ("yes" | "y" | "true" | "t", _) => Some(Status::Yes),
-            ("no" | "n" | "false" | "f", _) | (_, Some(0.0)) => Some(Status::No),
-            (_, Some(1.0)) => Some(Status::Yes),
+            (Some(false), _) | (None, Some(0.0)) => Some(Status::No),
+            (Some(true), _) | (None, Some(1.0)) => Some(Status::Yes),
             _ => None,
         };
         let own = [

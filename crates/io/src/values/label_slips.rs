@@ -10,39 +10,7 @@ use crate::error::ReadError;
 use crate::interner::{Interner, Strings};
 use crate::options::LabelCase;
 use crate::table::Column;
-use crate::text::{fold, quoted};
-
-/// What people write for "as above".
-const DITTOS: [&str; 28] = [
-    "-",
-    "...",
-    "…",
-    "//",
-    "-//-",
-    "--",
-    "---",
-    "—",
-    "\"",
-    "''",
-    "\"\"",
-    "〃",
-    "„",
-    "”",
-    "“",
-    "″",
-    "»",
-    ",,",
-    "^",
-    "↑",
-    "-\"-",
-    "ditto",
-    "dito",
-    "do.",
-    "idem",
-    "same",
-    "as above",
-    "same as above",
-];
+use crate::text::{fold, is_ditto, quoted, usual_answer};
 
 /// The first two names with the same key.
 fn twins(names: &Strings, key: fn(&str) -> String, audit: &Audit<'_>) -> Option<(u32, u32)> {
@@ -139,11 +107,7 @@ impl Labels {
                 && (self.codes.first().copied() == self.names.find(name)
                     || (self.names.names().iter()).any(|other| other.starts_with('+')))
         };
-        let is_ditto = |name: &str| {
-            !name.starts_with(|c: char| c.is_ascii_digit())
-                && DITTOS.contains(&fold(name).as_str())
-                && !is_level(name)
-        };
+        let is_ditto = |name: &str| is_ditto(name) && !is_level(name);
         match self.names.names().iter().position(is_ditto) {
             Some(code) if audit.options.label_case != Some(LabelCase::Distinct) => {
                 let blank = column.codes.option("--blank", self.names.name(code as u32));
@@ -200,6 +164,38 @@ impl Labels {
         }
     }
 
+    /// Among a few levels, points out one that is short for another, as `M` is for `Male`.
+    pub(super) fn check_short_forms(&self, column: &Column, audit: &mut Audit<'_>) {
+        let names = || (0..).zip(self.names.names().iter().take(epifit_events::MAX_TYPES));
+        let is_short_for = |short: &str, long: &str| {
+            let short = fold(short.trim_end_matches('.'));
+            // `AB` and `III` are codes of their own.
+            let is_word = long.chars().all(char::is_alphabetic)
+                && (long.len() > 4 || long.contains(char::is_lowercase) || long == "MALE");
+            !short.is_empty()
+                && short.len() < long.len()
+                && ((is_word && fold(long).starts_with(&short))
+                    || usual_answer(long)
+                        .is_some_and(|answer| usual_answer(&short) == Some(answer)))
+        };
+        let mut pairs = names().flat_map(|short| names().map(move |long| (short, long)));
+        if audit.options.label_case != Some(LabelCase::Distinct)
+            && let Some((short, long)) =
+                pairs.find(|(short, long)| short.0 != long.0 && is_short_for(short.1, long.1))
+        {
+            self.warn_of_twins((short.0, long.0), column, audit);
+        }
+    }
+
+    fn warn_of_twins(&self, (first, second): (u32, u32), column: &Column, audit: &mut Audit<'_>) {
+        audit.assumed(format!(
+            "In column {}, {} and {} were read as different labels. If they are the same, spell them alike; if not, give `--label-case distinct`.",
+            quoted(column.name()),
+            audit.cite(self.first_row(first), column),
+            audit.cite(self.first_row(second), column)
+        ));
+    }
+
     /// Points out labels that were taken as they stand, but may be slips or mean nothing.
     /// `NA` is a real label in some files, and an empty cell in those from R.
     pub fn check_doubtful(&self, column: &Column, also: &[&str], audit: &mut Audit<'_>) {
@@ -230,13 +226,9 @@ impl Labels {
             ));
         }
         if audit.options.label_case != Some(LabelCase::Distinct)
-            && let Some((first, second)) = twins(names, parts, audit)
+            && let Some(pair) = twins(names, parts, audit)
         {
-            audit.assumed(format!(
-                "In column {name}, {} and {} were read as different labels. If they are the same, spell them alike; if not, give `--label-case distinct`.",
-                audit.cite(self.first_row(first), column),
-                audit.cite(self.first_row(second), column)
-            ));
+            self.warn_of_twins(pair, column, audit);
         }
     }
 }

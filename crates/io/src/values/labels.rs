@@ -53,6 +53,19 @@ impl Labels {
         )
     }
 
+    /// The checks of a column with a few levels.
+    pub(super) fn settle_levels(
+        &mut self,
+        column: &Column,
+        audit: &mut Audit<'_>,
+    ) -> Result<(), ReadError> {
+        self.refuse_dittos(column, true, audit)?;
+        self.settle_cases(column, audit)?;
+        self.check_doubtful(column, &[], audit);
+        self.check_short_forms(column, audit);
+        Ok(())
+    }
+
     /// Makes the labels blank for which `is_blank` holds.
     pub(super) fn remove(&mut self, is_blank: impl Fn(&str) -> bool) {
         let mut names = Interner::default();
@@ -182,9 +195,7 @@ pub(crate) fn required_labels(column: &Column, audit: &mut Audit<'_>) -> Result<
 /// Treatments, numbered in the order of a frame's categories, or else in that of the rows.
 pub(crate) fn treatments(column: &Column, audit: &mut Audit<'_>) -> Result<Labels, ReadError> {
     let mut labels = Labels::unless_blank(column, audit);
-    labels.refuse_dittos(column, true, audit)?;
-    labels.settle_cases(column, audit)?;
-    labels.check_doubtful(column, &[], audit);
+    labels.settle_levels(column, audit)?;
     labels.reject_blanks(column, MISSING, audit);
     let (mut names, mut codes) = (Interner::default(), vec![0; labels.names.len()]);
     for old in labels.in_order(column) {

@@ -17,8 +17,8 @@ pub(crate) use labels::{Labels, NO_LABEL, groups, required_labels, treatments};
 pub(crate) use numbers::{counts, holds_numbers, number_columns, numbers, required_counts};
 pub(crate) use numeral::Numeral;
 pub(crate) use times::{
-    DAY_MILLIS, SUSPICIOUS_PAUSE, TimeScale, Times, header_times, is_date, moment_text, times,
-    warn_of_pause,
+    DAY_MILLIS, SUSPICIOUS_PAUSE, TimeScale, Times, day_number, header_times, is_date, moment_text,
+    times, warn_of_pause,
 };
 pub(crate) use types::{Types, classes, factor, types};
 

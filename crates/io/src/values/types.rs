@@ -123,9 +123,7 @@ pub(crate) fn types(
 fn named(column: &Column, listed: bool, audit: &mut Audit<'_>) -> Result<Types, ReadError> {
     let mut labels = Labels::unless_blank(column, audit);
     if !listed {
-        labels.refuse_dittos(column, true, audit)?;
-        labels.settle_cases(column, audit)?;
-        labels.check_doubtful(column, &[], audit);
+        labels.settle_levels(column, audit)?;
     }
     labels.reject_blanks(
         column,
@@ -152,9 +150,7 @@ pub(crate) fn factor(column: &Column, audit: &mut Audit<'_>) -> Result<Types, Re
             || (column.codes.missing.has(name) && !Numeral::new(name).is_number())
     };
     labels.remove(is_missing);
-    labels.refuse_dittos(column, true, audit)?;
-    labels.settle_cases(column, audit)?;
-    labels.check_doubtful(column, &[], audit);
+    labels.settle_levels(column, audit)?;
     labels.reject_blanks(
         column,
         "the value is missing; fill it in, if need be with a label such as 'unknown'",

@@ -13,6 +13,7 @@ mod messages;
 mod networks;
 mod onsets;
 mod properties;
+mod records;
 mod regression;
 mod samples;
 mod sheets;

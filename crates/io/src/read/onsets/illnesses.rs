@@ -5,10 +5,10 @@ use epifit_stats::WarningCode;
 
 use crate::audit::Audit;
 use crate::error::ReadError;
-use crate::read::row_counts::warn_of_cumulative;
+use crate::read::series::{self, Report};
 use crate::table::{Column, Table};
 use crate::text::{counted, name_key, option, quoted};
-use crate::values::{TimeScale, answers, index_cases, required_counts, times};
+use crate::values::{Labels, TimeScale, answers, counts, index_cases, times};
 
 pub(super) struct Illnesses {
     pub onset: Column,
@@ -17,6 +17,9 @@ pub(super) struct Illnesses {
     /// By row. That of a rejected row means nothing.
     pub records: Vec<OnsetRecord>,
     pub counts: Option<(Column, Vec<usize>)>,
+    /// By row: who is marked as an index case, and who as imported.
+    pub index: Vec<bool>,
+    imported: Vec<bool>,
     scale: TimeScale,
 }
 
@@ -26,6 +29,11 @@ impl Illnesses {
         count: Option<Column>,
         audit: &mut Audit<'_>,
     ) -> Result<Self, ReadError> {
+        let mut counts = count
+            .map(|column| daily_counts(column, audit))
+            .transpose()?;
+        let (of_imports, imported) = super::imports::read(table, counts.as_mut(), audit)?.unzip();
+        let imported = imported.unwrap_or_else(|| vec![false; audit.rows()]);
         let onset = table.require("onset", audit)?;
         let [start, end, infected] =
             ["start", "end", "infected"].map(|role| table.take_filled(role, audit));
@@ -41,13 +49,6 @@ impl Illnesses {
             infected.as_ref().map(|column| (column, &mut outcomes[..])),
             audit,
         );
-        let counts = count
-            .map(|column| required_counts(&column, audit).map(|counts| (column, counts)))
-            .transpose()?;
-
-        if let Some((column, counts)) = &counts {
-            warn_of_cumulative(column, counts, audit);
-        }
 
         let mut records = Vec::with_capacity(audit.rows());
         for row in 0..audit.rows() {
@@ -67,7 +68,15 @@ impl Illnesses {
             if onsets[row].is_some() && outcomes[row] == Some(false) {
                 reject(
                     infected.as_ref(),
-                    "not infected, but the row has an onset; correct one of them, and leave the onset of any other illness blank",
+                    &format!(
+                        "not infected, but the row has an onset; correct one of them, and leave the onset of any other illness blank, or give {} if that means none",
+                        onset.codes.option("--missing", onset.cell(row))
+                    ),
+                );
+            } else if imported[row] && status == OnsetStatus::Undated {
+                reject(
+                    of_imports.as_ref(),
+                    "an imported case needs its day of onset; fill it in, or give `--column imported=none`",
                 );
             } else if index[row] && onsets[row].is_none() {
                 reject(
@@ -86,7 +95,7 @@ impl Illnesses {
                 );
             }
             last = last.filter(|_| audit.is_valid(row));
-            let record = match onsets[row].filter(|_| index[row]) {
+            let record = match onsets[row].filter(|_| index[row] || imported[row]) {
                 Some(day) => OnsetRecord::index_case(day),
                 None => OnsetRecord::new(status),
             };
@@ -99,8 +108,74 @@ impl Illnesses {
             end,
             records,
             counts,
+            index,
+            imported,
             scale,
         })
+    }
+
+    /// An imported case does not start a household whose first case is earlier, and unmarked.
+    pub fn mark_earlier_cases(&mut self, households: &[Vec<usize>]) {
+        for rows in households {
+            let has = |marks: &[bool]| rows.iter().any(|&row| marks[row]);
+            let first = rows
+                .iter()
+                .filter_map(|&row| self.records[row].onset())
+                .min();
+            let Some(day) = first.filter(|_| has(&self.imported) && !has(&self.index)) else {
+                continue;
+            };
+            for &row in rows {
+                let record = &mut self.records[row];
+                if record.onset() == Some(day) && record.start().is_none() {
+                    let marked = OnsetRecord::index_case(day)
+                        .and_then(|it| it.with_follow_up(None, record.end()));
+                    *record = marked.unwrap_or(*record);
+                }
+            }
+        }
+    }
+
+    /// Points out counts that are not each day's new cases, and a day that may stand for none.
+    pub fn check_days(
+        &self,
+        table: &Table,
+        households: Option<&Labels>,
+        is_bare: bool,
+        audit: &mut Audit<'_>,
+    ) -> Result<(), ReadError> {
+        let report = |row: usize| Some((self.records[row].onset()?, row, self.count(row)));
+        let reports: Vec<Report> = audit.valid_rows().filter_map(report).collect();
+        if let Some((column, _)) = &self.counts {
+            let local: Vec<Report> = reports
+                .iter()
+                .copied()
+                .filter(|it| !self.imported[it.1])
+                .collect();
+            series::refuse_totals(table, &local, audit)?;
+            series::warn_of_running_totals(column.name(), &series::by_day(local), audit);
+            if audit.valid_rows().count() == audit.rows() {
+                series::warn_of_gaps(&self.onset, &series::by_day(reports.iter().copied()), audit);
+            }
+        }
+        let unmarked = reports
+            .iter()
+            .filter(|it| it.2 > 0 && !self.records[it.1].is_index());
+        // Days may count from each household's first case.
+        let first = unmarked.clone().map(|it| it.0).min();
+        let is_marked = self.index.contains(&true);
+        let starts: std::collections::HashSet<_> = (unmarked.clone())
+            .filter(|it| Some(it.0) == first && !is_marked)
+            .filter_map(|it| households?.get(it.1))
+            .collect();
+        let times = unmarked.map(|&(day, row, count)| (f64::from(day), row, count));
+        series::warn_of_heap(
+            ("onset", &self.onset),
+            times,
+            (starts.len(), !is_bare),
+            audit,
+        );
+        Ok(())
     }
 
     /// The day that an option gives.
@@ -163,7 +238,7 @@ impl Illnesses {
             |key: String| key.contains("cases") || ["i", "incidence", "confirm"].contains(&&*key);
         if (self.counts.as_ref()).is_some_and(|counts| are_cases(name_key(counts.0.name()))) {
             for row in self.with_status(OnsetStatus::Escaped, audit) {
-                audit.reject(row, &self.onset, "these cases have no day; fill it in");
+                audit.reject(row, &self.onset, "these cases have no day; fill it in, or give `--column count=none` if each row is one person");
             }
         }
     }
@@ -222,6 +297,18 @@ impl Illnesses {
     }
 }
 
+/// A rejected cell is 0.
+fn daily_counts(column: Column, audit: &mut Audit<'_>) -> Result<(Column, Vec<usize>), ReadError> {
+    let counts = counts(&column, audit)?;
+    for row in (0..counts.len()).filter(|&row| counts[row].is_none()) {
+        audit.reject(row, &column, "the count is missing; fill it in, with 0 for none, or use `epifit trend` for a series with missing reports");
+    }
+    Ok((
+        column,
+        counts.into_iter().map(Option::unwrap_or_default).collect(),
+    ))
+}
+
 const TOO_FAR: &str =
     "lies more than 100,000,000 days from day 0; give the times as dates, or as days";
 
@@ -240,7 +327,7 @@ fn read_days(
     let found = times(&present, audit)?;
     if found.scale.unit() == Some(7.0) {
         return Err(audit.error(
-            "the times are weeks, which is too coarse for a model that goes day by day; give the days, or if the serial interval lasts several weeks, number the weeks 1, 2, 3 and give it in weeks. `epifit households` and `epifit multitype` need no dates",
+            "the times are weeks, which is too coarse for a model that goes day by day; give the days, or if the serial interval lasts several weeks, number the weeks 1, 2, 3 and give it in weeks. `epifit trend` reads weekly counts, and `epifit households` and `epifit multitype` need no dates",
         ));
     }
     let has_fraction = |time: &Option<f64>| time.is_some_and(|time| time.fract() != 0.0);

@@ -1,6 +1,7 @@
 //! Dates of onset: one row a person, or counts by day.
 
 mod illnesses;
+mod imports;
 mod setting;
 mod strays;
 
@@ -9,13 +10,16 @@ use epifit_events::OnsetData;
 use super::clustering::check_structures;
 use super::covariates::{CovariateCells, CovariateColumns};
 use super::ids;
-use super::row_counts::{repeat_counted_rows, take_counts};
+use super::row_counts::{refuse_misnamed_counts, repeat_counted_rows, take_counts};
+use crate::audit::Audit;
 use crate::error::ReadError;
 use crate::interner::Strings;
 use crate::loaded::Loaded;
 use crate::options::ReadOptions;
 use crate::source::Source;
-use crate::table::{Role, Schema, Table};
+use crate::table::{Column, Role, Schema, Table, assignment};
+use crate::text::{name_key, quoted};
+use crate::values::is_date;
 use illnesses::Illnesses;
 use setting::Setting;
 
@@ -117,7 +121,7 @@ fn label(labels: &Strings, record: usize) -> Option<&str> {
 /// Reads the day on which each case fell ill.
 ///
 /// A row has `onset`, which is blank for none, and optionally `id`, `household`, `index`, `infected`,
-/// `start`, `end` and `count`. Households are separate unless there are groups or edges. Cases alone
+/// `start`, `end`, `count` and `imported`. Households are separate unless there are groups or edges. Cases alone
 /// are an unlimited population, unless [`ReadOptions::with_population`] gives its size. The order
 /// of the records does not depend on that of the rows.
 ///
@@ -153,6 +157,7 @@ pub fn read_onsets(
             "start",
             "end",
             "count",
+            "imported",
             "replicate",
         ],
         layouts: &[&["onset"]],
@@ -164,24 +169,27 @@ pub fn read_onsets(
     let (mut table, mut audit) = Table::open(source, &schema, options)?;
     let group = (columns.groups.first().cloned().map(Role::Group))
         .or(table.has("household").then(|| "household".into()));
+    refuse_misnamed_counts(&table, group.is_some(), &audit)?;
+    warn_of_other_dates(&table, &mut audit);
     let counts = if group.is_some() || table.has("id") || table.has("infected") {
         repeat_counted_rows(&mut table, group, &mut audit)?;
         None
     } else if table.has("count") {
+        warn_of_other_counts(&table, &mut audit);
         // Counts by day stay counts, since they can run to millions.
         table.take("count")
     } else {
         take_counts(&mut table, None, &mut audit)?
     };
     let is_by_day = counts.is_some();
-    let illnesses = Illnesses::read(&mut table, counts, &mut audit)?;
+    let mut illnesses = Illnesses::read(&mut table, counts, &mut audit)?;
     let changes = (columns.changes.iter())
         .map(|text| Ok((illnesses.day_of("--change", text)?, text.clone())));
     let changes = changes.collect::<Result<_, ReadError>>()?;
     let until = (options.until.as_deref())
         .map(|text| illnesses.day_of("--until", text))
         .transpose()?;
-    let setting = Setting::read(&mut table, columns, &illnesses, &mut audit)?;
+    let setting = Setting::read(&mut table, columns, &mut illnesses, &mut audit)?;
     let covariates = CovariateCells::read(&mut table, &columns.covariates, &mut audit)?;
     covariates.refuse(&illnesses.onset, "the outcome", &audit)?;
     let layout = if is_by_day {
@@ -200,6 +208,58 @@ pub fn read_onsets(
         },
         notes,
     ))
+}
+
+/// A header such as `date` does not say what happened on it, so any other column of dates may hold the onsets.
+fn warn_of_other_dates(table: &Table, audit: &mut Audit<'_>) {
+    let is_vague =
+        |column: &&Column| !table.is_named("onset") && !name_key(column.name()).contains("onset");
+    let Some(used) = table.peek("onset").filter(is_vague) else {
+        return;
+    };
+    let is_called_so = |column: &&Column| {
+        ["onset", "symptom"]
+            .iter()
+            .any(|word| name_key(column.name()).contains(word))
+    };
+    let holds = |column: &Column, test: fn(&str) -> bool| {
+        let first = (0..column.len()).find(|&row| !column.is_missing(row));
+        first.is_some_and(|row| column.with_cell(row, test)) && column.cells().ne(used.cells())
+    };
+    let is_day = |cell: &str| is_date(cell) || cell.parse::<f64>().is_ok();
+    let named = table.spare(false).filter(is_called_so).find(|column| {
+        holds(column, is_day) && column.cells().any(|cell| !matches!(cell, "" | "0" | "1"))
+    });
+    if let Some(other) = named.or_else(|| table.spare(false).find(|column| holds(column, is_date)))
+    {
+        audit.assumed(format!(
+            "The column {} was read as the day of onset, and {} was not used. Say which holds the onsets, with {} or {}.",
+            quoted(used.name()),
+            quoted(other.name()),
+            assignment("onset", other.name()),
+            assignment("onset", used.name())
+        ));
+    }
+}
+
+fn warn_of_other_counts(table: &Table, audit: &mut Audit<'_>) {
+    let is_of_cases = |column: &&Column| {
+        matches!(
+            &*name_key(column.name()),
+            "cases" | "newcases" | "dailycases" | "incidence"
+        )
+    };
+    if let (Some(used), Some(other)) = (table.peek("count"), table.spare(true).find(is_of_cases))
+        && !table.is_named("count")
+    {
+        audit.assumed(format!(
+            "The column {} was read as each day's new cases, and {} was not used. Say which holds them, with {} or {}.",
+            quoted(used.name()),
+            quoted(other.name()),
+            assignment("count", other.name()),
+            assignment("count", used.name())
+        ));
+    }
 }
 
 const fn all_aliases() -> [(&'static str, &'static str); ALIASES.len() + ids::ALIASES.len()] {

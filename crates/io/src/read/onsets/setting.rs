@@ -15,6 +15,7 @@ use crate::options::LabelCase;
 use crate::read::clustering::renumber;
 use crate::read::covariates::{CovariateCells, whole_groups};
 use crate::read::ids::reject_repeated_ids;
+use crate::read::splits::{Grouping, rows_by};
 use crate::table::{Column, Role, Table};
 use crate::text::quoted;
 use crate::values::{Labels, NO_LABEL, groups, required_labels};
@@ -32,7 +33,7 @@ impl<'a> Setting<'a> {
     pub fn read(
         table: &mut Table,
         columns: &'a OnsetColumns,
-        illnesses: &Illnesses,
+        illnesses: &mut Illnesses,
         audit: &mut Audit<'_>,
     ) -> Result<Self, ReadError> {
         let is_outbreak = !columns.groups.is_empty() || columns.edges.is_some();
@@ -50,6 +51,23 @@ impl<'a> Setting<'a> {
                 quoted(column.name()),
                 column.name()
             )));
+        }
+        if let Some((column, labels)) = &households {
+            let cases: Vec<bool> = illnesses
+                .records
+                .iter()
+                .map(|it| it.status() < OnsetStatus::Escaped)
+                .collect();
+            let groups = rows_by(0..audit.rows(), |row| labels.get(row));
+            illnesses.mark_earlier_cases(&groups);
+            Grouping {
+                role: "household",
+                column,
+                groups,
+                index: &illnesses.index,
+                cases: &cases,
+            }
+            .warn_of_splits(table, &[], audit);
         }
         let mut memberships: Vec<_> = households
             .iter()
@@ -103,6 +121,7 @@ impl<'a> Setting<'a> {
             audit.assumed("Every row is a case, so everyone was taken to be infected. If some people escaped, the file must list them too.");
         }
         illnesses.warn_of_blanks(is_bare, audit);
+        illnesses.check_days(table, households.as_ref().map(|it| &it.1), is_bare, audit)?;
         if let Some((_, labels)) = &households {
             warn_of_strays(illnesses, labels, audit);
         }
@@ -124,7 +143,8 @@ impl<'a> Setting<'a> {
     ) -> Result<(OnsetStudy, ReadNotes), ReadError> {
         match &self.households {
             Some((_, labels)) => whole_groups(labels, "household", audit).map(drop)?,
-            None if audit.options.population.is_some() => {
+            None if illnesses.counts.is_some() => audit.settle("Their days count as days with no case, which distorts the estimates; `epifit trend` allows for missing reports.")?,
+None if audit.options.population.is_some() => {
                 audit.settle("These people count as never infected.")?
             }
             None => audit.settle("These people are not in the population.")?,
@@ -159,7 +179,7 @@ impl<'a> Setting<'a> {
             .iter()
             .flat_map(|(column, _)| rows.iter().map(|&row| column.cell(row)))
             .collect();
-        if self.is_unlimited && covariates.terms().is_empty() {
+        if covariates.terms().is_empty() {
             warn_of_repeated_days(illnesses, &rows, audit);
         }
         let population = audit
@@ -195,7 +215,7 @@ impl<'a> Setting<'a> {
     ) -> Result<(Vec<usize>, Covariates), ReadError> {
         let rows: Vec<usize> = illnesses.rows(audit).collect();
         if rows.is_empty() {
-            return Err(audit.error("the file lists no case; check its counts"));
+            return Err(audit.error("the file lists no case; check its counts, or name their column with `--column count=NAME`"));
         }
         let covariates = covariates.finish(&rows, audit)?;
         let ids = self.ids.as_ref().map(|(_, ids)| ids.ranks());
@@ -326,7 +346,7 @@ fn warn_of_repeated_days(illnesses: &Illnesses, rows: &[usize], audit: &mut Audi
         .filter(|_| illnesses.counts.is_some())
     {
         audit.assumed(format!(
-            "The day {} is also on {}. The counts of such rows were added up, as one outbreak.",
+            "The day {} is also on {}. The counts of such rows were added up, as one outbreak. If some are totals of others, or of other outbreaks, choose rows with `--where COLUMN=VALUE`.",
             audit.cite(first, &illnesses.onset),
             audit.place(second)
         ));

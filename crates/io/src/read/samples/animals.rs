@@ -10,6 +10,7 @@ use super::{SampleReading, Treatments};
 use crate::audit::Audit;
 use crate::error::ReadError;
 use crate::read::covariates::{CovariateCells, whole_groups};
+use crate::read::splits::{Grouping, rows_by};
 use crate::table::{Column, Table};
 use crate::text::{counted, name_key, quoted};
 use crate::values::{Labels, index_cases, is_usual_missing, required_labels, times};
@@ -51,6 +52,18 @@ pub(super) fn read(
     if let (Some(id), Some(ids), false) = (&id, &ids, samples.is_long) {
         warn_of_blank_ids((id, ids), |row| (groups.codes[row], inoculated[row]), audit);
     }
+    let has_id = |&row: &usize| ids.as_ref().is_none_or(|ids| ids.get(row).is_some());
+    let members = rows_by(animals.iter().map(|rows| rows[0]).filter(has_id), |row| {
+        groups.get(row)
+    });
+    Grouping {
+        role: "group",
+        column: &group,
+        groups: members,
+        index: &inoculated,
+        cases: &inoculated,
+    }
+    .warn_of_splits(table, &animals, audit);
     let same_animal = "which is of the same animal; give each animal one value throughout";
     require_alike(
         each_animal(),

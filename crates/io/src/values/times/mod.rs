@@ -70,6 +70,18 @@ pub(crate) fn is_date(text: &str) -> bool {
     Stamp::parse(text).is_some() && !is_number(text)
 }
 
+/// The day of a whole number or a date, taken by itself.
+pub(crate) fn day_number(text: &str, order: crate::options::DateOrder) -> Option<i64> {
+    let of_date = || {
+        Some(
+            Stamp::parse(text)?
+                .local_millis(order)?
+                .div_euclid(DAY_MILLIS),
+        )
+    };
+    text.parse::<i32>().ok().map(i64::from).or_else(of_date)
+}
+
 fn is_number(cell: &str) -> bool {
     Numeral::new(cell).is_number()
 }

@@ -1,0 +1,191 @@
+//! The rows that `--where` chooses.
+
+use super::finder::columns_called;
+use super::header::{Header, found};
+use super::{Role, Row, Words};
+use crate::audit::Audit;
+use crate::error::ReadError;
+use crate::options::LabelCase;
+use crate::text::{
+    counted, listed, name_key, option, quoted, quoted_list, unguarded, usual_answer,
+};
+
+/// So many of a column's values are shown beside one that is not there.
+const EXAMPLES: usize = 12;
+
+/// One column, and the values that it may have.
+struct Condition {
+    column: usize,
+    /// Each as it was given, with whether a row has it.
+    values: Vec<(String, Words, bool)>,
+    examples: Vec<String>,
+}
+
+#[derive(Default)]
+pub(super) struct Selection {
+    conditions: Vec<Condition>,
+    left_out: usize,
+    /// A line that was left out only for an empty cell, and its column.
+    blank: Option<(usize, usize)>,
+    /// The columns of the household or pen, and of the id.
+    member: [Option<usize>; 2],
+    /// Those cells in the row above, and whether it was chosen.
+    above: ([String; 2], bool),
+    /// A line on which the choice cuts through a group.
+    cut: Option<usize>,
+}
+
+impl Selection {
+    pub fn new(header: &Header, audit: &Audit<'_>) -> Result<Self, ReadError> {
+        let names: Vec<&str> = header.names.iter().map(String::as_str).collect();
+        let with_role = |is_it: &dyn Fn(&Role) -> bool| {
+            let mut single = header.bindings.iter().filter(|it| it.parts.is_empty());
+            single.find(|it| is_it(&it.role)).map(|it| it.column)
+        };
+        let mut conditions: Vec<Condition> = Vec::new();
+        for (name, value) in &audit.options.conditions {
+            let column = (columns_called(&names, name).first().copied())
+                .or_else(|| with_role(&|role| name_key(&role.to_string()) == name_key(name)));
+            let Some(column) = column else {
+                let (name, found) = (quoted(name), found(&header.names));
+                let message = format!("there is no column {name}, which `--where` names. {found}");
+                return Err(audit.error(message).of_usage());
+            };
+            let value = (
+                value.clone(),
+                Words::new("", std::slice::from_ref(value)),
+                false,
+            );
+            match conditions.iter_mut().find(|it| it.column == column) {
+                Some(condition) => condition.values.push(value),
+                None => conditions.push(Condition {
+                    column,
+                    values: vec![value],
+                    examples: Vec::new(),
+                }),
+            }
+        }
+        let member = [
+            with_role(&Role::is_group),
+            with_role(&|role| role.has_base("id")),
+        ];
+        Ok(Self {
+            conditions,
+            member,
+            ..Self::default()
+        })
+    }
+
+    pub fn columns(&self) -> Vec<usize> {
+        self.conditions.iter().map(|it| it.column).collect()
+    }
+
+    pub fn admit(
+        &mut self,
+        row: &Row<'_>,
+        frame: Option<&crate::frame::Frame>,
+        audit: &Audit<'_>,
+    ) -> bool {
+        if self.conditions.is_empty() {
+            return true;
+        }
+        let is_exact = audit.options.label_case == Some(LabelCase::Distinct);
+        let (mut faults, mut blank) = (0, None);
+        for Condition {
+            column,
+            values,
+            examples,
+        } in &mut self.conditions
+        {
+            let text = super::collect::cell(row, *column, frame);
+            let cell = unguarded(&text);
+            // A frame's booleans and labelled numbers have a second spelling.
+            let (answer, code) = match frame.map(|frame| &**frame.values(*column)) {
+                Some(crate::frame::Values::Booleans(all)) => (all[row.line - 1], None),
+                Some(crate::frame::Values::Labelled { values, .. }) => {
+                    (None, Some(values[row.line - 1]))
+                }
+                _ => (None, None),
+            };
+            let mut is_met = false;
+            for (value, word, occurs) in values {
+                let is_it = *value == cell
+                    || (answer.is_some() && answer == usual_answer(value))
+                    || ((code.is_some() || !is_exact) && word.find(&cell, code).is_some());
+                (is_met, *occurs) = (is_met || is_it, *occurs || is_it);
+            }
+            if examples.len() < EXAMPLES && !examples.iter().any(|other| *other == cell) {
+                examples.push(cell.to_string());
+            }
+            faults += usize::from(!is_met);
+            blank = blank.or((!is_met && cell.is_empty()).then_some((row.line, *column)));
+        }
+        let is_chosen = faults == 0;
+        self.blank = self.blank.or(blank.filter(|_| faults == 1));
+        self.left_out += usize::from(!is_chosen);
+        let text = |column| super::collect::cell(row, column, frame).into_owned();
+        let own = self
+            .member
+            .map(|column| column.map(text).unwrap_or_default());
+        let ([group, id], was_chosen) = &self.above;
+        if *was_chosen != is_chosen
+            && !group.is_empty()
+            && *group == own[0]
+            && (id.is_empty() || *id != own[1])
+        {
+            self.cut.get_or_insert(row.line);
+        }
+        self.above = (own, is_chosen);
+        is_chosen
+    }
+
+    /// Says what was left out, and refuses a choice that leaves nothing.
+    pub fn report(&self, header: &Header, audit: &mut Audit<'_>) -> Result<(), ReadError> {
+        let mut wanted = Vec::new();
+        for Condition {
+            column,
+            values,
+            examples,
+        } in &self.conditions
+        {
+            let name = &header.names[*column];
+            for (value, ..) in values.iter().filter(|(.., occurs)| !occurs) {
+                let given = option("--where", &format!("{name}={value}"));
+                let absent = format!(
+                    "row has {given}; the column has values such as {}",
+                    quoted_list(examples)
+                );
+                if audit.rows() == 0 {
+                    return Err(audit.error(format!("no {absent}")));
+                }
+                audit.assumed(format!("No {absent}."));
+            }
+            let values: Vec<_> = values.iter().map(|value| quoted(&value.0)).collect();
+            wanted.push(format!("{} under {}", values.join(" or "), quoted(name)));
+        }
+        if wanted.is_empty() {
+            return Ok(());
+        }
+        let wanted = listed(wanted);
+        if audit.rows() == 0 && audit.options.replicate.is_none() {
+            return Err(audit.error(format!("no row has {wanted}; check `--where`")));
+        }
+        audit.describe(format!(
+            "Only the rows with {wanted} were read, which leaves out {}.",
+            counted(self.left_out, "row")
+        ));
+        if let Some((line, column)) = self.blank {
+            audit.skipped(format!(
+                "`--where` left out the rows with nothing under {}, such as {}. If they belong with the others, fill it in on every row.",
+                quoted(&header.names[column]), audit.places(&[line])
+            ));
+        }
+        if let Some(line) = self.cut {
+            audit.assumed(format!(
+                "`--where` keeps only part of some groups, as on {}. The other members then count neither as sources nor in the group's size. To compare members, use a covariate or a type.",
+                audit.places(&[line])
+            ));
+        }
+        Ok(())
+    }
+}
