@@ -113,7 +113,9 @@ refit <- function(fit, ..., tables = list()) {
 live_job <- function(fit) {
   if (inherits(try(.Call(C_poll_job, fit$cache$job), silent = TRUE), "try-error")) {
     again <- refit(fit)
-    if (!isTRUE(all.equal(again$estimates$value, fit$estimates$value))) {
+    # Another version may add estimates, and it or another processor moves the last digits.
+    values <- again$estimates$value[match(rownames(fit$estimates), rownames(again$estimates))]
+    if (!isTRUE(all.equal(values, fit$estimates$value, tolerance = 1e-6))) {
       refuse("the data or the version of epifit have changed since this fit; run it again", "data")
     }
     fit$cache$job <- again$cache$job

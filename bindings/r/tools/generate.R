@@ -60,6 +60,9 @@ definition <- function(command, name) {
     "An [epifit_fit]."
   }
   formals <- c(vapply(command$options, formal, ""), if (name == "predict") "...")
+  # A script may give any argument by position, so new ones go last.
+  earlier <- if (exists(name, internal, inherits = FALSE)) methods::formalArgs(internal[[name]])
+  formals <- formals[order(match(sub(" = .*", "", formals), earlier))]
   details <- strsplit(spelt(command$details), "\n(?=\n|  [A-Z][^:.]*:)", perl = TRUE)[[1L]]
   c(
     "# Written by tools/generate.R.", "",

@@ -173,12 +173,25 @@ class Result:
                 analysis, _, _ = self._request.to_repeat().run(watcher)
             except EpifitError as error:
                 raise DataError(f"{lead} that failed: {error}") from None
-            again = json.loads(analysis.json()) if analysis else {}
-            keys = ("estimates", "tests", "log_likelihood")
-            if analysis is None or any(again[key] != self._document[key] for key in keys):
+            if analysis is None or not _agrees(json.loads(analysis.json()), self._document):
                 raise DataError(f"{lead} the file or epifit has changed; run the analysis again")
             self._analysis = analysis
         return self._analysis
+
+
+def _agrees(again: dict[str, Any], stored: dict[str, Any]) -> bool:
+    """Whether a fit has the stored numbers. Another version or processor moves the last digits."""
+    pairs = [(again["log_likelihood"], stored["log_likelihood"])]
+    for part, key in (("estimates", "value"), ("tests", "statistic")):
+        pairs += [
+            (again[part].get(name, {}).get(key), row[key]) for name, row in stored[part].items()
+        ]
+    return all(
+        math.isclose(new, old, rel_tol=1e-6, abs_tol=1e-9)
+        if isinstance(new, float) and isinstance(old, float)
+        else new == old
+        for new, old in pairs
+    )
 
 
 def _frame(rows: Iterable[Mapping[str, Any]], names: list[str]) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 test_that("every flag of every command is an argument", {
   for (command in catalogue()$commands) {
     arguments <- names(formals(getExportedValue("epifit", gsub("[ -]", "_", command$name))))
-    expect_identical(setdiff(arguments, "..."), vapply(command$options, argument_of, ""))
+    expect_setequal(setdiff(arguments, "..."), vapply(command$options, argument_of, ""))
   }
 })
 
