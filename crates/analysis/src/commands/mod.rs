@@ -4,6 +4,8 @@ mod clustering;
 mod covariates;
 mod experiments;
 mod final_size;
+#[allow(dead_code)]
+mod holding;
 mod household_model;
 mod households;
 mod multitype;
@@ -15,6 +17,8 @@ mod predict;
 mod reading;
 mod samples;
 mod simulate;
+#[allow(dead_code)]
+mod studies;
 
 use crate::catalogue::Command;
 use crate::context::Context;
