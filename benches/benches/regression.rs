@@ -9,6 +9,7 @@ use epifit_events::Multiplier::{Exposure, Infectivity, Susceptibility};
 use epifit_events::{Covariate, Covariates, Household, HouseholdCell, HouseholdMembers};
 use epifit_regression::{RegressionModel, RegressionOptions, Setting, fit_regression};
 use epifit_simulate::Stream;
+use epifit_stats::Tools;
 
 /// Five coefficients, one of them a continuous age. The first people are the same for any number.
 fn with_covariates(households: Vec<Household>) -> HouseholdMembers {
@@ -61,6 +62,23 @@ fn study(households: usize) -> HouseholdMembers {
         .unwrap()
 }
 
+/// Index cases, and a vaccine that acts on susceptibility and infectivity.
+fn vaccine_study() -> HouseholdMembers {
+    let all = study(200);
+    let of_vaccine = all
+        .covariates()
+        .terms()
+        .iter()
+        .filter(|term| term.1.name() == "vaccinated");
+    let none = Covariates::new(all.covariates().rows());
+    let covariates = of_vaccine.fold(none, |all, (on, column)| {
+        all.with(*on, column.clone()).unwrap()
+    });
+    let plan = HouseholdMembers::new(all.households().to_vec(), covariates).unwrap();
+    let model = RegressionModel::new(0.3).with_ratio(Susceptibility, "vaccinated=yes", 0.5);
+    model.simulate(&plan, 1, 0).unwrap()
+}
+
 fn with_care_home() -> HouseholdMembers {
     let residents: Vec<MemberStatus> = (0..50)
         .map(|k| if k < 10 { Positive } else { Negative })
@@ -105,6 +123,11 @@ fn fits(criterion: &mut Criterion) {
         ("400 households", study(400), plain()),
         ("1,000 households", study(1_000), plain()),
         ("10,000 households", study(10_000), plain()),
+        (
+            "10,000 households, robust",
+            study(10_000),
+            plain().with_tools(Tools::default().with_robust(true)),
+        ),
         ("400 households, gamma period", study(400), gamma()),
         (
             "400 households, imperfect test",
@@ -122,6 +145,10 @@ fn fits(criterion: &mut Criterion) {
     for (name, data, options) in &cases {
         group.bench_function(*name, |b| b.iter(|| fit_regression(data, options).unwrap()));
     }
+    let pilot = fit_regression(&vaccine_study(), &plain().with_no_community(true)).unwrap();
+    group.bench_function("plan at 100, 200 and 400 households", |b| {
+        b.iter(|| pilot.fitted().plan(&[100, 200, 400], 500, &[], 1).unwrap())
+    });
     group.finish();
 }
 

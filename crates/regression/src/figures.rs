@@ -1,11 +1,14 @@
 //! Plots of a regression.
 
-use epifit_stats::{Figure, FitError, Mark, Quantity};
+use epifit_events::HouseholdMembers;
+use epifit_stats::{Figure, FitError, Mark};
 
 use crate::checks::CaseCheck;
+use crate::columns::Column;
 use crate::fit::RegressionFit;
 
 const PROFILE_POINTS: usize = 30;
+const SHARE: &str = "Share of those tested";
 
 pub(crate) fn draw(fit: &RegressionFit) -> Result<Vec<Figure>, FitError> {
     let mut figures: Vec<Figure> = fit
@@ -14,32 +17,41 @@ pub(crate) fn draw(fit: &RegressionFit) -> Result<Vec<Figure>, FitError> {
         .into_iter()
         .chain(risks(fit))
         .collect();
-    figures.push(by_size(fit.cases_by_size()));
-    figures.extend(by_level(fit.cases_by_level()));
-    let (layout, level) = (fit.likelihood.layout(), fit.options.level);
-    let shapes = [
-        (layout.size_exponent, "size exponent", false),
+    let (sizes, levels, level) = (fit.cases_by_size(), fit.cases_by_level(), fit.options.level);
+    let bands = fit.fitted().bands(fit.options.seed, positives(fit))?;
+    let share = |(check, (low, high)): (&CaseCheck, &(f64, f64))| {
+        [check.observed, *low, check.expected, *high].map(|count| count / check.tested as f64)
+    };
+    let shares: Vec<[f64; 4]> = sizes.iter().chain(levels).zip(&bands).map(share).collect();
+    let (of_sizes, of_levels) = shares.split_at(sizes.len());
+    let size = |check: &CaseCheck| format!("Households of {}", check.level);
+    figures.extend(Figure::observed_and_expected(
+        "Observed and expected cases, by household size",
         (
-            layout.variance,
-            "the period's coefficient of variation",
-            true,
+            SHARE,
+            "A trend in the gaps suggests that the rate depends on the size.",
         ),
-    ];
-    for (slot, name, is_squared) in shapes {
-        if let Some(place) = slot.place() {
-            let curve = fit.maximum.profile_curve(
-                &fit.likelihood,
-                &Quantity::parameter(place),
-                level,
-                PROFILE_POINTS,
-            )?;
-            let shown = |value: f64| if is_squared { value.sqrt() } else { value };
-            let curve: Vec<_> = curve
-                .into_iter()
-                .map(|(value, fall)| (shown(value), fall))
-                .collect();
-            figures.extend((!curve.is_empty()).then(|| Figure::profile(name, curve, level)));
-        }
+        sizes.iter().map(size).zip(of_sizes.iter().copied()),
+        level,
+    ));
+    let names = levels
+        .iter()
+        .map(|check| format!("{} {}", check.column, check.level));
+    figures.extend(Figure::observed_and_expected(
+        "Observed and expected cases, by level",
+        (
+            SHARE,
+            "Gaps along a column of numbers suggest cutting it into classes.",
+        ),
+        names.zip(of_levels.iter().copied()),
+        level,
+    ));
+    for (name, words) in [
+        ("size_exponent", "size exponent"),
+        ("period_cv", "the period's coefficient of variation"),
+    ] {
+        let curve = fit.fitted().profile_curve(name, PROFILE_POINTS)?;
+        figures.extend((!curve.is_empty()).then(|| Figure::profile(words, curve, level)));
     }
     Ok(figures)
 }
@@ -62,31 +74,49 @@ fn risks(fit: &RegressionFit) -> Option<Figure> {
     })
 }
 
-fn by_size(checks: &[CaseCheck]) -> Figure {
-    let shares = |part: fn(&CaseCheck) -> f64| {
-        (0..)
-            .zip(checks)
-            .map(|(x, check)| (f64::from(x), part(check) / check.tested as f64))
-            .collect()
+/// Counts the positive tests of a drawn study for each of the fit's checks: by size, and then by level.
+fn positives(fit: &RegressionFit) -> impl Fn(&HouseholdMembers) -> Vec<f64> + Sync {
+    let (sizes, levels) = (fit.cases_by_size(), fit.cases_by_level());
+    let classes = |column: &Column| {
+        let place = |name: String| {
+            levels
+                .iter()
+                .position(|check| check.column == column.name() && check.level == name)
+        };
+        let term = fit
+            .data()
+            .covariates()
+            .terms()
+            .iter()
+            .position(|term| term.1 == *column.covariate);
+        (
+            term.unwrap_or(0),
+            column
+                .classes()
+                .into_iter()
+                .map(|(highest, name)| (highest, place(name)))
+                .collect(),
+        )
     };
-    Figure::new("Observed and expected cases, by household size", "Household size", "Share of those tested")
-        .with_caption("A model that fits has each dot near the end of its bar. A trend in the gaps suggests that the rate depends on the size.")
-        .with_categories(checks.iter().map(|check| check.level.clone()).collect())
-        .with_series("Observed", Mark::Bars(shares(|check| check.observed)))
-        .with_series("Expected", Mark::Points(shares(|check| check.expected)))
-}
-
-fn by_level(checks: &[CaseCheck]) -> Option<Figure> {
-    let shares = |part: fn(&CaseCheck) -> f64| {
-        (0..)
-            .zip(checks)
-            .map(move |(y, check)| (part(check) / check.tested as f64, f64::from(y)))
-    };
-    (!checks.is_empty()).then(|| {
-        Figure::new("Observed and expected cases, by level", "Share of those tested", "")
-            .with_caption("A model that fits has each dot near the end of its bar. Gaps along a column of numbers suggest cutting it into classes.")
-            .with_rows(checks.iter().map(|check| format!("{} {}", check.column, check.level)).collect())
-            .with_series("Observed", Mark::Cells(shares(|check| check.observed).map(|(x, y)| (y, 0.0, x)).collect()))
-            .with_series("Expected", Mark::Points(shares(|check| check.expected).collect()))
-    })
+    let columns: Vec<(usize, Vec<_>)> = Column::all(fit.data()).iter().map(classes).collect();
+    move |study| {
+        let mut counts = vec![0.0; sizes.len() + levels.len()];
+        for (household, first) in study.with_first_rows() {
+            let (cell, size) = (household.cell(), household.size().to_string());
+            let by_size = sizes.iter().position(|check| check.level == size);
+            for (row, &positive) in (first..)
+                .zip(&cell.outcomes()[0])
+                .filter(|part| *part.1 > 0)
+            {
+                let by_level = columns.iter().filter_map(|(term, classes)| {
+                    let value = study.covariates().terms()[*term].1.values()[row];
+                    Some(sizes.len() + classes.iter().find(|class| value <= class.0)?.1?)
+                });
+                by_level
+                    .chain(by_size)
+                    .for_each(|check| counts[check] += (positive * cell.count()) as f64);
+            }
+        }
+        counts
+    }
 }

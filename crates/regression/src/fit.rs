@@ -1,15 +1,13 @@
 //! The regression fit and its result.
 
 use epifit_events::{HouseholdMembers, Pair};
-use epifit_stats::{
-    Effects, Estimate, Figure, FitError, Likelihood, Maximum, Summary, Test, Warning, maximise,
-};
+use epifit_stats::{Effects, Estimate, Figure, FitError, Fitted, Maximum, Summary, Test, Warning};
 
 use crate::checks::{CaseCheck, Checks};
-use crate::estimates::{Estimates, LevelRisk};
+use crate::levels::LevelRisk;
 use crate::likelihood::RegressionLikelihood;
 use crate::options::RegressionOptions;
-use crate::risks::{People, Prediction, Profiles, Wanted};
+use crate::risks::{People, Prediction, Risks};
 use crate::{figures, summary, warnings};
 
 /// Fits the regression by maximum likelihood, with profile intervals and likelihood-ratio tests.
@@ -22,62 +20,47 @@ pub fn fit_regression(
     options: &RegressionOptions,
 ) -> Result<RegressionFit, FitError> {
     let likelihood = RegressionLikelihood::new(data, options)?;
-    let task = options.progress.task("fitting", 1);
-    let mut maximum = maximise(&likelihood, &starts(&likelihood))?;
-    task.advance(1);
-    let estimates = Estimates::find(data, &likelihood, &mut maximum, options)?;
-    let checks = Checks::new(data, &likelihood, &maximum, options)?;
-    let mut fit = RegressionFit {
-        data: data.clone(),
-        options: options.clone(),
+    let fitted = Fitted::new(
         likelihood,
-        maximum,
-        estimates,
-        checks,
+        &options.tools,
+        Some(options.level),
+        &options.progress,
+    )?;
+    let (likelihood, maximum) = (fitted.model(), fitted.maximum());
+    let level = |risk: &LevelRisk| LevelRisk {
+        estimate: fitted.estimate(&risk.name()).unwrap_or_default(),
+        ..risk.clone()
+    };
+    let mut fit = RegressionFit {
+        options: options.clone(),
+        effects: likelihood.design().effects_in(&fitted),
+        levels: likelihood
+            .levels()
+            .risks
+            .iter()
+            .map(|own| level(&own.risk))
+            .collect(),
+        checks: Checks::new(data, likelihood, maximum, options)?,
+        given_exponent: test_given_exponent(likelihood, maximum, options)?,
         warnings: Vec::new(),
+        fitted,
     };
     fit.warnings = warnings::collect(&fit);
     Ok(fit)
 }
 
-/// One start puts most cases down to the community, and one to the household.
-fn starts(likelihood: &RegressionLikelihood) -> Vec<Vec<f64>> {
-    let (mut households, mut members, mut tested, mut positive, mut largest) =
-        (0.0, 0.0, 0.0, 0.0, 1.0f64);
-    for panel in likelihood.panels() {
-        let (count, size) = (panel.households() as f64, panel.composition.size as f64);
-        households += count;
-        members += count * size;
-        tested += count * panel.composition.tested() as f64;
-        positive += panel
-            .tallies
-            .iter()
-            .map(|tally| (tally.count * tally.results[0].0.iter().sum::<usize>()) as f64)
-            .sum::<f64>();
-        largest = largest.max(size);
-    }
-    let attack_rate = (positive + 0.5) / (tested + 1.0);
-    // `reproduction` is the number that one case would infect in a household of this size.
-    let start = |size: f64, reproduction: f64, outside_share: f64| {
-        likelihood
-            .layout()
-            .start(reproduction / size, outside_share * attack_rate, 0.5, 0.5)
+fn test_given_exponent(
+    likelihood: &RegressionLikelihood,
+    maximum: &Maximum,
+    options: &RegressionOptions,
+) -> Result<Option<(Test, f64)>, FitError> {
+    let Some((wider, place, given)) = likelihood.with_free_exponent() else {
+        return Ok(None);
     };
-    let starts = vec![
-        start(members / households, 0.3, 0.8),
-        start(members / households, 1.5, 0.2),
-    ];
-    if starts
-        .iter()
-        .any(|start| likelihood.log_likelihood(start).is_finite())
-    {
-        return starts;
-    }
-    // One large group can make both too unlikely to compute.
-    [0.5, 1.0, 2.0, 5.0]
-        .iter()
-        .flat_map(|&r| [1e-3, 0.1, 0.8].map(|share| start(largest, r, share)))
-        .collect()
+    let found = options
+        .tools
+        .test_within(&wider, (place, given), maximum, &options.progress)?;
+    Ok(found.map(|(test, wider)| (test, wider.parameters()[place])))
 }
 
 /// The result of [`fit_regression`].
@@ -86,54 +69,59 @@ fn starts(likelihood: &RegressionLikelihood) -> Vec<Vec<f64>> {
 /// scaling, in a household of two.
 #[derive(Debug, Clone)]
 pub struct RegressionFit {
-    pub(crate) data: HouseholdMembers,
     pub(crate) options: RegressionOptions,
-    pub(crate) likelihood: RegressionLikelihood,
-    pub(crate) maximum: Maximum,
-    pub(crate) estimates: Estimates,
+    fitted: Fitted<RegressionLikelihood>,
+    effects: Effects,
+    levels: Vec<LevelRisk>,
     pub(crate) checks: Checks,
+    /// The test of a size exponent that was not estimated, and the best value.
+    pub(crate) given_exponent: Option<(Test, f64)>,
     warnings: Vec<Warning>,
 }
 
 impl RegressionFit {
+    /// Every estimate and test by its name, and the way to new studies and plans from this one.
+    pub fn fitted(&self) -> &Fitted<RegressionLikelihood> {
+        &self.fitted
+    }
+
+    fn estimate(&self, name: &str) -> Estimate {
+        self.fitted.estimate(name).unwrap_or_default()
+    }
+
     /// The ratio of each number and level, and the test of each column.
     pub fn effects(&self) -> &Effects {
-        &self.estimates.effects
+        &self.effects
     }
 
     /// The rate at which one baseline infective infects one baseline susceptible.
     pub fn rate(&self) -> Estimate {
-        let pressure = self.estimates.profiles.estimate(self.estimates.pressure);
-        pressure.scaled(self.options.period.mean().recip())
+        self.estimate("rate")
     }
 
     /// The chance that one baseline infective infects one baseline susceptible directly.
     pub fn secondary_attack_rate(&self) -> Estimate {
-        self.estimates
-            .profiles
-            .chance(self.likelihood.layout(), Some(self.estimates.attack_rate))
+        self.estimate("sar")
     }
 
     /// The chance that a baseline susceptible is infected from outside.
     pub fn community_risk(&self) -> Estimate {
-        self.estimates
-            .profiles
-            .chance(self.likelihood.layout(), self.estimates.outside)
+        self.estimate("cpi")
     }
 
     /// The power of n − 1 that divides the rate in a household of n, if it was estimated.
     pub fn size_exponent(&self) -> Option<Estimate> {
-        self.estimates.size_exponent()
+        self.fitted.estimate("size_exponent")
     }
 
     /// The period's coefficient of variation, if it was estimated.
     pub fn period_cv(&self) -> Option<Estimate> {
-        self.estimates.period_cv()
+        self.fitted.estimate("period_cv")
     }
 
     /// The secondary attack rates and community risks at each level of each covariate.
     pub fn risks_by_level(&self) -> &[LevelRisk] {
-        &self.estimates.levels
+        &self.levels
     }
 
     /// The risks of any pairs of people, with profile intervals.
@@ -143,26 +131,29 @@ impl RegressionFit {
     /// If a pair lacks a covariate or the household size that the model needs, or has an unknown
     /// level; or if a profile fails or is cancelled.
     pub fn predict(&self, pairs: &[Pair]) -> Result<Vec<Prediction>, FitError> {
-        let (layout, mut profiles) = (self.likelihood.layout(), Profiles::default());
-        let mut positions = Vec::new();
+        let mut risks = Risks::new(self.fitted.model().layout(), self.fitted.maximum());
+        let mut rows = Vec::new();
         for numbered in (1..).zip(pairs) {
             self.options.progress.check()?;
-            let people = People::of_pair(&self.data, &self.options, numbered)?;
-            let outside =
-                Wanted::outside(layout, people.clone()).map(|wanted| profiles.ask(wanted));
-            positions.push((profiles.ask(Wanted::attack_rate(layout, people)), outside));
+            let people = People::of_pair(self.data(), &self.options, numbered)?;
+            rows.push(risks.attack_rate("", "", people.clone()));
+            rows.push(risks.outside("", "", people));
         }
-        profiles.run(&self.likelihood, &mut self.maximum.clone(), &self.options)?;
-        let prediction = |(attack_rate, outside)| Prediction {
-            secondary_attack_rate: profiles.chance(layout, Some(attack_rate)),
-            community_risk: profiles.chance(layout, outside),
+        let prediction = |pair: &[Estimate]| Prediction {
+            secondary_attack_rate: pair[0],
+            community_risk: pair[1],
         };
-        Ok(positions.into_iter().map(prediction).collect())
+        Ok(self
+            .fitted
+            .estimates_of(&rows)?
+            .chunks(2)
+            .map(prediction)
+            .collect())
     }
 
     /// The maximised log-likelihood.
     pub fn log_likelihood(&self) -> f64 {
-        self.maximum.log_likelihood()
+        self.fitted.maximum().log_likelihood()
     }
 
     /// The observed and expected cases by household size.
@@ -183,7 +174,7 @@ impl RegressionFit {
 
     /// The data that were fitted.
     pub fn data(&self) -> &HouseholdMembers {
-        &self.data
+        self.fitted.model().data()
     }
 
     /// What to know before trusting the result.

@@ -38,10 +38,12 @@
 mod accuracy;
 mod checks;
 mod columns;
-mod estimates;
 mod figures;
 mod fit;
+mod levels;
 mod likelihood;
+mod means;
+mod model;
 mod options;
 mod outbreak;
 mod panels;
@@ -53,8 +55,8 @@ mod sums;
 mod warnings;
 
 pub use checks::CaseCheck;
-pub use estimates::{LevelRisk, RiskKind};
 pub use fit::{RegressionFit, fit_regression};
+pub use levels::{LevelRisk, RiskKind};
 pub use likelihood::RegressionLikelihood;
 pub use options::{MAX_PERIOD_CV, RegressionOptions, Setting};
 pub use risks::Prediction;

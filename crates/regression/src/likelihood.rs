@@ -1,14 +1,15 @@
 //! The likelihood of household final outcomes with covariates.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use epifit_events::{HouseholdMembers, Multiplier};
 use epifit_final_size::members::Kind;
-use epifit_stats::{FitError, Likelihood, Progress};
+use epifit_stats::{FitError, Likelihood};
 
+use crate::levels::Levels;
 use crate::options::{RegressionOptions, Setting};
-use crate::panels::{Panel, arrange};
-use crate::parameters::{Layout, Multipliers};
+use crate::panels::{Panel, Tally, arrange};
+use crate::parameters::{Layout, Multipliers, Slot};
 use crate::sums::{Rates, Sums, TooLarge, Workspace};
 
 /// The chance of an affected household vanishes with the outside hazard, but its outcomes keep their
@@ -42,19 +43,26 @@ const LEAST_OUTSIDE: f64 = 1e-6;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Debug, Clone)]
-pub struct RegressionLikelihood(Arc<Study>);
+pub struct RegressionLikelihood {
+    layout: Arc<Layout>,
+    bounds: Vec<(f64, f64)>,
+    study: Arc<Study>,
+}
 
+/// What does not depend on which parameters are free.
 #[derive(Debug)]
 struct Study {
-    layout: Layout,
-    bounds: Vec<(f64, f64)>,
+    data: HouseholdMembers,
+    options: RegressionOptions,
+    levels: Levels,
     panels: Vec<Panel>,
     plain: Sums,
     /// Households that could be recorded only after an infection from outside.
     introduced: Sums,
+    /// The sums of one household of each tally, and each household's tally.
+    singles: OnceLock<(Vec<Sums>, Vec<Option<usize>>)>,
     /// Buffers that are not in use.
     idle: Mutex<Vec<Workspace>>,
-    progress: Progress,
 }
 
 impl RegressionLikelihood {
@@ -65,6 +73,14 @@ impl RegressionLikelihood {
     /// If an option is out of range, a household is impossible under the options or too large to
     /// sum over, or no household says anything.
     pub fn new(data: &HouseholdMembers, options: &RegressionOptions) -> Result<Self, FitError> {
+        Self::with_levels(data, options, None)
+    }
+
+    pub(crate) fn with_levels(
+        data: &HouseholdMembers,
+        options: &RegressionOptions,
+        levels: Option<&Levels>,
+    ) -> Result<Self, FitError> {
         options.check()?;
         if !options.community && data.covariates().acts_on(Multiplier::Exposure) {
             return Err(FitError::InvalidOption(
@@ -85,29 +101,81 @@ impl RegressionLikelihood {
         };
         let (plain, introduced) = (sums(false)?, sums(true)?);
         options.progress.check()?;
-        Ok(Self(Arc::new(Study {
-            bounds: layout.bounds(),
-            layout,
+        let study = Study {
+            data: data.clone(),
+            options: options.clone().with_progress(options.progress.silent()),
+            levels: levels.map_or_else(|| Levels::new(data, &panels, options), Levels::clone),
             panels,
             plain,
             introduced,
+            singles: OnceLock::new(),
             idle: Mutex::default(),
-            progress: options.progress.silent(),
-        })))
+        };
+        Ok(Self {
+            bounds: layout.bounds(),
+            layout: Arc::new(layout),
+            study: Arc::new(study),
+        })
+    }
+
+    /// Whether households in which someone can infect another come in several sizes.
+    pub(crate) fn sizes_differ(&self) -> bool {
+        let mut sizes = self
+            .panels()
+            .iter()
+            .map(|panel| panel.composition.size)
+            .filter(|&size| size > 1);
+        sizes
+            .next()
+            .is_some_and(|first| sizes.any(|size| size != first))
+    }
+
+    /// If the size exponent is given and could be estimated: the likelihood in which it is, its place there, and the given value.
+    pub(crate) fn with_free_exponent(&self) -> Option<(Self, usize, f64)> {
+        let (Slot::Given(given), true) = (self.layout.size_exponent, self.sizes_differ()) else {
+            return None;
+        };
+        let layout = Layout::new(
+            self.data(),
+            &self.options().clone().with_size_scaling(Setting::Estimated),
+        )
+        .ok()?;
+        let place = layout.size_exponent.place()?;
+        Some((
+            Self {
+                bounds: layout.bounds(),
+                layout: Arc::new(layout),
+                study: self.study.clone(),
+            },
+            place,
+            given,
+        ))
     }
 
     /// The covariates' coefficients, and the multipliers that they give. A fourth multiplier, the
     /// product of susceptibility and exposure, scales the hazard from outside.
     pub fn design(&self) -> &epifit_stats::Design {
-        &self.0.layout.design
+        &self.layout.design
     }
 
     pub(crate) fn layout(&self) -> &Layout {
-        &self.0.layout
+        &self.layout
     }
 
     pub(crate) fn panels(&self) -> &[Panel] {
-        &self.0.panels
+        &self.study.panels
+    }
+
+    pub(crate) fn data(&self) -> &HouseholdMembers {
+        &self.study.data
+    }
+
+    pub(crate) fn options(&self) -> &RegressionOptions {
+        &self.study.options
+    }
+
+    pub(crate) fn levels(&self) -> &Levels {
+        &self.study.levels
     }
 
     /// The rates at these parameters, with enough outside hazard for a household to be affected.
@@ -116,43 +184,102 @@ impl RegressionLikelihood {
         if let Some(place) = layout
             .outside
             .place()
-            .filter(|_| !self.0.introduced.is_empty())
+            .filter(|_| !self.study.introduced.is_empty())
         {
             parameters[place] = parameters[place].max(LEAST_OUTSIDE * LEAST_OUTSIDE);
         }
         layout.rates(&parameters, &layout.multipliers(&parameters))
     }
-}
 
-impl Study {
-    fn try_score(&self, parameters: &[f64], score: &mut [f64]) -> Option<f64> {
+    /// The log-likelihood of one copy of each of these households.
+    pub(crate) fn terms_of_households(&self, parameters: &[f64], households: &[usize]) -> Vec<f64> {
+        if !self.is_valid(parameters) {
+            return vec![f64::NEG_INFINITY; households.len()];
+        }
+        let (singles, tally_of) = self.study.singles.get_or_init(|| self.singles());
+        let rates = self.rates(parameters);
+        let (mut slopes, mut space, mut known) = (
+            rates.clone(),
+            Workspace::default(),
+            vec![None; singles.len()],
+        );
+        let mut term = |tally: usize| {
+            let evaluate = || {
+                singles[tally].evaluate(&rates, &mut slopes, &mut space, &self.options().progress)
+            };
+            known[tally]
+                .get_or_insert_with(evaluate)
+                .unwrap_or(f64::NEG_INFINITY)
+        };
+        households
+            .iter()
+            .map(|&household| {
+                tally_of
+                    .get(household)
+                    .copied()
+                    .flatten()
+                    .map_or(0.0, &mut term)
+            })
+            .collect()
+    }
+
+    fn singles(&self) -> (Vec<Sums>, Vec<Option<usize>>) {
+        let (mut singles, mut tally_of) = (Vec::new(), vec![None; self.data().households().len()]);
+        for panel in self.panels() {
+            for tally in &panel.tallies {
+                let single = Tally {
+                    results: tally.results.clone(),
+                    count: 1,
+                    households: vec![0],
+                };
+                let single = Panel {
+                    composition: panel.composition.clone(),
+                    tallies: vec![single],
+                    selected: panel.selected,
+                };
+                tally
+                    .households
+                    .iter()
+                    .for_each(|&household| tally_of[household] = Some(singles.len()));
+                // None is too large, or the whole likelihood would have been.
+                singles.push(
+                    Sums::new([&single].into_iter(), &self.layout.sizes, self.options())
+                        .unwrap_or_default(),
+                );
+            }
+        }
+        (singles, tally_of)
+    }
+
+    fn is_valid(&self, parameters: &[f64]) -> bool {
         let is_within = |(x, (lower, upper)): (&f64, &(f64, f64))| {
             x.is_finite() && (lower..=upper).contains(&x)
         };
-        let size = self.bounds.len();
-        if parameters.len() != size
-            || score.len() != size
-            || !parameters.iter().zip(&self.bounds).all(is_within)
-        {
+        parameters.len() == self.bounds.len() && parameters.iter().zip(&self.bounds).all(is_within)
+    }
+
+    fn try_score(&self, parameters: &[f64], score: &mut [f64]) -> Option<f64> {
+        let (
+            size,
+            Study {
+                plain, introduced, ..
+            },
+        ) = (self.bounds.len(), &*self.study);
+        if score.len() != size || !self.is_valid(parameters) {
             return None;
         }
         let multipliers = self.layout.multipliers(parameters);
         let near_zero =
-            |&place: &usize| parameters[place] < LEAST_OUTSIDE && !self.introduced.is_empty();
+            |&place: &usize| parameters[place] < LEAST_OUTSIDE && !introduced.is_empty();
         let Some(outside) = self.layout.outside.place().filter(near_zero) else {
-            return self.part(
-                &[&self.plain, &self.introduced],
-                parameters,
-                &multipliers,
-                score,
-            );
+            return self.part(&[plain, introduced], parameters, &multipliers, score);
         };
-        let mut total = self.part(&[&self.plain], parameters, &multipliers, score)?;
+        let mut total = self.part(&[plain], parameters, &multipliers, score)?;
         let (mut moved, mut slopes) = (parameters.to_vec(), vec![0.0; size]);
         let along = parameters[outside] / LEAST_OUTSIDE;
         for (at, weight) in [(1.0, 2.0 - along), (2.0, along - 1.0)] {
             moved[outside] = at * LEAST_OUTSIDE;
-            total += weight * self.part(&[&self.introduced], &moved, &multipliers, &mut slopes)?;
+            total += weight * self.part(&[introduced], &moved, &multipliers, &mut slopes)?;
             score
                 .iter_mut()
                 .zip(&slopes)
@@ -174,11 +301,16 @@ impl Study {
             pressures: vec![0.0; rates.pressures.len()],
             variance: 0.0,
         };
-        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let idle = || {
+            self.study
+                .idle
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+        };
         let mut space = idle().pop().unwrap_or_default();
         let total: Option<f64> = sums
             .iter()
-            .map(|sums| sums.evaluate(&rates, &mut slopes, &mut space, &self.progress))
+            .map(|sums| sums.evaluate(&rates, &mut slopes, &mut space, &self.options().progress))
             .sum();
         idle().push(space);
         self.layout
@@ -189,7 +321,7 @@ impl Study {
 
 impl Likelihood for RegressionLikelihood {
     fn bounds(&self) -> Vec<(f64, f64)> {
-        self.0.bounds.clone()
+        self.bounds.clone()
     }
 
     fn log_likelihood(&self, parameters: &[f64]) -> f64 {
@@ -198,14 +330,14 @@ impl Likelihood for RegressionLikelihood {
     }
 
     fn score(&self, parameters: &[f64], score: &mut [f64]) -> f64 {
-        self.0.try_score(parameters, score).unwrap_or_else(|| {
+        self.try_score(parameters, score).unwrap_or_else(|| {
             score.fill(0.0);
             f64::NEG_INFINITY
         })
     }
 
     fn is_stopped(&self) -> bool {
-        self.0.progress.is_stopped()
+        self.options().progress.is_stopped()
     }
 }
 

@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use epifit_events::InfectiousPeriod;
-use epifit_stats::{ConfidenceLevel, FitError, Progress};
+use epifit_stats::{ConfidenceLevel, FitError, Progress, Tools};
 
 use crate::accuracy::Accuracy;
 
@@ -59,6 +59,7 @@ pub struct RegressionOptions {
     pub(crate) community: bool,
     pub(crate) affected_only: bool,
     pub(crate) level: ConfidenceLevel,
+    pub(crate) tools: Tools,
     pub(crate) seed: u64,
     pub(crate) progress: Progress,
 }
@@ -73,6 +74,7 @@ impl Default for RegressionOptions {
             community: true,
             affected_only: false,
             level: ConfidenceLevel::default(),
+            tools: Tools::default(),
             seed: 1,
             progress: Progress::default(),
         }
@@ -142,7 +144,13 @@ impl RegressionOptions {
         Self { level, ..self }
     }
 
-    /// The seed behind the expected cases of large households. No estimate or test depends on it.
+    /// Estimates to hold or to compare, and robust intervals.
+    #[must_use]
+    pub fn with_tools(self, tools: Tools) -> Self {
+        Self { tools, ..self }
+    }
+
+    /// The seed behind the expected cases of large households, and the bands of the plots. No estimate or test depends on it.
     #[must_use]
     pub fn with_seed(self, seed: u64) -> Self {
         Self { seed, ..self }

@@ -38,8 +38,8 @@ pub(crate) struct Tally {
     /// count that result.
     pub results: Vec<(Vec<usize>, f64)>,
     pub count: usize,
-    /// The position of the first such household in the data.
-    pub household: usize,
+    /// Their positions in the data.
+    pub households: Vec<usize>,
 }
 
 /// The households of one composition.
@@ -64,7 +64,7 @@ pub(crate) fn arrange(
     options: &RegressionOptions,
 ) -> Result<Vec<Panel>, FitError> {
     type Results = Vec<(Vec<usize>, u64)>;
-    let mut sorted: BTreeMap<Composition, BTreeMap<Results, (usize, usize)>> = BTreeMap::new();
+    let mut sorted: BTreeMap<Composition, BTreeMap<Results, (usize, Vec<usize>)>> = BTreeMap::new();
     for (position, (household, first)) in data.with_first_rows().enumerate() {
         let (cell, profiles) = (household.cell(), &profiles[first..][..household.parts()]);
         if cell.count() == 0 {
@@ -93,25 +93,26 @@ pub(crate) fn arrange(
         };
         let mut results: Results = outcomes.into_iter().map(result).collect();
         results.sort_unstable();
-        sorted
+        let (count, positions) = sorted
             .entry(composition)
             .or_default()
             .entry(results)
-            .or_insert((0, position))
-            .0 += cell.count();
+            .or_default();
+        *count += cell.count();
+        positions.push(position);
     }
     if sorted.is_empty() {
         return Err(FitError::UnsuitableData(
             "no household has a tested susceptible who could have been infected, so there is nothing to fit".into(),
         ));
     }
-    let tally = |(results, (count, household)): (Results, _)| Tally {
+    let tally = |(results, (count, households)): (Results, _)| Tally {
         results: results
             .into_iter()
             .map(|(positives, ways)| (positives, f64::from_bits(ways)))
             .collect(),
         count,
-        household,
+        households,
     };
     let panels = sorted.into_iter().map(|(composition, tallies)| Panel {
         selected: options.affected_only && composition.infectives.is_empty(),

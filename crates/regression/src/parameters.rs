@@ -43,7 +43,7 @@ impl Slot {
         }
     }
 
-    fn write(self, score: &mut [f64], slope: f64) {
+    pub fn write(self, score: &mut [f64], slope: f64) {
         self.place()
             .into_iter()
             .for_each(|place| score[place] = slope);
@@ -157,7 +157,7 @@ impl Layout {
         self.mean_log_others - log_others(size)
     }
 
-    fn size_factor(&self, size: usize, parameters: &[f64]) -> f64 {
+    pub fn size_factor(&self, size: usize, parameters: &[f64]) -> f64 {
         (self.size_exponent.of(parameters) * self.size_term(size))
             .min(LARGEST_LOG)
             .exp()

@@ -2,9 +2,8 @@
 
 use epifit_events::{CovariateValue, HouseholdMembers, Multiplier, Pair};
 use epifit_final_size::members::Escape;
-use epifit_stats::{Estimate, FitError, Maximum, Quantity};
+use epifit_stats::{Estimate, FitError, Maximum, Quantity, Reported};
 
-use crate::likelihood::RegressionLikelihood;
 use crate::options::RegressionOptions;
 use crate::parameters::{INFECTIVITY, Layout, OUTSIDE, SUSCEPTIBILITY, Slot};
 
@@ -94,42 +93,95 @@ impl People {
 
 /// One thing to be profiled.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) enum Wanted {
+enum Wanted {
     /// The rate times the mean period.
     Pressure(People),
     /// Only with an estimated spread of the period does this need a profile of its own.
     AttackRate(People),
     /// The hazard from outside.
     Outside(People),
-    Parameter(usize),
 }
 
-impl Wanted {
-    pub fn attack_rate(layout: &Layout, mut people: People) -> Self {
-        people.values[Multiplier::Exposure.index()].clear();
-        match layout.variance {
-            Slot::At(_) => Self::AttackRate(people),
-            Slot::Given(_) => Self::Pressure(people),
+/// Makes the rows of people's risks, such that equal ones share a profile.
+pub(crate) struct Risks<'a> {
+    layout: &'a Layout,
+    maximum: &'a Maximum,
+    known: Vec<(Wanted, Quantity)>,
+}
+
+impl<'a> Risks<'a> {
+    pub fn new(layout: &'a Layout, maximum: &'a Maximum) -> Self {
+        Self {
+            layout,
+            maximum,
+            known: Vec::new(),
         }
     }
 
-    pub fn pressure(mut people: People) -> Self {
+    fn quantity(&mut self, wanted: Wanted) -> Quantity {
+        if let Some((_, quantity)) = self.known.iter().find(|known| known.0 == wanted) {
+            return quantity.clone();
+        }
+        let quantity = wanted.quantity(self.layout, self.maximum);
+        self.known.push((wanted, quantity.clone()));
+        quantity
+    }
+
+    pub fn pressure(&mut self, mut people: People) -> Quantity {
         people.values[Multiplier::Exposure.index()].clear();
-        Self::Pressure(people)
+        self.quantity(Wanted::Pressure(people))
     }
 
-    /// `None` if there is no infection from outside.
-    pub fn outside(layout: &Layout, mut people: People) -> Option<Self> {
+    pub fn attack_rate(
+        &mut self,
+        name: impl Into<String>,
+        label: impl Into<String>,
+        mut people: People,
+    ) -> Reported {
+        people.values[Multiplier::Exposure.index()].clear();
+        let (wanted, variance) = match self.layout.variance {
+            Slot::At(_) => (Wanted::AttackRate(people), 0.0),
+            Slot::Given(variance) => (Wanted::Pressure(people), variance),
+        };
+        chance(
+            Reported::new(name, label, "probability", self.quantity(wanted)),
+            variance,
+        )
+    }
+
+    /// Exactly 0 if there is no infection from outside.
+    pub fn outside(
+        &mut self,
+        name: impl Into<String>,
+        label: impl Into<String>,
+        mut people: People,
+    ) -> Reported {
         people.values[Multiplier::Infectivity.index()].clear();
-        layout
-            .outside
-            .place()
-            .map(|_| Self::Outside(People { size: 2, ..people }))
+        let wanted = Wanted::Outside(People { size: 2, ..people });
+        let hazard = self.layout.outside.place().map(|_| self.quantity(wanted));
+        chance(Reported::new(name, label, "probability", hazard), 0.0)
+            .or_known(Estimate::point(0.0))
     }
+}
 
-    pub fn quantity(&self, layout: &Layout, maximum: &Maximum) -> Quantity {
+/// From a row of a load to that of the chance of infection, with a period of mean 1 and this variance.
+pub(crate) fn chance(load: Reported, variance: f64) -> Reported {
+    let escape = move |load: f64| Escape::new(load.min(1e150), variance);
+    load.mapped(
+        move |load| {
+            if load.is_finite() {
+                -(-escape(load).hazard).exp_m1()
+            } else {
+                1.0
+            }
+        },
+        move |load| (-escape(load).hazard).exp() * escape(load).by_load,
+    )
+}
+
+impl Wanted {
+    fn quantity(&self, layout: &Layout, maximum: &Maximum) -> Quantity {
         let (base, people, size_term) = match self {
-            Self::Parameter(place) => return Quantity::parameter(*place),
             Self::Outside(people) => (layout.outside, people, 0.0),
             Self::Pressure(people) | Self::AttackRate(people) => {
                 (layout.pressure, people, layout.size_term(people.size))
@@ -173,28 +225,9 @@ impl Wanted {
             _ => scaled(maximum, base, log_factor),
         }
     }
-
-    /// The chance of infection, from the estimate of the [`quantity`](Self::quantity).
-    pub fn chance(&self, layout: &Layout, fitted: Estimate) -> Estimate {
-        let variance = match (self, layout.variance) {
-            (Self::Pressure(_), Slot::Given(variance)) => variance,
-            _ => 0.0,
-        };
-        let escape = |load: f64| Escape::new(load.min(1e150), variance);
-        let chance = |load: f64| {
-            if load.is_finite() {
-                -(-escape(load).hazard).exp_m1()
-            } else {
-                1.0
-            }
-        };
-        fitted.transform(chance, |load| {
-            (-escape(load).hazard).exp() * escape(load).by_load
-        })
-    }
 }
 
-fn scaled(
+pub(crate) fn scaled(
     maximum: &Maximum,
     base: Slot,
     log_factor: impl Fn(&[f64]) -> f64 + Clone + Send + Sync + 'static,
@@ -205,87 +238,5 @@ fn scaled(
             move |at: &[f64]| base.hazard(at).max(f64::MIN_POSITIVE).ln() + log_factor(at),
         ),
         false => maximum.scaled(move |at| base.hazard(at), log_factor),
-    }
-}
-
-/// Things to be profiled, each once, and then their estimates.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Profiles {
-    wanted: Vec<Wanted>,
-    estimates: Vec<Estimate>,
-    gradients: Vec<Vec<f64>>,
-}
-
-impl Profiles {
-    /// The position at which its results will stand.
-    pub fn ask(&mut self, wanted: Wanted) -> usize {
-        self.wanted
-            .iter()
-            .position(|earlier| *earlier == wanted)
-            .unwrap_or_else(|| {
-                self.wanted.push(wanted);
-                self.wanted.len() - 1
-            })
-    }
-
-    pub fn run(
-        &mut self,
-        likelihood: &RegressionLikelihood,
-        maximum: &mut Maximum,
-        options: &RegressionOptions,
-    ) -> Result<(), FitError> {
-        let quantities: Vec<Quantity> = self
-            .wanted
-            .iter()
-            .map(|wanted| wanted.quantity(likelihood.layout(), maximum))
-            .collect();
-        let (level, progress) = (options.level, &options.progress);
-        self.estimates = match maximum.estimates(likelihood, &quantities, level, progress) {
-            // One profile that cannot be followed must not cost the others.
-            Err(FitError::NoConvergence(_)) => {
-                let alone = |quantity: &Quantity| {
-                    let mut own = maximum.clone();
-                    match own.estimates(likelihood, std::slice::from_ref(quantity), level, progress)
-                    {
-                        Ok(_) if own.log_likelihood() > maximum.log_likelihood() + 1e-4 => {
-                            Err(FitError::NoConvergence(
-                                "the likelihood has many maxima; try fewer covariates".into(),
-                            ))
-                        }
-                        Err(FitError::NoConvergence(_)) => {
-                            Ok(maximum.point_estimate(likelihood, quantity))
-                        }
-                        found => found.map(|found| found[0]),
-                    }
-                };
-                quantities.iter().map(alone).collect::<Result<_, _>>()?
-            }
-            all => all?,
-        };
-        self.gradients = quantities
-            .iter()
-            .map(|quantity| maximum.gradient(quantity))
-            .collect();
-        Ok(())
-    }
-
-    /// Whether some value has no interval, because its profile could not be followed.
-    pub fn lacks_an_interval(&self) -> bool {
-        (self.estimates.iter()).any(|found| found.value().is_some() && found.lower().is_none())
-    }
-
-    pub fn estimate(&self, position: usize) -> Estimate {
-        self.estimates[position]
-    }
-
-    pub fn gradient(&self, position: usize) -> Vec<f64> {
-        self.gradients[position].clone()
-    }
-
-    /// The chance of infection at a position; exactly 0 for none.
-    pub fn chance(&self, layout: &Layout, position: Option<usize>) -> Estimate {
-        position.map_or(Estimate::point(0.0), |at| {
-            self.wanted[at].chance(layout, self.estimates[at])
-        })
     }
 }

@@ -9,6 +9,7 @@ use epifit_final_size::members::{Group, Kind, Source};
 use epifit_simulate::Stream;
 
 use crate::accuracy::Accuracy;
+use crate::likelihood::RegressionLikelihood;
 use crate::outbreak;
 
 /// A household that has no positive test in this many draws is taken never to have one.
@@ -126,20 +127,72 @@ impl RegressionModel {
         replicate: u64,
     ) -> Result<HouseholdMembers, DataError> {
         self.check()?;
-        let people = self.people(plan)?;
+        let counts: Vec<usize> = plan
+            .households()
+            .iter()
+            .map(|household| household.cell().count())
+            .collect();
+        self.draw(
+            plan,
+            (&self.people(plan)?, &counts),
+            &mut Stream::new(seed, replicate),
+        )
+    }
+
+    /// So many copies of each household of a fit, at its `parameters`.
+    pub(crate) fn draw_fitted(
+        likelihood: &RegressionLikelihood,
+        parameters: &[f64],
+        counts: &[usize],
+        stream: &mut Stream,
+    ) -> Result<HouseholdMembers, DataError> {
+        let (layout, rates, options) = (
+            likelihood.layout(),
+            likelihood.rates(parameters),
+            likelihood.options(),
+        );
+        let model = Self {
+            period: match rates.variance {
+                0.0 => InfectiousPeriod::UNIT_CONSTANT,
+                variance => InfectiousPeriod::gamma(variance.recip(), variance)?,
+            },
+            size_exponent: layout.size_exponent.of(parameters),
+            accuracy: options.accuracy,
+            affected_only: options.affected_only,
+            ..Self::new(0.0)
+        };
+        let in_a_couple = layout.pressure.hazard(parameters) * layout.size_factor(2, parameters);
+        let person = |row: usize| {
+            let kind = rates.people[layout.design.pattern(row)];
+            Kind {
+                pressure: in_a_couple * kind.pressure,
+                ..kind
+            }
+        };
+        let people: Vec<Kind> = (0..likelihood.data().covariates().rows())
+            .map(person)
+            .collect();
+        model.draw(likelihood.data(), (&people, counts), stream)
+    }
+
+    fn draw(
+        &self,
+        plan: &HouseholdMembers,
+        (people, counts): (&[Kind], &[usize]),
+        stream: &mut Stream,
+    ) -> Result<HouseholdMembers, DataError> {
         let period = match self.period.shape() {
             Some(shape) => InfectiousPeriod::gamma(shape, shape.recip())?,
             None => InfectiousPeriod::UNIT_CONSTANT,
         };
-        let (mut stream, mut households, mut rows) =
-            (Stream::new(seed, replicate), Vec::new(), Vec::new());
-        for (household, first) in plan.with_first_rows() {
+        let (mut households, mut rows) = (Vec::new(), Vec::new());
+        for ((household, first), &copies) in plan.with_first_rows().zip(counts) {
             let (cell, parts) = (household.cell(), first..first + household.parts());
             let group = self.group(household, &people[parts.clone()]);
             let mut outcomes = BTreeMap::new();
-            for _ in 0..cell.count() {
+            for _ in 0..copies {
                 *outcomes
-                    .entry(self.results(household, &group, &period, &mut stream)?)
+                    .entry(self.results(household, &group, &period, stream)?)
                     .or_insert(0) += 1;
             }
             for (positives, count) in outcomes {

@@ -8,14 +8,14 @@ use crate::options::{MAX_PERIOD_CV, MAX_SIZE_EXPONENT};
 const CASES_A_PARAMETER: usize = 5;
 
 pub(crate) fn collect(fit: &RegressionFit) -> Vec<Warning> {
-    let mut warnings = fit.effects().warnings();
+    let mut warnings = [fit.effects().warnings(), fit.fitted().warnings()].concat();
     let ascertainment = fit.checks.ascertainment.as_ref();
     let own = [
         boundary(fit),
         unidentifiable(fit),
         weakly_identified(fit),
         several_maxima(fit),
-        lost_interval(fit),
+        wrong_exponent(fit),
         few_cases(fit),
         ascertainment.map(|message| Warning::new(WarningCode::Ascertainment, message)),
         poor_fit(fit).filter(|_| ascertainment.is_none()),
@@ -29,10 +29,12 @@ fn chances(fit: &RegressionFit) -> impl Iterator<Item = (&'static str, Estimate)
     let community = fit
         .options
         .community
-        .then(|| ("the community risk", fit.community_risk()));
-    [("the secondary attack rate", fit.secondary_attack_rate())]
+        .then_some(("the community risk", "cpi"));
+    let all = [("the secondary attack rate", "sar")]
         .into_iter()
-        .chain(community)
+        .chain(community);
+    all.filter(|(_, name)| !fit.fitted().is_held(name))
+        .filter_map(|(words, name)| Some((words, fit.fitted().estimate(name)?)))
 }
 
 fn about(
@@ -55,13 +57,16 @@ fn boundary(fit: &RegressionFit) -> Option<Warning> {
                 .filter(|&value| value == 0.0 || value == 1.0)
                 .map(|value| format!("{name} is {value}"))
         });
-    let cv = fit.period_cv().and_then(|cv| match cv.value()? {
-        0.0 => Some("the period's coefficient of variation is 0, a constant period".to_owned()),
-        MAX_PERIOD_CV => Some(format!(
-            "the period's coefficient of variation is {MAX_PERIOD_CV}, the most allowed"
-        )),
-        _ => None,
-    });
+    let cv = fit
+        .period_cv()
+        .filter(|_| !fit.fitted().is_held("period_cv"))
+        .and_then(|cv| match cv.value()? {
+            0.0 => Some("the period's coefficient of variation is 0, a constant period".to_owned()),
+            MAX_PERIOD_CV => Some(format!(
+                "the period's coefficient of variation is {MAX_PERIOD_CV}, the most allowed"
+            )),
+            _ => None,
+        });
     let exponent = fit
         .size_exponent()
         .and_then(|exponent| exponent.value())
@@ -121,26 +126,31 @@ fn weakly_identified(fit: &RegressionFit) -> Option<Warning> {
 }
 
 fn several_maxima(fit: &RegressionFit) -> Option<Warning> {
-    fit.maximum.lead().filter(|&lead| 2.0 * lead < fit.options.level.z().powi(2)).map(|_| {
+    fit.fitted().maximum().lead().filter(|&lead| 2.0 * lead < fit.options.level.z().powi(2)).map(|_| {
         let message = "The likelihood has several maxima of nearly equal height, which put the cases down to different routes. \
                        The intervals span those that were found; the standard errors do not. Fewer covariates are safer.";
         Warning::new(WarningCode::WeaklyIdentified, message)
     })
 }
 
-fn lost_interval(fit: &RegressionFit) -> Option<Warning> {
-    fit.estimates.profiles.lacks_an_interval().then(|| {
-        let message = "Some estimates have no interval, because the likelihood is too flat or uneven to follow. The data say \
-                       little about those, and their standard errors are no substitute. Use fewer covariates.";
-        Warning::new(WarningCode::WeaklyIdentified, message)
-    })
+fn wrong_exponent(fit: &RegressionFit) -> Option<Warning> {
+    let (test, best) = fit.given_exponent?;
+    test.p().filter(|&p| p < 0.01)?;
+    let message = format!(
+        "The rate depends on the size of the household in another way than this fit assumes (p < 0.01): the data favour a size \
+         exponent of {best:.2}. The attack rates then hold for no one size, and a ratio may be biased. Give `--size-scaling estimate`."
+    );
+    Some(Warning::new(WarningCode::PoorFit, message))
 }
 
 fn few_cases(fit: &RegressionFit) -> Option<Warning> {
     let total = |part: fn(&crate::CaseCheck) -> f64| {
         fit.cases_by_size().iter().map(part).sum::<f64>().round() as usize
     };
-    let (cases, parameters) = (total(|check| check.observed), fit.maximum.dimension());
+    let (cases, parameters) = (
+        total(|check| check.observed),
+        fit.fitted().maximum().dimension(),
+    );
     (cases < CASES_A_PARAMETER * parameters).then(|| {
         let message = format!(
             "Profile intervals and likelihood-ratio tests are large-sample methods, and there are fewer than {CASES_A_PARAMETER} cases \

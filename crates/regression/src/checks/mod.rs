@@ -11,7 +11,7 @@ use epifit_simulate::Stream;
 use epifit_stats::{FitError, Likelihood, Maximum, Test};
 
 use crate::columns::Column;
-use crate::estimates::SIZE;
+use crate::levels::SIZE;
 use crate::likelihood::RegressionLikelihood;
 use crate::options::RegressionOptions;
 use crate::panels::Panel;

@@ -12,60 +12,38 @@ use crate::options::Setting;
 const MOST_RATIOS_NAMED: usize = 3;
 
 pub(super) fn answer(fit: &RegressionFit) -> Answer {
-    let terms = fit.data.covariates().terms();
-    if terms.is_empty() {
-        let household = if fit.options.size_scaling.is_some() {
-            "In a household of two, the"
-        } else {
-            "The"
-        };
-        let answer = Answer::default()
-            .text(format!(
-                "{household} chance that one case infects one member directly is "
-            ))
-            .estimate("sar");
-        return match (fit.size_exponent(), fit.options.community) {
-            (Some(_), _) => answer
-                .text(". It falls with the number of other members to the power ")
-                .estimate("size_exponent"),
-            (None, true) => answer.text(". The risk from outside is ").estimate("cpi"),
-            (None, false) => answer,
-        }
-        .text(".");
-    }
-    let mut answer = Answer::default();
-    let contrasts = terms.iter().flat_map(|(multiplier, column)| {
-        let (name, levels) = (column.name(), column.levels());
-        let contrasts: Vec<String> = match levels.split_first() {
-            Some((first, others)) => others
-                .iter()
-                .map(|level| format!("{name} {level}, against {first},"))
-                .collect(),
-            None => vec![format!("each unit of {name}")],
-        };
-        contrasts
-            .into_iter()
-            .map(move |contrast| (multiplier.name(), contrast))
-    });
-    for (position, ((multiplier, contrast), (ratio, _))) in (contrasts
-        .zip(fit.effects().ratios())
-        .take(MOST_RATIOS_NAMED))
-    .enumerate()
-    {
-        let lead = if position == 0 { "The" } else { "; the" };
+    let ratios = fit.effects().ratios().count();
+    let lead = match ratios > 0 || fit.options.size_scaling.is_some() {
+        true => "Averaged over this study's households, the",
+        false => "The",
+    };
+    let mut answer = Answer::default()
+        .text(format!(
+            "{lead} chance that one case infects one member directly is "
+        ))
+        .estimate("mean_sar");
+    for (position, (name, words)) in fit.effects().mentions().take(MOST_RATIOS_NAMED).enumerate() {
+        let lead = if position == 0 { ". The" } else { "; the" };
         answer = answer
-            .text(format!("{lead} relative {multiplier} for {contrast} is "))
-            .estimate(ratio);
+            .text(format!("{lead} relative {words} is "))
+            .estimate(name);
     }
-    match fit.effects().ratios().count() {
-        ..=MOST_RATIOS_NAMED => answer.text("."),
-        all => answer.text(format!(". The table has all {all} ratios.")),
+    match (ratios, fit.size_exponent()) {
+        (0, Some(_)) => answer
+            .text(". It falls with the number of other members to the power ")
+            .estimate("size_exponent"),
+        (0, None) if fit.options.community => {
+            answer.text(". The risk from outside is ").estimate("cpi")
+        }
+        (..=MOST_RATIOS_NAMED, _) => answer,
+        (all, _) => answer.text(format!(". The table has all {all} ratios")),
     }
+    .text(".")
 }
 
 pub(super) fn data(fit: &RegressionFit) -> Vec<String> {
     let total = |part: &dyn Fn(&HouseholdCell) -> usize| -> usize {
-        let cells = fit.data.households().iter().map(Household::cell);
+        let cells = fit.data().households().iter().map(Household::cell);
         cells.map(|cell| cell.count() * part(cell)).sum()
     };
     let sum = |counts: &[usize]| counts.iter().sum::<usize>();
@@ -90,7 +68,7 @@ pub(super) fn data(fit: &RegressionFit) -> Vec<String> {
     let lines = [
         Some(format!(
             "Households: {}. Susceptibles: {susceptibles}, of whom {at_least}{positive} {found}. Initial infectives: {}.",
-            fit.data.household_count(),
+            fit.data().household_count(),
             total(&|cell| sum(cell.infectives()))
         )),
         (tested < susceptibles)
@@ -147,7 +125,7 @@ pub(super) fn model(fit: &RegressionFit) -> Vec<String> {
 
 /// Such as "age 30, sex F, a household of 4".
 fn people(fit: &RegressionFit, value: fn(&Column) -> f64, size: Option<usize>) -> Option<String> {
-    let columns = Column::all(&fit.data);
+    let columns = Column::all(fit.data());
     let values = columns
         .iter()
         .map(|column| format!("{} {}", column.name(), column.show(value(column))));
@@ -158,11 +136,19 @@ fn people(fit: &RegressionFit, value: fn(&Column) -> f64, size: Option<usize>) -
 }
 
 pub(super) fn notes(fit: &RegressionFit) -> Vec<String> {
-    let (covariates, simulated) = (fit.data.covariates(), fit.checks.simulated);
-    let reference = people(fit, |column| column.reference(), fit.estimates.median_size)
-        .filter(|_| !covariates.terms().is_empty());
-    let lists_people = fit.data.households().iter().any(Household::lists_people);
+    let (covariates, simulated) = (fit.data().covariates(), fit.checks.simulated);
+    let reference = people(
+        fit,
+        |column| column.reference(),
+        fit.fitted().model().levels().median_size,
+    )
+    .filter(|_| !covariates.terms().is_empty());
+    let lists_people = fit.data().households().iter().any(Household::lists_people);
     let notes = [
+        (!fit.risks_by_level().is_empty()).then(|| {
+            "A mean attack rate averages over the study's own pairs: from each initial infective to each other member, \
+             or between all members where there is none.".to_owned()
+        }),
         reference.map(|reference| format!("Each risk by level changes one thing in one person, and keeps all else at: {reference}.")),
         (lists_people && !covariates.terms().is_empty()).then(|| {
             "The log-likelihood and AIC compare with other regressions and with the plain fit of one type, but not with a fit of several types, \
@@ -177,9 +163,9 @@ pub(super) fn notes(fit: &RegressionFit) -> Vec<String> {
 }
 
 pub(super) fn assumptions(fit: &RegressionFit) -> Vec<String> {
-    let (options, covariates) = (&fit.options, fit.data.covariates());
+    let (options, covariates) = (&fit.options, fit.data().covariates());
     let untested = fit
-        .data
+        .data()
         .households()
         .iter()
         .map(Household::cell)

@@ -78,7 +78,7 @@ impl Planner {
             .enumerate()
             .map(open)
             .collect();
-        let (key, method) = self.key(composition, &open, false, tally.household)?;
+        let (key, method) = self.key(composition, &open, false, tally.households[0])?;
         let cleared: usize = key.members[2].iter().map(|member| member.1).sum();
         let first_ways = tally.results[0].1;
         self.constant +=
@@ -106,7 +106,7 @@ impl Planner {
 
     /// Divides by the chance of a positive test, as a sum that stays accurate where 1 − P would not.
     fn add_selection(&mut self, panel: &Panel) -> Result<(), TooLarge> {
-        let (composition, household) = (&panel.composition, panel.tallies[0].household);
+        let (composition, household) = (&panel.composition, panel.tallies[0].households[0]);
         // If the test misses nobody, all who were tested count as one: was any of them infected?
         let watches_rest = !self.accuracy.misses_cases();
         let open = |alike: &Alike| alike.people - if watches_rest { alike.tested } else { 0 };

@@ -5,6 +5,7 @@
 mod fits;
 mod likelihood;
 mod limits;
+mod tools;
 
 use epifit_events::MemberStatus::{self, Index, Negative, Positive, Untested};
 use epifit_events::Multiplier::{Exposure, Infectivity, Susceptibility};

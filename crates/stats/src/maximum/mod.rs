@@ -4,6 +4,7 @@ mod adjusted;
 mod climb;
 mod held;
 mod intervals;
+mod logged;
 mod robust;
 
 use ndarray::Array2;

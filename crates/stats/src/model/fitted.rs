@@ -211,10 +211,23 @@ impl Results {
         for _ in 0..MOST_MOVES {
             let (height, rows) = (maximum.log_likelihood(), tools.rows(model, &maximum)?);
             let quantities = distinct(&rows);
-            let found = estimate_each(model, &mut maximum, &quantities, level, progress)?;
+            let mut found = estimate_each(model, &mut maximum, &quantities, level, progress)?;
             // The rows were set up around the maximum, so they hold only if it has stayed.
             if maximum.log_likelihood() > height + 1e-6 {
                 continue;
+            }
+            for row in &rows {
+                if let (Some(place), Some(at), Some(level)) =
+                    (row.multiple_of, position(&quantities, row), level)
+                    && !(found[at].upper().is_some_and(f64::is_finite)
+                        || maximum.is_held(&quantities[at]))
+                    && let Some(infinite) =
+                        maximum.estimate_if_infinite(model, place, level, progress)?
+                {
+                    found[at] = infinite.scaled(
+                        quantities[at].value(maximum.parameters()) / maximum.parameters()[place],
+                    );
+                }
             }
             let (maximum, mut not_robust) =
                 (tools.make_robust(model, maximum, progress)?, Vec::new());

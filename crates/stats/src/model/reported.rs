@@ -32,6 +32,8 @@ pub struct Reported {
     pub(super) unit: String,
     pub(super) hidden: bool,
     pub(super) quantity: Option<Quantity>,
+    /// A parameter that may be infinite, and that the quantity is a multiple of.
+    pub(super) multiple_of: Option<usize>,
     /// The estimate, where there is no quantity.
     known: Estimate,
     function: Function,
@@ -61,6 +63,7 @@ impl Reported {
             unit: unit.to_owned(),
             hidden: false,
             quantity: quantity.into(),
+            multiple_of: None,
             known: Estimate::UNIDENTIFIABLE,
             function: Arc::new(|x| x),
             slope: Arc::new(|_| 1.0),
@@ -100,6 +103,16 @@ impl Reported {
     pub fn searched_within(self, searched: (f64, f64), whole: (f64, f64)) -> Self {
         Self {
             open_ends: Some([searched, whole]),
+            ..self
+        }
+    }
+
+    /// Says that the quantity is a multiple of the parameter at this `place`, which has the range from 0
+    /// up. If the likelihood rises for ever in that parameter, the estimate is then infinite.
+    #[must_use]
+    pub fn multiple_of(self, place: usize) -> Self {
+        Self {
+            multiple_of: Some(place),
             ..self
         }
     }
