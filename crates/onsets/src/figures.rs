@@ -29,10 +29,18 @@ impl OnsetFit {
     }
 
     fn days_figure(&self) -> Figure {
-        let days = || self.curve.days.iter();
+        let (days, level) = (
+            || self.curve.days.iter(),
+            self.likelihood.layout.options.level,
+        );
+        let band = days().map(|day| {
+            let (low, high) = level.count_range(day.expected, None);
+            (f64::from(day.day), low, high)
+        });
         Figure::new("Onsets by day", self.day_label(), "Onsets")
-            .with_caption("The onsets during follow-up, and those that the fit expects from the cases up to each day. Long runs on one side of the line point to a change in transmission, or to wrong delays.")
+            .with_caption("The onsets during follow-up, and those that the fit expects from the cases up to each day. The band is what chance allows around that. Long runs on one side of the line point to a change in transmission, or to wrong delays.")
             .with_series("Observed", Mark::Bars(days().map(|day| (f64::from(day.day), day.observed)).collect()))
+            .with_series("Expected", Mark::Band(band.collect()))
             .with_series("Expected", Mark::Line(days().map(|day| (f64::from(day.day), day.expected)).collect()))
     }
 
@@ -118,7 +126,7 @@ impl OnsetFit {
                 })
             };
             if own().next().is_some() {
-                let label = format!("From {}", self.route_in_words(route));
+                let label = format!("From {}", self.likelihood.route_in_words(route));
                 figure = figure
                     .with_series(
                         &label,

@@ -1,7 +1,7 @@
 //! The choices in a fit to dates of onset.
 
 use epifit_events::{GroupScaling, OnsetData, OnsetRecord};
-use epifit_stats::{ConfidenceLevel, FitError, Progress};
+use epifit_stats::{ConfidenceLevel, FitError, Progress, Tools};
 
 use crate::delay::Delay;
 
@@ -89,6 +89,7 @@ pub struct OnsetOptions {
     /// In order of their days.
     pub(crate) changes: Vec<(i32, String)>,
     pub(crate) level: ConfidenceLevel,
+    pub(crate) tools: Tools,
     pub(crate) progress: Progress,
 }
 
@@ -173,6 +174,12 @@ impl OnsetOptions {
     #[must_use]
     pub fn with_level(self, level: ConfidenceLevel) -> Self {
         Self { level, ..self }
+    }
+
+    /// Sets estimates to hold or to compare, and robust intervals.
+    #[must_use]
+    pub fn with_tools(self, tools: Tools) -> Self {
+        Self { tools, ..self }
     }
 
     /// Sets where progress is reported, and how the work is stopped.

@@ -33,6 +33,7 @@ impl OnsetFit {
             (WarningCode::Approximate, self.spread_before_onset()),
             (WarningCode::Biased, self.early_cases()),
             (WarningCode::PoorFit, self.poor_fit()),
+            (WarningCode::PoorFit, self.wrong_exponent()),
             (WarningCode::SmallOutbreak, self.few_cases()),
         ];
         let warnings = warnings
@@ -41,6 +42,7 @@ impl OnsetFit {
         warnings
             .chain(self.doubtful_estimates())
             .chain(self.effects.warnings())
+            .chain(self.fitted().warnings())
             .collect()
     }
 
@@ -204,7 +206,7 @@ impl OnsetFit {
         let all = early + roster.count(|person| person.is_followed && person.is_case());
         // The outside source accounts for some on the index case's own day.
         let outside = self
-            .maximum
+            .maximum()
             .parameters()
             .get(layout.places.routes)
             .filter(|_| layout.options.external);
@@ -229,6 +231,13 @@ impl OnsetFit {
         ))
     }
 
+    fn wrong_exponent(&self) -> Option<String> {
+        let (test, best) = self.given_exponent?;
+        (test.p()? < 0.01).then(|| format!(
+            "The rate depends on the size of the household in another way than this fit assumes (p < 0.01): the data favour a size exponent of {best:.2}. The attack rate then holds for no one size, and a ratio may be biased. Give `--size-scaling estimate`."
+        ))
+    }
+
     fn few_cases(&self) -> Option<String> {
         let cases = self
             .likelihood
@@ -242,21 +251,28 @@ impl OnsetFit {
     }
 
     fn doubtful_estimates(&self) -> impl Iterator<Item = Warning> {
-        let (layout, rows) = (&self.likelihood.layout, self.rows());
-        let is_serial = |place: usize| layout.places.serial_interval.contains(&place);
-        let is_parameter = |place: usize| place < self.maximum.parameters().len();
-        let cause = |place: usize| {
-            let estimate = self.estimate(place);
+        let (fitted, places) = (self.fitted(), &self.likelihood.layout.places);
+        let parameters = (0..self.maximum().parameters().len())
+            .filter_map(|place| Some((self.likelihood.parameter(place)?.0, Some(place))));
+        let rows: Vec<(String, Option<usize>)> = [("r0".into(), None)]
+            .into_iter()
+            .chain(parameters)
+            .filter(|row| !fitted.is_held(&row.0))
+            .collect();
+        let cause = |(name, place): &(String, Option<usize>)| {
+            let (estimate, is) = (fitted.estimate(name)?, |holds: &dyn Fn(usize) -> bool| {
+                place.is_some_and(holds)
+            });
             match (estimate.value(), estimate.upper()) {
-                (None, _) => is_parameter(place).then_some(WarningCode::Unidentifiable),
-                _ if estimate.lower().and(estimate.upper()).is_none() => {
-                    Some(WarningCode::Approximate)
-                }
-                _ if is_parameter(place) && self.maximum.is_on_bound(place) => {
+                (None, _) => place.map(|_| WarningCode::Unidentifiable),
+                (Some(value), _)
+                    if value.is_infinite() || is(&|place| self.maximum().is_on_bound(place)) =>
+                {
                     Some(WarningCode::Boundary)
                 }
-                (Some(value), _) if value.is_infinite() => Some(WarningCode::Boundary),
-                (_, Some(upper)) if is_serial(place) && upper.is_infinite() => {
+                (_, Some(f64::INFINITY))
+                    if is(&|place| places.serial_interval.contains(&place)) =>
+                {
                     Some(WarningCode::WeaklyIdentified)
                 }
                 _ => None,
@@ -278,16 +294,11 @@ impl OnsetFit {
                 "The data set no upper limit to",
                 "Follow-up is too short or the cases too few, and the rates share that doubt. Give `--serial-interval` from another study.",
             ),
-            (
-                WarningCode::Approximate,
-                "A limit of the profile interval could not be found for",
-                "The likelihood is too irregular; give `--serial-interval`, or fit fewer parameters.",
-            ),
         ];
         let warnings = sentences.map(|(code, lead, advice)| {
             let names: Vec<String> = rows
                 .iter()
-                .filter(|row| cause(row.3) == Some(code))
+                .filter(|row| cause(row) == Some(code))
                 .map(|row| row.0.clone())
                 .collect();
             (!names.is_empty()).then(|| {

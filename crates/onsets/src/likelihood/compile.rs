@@ -116,3 +116,31 @@ impl Program {
             .sum::<f64>()
     }
 }
+
+/// The log-likelihood cluster by cluster. A cluster whose infections all have dates is a mixture of one.
+#[derive(Debug)]
+pub(super) struct ByCluster {
+    pub terms: Terms,
+    pub mixtures: Vec<Mixture>,
+}
+
+impl ByCluster {
+    pub fn new(layout: &Layout) -> Result<Self, FitError> {
+        let (mut splitter, mut table) = (Splitter::new(layout), TermTable::default());
+        let mixture = |cluster| {
+            Ok(splitter
+                .mix(cluster, &Undated::new(layout, cluster)?, &mut table)?
+                .0)
+        };
+        let mixtures = layout
+            .roster
+            .clusters
+            .iter()
+            .map(mixture)
+            .collect::<Result<_, FitError>>()?;
+        Ok(Self {
+            terms: table.terms,
+            mixtures,
+        })
+    }
+}

@@ -10,13 +10,16 @@ mod factors;
 mod split;
 mod terms;
 
+use std::sync::{Arc, OnceLock};
+
 use epifit_events::OnsetData;
 use epifit_stats::{FitError, Likelihood};
 
 use crate::delay::Delay;
 use crate::layout::{Layout, Places};
 use crate::options::{OnsetOptions, SIZE_EXPONENTS};
-use compile::Program;
+use crate::reach::Reach;
+use compile::{ByCluster, Program};
 pub(crate) use evaluate::{Evaluator, Pass, chance_of_infection, overlap};
 pub(crate) use factors::{Factors, dot};
 pub(crate) use terms::{Kind, Stretch};
@@ -47,8 +50,11 @@ pub(crate) const SERIAL_BOUNDS: [(f64, f64); 2] = [(0.5, Delay::MAX_MEAN), (0.1,
 /// ```
 #[derive(Debug, Clone)]
 pub struct OnsetLikelihood {
-    pub(crate) layout: Layout,
-    program: Program,
+    pub(crate) layout: Arc<Layout>,
+    program: Arc<Program>,
+    /// These two are made when they are first needed.
+    by_cluster: OnceLock<Option<Arc<ByCluster>>>,
+    reach: OnceLock<Result<Option<Arc<Reach>>, FitError>>,
     bounds: Vec<(f64, f64)>,
 }
 
@@ -71,8 +77,10 @@ impl OnsetLikelihood {
         bounds[serial_interval.clone()].copy_from_slice(&SERIAL_BOUNDS[..serial_interval.len()]);
         bounds[size_exponent].fill(SIZE_EXPONENTS);
         Ok(Self {
-            program: Program::new(&layout)?,
-            layout,
+            program: Arc::new(Program::new(&layout)?),
+            layout: Arc::new(layout),
+            by_cluster: OnceLock::new(),
+            reach: OnceLock::new(),
             bounds,
         })
     }
@@ -92,6 +100,54 @@ impl OnsetLikelihood {
 
     pub(crate) fn introductions(&self) -> &[usize] {
         &self.program.introductions
+    }
+
+    /// For one outbreak: the pairs behind R0.
+    pub(crate) fn reach(&self) -> Result<Option<Arc<Reach>>, FitError> {
+        let is_one = self.layout.data.households().is_none();
+        self.reach
+            .get_or_init(|| {
+                is_one
+                    .then(|| Reach::new(&self.layout).map(Arc::new))
+                    .transpose()
+            })
+            .clone()
+    }
+
+    /// The log-likelihood of each of these clusters.
+    pub(crate) fn terms_of_clusters(
+        &self,
+        parameters: &[f64],
+        clusters: &[usize],
+    ) -> Option<Vec<f64>> {
+        self.is_valid(parameters).then_some(())?;
+        let by_cluster = self
+            .by_cluster
+            .get_or_init(|| ByCluster::new(&self.layout).ok().map(Arc::new));
+        let ByCluster { terms, mixtures } = by_cluster.as_deref()?;
+        let factors = self.factors(parameters, self.program.longest_lag);
+        let (mut evaluator, mut values, mut chances) = (
+            Evaluator::new(&self.layout, &factors),
+            vec![f64::NAN; terms.len()],
+            Vec::new(),
+        );
+        let term = |&cluster: &usize| {
+            let mixture = mixtures.get(cluster)?;
+            for &(term, _) in mixture.datings().flat_map(|dating| dating.1) {
+                if values[term as usize].is_nan() {
+                    values[term as usize] = evaluator.term(terms.get(term as usize), None);
+                }
+            }
+            Some(mixture.weigh(&values, &mut chances))
+        };
+        clusters.iter().map(term).collect()
+    }
+
+    pub(crate) fn is_valid(&self, parameters: &[f64]) -> bool {
+        let is_within = |(x, (lower, upper)): (&f64, &(f64, f64))| {
+            x.is_finite() && (lower..=upper).contains(&x)
+        };
+        parameters.len() == self.bounds.len() && parameters.iter().zip(&self.bounds).all(is_within)
     }
 
     /// The longest time from an onset that the likelihood depends on.
@@ -155,14 +211,7 @@ impl OnsetLikelihood {
 
     /// `None` where the data are impossible, the parameters invalid, or the work stopped.
     fn evaluate(&self, parameters: &[f64], back: Option<(Pass, &mut [f64])>) -> Option<f64> {
-        let is_valid = |(x, (lower, upper)): (&f64, &(f64, f64))| {
-            x.is_finite() && (lower..=upper).contains(&x)
-        };
-        if parameters.len() != self.bounds.len()
-            || !parameters.iter().zip(&self.bounds).all(is_valid)
-        {
-            return None;
-        }
+        self.is_valid(parameters).then_some(())?;
         let (program, factors) = (
             &self.program,
             self.factors(parameters, self.program.longest_lag),

@@ -5,4 +5,5 @@ mod fits;
 mod likelihood;
 mod naive;
 mod studies;
+mod tools;
 mod warnings;

@@ -5,6 +5,7 @@ mod onsets;
 mod outbreaks;
 mod promise;
 mod regression;
+mod robust;
 mod samples;
 mod small_groups;
 mod structures;
@@ -40,6 +41,7 @@ pub fn calibrate(only: &[String], settings: &Settings) -> Result<Findings, Study
             .chain(structures::SCENARIOS)
             .chain(days::SCENARIOS)
             .chain(regression::SCENARIOS)
+            .chain(robust::SCENARIOS)
             .chain(onsets::SCENARIOS)
             .chain(samples::SCENARIOS)
     };
