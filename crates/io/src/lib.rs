@@ -29,6 +29,7 @@ mod read;
 mod source;
 mod table;
 mod text;
+mod transcript;
 mod values;
 mod write;
 
@@ -43,6 +44,8 @@ pub use read::{
     read_immune, read_multitype, read_network, read_onsets, read_pairs, read_samples,
 };
 pub use source::Source;
+#[doc(hidden)]
+pub use transcript::{Entry, Place, Transcript};
 pub use write::{Field, OutputFile, RowFormat, RowWriter, WriteError, write_edges};
 
 /// The largest file in bytes. It also holds for a workbook once that is unpacked.

@@ -2,6 +2,7 @@
 
 use epifit_stats::{Summary, Warning};
 
+use crate::transcript::Transcript;
 use crate::values::{DAY_MILLIS, moment_text};
 
 /// What a reader returns.
@@ -40,6 +41,8 @@ pub struct ReadNotes {
     /// The date of time 0, in days since 1970.
     pub(crate) first_day: Option<i64>,
     pub(crate) time_unit: Option<u8>,
+    pub(crate) clusters: Vec<usize>,
+    pub(crate) transcript: Option<Box<Transcript>>,
 }
 
 impl ReadNotes {
@@ -68,6 +71,17 @@ impl ReadNotes {
     pub fn date_of(&self, time: f64) -> Option<String> {
         let day = self.first_day? as f64 + time;
         Some(moment_text((day * DAY_MILLIS as f64).round()))
+    }
+
+    /// The number of each household's or pen's cluster, in the order of the data, if
+    /// [`with_cluster`](crate::ReadOptions::with_cluster) was given and the study has such units.
+    pub fn clusters(&self) -> Option<&[usize]> {
+        Some(&self.clusters[..]).filter(|clusters| !clusters.is_empty())
+    }
+
+    #[doc(hidden)]
+    pub fn transcript(&self) -> Option<&Transcript> {
+        self.transcript.as_deref()
     }
 
     /// Puts the description and the warnings in front of those of a fit.

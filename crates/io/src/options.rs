@@ -76,6 +76,8 @@ pub struct ReadOptions {
     pub(crate) edges_header: Option<bool>,
     pub(crate) within_type: bool,
     pub(crate) weighted: bool,
+    pub(crate) cluster: Option<String>,
+    pub(crate) keeps_transcript: bool,
     pub(crate) progress: Progress,
 }
 
@@ -103,6 +105,28 @@ impl ReadOptions {
     pub fn with_where(mut self, column: &str, value: &str) -> Self {
         self.conditions
             .push((trim(column).into(), trim(value).into()));
+        self
+    }
+
+    /// For households, onsets and samples: this column names larger units, such as villages, which
+    /// [`ReadNotes::clusters`](crate::ReadNotes::clusters) then gives.
+    ///
+    /// ```
+    /// use epifit_io::{ReadOptions, Source, read_households};
+    ///
+    /// let file = Source::bytes("study.csv", "village,susceptible,infected\nA,2,0\nB,2,1\nA,3,1\n");
+    /// let study = read_households(&file, &ReadOptions::default().with_cluster("village"))?;
+    /// assert_eq!(study.notes().clusters(), Some(&[0, 1, 0][..]));
+    /// # Ok::<(), epifit_io::ReadError>(())
+    /// ```
+    pub fn with_cluster(mut self, column: &str) -> Self {
+        self.cluster = Some(trim(column).into());
+        self
+    }
+
+    #[doc(hidden)]
+    pub fn with_transcript(mut self, keeps_transcript: bool) -> Self {
+        self.keeps_transcript = keeps_transcript;
         self
     }
 

@@ -1,15 +1,18 @@
 //! Household studies as tables of counts.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use epifit_events::{HouseholdCell, HouseholdData, MAX_TYPES};
 
 use super::households::{NO_CASE, NO_SOURCE};
+use super::units::{Units, place};
 use super::{Counts, optional_counts};
 use crate::audit::Audit;
 use crate::error::ReadError;
 use crate::table::{Column, Role, Table};
 use crate::text::{fold, quoted};
+use crate::transcript::Entry;
 use crate::values::{Labels, counts, is_usual_missing};
 
 /// The counts of each type, with the column of its infected.
@@ -48,22 +51,55 @@ pub(super) struct Cell {
     /// In order.
     pub infected: Vec<Vec<usize>>,
     pub count: usize,
+    pub cluster: usize,
+    /// The header of the infected of each type.
+    columns: Rc<[String]>,
 }
 
-pub(super) fn read(table: &mut Table, audit: &mut Audit<'_>) -> Result<HouseholdData, ReadError> {
-    let (types, cells) = read_cells(table, |_| (), audit)?;
+impl Cell {
+    /// Its first row, with the outcomes of these types.
+    pub fn entry(&self, types: impl Iterator<Item = usize>, audit: &Audit<'_>) -> Entry {
+        let outcome =
+            |(part, k): (usize, usize)| place(self.rows[0], Some(&self.columns[k]), part, audit);
+        (self.count, types.enumerate().map(outcome).collect())
+    }
+}
+
+pub(super) fn read(
+    table: &mut Table,
+    units: &Units,
+    audit: &mut Audit<'_>,
+) -> Result<HouseholdData, ReadError> {
+    let (types, cells) = read_cells(table, |_| (), units, audit)?;
     // Equal cells are merged, so a file with one row a household costs the fit no more than a table.
-    let mut merged = BTreeMap::new();
-    for cell in cells {
-        let count = merged
-            .entry((cell.susceptibles, cell.infectives, cell.infected))
-            .or_insert(0usize);
-        *count = count.saturating_add(cell.count);
+    let mut merged = BTreeMap::<_, Vec<&Cell>>::new();
+    for cell in &cells {
+        let key = (
+            &cell.susceptibles,
+            &cell.infectives,
+            &cell.infected,
+            cell.cluster,
+        );
+        merged.entry(key).or_default().push(cell);
     }
     let cells = merged
         .into_iter()
-        .map(|((susceptibles, infectives, infected), count)| {
-            HouseholdCell::pooled(susceptibles, infectives, infected, count)
+        .map(|((susceptibles, infectives, infected, cluster), equal)| {
+            units.push(cluster, audit, |audit| {
+                equal
+                    .iter()
+                    .map(|cell| cell.entry(0..types.len(), audit))
+                    .collect()
+            });
+            let count = equal
+                .iter()
+                .fold(0usize, |sum, cell| sum.saturating_add(cell.count));
+            HouseholdCell::pooled(
+                susceptibles.clone(),
+                infectives.clone(),
+                infected.clone(),
+                count,
+            )
         });
     cells
         .collect::<Result<_, _>>()
@@ -75,6 +111,7 @@ pub(super) fn read(table: &mut Table, audit: &mut Audit<'_>) -> Result<Household
 pub(super) fn read_cells<K: Ord>(
     table: &mut Table,
     alike: impl Fn(usize) -> K,
+    units: &Units,
     audit: &mut Audit<'_>,
 ) -> Result<(Vec<String>, Vec<Cell>), ReadError> {
     let (types, outcomes) = read_outcomes(table, audit)?;
@@ -104,6 +141,10 @@ pub(super) fn read_cells<K: Ord>(
     cells.retain(|rows| total(rows) == 0 || is_possible(rows, &outcomes, audit));
     audit.settle("")?;
 
+    if let Some(transcript) = &mut audit.notes.transcript {
+        transcript.has_counts = true;
+    }
+    let columns: Rc<[String]> = outcomes.0.iter().map(|it| it.1.name().into()).collect();
     let cell = |rows: Vec<usize>| {
         let mut infected: Vec<_> = rows
             .iter()
@@ -111,15 +152,23 @@ pub(super) fn read_cells<K: Ord>(
             .collect();
         infected.sort_unstable();
         let (susceptibles, infectives) = outcomes.composition(rows[0]);
-        Cell {
+        Ok(Cell {
             count: total(&rows),
+            cluster: units.cluster_of(rows.iter().copied(), "pool", audit)?,
+            columns: columns.clone(),
             rows,
             susceptibles,
             infectives,
             infected,
-        }
+        })
     };
-    Ok((types, cells.into_iter().map(cell).collect()))
+    Ok((
+        types,
+        cells
+            .into_iter()
+            .map(cell)
+            .collect::<Result<_, ReadError>>()?,
+    ))
 }
 
 /// Whether the counts are in columns such as `susceptible_child`. Beside those, plain ones hold

@@ -7,6 +7,7 @@ use epifit_events::{HouseholdCell, HouseholdData};
 use super::covariates::{intact_rows, whole_groups};
 use super::row_counts::repeat_counted_rows;
 use super::splits::{Grouping, rows_by};
+use super::units::{Units, place};
 use super::{household_counts, ids};
 use crate::audit::Audit;
 use crate::error::ReadError;
@@ -15,6 +16,7 @@ use crate::options::ReadOptions;
 use crate::source::Source;
 use crate::table::{Column, Schema, Table};
 use crate::text::quoted;
+use crate::transcript::{Entry, Place};
 use crate::values::{Labels, Types, answers, index_cases, required_labels, types};
 
 pub(super) const SCHEMA: Schema<'static> = Schema {
@@ -49,14 +51,17 @@ pub fn read_households(
     source: &Source,
     options: &ReadOptions,
 ) -> Result<Loaded<HouseholdData>, ReadError> {
-    let (mut table, mut audit) = Table::open(source, &SCHEMA, options)?;
+    let (mut table, mut audit, units) = Units::open(source, &SCHEMA, options)?;
     let (layout, data) = if lists_people(&table, &audit)? {
-        ("one row a person", read_people(&mut table, &mut audit)?)
+        (
+            "one row a person",
+            read_people(&mut table, &units, &mut audit)?,
+        )
     } else {
         super::refuse_breaks("counts", &audit)?;
         (
             "counts of households",
-            household_counts::read(&mut table, &mut audit)?,
+            household_counts::read(&mut table, &units, &mut audit)?,
         )
     };
     check_pair_names(data.types(), &audit)?;
@@ -177,6 +182,23 @@ impl People {
         rows.chunk_by(|&a, &b| self.households.codes[a] == self.households.codes[b])
     }
 
+    /// A household's rows. `part` is the part of the data that a member belongs to.
+    pub fn entry(
+        &self,
+        members: &[usize],
+        part: impl Fn(usize) -> usize,
+        audit: &Audit<'_>,
+    ) -> Entry {
+        let member = |(at, &row): (usize, &usize)| {
+            let is_drawn = !self.index[row] && self.infected[row].is_some();
+            Place {
+                is_positive: self.infected[row] == Some(true),
+                ..place(row, is_drawn.then(|| self.outcome.name()), part(at), audit)
+            }
+        };
+        (1, members.iter().enumerate().map(member).collect())
+    }
+
     fn reject_impossible(&self, audit: &mut Audit<'_>) {
         let (household, infected) = (&self.household, &self.outcome);
         let (rows, _) = intact_rows(&self.households, audit);
@@ -224,16 +246,29 @@ impl People {
     }
 }
 
-fn read_people(table: &mut Table, audit: &mut Audit<'_>) -> Result<HouseholdData, ReadError> {
+fn read_people(
+    table: &mut Table,
+    units: &Units,
+    audit: &mut Audit<'_>,
+) -> Result<HouseholdData, ReadError> {
     let people = People::read(table, audit)?;
     let mut types = types(table.take_filled("type", audit).as_ref(), false, audit)?;
     let rows = people.settle(audit)?;
     types.retain_those_of(rows.iter().copied());
-    let mut tallies = BTreeMap::new();
+    let mut tallies = BTreeMap::<_, Vec<&[usize]>>::new();
     for members in people.by_household(&rows) {
-        *tallies.entry(people.tally(&types, members)).or_insert(0) += 1;
+        let cluster = units.cluster_of(members.iter().copied(), "household", audit)?;
+        let key = (people.tally(&types, members), cluster);
+        tallies.entry(key).or_default().push(members);
     }
-    let cell = |(tally, count): (Tally, usize)| {
+    for ((_, cluster), households) in &tallies {
+        units.push(*cluster, audit, |audit| {
+            let entry = |rows: &&[usize]| people.entry(rows, |at| types.of(rows[at]), audit);
+            households.iter().map(entry).collect()
+        });
+    }
+    let cell = |((tally, _), households): ((Tally, usize), Vec<_>)| {
+        let count = households.len();
         HouseholdCell::new(tally.susceptible, tally.infectives, tally.infected, count)?
             .with_tested(tally.tested)
     };

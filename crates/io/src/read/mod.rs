@@ -20,6 +20,7 @@ mod samples;
 mod series;
 mod splits;
 mod type_counts;
+mod units;
 
 pub use clustering::read_clustering;
 pub use contact_matrix::read_contact_matrix;

@@ -11,6 +11,7 @@ mod yearless;
 use epifit_events::{MAX_TREATMENTS, SampleData};
 
 use super::CovariateColumns;
+use super::units::Units;
 use crate::audit::Audit;
 use crate::error::ReadError;
 use crate::loaded::Loaded;
@@ -193,7 +194,7 @@ pub fn read_samples(
         covariates: &reading.covariates.for_schema(),
         ..SCHEMA
     };
-    let (mut table, mut audit) = Table::open(source, &schema, options)?;
+    let (mut table, mut audit, units) = Units::open(source, &schema, options)?;
     let (data, layout) = if INTERVALS.iter().all(|role| table.has(role)) {
         let layout = "one row an interval";
         super::refuse_breaks(layout, &audit)?;
@@ -203,7 +204,7 @@ pub fn read_samples(
         }
         (intervals::read(&mut table, &mut audit)?.into(), layout)
     } else {
-        let (trial, layout) = animals::read(&mut table, reading, &mut audit)?;
+        let (trial, layout) = animals::read(&mut table, reading, &units, &mut audit)?;
         (SampleData::from(trial), layout)
     };
     audit.check_spelling(&data.treatment_names());

@@ -42,10 +42,19 @@ impl Table {
         }
         self.warn_of_idle_options(&mut audit);
         let chooses = |name| {
-            (audit.options.conditions.iter())
-                .any(|it| crate::text::name_key(&it.0) == crate::text::name_key(name))
+            let clusters = audit.options.cluster.iter().flat_map(|it| it.split('+'));
+            (audit
+                .options
+                .conditions
+                .iter()
+                .map(|it| it.0.as_str())
+                .chain(clusters))
+            .any(|it| crate::text::name_key(it) == crate::text::name_key(name))
         };
         unused.retain(|name| !name.is_empty() && !chooses(name));
+        if let Some(transcript) = &mut audit.notes.transcript {
+            transcript.unused = unused.iter().map(|&name| name.into()).collect();
+        }
         for warning in roles::overlooked(&self.absent, &unused) {
             audit.assumed(warning);
         }

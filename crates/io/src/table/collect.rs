@@ -57,7 +57,7 @@ pub(super) fn cell<'a>(row: &Row<'a>, column: usize, frame: Option<&Frame>) -> C
 }
 
 /// The label that several cells give together. One that is no label stands for all, and so is noticed.
-fn joined(parts: Vec<Cow<'_, str>>, options: &ReadOptions) -> String {
+pub(super) fn joined(parts: Vec<Cow<'_, str>>, options: &ReadOptions) -> String {
     let is_blank = |part: &str| {
         (options.blank.iter()).any(|word| word.rsplit('=').next() == Some(&fold(part)))
     };

@@ -14,6 +14,7 @@ mod roles;
 mod selection;
 mod sums;
 mod synonyms;
+mod transcribe;
 mod two_rows;
 pub(crate) mod workbook;
 
@@ -60,6 +61,8 @@ pub(crate) struct Table {
     codes: Codebook,
     /// Roles that a reader would have used, had they been there.
     absent: Vec<&'static str>,
+    /// The column that `--cluster` names, until it is taken.
+    pub cluster: Option<Column>,
 }
 
 impl Table {
@@ -150,12 +153,23 @@ impl Table {
         for (column, binding) in columns.iter_mut().zip(&header.bindings) {
             codes.attach(column, &binding.role.to_string());
         }
+        let mut cluster = (audit.options.cluster.as_ref())
+            .map(|name| transcribe::cluster_column((rows, frame), &header, name, &audit))
+            .transpose()?;
+        if let Some(column) = &mut cluster {
+            codes.attach(column, "cluster");
+        }
+        if audit.options.keeps_transcript {
+            let transcript = transcribe::transcript((rows, frame), &header, &columns, &audit)?;
+            audit.notes.transcript = Some(transcript.into());
+        }
         let table = Self {
             header,
             columns: columns.into_iter().map(Some).collect(),
             others: positions[bound..].iter().copied().zip(others).collect(),
             codes,
             absent: Vec::new(),
+            cluster,
         };
         Ok((table, audit))
     }

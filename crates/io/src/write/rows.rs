@@ -29,6 +29,9 @@ pub enum Field<'a> {
     Number(f64),
     /// An empty cell, or `null`.
     Missing,
+    /// A cell of the user's own table. Text such as `-1,5` or `+ve` can run nothing, and stays bare.
+    #[doc(hidden)]
+    Cell(&'a str),
 }
 
 impl<'a> From<&'a str> for Field<'a> {
@@ -149,8 +152,13 @@ impl<W: Write> RowWriter<W> {
 #[inline]
 fn push_field(line: &mut Vec<u8>, field: Field<'_>, is_json: bool) -> io::Result<()> {
     match field {
-        Field::Label(label) if is_json => serde_json::to_writer(line, label)?,
-        Field::Label(label) => push_label(line, label),
+        Field::Label(label) | Field::Cell(label) if is_json => serde_json::to_writer(line, label)?,
+        Field::Label(label) => push_label(line, label, needs_guard(label)),
+        Field::Cell(cell) => {
+            let is_inert = |c: char| c.is_alphanumeric() || "+-.,#/".contains(c);
+            let may_run = !cell.starts_with('\'') && !cell.chars().all(is_inert);
+            push_label(line, cell, may_run && needs_guard(cell));
+        }
         Field::Count(count) => line.extend_from_slice(itoa::Buffer::new().format(count).as_bytes()),
         Field::Number(number) if number.is_finite() => {
             line.extend_from_slice(zmij::Buffer::new().format_finite(number).as_bytes())
@@ -171,12 +179,12 @@ fn push_field(line: &mut Vec<u8>, field: Field<'_>, is_json: bool) -> io::Result
 
 /// The `csv` crate cannot be told to quote for these characters alone, and without those quotes a
 /// label such as `x;=A1` would run as a formula, and an edge list would not read back.
-fn push_label(line: &mut Vec<u8>, label: &str) {
+fn push_label(line: &mut Vec<u8>, label: &str, is_guarded: bool) {
     // Beside the comma, whatever a spreadsheet or the edge-list reader could take for a separator or a comment.
     let is_special = |byte| matches!(byte, b',' | b';' | b'"' | b'#' | b'%' | b'{' | ..=b' ');
     let quote = label.bytes().any(is_special).then_some(b'"');
     line.extend(quote);
-    line.extend(needs_guard(label).then_some(b'\''));
+    line.extend(is_guarded.then_some(b'\''));
     match quote {
         Some(_) => line.extend_from_slice(label.replace('"', "\"\"").as_bytes()),
         None => line.extend_from_slice(label.as_bytes()),

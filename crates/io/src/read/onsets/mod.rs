@@ -11,6 +11,7 @@ use super::clustering::check_structures;
 use super::covariates::{CovariateCells, CovariateColumns};
 use super::ids;
 use super::row_counts::{refuse_misnamed_counts, repeat_counted_rows, take_counts};
+use super::units::Units;
 use crate::audit::Audit;
 use crate::error::ReadError;
 use crate::interner::Strings;
@@ -166,7 +167,7 @@ pub fn read_onsets(
         covariates: &columns.covariates.for_schema(),
         ..Schema::BASIC
     };
-    let (mut table, mut audit) = Table::open(source, &schema, options)?;
+    let (mut table, mut audit, units) = Units::open(source, &schema, options)?;
     let group = (columns.groups.first().cloned().map(Role::Group))
         .or(table.has("household").then(|| "household".into()));
     refuse_misnamed_counts(&table, group.is_some(), &audit)?;
@@ -197,7 +198,7 @@ pub fn read_onsets(
     } else {
         "one row a person"
     };
-    let (study, edge_notes) = setting.assemble(&illnesses, covariates, &mut audit)?;
+    let (study, edge_notes) = setting.assemble(&illnesses, covariates, &units, &mut audit)?;
     let mut notes = table.finish(layout, audit);
     notes.extend(edge_notes);
     Ok(Loaded::new(

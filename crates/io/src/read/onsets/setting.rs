@@ -16,6 +16,7 @@ use crate::read::clustering::renumber;
 use crate::read::covariates::{CovariateCells, whole_groups};
 use crate::read::ids::reject_repeated_ids;
 use crate::read::splits::{Grouping, rows_by};
+use crate::read::units::{Units, place};
 use crate::table::{Column, Role, Table};
 use crate::text::quoted;
 use crate::values::{Labels, NO_LABEL, groups, required_labels};
@@ -139,6 +140,7 @@ impl<'a> Setting<'a> {
         mut self,
         illnesses: &Illnesses,
         covariates: CovariateCells<'_>,
+        units: &Units,
         audit: &mut Audit<'_>,
     ) -> Result<(OnsetStudy, ReadNotes), ReadError> {
         match &self.households {
@@ -150,6 +152,16 @@ None if audit.options.population.is_some() => {
             None => audit.settle("These people are not in the population.")?,
         }
         let (rows, covariates) = self.order(illnesses, covariates, audit)?;
+        if let Some((_, labels)) = &self.households {
+            let mut records = 0..;
+            for members in rows.chunk_by(|&a, &b| labels.codes[a] == labels.codes[b]) {
+                let cluster = units.cluster_of(members.iter().copied(), "household", audit)?;
+                units.push(cluster, audit, |audit| {
+                    let member = |(&row, record)| place(row, None, record, audit);
+                    vec![(1, members.iter().zip(&mut records).map(member).collect())]
+                });
+            }
+        }
         let (network, notes) = self.read_network(&rows, audit)?.unzip();
         let is_shown = |row: usize| illnesses.records[row].status() < OnsetStatus::Escaped;
         let id = |row: usize| {

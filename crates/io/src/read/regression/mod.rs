@@ -9,6 +9,7 @@ use epifit_events::{
 use super::covariates::{CovariateCells, CovariateColumns, is_type};
 use super::household_counts::{Cell, is_by_type, read_cells};
 use super::households::{People, SCHEMA, lists_people};
+use super::units::Units;
 use crate::audit::Audit;
 use crate::error::ReadError;
 use crate::loaded::Loaded;
@@ -52,7 +53,7 @@ pub fn read_household_members(
         covariates: &named,
         ..SCHEMA
     };
-    let (mut table, mut audit) = Table::open(source, &schema, options)?;
+    let (mut table, mut audit, units) = Units::open(source, &schema, options)?;
     let has_people = lists_people(&table, &audit)?;
     let has_type_columns = !has_people && is_by_type(&table);
     // People come first, since a column of counts repeats their rows.
@@ -69,7 +70,10 @@ pub fn read_household_members(
         audit.describe("All types are treated alike. To tell them apart, make 'type' a covariate, as with `--susceptibility type`.");
     }
     let (layout, data) = if let Some(people) = people {
-        ("one row a person", read_people(&people, cells, &mut audit)?)
+        (
+            "one row a person",
+            read_people(&people, cells, &units, &mut audit)?,
+        )
     } else {
         let type_name = of_type
             .first()
@@ -82,7 +86,7 @@ pub fn read_household_members(
         }
         (
             "counts of households",
-            read_counts(&mut table, cells, type_name, &mut audit)?,
+            read_counts(&mut table, cells, type_name, &units, &mut audit)?,
         )
     };
     Ok(Loaded::new(data, table.finish(layout, audit)))
@@ -91,6 +95,7 @@ pub fn read_household_members(
 fn read_people(
     people: &People,
     cells: CovariateCells,
+    units: &Units,
     audit: &mut Audit<'_>,
 ) -> Result<HouseholdMembers, ReadError> {
     cells.refuse(&people.household, "the households' ids", audit)?;
@@ -111,6 +116,10 @@ fn read_people(
             people.household.with_cell(members[0], quoted),
             audit.place(members[0])
         );
+        let cluster = units.cluster_of(members.iter().copied(), "household", audit)?;
+        units.push(cluster, audit, |audit| {
+            vec![people.entry(members, |at| at, audit)]
+        });
         let household = Household::of_people(name, &members.iter().map(status).collect::<Vec<_>>());
         households.push(household.map_err(|error| audit.error(error))?);
     }
@@ -122,6 +131,7 @@ fn read_counts(
     table: &mut Table,
     covariates: CovariateCells,
     type_name: Option<&str>,
+    units: &Units,
     audit: &mut Audit<'_>,
 ) -> Result<HouseholdMembers, ReadError> {
     for (role, what) in [
@@ -133,7 +143,7 @@ fn read_counts(
             .map(|column| covariates.refuse(column, what, audit))
             .transpose()?;
     }
-    let (types, cells) = read_cells(table, |row| covariates.key(row), audit)?;
+    let (types, cells) = read_cells(table, |row| covariates.key(row), units, audit)?;
     let (mut households, mut rows, mut part_types) = (Vec::new(), Vec::new(), Vec::new());
     for cell in cells.iter().filter(|cell| cell.count > 0) {
         audit.check_stop()?;
@@ -143,6 +153,9 @@ fn read_counts(
         if !present.is_empty() {
             let name = format!("the household on {}", audit.place(cell.rows[0]));
             households.push(household(name, cell, &present).map_err(|error| audit.error(error))?);
+            units.push(cell.cluster, audit, |audit| {
+                vec![cell.entry(present.iter().copied(), audit)]
+            });
             rows.extend(present.iter().map(|_| cell.rows[0]));
             part_types.extend(present);
         }

@@ -11,6 +11,7 @@ use crate::audit::Audit;
 use crate::error::ReadError;
 use crate::read::covariates::{CovariateCells, whole_groups};
 use crate::read::splits::{Grouping, rows_by};
+use crate::read::units::{Units, place};
 use crate::table::{Column, Table};
 use crate::text::{counted, name_key, quoted};
 use crate::values::{Labels, index_cases, is_usual_missing, required_labels, times};
@@ -28,6 +29,7 @@ struct Samples {
 pub(super) fn read(
     table: &mut Table,
     reading: &SampleReading,
+    units: &Units,
     audit: &mut Audit<'_>,
 ) -> Result<(SampledTrial, &'static str), ReadError> {
     let samples = Samples::read(table, reading, audit)?;
@@ -114,12 +116,12 @@ pub(super) fn read(
             results.push(samples.of_animal(rows, &mut after_exit, audit));
         }
         rounds.align(&mut results);
-        for (rows, entries) in pen.iter().zip(results) {
+        for (rows, entries) in pen.iter().zip(&results) {
             let name = ids
                 .as_ref()
                 .and_then(|ids| Some(ids.names.name(ids.get(rows[0])? as u32)));
             let name = name.map_or_else(|| audit.place(rows[0]), str::to_owned);
-            let entries = entries.into_iter().map(|entry| (entry.time, entry.result));
+            let entries = entries.iter().map(|entry| (entry.time, entry.result));
             let animal = match inoculated[rows[0]] {
                 true => SampledAnimal::inoculated(name, entries),
                 false => SampledAnimal::contact(name, entries),
@@ -131,7 +133,7 @@ pub(super) fn read(
             pen.iter().flatten().all(|&row| audit.is_valid(row)),
         );
         match SampledPen::new(groups.names.name(groups.codes[row]), members) {
-            Ok(sampled) => built.push((row, (sampled, pen))),
+            Ok(sampled) => built.push((row, (sampled, (pen, results)))),
             Err(error) if is_whole => audit.reject(row, &group, error),
             Err(_) => {}
         }
@@ -141,11 +143,24 @@ pub(super) fn read(
     samples.point_out(&after_exit, audit);
     rounds.report(|entry, audit| samples.cite(entry, audit), audit);
     let gathered = treatments.gather(built);
-    let kept = gathered
-        .iter()
-        .flat_map(|(_, pens)| pens)
-        .flat_map(|(_, animals)| *animals);
-    let first_rows: Vec<usize> = kept.map(|rows| rows[0]).collect();
+    let mut first_rows = Vec::new();
+    for (_, (pen, results)) in gathered.iter().flat_map(|(_, pens)| pens) {
+        first_rows.extend(pen.iter().map(|rows| rows[0]));
+        let cluster = units.cluster_of(pen.iter().flatten().copied(), "group", audit)?;
+        units.push(cluster, audit, |audit| {
+            let animal = |(rows, entries): (&Vec<usize>, &Vec<Entry>)| {
+                let sample = |(part, it): (usize, &Entry)| {
+                    place(it.row, Some(samples.columns[it.column].name()), part, audit)
+                };
+                let rows = rows.iter().map(|&row| place(row, None, 0, audit));
+                (
+                    1,
+                    rows.chain(entries.iter().enumerate().map(sample)).collect(),
+                )
+            };
+            pen.iter().zip(results).map(animal).collect()
+        });
+    }
     let covariates = covariates.finish(&first_rows, audit)?;
     let bare = |(name, pens): (String, Vec<(SampledPen, _)>)| {
         (name, pens.into_iter().map(|it| it.0).collect())

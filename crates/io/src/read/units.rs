@@ -1,0 +1,98 @@
+//! The households or pens of a study: the cluster of each, and the rows that it came from.
+
+use crate::audit::Audit;
+use crate::error::ReadError;
+use crate::options::ReadOptions;
+use crate::source::Source;
+use crate::table::{Column, Schema, Table};
+use crate::text::quoted;
+use crate::transcript::{Entry, Place};
+use crate::values::{Labels, is_usual_missing};
+
+/// Notes each household or pen as the reader puts it into the checked data.
+pub(super) struct Units {
+    /// The column of `--cluster`, with the line and the cluster of each of its rows.
+    clusters: Option<(Column, Vec<usize>, Vec<u32>)>,
+}
+
+impl Units {
+    /// Opens the table, and rejects the rows that have no cluster.
+    pub fn open<'a>(
+        source: &Source,
+        schema: &Schema<'_>,
+        options: &'a ReadOptions,
+    ) -> Result<(Table, Audit<'a>, Self), ReadError> {
+        let (mut table, mut audit) = Table::open(source, schema, options)?;
+        let Some(column) = table.cluster.take() else {
+            return Ok((table, audit, Self { clusters: None }));
+        };
+        let is_blank = |cell: &str| is_usual_missing(cell) || column.codes.blank.has(cell);
+        let mut labels = Labels::new(&column, is_blank, &mut audit);
+        labels.refuse_dittos(&column, false, &audit)?;
+        labels.settle_cases(&column, &audit)?;
+        let missing = "this row has no value for `--cluster`; fill it in";
+        labels.reject_blanks(&column, missing, &mut audit);
+        let lines = (0..audit.rows()).map(|row| audit.line(row)).collect();
+        let clusters = Some((column, lines, labels.ranks()));
+        Ok((table, audit, Self { clusters }))
+    }
+
+    /// The cluster that these rows of one `noun` share, which is 0 if none was asked for.
+    pub fn cluster_of(
+        &self,
+        rows: impl IntoIterator<Item = usize>,
+        noun: &str,
+        audit: &Audit<'_>,
+    ) -> Result<usize, ReadError> {
+        let Some((column, lines, codes)) = &self.clusters else {
+            return Ok(0);
+        };
+        // A column of counts may have repeated the rows since.
+        let own = |row| lines.partition_point(|&line| line < audit.line(row));
+        let mut rows: Vec<usize> = rows.into_iter().map(own).collect();
+        rows.sort_unstable();
+        match rows.iter().find(|&&row| codes[row] != codes[rows[0]]) {
+            None => Ok(rows.first().map_or(0, |&row| codes[row] as usize)),
+            Some(&other) => {
+                let [first, other] = [rows[0], other].map(|row| {
+                    format!(
+                        "{} on {}",
+                        quoted(column.cell(row)),
+                        audit.places(&[lines[row]])
+                    )
+                });
+                Err(audit.error(format!(
+                    "one {noun} has both {first} and {other} in column {}, and `--cluster` needs each {noun} whole; correct one of them, or name another column",
+                    quoted(column.name())
+                )))
+            }
+        }
+    }
+
+    /// Notes the next unit of the checked data.
+    pub fn push(
+        &self,
+        cluster: usize,
+        audit: &mut Audit<'_>,
+        entries: impl FnOnce(&Audit<'_>) -> Vec<Entry>,
+    ) {
+        if self.clusters.is_some() {
+            audit.notes.clusters.push(cluster);
+        }
+        let entries = audit.notes.transcript.is_some().then(|| entries(audit));
+        if let Some(transcript) = &mut audit.notes.transcript {
+            transcript.units.extend(entries);
+        }
+    }
+}
+
+/// `column` is the header of the row's outcome, if that may be drawn again.
+pub(super) fn place(row: usize, column: Option<&str>, part: usize, audit: &Audit<'_>) -> Place {
+    let mut names = audit.notes.transcript.iter().flat_map(|it| &it.names);
+    Place {
+        line: audit.line(row),
+        column: column.and_then(|column| names.position(|name| name == column)),
+        part,
+        is_positive: false,
+    }
+}

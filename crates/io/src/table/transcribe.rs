@@ -1,0 +1,107 @@
+//! A second look at the rows of data, for what only `--cluster` and `--simulate` need.
+
+use std::ops::ControlFlow;
+
+use super::collect::cell;
+use super::finder::columns_called;
+use super::header::{Header, found};
+use super::{Column, Row, Rows};
+use crate::audit::Audit;
+use crate::error::ReadError;
+use crate::frame::{Frame, Values, number_text};
+use crate::interner::Strings;
+use crate::text::{name_key, quoted, trim, usual_answer};
+use crate::transcript::Transcript;
+
+fn visit_data(
+    rows: &dyn Rows,
+    audit: &Audit<'_>,
+    mut visit: impl FnMut(&Row<'_>),
+) -> Result<(), ReadError> {
+    let mut next = 0;
+    let scanned = rows.scan(&mut |row| {
+        if next == audit.rows() || audit.is_stopped() {
+            return ControlFlow::Break(());
+        } else if row.line == audit.line(next) {
+            visit(&row);
+            next += 1;
+        }
+        ControlFlow::Continue(())
+    });
+    scanned.map_err(|message| audit.error(message))?;
+    audit.check_stop()
+}
+
+/// The column that `--cluster` names by its header or its role, or several joined by `+`.
+pub(super) fn cluster_column(
+    (rows, frame): (&dyn Rows, Option<&Frame>),
+    header: &Header,
+    name: &str,
+    audit: &Audit<'_>,
+) -> Result<Column, ReadError> {
+    let names: Vec<&str> = header.names.iter().map(String::as_str).collect();
+    let find = |name: &str| {
+        let mut bindings = header.bindings.iter();
+        let bound = bindings.find(|it| name_key(&it.role.to_string()) == name_key(name));
+        match (columns_called(&names, trim(name)).first(), bound) {
+            (_, Some(bound)) if !bound.parts.is_empty() => Some(bound.parts.clone()),
+            (called, bound) => Some(vec![called.copied().or(bound.map(|it| it.column))?]),
+        }
+    };
+    let joined = || Some((name.split('+').map(find).collect::<Option<Vec<_>>>()?).concat());
+    let Some(parts) = find(name).or_else(joined) else {
+        let (name, found) = (quoted(name), found(&header.names));
+        let message = format!("there is no column {name}, which `--cluster` names. {found}");
+        return Err(audit.error(message).of_usage());
+    };
+    let mut cells = Strings::default();
+    visit_data(rows, audit, |row| match parts[..] {
+        [column] => cells.push(&cell(row, column, frame)),
+        _ => {
+            let texts = parts.iter().map(|&column| cell(row, column, frame));
+            cells.push(&super::collect::joined(texts.collect(), audit.options));
+        }
+    })?;
+    let names: Vec<&str> = parts.iter().map(|&column| names[column]).collect();
+    Ok(Column::of_text(&names.join("+"), cells))
+}
+
+/// `bound` are the columns of the header's bindings.
+pub(super) fn transcript(
+    (rows, frame): (&dyn Rows, Option<&Frame>),
+    header: &Header,
+    bound: &[Column],
+    audit: &Audit<'_>,
+) -> Result<Transcript, ReadError> {
+    let columns = 0..header.names.len();
+    let is_text = |&column: &usize| {
+        let values = frame.map(|frame| &**frame.values(column));
+        matches!(values, Some(Values::Text(_) | Values::Categories { .. }))
+    };
+    let bindings = header.bindings.iter().filter(|it| it.is_exclusive());
+    let mut transcript = Transcript {
+        names: header.names.clone(),
+        roles: (bindings.map(|it| (it.role.to_string(), it.column))).collect(),
+        text_columns: columns.clone().filter(is_text).collect(),
+        ..Transcript::default()
+    };
+    visit_data(rows, audit, |row| {
+        let cells = columns.clone().map(|at| cell(row, at, frame).into_owned());
+        transcript.rows.insert(row.line, cells.collect());
+    })?;
+    // Text cannot hold both a label and its number, so keep the one that gave the answer.
+    let pairs = header.bindings.iter().zip(bound);
+    for (binding, column) in pairs.filter(|it| it.0.role.is_answer()) {
+        for (row, cells) in transcript.rows.values_mut().enumerate() {
+            let (text, codes) = (&mut cells[binding.column], &column.codes);
+            let has_words = [&codes.yes, &codes.no, &codes.missing].map(|words| words.has(text));
+            if let Some(number) = column.number(row).filter(|number| !number.is_nan())
+                && !has_words.contains(&true)
+                && usual_answer(text).is_none()
+            {
+                *text = number_text(number, str::to_owned);
+            }
+        }
+    }
+    Ok(transcript)
+}
