@@ -98,6 +98,8 @@ repeatable <- function(request) {
     }
     request$options[[option$name]] <- NULL
   }
+  idle <- if (is.null(request$options[["plan"]])) c("assume", "replicates")
+  request$options[c("simulate", idle)] <- NULL
   request
 }
 

@@ -32,6 +32,10 @@ run_command <- function(name) {
       request$options[[option$name]] <- if (is_path) path.expand(value) else value
     }
   }
+  draws <- command$is_simulator || !is.null(request$options[["simulate"]])
+  if (draws && is.null(request$options[["seed"]])) {
+    request$options$seed <- sample.int(.Machine$integer.max, 1L)
+  }
   if (command$is_simulator) simulate_rows(request) else new_fit(expand_formulas(request))
 }
 
@@ -84,9 +88,6 @@ as_map <- function(entries) {
 }
 
 simulate_rows <- function(request) {
-  if (is.null(request$options[["seed"]])) {
-    request$options$seed <- sample.int(.Machine$integer.max, 1L)
-  }
   outcome <- finish(start(request))
   pass_on(outcome$warnings)
   tables <- lapply(outcome$value$tables, list2DF)

@@ -28,6 +28,7 @@ mod figures;
 mod findings;
 mod options;
 mod request;
+mod rewrite;
 mod rows;
 mod table;
 mod wording;

@@ -72,13 +72,16 @@ class Request:
         analysis, tables, seed = _native.run(request, files, self.call, watcher)
         return analysis, {name: _frames.unpack(columns) for name, columns in tables}, seed
 
-    def to_repeat(self) -> "Request":
+    def to_repeat(self, seed: int) -> "Request":
         """The same analysis for a later session, in any folder, which writes no file again."""
         inputs = dict(self.inputs)
         for name, table in inputs.items():
             if isinstance(table, str) and self.folder != os.getcwd():
                 inputs[name] = os.path.join(self.folder, table)
-        return dataclasses.replace(self, inputs=inputs, outputs={})
+        idle = ["simulate"] if "plan" in self.options else ["simulate", "assume", "replicates"]
+        options = {name: value for name, value in self.options.items() if name not in idle}
+        options.setdefault("seed", seed)
+        return dataclasses.replace(self, options=options, inputs=inputs, outputs={})
 
 
 def function_name(command: str) -> str:

@@ -170,7 +170,7 @@ class Result:
         if self._analysis is None:
             lead = "the plots of an unpickled result need its fit again, but"
             try:
-                analysis, _, _ = self._request.to_repeat().run(watcher)
+                analysis, _, _ = self._request.to_repeat(self._document["seed"]).run(watcher)
             except EpifitError as error:
                 raise DataError(f"{lead} that failed: {error}") from None
             if analysis is None or not _agrees(json.loads(analysis.json()), self._document):

@@ -1,5 +1,7 @@
 //! `epifit households`
 
+use std::sync::Arc;
+
 use epifit_io::{CovariateColumns, read_household_members, read_households, read_pairs};
 use epifit_partial::households::{Community, HouseholdOptions, Mixing, fit_households};
 use epifit_regression::{Prediction, RegressionOptions, Setting, fit_regression};
@@ -8,6 +10,7 @@ use epifit_stats::Table;
 use super::Run;
 use super::covariates::CovariateOptions;
 use super::reading::Reading;
+use super::studies::Studies;
 use crate::context::Context;
 use crate::error::Error;
 use crate::findings::Findings;
@@ -32,6 +35,7 @@ options! {
         compare: bool,
         covariates: CovariateOptions,
         regression: Regression,
+        studies: Studies,
         reading: Reading,
     }
 }
@@ -112,6 +116,23 @@ column describes the whole household.";
 
 impl Households {
     fn fit_by_type(self, context: &Context) -> Result<Findings, Error> {
+        let mut tools = [
+            "fix",
+            "contrast",
+            "robust",
+            "cluster",
+            "simulate",
+            "replicates",
+            "plan",
+            "assume",
+        ]
+        .into_iter();
+        if let Some(name) = tools.find(|name| context.is_given(name)) {
+            return Err(Error::usage(format!(
+                "{} needs the regression; select it with `--size-scaling 0`",
+                mention(name)
+            )));
+        }
         let reading = (self.reading.options(context)?)
             .with_no_community(self.no_community)
             .with_affected_only(self.affected_only);
@@ -149,11 +170,14 @@ impl Households {
         let reading = (self.reading.options_beside_covariates(context)?)
             .with_no_community(self.no_community && cases_are_certain)
             .with_affected_only(self.affected_only);
-        let (data, notes) = read_household_members(&self.file.0, columns, &reading)?.into_parts();
+        let of_study = self.studies.reading(reading.clone(), context)?;
+        let (data, notes) = read_household_members(&self.file.0, columns, &of_study)?.into_parts();
         let pairs = (self.regression.pairs.as_ref())
             .map(|pairs| read_pairs(&pairs.0, &data, columns, &reading))
             .transpose()?;
-        let fit = fit_regression(&data, &options)?;
+        let options =
+            (options.with_tools(self.studies.tools(&notes, context)?)).with_seed(context.seed());
+        let fit = Arc::new(fit_regression(&data, &options)?);
         let mut summary = fit.summary();
         if let Some(pairs) = pairs {
             summary
@@ -161,9 +185,11 @@ impl Households {
                 .insert(0, predictions(&fit.predict(pairs.data())?));
             summary.warnings.extend_from_slice(pairs.notes().warnings());
         }
-        Ok(Findings::new(summary)
+        let shown = fit.clone();
+        let findings = Findings::new(summary)
             .with_input(&notes)
-            .with_figures(move || fit.figures()))
+            .with_figures(move || shown.figures());
+        (self.studies).finish(fit.fitted(), (&data, &notes), findings, context)
     }
 
     fn regression_options(&self, context: &Context) -> Result<RegressionOptions, Error> {
@@ -194,7 +220,6 @@ impl Households {
             .with_no_community(self.no_community)
             .with_affected_only(self.affected_only)
             .with_level(context.level())
-            .with_seed(context.seed())
             .with_progress(context.progress());
         if let Some(exponent) = self.regression.size_scaling {
             options = options.with_size_scaling(exponent);

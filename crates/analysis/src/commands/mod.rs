@@ -4,7 +4,6 @@ mod clustering;
 mod covariates;
 mod experiments;
 mod final_size;
-#[allow(dead_code)]
 mod holding;
 mod household_model;
 mod households;
@@ -17,7 +16,6 @@ mod predict;
 mod reading;
 mod samples;
 mod simulate;
-#[allow(dead_code)]
 mod studies;
 
 use crate::catalogue::Command;

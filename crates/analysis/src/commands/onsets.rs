@@ -1,5 +1,7 @@
 //! `epifit onsets`
 
+use std::sync::Arc;
+
 use epifit_events::GroupScaling;
 use epifit_io::{Field, OnsetColumns, OnsetStudy, ReadNotes, ReadOptions, read_onsets};
 use epifit_onsets::{Delay, OnsetFit, OnsetOptions, Origin, fit_onsets};
@@ -7,6 +9,7 @@ use epifit_onsets::{Delay, OnsetFit, OnsetOptions, Origin, fit_onsets};
 use super::Run;
 use super::covariates::CovariateOptions;
 use super::reading::{Reading, with_each};
+use super::studies::Studies;
 use crate::OptionKind;
 use crate::context::Context;
 use crate::error::{Error, ForOption};
@@ -37,6 +40,7 @@ options! {
         sources: Option<SideTable> as "FILE",
         outbreak: Outbreak,
         covariates: CovariateOptions,
+        studies: Studies,
         reading: Reading,
     }
 }
@@ -130,13 +134,22 @@ impl Run for Onsets {
         if let Some(day) = study.until() {
             options = options.with_until(day);
         }
-        let fit = fit_onsets(study.data(), &options)?;
+        if study.data().households().is_none() {
+            Studies::refuse_without_units(
+                "needs separate households, and this is one outbreak; leave it out. `epifit simulate onsets` draws outbreaks from given values",
+                context,
+            )?;
+        }
+        let options = options.with_tools(self.studies.tools(&notes, context)?);
+        let fit = Arc::new(fit_onsets(study.data(), &options)?);
         if let Some(destination) = &self.sources {
             write_sources(&fit, &study, &notes, destination, context)?;
         }
-        Ok(Findings::new(fit.summary())
+        let shown = fit.clone();
+        let findings = Findings::new(fit.summary())
             .with_input(&notes)
-            .with_figures(move || fit.figures()))
+            .with_figures(move || shown.figures());
+        (self.studies).finish(fit.fitted(), (study.data(), &notes), findings, context)
     }
 }
 
@@ -200,6 +213,7 @@ impl Onsets {
             }
             None => {}
         }
+        let reading = self.studies.reading(reading, context)?;
         Ok(read_onsets(&self.file.0, &columns, &reading)?.into_parts())
     }
 }

@@ -1,19 +1,22 @@
 //! The options for studies of separate households or pens: robust intervals, new studies, and plans.
 
+use epifit_io::{ReadNotes, ReadOptions};
+use epifit_simulate::Stream;
 use epifit_stats::{Fitted, Study, Tools};
 
-use super::holding::Assignment;
+use super::holding::{Assignment, Holding};
 use crate::context::Context;
 use crate::error::Error;
 use crate::findings::Findings;
 use crate::options::{Counts, PositiveCount, SideTable, mention, options};
-use crate::rows::Rows;
+use crate::rewrite::{Rewrite, Sheet};
 
 /// The studies of each size in a plan, unless the user says otherwise.
 const PLAN_REPLICATES: usize = 500;
 
 options! {
     pub(super) struct Studies under "Robust intervals, and further studies" {
+        holding: Holding,
         /// Intervals and tests that let households or pens differ more than the model allows
         robust: bool,
         /// As `--robust`, for the larger units that this column names, such as villages or rooms
@@ -31,13 +34,15 @@ options! {
 }
 
 impl Studies {
-    /// Refuses what needs no data to tell, and adds to the `tools` of holding and comparing.
-    pub fn tools(&self, tools: Tools, context: &Context) -> Result<Tools, Error> {
+    /// Refuses what needs no data to tell, and asks the reader for what the options need.
+    pub fn reading(&self, options: ReadOptions, context: &Context) -> Result<ReadOptions, Error> {
+        self.holding.tools()?;
         Assignment::all("assume", &self.assume)?;
-        let idle = ["assume", "replicates"]
-            .into_iter()
-            .find(|name| context.is_given(name) && self.simulate.is_none() && self.plan.is_none());
-        if let Some(name) = idle {
+        let mut idle = ["assume", "replicates"].into_iter();
+        if let Some(name) = idle.find(|name| context.is_given(name))
+            && self.simulate.is_none()
+            && self.plan.is_none()
+        {
             let other = match name {
                 "assume" => "To hold an estimate in this fit, use `--fix`",
                 _ => "To read one replicate of a file, use `--replicate`",
@@ -57,20 +62,37 @@ impl Studies {
                 "`--plan` has a study of size 0; give sizes of at least 1, without a separator of thousands",
             ));
         }
-        if self.simulate.is_some() {
-            // Before the fit, so that the whole result has one seed.
-            context.seed_or_draw();
-        }
-        Ok(tools.with_robust(self.robust))
+        let options = options.with_transcript(self.simulate.is_some());
+        Ok((self.cluster.iter()).fold(options, |options, column| options.with_cluster(column)))
     }
 
-    /// Adds the plan to the `findings`, and writes the simulated studies under these `columns`.
-    pub fn run<M: Study>(
+    /// Refuses the options that need separate units. The `reason` says that the data have none.
+    pub fn refuse_without_units(reason: &str, context: &Context) -> Result<(), Error> {
+        let mut names = ["robust", "cluster", "simulate", "plan"].into_iter();
+        match names.find(|name| context.is_given(name)) {
+            Some(name) => Err(Error::usage(format!("{} {reason}", mention(name)))),
+            None => Ok(()),
+        }
+    }
+
+    /// What the estimator's options take. It comes before any use of the seed, which it may draw.
+    pub fn tools(&self, notes: &ReadNotes, context: &Context) -> Result<Tools, Error> {
+        if Sheet::new(notes, self.replicates.is_some())?.is_some() {
+            context.seed_or_draw();
+        }
+        let tools = self.holding.tools()?.with_robust(self.robust);
+        Ok(match notes.clusters() {
+            Some(clusters) => tools.with_clusters(clusters.to_vec()),
+            None => tools,
+        })
+    }
+
+    /// Adds the plan to the `findings`, and writes the simulated studies.
+    pub fn finish<M: Study<Data: Rewrite>>(
         &self,
         fitted: &Fitted<M>,
+        (data, notes): (&M::Data, &ReadNotes),
         mut findings: Findings,
-        columns: &[String],
-        write: impl Fn(&M::Data, &mut Rows) -> Result<(), Error>,
         context: &Context,
     ) -> Result<Findings, Error> {
         let assumed = Assignment::all("assume", &self.assume)?;
@@ -82,23 +104,60 @@ impl Studies {
             findings = findings
                 .with_figures(move || Ok(plan.figure().into_iter().chain(others()?).collect()));
         }
-        if let Some(destination) = &self.simulate {
+        let sheet = Sheet::new(notes, replicates.is_some())?;
+        if let Some((destination, sheet)) = self.simulate.as_ref().zip(sheet) {
             let (parameters, progress) = (fitted.assuming(&assumed)?, context.progress());
-            let numbering = replicates.map(|_| "replicate".to_owned());
-            let columns: Vec<&String> = numbering.iter().chain(columns).collect();
             let task = progress.task("simulating", replicates.unwrap_or(1));
-            context.side_table("simulate", destination, &columns, |rows| {
+            context.side_table("simulate", destination, &sheet.header(), |rows| {
                 (0..replicates.unwrap_or(1) as u64).try_for_each(|replicate| {
+                    let drawn = fitted.model().draw(&parameters, None, seed, replicate)?;
+                    let study = data.rows(&drawn, &sheet, &mut Stream::new(!seed, replicate));
+                    let study = study.ok_or_else(|| {
+                        Error::data("`--simulate` drew a study that does not fit into this table")
+                    })?;
                     rows.replicate = replicates.map(|_| replicate);
-                    write(
-                        &fitted.model().draw(&parameters, None, seed, replicate)?,
-                        rows,
-                    )?;
+                    sheet.write(study, matches!(destination, SideTable::Outcome), rows)?;
                     task.advance(1);
                     Ok(task.check()?)
                 })
             })?;
+            (findings.summary.notes).push(account(&sheet, replicates, &assumed, context));
         }
         Ok(findings)
     }
+}
+
+/// What `--simulate` wrote, and how to read it.
+fn account(
+    sheet: &Sheet,
+    replicates: Option<usize>,
+    assumed: &[(String, f64)],
+    context: &Context,
+) -> String {
+    let mut text = match replicates {
+        Some(count @ 2..) => format!("`--simulate` gave {count} studies"),
+        _ => "`--simulate` gave one study".into(),
+    };
+    text += " like this one, with outcomes drawn from the fit";
+    for (place, (name, value)) in assumed.iter().enumerate() {
+        text += &format!(
+            "{} {name} = {value}",
+            if place == 0 { " but with" } else { "," }
+        );
+    }
+    text += match replicates {
+        Some(2..) => ". Read the first with `--replicate 0`.",
+        _ => ".",
+    };
+    if context.is_given("sheet") {
+        text += " That is no workbook, so read it without `--sheet`.";
+    }
+    let unread: Vec<String> = sheet.unread().map(|name| format!("'{name}'")).collect();
+    if !unread.is_empty() {
+        text += &format!(
+            " The columns that were not read ({}) are copied as they stand: any that tell of the real outcomes do not match the new ones.",
+            unread.join(", ")
+        );
+    }
+    text
 }
