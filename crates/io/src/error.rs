@@ -4,6 +4,8 @@ use std::fmt;
 
 use crate::text::quoted;
 
+pub(crate) type Result<T, E = ReadError> = std::result::Result<T, E>;
+
 /// A file that cannot be read, or not with these options. The message names the place and the cure.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error("{message}")]
@@ -22,11 +24,7 @@ enum Fault {
 
 impl ReadError {
     pub(crate) fn in_file(file: &str, message: impl fmt::Display) -> Self {
-        Self {
-            message: format!("{file}: {message}"),
-            problems: Vec::new(),
-            fault: Fault::Data,
-        }
+        Self::usage(format!("{file}: {message}")).of(Fault::Data)
     }
 
     pub(crate) fn usage(message: impl Into<String>) -> Self {
@@ -38,18 +36,16 @@ impl ReadError {
     }
 
     pub(crate) fn cancelled() -> Self {
-        Self {
-            fault: Fault::Cancelled,
-            ..Self::usage("the reading was cancelled")
-        }
+        Self::usage("the reading was cancelled").of(Fault::Cancelled)
     }
 
     /// For an option that does not apply to the file at all.
     pub(crate) fn of_usage(self) -> Self {
-        Self {
-            fault: Fault::Usage,
-            ..self
-        }
+        self.of(Fault::Usage)
+    }
+
+    fn of(self, fault: Fault) -> Self {
+        Self { fault, ..self }
     }
 
     pub(crate) fn with_problems(self, problems: Vec<Problem>) -> Self {

@@ -17,40 +17,30 @@
 //! # Ok::<(), epifit_io::ReadError>(())
 //! ```
 
-mod audit;
-mod decode;
-mod edges;
 mod error;
-mod frame;
 mod interner;
+mod limits;
+mod literal;
 mod loaded;
 mod options;
 mod read;
-mod source;
 mod table;
 mod text;
 mod transcript;
 mod values;
 mod write;
 
-pub use edges::{EdgeList, NodeIds, read_edges};
 pub use error::{Problem, ReadError};
-pub use frame::Frame;
+pub use limits::{MAX_COLUMNS, MAX_FILE_BYTES, MAX_ROWS};
 pub use loaded::{Loaded, ReadNotes};
 pub use options::{DateOrder, DecimalMark, LabelCase, Observed, ReadOptions};
 pub use read::{
-    CovariateColumns, MultitypeData, NetworkOutbreak, OnsetColumns, OnsetStudy, SampleReading,
-    read_clustering, read_contact_matrix, read_experiment, read_household_members, read_households,
-    read_immune, read_multitype, read_network, read_onsets, read_pairs, read_samples,
+    CovariateColumns, EdgeList, MultitypeData, NetworkOutbreak, NodeIds, OnsetColumns, OnsetStudy,
+    SampleReading, read_clustering, read_contact_matrix, read_edges, read_experiment,
+    read_household_members, read_households, read_immune, read_multitype, read_network,
+    read_onsets, read_pairs, read_samples,
 };
-pub use source::Source;
+pub use table::{Frame, Source};
 #[doc(hidden)]
 pub use transcript::{Entry, Place, Transcript};
 pub use write::{Field, OutputFile, RowFormat, RowWriter, WriteError, write_edges};
-
-/// The largest file in bytes. It also holds for a workbook once that is unpacked.
-pub const MAX_FILE_BYTES: usize = 2_000_000_000;
-/// The most rows in a table, and the most nodes in an edge list.
-pub const MAX_ROWS: usize = 50_000_000;
-/// The most columns in a table.
-pub const MAX_COLUMNS: usize = 16_384;

@@ -2,8 +2,8 @@
 
 use epifit_stats::{Summary, Warning};
 
+use crate::literal::{DAY_MILLIS, moment_text};
 use crate::transcript::Transcript;
-use crate::values::{DAY_MILLIS, moment_text};
 
 /// What a reader returns.
 #[derive(Debug, Clone, PartialEq)]

@@ -3,7 +3,7 @@
 use epifit_events::Population;
 use epifit_stats::Progress;
 
-use crate::error::ReadError;
+use crate::error::{ReadError, Result};
 use crate::text::{fold, name_key, quoted, trim};
 
 /// The order of the numbers in a date such as `01/02/03`. A year of four digits in front needs none.
@@ -261,30 +261,42 @@ impl ReadOptions {
 
 impl ReadOptions {
     #[inline]
-    pub(crate) fn check_stop(&self) -> Result<(), ReadError> {
+    pub(crate) fn check_stop(&self) -> Result<()> {
         match self.progress.is_stopped() {
             true => Err(ReadError::cancelled()),
             false => Ok(()),
         }
     }
 
-    /// Refuses options that contradict each other.
-    pub(crate) fn check(&self) -> Result<(), ReadError> {
-        let words = [
+    /// Refuses a word with two meanings, among those for answers and those of `more` flags.
+    pub(crate) fn check_words(&self, more: &[(&str, &Vec<String>)]) -> Result<()> {
+        let own = [
             ("--yes", &self.yes),
             ("--no", &self.no),
             ("--missing", &self.missing),
         ];
-        for (a, b) in [(0, 1), (0, 2), (1, 2)] {
-            if let Some(word) = words[a].1.iter().find(|word| words[b].1.contains(word)) {
-                return Err(ReadError::usage(format!(
-                    "{} is given to both `{}` and `{}`; choose one",
-                    quoted(word),
-                    words[a].0,
-                    words[b].0
-                )));
+        let lists = [more, &own].concat();
+        for (position, (flag, words)) in lists.iter().enumerate() {
+            for (other, theirs) in &lists[position + 1..] {
+                let is_shared = |word: &&String| theirs.iter().any(|it| fold(it) == fold(word));
+                if let Some(word) = words.iter().find(is_shared).map(|word| quoted(word)) {
+                    return Err(ReadError::usage(format!(
+                        "{word} is given to both `{flag}` and `{other}`; choose one"
+                    )));
+                }
             }
         }
+        Ok(())
+    }
+
+    /// Whether `--where` names this header.
+    pub(crate) fn chooses_by(&self, header: &str) -> bool {
+        (self.conditions.iter()).any(|(name, _)| name_key(name) == name_key(header))
+    }
+
+    /// Refuses options that contradict each other.
+    pub(crate) fn check(&self) -> Result<()> {
+        self.check_words(&[])?;
         for (i, (role, name)) in self.columns.iter().enumerate() {
             let clashes =
                 |other: &(String, String)| name_key(&other.0) == name_key(role) && other.1 != *name;

@@ -233,3 +233,17 @@ pub(crate) fn usual_answer(text: &str) -> Option<bool> {
         _ => None,
     }
 }
+
+/// The ways in which statistical packages write an empty cell.
+#[inline]
+pub(crate) fn is_usual_missing(cell: &str) -> bool {
+    matches!(cell, "" | "." | "NA" | "na" | "Na" | "ＮＡ")
+}
+
+/// Whether a word is in a list with spaces between its words, in any case.
+pub(crate) fn is_among(word: &str, list: &str) -> bool {
+    let lower = (!word.is_ascii()).then(|| word.to_lowercase());
+    let word = lower.as_deref().unwrap_or(word).as_bytes();
+    let mut known = list.as_bytes().split(|&byte| byte == b' ');
+    known.any(|known| known.eq_ignore_ascii_case(word))
+}

@@ -2,23 +2,20 @@
 
 use std::cmp::Ordering;
 
-use epifit_events::{ClusteredOutbreak, Groups, MAX_STRUCTURES, Observation, Outcome, Structure};
+use epifit_events::{ClusteredOutbreak, Observation, Outcome};
 
 use super::evidence::most_observed;
+use super::immune::warn_of_immunity;
 use super::people::{Courses, read_ids};
 use super::row_counts::{repeat_counted_rows, warn_of_counts};
-use crate::audit::Audit;
-use crate::edges::{Graph, Weights};
-use crate::error::ReadError;
+use super::structures::{check_structures, division, read_contacts, read_memberships, structures};
+use crate::error::{ReadError, Result};
 use crate::loaded::Loaded;
 use crate::options::{Observed, ReadOptions};
-use crate::source::Source;
-use crate::table::{Role, Schema, Table};
-use crate::text::{counted, fold, quoted};
-use crate::values::{NO_LABEL, groups, types, warn_of_case_twins};
+use crate::table::{Audit, Role, Schema, Source, Table};
+use crate::values::{types, warn_of_case_twins};
 
 const LAYOUT: &str = "one row a person";
-const NETWORK_NAME: &str = "edges";
 
 /// Reads a line list of everyone, case or not, with the named columns of groups and a network.
 ///
@@ -36,9 +33,7 @@ pub fn read_clustering(
     options: &ReadOptions,
 ) -> Result<Loaded<ClusteredOutbreak>, ReadError> {
     check_structures(group_columns, edges.is_some())?;
-    edges
-        .map(|edges| people.check_apart_from(edges))
-        .transpose()?;
+    edges.map_or(Ok(()), |edges| people.check_apart_from(edges))?;
     let schema = Schema {
         roles: &[
             "id",
@@ -56,30 +51,15 @@ pub fn read_clustering(
         ..Schema::BASIC
     };
     let (mut table, mut audit) = Table::open(people, &schema, options)?;
-    let is_counted = match edges {
-        Some(_) => {
-            warn_of_counts(&table, false, &mut audit);
-            false
-        }
-        None => repeat_counted_rows(
-            &mut table,
-            Some(Role::Group(group_columns[0].clone())),
-            &mut audit,
-        )?
-        .is_some(),
-    };
-    super::immune::warn_of_immunity(&table, &mut audit);
-    let courses = read_courses(&mut table, &mut audit)?;
-    let mut memberships = Vec::new();
-    for name in group_columns {
-        memberships.push(
-            groups(
-                &table.require(Role::Group(name.clone()), &audit)?,
-                &mut audit,
-            )?
-            .ranks(),
-        );
+    let group = (group_columns.first().cloned()).map(Role::Group);
+    let is_counted =
+        edges.is_none() && repeat_counted_rows(&mut table, group, &mut audit)?.is_some();
+    if edges.is_some() {
+        warn_of_counts(&table, false, &mut audit);
     }
+    warn_of_immunity(&table, &mut audit);
+    let courses = read_courses(&mut table, &mut audit)?;
+    let mut memberships = read_memberships(&mut table, group_columns, &mut audit)?;
     if options.within_type {
         let types = types(Some(&table.require("type", &audit)?), false, &mut audit)?;
         memberships.push((0..audit.rows()).map(|row| types.of(row) as u32).collect());
@@ -99,24 +79,16 @@ pub fn read_clustering(
     audit.settle("These people are not in the population.")?;
 
     let mut rows: Vec<usize> = audit.valid_rows().collect();
-    let (network, edge_notes) = match (edges, ids) {
+    let network = match (edges, ids) {
         (Some(edges), Some(ids)) => {
             let ranks = ids.ranks();
             rows.sort_by_key(|&row| ranks[row]);
-            let mut graph = Graph::read(edges, ids.names, Weights::Read, options)?;
-            renumber(
-                &mut graph,
-                rows.iter().map(|&row| ids.codes[row]).collect(),
-                edges,
-                &mut audit,
-            )?;
-            let (network, _, notes) = graph.into_network()?;
-            (Some(network), notes)
+            Some(read_contacts(edges, ids, &rows, &mut audit)?)
         }
         (_, ids) => {
             ids.inspect(|ids| warn_of_case_twins(&ids.names, &mut audit));
             rows.sort_unstable_by(|&a, &b| compare(a, b, &memberships, &courses));
-            (None, Default::default())
+            None
         }
     };
     let size = network
@@ -126,67 +98,16 @@ pub fn read_clustering(
         courses.undated.warn(size, &mut audit);
     }
     let observation = observe(&courses, &rows, size, &mut audit)?;
-    let mut divisions = memberships.iter().map(|codes| {
-        let group = |person: usize| {
-            rows.get(person)
-                .map(|&row| codes[row])
-                .filter(|&code| code != NO_LABEL)
-        };
-        Groups::new(
-            &(0..size)
-                .map(|person| group(person).map(|code| code as usize))
-                .collect::<Vec<_>>(),
-        )
-    });
-    let outbreak = (|| {
-        let mut structures = Vec::new();
-        for (name, groups) in group_columns.iter().zip(&mut divisions) {
-            structures.push((name.clone(), Structure::Groups(groups?)));
-        }
-        structures
-            .extend(network.map(|network| (NETWORK_NAME.into(), Structure::Network(network))));
-        divisions.try_fold(
-            ClusteredOutbreak::new(observation, structures)?,
-            |outbreak, types| outbreak.with_types(types?),
-        )
-    })();
+    let mut outbreak = structures(group_columns, &memberships, &rows, network)
+        .and_then(|structures| ClusteredOutbreak::new(observation, structures));
+    if let Some(types) = memberships.get(group_columns.len()) {
+        outbreak = outbreak.and_then(|it| it.with_types(division(types, &rows, size)?));
+    }
     let outbreak = outbreak.map_err(|error| audit.error(error))?;
-    let mut notes = table.finish(LAYOUT, audit);
-    notes.extend(edge_notes);
-    Ok(Loaded::new(outbreak, notes))
+    Ok(Loaded::new(outbreak, table.finish(LAYOUT, audit)))
 }
 
-pub(super) fn check_structures(groups: &[String], has_edges: bool) -> Result<(), ReadError> {
-    let count = groups.len() + usize::from(has_edges);
-    let repeated = || {
-        (0..groups.len()).find(|&i| {
-            groups[..i]
-                .iter()
-                .any(|other| fold(other) == fold(&groups[i]))
-        })
-    };
-    let message = if count == 0 {
-        "name a column of groups with `--group`, or a network with `--edges`".into()
-    } else if count > MAX_STRUCTURES {
-        format!(
-            "`--group` and `--edges` give {count} contact structures, and the limit is {MAX_STRUCTURES}"
-        )
-    } else if let Some(i) = repeated() {
-        format!(
-            "`--group {}` is given twice; give it once",
-            quoted(&groups[i])
-        )
-    } else if has_edges && groups.iter().any(|name| name == NETWORK_NAME) {
-        format!(
-            "`--group {NETWORK_NAME}` has the name that results give to `--edges`; rename the column"
-        )
-    } else {
-        return Ok(());
-    };
-    Err(ReadError::usage(message))
-}
-
-fn read_courses(table: &mut Table, audit: &mut Audit<'_>) -> Result<Courses, ReadError> {
+fn read_courses(table: &mut Table, audit: &mut Audit) -> Result<Courses> {
     let mut observed = most_observed(table, audit);
     if observed == Observed::Removals {
         audit.assumed("There are removal times but no infection times, so only the final outcomes were analysed. If their column has another name, give `--column infection_time=NAME`.");
@@ -202,65 +123,21 @@ fn read_courses(table: &mut Table, audit: &mut Audit<'_>) -> Result<Courses, Rea
 
 /// Rows that compare equal cannot be told apart, so their order changes nothing.
 fn compare(a: usize, b: usize, memberships: &[Vec<u32>], courses: &Courses) -> Ordering {
-    let course = |row: usize| {
-        (
-            courses.exposure[row],
-            courses.infection[row],
-            courses.removal[row],
-            courses.outcome[row] as u8,
-        )
-    };
     let by_group = memberships
         .iter()
         .map(|codes| codes[a].cmp(&codes[b]))
         .find(|order| order.is_ne());
     by_group
-        .or_else(|| course(a).partial_cmp(&course(b)))
+        .or_else(|| courses.course(a).partial_cmp(&courses.course(b)))
         .unwrap_or(Ordering::Equal)
-}
-
-/// Numbers these nodes first, and after them those that have no row.
-pub(super) fn renumber(
-    graph: &mut Graph<'_>,
-    mut nodes: Vec<u32>,
-    edges: &Source,
-    audit: &mut Audit<'_>,
-) -> Result<(), ReadError> {
-    let (file, absent) = (
-        edges.name(),
-        nodes.iter().filter(|&&node| !graph.lists(node)).count(),
-    );
-    if absent == nodes.len() {
-        return Err(audit.error(format!(
-            "none of the ids is in {file}; ids are text, so spell them alike in both files"
-        )));
-    }
-    graph.name_all_nodes()?;
-    let strangers = graph.strangers();
-    if let Some(&first) = strangers.first() {
-        audit.assumed(format!(
-            "{} of {file}, such as {}, had no row, and counted as never infected and in no group.",
-            counted(strangers.len(), "node"),
-            quoted(graph.id(first))
-        ));
-    }
-    if absent > 0 {
-        audit.describe(format!(
-            "{} had an id that is not in {file}, and so no contacts there.",
-            counted(absent, "row")
-        ));
-    }
-    nodes.extend(strangers);
-    graph.keep_in_order(&nodes);
-    Ok(())
 }
 
 fn observe(
     courses: &Courses,
     rows: &[usize],
     size: usize,
-    audit: &mut Audit<'_>,
-) -> Result<Observation, ReadError> {
+    audit: &mut Audit,
+) -> Result<Observation> {
     if size == rows.len() && rows.iter().all(|&row| courses.is_case(row)) {
         audit.assumed("Every row is a case, so the whole population was taken to be infected. If some people escaped, the file must list them too.");
     }
@@ -269,17 +146,13 @@ fn observe(
             .history(size, rows.iter().copied().enumerate(), audit)
             .map(Observation::Times);
     }
-    let earliest = if courses.marks_index_cases(audit) {
-        Vec::new()
-    } else {
-        courses.earliest(audit)
-    };
-    let outcome = |row: &usize| {
-        if earliest.binary_search(row).is_ok() {
-            Outcome::Index
-        } else {
-            courses.outcome[*row]
-        }
+    let mut starts = courses.marked(audit);
+    if starts.is_empty() {
+        starts = courses.earliest(audit);
+    }
+    let outcome = |row: &usize| match starts.binary_search(row) {
+        Ok(_) => Outcome::Index,
+        Err(_) => courses.outcome[*row],
     };
     let mut outcomes: Vec<Outcome> = rows.iter().map(outcome).collect();
     outcomes.resize(size, Outcome::Escaped);

@@ -3,13 +3,11 @@
 use epifit_events::ndarray::Array2;
 use epifit_events::{ContactMatrix, Population};
 
-use crate::audit::Audit;
-use crate::error::ReadError;
+use crate::error::{ReadError, Result};
 use crate::loaded::Loaded;
 use crate::options::ReadOptions;
-use crate::source::Source;
-use crate::table::{Column, Role, Schema, Table};
-use crate::text::{counted, fold, quoted, quoted_list};
+use crate::table::{Audit, Column, Role, Schema, Source, Table};
+use crate::text::{counted, fold, quoted_list};
 use crate::values::{number_columns, types};
 
 /// The share of contacts that only one side reports, above which a survey's noise is no likely cause.
@@ -75,13 +73,10 @@ pub fn read_contact_matrix(
     };
     let entries = number_columns(&columns.iter().collect::<Vec<_>>(), "a number", &mut audit)?;
     for (column, entries) in columns.iter().zip(&entries) {
-        for row in (0..entries.len()).filter(|&row| entries[row].is_none_or(|entry| entry < 0.0)) {
-            audit.reject(
-                row,
-                column,
-                "contacts must be a number, 0 or more; fill in every entry",
-            );
-        }
+        let reason = "contacts must be a number, 0 or more; fill in every entry";
+        audit.reject_each(column, reason, |row| {
+            entries[row].is_none_or(|entry| entry < 0.0)
+        });
     }
     audit.settle("")?;
     let entry = |(i, j): (usize, usize)| entries[j][rows[i]].unwrap_or_default();
@@ -96,8 +91,8 @@ fn row_labels(
     table: &mut Table,
     places: &[usize],
     names: &[String],
-    audit: &Audit<'_>,
-) -> Result<Option<Column>, ReadError> {
+    audit: &Audit,
+) -> Result<Option<Column>> {
     let filled = table.peek_others().filter(|(_, column)| !column.is_empty());
     let others: Vec<(usize, &Column)> = filled.collect();
     let holds_types = |column: &Column| {
@@ -112,8 +107,7 @@ fn row_labels(
         (others.iter()).find(|(place, column)| Some(*place) != labels && !column.name().is_empty());
     if let Some((_, column)) = stray {
         return Err(audit.error(format!(
-            "the column {} is not a type of `--population`, which has {}; add it there, or delete its column and its row",
-            quoted(column.name()),
+            "the column {column} is not a type of `--population`, which has {}; add it there, or delete its column and its row",
             quoted_list(names)
         )));
     }
@@ -132,11 +126,7 @@ fn row_labels(
 }
 
 /// The row of each type.
-fn rows_by_label(
-    labels: &Column,
-    names: &[String],
-    audit: &mut Audit<'_>,
-) -> Result<Vec<usize>, ReadError> {
+fn rows_by_label(labels: &Column, names: &[String], audit: &mut Audit) -> Result<Vec<usize>> {
     let mut types = types(Some(labels), true, audit)?;
     types.adopt(names, labels, audit);
     audit.settle("")?;
@@ -153,7 +143,7 @@ fn rows_by_label(
     Ok(rows.into_iter().flatten().collect())
 }
 
-fn check_reciprocal(matrix: &ContactMatrix, population: &Population, audit: &mut Audit<'_>) {
+fn check_reciprocal(matrix: &ContactMatrix, population: &Population, audit: &mut Audit) {
     let imbalance = matrix.imbalance(population);
     if imbalance <= MOST_IMBALANCE {
         return;

@@ -1,9 +1,8 @@
 //! Which columns of a line list say what happened to each person.
 
-use crate::audit::Audit;
-use crate::error::ReadError;
+use crate::error::Result;
 use crate::options::Observed;
-use crate::table::{Column, Table};
+use crate::table::{Audit, Column, Table};
 
 /// The columns of a line list that hold anything.
 pub(super) struct Evidence {
@@ -14,11 +13,7 @@ pub(super) struct Evidence {
 }
 
 impl Evidence {
-    pub fn take(
-        table: &mut Table,
-        observed: Observed,
-        audit: &mut Audit<'_>,
-    ) -> Result<Self, ReadError> {
+    pub fn take(table: &mut Table, observed: Observed, audit: &mut Audit) -> Result<Self> {
         let mut time_column = |role, needed: bool| match needed {
             true => table.require(role, audit).map(Some),
             false => Ok(table.take(role).filter(has_values)),
@@ -41,10 +36,10 @@ impl Evidence {
 }
 
 fn has_values(column: &Column) -> bool {
-    (0..column.len()).any(|row| !column.is_missing(row))
+    column.present().next().is_some()
 }
 
-pub(super) fn most_observed(table: &Table, audit: &mut Audit<'_>) -> Observed {
+pub(super) fn most_observed(table: &Table, audit: &mut Audit) -> Observed {
     let is_filled = |role| table.peek(role).is_some_and(has_values);
     match (is_filled("infection_time"), is_filled("removal_time")) {
         (true, _) if table.has("removal_time") => Observed::Complete,

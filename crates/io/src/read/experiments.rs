@@ -1,20 +1,20 @@
 //! Transmission experiments, with one row a group or one row an animal.
 
-use std::collections::BTreeMap;
+use epifit_events::{Correction, DataError, Experiment, Pen};
 
-use epifit_events::{Correction, DataError, Experiment, MAX_TREATMENTS, Pen};
-
+use super::groups::{rows_by, warn_of_splits};
+use super::ids;
+use super::outcomes::Counts;
 use super::row_counts::repeat_counted_rows;
-use super::splits::{Grouping, rows_by};
-use super::{Counts, ids, optional_counts};
-use crate::audit::Audit;
-use crate::error::ReadError;
+use super::treatments::Treatments;
+use crate::error::{ReadError, Result};
 use crate::loaded::Loaded;
 use crate::options::ReadOptions;
-use crate::source::Source;
-use crate::table::{Column, Schema, Table};
+use crate::table::{Audit, Column, Role, Schema, Source, Table};
 use crate::text::{counted, quoted};
-use crate::values::{Labels, answers, counts, groups, index_cases, numbers, required_labels};
+use crate::values::{
+    counts, groups, numbers, optional_counts, outcomes, refuse_breaks, required_labels,
+};
 
 const SCHEMA: Schema<'static> = Schema {
     roles: &[
@@ -62,51 +62,18 @@ pub fn read_experiment(
     } else {
         "one row a group"
     };
-    super::refuse_breaks(layout, &audit)?;
+    refuse_breaks(layout, &audit)?;
     let is_counted = lists_animals
         && repeat_counted_rows(&mut table, Some("group".into()), &mut audit)?.is_some();
-    let treatments = read_treatments(&mut table, &mut audit)?;
-    let treatment_of = |row| {
-        treatments
-            .as_ref()
-            .map_or(Some(0), |labels| labels.get(row))
-    };
+    let treatments = Treatments::read(&mut table, &mut audit)?;
     let pens = match lists_animals {
-        true => read_animals(&mut table, &treatment_of, is_counted, &mut audit)?,
+        true => read_animals(&mut table, &treatments, is_counted, &mut audit)?,
         false => read_groups(&mut table, &mut audit)?,
     };
-    let mut by_treatment: BTreeMap<usize, Vec<Pen>> = BTreeMap::new();
-    for (row, pen) in pens {
-        by_treatment
-            .entry(treatment_of(row).unwrap_or_default())
-            .or_default()
-            .push(pen);
-    }
-    let name = |code: usize| {
-        treatments
-            .as_ref()
-            .map_or("all", |labels| labels.names.name(code as u32))
-            .to_owned()
-    };
-    let names: Vec<String> = by_treatment.keys().copied().map(name).collect();
-    audit.check_spelling(&names);
-    let experiment = Experiment::new(names.into_iter().zip(by_treatment.into_values()).collect());
-    let experiment = experiment.map_err(|error| audit.error(error))?;
+    let gathered = treatments.gather(pens);
+    audit.check_spelling(&Vec::from_iter(gathered.iter().map(|it| it.0.clone())));
+    let experiment = Experiment::new(gathered).map_err(|error| audit.error(error))?;
     Ok(Loaded::new(experiment, table.finish(layout, audit)))
-}
-
-fn read_treatments(table: &mut Table, audit: &mut Audit<'_>) -> Result<Option<Labels>, ReadError> {
-    let Some(column) = table.take_filled("treatment", audit) else {
-        return Ok(None);
-    };
-    let labels = crate::values::treatments(&column, audit)?;
-    match labels.names.len() {
-        count if count > MAX_TREATMENTS => Err(audit.error(format!(
-            "column {} has {count} different values, and the limit is {MAX_TREATMENTS} treatments",
-            quoted(column.name())
-        ))),
-        _ => Ok(Some(labels)),
-    }
 }
 
 /// A column that may be absent or partly empty, with its values.
@@ -118,11 +85,8 @@ fn value<T: Copy>(partial: &Partial<T>, row: usize) -> Option<(T, &Column)> {
 }
 
 /// Each pen, with its row.
-fn read_groups(table: &mut Table, audit: &mut Audit<'_>) -> Result<Vec<(usize, Pen)>, ReadError> {
-    let susceptible = table.require("susceptible", audit)?;
-    let infectives = table.require("infectives", audit)?;
-    let infected = table.require("infected", audit)?;
-    let animals = Counts::read(&susceptible, Some(&infectives), &infected, audit)?;
+fn read_groups(table: &mut Table, audit: &mut Audit) -> Result<Vec<(usize, Pen)>> {
+    let animals = Counts::read(table, Role::Plain, audit)?;
     let repeats = optional_counts(table.take("count").as_ref(), 1, audit)?;
     let mut partial_counts = |role| {
         table
@@ -143,19 +107,15 @@ fn read_groups(table: &mut Table, audit: &mut Audit<'_>) -> Result<Vec<(usize, P
         );
         let mut pen = pen
             .and_then(|pen| pen.with_count(repeats[row]))
-            .map_err(|error| (&susceptible, error))?;
+            .map_err(|error| (&animals.columns[0], error))?;
         if let Some((size, column)) = value(&sizes, row) {
             pen = pen.with_size(size).map_err(|error| (column, error))?;
         }
         let (correction, column) = match (value(&fractions, row), value(&generations, row)) {
             (Some(_), Some((_, column))) => {
-                return Err((
-                    column,
-                    DataError::Invalid(
-                        "the row also gives the used infectivity; keep one of the two corrections"
-                            .into(),
-                    ),
-                ));
+                let reason =
+                    "the row also gives the used infectivity; keep one of the two corrections";
+                return Err((column, DataError::Invalid(reason.into())));
             }
             (Some((fraction, column)), None) => (Correction::UsedInfectivity(fraction), column),
             (None, Some((generation, column))) => (Correction::LastGeneration(generation), column),
@@ -179,10 +139,11 @@ fn read_groups(table: &mut Table, audit: &mut Audit<'_>) -> Result<Vec<(usize, P
 /// Each pen, with its first row.
 fn read_animals(
     table: &mut Table,
-    treatment_of: &dyn Fn(usize) -> Option<usize>,
+    treatments: &Treatments,
     is_counted: bool,
-    audit: &mut Audit<'_>,
-) -> Result<Vec<(usize, Pen)>, ReadError> {
+    audit: &mut Audit,
+) -> Result<Vec<(usize, Pen)>> {
+    let treatment_of = |row| treatments.of(row);
     let group = table.require("group", audit)?;
     let outcome = table.require("infected", audit)?;
     let labels = required_labels(&group, audit)?;
@@ -190,29 +151,13 @@ fn read_animals(
         .take("replicate")
         .map(|column| groups(&column, audit))
         .transpose()?;
-    let mut infected = answers(&outcome, audit);
-    let index = index_cases(
-        Some(&table.require("index", audit)?),
-        Some((&outcome, &mut infected)),
-        audit,
-    );
-    for row in (0..audit.rows()).filter(|&row| infected[row].is_none()) {
-        audit.reject(
-            row,
-            &outcome,
-            "the outcome is missing; say yes or no for every contact animal",
-        );
-    }
+    let (infected, index) = outcomes(Some(&outcome), Some(table.require("index", audit)?), audit);
+    let reason = "the outcome is missing; say yes or no for every contact animal";
+    audit.reject_each(&outcome, reason, |row| infected[row].is_none());
     let replicate = |row| replicates.as_ref().and_then(|labels| labels.get(row));
     let pen = |row| Some((replicate(row), treatment_of(row), labels.get(row)?));
-    Grouping {
-        role: "group",
-        column: &group,
-        groups: rows_by(0..audit.rows(), pen),
-        index: &index,
-        cases: &index,
-    }
-    .warn_of_splits(table, &[], audit);
+    let (named, pens) = (("group", &group), rows_by(0..audit.rows(), pen));
+    warn_of_splits(table, named, &pens, (&index, &index), &[], audit);
     if !is_counted && let Some(id) = table.take("id") {
         ids::reject_repeated_ids(&id, pen, audit);
     }

@@ -5,25 +5,23 @@ use std::rc::Rc;
 
 use epifit_events::{HouseholdCell, HouseholdData, MAX_TYPES};
 
-use super::households::{NO_CASE, NO_SOURCE};
+use super::outcomes::Counts;
 use super::units::{Units, place};
-use super::{Counts, optional_counts};
-use crate::audit::Audit;
-use crate::error::ReadError;
-use crate::table::{Column, Role, Table};
-use crate::text::{fold, quoted};
+use crate::error::Result;
+use crate::table::{Audit, Column, Role, Table};
+use crate::text::{fold, is_usual_missing, quoted};
 use crate::transcript::Entry;
-use crate::values::{Labels, counts, is_usual_missing};
+use crate::values::{Labels, counts_or, optional_counts};
 
-/// The counts of each type, with the column of its infected.
-struct Outcomes(Vec<(Counts, Column)>);
+pub(super) const NO_SOURCE: &str = "with no index case, which cannot happen under `--no-community`; mark who brought the infection in, or leave out the flag";
+pub(super) const NO_CASE: &str = "with no case, which `--affected-only` says were never recorded; leave out the flag if they were";
+
+/// The counts of each type.
+struct Outcomes(Vec<Counts>);
 
 impl Outcomes {
     fn by_type(&self, row: usize, field: fn(&Counts) -> &[usize]) -> Vec<usize> {
-        self.0
-            .iter()
-            .map(|(counts, _)| field(counts)[row])
-            .collect()
+        self.0.iter().map(|counts| field(counts)[row]).collect()
     }
 
     /// The susceptibles and the initial infectives.
@@ -36,10 +34,7 @@ impl Outcomes {
 
     /// The first column that shows a case.
     fn case_in(&self, row: usize) -> Option<&Column> {
-        self.0
-            .iter()
-            .find(|(counts, _)| counts.infected[row] > 0)
-            .map(|(_, column)| column)
+        Some(&self.0.iter().find(|it| it.infected[row] > 0)?.columns[1])
     }
 }
 
@@ -58,18 +53,14 @@ pub(super) struct Cell {
 
 impl Cell {
     /// Its first row, with the outcomes of these types.
-    pub fn entry(&self, types: impl Iterator<Item = usize>, audit: &Audit<'_>) -> Entry {
+    pub fn entry(&self, types: impl Iterator<Item = usize>, audit: &Audit) -> Entry {
         let outcome =
             |(part, k): (usize, usize)| place(self.rows[0], Some(&self.columns[k]), part, audit);
         (self.count, types.enumerate().map(outcome).collect())
     }
 }
 
-pub(super) fn read(
-    table: &mut Table,
-    units: &Units,
-    audit: &mut Audit<'_>,
-) -> Result<HouseholdData, ReadError> {
+pub(super) fn read(table: &mut Table, units: &Units, audit: &mut Audit) -> Result<HouseholdData> {
     let (types, cells) = read_cells(table, |_| (), units, audit)?;
     // Equal cells are merged, so a file with one row a household costs the fit no more than a table.
     let mut merged = BTreeMap::<_, Vec<&Cell>>::new();
@@ -112,8 +103,8 @@ pub(super) fn read_cells<K: Ord>(
     table: &mut Table,
     alike: impl Fn(usize) -> K,
     units: &Units,
-    audit: &mut Audit<'_>,
-) -> Result<(Vec<String>, Vec<Cell>), ReadError> {
+    audit: &mut Audit,
+) -> Result<(Vec<String>, Vec<Cell>)> {
     let (types, outcomes) = read_outcomes(table, audit)?;
     let pools = table
         .take("pool")
@@ -144,7 +135,11 @@ pub(super) fn read_cells<K: Ord>(
     if let Some(transcript) = &mut audit.notes.transcript {
         transcript.has_counts = true;
     }
-    let columns: Rc<[String]> = outcomes.0.iter().map(|it| it.1.name().into()).collect();
+    let columns: Rc<[String]> = outcomes
+        .0
+        .iter()
+        .map(|it| it.columns[1].name().into())
+        .collect();
     let cell = |rows: Vec<usize>| {
         let mut infected: Vec<_> = rows
             .iter()
@@ -162,13 +157,7 @@ pub(super) fn read_cells<K: Ord>(
             infected,
         })
     };
-    Ok((
-        types,
-        cells
-            .into_iter()
-            .map(cell)
-            .collect::<Result<_, ReadError>>()?,
-    ))
+    Ok((types, cells.into_iter().map(cell).collect::<Result<_>>()?))
 }
 
 /// Whether the counts are in columns such as `susceptible_child`. Beside those, plain ones hold
@@ -179,10 +168,7 @@ pub(super) fn is_by_type(table: &Table) -> bool {
         || (table.has("susceptible") && table.types_of("infected").is_empty()))
 }
 
-fn read_outcomes(
-    table: &mut Table,
-    audit: &mut Audit<'_>,
-) -> Result<(Vec<String>, Outcomes), ReadError> {
+fn read_outcomes(table: &mut Table, audit: &mut Audit) -> Result<(Vec<String>, Outcomes)> {
     let is_plain = !is_by_type(table);
     let types = if is_plain {
         vec!["all".into()]
@@ -194,27 +180,16 @@ fn read_outcomes(
     }
     let mut outcomes = Vec::new();
     for name in &types {
-        let role = |base| {
-            if is_plain {
-                Role::Plain(base)
-            } else {
-                Role::Typed(base, name.clone())
-            }
+        let role = |base| match is_plain {
+            true => Role::Plain(base),
+            false => Role::Typed(base, name.clone()),
         };
-        let susceptible = table.require(role("susceptible"), audit)?;
-        let infected = table.require(role("infected"), audit)?;
-        let counts = Counts::read(
-            &susceptible,
-            table.take(role("infectives")).as_ref(),
-            &infected,
-            audit,
-        )?;
-        outcomes.push((counts, infected));
+        outcomes.push(Counts::read(table, role, audit)?);
     }
     Ok((types, Outcomes(outcomes)))
 }
 
-fn checked_types(table: &Table, audit: &mut Audit<'_>) -> Result<Vec<String>, ReadError> {
+fn checked_types(table: &Table, audit: &mut Audit) -> Result<Vec<String>> {
     let types = table.types_of("susceptible");
     if types.len() > MAX_TYPES {
         return Err(audit.error(format!(
@@ -244,7 +219,7 @@ fn checked_types(table: &Table, audit: &mut Audit<'_>) -> Result<Vec<String>, Re
 }
 
 /// No pool is ever called `NA`, whereas R writes that in every row outside a pool.
-fn read_pools(column: &Column, audit: &mut Audit<'_>) -> Result<Labels, ReadError> {
+fn read_pools(column: &Column, audit: &mut Audit) -> Result<Labels> {
     let blank = &column.codes.blank;
     let mut pools = Labels::new(
         column,
@@ -259,30 +234,19 @@ fn read_pools(column: &Column, audit: &mut Audit<'_>) -> Result<Labels, ReadErro
 fn read_counts(
     column: Option<Column>,
     pool_of: impl Fn(usize) -> Option<usize>,
-    audit: &mut Audit<'_>,
-) -> Result<Vec<usize>, ReadError> {
+    audit: &mut Audit,
+) -> Result<Vec<usize>> {
     let has_pools = (0..audit.rows()).any(|row| pool_of(row).is_some());
     let Some(column) = column.as_ref().filter(|_| has_pools) else {
         return optional_counts(column.as_ref(), 1, audit);
     };
-    let counts = counts(column, audit)?;
-    for row in (0..counts.len()).filter(|&row| counts[row].is_none() && pool_of(row).is_none()) {
-        audit.reject(
-            row,
-            column,
-            "the count is missing, and the row is in no pool; fill it in, with 0 for none",
-        );
-    }
-    Ok(counts.into_iter().map(Option::unwrap_or_default).collect())
+    let reason = "the count is missing, and the row is in no pool; fill it in, with 0 for none";
+    counts_or(column, reason, |row| pool_of(row).is_some(), audit)
 }
 
 /// Rejects the rows of a cell if none of its outcomes can have been recorded.
-fn is_possible(rows: &[usize], outcomes: &Outcomes, audit: &mut Audit<'_>) -> bool {
-    if outcomes
-        .0
-        .iter()
-        .any(|(counts, _)| counts.infectives[rows[0]] > 0)
-    {
+fn is_possible(rows: &[usize], outcomes: &Outcomes, audit: &mut Audit) -> bool {
+    if outcomes.0.iter().any(|it| it.infectives[rows[0]] > 0) {
         return true;
     }
     let options = audit.options;
@@ -292,13 +256,10 @@ fn is_possible(rows: &[usize], outcomes: &Outcomes, audit: &mut Audit<'_>) -> bo
             .then_some((column, "cases in households", NO_SOURCE)),
         None => options
             .affected_only
-            .then_some((&outcomes.0[0].1, "households", NO_CASE)),
+            .then_some((&outcomes.0[0].columns[1], "households", NO_CASE)),
     };
-    let Some(faults) = rows
-        .iter()
-        .map(|&row| fault(row))
-        .collect::<Option<Vec<_>>>()
-    else {
+    let faults: Option<Vec<_>> = rows.iter().map(|&row| fault(row)).collect();
+    let Some(faults) = faults else {
         return true;
     };
     for (&row, (column, what, why)) in rows.iter().zip(faults) {

@@ -4,20 +4,18 @@ use std::collections::BTreeMap;
 
 use epifit_events::{HouseholdCell, HouseholdData};
 
-use super::covariates::{intact_rows, whole_groups};
+use super::groups::{intact_rows, rows_by, warn_of_splits, whole_groups};
+use super::household_counts::{NO_CASE, NO_SOURCE};
 use super::row_counts::repeat_counted_rows;
-use super::splits::{Grouping, rows_by};
 use super::units::{Units, place};
 use super::{household_counts, ids};
-use crate::audit::Audit;
-use crate::error::ReadError;
+use crate::error::{ReadError, Result};
 use crate::loaded::Loaded;
 use crate::options::ReadOptions;
-use crate::source::Source;
-use crate::table::{Column, Schema, Table};
+use crate::table::{Audit, Column, Schema, Source, Table};
 use crate::text::quoted;
 use crate::transcript::{Entry, Place};
-use crate::values::{Labels, Types, answers, index_cases, required_labels, types};
+use crate::values::{Labels, Types, outcomes, refuse_breaks, required_labels, types};
 
 pub(super) const SCHEMA: Schema<'static> = Schema {
     roles: &[
@@ -38,9 +36,6 @@ pub(super) const SCHEMA: Schema<'static> = Schema {
     ..Schema::BASIC
 };
 
-pub(super) const NO_SOURCE: &str = "with no index case, which cannot happen under `--no-community`; mark who brought the infection in, or leave out the flag";
-pub(super) const NO_CASE: &str = "with no case, which `--affected-only` says were never recorded; leave out the flag if they were";
-
 /// Reads a household study, in either layout.
 ///
 /// - Counts: `susceptible` and `infected`, with optional `infectives`, `count` and `pool`. With
@@ -58,7 +53,7 @@ pub fn read_households(
             read_people(&mut table, &units, &mut audit)?,
         )
     } else {
-        super::refuse_breaks("counts", &audit)?;
+        refuse_breaks("counts", &audit)?;
         (
             "counts of households",
             household_counts::read(&mut table, &units, &mut audit)?,
@@ -69,7 +64,7 @@ pub fn read_households(
 }
 
 /// Results call a pair of types `to<-from`, which must not be the name of another pair.
-fn check_pair_names(types: &[String], audit: &Audit<'_>) -> Result<(), ReadError> {
+fn check_pair_names(types: &[String], audit: &Audit) -> Result<()> {
     let Some(name) = types.iter().find(|name| name.contains("<-")) else {
         return Ok(());
     };
@@ -86,7 +81,7 @@ fn check_pair_names(types: &[String], audit: &Audit<'_>) -> Result<(), ReadError
     }
 }
 
-pub(super) fn lists_people(table: &Table, audit: &Audit<'_>) -> Result<bool, ReadError> {
+pub(super) fn lists_people(table: &Table, audit: &Audit) -> Result<bool> {
     let Some(household) = table.peek("household") else {
         return Ok(false);
     };
@@ -127,27 +122,16 @@ pub(super) struct People {
 }
 
 impl People {
-    pub fn read(table: &mut Table, audit: &mut Audit<'_>) -> Result<Self, ReadError> {
+    pub fn read(table: &mut Table, audit: &mut Audit) -> Result<Self> {
         let is_counted = repeat_counted_rows(table, Some("household".into()), audit)?;
         let household = table.require("household", audit)?;
         let outcome = table.require("infected", audit)?;
-        let mut infected = answers(&outcome, audit);
         let households = required_labels(&household, audit)?;
-        let index = index_cases(
-            table.take("index").as_ref(),
-            Some((&outcome, &mut infected)),
-            audit,
-        );
+        let (infected, index) = outcomes(Some(&outcome), table.take("index"), audit);
         let cases: Vec<bool> = infected.iter().map(|&it| it == Some(true)).collect();
         let groups = rows_by(0..audit.rows(), |row| households.get(row));
-        Grouping {
-            role: "household",
-            column: &household,
-            groups,
-            index: &index,
-            cases: &cases,
-        }
-        .warn_of_splits(table, &[], audit);
+        let named = ("household", &household);
+        warn_of_splits(table, named, &groups, (&index, &cases), &[], audit);
         if is_counted.is_none()
             && let Some(id) = table.take("id")
         {
@@ -163,7 +147,7 @@ impl People {
     }
 
     /// Once all columns are read: the rows that stay, household by household.
-    pub fn settle(&self, audit: &mut Audit<'_>) -> Result<Vec<usize>, ReadError> {
+    pub fn settle(&self, audit: &mut Audit) -> Result<Vec<usize>> {
         self.reject_impossible(audit);
         let rows = whole_groups(&self.households, "household", audit)?;
         if !self.infected.contains(&Some(false)) && self.infected.contains(&None) {
@@ -183,12 +167,7 @@ impl People {
     }
 
     /// A household's rows. `part` is the part of the data that a member belongs to.
-    pub fn entry(
-        &self,
-        members: &[usize],
-        part: impl Fn(usize) -> usize,
-        audit: &Audit<'_>,
-    ) -> Entry {
+    pub fn entry(&self, members: &[usize], part: impl Fn(usize) -> usize, audit: &Audit) -> Entry {
         let member = |(at, &row): (usize, &usize)| {
             let is_drawn = !self.index[row] && self.infected[row].is_some();
             Place {
@@ -199,7 +178,7 @@ impl People {
         (1, members.iter().enumerate().map(member).collect())
     }
 
-    fn reject_impossible(&self, audit: &mut Audit<'_>) {
+    fn reject_impossible(&self, audit: &mut Audit) {
         let (household, infected) = (&self.household, &self.outcome);
         let (rows, _) = intact_rows(&self.households, audit);
         for members in self
@@ -230,12 +209,7 @@ impl People {
 
     fn tally(&self, types: &Types, members: &[usize]) -> Tally {
         let count = |counts_if: &dyn Fn(usize) -> bool| {
-            let mut counts = vec![0; types.names.len()];
-            members
-                .iter()
-                .filter(|&&row| counts_if(row))
-                .for_each(|&row| counts[types.of(row)] += 1);
-            counts
+            types.tally(members.iter().copied().filter(|&row| counts_if(row)))
         };
         Tally {
             susceptible: count(&|row| !self.index[row]),
@@ -246,11 +220,7 @@ impl People {
     }
 }
 
-fn read_people(
-    table: &mut Table,
-    units: &Units,
-    audit: &mut Audit<'_>,
-) -> Result<HouseholdData, ReadError> {
+fn read_people(table: &mut Table, units: &Units, audit: &mut Audit) -> Result<HouseholdData> {
     let people = People::read(table, audit)?;
     let mut types = types(table.take_filled("type", audit).as_ref(), false, audit)?;
     let rows = people.settle(audit)?;

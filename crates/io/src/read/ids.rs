@@ -4,12 +4,10 @@ use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::hash::Hash;
 
-use super::people::Courses;
-use crate::audit::Audit;
 use crate::options::LabelCase;
-use crate::table::Column;
-use crate::text::quoted;
-use crate::values::{Labels, is_usual_missing};
+use crate::table::{Audit, Column};
+use crate::text::{is_usual_missing, quoted};
+use crate::values::Labels;
 
 /// Other headers of a column of ids.
 pub(super) const ALIASES: &[(&str, &str)] = &[
@@ -26,7 +24,7 @@ pub(super) const ALIASES: &[(&str, &str)] = &[
 pub(super) fn reject_repeated_ids<K: Hash + Eq>(
     column: &Column,
     group_of: impl Fn(usize) -> Option<K>,
-    audit: &mut Audit<'_>,
+    audit: &mut Audit,
 ) {
     let mut ids = Labels::new(column, is_usual_missing, audit);
     if audit.options.label_case != Some(LabelCase::Distinct) {
@@ -73,60 +71,4 @@ pub(super) fn reject_repeated_ids<K: Hash + Eq>(
             audit.place(first)
         ));
     }
-}
-
-/// Ids, of which no two may be the same. An empty one is rejected only if `required`.
-pub(super) fn read_ids(
-    column: &Column,
-    required: bool,
-    courses: &Courses,
-    audit: &mut Audit<'_>,
-) -> Labels {
-    let mut ids = Labels::new(column, |_| false, audit);
-    if audit.options.label_case == Some(LabelCase::Merge) {
-        ids.merge_cases();
-    }
-    if required {
-        ids.reject_blanks(column, "the id is missing; fill it in", audit);
-    } else if ids.names.len() > 0
-        && let Some(row) = (0..audit.rows())
-            .find(|&row| ids.get(row).is_none() && !courses.is_case(row) && audit.is_valid(row))
-    {
-        audit.assumed(format!(
-            "Rows without an id, such as {}, count as people like the others. Delete any that is not a person.",
-            audit.place(row)
-        ));
-    }
-    // Codes follow the order of appearance, so a row is a repeat if its code is not a new one.
-    let mut first_rows = Vec::with_capacity(ids.names.len());
-    for (row, code) in (0..audit.rows()).filter_map(|row| Some((row, ids.get(row)?))) {
-        let Some(&first) = first_rows.get(code) else {
-            first_rows.push(row);
-            continue;
-        };
-        let mut reject = |row, other| {
-            let line = audit.place(other);
-            audit.reject(
-                row,
-                column,
-                format_args!(
-                    "{line} has the same id; give each person one row and an id of their own"
-                ),
-            );
-        };
-        reject(row, first);
-        // Of two rows that disagree, neither can be trusted.
-        let course = |row: usize| {
-            (
-                courses.exposure[row],
-                courses.infection[row],
-                courses.removal[row],
-                courses.outcome[row],
-            )
-        };
-        if course(row) != course(first) {
-            reject(first, row);
-        }
-    }
-    ids
 }

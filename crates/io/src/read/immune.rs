@@ -1,15 +1,13 @@
 //! Who cannot be infected on a network.
 
+use super::edges::graph::NodeIds;
 use super::ids::reject_repeated_ids;
-use crate::audit::Audit;
-use crate::edges::NodeIds;
 use crate::error::ReadError;
 use crate::interner::Interner;
 use crate::loaded::Loaded;
 use crate::options::{LabelCase, ReadOptions};
-use crate::source::Source;
-use crate::table::{Column, Schema, Table};
-use crate::text::{name_key, quoted};
+use crate::table::{Audit, Column, Schema, Source, Table};
+use crate::text::{fold, name_key, quoted};
 use crate::values::{Labels, answers};
 
 const SCHEMA: Schema<'static> = Schema {
@@ -32,11 +30,10 @@ pub fn read_immune(
     let (mut table, mut audit) = Table::open(source, &SCHEMA, options)?;
     let id = table.require("id", &audit)?;
     let marks = immunity(&table.require("immune", &audit)?, &mut audit);
-    let ids = Labels::new(&id, |_| false, &mut audit);
-    ids.reject_blanks(&id, "the id is missing; fill it in", &mut audit);
+    let ids = Labels::of_ids(&id, true, &mut audit);
     reject_repeated_ids(&id, |_| Some(()), &mut audit);
     let key = |id: &str| match options.label_case {
-        Some(LabelCase::Merge) => crate::text::fold(id),
+        Some(LabelCase::Merge) => fold(id),
         _ => id.into(),
     };
     let mut known = Interner::default();
@@ -60,7 +57,7 @@ pub fn read_immune(
 }
 
 /// Whether each row is immune. An empty cell is no.
-pub(super) fn immunity(column: &Column, audit: &mut Audit<'_>) -> Vec<bool> {
+pub(super) fn immunity(column: &Column, audit: &mut Audit) -> Vec<bool> {
     let marks = answers(column, audit);
     let unknown =
         |&row: &usize| marks[row].is_none() && audit.is_valid(row) && !column.is_blank(row);
@@ -69,8 +66,7 @@ pub(super) fn immunity(column: &Column, audit: &mut Audit<'_>) -> Vec<bool> {
         .filter(|_| marks.contains(&Some(false)))
     {
         audit.assumed(format!(
-            "In column {}, missing values such as {} were read as not immune.",
-            quoted(column.name()),
+            "In column {column}, missing values such as {} were read as not immune.",
             audit.cite(row, column)
         ));
     }
@@ -78,7 +74,7 @@ pub(super) fn immunity(column: &Column, audit: &mut Audit<'_>) -> Vec<bool> {
 }
 
 /// For an analysis in which everyone can be infected.
-pub(super) fn warn_of_immunity(table: &Table, audit: &mut Audit<'_>) {
+pub(super) fn warn_of_immunity(table: &Table, audit: &mut Audit) {
     let mut others = table.unbound_names();
     if let Some(name) = others.find(|name| name_key(name) == "immune") {
         audit.assumed(format!(

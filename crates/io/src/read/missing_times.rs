@@ -2,9 +2,7 @@
 
 use epifit_stats::WarningCode;
 
-use super::people::Courses;
-use crate::audit::Audit;
-use crate::table::Column;
+use crate::table::{Audit, Column};
 use crate::text::{counted, quoted};
 
 /// How often a sound record with exponential periods has so much time without an event.
@@ -36,7 +34,7 @@ impl Undated {
 
     /// Warns where these rows, which count as never infected, are as likely to be cases. The rows of
     /// a file that lists all the `people` are not, unless a few of them stand out by a code.
-    pub fn warn(&self, people: usize, audit: &mut Audit<'_>) {
+    pub fn warn(&self, people: usize, audit: &mut Audit) {
         let valid = |rows: &[usize]| -> Vec<usize> {
             (rows.iter().copied().filter(|&row| audit.is_valid(row))).collect()
         };
@@ -65,7 +63,7 @@ impl Undated {
     }
 
     /// Whether they are fewer than the cases, and so hardly a list of those who escaped.
-    pub fn are_few(&self, audit: &Audit<'_>) -> bool {
+    pub fn are_few(&self, audit: &Audit) -> bool {
         2 * self.rows.len() < audit.rows()
     }
 }
@@ -80,7 +78,7 @@ struct Unended {
 
 /// Under a constant or rising hazard, time spent beyond the longest finished stage without an event
 /// has at most an exponential tail.
-fn unended(starts: &[Option<f64>], ends: &[Option<f64>], stop: f64, audit: &Audit<'_>) -> Unended {
+fn unended(starts: &[Option<f64>], ends: &[Option<f64>], stop: f64, audit: &Audit) -> Unended {
     let started = || (audit.valid_rows()).filter_map(|row| Some((row, starts[row]?)));
     let finished = || started().filter_map(|(row, start)| Some(ends[row]? - start));
     let mut open: Vec<(usize, f64)> = started()
@@ -138,38 +136,23 @@ fn deviance_of_gaps(count: f64, time: f64, ages: &[f64]) -> f64 {
 }
 
 /// Says what became of cases without a removal, or without an infection after their exposure.
-pub(super) fn report_unended(courses: &Courses, audit: &mut Audit<'_>) {
-    let times = [&courses.exposure, &courses.infection, &courses.removal];
+pub(super) fn report_unended(times: [&[Option<f64>]; 3], until: Option<f64>, audit: &mut Audit) {
     let events = audit
         .valid_rows()
         .flat_map(|row| times.map(|times| times[row]));
-    let stop = events
-        .chain([courses.until])
-        .flatten()
-        .fold(f64::MIN, f64::max);
-    let stages = [
-        (
-            &courses.exposure,
-            &courses.infection,
-            "infection",
-            "still latent",
-            "fill in their times, or empty the exposure time of anyone who was not infected",
-        ),
-        (
-            &courses.infection,
-            &courses.removal,
-            "removal",
-            "still infectious",
-            "fill them in, or use only the final outcomes (in multitype, `--observed final-state`)",
-        ),
+    let stop = events.chain([until]).flatten().fold(f64::MIN, f64::max);
+    let stages = [("infection", "latent"), ("removal", "infectious")];
+    let cures = [
+        "fill in their times, or empty the exposure time of anyone who was not infected",
+        "fill them in, or use only the final outcomes (in multitype, `--observed final-state`)",
     ];
-    for (starts, ends, event, state, cure) in stages {
-        let Unended { rows, is_suspect } = unended(starts, ends, stop, audit);
+    for (stage, ((event, state), cure)) in stages.into_iter().zip(cures).enumerate() {
+        let Unended { rows, is_suspect } = unended(times[stage], times[stage + 1], stop, audit);
         let Some(&first) = rows.first() else {
             continue;
         };
         let read = format!(
-            "{} with no {event} time counted as {state} when observation stopped",
+            "{} with no {event} time counted as still {state} when observation stopped",
             counted(rows.len(), "case")
         );
         match is_suspect {

@@ -1,19 +1,19 @@
 //! One outbreak in a mixing population of several types.
 
-use epifit_events::{FinalState, Outcome, Population, RemovalHistory, TypedHistory};
+use epifit_events::{FinalState, Population, RemovalHistory, TypedHistory};
 
 use super::evidence::most_observed;
+use super::immune::warn_of_immunity;
 use super::people::{Courses, read_ids};
 use super::row_counts::repeat_counted_rows;
-use super::type_counts::read_counts;
-use crate::audit::Audit;
-use crate::error::ReadError;
+use super::series::{by_day, warn_of_running_totals};
+use super::type_counts::{read_counts, read_types};
+use crate::error::{ReadError, Result};
 use crate::loaded::Loaded;
 use crate::options::{Observed, ReadOptions};
-use crate::source::Source;
-use crate::table::{Column, Schema, Table};
-use crate::text::{quoted, quoted_list};
-use crate::values::{Types, types, warn_of_case_twins};
+use crate::table::{Audit, Schema, Source, Table};
+use crate::text::quoted;
+use crate::values::{Types, warn_of_case_twins};
 
 const SCHEMA: Schema<'static> = Schema {
     roles: &[
@@ -72,80 +72,30 @@ pub fn read_multitype(
              so those methods need an outbreak that has ended",
         ));
     }
-    let (layout, data) = match has_counts && observed == Observed::FinalState {
-        true => (
-            "one row a type",
-            MultitypeData::FinalState(read_counts(&mut table, &mut audit)?),
-        ),
-        false => {
-            let counts = repeat_counted_rows(&mut table, None, &mut audit)?;
-            let layout = if counts.is_some() {
-                "counts of people"
-            } else {
-                "one row a person"
-            };
-            (
-                layout,
-                read_people(&mut table, observed, counts, &mut audit)?,
-            )
-        }
-    };
-    Ok(Loaded::new(data, table.finish(layout, audit)))
-}
-
-/// Each row's type, numbered as in the population if one is given, and that population.
-pub(super) fn read_types(
-    column: Option<&Column>,
-    audit: &mut Audit<'_>,
-) -> Result<(Types, Option<Population>), ReadError> {
-    let population = audit.options.population.as_ref();
-    let named = population.filter(|population| population.names() != ["all"]);
-    let mut types = types(column, named.is_some(), audit)?;
-    let Some(population) = population else {
-        return Ok((types, None));
-    };
-    match (named, column) {
-        (Some(_), Some(column)) => types.adopt(population.names(), column, audit),
-        (Some(_), None) if population.type_count() > 1 => {
-            return Err(audit.error("`--population` has several types, but there is no column 'type'; name it with `--column type=NAME`, or give a single number"));
-        }
-        // A single number fits one type, whatever the file calls its people.
-        (None, Some(column)) if types.names.len() > 1 => {
-            audit.assumed(format!(
-                "`--population` is a single number, so everyone was read as one type, although column {} has {}. To tell them apart, give each its size, as in `--population {}=N,{}=N`.",
-                quoted(column.name()),
-                quoted_list(&types.names),
-                types.names[0],
-                types.names[1]
-            ));
-            types.merge_all();
-        }
-        _ => types.merge_all(),
+    if has_counts && observed == Observed::FinalState {
+        let data = MultitypeData::FinalState(read_counts(&mut table, &mut audit)?);
+        return Ok(Loaded::new(data, table.finish("one row a type", audit)));
     }
-    types.names = population.names().to_vec();
-    Ok((types, Some(population.clone())))
-}
-
-fn tally(types: &Types, rows: impl Iterator<Item = usize>) -> Vec<usize> {
-    let mut counts = vec![0; types.names.len()];
-    rows.for_each(|row| counts[types.of(row)] += 1);
-    counts
+    let counts = repeat_counted_rows(&mut table, None, &mut audit)?;
+    let layout = (counts.as_ref()).map_or("one row a person", |_| "counts of people");
+    let data = read_people(&mut table, observed, counts, &mut audit)?;
+    Ok(Loaded::new(data, table.finish(layout, audit)))
 }
 
 fn read_people(
     table: &mut Table,
     observed: Observed,
     counts: Option<String>,
-    audit: &mut Audit<'_>,
-) -> Result<MultitypeData, ReadError> {
-    super::immune::warn_of_immunity(table, audit);
+    audit: &mut Audit,
+) -> Result<MultitypeData> {
+    warn_of_immunity(table, audit);
     let lists_escapes = table.has("infected") || table.has("infection_time");
     let courses = Courses::read(table, observed, audit)?;
     let (mut types, population) = read_types(table.take_filled("type", audit).as_ref(), audit)?;
     if let Some(name) = &counts {
         let day = |row: usize| Some((courses.removal[row]?.floor() as i32, row, 1));
-        let days = super::series::by_day(audit.valid_rows().filter_map(day));
-        super::series::warn_of_running_totals(name, &days, audit);
+        let days = by_day(audit.valid_rows().filter_map(day));
+        warn_of_running_totals(name, &days, audit);
     } else if let Some(column) = table.take("id") {
         warn_of_case_twins(&read_ids(&column, false, &courses, audit).names, audit);
     }
@@ -174,13 +124,10 @@ fn check_fits(
     population: Population,
     types: &Types,
     courses: &Courses,
-    audit: &Audit<'_>,
-) -> Result<Population, ReadError> {
-    let cases = tally(
-        types,
-        audit.valid_rows().filter(|&row| courses.is_case(row)),
-    );
-    let people = tally(types, audit.valid_rows());
+    audit: &Audit,
+) -> Result<Population> {
+    let cases = types.tally(courses.cases(audit));
+    let people = types.tally(audit.valid_rows());
     for (counts, what) in [(cases, "cases"), (people, "people")] {
         if let Some(i) = (0..counts.len()).find(|&i| counts[i] > population.sizes()[i]) {
             let of_type = if counts.len() > 1 {
@@ -203,8 +150,8 @@ fn listed_population(
     types: &mut Types,
     courses: &Courses,
     lists_escapes: bool,
-    audit: &mut Audit<'_>,
-) -> Result<Population, ReadError> {
+    audit: &mut Audit,
+) -> Result<Population> {
     if audit.valid_rows().all(|row| courses.is_case(row)) {
         if !lists_escapes {
             return Err(audit.error("every row is a case, so the number of people at risk is not known; give it with `--population`, such as 120 or child=40,adult=80"));
@@ -212,7 +159,7 @@ fn listed_population(
         audit.assumed("Every row is a case, so the whole population was taken to be infected. If the file lists only the cases, give the number of people with `--population`.");
     }
     types.retain_those_of(audit.valid_rows());
-    let sizes = tally(types, audit.valid_rows());
+    let sizes = types.tally(audit.valid_rows());
     Population::new(types.names.iter().zip(sizes)).map_err(|error| audit.error(error))
 }
 
@@ -221,25 +168,16 @@ fn partial(
     population: Population,
     types: &Types,
     courses: &Courses,
-    audit: &mut Audit<'_>,
-) -> Result<MultitypeData, ReadError> {
+    audit: &mut Audit,
+) -> Result<MultitypeData> {
     let earliest = courses.earliest(audit);
-    let is_marked = courses.marks_index_cases(audit);
-    let cases: Vec<usize> = audit
-        .valid_rows()
-        .filter(|&row| courses.is_case(row))
-        .collect();
+    let is_marked = !courses.marked(audit).is_empty();
+    let cases = courses.cases(audit);
     let removals: Option<Vec<_>> = cases
         .iter()
         .map(|&row| Some((types.of(row), courses.removal[row]?)))
         .collect();
-    let marked = tally(
-        types,
-        cases
-            .iter()
-            .copied()
-            .filter(|&row| courses.outcome[row] == Outcome::Index),
-    );
+    let marked = types.tally(courses.marked(audit));
     if let Some(removals) =
         removals.filter(|removals| !removals.is_empty() || courses.observed == Observed::Removals)
     {
@@ -268,13 +206,13 @@ fn partial(
     }
     let infectives = match is_marked {
         true => marked,
-        false if earliest.is_empty() => tally(
-            types,
-            first_removed(&population, types, courses, &cases).into_iter(),
-        ),
-        false => tally(types, earliest.into_iter()),
+        false if earliest.is_empty() => {
+            types.tally(first_removed(&population, types, courses, &cases))
+        }
+        false => types.tally(earliest),
     };
-    let infected = tally(types, cases.into_iter())
+    let infected = types
+        .tally(cases)
         .iter()
         .zip(&infectives)
         .map(|(cases, initial)| cases - initial)

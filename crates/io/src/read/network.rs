@@ -2,16 +2,17 @@
 
 use epifit_events::{ContactMode, ContactNetwork, EventHistory};
 
-use super::people::{Courses, read_ids, warn_of_counts};
-use crate::audit::Audit;
-use crate::edges::{Graph, NodeIds, Weights};
-use crate::error::ReadError;
+use super::edges::graph::{NodeIds, Weights};
+use super::edges::read_graph;
+use super::immune::immunity;
+use super::people::{Courses, read_ids};
+use super::row_counts::warn_of_counts;
+use crate::error::{ReadError, Result};
 use crate::loaded::Loaded;
 use crate::options::{Observed, ReadOptions};
-use crate::source::Source;
-use crate::table::{Column, Schema, Table};
+use crate::table::{Audit, Column, Schema, Source, Table};
 use crate::text::quoted;
-use crate::values::numbers;
+use crate::values::{numbers, refuse_breaks};
 
 const SCHEMA: Schema<'static> = Schema {
     roles: &[
@@ -72,7 +73,7 @@ pub fn read_network(
     const LAYOUT: &str = "one row a person";
     people.check_apart_from(edges)?;
     let (mut table, mut audit) = Table::open(people, &SCHEMA, options)?;
-    super::refuse_breaks(LAYOUT, &audit)?;
+    refuse_breaks(LAYOUT, &audit)?;
     warn_of_counts(&table, false, &mut audit);
     let courses = Courses::read(&mut table, Observed::Complete, &mut audit)?;
     let id = table.require("id", &audit)?;
@@ -80,19 +81,14 @@ pub fn read_network(
     let contact_factors = read_factors(table.take("contact_factor"), true, &mut audit)?;
     let removal_factors = read_factors(table.take("removal_factor"), false, &mut audit)?;
     let immune = table.take("immune").map(|column| {
-        let immune = super::immune::immunity(&column, &mut audit);
-        for row in (0..immune.len()).filter(|&row| immune[row] && courses.is_case(row)) {
-            audit.reject(
-                row,
-                &column,
-                "immune, but the row is a case; correct one of them",
-            );
-        }
+        let immune = immunity(&column, &mut audit);
+        let reason = "immune, but the row is a case; correct one of them";
+        audit.reject_each(&column, reason, |row| immune[row] && courses.is_case(row));
         immune
     });
     let (nodes, graph) = (
         ids.codes,
-        Graph::read(edges, ids.names, Weights::asked(options), options)?,
+        read_graph(edges, ids.names, Weights::asked(options), options)?,
     );
     let strangers: Vec<usize> = audit
         .valid_rows()
@@ -125,44 +121,43 @@ pub fn read_network(
         || graph.into_network(),
     );
     let (history, (network, ids, edge_notes)) = (history?, network?);
-    let by_node = |factors: Vec<f64>| {
-        let mut by_node = vec![1.0; node_count];
-        rows.iter()
-            .for_each(|&(node, row)| by_node[node] = factors[row]);
-        by_node
-    };
+
     let mut contacts = Ok(ContactNetwork::new(network, mode));
     if let Some(factors) = contact_factors {
-        contacts = contacts.and_then(|contacts| contacts.with_contact_factors(by_node(factors)));
+        contacts = contacts
+            .and_then(|it| it.with_contact_factors(by_node(&factors, 1.0, &rows, node_count)));
     }
     if let Some(factors) = removal_factors {
-        contacts = contacts.and_then(|contacts| contacts.with_removal_factors(by_node(factors)));
+        contacts = contacts
+            .and_then(|it| it.with_removal_factors(by_node(&factors, 1.0, &rows, node_count)));
     }
     if let Some(immune) = immune {
-        let mut by_node = vec![false; node_count];
-        rows.iter()
-            .for_each(|&(node, row)| by_node[node] = immune[row]);
-        contacts = contacts.and_then(|contacts| contacts.with_immune(by_node));
+        contacts =
+            contacts.and_then(|it| it.with_immune(by_node(&immune, false, &rows, node_count)));
     }
     let contacts = contacts.map_err(|error| audit.error(error))?;
-    let mut notes = table.finish(LAYOUT, audit);
-    notes.extend(edge_notes);
-    Ok(Loaded::new(
-        NetworkOutbreak {
-            contacts,
-            history,
-            ids,
-        },
-        notes,
-    ))
+    audit.notes_on_edges = edge_notes;
+    let outbreak = NetworkOutbreak {
+        contacts,
+        history,
+        ids,
+    };
+    Ok(Loaded::new(outbreak, table.finish(LAYOUT, audit)))
+}
+
+/// The values of the rows, by their nodes.
+fn by_node<T: Copy>(values: &[T], default: T, rows: &[(usize, usize)], nodes: usize) -> Vec<T> {
+    let mut all = vec![default; nodes];
+    rows.iter().for_each(|&(node, row)| all[node] = values[row]);
+    all
 }
 
 /// Each row's factor, which is 1 where it is missing.
 fn read_factors(
     column: Option<Column>,
     may_be_zero: bool,
-    audit: &mut Audit<'_>,
-) -> Result<Option<Vec<f64>>, ReadError> {
+    audit: &mut Audit,
+) -> Result<Option<Vec<f64>>> {
     let Some(column) = column else {
         return Ok(None);
     };
@@ -170,15 +165,9 @@ fn read_factors(
         .into_iter()
         .map(|factor| factor.unwrap_or(1.0))
         .collect();
-    for (row, &factor) in factors.iter().enumerate() {
-        if factor < 0.0 || (factor == 0.0 && !may_be_zero) {
-            let least = if may_be_zero { "0 or more" } else { "above 0" };
-            audit.reject(
-                row,
-                &column,
-                format_args!("this factor must be {least}; leave it empty for 1"),
-            );
-        }
-    }
+    let least = if may_be_zero { "0 or more" } else { "above 0" };
+    let reason = format!("this factor must be {least}; leave it empty for 1");
+    let is_bad = |row: usize| factors[row] < 0.0 || (factors[row] == 0.0 && !may_be_zero);
+    audit.reject_each(&column, &reason, is_bad);
     Ok(Some(factors))
 }

@@ -3,15 +3,13 @@
 use epifit_events::{Case, DataError, EventHistory, Outcome};
 
 use super::evidence::Evidence;
-pub(super) use super::ids::read_ids;
 use super::missing_times::{Undated, report_unended};
-pub(super) use super::row_counts::warn_of_counts;
-use crate::audit::Audit;
-use crate::error::ReadError;
+use super::series::warn_of_heap;
+use crate::error::Result;
 use crate::options::Observed;
-use crate::table::{Column, Table};
-use crate::text::{counted, quoted};
-use crate::values::{Times, answers, index_cases, times};
+use crate::table::{Audit, Column, Table};
+use crate::text::counted;
+use crate::values::{Labels, outcomes, times, warn_of_pause};
 
 /// What a line list says of each row. Times that the analysis does not use are still checked.
 pub(super) struct Courses {
@@ -25,30 +23,20 @@ pub(super) struct Courses {
 }
 
 impl Courses {
-    pub fn read(
-        table: &mut Table,
-        observed: Observed,
-        audit: &mut Audit<'_>,
-    ) -> Result<Self, ReadError> {
+    pub fn read(table: &mut Table, observed: Observed, audit: &mut Audit) -> Result<Self> {
         let evidence = Evidence::take(table, observed, audit)?;
         let columns: Vec<&Column> = [&evidence.exposure, &evidence.infection, &evidence.removal]
             .into_iter()
             .flatten()
             .collect();
-        let Times {
-            columns: values,
-            until,
-            scale,
-        } = times(&columns, audit)?;
-        if scale.are_dates() {
-            crate::values::warn_of_pause(&columns, &values, audit);
+        let found = times(&columns, audit)?;
+        if found.scale.are_dates() {
+            warn_of_pause(&columns, &found.columns, audit);
         }
-        let mut values = values.into_iter();
+        let mut values = found.columns.into_iter();
         let mut next = |column: &Option<Column>| {
-            column
-                .as_ref()
-                .and_then(|_| values.next())
-                .unwrap_or_else(|| vec![None; audit.rows()])
+            let own = column.as_ref().and_then(|_| values.next());
+            own.unwrap_or_else(|| vec![None; audit.rows()])
         };
         let mut courses = Self {
             observed,
@@ -57,26 +45,14 @@ impl Courses {
             removal: next(&evidence.removal),
             outcome: Vec::new(),
             undated: Undated::default(),
-            until,
+            until: found.until,
         };
         if let Some(column) = &evidence.removal {
             let time = |(row, time): (usize, &Option<f64>)| Some(((*time)?, row, 1));
             let times = courses.removal.iter().enumerate().filter_map(time);
-            super::series::warn_of_heap(("removal_time", column), times, (0, false), audit);
+            warn_of_heap(("removal_time", column), times, (0, false), audit);
         }
-        let mut infected = evidence.infected.as_ref().map_or_else(
-            || vec![None; courses.removal.len()],
-            |column| answers(column, audit),
-        );
-        let marks = table.take("index");
-        let index = index_cases(
-            marks.as_ref(),
-            evidence
-                .infected
-                .as_ref()
-                .map(|column| (column, infected.as_mut_slice())),
-            audit,
-        );
+        let (infected, index) = outcomes(evidence.infected.as_ref(), table.take("index"), audit);
         for row in 0..audit.rows() {
             audit.check_stop()?;
             if infected[row] == Some(false) && courses.infection[row].is_none() {
@@ -107,7 +83,7 @@ impl Courses {
         infected: Option<bool>,
         is_index: bool,
         evidence: &Evidence,
-        audit: &mut Audit<'_>,
+        audit: &mut Audit,
     ) -> Outcome {
         let (infection, removal) = (self.infection[row], self.removal[row]);
         let exposure = self.exposure[row];
@@ -115,57 +91,45 @@ impl Courses {
         let has_time = exposure.or(infection).or(removal).is_some();
         let is_case = has_time || is_index || infected == Some(true);
         let has_time_columns = evidence.infection.is_some() || evidence.removal.is_some();
-        let mut reject = |column: &Option<Column>, reason: &dyn std::fmt::Display| {
-            if let Some(column) = column {
-                audit.reject(row, column, reason);
-            }
-        };
-        if has_time && infected == Some(false) {
-            reject(
+        let cell =
+            |column: &Option<Column>| column.as_ref().map_or("", |it| it.cell(row)).to_owned();
+        let fault: Option<(_, String)> = if has_time && infected == Some(false) {
+            Some((
                 &evidence.infected,
-                &"not infected, but the row has a time of infection or removal; correct one of them",
-            );
+                "not infected, but the row has a time of infection or removal; correct one of them"
+                    .into(),
+            ))
         } else if infected.is_none() && !is_case && !has_time_columns {
-            reject(
-                &evidence.infected,
-                &"the outcome is missing; say yes or no, or give `--no ''` if an empty cell means no",
-            );
-        } else if let (Some(infection), Some(removal), Some(column)) =
-            (infection, removal, &evidence.infection)
-            && removal < infection
-        {
-            reject(
+            Some((&evidence.infected, "the outcome is missing; say yes or no, or give `--no ''` if an empty cell means no".into()))
+        } else if removal.is_some() && removal < infection {
+            Some((
                 &evidence.removal,
-                &format_args!(
+                format!(
                     "the removal comes before the infection at {}; correct one of the times",
-                    column.cell(row)
+                    cell(&evidence.infection)
                 ),
-            );
-        } else if let (Some(exposure), Some(infection), Some(column)) =
-            (exposure, infection, &evidence.exposure)
-            && infection < exposure
-        {
-            reject(
+            ))
+        } else if infection.is_some() && infection < exposure {
+            Some((
                 &evidence.infection,
-                &format_args!(
+                format!(
                     "the case becomes infectious before its exposure at {}; correct one of the times",
-                    column.cell(row)
+                    cell(&evidence.exposure)
                 ),
-            );
+            ))
         } else if is_case
             && self.observed == Observed::Complete
             && infection.is_none()
             && !is_latent
         {
-            reject(
-                &evidence.infection,
-                &"a case without an infection time; fill it in, or analyse without infection times (in multitype, `--observed removals`)",
-            );
+            Some((&evidence.infection, "a case without an infection time; fill it in, or analyse without infection times (in multitype, `--observed removals`)".into()))
         } else if is_case && self.observed == Observed::Removals && removal.is_none() {
-            reject(
-                &evidence.removal,
-                &"a case without a removal time; fill it in, or use only the final counts with `--observed final-state`",
-            );
+            Some((&evidence.removal, "a case without a removal time; fill it in, or use only the final counts with `--observed final-state`".into()))
+        } else {
+            None
+        };
+        if let Some((Some(column), reason)) = fault {
+            audit.reject(row, column, reason);
         }
         match (is_index, is_case) {
             (true, _) => Outcome::Index,
@@ -174,17 +138,16 @@ impl Courses {
         }
     }
 
-    fn warn_of_unknown(&self, column: &Column, infected: &[Option<bool>], audit: &mut Audit<'_>) {
+    fn warn_of_unknown(&self, column: &Column, infected: &[Option<bool>], audit: &mut Audit) {
         let unknown: Vec<usize> = audit
             .valid_rows()
             .filter(|&row| infected[row].is_none() && !self.is_case(row))
             .collect();
         if let Some(&row) = unknown.first().filter(|_| infected.contains(&Some(false))) {
             audit.warn(epifit_stats::WarningCode::MissingTimes, format!(
-                "{} (the first is {}) with no times and nothing under {} counted as never infected. Fill in that column for them.",
+                "{} (the first is {}) with no times and nothing under {column} counted as never infected. Fill in that column for them.",
                 counted(unknown.len(), "row"),
-                audit.place(row),
-                quoted(column.name())
+                audit.place(row)
             ));
         }
     }
@@ -193,10 +156,21 @@ impl Courses {
         self.outcome[row] != Outcome::Escaped
     }
 
-    pub fn marks_index_cases(&self, audit: &Audit<'_>) -> bool {
-        audit
-            .valid_rows()
-            .any(|row| self.outcome[row] == Outcome::Index)
+    pub fn cases(&self, audit: &Audit) -> Vec<usize> {
+        let rows = audit.valid_rows();
+        rows.filter(|&row| self.is_case(row)).collect()
+    }
+
+    /// The rows that are marked as index cases.
+    pub fn marked(&self, audit: &Audit) -> Vec<usize> {
+        let is_marked = |&row: &usize| self.outcome[row] == Outcome::Index;
+        audit.valid_rows().filter(is_marked).collect()
+    }
+
+    /// All that a row says, for comparing it with another.
+    pub fn course(&self, row: usize) -> ([Option<f64>; 3], u8) {
+        let times = [self.exposure[row], self.infection[row], self.removal[row]];
+        (times, self.outcome[row] as u8)
     }
 
     /// When a case stopped being susceptible, as far as that is known.
@@ -205,7 +179,7 @@ impl Courses {
     }
 
     /// The rows of the cases that were infected first.
-    pub fn earliest(&self, audit: &Audit<'_>) -> Vec<usize> {
+    pub fn earliest(&self, audit: &Audit) -> Vec<usize> {
         let start = audit
             .valid_rows()
             .filter_map(|row| self.start(row))
@@ -227,11 +201,8 @@ impl Courses {
     }
 
     /// With infection times, the earliest cases are the initial infectives whoever is marked.
-    pub fn check_marks_against_times(&self, audit: &mut Audit<'_>) {
-        let marked: Vec<usize> = audit
-            .valid_rows()
-            .filter(|&row| self.outcome[row] == Outcome::Index)
-            .collect();
+    pub fn check_marks_against_times(&self, audit: &mut Audit) {
+        let marked = self.marked(audit);
         if !marked.is_empty() && marked != self.earliest(audit) {
             audit.assumed("The marked index cases are not those with the earliest infection time. The times were followed: the earliest cases are the initial infectives, and later ones count as infected in the outbreak.");
         }
@@ -242,8 +213,8 @@ impl Courses {
         &self,
         people: usize,
         rows: impl Iterator<Item = (usize, usize)>,
-        audit: &mut Audit<'_>,
-    ) -> Result<EventHistory, ReadError> {
+        audit: &mut Audit,
+    ) -> Result<EventHistory> {
         self.check_marks_against_times(audit);
         let cases = rows.filter_map(|(person, row)| self.case(person, row));
         let history = cases
@@ -257,10 +228,14 @@ impl Courses {
         &self,
         history: Result<T, DataError>,
         until: fn(T, f64) -> Result<T, DataError>,
-        audit: &mut Audit<'_>,
-    ) -> Result<T, ReadError> {
+        audit: &mut Audit,
+    ) -> Result<T> {
         let history = history.map_err(|error| audit.error(error))?;
-        report_unended(self, audit);
+        report_unended(
+            [&self.exposure, &self.infection, &self.removal],
+            self.until,
+            audit,
+        );
         let (Some(time), Some(text)) = (self.until, &audit.options.until) else {
             return Ok(history);
         };
@@ -279,4 +254,45 @@ impl Courses {
         ));
         until(history, time).map_err(|error| audit.error(format!("`--until {text}`: {error}")))
     }
+}
+
+/// Ids, of which no two may be the same. An empty one is rejected only if `required`.
+pub(super) fn read_ids(
+    column: &Column,
+    required: bool,
+    courses: &Courses,
+    audit: &mut Audit,
+) -> Labels {
+    let ids = Labels::of_ids(column, required, audit);
+    if !required
+        && ids.names.len() > 0
+        && let Some(row) = (0..audit.rows())
+            .find(|&row| ids.get(row).is_none() && !courses.is_case(row) && audit.is_valid(row))
+    {
+        audit.assumed(format!(
+            "Rows without an id, such as {}, count as people like the others. Delete any that is not a person.",
+            audit.place(row)
+        ));
+    }
+    // Codes follow the order of appearance, so a row is a repeat if its code is not a new one.
+    let mut first_rows = Vec::with_capacity(ids.names.len());
+    for (row, code) in (0..audit.rows()).filter_map(|row| Some((row, ids.get(row)?))) {
+        let Some(&first) = first_rows.get(code) else {
+            first_rows.push(row);
+            continue;
+        };
+        let mut reject = |row, other| {
+            let (line, cure) = (
+                audit.place(other),
+                "give each person one row and an id of their own",
+            );
+            audit.reject(row, column, format_args!("{line} has the same id; {cure}"));
+        };
+        reject(row, first);
+        // Of two rows that disagree, neither can be trusted.
+        if courses.course(row) != courses.course(first) {
+            reject(first, row);
+        }
+    }
+    ids
 }

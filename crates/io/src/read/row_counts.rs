@@ -3,42 +3,21 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::series::are_running_totals;
-use crate::audit::Audit;
-use crate::error::ReadError;
+use crate::error::{ReadError, Result};
+use crate::literal::{day_number, is_date};
 use crate::options::DateOrder;
-use crate::table::{Column, Role, Table, assignment};
-use crate::text::{name_key, quoted, usual_answer};
-use crate::values::{Numeral, day_number, is_date, required_counts};
+use crate::table::{Audit, Column, Role, Table, assignment};
+use crate::text::{is_among, name_key, quoted, usual_answer};
+use crate::values::{holds_numbers, required_counts};
 
 /// The most people that the rows of a table of counts may come to.
 const MAX_COUNTED: usize = 10_000_000;
 /// Headers that counts of people go by.
-const COUNT_NAMES: [&str; 19] = [
-    "local",
-    "n",
-    "i",
-    "incidence",
-    "cases",
-    "confirm",
-    "ncases",
-    "newcases",
-    "casecount",
-    "numberofcases",
-    "removals",
-    "nremovals",
-    "nremoved",
-    "counts",
-    "freq",
-    "frequency",
-    "number",
-    "total",
-    "anzahl",
-];
+const COUNT_NAMES: &str = "local n i incidence cases confirm ncases newcases casecount numberofcases removals \
+    nremovals nremoved counts freq frequency number total anzahl";
 /// Parts of the headers of whole numbers that describe a person.
-const PERSONAL: [&str; 22] = [
-    "age", "sex", "gender", "house", "family", "class", "grade", "room", "ward", "floor", "group",
-    "pen", "compound", "dose", "year", "month", "week", "day", "time", "date", "onset", "code",
-];
+const PERSONAL: &str = "age sex gender house family class grade room ward floor group pen compound dose year \
+    month week day time date onset code";
 const ONE_EACH: &str = "`--column count=none` if each row is one individual";
 
 /// The column that says how many each row stands for. `group` is the role of the households or pens,
@@ -46,8 +25,8 @@ const ONE_EACH: &str = "`--column count=none` if each row is one individual";
 pub(super) fn take_counts(
     table: &mut Table,
     group: Option<Role>,
-    audit: &mut Audit<'_>,
-) -> Result<Option<Column>, ReadError> {
+    audit: &mut Audit,
+) -> Result<Option<Column>> {
     Ok(match (table.peek("count"), &group) {
         _ if table.is_denied("count") => None,
         (Some(column), _) if column.is_empty() => table.take_filled("count", audit),
@@ -65,8 +44,8 @@ pub(super) fn take_counts(
 pub(super) fn repeat_counted_rows(
     table: &mut Table,
     group: Option<Role>,
-    audit: &mut Audit<'_>,
-) -> Result<Option<String>, ReadError> {
+    audit: &mut Audit,
+) -> Result<Option<String>> {
     let Some(column) = take_counts(table, group, audit)? else {
         return Ok(None);
     };
@@ -94,62 +73,38 @@ pub(super) fn repeat_counted_rows(
 }
 
 /// For dates of onset: refuses yes and no under `cases`, and counts by day under `infected`.
-pub(super) fn refuse_misnamed_counts(
-    table: &Table,
-    has_groups: bool,
-    audit: &Audit<'_>,
-) -> Result<(), ReadError> {
-    let has_blanks = |column: &Column| (0..column.len()).any(|row| column.is_missing(row));
+pub(super) fn refuse_misnamed_counts(table: &Table, has_groups: bool, audit: &Audit) -> Result<()> {
+    let has_blanks = |column: &Column| column.present().count() < column.len();
     let lists_people = has_groups || table.has("id") || table.peek("onset").is_some_and(has_blanks);
-    match (table.peek("count"), table.peek("infected")) {
-        (Some(column), _) if !table.is_named("count") && name_key(column.name()) != "count" => {
-            let is_answer = |row| {
-                column.is_missing(row)
-                    || whole(column, row).is_some_and(|count| count < 2)
-                    || usual_answer(column.cell(row)).is_some()
-            };
-            let no = (0..column.len()).find(|&row| {
-                !column.is_missing(row)
-                    && (whole(column, row) == Some(0)
-                        || usual_answer(column.cell(row)) == Some(false))
-            });
-            match no.filter(|&row| {
-                (lists_people || whole(column, row).is_none()) && (0..column.len()).all(is_answer)
-            }) {
-                Some(row) => {
-                    let infected = assignment("infected", column.name());
-                    Err(ask(
-                        &format!(
-                            "this column holds only yes and no; give {infected} if it says who was a case"
-                        ),
-                        column,
-                        row,
-                        audit,
-                    ))
-                }
-                None => Ok(()),
-            }
-        }
-        (None, Some(column))
-            if !lists_people
-                && !table.is_named("infected")
-                && !table.is_denied("count")
-                && rows_a_date(table).is_some() =>
+    if let Some(column) = table.peek("count") {
+        let answer = |row| match whole(column, row) {
+            Some(count) => (count < 2).then_some(count == 1),
+            None => usual_answer(column.cell(row)),
+        };
+        if !table.is_named("count")
+            && name_key(column.name()) != "count"
+            && column.present().all(|row| answer(row).is_some())
+            && let Some(row) = column.present().find(|&row| answer(row) == Some(false))
+            && (lists_people || whole(column, row).is_none())
         {
-            let is_coded = |row| {
-                [&column.codes.yes, &column.codes.no]
-                    .iter()
-                    .any(|words| words.has(column.cell(row)))
-            };
-            match (0..column.len()).find(|&row| {
-                whole(column, row) > Some(1) && !column.is_missing(row) && !is_coded(row)
-            }) {
-                Some(row) => Err(ask("this column looks like counts", column, row, audit)),
-                None => Ok(()),
-            }
+            let infected = assignment("infected", column.name());
+            let doubt = format!(
+                "this column holds only yes and no; give {infected} if it says who was a case"
+            );
+            return Err(ask(&doubt, column, row, audit));
         }
-        _ => Ok(()),
+    } else if let Some(column) = table.peek("infected")
+        && !(lists_people || table.is_named("infected") || table.is_denied("count"))
+    {
+        let is_coded = |cell| column.codes.yes.has(cell) || column.codes.no.has(cell);
+        let is_count = |&row: &usize| whole(column, row) > Some(1) && !is_coded(column.cell(row));
+        if let Some(row) = column.present().find(is_count)
+            && rows_a_date(table).is_some()
+        {
+            return Err(ask("this column looks like counts", column, row, audit));
+        }
     }
+    Ok(())
 }
 
 /// Whether the column `count` says how many a row stands for, rather than how large its group is.
@@ -157,8 +112,8 @@ fn is_meant(
     column: &Column,
     table: &Table,
     group: Option<Role>,
-    audit: &mut Audit<'_>,
-) -> Result<bool, ReadError> {
+    audit: &mut Audit,
+) -> Result<bool> {
     if table.is_named("count") {
         return Ok(true);
     }
@@ -179,8 +134,7 @@ fn is_meant(
     let is_size = |(rows, counts): &(usize, HashSet<&str>)| counts.contains(&*rows.to_string());
     if is_shared && groups.values().all(is_size) {
         audit.describe(format!(
-            "The column {} gives the number of rows in each group, so each row is one individual.",
-            quoted(column.name())
+            "The column {column} gives the number of rows in each group, so each row is one individual."
         ));
         return Ok(false);
     }
@@ -192,7 +146,7 @@ fn is_meant(
     Err(ask(doubt, column, row, audit))
 }
 
-fn ask(doubt: &str, column: &Column, row: usize, audit: &Audit<'_>) -> ReadError {
+fn ask(doubt: &str, column: &Column, row: usize, audit: &Audit) -> ReadError {
     let counted = assignment("count", column.name());
     audit.error_at(
         row,
@@ -202,7 +156,7 @@ fn ask(doubt: &str, column: &Column, row: usize, audit: &Audit<'_>) -> ReadError
 }
 
 fn whole(column: &Column, row: usize) -> Option<usize> {
-    let value = (column.number(row)).or_else(|| Numeral::new(column.cell(row)).plain_value())?;
+    let value = column.plain_number(row)?;
     (value >= 0.0 && value.fract() == 0.0).then_some(value as usize)
 }
 
@@ -218,13 +172,18 @@ fn as_counts(column: &Column) -> Option<Vec<usize>> {
     (!numbers_the_rows && !(0..counts.len()).all(is_one)).then_some(counts)
 }
 
+/// The times by which a table may count its cases.
+fn dates(table: &Table) -> Option<&Column> {
+    let removals = (table.peek("removal_time")).filter(|_| !table.has("infection_time"));
+    removals.or(table.peek("onset"))
+}
+
 /// How many rows each date has within its type, if that is one number as in a table of counts.
 /// More than one is the sign of such a table by region or the like.
 fn rows_a_date(table: &Table) -> Option<usize> {
-    let removals = (table.peek("removal_time")).filter(|_| !table.has("infection_time"));
-    let (times, types) = (removals.or(table.peek("onset"))?, table.peek("type"));
+    let (times, types) = (dates(table)?, table.peek("type"));
     let mut rows = HashMap::new();
-    for row in (0..times.len()).filter(|&row| !times.is_missing(row)) {
+    for row in times.present() {
         let time = times.with_cell(row, str::to_owned);
         let is_coarse = whole(times, row).is_some()
             || (is_date(&time) && !time.contains(':'))
@@ -242,8 +201,7 @@ fn rows_a_date(table: &Table) -> Option<usize> {
 
 /// Whether the rows fill a calendar, or one for each label of a column, too evenly to be single cases.
 fn is_calendar(table: &Table) -> bool {
-    let removals = (table.peek("removal_time")).filter(|_| !table.has("infection_time"));
-    let Some(times) = removals.or(table.peek("onset")) else {
+    let Some(times) = dates(table) else {
         return false;
     };
     let rows = times.len();
@@ -255,32 +213,29 @@ fn is_calendar(table: &Table) -> bool {
             labels.len() <= (rows / 7).min(1000)
                 && seen.insert((times.with_cell(row, str::to_owned), label))
         };
-        (0..rows).all(is_new)
-            && [DateOrder::DayFirst, DateOrder::MonthFirst]
-                .into_iter()
-                .any(|order| {
-                    let days: Option<BTreeSet<i64>> =
-                        times.cells().map(|cell| day_number(cell, order)).collect();
-                    let span = days.and_then(|days| Some(days.last()? - days.first()? + 1));
-                    let places = span.map_or(usize::MAX, |span| span as usize * labels.len());
-                    places == rows || (rows >= 15 * labels.len() && 5 * rows / 3 >= places)
-                })
+        let are_new = (0..rows).all(is_new);
+        let is_dense = |order| {
+            let days: Option<BTreeSet<i64>> =
+                times.cells().map(|it| day_number(it, order)).collect();
+            let span = days.and_then(|days| Some(days.last()? - days.first()? + 1));
+            let places = span.map_or(usize::MAX, |span| span as usize * labels.len());
+            places == rows || (rows >= 15 * labels.len() && 5 * rows / 3 >= places)
+        };
+        are_new && (is_dense(DateOrder::DayFirst) || is_dense(DateOrder::MonthFirst))
     };
     fills(None) || (table.spare(true).chain(table.peek("type"))).any(|column| fills(Some(column)))
 }
 
 /// The position of a column of counts under another name. Where one is only likely, the user must say.
-fn find_counts(table: &Table, audit: &mut Audit<'_>) -> Result<Option<usize>, ReadError> {
-    let others = table
-        .peek_others()
-        .filter(|(_, column)| !column.name().is_empty());
+fn find_counts(table: &Table, audit: &mut Audit) -> Result<Option<usize>> {
+    let others = table.named_others();
     let rows_a_date = others.clone().next().and_then(|_| rows_a_date(table));
     let is_calendar = others.clone().next().is_some() && is_calendar(table);
     let is_by_date = rows_a_date.is_some();
     let has_ids = table.has("id");
     let people =
         (audit.options.population.as_ref()).map(|population| population.sizes().iter().sum());
-    let is_named = |column: &Column| COUNT_NAMES.contains(&name_key(column.name()).as_str());
+    let is_named = |column: &Column| is_among(&name_key(column.name()), COUNT_NAMES);
     let is_likely = |column: &Column, counts: &[usize]| {
         let key = name_key(column.name());
         let total = counts
@@ -292,7 +247,7 @@ fn find_counts(table: &Table, audit: &mut Audit<'_>) -> Result<Option<usize>, Re
             && (!key.ends_with("id") || key.ends_with("covid"))
             && (key.contains("cases")
                 || key.ends_with("count")
-                || !PERSONAL.iter().any(|part| key.starts_with(part)))
+                || !PERSONAL.split(' ').any(|part| key.starts_with(part)))
     };
     let mut found: Vec<_> = others
         .filter(|(_, column)| match is_named(column) {
@@ -306,16 +261,10 @@ fn find_counts(table: &Table, audit: &mut Audit<'_>) -> Result<Option<usize>, Re
     // Beside S or R, the column I holds those who are ill, and not the new cases.
     let has_compartments = (table.names().iter()).any(|name| matches!(&*name_key(name), "s" | "r"));
     let Some((position, column, counts)) = found.first() else {
-        if is_calendar
-            && table.spare(false).any(|column| {
-                crate::values::holds_numbers(column)
-                    && column.cells().any(|cell| {
-                        Numeral::new(cell)
-                            .plain_value()
-                            .is_none_or(|value| value < 0.0 || value.fract() != 0.0)
-                    })
-            })
-        {
+        let is_odd = |column: &Column| {
+            holds_numbers(column) && (0..column.len()).any(|row| whole(column, row).is_none())
+        };
+        if is_calendar && table.spare(false).any(is_odd) {
             audit.assumed(format!("The rows fill the days evenly, as in a table of counts, but each row was read as one case. Name the column of counts with `--column count=NAME`, or give {ONE_EACH}."));
         }
         warn_of_counts(table, true, audit);
@@ -343,25 +292,11 @@ fn find_counts(table: &Table, audit: &mut Audit<'_>) -> Result<Option<usize>, Re
 }
 
 /// For rows that stand for one person each, whatever a column of frequencies says.
-pub(super) fn warn_of_counts(table: &Table, can_count: bool, audit: &mut Audit<'_>) {
-    let is_count = |name: &&str| {
-        [
-            "count",
-            "counts",
-            "cases",
-            "removals",
-            "incidence",
-            "freq",
-            "frequency",
-        ]
-        .contains(&name_key(name).as_str())
-    };
-    if let Some(name) = table
-        .names()
-        .iter()
-        .map(String::as_str)
-        .find(is_count)
-        .filter(|_| !table.is_denied("count"))
+pub(super) fn warn_of_counts(table: &Table, can_count: bool, audit: &mut Audit) {
+    let names = "count counts cases removals incidence freq frequency";
+    let mut headers = table.names().iter();
+    if !table.is_denied("count")
+        && let Some(name) = headers.find(|name| is_among(&name_key(name), names))
     {
         let cure = match can_count {
             true => format!("give {}", assignment("count", name)),

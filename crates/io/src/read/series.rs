@@ -4,10 +4,9 @@ use std::collections::{BTreeMap, HashMap};
 
 use epifit_stats::WarningCode;
 
-use crate::audit::Audit;
-use crate::error::ReadError;
-use crate::table::{Column, Table};
-use crate::text::{is_total, name_key, option, quoted};
+use crate::error::Result;
+use crate::table::{Audit, Column, Table};
+use crate::text::{is_total, option, quoted};
 
 /// A day, a row, and its number of cases.
 pub(super) type Report = (i32, usize, usize);
@@ -34,7 +33,7 @@ pub(super) fn are_running_totals(counts: &[usize]) -> bool {
     (falls == 0 && grows) || rises >= (10 * falls).max(8)
 }
 
-pub(super) fn warn_of_running_totals(name: &str, days: &[Report], audit: &mut Audit<'_>) {
+pub(super) fn warn_of_running_totals(name: &str, days: &[Report], audit: &mut Audit) {
     if are_running_totals(&days.iter().map(|day| day.2).collect::<Vec<_>>()) {
         audit.assumed(format!(
             "The counts in column {} hardly ever fall from one day to the next, and were read as new cases. If they are cumulative, give their differences, name the column of new cases with `--column count=NAME`, or use `epifit trend`.",
@@ -44,7 +43,7 @@ pub(super) fn warn_of_running_totals(name: &str, days: &[Report], audit: &mut Au
 }
 
 /// Warns where the days that are left out can hardly have had no case.
-pub(super) fn warn_of_gaps(dates: &Column, days: &[Report], audit: &mut Audit<'_>) {
+pub(super) fn warn_of_gaps(dates: &Column, days: &[Report], audit: &mut Audit) {
     let steps = || {
         days.windows(2)
             .map(|pair| (pair[1].0 - pair[0].0 - 1, pair[0].2.min(pair[1].2), pair))
@@ -71,11 +70,7 @@ pub(super) fn warn_of_gaps(dates: &Column, days: &[Report], audit: &mut Audit<'_
 }
 
 /// Refuses a label, in any spare column, whose rows hold each day's total of the others.
-pub(super) fn refuse_totals(
-    table: &Table,
-    reports: &[Report],
-    audit: &Audit<'_>,
-) -> Result<(), ReadError> {
+pub(super) fn refuse_totals(table: &Table, reports: &[Report], audit: &Audit) -> Result<()> {
     let days = by_day(reports.iter().copied());
     let all: usize = days.iter().map(|day| day.2).sum();
     for column in table
@@ -103,8 +98,7 @@ pub(super) fn refuse_totals(
             .iter()
             .filter(|(label, own)| labels.len() > 1 && (is_total(label) || is_half(own)));
         if let Some((row, label)) = totals.map(|(label, own)| (own[0].1, label)).min()
-            && !(audit.options.conditions.iter())
-                .any(|it| name_key(&it.0) == name_key(column.name()))
+            && !audit.options.chooses_by(column.name())
         {
             return Err(audit.error_at(row, column, format!(
                 "the rows with this label hold each day's total of the others, so every case would count twice; delete them, or choose rows as with {}",
@@ -122,7 +116,7 @@ pub(super) fn warn_of_heap(
     (role, column): (&str, &Column),
     times: impl Iterator<Item = (f64, usize, usize)> + Clone,
     (excused, lists_everyone): (usize, bool),
-    audit: &mut Audit<'_>,
+    audit: &mut Audit,
 ) {
     let people = |test: &dyn Fn(f64) -> bool| {
         times
@@ -161,8 +155,7 @@ pub(super) fn warn_of_heap(
             && ((lists_everyone && blanks == 0) || others.values().all(|&other| heap > 3 * other))
         {
             return audit.warn(WarningCode::Outlier, format!(
-                "In column {}, {} people have the same time as {}, and were read as cases. If it stands for never ill, the estimates are wrong: give {}.",
-                quoted(column.name()),
+                "In column {column}, {} people have the same time as {}, and were read as cases. If it stands for never ill, the estimates are wrong: give {}.",
                 heap + excused,
                 audit.cite(row, column),
                 option("--missing", &format!("{role}={word}"))

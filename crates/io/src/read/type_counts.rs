@@ -1,26 +1,15 @@
-//! The final counts of one outbreak, with one row a type.
+//! The types of one outbreak, and its final counts with one row a type.
 
 use epifit_events::{FinalState, Population};
 
-use super::Counts;
-use super::multitype::read_types;
-use crate::audit::Audit;
-use crate::error::ReadError;
-use crate::table::Table;
-use crate::text::quoted;
+use super::outcomes::Counts;
+use crate::error::Result;
+use crate::table::{Audit, Column, Role, Table};
+use crate::text::{quoted, quoted_list, unguarded};
+use crate::values::{Types, types};
 
-pub(super) fn read_counts(
-    table: &mut Table,
-    audit: &mut Audit<'_>,
-) -> Result<FinalState, ReadError> {
-    let susceptible = table.require("susceptible", audit)?;
-    let infected = table.require("infected", audit)?;
-    let counts = Counts::read(
-        &susceptible,
-        table.take("infectives").as_ref(),
-        &infected,
-        audit,
-    )?;
+pub(super) fn read_counts(table: &mut Table, audit: &mut Audit) -> Result<FinalState> {
+    let counts = Counts::read(table, Role::Plain, audit)?;
     let column = table.take("type");
     if column.is_none() && audit.rows() > 1 {
         return Err(audit.error("there are several rows of counts but no column 'type'; name it with `--column type=NAME`. For many small groups, use `epifit households` or `epifit experiments`"));
@@ -31,7 +20,7 @@ pub(super) fn read_counts(
         let mut first_lines = std::collections::HashMap::new();
         for row in 0..audit.rows() {
             let first = *first_lines
-                .entry(crate::text::unguarded(column.cell(row)))
+                .entry(unguarded(column.cell(row)))
                 .or_insert(row);
             if first != row {
                 let first = audit.place(first);
@@ -47,19 +36,10 @@ pub(super) fn read_counts(
     if given.is_none() {
         types.retain_those_of(audit.valid_rows());
     }
-    let sum = |counts: &[usize]| {
-        let mut sums = vec![0usize; types.names.len()];
-        audit
-            .valid_rows()
-            .for_each(|row| sums[types.of(row)] += counts[row]);
-        sums
-    };
+    let sum = |counts: &[usize]| types.sum(audit.valid_rows(), |row| counts[row]);
     let infectives = sum(&counts.infectives);
-    let sizes: Vec<usize> = sum(&counts.susceptible)
-        .iter()
-        .zip(&infectives)
-        .map(|(a, b)| a + b)
-        .collect();
+    let size = |row: usize| counts.susceptible[row] + counts.infectives[row];
+    let sizes = types.sum(audit.valid_rows(), size);
     if let Some(given) = given
         && let Some(i) = (0..sizes.len()).find(|&i| sizes[i] != given.sizes()[i])
     {
@@ -74,4 +54,36 @@ pub(super) fn read_counts(
     population
         .and_then(|population| FinalState::new(population, infectives, sum(&counts.infected)))
         .map_err(|error| audit.error(error))
+}
+
+/// Each row's type, numbered as in the population if one is given, and that population.
+pub(super) fn read_types(
+    column: Option<&Column>,
+    audit: &mut Audit,
+) -> Result<(Types, Option<Population>)> {
+    let population = audit.options.population.as_ref();
+    let named = population.filter(|population| population.names() != ["all"]);
+    let mut types = types(column, named.is_some(), audit)?;
+    let Some(population) = population else {
+        return Ok((types, None));
+    };
+    match (named, column) {
+        (Some(_), Some(column)) => types.adopt(population.names(), column, audit),
+        (Some(_), None) if population.type_count() > 1 => {
+            return Err(audit.error("`--population` has several types, but there is no column 'type'; name it with `--column type=NAME`, or give a single number"));
+        }
+        // A single number fits one type, whatever the file calls its people.
+        (None, Some(column)) if types.names.len() > 1 => {
+            audit.assumed(format!(
+                "`--population` is a single number, so everyone was read as one type, although column {column} has {}. To tell them apart, give each its size, as in `--population {}=N,{}=N`.",
+                quoted_list(&types.names),
+                types.names[0],
+                types.names[1]
+            ));
+            types.merge_all();
+        }
+        _ => types.merge_all(),
+    }
+    types.names = population.names().to_vec();
+    Ok((types, Some(population.clone())))
 }

@@ -1,13 +1,11 @@
 //! The households or pens of a study: the cluster of each, and the rows that it came from.
 
-use crate::audit::Audit;
-use crate::error::ReadError;
+use crate::error::Result;
 use crate::options::ReadOptions;
-use crate::source::Source;
-use crate::table::{Column, Schema, Table};
-use crate::text::quoted;
+use crate::table::{Audit, Column, Schema, Source, Table};
+use crate::text::{is_usual_missing, quoted};
 use crate::transcript::{Entry, Place};
-use crate::values::{Labels, is_usual_missing};
+use crate::values::Labels;
 
 /// Notes each household or pen as the reader puts it into the checked data.
 pub(super) struct Units {
@@ -19,9 +17,9 @@ impl Units {
     /// Opens the table, and rejects the rows that have no cluster.
     pub fn open<'a>(
         source: &Source,
-        schema: &Schema<'_>,
+        schema: &Schema,
         options: &'a ReadOptions,
-    ) -> Result<(Table, Audit<'a>, Self), ReadError> {
+    ) -> Result<(Table, Audit<'a>, Self)> {
         let (mut table, mut audit) = Table::open(source, schema, options)?;
         let Some(column) = table.cluster.take() else {
             return Ok((table, audit, Self { clusters: None }));
@@ -42,8 +40,8 @@ impl Units {
         &self,
         rows: impl IntoIterator<Item = usize>,
         noun: &str,
-        audit: &Audit<'_>,
-    ) -> Result<usize, ReadError> {
+        audit: &Audit,
+    ) -> Result<usize> {
         let Some((column, lines, codes)) = &self.clusters else {
             return Ok(0);
         };
@@ -62,8 +60,7 @@ impl Units {
                     )
                 });
                 Err(audit.error(format!(
-                    "one {noun} has both {first} and {other} in column {}, and `--cluster` needs each {noun} whole; correct one of them, or name another column",
-                    quoted(column.name())
+                    "one {noun} has both {first} and {other} in column {column}, and `--cluster` needs each {noun} whole; correct one of them, or name another column"
                 )))
             }
         }
@@ -73,8 +70,8 @@ impl Units {
     pub fn push(
         &self,
         cluster: usize,
-        audit: &mut Audit<'_>,
-        entries: impl FnOnce(&Audit<'_>) -> Vec<Entry>,
+        audit: &mut Audit,
+        entries: impl FnOnce(&Audit) -> Vec<Entry>,
     ) {
         if self.clusters.is_some() {
             audit.notes.clusters.push(cluster);
@@ -87,7 +84,7 @@ impl Units {
 }
 
 /// `column` is the header of the row's outcome, if that may be drawn again.
-pub(super) fn place(row: usize, column: Option<&str>, part: usize, audit: &Audit<'_>) -> Place {
+pub(super) fn place(row: usize, column: Option<&str>, part: usize, audit: &Audit) -> Place {
     let mut names = audit.notes.transcript.iter().flat_map(|it| &it.names);
     Place {
         line: audit.line(row),

@@ -1,13 +1,14 @@
 //! The account of which columns and options were used.
 
-use super::{Table, roles};
-use crate::audit::Audit;
+use super::audit::Audit;
+use super::columns::Table;
+use super::roles::{Role, assignment, overlooked};
 use crate::loaded::ReadNotes;
-use crate::text::{counted, listed, quoted, quoted_list};
+use crate::text::{counted, listed, name_key, quoted, quoted_list};
 
 impl Table {
     /// Says which columns were used, and points out those that were probably meant to be.
-    pub fn finish(self, layout: &str, mut audit: Audit<'_>) -> ReadNotes {
+    pub fn finish(self, layout: &str, mut audit: Audit) -> ReadNotes {
         let mut unused: Vec<&str> = self.header.names.iter().map(String::as_str).collect();
         let mut used = Vec::new();
         for (binding, left) in self.header.bindings.iter().zip(&self.columns) {
@@ -15,16 +16,10 @@ impl Table {
             if left.is_none() {
                 binding.parts.iter().for_each(|&part| unused[part] = "");
                 unused[binding.column] = "";
-                let is_alias = || {
-                    !crate::text::name_key(name)
-                        .starts_with(&crate::text::name_key(&role.to_string()))
-                };
-                let entry = match role {
-                    roles::Role::Plain(_) if is_alias() => format!("{} as {role}", quoted(name)),
-                    _ if binding.named && !role.is_by_name() => {
-                        format!("{} as {role}", quoted(name))
-                    }
-                    _ => quoted(name),
+                let is_alias = matches!(role, Role::Plain(role) if !name_key(name).starts_with(&name_key(role)));
+                let entry = match is_alias || (binding.named && !role.is_by_name()) {
+                    true => format!("{} as {role}", quoted(name)),
+                    false => quoted(name),
                 };
                 if !used.contains(&entry) {
                     used.push(entry);
@@ -32,7 +27,7 @@ impl Table {
             } else if binding.named && !role.is_by_name() {
                 audit.assumed(format!(
                     "{} had no effect: this analysis of a file with {layout} does not use that role.",
-                    roles::assignment(&role.to_string(), name)
+                    assignment(&role.to_string(), name)
                 ));
             }
         }
@@ -41,21 +36,14 @@ impl Table {
             used.extend((!name.is_empty()).then(|| quoted(name)));
         }
         self.warn_of_idle_options(&mut audit);
-        let chooses = |name| {
-            let clusters = audit.options.cluster.iter().flat_map(|it| it.split('+'));
-            (audit
-                .options
-                .conditions
-                .iter()
-                .map(|it| it.0.as_str())
-                .chain(clusters))
-            .any(|it| crate::text::name_key(it) == crate::text::name_key(name))
-        };
-        unused.retain(|name| !name.is_empty() && !chooses(name));
+        let options = audit.options;
+        let clusters = || options.cluster.iter().flat_map(|it| it.split('+'));
+        let is_cluster = |name| clusters().any(|it| name_key(it) == name_key(name));
+        unused.retain(|name| !name.is_empty() && !options.chooses_by(name) && !is_cluster(name));
         if let Some(transcript) = &mut audit.notes.transcript {
             transcript.unused = unused.iter().map(|&name| name.into()).collect();
         }
-        for warning in roles::overlooked(&self.absent, &unused) {
+        for warning in overlooked(&self.absent, &unused) {
             audit.assumed(warning);
         }
         let replicate = audit
@@ -73,10 +61,11 @@ impl Table {
             sentences += &format!(" Not used: {}.", quoted_list(unused));
         }
         audit.notes.description.insert(0, sentences);
+        audit.notes.extend(audit.notes_on_edges);
         audit.notes
     }
 
-    fn warn_of_idle_options(&self, audit: &mut Audit<'_>) {
+    fn warn_of_idle_options(&self, audit: &mut Audit) {
         let (options, idle) = (audit.options, self.codes.idle(audit));
         if !idle.is_empty() {
             audit.assumed(format!(

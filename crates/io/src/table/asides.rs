@@ -1,11 +1,12 @@
 //! Rows that are not data: totals, remarks and repeated headers.
 
+use super::audit::Audit;
+use super::column::Column;
 use super::header::Header;
+use super::rows::Row;
 use super::sums::Sums;
-use super::{Column, Row};
-use crate::audit::Audit;
-use crate::error::ReadError;
-use crate::text::{counted, is_remark, is_total};
+use crate::error::Result;
+use crate::text::{counted, is_among, is_remark, is_total};
 
 /// The lines that were left out, by kind.
 #[derive(Default)]
@@ -27,7 +28,7 @@ pub(super) struct Asides {
 impl Asides {
     /// Whether a row holds data. If not, it is noted.
     #[inline]
-    pub fn admit(&mut self, row: &Row<'_>, header: &Header, audit: &Audit<'_>) -> bool {
+    pub fn admit(&mut self, row: &Row, header: &Header, audit: &Audit) -> bool {
         let Some(first) = row.cells.iter().position(|cell| !cell.is_empty()) else {
             if row.cells.len() > 1 {
                 self.first_empty.get_or_insert(row.line);
@@ -59,21 +60,16 @@ impl Asides {
     }
 
     #[inline]
-    fn is_total(&mut self, row: &Row<'_>, first: usize, header: &Header) -> bool {
+    fn is_total(&mut self, row: &Row, first: usize, header: &Header) -> bool {
         let is_word =
             |(_, cell): &(usize, &&str)| cell.len() > 2 && !cell.as_bytes()[0].is_ascii_digit();
         for (column, cell) in row.cells.iter().enumerate().filter(is_word) {
             if self.chosen.contains(&column) {
                 continue;
             }
-            let roles = || {
-                header
-                    .bindings
-                    .iter()
-                    .filter(move |binding| binding.column == column)
-            };
-            let is_statistic = is_one_of(cell, &["mean", "average", "median"])
-                && roles().any(|binding| binding.role.has_base("id"));
+            let roles = || header.roles_of(column);
+            let is_statistic =
+                is_among(cell, "mean average median") && roles().any(|role| role.has_base("id"));
             let says_total = is_total(cell);
             if is_statistic || (says_total && (column == first || roles().next().is_some())) {
                 return true;
@@ -94,8 +90,8 @@ impl Asides {
         columns: &mut [Column],
         positions: &[usize],
         header: &Header,
-        audit: &mut Audit<'_>,
-    ) -> Result<(), ReadError> {
+        audit: &mut Audit,
+    ) -> Result<()> {
         let sums = Sums::new(columns, positions, header);
         let labelled = match self.possible_totals[..] {
             [line] => (0..audit.rows()).find(|&row| audit.line(row) == line),
@@ -121,7 +117,7 @@ impl Asides {
     }
 
     /// Where no column is always filled, an empty row may be someone who escaped infection.
-    pub fn check_empty_rows(&self, columns: &[Column], header: &Header, audit: &mut Audit<'_>) {
+    pub fn check_empty_rows(&self, columns: &[Column], header: &Header, audit: &mut Audit) {
         let may_be_empty = |column: &Column| (0..column.len()).any(|row| column.is_blank(row));
         if let Some(line) = self.first_empty
             && header.bindings.len() >= header.names.len()
@@ -133,7 +129,7 @@ impl Asides {
         }
     }
 
-    pub fn report(&self, audit: &mut Audit<'_>) {
+    pub fn report(&self, audit: &mut Audit) {
         let kinds = [
             (
                 &self.totals,
@@ -156,11 +152,7 @@ impl Asides {
     }
 }
 
-fn is_one_of(cell: &str, words: &[&str]) -> bool {
-    words.iter().any(|word| word.eq_ignore_ascii_case(cell))
-}
-
-pub(super) fn gives_units(row: &Row<'_>, header: &Header) -> bool {
+pub(super) fn gives_units(row: &Row, header: &Header) -> bool {
     row.line == header.line + 1 && row.cells.iter().all(|cell| is_unit(cell))
 }
 
@@ -168,15 +160,11 @@ pub(super) fn gives_units(row: &Row<'_>, header: &Header) -> bool {
 pub(super) fn is_unit(cell: &str) -> bool {
     let is_bracketed = cell.starts_with(['(', '[']) && cell.ends_with([')', ']']);
     is_bracketed
-        || is_one_of(
-            cell,
-            &[
-                "", "-", "minutes", "hours", "hrs", "days", "weeks", "years", "date", "yes/no",
-            ],
-        )
+        || cell.is_empty()
+        || is_among(cell, "- minutes hours hrs days weeks years date yes/no")
 }
 
 fn starts_with_all(cell: &str) -> bool {
     let length = cell.bytes().take_while(u8::is_ascii_alphabetic).count();
-    is_one_of(&cell[..length], &["all", "overall", "combined"])
+    is_among(&cell[..length], "all overall combined")
 }

@@ -1,23 +1,24 @@
 //! Telling rows of data from totals, notes and other replicates, and storing them by column.
 
 use std::borrow::Cow;
-use std::ops::ControlFlow;
 
 use epifit_stats::WarningCode;
 
 use super::asides::{Asides, gives_units};
+use super::audit::Audit;
+use super::column::Column;
 use super::footnotes::{Footnotes, Held};
+use super::frame::Frame;
+use super::frame::rows::cell_of;
 use super::header::Header;
 use super::replicates::Replicates;
+use super::roles::Schema;
+use super::rows::{Row, Rows};
 use super::selection::Selection;
-use super::{Column, Row, Rows, Schema};
-use crate::MAX_ROWS;
-use crate::audit::Audit;
-use crate::error::{Problem, ReadError};
-use crate::frame::Frame;
+use crate::error::{Problem, Result};
 use crate::interner::Strings;
+use crate::limits::{MAX_FILE_BYTES, MAX_ROWS, too_large};
 use crate::options::{LabelCase, ReadOptions};
-use crate::source::too_large;
 use crate::text::{counted, fold, is_ditto, is_error_cell};
 
 /// Columns without a role are kept up to this many cells, to see whether one of them holds counts or splits the groups.
@@ -29,31 +30,18 @@ pub(super) fn columns(
     rows: &dyn Rows,
     frame: Option<&Frame>,
     header: &Header,
-    schema: &Schema<'_>,
-    audit: &mut Audit<'_>,
-) -> Result<(Vec<Column>, Vec<usize>), ReadError> {
+    schema: &Schema,
+    audit: &mut Audit,
+) -> Result<(Vec<Column>, Vec<usize>)> {
     let mut collector = Collector::new(header, rows.is_rectangular(), frame, schema, audit)?;
     let mut outcome = Ok(());
     let scanned = rows.scan(&mut |row| {
         outcome = collector.visit(&row, audit);
-        match outcome {
-            Ok(()) => ControlFlow::Continue(()),
-            Err(_) => ControlFlow::Break(()),
-        }
+        outcome.is_ok()
     });
     scanned.map_err(|message| audit.error(message))?;
     outcome?;
     collector.finish(audit)
-}
-
-/// A cell as a file would show it, which the outline of a frame does not.
-pub(super) fn cell<'a>(row: &Row<'a>, column: usize, frame: Option<&Frame>) -> Cow<'a, str> {
-    let Some(frame) = frame else {
-        return Cow::Borrowed(row.cells.get(column).unwrap_or(&""));
-    };
-    let mut texts = Strings::default();
-    frame.values(column).write(row.line - 1, &mut texts);
-    Cow::Owned(texts.get(0).into())
 }
 
 /// The label that several cells give together. One that is no label stands for all, and so is noticed.
@@ -69,11 +57,7 @@ pub(super) fn joined(parts: Vec<Cow<'_, str>>, options: &ReadOptions) -> String 
     match parts.iter().find(is_odd) {
         _ if parts.iter().any(|part| is_blank(part)) => String::new(),
         Some(part) => part.to_string(),
-        None => (parts
-            .iter()
-            .map(|part| part.replace('+', "\\+"))
-            .collect::<Vec<_>>())
-        .join("+"),
+        None => Vec::from_iter(parts.iter().map(|part| part.replace('+', "\\+"))).join("+"),
     }
 }
 
@@ -83,8 +67,7 @@ struct Collector<'a> {
     /// The position of each column that is kept, and its cells unless they are a frame's.
     columns: Vec<(usize, Strings)>,
     keeps_others: bool,
-    /// The number of cells up to the last with a role.
-    used_width: usize,
+
     is_rectangular: bool,
     replicates: Option<Replicates>,
     selection: Selection,
@@ -105,9 +88,9 @@ impl<'a> Collector<'a> {
         header: &'a Header,
         is_rectangular: bool,
         frame: Option<&'a Frame>,
-        schema: &Schema<'_>,
-        audit: &Audit<'_>,
-    ) -> Result<Self, ReadError> {
+        schema: &Schema,
+        audit: &Audit,
+    ) -> Result<Self> {
         let bound = header.bindings.iter().map(|binding| binding.column);
         let others = (0..header.names.len()).filter(|&column| {
             (column == 0 || schema.keeps_unnamed || !header.names[column].is_empty())
@@ -123,10 +106,7 @@ impl<'a> Collector<'a> {
                 .map(|column| (column, Strings::default()))
                 .collect(),
             keeps_others: schema.keeps_others,
-            used_width: header
-                .bindings
-                .last()
-                .map_or(0, |binding| binding.column + 1),
+
             is_rectangular,
             replicates: Replicates::new(header, schema, audit)?,
             bytes: 0,
@@ -140,7 +120,7 @@ impl<'a> Collector<'a> {
         })
     }
 
-    fn visit(&mut self, row: &Row<'_>, audit: &mut Audit<'_>) -> Result<(), ReadError> {
+    fn visit(&mut self, row: &Row, audit: &mut Audit) -> Result<()> {
         audit.check_stop()?;
         if row.line <= self.header.line {
             return Ok(());
@@ -169,21 +149,15 @@ impl<'a> Collector<'a> {
         }
     }
 
-    fn store_held(&mut self, held: &Held, audit: &mut Audit<'_>) -> Result<(), ReadError> {
+    fn store_held(&mut self, held: &Held, audit: &mut Audit) -> Result<()> {
         let cells: Vec<&str> = held.cells.iter().map(String::as_str).collect();
-        self.store(
-            &Row {
-                line: held.line,
-                cells: &cells,
-            },
-            audit,
-        )
+        self.store(&Row::new(held.line, &cells), audit)
     }
 
     #[inline]
-    fn store(&mut self, row: &Row<'_>, audit: &mut Audit<'_>) -> Result<(), ReadError> {
+    fn store(&mut self, row: &Row, audit: &mut Audit) -> Result<()> {
         if let Some(replicates) = &mut self.replicates
-            && !replicates.admit(row, audit)?
+            && !replicates.admit(row, self.frame, audit)?
         {
             return Ok(());
         }
@@ -195,26 +169,19 @@ impl<'a> Collector<'a> {
             self.columns.truncate(bound);
         }
         for (at, (column, cells)) in self.columns.iter_mut().enumerate() {
-            let text = match self
-                .header
-                .bindings
-                .get(at)
-                .filter(|it| !it.parts.is_empty())
-            {
-                Some(binding) => {
-                    let parts = binding
-                        .parts
-                        .iter()
-                        .map(|&part| cell(row, part, self.frame));
-                    joined(parts.collect(), audit.options).into()
+            let parts = self.header.bindings.get(at).map_or(&[][..], |it| &it.parts);
+            let text = match parts {
+                [_, ..] => {
+                    let cells = parts.iter().map(|&part| cell_of(row, part, self.frame));
+                    joined(cells.collect(), audit.options).into()
                 }
-                None if self.frame.is_some() => continue,
-                None => cell(row, *column, None),
+                [] if self.frame.is_some() => continue,
+                [] => cell_of(row, *column, None),
             };
             self.bytes += text.len() + 1;
             cells.push(&text);
         }
-        if self.bytes > crate::MAX_FILE_BYTES {
+        if self.bytes > MAX_FILE_BYTES {
             return Err(too_large(audit.file()));
         }
         audit.push_row(row.line);
@@ -225,11 +192,11 @@ impl<'a> Collector<'a> {
     }
 
     /// A cell too many or too few shifts the others into the wrong columns.
-    fn check_width(&mut self, row: &Row<'_>, audit: &mut Audit<'_>) {
+    fn check_width(&mut self, row: &Row, audit: &mut Audit) {
         let (cells, expected) = (row.cells.len(), self.header.names.len());
         let cure = if row.cells.iter().skip(expected).any(|cell| !cell.is_empty()) {
             "put quotes around a value that contains the separator, such as a decimal comma"
-        } else if cells < self.used_width {
+        } else if (self.header.bindings.last()).is_some_and(|last| cells <= last.column) {
             "add the missing values, or the separators of empty cells"
         } else {
             let first_width = *self.first_width.get_or_insert(cells);
@@ -249,7 +216,7 @@ impl<'a> Collector<'a> {
         });
     }
 
-    fn finish(mut self, audit: &mut Audit<'_>) -> Result<(Vec<Column>, Vec<usize>), ReadError> {
+    fn finish(mut self, audit: &mut Audit) -> Result<(Vec<Column>, Vec<usize>)> {
         while let Some(held) = self.footnotes.release_last(self.header, audit.options) {
             self.store_held(&held, audit)?;
         }
@@ -265,15 +232,10 @@ impl<'a> Collector<'a> {
             return Err(audit.error(absent.unwrap_or_else(empty)));
         }
         let column = |(at, (position, cells)): (usize, (usize, Strings))| {
-            let binding = self.header.bindings.get(at);
-            let name = &binding.map_or_else(
-                || self.header.names[position].clone(),
-                |it| self.header.name_of(it),
-            );
-            let mut column = match self
-                .frame
-                .filter(|_| binding.is_none_or(|it| it.parts.is_empty()))
-            {
+            let joint = (self.header.bindings.get(at)).filter(|it| !it.parts.is_empty());
+            let joint = joint.map(|binding| self.header.name_of(binding));
+            let name = joint.as_ref().unwrap_or(&self.header.names[position]);
+            let mut column = match self.frame.filter(|_| joint.is_none()) {
                 Some(frame) => {
                     let rows = (0..audit.rows()).map(|row| audit.line(row) as u32 - 1);
                     Column::of_frame(name, frame.values(position), rows.collect())

@@ -1,12 +1,14 @@
 //! One column of a table, from a file or a frame.
 
 use std::cell::OnceCell;
+use std::fmt;
 use std::sync::Arc;
 
-use super::codes::Codes;
-use crate::frame::{Values, Zone, number_text};
+use super::frame::values::{Values, Zone, number_text};
+use super::words::Codes;
 use crate::interner::Strings;
-use crate::values::is_usual_missing;
+use crate::literal::Numeral;
+use crate::text::{is_usual_missing, quoted};
 
 /// The cells of one column, trimmed.
 pub(crate) struct Column {
@@ -27,6 +29,13 @@ struct Typed {
     /// Whether `rows` are all of the frame's, in order, so that its text needs no copy.
     is_whole: bool,
     levels: Option<Vec<String>>,
+}
+
+/// Its name in quotes, for a message.
+impl fmt::Display for Column {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&quoted(&self.name))
+    }
 }
 
 impl Column {
@@ -140,6 +149,17 @@ impl Column {
                 is_usual_missing(self.cell(row)) || words.find(self.cell(row), code).is_some()
             }
         }
+    }
+
+    /// The rows that are not missing.
+    pub fn present(&self) -> impl Iterator<Item = usize> + Clone {
+        (0..self.len()).filter(|&row| !self.is_missing(row))
+    }
+
+    /// A cell's number, where it can have only one.
+    pub fn plain_number(&self, row: usize) -> Option<f64> {
+        let typed = self.number(row).or(self.moment(row).map(|_| f64::NAN));
+        (typed.or_else(|| Numeral::new(self.cell(row)).plain_value())).filter(|it| it.is_finite())
     }
 
     /// The order of a frame's categories.

@@ -1,10 +1,9 @@
 //! Text whose cells are separated by commas, semicolons, tabs, bars or spaces.
 
-use std::ops::ControlFlow;
-
 use super::finder::Finder;
 use super::header::{Header, Search, promise};
-use super::{Row, Rows};
+use super::rows::{Row, Rows};
+use crate::limits::MAX_COLUMNS;
 use crate::text::trim;
 
 pub(super) struct Delimited<'a> {
@@ -14,7 +13,7 @@ pub(super) struct Delimited<'a> {
 }
 
 /// The separator is the one that gives the best header.
-pub(super) fn choose_separator<'a>(text: &'a str, finder: &Finder<'_>) -> (Delimited<'a>, Search) {
+pub(super) fn choose_separator<'a>(text: &'a str, finder: &Finder) -> (Delimited<'a>, Search) {
     let attempt = |separator| {
         let rows = Delimited { text, separator };
         let search = finder.search(&rows);
@@ -53,10 +52,7 @@ impl Delimited<'_> {
                 seen += 1;
                 passed = test(seen, row.cells);
             }
-            match passed && seen < 20 {
-                true => ControlFlow::Continue(()),
-                false => ControlFlow::Break(()),
-            }
+            passed && seen < 20
         });
         scanned.is_ok() && passed && seen > 0
     }
@@ -98,7 +94,7 @@ impl Delimited<'_> {
 }
 
 impl Rows for Delimited<'_> {
-    fn scan(&self, visit: &mut dyn FnMut(Row<'_>) -> ControlFlow<()>) -> Result<(), String> {
+    fn scan(&self, visit: &mut dyn FnMut(Row) -> bool) -> Result<(), String> {
         let mut reader = csv::ReaderBuilder::new()
             .has_headers(false)
             .flexible(true)
@@ -125,13 +121,8 @@ impl Rows for Delimited<'_> {
                 ));
             }
             let mut cells = recycled(spare);
-            cells.extend(record.iter().take(crate::MAX_COLUMNS + 1).map(cell_text));
-            if visit(Row {
-                line,
-                cells: &cells,
-            })
-            .is_break()
-            {
+            cells.extend(record.iter().take(MAX_COLUMNS + 1).map(cell_text));
+            if !visit(Row::new(line, &cells)) {
                 break;
             }
             spare = recycled(cells);

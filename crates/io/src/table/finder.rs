@@ -1,17 +1,16 @@
 //! Finding the header among title rows, and the column of each role in it.
 
-use std::ops::ControlFlow;
-
 use super::header::{
     Binding, Header, Miss, Search, found, missing_column, promise, repeated, unknown_role,
 };
 use super::roles::{Role, Schema, assignment, resembles};
-use super::{Row, Rows, two_rows};
-use crate::MAX_COLUMNS;
-use crate::error::ReadError;
+use super::rows::{Row, Rows};
+use super::two_rows;
+use crate::error::Result;
+use crate::limits::MAX_COLUMNS;
+use crate::literal::is_value;
 use crate::options::ReadOptions;
 use crate::text::{fold, name_key, quoted, trim};
-use crate::values::{Numeral, is_date};
 
 /// How many rows that are not empty may stand above the header.
 const TITLE_ROWS: usize = 1000;
@@ -25,7 +24,7 @@ pub(crate) struct Finder<'a> {
 }
 
 impl<'a> Finder<'a> {
-    pub fn new(schema: &'a Schema<'a>, options: &'a ReadOptions) -> Result<Self, ReadError> {
+    pub fn new(schema: &'a Schema<'a>, options: &'a ReadOptions) -> Result<Self> {
         let mut named: Vec<(Role, &str)> = Vec::new();
         for (role, name) in &options.columns {
             let role = schema
@@ -35,12 +34,9 @@ impl<'a> Finder<'a> {
                 named.push((role, name));
             }
         }
-        named.extend(
-            schema
-                .groups
-                .iter()
-                .map(|name| (Role::Group(name.clone()), name.as_str())),
-        );
+        for name in schema.groups {
+            named.push((Role::Group(name.clone()), name));
+        }
         for (_, name) in schema.covariates {
             let role = Role::Covariate(name.clone());
             if !named.iter().any(|(other, _)| other.is(&role)) {
@@ -58,18 +54,18 @@ impl<'a> Finder<'a> {
         let mut above: (usize, Vec<String>, bool) = Default::default();
         let scanned = rows.scan(&mut |row| {
             if row.cells.iter().all(|cell| cell.is_empty()) {
-                return ControlFlow::Continue(());
+                return true;
             }
             // One role may be a word in a title. Below two, a header belongs to another table.
             let is_settled = best.as_ref().is_ok_and(|header: &Header| {
                 row.line > header.line + if header.bindings.len() > 1 { 1 } else { ROWS_BELOW_ONE_ROLE }
             });
             if seen > TITLE_ROWS || is_settled {
-                return ControlFlow::Break(());
+                return false;
             }
             // Below a row as wide as itself, one with numbers or dates is data, whatever words it has.
             let filled = row.cells.iter().filter(|cell| !cell.is_empty()).count();
-            let is_data = widest > 1 && widest + 1 >= filled && !self.keeps_others() && row.cells.iter().any(|cell| is_value(cell));
+            let is_data = widest > 1 && widest + 1 >= filled && !self.schema.keeps_others && row.cells.iter().any(|cell| is_value(cell));
             widest = widest.max(filled);
             let alone = match self.try_row(&row) {
                 Ok(header) if is_data && (2 * header.bindings.len() <= filled || promise(&best).1.0 > 0) => Err(Miss::empty()),
@@ -80,7 +76,7 @@ impl<'a> Finder<'a> {
                 .then(|| self.try_rows(&above.1, &row, above.2))
                 .flatten();
             let continues_best = |search: &Search| {
-                matches!((&best, search), (Ok(upper), Ok(_)) if self.keeps_others()
+                matches!((&best, search), (Ok(upper), Ok(_)) if self.schema.keeps_others
                     && upper.line + 1 == row.line
                     && (upper.bindings.iter()).all(|bound| row.cells.get(bound.column).is_none_or(|cell| cell.is_empty())))
             };
@@ -90,7 +86,7 @@ impl<'a> Finder<'a> {
             }
             above = (row.line, row.cells.iter().map(|&cell| cell.into()).collect(), is_header);
             (seen, width) = (seen + 1, row.cells.len());
-            ControlFlow::Continue(())
+            true
         });
         match (scanned, best) {
             (Err(message), best) if promise(&best).1.0 == 0 => Err(Miss::new(message)),
@@ -107,42 +103,31 @@ impl<'a> Finder<'a> {
     }
 
     /// The header that a row makes together with the one above it.
-    fn try_rows(&self, upper: &[String], lower: &Row<'_>, upper_is_header: bool) -> Option<Search> {
-        let names = two_rows::names(upper, lower.cells, upper_is_header, self)?;
+    fn try_rows(&self, upper: &[String], lower: &Row, upper_is_header: bool) -> Option<Search> {
+        let names = two_rows::names(upper, lower.cells, upper_is_header, self.schema, |name| {
+            self.knows(name)
+        })?;
         let cells: Vec<&str> = names.iter().map(String::as_str).collect();
-        let header = self.try_row(&Row {
-            line: lower.line,
-            cells: &cells,
-        });
+        let header = self.try_row(&Row::new(lower.line, &cells));
         header.is_ok().then_some(header)
-    }
-
-    pub fn keeps_others(&self) -> bool {
-        self.schema.keeps_others
-    }
-
-    /// Whether a header has a role by default.
-    pub fn has_role(&self, name: &str, may_be_typed: bool) -> bool {
-        (self.schema.role_of(name))
-            .is_some_and(|role| may_be_typed || !matches!(role, Role::Typed(..)))
     }
 
     /// Whether a header has a role, by default or by the user's word.
     pub fn knows(&self, name: &str) -> bool {
         let is_called = |(_, other): &(Role, &str)| !columns_called(&[name], other).is_empty();
-        self.has_role(name, true) || self.named.iter().any(is_called)
+        self.schema.has_role(name, true) || self.named.iter().any(is_called)
     }
 
-    pub fn try_row(&self, row: &Row<'_>) -> Search {
+    pub fn try_row(&self, row: &Row) -> Search {
         if row.cells.len() > MAX_COLUMNS {
-            let line = row.line;
-            return Err(Miss {
-                rank: (0, row.cells.len()),
-                ..Miss::new(format!(
-                    "line {line} has more than the limit of {MAX_COLUMNS} columns"
-                ))
-            });
+            let mut miss = Miss::new(format!(
+                "line {} has more than the limit of {MAX_COLUMNS} columns",
+                row.line
+            ));
+            miss.rank.1 = row.cells.len();
+            return Err(miss);
         }
+        let filled = row.cells.iter().filter(|cell| !cell.is_empty()).count();
         let header = self.bind(row);
         let lacking = self.lacking(&header);
         let has_columns = lacking.is_none();
@@ -151,15 +136,12 @@ impl<'a> Finder<'a> {
             Some(message) => Err(Miss {
                 message,
                 has_columns,
-                rank: (
-                    header.bindings.len(),
-                    row.cells.iter().filter(|cell| !cell.is_empty()).count(),
-                ),
+                rank: (header.bindings.len(), filled),
             }),
         }
     }
 
-    fn bind(&self, row: &Row<'_>) -> Header {
+    fn bind(&self, row: &Row) -> Header {
         let mut bindings = Vec::new();
         let mut claimed = vec![false; row.cells.len()];
         for (role, name) in &self.named {
@@ -194,13 +176,9 @@ impl<'a> Finder<'a> {
                 bindings.push(Binding::new(role.clone(), column, true));
             }
         }
-        for (column, name) in row
-            .cells
-            .iter()
-            .enumerate()
-            .filter(|(column, _)| !claimed[*column])
-        {
-            if let Some(role) = self.schema.role_of(name)
+        for (column, name) in row.cells.iter().enumerate() {
+            if !claimed[column]
+                && let Some(role) = self.schema.role_of(name)
                 && !self.named.iter().any(|(other, _)| other.is(&role))
             {
                 bindings.push(Binding::new(role, column, false));
@@ -240,22 +218,17 @@ impl<'a> Finder<'a> {
                 }
                 _ => assignment(&role.to_string(), name),
             };
-            let names: Vec<&str> = header.names.iter().map(String::as_str).collect();
+
             let mut parts = name.split('+').map(trim).filter(|_| role.is_joinable());
             let name = parts
-                .find(|part| columns_called(&names, part).is_empty())
+                .find(|part| columns_called(&header.names, part).is_empty())
                 .unwrap_or(name);
             let (name, found) = (quoted(name), found(&header.names));
             return Some(format!(
                 "there is no column {name}, which {flag} names. {found}"
             ));
         }
-        let has = |base: &str| {
-            header
-                .bindings
-                .iter()
-                .any(|binding| binding.role.has_base(base))
-        };
+        let has = |base: &str| header.bindings.iter().any(|it| it.role.has_base(base));
         let present = |layout: &[&str]| layout.iter().filter(|role| has(role)).count();
         let layouts = self.schema.layouts;
         if layouts.iter().any(|layout| present(layout) == layout.len()) {
@@ -279,20 +252,16 @@ impl<'a> Finder<'a> {
 }
 
 /// The columns that match a name most closely.
-pub(super) fn columns_called(cells: &[&str], name: &str) -> Vec<usize> {
+pub(super) fn columns_called(cells: &[impl AsRef<str>], name: &str) -> Vec<usize> {
     let spellings: [fn(&str) -> String; 3] = [str::to_owned, fold, name_key];
-    let matches = spellings.into_iter().map(|spell| {
+    let mut matches = spellings.into_iter().map(|spell| {
         let wanted = spell(name);
-        let is_match =
-            |column: &usize| !cells[*column].is_empty() && spell(cells[*column]) == wanted;
-        (0..cells.len()).filter(is_match).collect::<Vec<_>>()
+        let is_match = |cell: &str| !cell.is_empty() && spell(cell) == wanted;
+        (0..cells.len())
+            .filter(|&at| is_match(cells[at].as_ref()))
+            .collect::<Vec<_>>()
     });
     matches
-        .into_iter()
         .find(|columns| !columns.is_empty())
         .unwrap_or_default()
-}
-
-pub(super) fn is_value(cell: &str) -> bool {
-    Numeral::new(cell).is_number() || is_date(cell)
 }

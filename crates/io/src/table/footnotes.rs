@@ -3,9 +3,10 @@
 use std::collections::VecDeque;
 
 use super::header::Header;
-use super::{Row, Words};
+use super::rows::Row;
+use super::words::Words;
+use crate::literal::is_date;
 use crate::options::{LabelCase, ReadOptions};
-use crate::values::is_date;
 
 /// The most lines of notes below a table.
 const LINES: usize = 20;
@@ -50,7 +51,7 @@ fn plain_words(text: &str) -> usize {
 impl Footnotes {
     /// Holds a row back if it may be a footnote. `is_short` says that it has fewer cells than it should.
     #[inline]
-    pub fn hold(&mut self, row: &Row<'_>, is_short: bool) -> bool {
+    pub fn hold(&mut self, row: &Row, is_short: bool) -> bool {
         let follows_gap = self.last_line > 0 && row.line > self.last_line + 1;
         self.last_line = row.line;
         let column = (row.cells.iter())
@@ -125,11 +126,7 @@ impl Footnotes {
         {
             return false;
         }
-        let mut bindings = header.bindings.iter();
-        match bindings
-            .find(|bound| bound.column == held.column)
-            .map(|bound| &bound.role)
-        {
+        match header.roles_of(held.column).next() {
             Some(role) if role.is_time() || role.is_answer() => is_phrase,
             Some(role) if role.is_count() => is_phrase || header.named_width() > 1,
             // Here it could be the name of someone with nothing else recorded.

@@ -58,6 +58,11 @@ impl Header {
         }
     }
 
+    /// The roles of a column.
+    pub fn roles_of(&self, column: usize) -> impl Iterator<Item = &Role> {
+        (self.bindings.iter()).filter_map(move |it| (it.column == column).then_some(&it.role))
+    }
+
     /// The number of columns up to the last with a name.
     #[inline]
     pub fn named_width(&self) -> usize {
@@ -143,36 +148,23 @@ pub(super) fn missing_column(role: &str, names: &[String]) -> String {
 /// Two columns with one role, as a message.
 pub(super) fn repeated(header: &Header) -> Option<String> {
     // Past the limit on types the file is refused anyway.
-    let mut bindings = header
-        .bindings
-        .iter()
-        .enumerate()
-        .take(4 * epifit_events::MAX_TYPES);
+    let mut bindings = (header.bindings.iter().enumerate()).take(4 * epifit_events::MAX_TYPES);
     bindings.find_map(|(position, second)| {
-        let first = &header.bindings[header
-            .position(&second.role)
-            .filter(|&first| first < position)?];
+        let first = header.position(&second.role).filter(|&at| at < position)?;
         let place = match header.line {
             0 => String::new(),
             line => format!("line {line}: "),
         };
-        let column = |binding: &Binding| {
-            format!(
-                "{} ({})",
-                binding.column + 1,
-                quoted(&header.names[binding.column])
-            )
-        };
+        let [first, other] = [header.bindings[first].column, second.column]
+            .map(|at| format!("{} ({})", at + 1, quoted(&header.names[at])));
+        let role = &second.role;
         Some(format!(
-            "{place}columns {} and {} could both be '{}'; rename or delete one",
-            column(first),
-            column(second),
-            second.role
+            "{place}columns {first} and {other} could both be '{role}'; rename or delete one"
         ))
     })
 }
 
-pub(super) fn unknown_role(schema: &Schema<'_>, role: &str, name: &str) -> ReadError {
+pub(super) fn unknown_role(schema: &Schema, role: &str, name: &str) -> ReadError {
     let cure = if schema.role_of(name).is_some() {
         format!("the role comes first, as in {}", assignment(name, role))
     } else {

@@ -1,9 +1,12 @@
 //! The column that numbers the data sets of a simulation study.
 
+use super::audit::Audit;
+use super::frame::Frame;
+use super::frame::rows::cell_of;
 use super::header::Header;
-use super::{Row, Schema};
-use crate::audit::Audit;
-use crate::error::{Problem, ReadError};
+use super::roles::Schema;
+use super::rows::Row;
+use crate::error::{Problem, Result};
 use crate::text::quoted;
 
 /// Keeps the rows of one replicate.
@@ -15,11 +18,7 @@ pub(super) struct Replicates {
 }
 
 impl Replicates {
-    pub fn new(
-        header: &Header,
-        schema: &Schema<'_>,
-        audit: &Audit<'_>,
-    ) -> Result<Option<Self>, ReadError> {
+    pub fn new(header: &Header, schema: &Schema, audit: &Audit) -> Result<Option<Self>> {
         let wanted = audit.options.replicate;
         match header.position(&"replicate".into()) {
             None if wanted.is_some() => Err(audit
@@ -35,8 +34,8 @@ impl Replicates {
         }
     }
 
-    pub fn admit(&mut self, row: &Row<'_>, audit: &Audit<'_>) -> Result<bool, ReadError> {
-        let cell = *row.cells.get(self.column).unwrap_or(&"");
+    pub fn admit(&mut self, row: &Row, frame: Option<&Frame>, audit: &Audit) -> Result<bool> {
+        let cell = &*cell_of(row, self.column, frame);
         let first = self.first.get_or_insert_with(|| cell.into());
         let refuse = |reason: String| {
             Err(audit.error_in(Problem::in_cell(row.line, "replicate", cell, reason)))

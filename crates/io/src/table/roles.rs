@@ -3,7 +3,9 @@
 use std::fmt;
 
 use super::synonyms::synonyms;
-use crate::text::{fold, is_word_separator, name_key, plain, quoted, trim};
+use crate::text::{
+    fold, is_among, is_total, is_word_separator, name_key, option, plain, quoted, trim,
+};
 
 /// The roles that can have one column a type.
 const TYPED: [&str; 3] = ["susceptible", "infectives", "infected"];
@@ -70,16 +72,8 @@ impl Role {
     }
 
     pub fn is_count(&self) -> bool {
-        let counts = [
-            "susceptible",
-            "infectives",
-            "infected",
-            "infectious",
-            "cases",
-            "count",
-            "size",
-        ];
-        counts.iter().any(|base| self.has_base(base))
+        let counts = "susceptible infectives infected infectious cases count size";
+        counts.split(' ').any(|base| self.has_base(base))
     }
 
     /// Whether the column names households, pens or other groups.
@@ -132,6 +126,11 @@ impl Schema<'static> {
 }
 
 impl Schema<'_> {
+    /// Whether a header has a role by default.
+    pub fn has_role(&self, name: &str, may_be_typed: bool) -> bool {
+        (self.role_of(name)).is_some_and(|role| may_be_typed || !matches!(role, Role::Typed(..)))
+    }
+
     /// The role that a column of this name has by default.
     pub fn role_of(&self, name: &str) -> Option<Role> {
         let name = plain(name);
@@ -175,7 +174,7 @@ fn typed_role(name: &str) -> Option<Role> {
         true => kind.to_owned(),
         false => kind.to_lowercase(),
     };
-    let is_type = kind.contains(char::is_alphanumeric) && !crate::text::is_total(&kind);
+    let is_type = kind.contains(char::is_alphanumeric) && !is_total(&kind);
     is_type.then_some(Role::Typed(base, kind))
 }
 
@@ -185,7 +184,7 @@ pub(super) fn resembles(name: &str, role: &str) -> bool {
         name_key(name.split(['(', '[']).next().unwrap_or(name)),
         name_key(role),
     );
-    synonyms(role).contains(&key.as_str())
+    (!key.is_empty() && is_among(&key, synonyms(role)))
         || key.strip_suffix('s') == Some(&wanted)
         || (wanted.len() > 4
             && key != "county"
@@ -207,5 +206,5 @@ pub(super) fn overlooked(absent: &[&str], unused: &[&str]) -> Vec<String> {
 
 /// The option that gives a column a role.
 pub(crate) fn assignment(role: &str, name: &str) -> String {
-    crate::text::option("--column", &format!("{role}={name}"))
+    option("--column", &format!("{role}={name}"))
 }

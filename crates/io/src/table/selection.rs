@@ -1,10 +1,15 @@
 //! The rows that `--where` chooses.
 
+use super::audit::Audit;
 use super::finder::columns_called;
+use super::frame::Frame;
+use super::frame::rows::cell_of;
+use super::frame::values::Values;
 use super::header::{Header, found};
-use super::{Role, Row, Words};
-use crate::audit::Audit;
-use crate::error::ReadError;
+use super::roles::Role;
+use super::rows::Row;
+use super::words::Words;
+use crate::error::Result;
 use crate::options::LabelCase;
 use crate::text::{
     counted, listed, name_key, option, quoted, quoted_list, unguarded, usual_answer,
@@ -36,20 +41,19 @@ pub(super) struct Selection {
 }
 
 impl Selection {
-    pub fn new(header: &Header, audit: &Audit<'_>) -> Result<Self, ReadError> {
-        let names: Vec<&str> = header.names.iter().map(String::as_str).collect();
+    pub fn new(header: &Header, audit: &Audit) -> Result<Self> {
         let with_role = |is_it: &dyn Fn(&Role) -> bool| {
             let mut single = header.bindings.iter().filter(|it| it.parts.is_empty());
             single.find(|it| is_it(&it.role)).map(|it| it.column)
         };
         let mut conditions: Vec<Condition> = Vec::new();
         for (name, value) in &audit.options.conditions {
-            let column = (columns_called(&names, name).first().copied())
+            let column = (columns_called(&header.names, name).first().copied())
                 .or_else(|| with_role(&|role| name_key(&role.to_string()) == name_key(name)));
             let Some(column) = column else {
                 let (name, found) = (quoted(name), found(&header.names));
                 let message = format!("there is no column {name}, which `--where` names. {found}");
-                return Err(audit.error(message).of_usage());
+                return Err(audit.misuse(message));
             };
             let value = (
                 value.clone(),
@@ -80,12 +84,7 @@ impl Selection {
         self.conditions.iter().map(|it| it.column).collect()
     }
 
-    pub fn admit(
-        &mut self,
-        row: &Row<'_>,
-        frame: Option<&crate::frame::Frame>,
-        audit: &Audit<'_>,
-    ) -> bool {
+    pub fn admit(&mut self, row: &Row, frame: Option<&Frame>, audit: &Audit) -> bool {
         if self.conditions.is_empty() {
             return true;
         }
@@ -97,14 +96,12 @@ impl Selection {
             examples,
         } in &mut self.conditions
         {
-            let text = super::collect::cell(row, *column, frame);
+            let text = cell_of(row, *column, frame);
             let cell = unguarded(&text);
             // A frame's booleans and labelled numbers have a second spelling.
             let (answer, code) = match frame.map(|frame| &**frame.values(*column)) {
-                Some(crate::frame::Values::Booleans(all)) => (all[row.line - 1], None),
-                Some(crate::frame::Values::Labelled { values, .. }) => {
-                    (None, Some(values[row.line - 1]))
-                }
+                Some(Values::Booleans(all)) => (all[row.line - 1], None),
+                Some(Values::Labelled { values, .. }) => (None, Some(values[row.line - 1])),
                 _ => (None, None),
             };
             let mut is_met = false;
@@ -123,7 +120,7 @@ impl Selection {
         let is_chosen = faults == 0;
         self.blank = self.blank.or(blank.filter(|_| faults == 1));
         self.left_out += usize::from(!is_chosen);
-        let text = |column| super::collect::cell(row, column, frame).into_owned();
+        let text = |column| cell_of(row, column, frame).into_owned();
         let own = self
             .member
             .map(|column| column.map(text).unwrap_or_default());
@@ -140,7 +137,7 @@ impl Selection {
     }
 
     /// Says what was left out, and refuses a choice that leaves nothing.
-    pub fn report(&self, header: &Header, audit: &mut Audit<'_>) -> Result<(), ReadError> {
+    pub fn report(&self, header: &Header, audit: &mut Audit) -> Result<()> {
         let mut wanted = Vec::new();
         for Condition {
             column,

@@ -1,10 +1,11 @@
 //! Rows that hold the sums of others, without a label that says so for certain.
 
-use super::Column;
+use super::audit::Audit;
+use super::column::Column;
 use super::header::Header;
-use crate::audit::Audit;
-use crate::error::{Problem, ReadError};
-use crate::values::Numeral;
+use super::roles::Role;
+use crate::error::{Problem, Result};
+use crate::literal::is_date;
 
 /// Subtotals are looked for in tables of up to this many rows.
 const ROWS_WITH_SUBTOTALS: usize = 2000;
@@ -29,12 +30,6 @@ struct Fit {
     largest: f64,
 }
 
-fn value(column: &Column, row: usize) -> Option<f64> {
-    let typed = column.number(row).or(column.moment(row).map(|_| f64::NAN));
-    (typed.or_else(|| Numeral::new(column.cell(row)).plain_value()))
-        .filter(|value| value.is_finite())
-}
-
 impl<'a> Sums<'a> {
     /// `columns` start with those of the header's bindings, and have these `positions` in it.
     pub fn new(columns: &'a [Column], positions: &[usize], header: &Header) -> Self {
@@ -43,7 +38,7 @@ impl<'a> Sums<'a> {
                 .iter()
                 .zip(header.bindings.iter().map(|bound| &bound.role))
         };
-        let with = |test: fn(&super::Role) -> bool| {
+        let with = |test: fn(&Role) -> bool| {
             bound()
                 .filter(move |(_, role)| test(role))
                 .map(|(column, _)| column)
@@ -53,8 +48,8 @@ impl<'a> Sums<'a> {
             .filter(|(_, position)| first_value.is_some_and(|bound| **position < bound.column));
         Self {
             counts: with(|role| role.is_count() || role.has_base("index")).collect(),
-            times: with(super::Role::is_time).collect(),
-            labels: with(super::Role::is_label)
+            times: with(Role::is_time).collect(),
+            labels: with(Role::is_label)
                 .chain(leading.map(|(column, _)| column))
                 .collect(),
             weights: with(|role| role.has_base("count")).next(),
@@ -66,11 +61,11 @@ impl<'a> Sums<'a> {
     fn fit(&self, row: usize, others: impl Iterator<Item = usize> + Clone) -> Option<Fit> {
         let mut fit = Fit::default();
         for &column in self.counts.iter().chain(&self.times) {
-            let Some(own) = value(column, row) else {
+            let Some(own) = column.plain_number(row) else {
                 // A date is no sum, whereas a label may stand under counts.
                 match column.is_missing(row)
                     || !self.times.iter().any(|other| std::ptr::eq(*other, column))
-                    || !column.with_cell(row, crate::values::is_date)
+                    || !column.with_cell(row, is_date)
                 {
                     true => continue,
                     false => return None,
@@ -85,8 +80,8 @@ impl<'a> Sums<'a> {
             let terms = |weights: Option<&Column>| {
                 let (mut sum, mut terms) = (0.0, 0);
                 for other in others.clone() {
-                    let weight = weights.map_or(Some(1.0), |weights| value(weights, other));
-                    let term = value(column, other).unwrap_or(0.0) * weight.unwrap_or(0.0);
+                    let weight = weights.map_or(Some(1.0), |weights| weights.plain_number(other));
+                    let term = column.plain_number(other).unwrap_or(0.0) * weight.unwrap_or(0.0);
                     (sum, terms) = (sum + term, terms + usize::from(term > 0.0));
                     if sum > own + slack {
                         return None;
@@ -145,7 +140,7 @@ impl<'a> Sums<'a> {
     }
 
     /// Whether the last row is one of sums, though its label does not say so or it has none.
-    pub fn ends_in_sums(&self, audit: &mut Audit<'_>) -> Result<bool, ReadError> {
+    pub fn ends_in_sums(&self, audit: &mut Audit) -> Result<bool> {
         let Some((last, fit)) =
             (self.rows.checked_sub(1)).and_then(|last| Some((last, self.fit_to_all(last)?)))
         else {
@@ -175,8 +170,10 @@ impl<'a> Sums<'a> {
 /// Whether a row's label occurs above it, or is numbered like the one before.
 fn continues(column: &Column, row: usize) -> bool {
     let stem = |row| column.cell(row).replace(|c: char| c.is_ascii_digit(), "");
-    let above = || (0..row).filter_map(|other| value(column, other));
-    let is_summed = value(column, row).is_some_and(|own| row > 2 && own == above().sum::<f64>());
+    let above = || (0..row).filter_map(|other| column.plain_number(other));
+    let is_summed = column
+        .plain_number(row)
+        .is_some_and(|own| row > 2 && own == above().sum::<f64>());
     let is_initial = |row| column.cell(row).chars().count() == 1;
     !is_summed
         && ((0..row).any(|other| column.cell(other) == column.cell(row))

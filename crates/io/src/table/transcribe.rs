@@ -1,32 +1,29 @@
 //! A second look at the rows of data, for what only `--cluster` and `--simulate` need.
 
-use std::ops::ControlFlow;
-
-use super::collect::cell;
+use super::audit::Audit;
+use super::collect::joined;
+use super::column::Column;
 use super::finder::columns_called;
+use super::frame::Frame;
+use super::frame::rows::cell_of;
+use super::frame::values::{Values, number_text};
 use super::header::{Header, found};
-use super::{Column, Row, Rows};
-use crate::audit::Audit;
-use crate::error::ReadError;
-use crate::frame::{Frame, Values, number_text};
+use super::rows::{Row, Rows};
+use crate::error::Result;
 use crate::interner::Strings;
 use crate::text::{name_key, quoted, trim, usual_answer};
 use crate::transcript::Transcript;
 
-fn visit_data(
-    rows: &dyn Rows,
-    audit: &Audit<'_>,
-    mut visit: impl FnMut(&Row<'_>),
-) -> Result<(), ReadError> {
+fn visit_data(rows: &dyn Rows, audit: &Audit, mut visit: impl FnMut(&Row)) -> Result<()> {
     let mut next = 0;
     let scanned = rows.scan(&mut |row| {
         if next == audit.rows() || audit.is_stopped() {
-            return ControlFlow::Break(());
+            return false;
         } else if row.line == audit.line(next) {
             visit(&row);
             next += 1;
         }
-        ControlFlow::Continue(())
+        true
     });
     scanned.map_err(|message| audit.error(message))?;
     audit.check_stop()
@@ -37,32 +34,31 @@ pub(super) fn cluster_column(
     (rows, frame): (&dyn Rows, Option<&Frame>),
     header: &Header,
     name: &str,
-    audit: &Audit<'_>,
-) -> Result<Column, ReadError> {
-    let names: Vec<&str> = header.names.iter().map(String::as_str).collect();
+    audit: &Audit,
+) -> Result<Column> {
     let find = |name: &str| {
         let mut bindings = header.bindings.iter();
         let bound = bindings.find(|it| name_key(&it.role.to_string()) == name_key(name));
-        match (columns_called(&names, trim(name)).first(), bound) {
+        match (columns_called(&header.names, trim(name)).first(), bound) {
             (_, Some(bound)) if !bound.parts.is_empty() => Some(bound.parts.clone()),
             (called, bound) => Some(vec![called.copied().or(bound.map(|it| it.column))?]),
         }
     };
-    let joined = || Some((name.split('+').map(find).collect::<Option<Vec<_>>>()?).concat());
-    let Some(parts) = find(name).or_else(joined) else {
+    let all = || Some((name.split('+').map(find).collect::<Option<Vec<_>>>()?).concat());
+    let Some(parts) = find(name).or_else(all) else {
         let (name, found) = (quoted(name), found(&header.names));
         let message = format!("there is no column {name}, which `--cluster` names. {found}");
-        return Err(audit.error(message).of_usage());
+        return Err(audit.misuse(message));
     };
     let mut cells = Strings::default();
     visit_data(rows, audit, |row| match parts[..] {
-        [column] => cells.push(&cell(row, column, frame)),
+        [column] => cells.push(&cell_of(row, column, frame)),
         _ => {
-            let texts = parts.iter().map(|&column| cell(row, column, frame));
-            cells.push(&super::collect::joined(texts.collect(), audit.options));
+            let texts = parts.iter().map(|&column| cell_of(row, column, frame));
+            cells.push(&joined(texts.collect(), audit.options));
         }
     })?;
-    let names: Vec<&str> = parts.iter().map(|&column| names[column]).collect();
+    let names: Vec<&str> = parts.iter().map(|&at| &*header.names[at]).collect();
     Ok(Column::of_text(&names.join("+"), cells))
 }
 
@@ -71,8 +67,8 @@ pub(super) fn transcript(
     (rows, frame): (&dyn Rows, Option<&Frame>),
     header: &Header,
     bound: &[Column],
-    audit: &Audit<'_>,
-) -> Result<Transcript, ReadError> {
+    audit: &Audit,
+) -> Result<Transcript> {
     let columns = 0..header.names.len();
     let is_text = |&column: &usize| {
         let values = frame.map(|frame| &**frame.values(column));
@@ -86,7 +82,9 @@ pub(super) fn transcript(
         ..Transcript::default()
     };
     visit_data(rows, audit, |row| {
-        let cells = columns.clone().map(|at| cell(row, at, frame).into_owned());
+        let cells = columns
+            .clone()
+            .map(|at| cell_of(row, at, frame).into_owned());
         transcript.rows.insert(row.line, cells.collect());
     })?;
     // Text cannot hold both a label and its number, so keep the one that gave the answer.

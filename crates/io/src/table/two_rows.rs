@@ -1,7 +1,8 @@
 //! A header that takes two rows.
 
 use super::asides::is_unit;
-use super::finder::{Finder, is_value};
+use super::roles::Schema;
+use crate::literal::is_value;
 use crate::text::fold;
 
 /// The names that a row and the one above it give together, if they can be one header.
@@ -10,11 +11,10 @@ pub(super) fn names(
     upper: &[String],
     lower: &[&str],
     upper_is_header: bool,
-    finder: &Finder<'_>,
+    schema: &Schema,
+    is_known: impl Fn(&str) -> bool,
 ) -> Option<Vec<String>> {
-    let is_known = |name: &str| finder.knows(name);
-
-    if !finder.keeps_others() && lower.iter().any(|cell| is_value(cell)) {
+    if !schema.keeps_others && lower.iter().any(|cell| is_value(cell)) {
         return None;
     }
     let filled: Vec<usize> = (0..upper.len())
@@ -35,14 +35,10 @@ pub(super) fn names(
         // A heading may stand over several columns, and is then written above the first.
         heading = if above.is_empty() { heading } else { above };
         let joined =
-            |text: String, may_be_typed: bool| finder.has_role(&text, may_be_typed).then_some(text);
+            |text: String, may_be_typed: bool| schema.has_role(&text, may_be_typed).then_some(text);
         if below.is_empty() {
-            return if filled.len() > 1 || is_known(above) {
-                above
-            } else {
-                ""
-            }
-            .to_owned();
+            let stays = filled.len() > 1 || is_known(above);
+            return if stays { above } else { "" }.to_owned();
         } else if is_unit(below) && is_known(above) {
             return joined(format!("{above} {below}"), false).unwrap_or_else(|| above.into());
         }

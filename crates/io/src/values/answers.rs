@@ -1,10 +1,9 @@
 //! Columns of yes and no.
 
-use super::is_usual_missing;
-use crate::audit::Audit;
+use super::unreadable::reject_unreadable;
 use crate::interner::Interner;
-use crate::table::{Column, Word, Words};
-use crate::text::{fold, is_error_cell, listed, quoted, usual_answer};
+use crate::table::{Audit, Column, Word, Words};
+use crate::text::{fold, is_error_cell, is_usual_missing, listed, option, quoted, usual_answer};
 
 /// What a cell says of a person or a sample.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -76,7 +75,7 @@ impl<'a> Code<'a> {
 pub(crate) fn statuses(
     columns: &[&Column],
     others: &[(&'static str, &[String])],
-    audit: &mut Audit<'_>,
+    audit: &mut Audit,
 ) -> Vec<Vec<Status>> {
     let more = others.iter().map(|other| other.0);
     let more = more.filter(|flag| !["--yes", "--no", "--missing"].contains(flag));
@@ -107,7 +106,7 @@ pub(crate) fn statuses(
             }
             codes[position].status.unwrap_or_else(|| {
                 match is_error_cell(cell) {
-                    true => super::reject_unreadable(audit, row, column, "yes or no"),
+                    true => reject_unreadable(audit, row, column, "yes or no"),
                     false => audit.reject(row, column, &unknown),
                 }
                 Status::Missing
@@ -122,7 +121,7 @@ pub(crate) fn statuses(
 }
 
 /// Each row's answer, or `None` where it is missing. Any other code rejects its row.
-pub(crate) fn answers(column: &Column, audit: &mut Audit<'_>) -> Vec<Option<bool>> {
+pub(crate) fn answers(column: &Column, audit: &mut Audit) -> Vec<Option<bool>> {
     let answer = |status| match status {
         Status::Yes => Some(true),
         Status::No => Some(false),
@@ -133,9 +132,8 @@ pub(crate) fn answers(column: &Column, audit: &mut Audit<'_>) -> Vec<Option<bool
 }
 
 /// A word for all columns may have been meant for another, if this one reads well without it.
-fn check_spill(codes: &[Code<'_>], audit: &mut Audit<'_>) {
-    let needs_words =
-        |code: &Code<'_>| code.usual.is_none() && code.status != Some(Status::Missing);
+fn check_spill(codes: &[Code], audit: &mut Audit) {
+    let needs_words = |code: &Code| code.usual.is_none() && code.status != Some(Status::Missing);
     if codes.iter().any(needs_words) {
         return;
     }
@@ -152,19 +150,19 @@ fn check_spill(codes: &[Code<'_>], audit: &mut Audit<'_>) {
         audit.refuse(audit.error_at(code.row, code.column, format!(
             "{} holds for every column, and turns this into {meaning} although the column has the usual codes; give each word with the column that it is for, in the form {}",
             word.option(),
-            crate::text::option(flag, &format!("COLUMN={}", code.text()))
+            option(flag, &format!("COLUMN={}", code.text()))
         )));
     }
 }
 
 /// A given word and a usual code that mean the same, though the user listed only one of them.
-fn check_same_meaning(codes: &[Code<'_>], audit: &mut Audit<'_>) {
+fn check_same_meaning(codes: &[Code], audit: &mut Audit) {
     for (status, flag, opposite) in [
         (Status::Yes, "--yes", "--no"),
         (Status::No, "--no", "--yes"),
     ] {
         let alike = || codes.iter().filter(|code| code.status == Some(status));
-        let is_grave = |given: &Code<'_>, usual: &Code<'_>| {
+        let is_grave = |given: &Code, usual: &Code| {
             given.overruled_by().is_some() || (given.is_number && usual.is_number)
         };
         let given = alike().filter(|code| code.usual != code.status && !code.text().is_empty());
@@ -200,7 +198,7 @@ fn check_same_meaning(codes: &[Code<'_>], audit: &mut Audit<'_>) {
 }
 
 /// A label that is no known word leaves the answer to its number.
-fn describe_labels(codes: &[Code<'_>], audit: &mut Audit<'_>) {
+fn describe_labels(codes: &[Code], audit: &mut Audit) {
     let mut readings: Vec<String> = (codes.iter())
         .filter(|code| code.word.is_none() && !code.column.has_typed_numbers())
         .filter_map(|code| match (code.column.number(code.row)?, code.status?) {

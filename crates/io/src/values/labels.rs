@@ -1,10 +1,12 @@
 //! Columns of ids, groups and other labels, which stay text.
 
+use std::collections::HashSet;
+
 use super::label_keys::without_spelling;
-use crate::audit::Audit;
-use crate::error::ReadError;
+use super::unreadable::reject_unreadable_label;
 use crate::interner::Interner;
-use crate::table::Column;
+use crate::options::LabelCase;
+use crate::table::{Audit, Column};
 use crate::text::{fold, is_error_cell, unguarded};
 
 /// The code of an empty cell.
@@ -18,13 +20,13 @@ pub(crate) struct Labels {
 
 impl Labels {
     /// The labels exactly as they are spelt, without those for which `is_blank` holds.
-    pub fn new(column: &Column, is_blank: impl Fn(&str) -> bool, audit: &mut Audit<'_>) -> Self {
+    pub fn new(column: &Column, is_blank: impl Fn(&str) -> bool, audit: &mut Audit) -> Self {
         let mut names = Interner::default();
         let code = |(row, cell): (usize, &str)| {
             if cell.is_empty() || is_blank(cell) || audit.is_stopped() {
                 NO_LABEL
             } else if is_error_cell(cell) {
-                super::reject_unreadable_label(audit, row, column);
+                reject_unreadable_label(audit, row, column);
                 NO_LABEL
             } else {
                 names.intern(&unguarded(cell))
@@ -35,48 +37,43 @@ impl Labels {
     }
 
     /// The labels, without those that the user's words make blank.
-    pub fn unless_blank(column: &Column, audit: &mut Audit<'_>) -> Self {
+    pub fn unless_blank(column: &Column, audit: &mut Audit) -> Self {
         let blank = &column.codes.blank;
-        let code = |row| blank.find(column.cell(row), column.number(row));
-        let coded: std::collections::HashSet<&str> = match column.is_numeric() && !blank.is_empty()
-        {
-            true => (0..column.len())
-                .filter(|&row| code(row).is_some())
-                .map(|row| column.cell(row))
-                .collect(),
-            false => Default::default(),
-        };
-        Self::new(
-            column,
-            |cell| blank.has(cell) || (!coded.is_empty() && coded.contains(cell)),
-            audit,
-        )
+        let is_coded = |&row: &usize| blank.find(column.cell(row), column.number(row)).is_some();
+        let rows = (0..column.len()).take_while(|_| column.is_numeric() && !blank.is_empty());
+        let coded: HashSet<&str> = rows.filter(is_coded).map(|row| column.cell(row)).collect();
+        let is_blank = |cell: &str| blank.has(cell) || (!coded.is_empty() && coded.contains(cell));
+        Self::new(column, is_blank, audit)
     }
 
-    /// The checks of a column with a few levels.
-    pub(super) fn settle_levels(
-        &mut self,
-        column: &Column,
-        audit: &mut Audit<'_>,
-    ) -> Result<(), ReadError> {
-        self.refuse_dittos(column, true, audit)?;
-        self.settle_cases(column, audit)?;
-        self.check_doubtful(column, &[], audit);
-        self.check_short_forms(column, audit);
-        Ok(())
+    /// Ids, which are told apart as they are spelt unless the user merges cases.
+    pub fn of_ids(column: &Column, are_required: bool, audit: &mut Audit) -> Self {
+        let mut ids = Self::new(column, |_| false, audit);
+        if audit.options.label_case == Some(LabelCase::Merge) {
+            ids.merge_by(fold);
+        }
+        if are_required {
+            ids.reject_blanks(column, "the id is missing; fill it in", audit);
+        }
+        ids
     }
 
     /// Makes the labels blank for which `is_blank` holds.
     pub(super) fn remove(&mut self, is_blank: impl Fn(&str) -> bool) {
-        let mut names = Interner::default();
-        let code = |name: &str| {
-            if is_blank(name) {
-                NO_LABEL
-            } else {
-                names.intern(name)
-            }
-        };
-        let codes: Vec<u32> = self.names.names().iter().map(code).collect();
+        let kept = (0..self.names.len()).filter(|&code| !is_blank(self.names.name(code as u32)));
+        self.reorder(&kept.collect::<Vec<_>>());
+    }
+
+    /// Keeps the labels with these codes, in this order.
+    pub(super) fn reorder(&mut self, order: &[usize]) {
+        let (mut names, mut codes) = (Interner::default(), vec![NO_LABEL; self.names.len()]);
+        for &old in order {
+            codes[old] = names.intern(self.names.name(old as u32));
+        }
+        self.recode(&codes, names);
+    }
+
+    fn recode(&mut self, codes: &[u32], names: Interner) {
         for code in self.codes.iter_mut().filter(|code| **code != NO_LABEL) {
             *code = codes[*code as usize];
         }
@@ -103,16 +100,11 @@ impl Labels {
     }
 
     pub fn first_row(&self, code: u32) -> usize {
-        self.codes
-            .iter()
-            .position(|&other| other == code)
-            .unwrap_or_default()
+        self.codes.iter().position(|&it| it == code).unwrap_or(0)
     }
 
-    pub fn reject_blanks(&self, column: &Column, reason: &str, audit: &mut Audit<'_>) {
-        for row in (0..self.codes.len()).filter(|&row| self.codes[row] == NO_LABEL) {
-            audit.reject(row, column, reason);
-        }
+    pub fn reject_blanks(&self, column: &Column, reason: &str, audit: &mut Audit) {
+        audit.reject_each(column, reason, |row| self.codes[row] == NO_LABEL);
     }
 
     /// Each row's label as a number that does not depend on the order of the rows.
@@ -127,12 +119,7 @@ impl Labels {
             .collect()
     }
 
-    /// Gives labels that differ only in case their most common spelling.
-    pub fn merge_cases(&mut self) {
-        self.merge_by(fold);
-    }
-
-    /// The same, and also for numbers such as `1` and `01`.
+    /// Gives labels that differ only in case, or as `1` and `01` do, their most common spelling.
     pub fn merge_spellings(&mut self) {
         self.merge_by(without_spelling);
     }
@@ -157,51 +144,6 @@ impl Labels {
         for (_, name) in spellings {
             names.intern(name);
         }
-        for code in self.codes.iter_mut().filter(|code| **code != NO_LABEL) {
-            *code = merged[*code as usize];
-        }
-        self.names = names;
+        self.recode(&merged, names);
     }
-}
-
-/// Labels that rows share, where an empty cell means none.
-pub(crate) fn groups(column: &Column, audit: &mut Audit<'_>) -> Result<Labels, ReadError> {
-    group_labels(column, &["none", "no", "unknown"], audit)
-}
-
-fn group_labels(
-    column: &Column,
-    doubtful: &[&str],
-    audit: &mut Audit<'_>,
-) -> Result<Labels, ReadError> {
-    let mut labels = Labels::unless_blank(column, audit);
-    labels.refuse_dittos(column, false, audit)?;
-    labels.settle_cases(column, audit)?;
-    labels.refuse_headings(column, audit)?;
-    labels.check_blank_codes(column, audit);
-    labels.check_doubtful(column, doubtful, audit);
-    Ok(labels)
-}
-
-const MISSING: &str = "the label is missing; fill it in on every row";
-
-/// Labels of groups, where every row needs one.
-pub(crate) fn required_labels(column: &Column, audit: &mut Audit<'_>) -> Result<Labels, ReadError> {
-    let labels = group_labels(column, &[], audit)?;
-    labels.reject_blanks(column, MISSING, audit);
-    Ok(labels)
-}
-
-/// Treatments, numbered in the order of a frame's categories, or else in that of the rows.
-pub(crate) fn treatments(column: &Column, audit: &mut Audit<'_>) -> Result<Labels, ReadError> {
-    let mut labels = Labels::unless_blank(column, audit);
-    labels.settle_levels(column, audit)?;
-    labels.reject_blanks(column, MISSING, audit);
-    let (mut names, mut codes) = (Interner::default(), vec![0; labels.names.len()]);
-    for old in labels.in_order(column) {
-        codes[old] = names.intern(labels.names.name(old as u32));
-    }
-    let code = |row| labels.get(row).map_or(NO_LABEL, |old| codes[old]);
-    let codes = (0..column.len()).map(code).collect();
-    Ok(Labels { codes, names })
 }

@@ -2,20 +2,15 @@
 
 use epifit_events::MAX_PEOPLE;
 
-use super::numeral::{Numeral, parse};
-use super::reject_unreadable;
-use crate::audit::Audit;
-use crate::error::ReadError;
+use super::unreadable::reject_unreadable;
+use crate::error::{ReadError, Result};
+use crate::literal::{Numeral, parse};
 use crate::options::DecimalMark::{self, Comma, Point};
-use crate::table::Column;
-use crate::text::quoted;
+use crate::table::{Audit, Column};
+use crate::text::option;
 
 /// The decimal mark of columns that hold one kind of number.
-fn decimal_mark(
-    columns: &[&Column],
-    whole: bool,
-    audit: &mut Audit<'_>,
-) -> Result<DecimalMark, ReadError> {
+fn decimal_mark(columns: &[&Column], whole: bool, audit: &mut Audit) -> Result<DecimalMark> {
     if let Some(mark) = audit.options.decimal_mark {
         return Ok(mark);
     }
@@ -69,8 +64,7 @@ fn decimal_mark(
             (None, [point, comma]) if whole && point != comma => {
                 let mark = if point { Point } else { Comma };
                 audit.assumed(format!(
-                    "In column {}, {} was read as {}, since counts are whole numbers.",
-                    quoted(column.name()),
+                    "In column {column}, {} was read as {}, since counts are whole numbers.",
                     audit.cite(row, column),
                     parse(column.cell(row), mark).unwrap_or_default()
                 ));
@@ -85,7 +79,7 @@ fn decimal_mark(
 
 /// Without commas, a point is taken for granted, except between semicolons, and in a count such as
 /// `1.000` among others that have no decimals.
-fn is_doubtful(column: &Column, whole: bool, audit: &Audit<'_>) -> bool {
+fn is_doubtful(column: &Column, whole: bool, audit: &Audit) -> bool {
     let has_lone_thousand = || {
         column.cells().any(|cell| cell.ends_with(".000"))
             && column
@@ -100,7 +94,7 @@ fn is_doubtful(column: &Column, whole: bool, audit: &Audit<'_>) -> bool {
     }
 }
 
-fn two_readings(row: usize, column: &Column, audit: &Audit<'_>) -> ReadError {
+fn two_readings(row: usize, column: &Column, audit: &Audit) -> ReadError {
     let [point, comma] =
         [Point, Comma].map(|mark| parse(column.cell(row), mark).unwrap_or_default());
     audit.error_at(row, column, format!(
@@ -112,8 +106,8 @@ fn two_readings(row: usize, column: &Column, audit: &Audit<'_>) -> ReadError {
 pub(crate) fn number_columns(
     columns: &[&Column],
     expected: &str,
-    audit: &mut Audit<'_>,
-) -> Result<Vec<Vec<Option<f64>>>, ReadError> {
+    audit: &mut Audit,
+) -> Result<Vec<Vec<Option<f64>>>> {
     let mark = decimal_mark(columns, false, audit)?;
     read(columns, mark, expected, audit)
 }
@@ -123,29 +117,16 @@ pub(crate) fn holds_numbers(column: &Column) -> bool {
     if column.is_numeric() || column.levels().is_some() {
         return column.levels().is_none();
     }
-    let present = (0..column.len()).filter(|&row| !column.is_missing(row));
-    let vote = |row| {
-        if Numeral::new(column.cell(row)).is_number() {
-            1
-        } else {
-            -1
-        }
-    };
-    present.map(vote).sum::<i64>() > 0
+    let is_number = |&row: &usize| Numeral::new(column.cell(row)).is_number();
+    2 * column.present().filter(is_number).count() > column.present().count()
 }
 
-pub(crate) fn numbers(
-    column: &Column,
-    audit: &mut Audit<'_>,
-) -> Result<Vec<Option<f64>>, ReadError> {
+pub(crate) fn numbers(column: &Column, audit: &mut Audit) -> Result<Vec<Option<f64>>> {
     Ok(number_columns(&[column], "a number", audit)?.concat())
 }
 
 /// Numbers that serve as labels, to which the user's words for missing values do not apply.
-pub(super) fn label_numbers(
-    column: &Column,
-    audit: &mut Audit<'_>,
-) -> Result<Vec<Option<f64>>, ReadError> {
+pub(super) fn label_numbers(column: &Column, audit: &mut Audit) -> Result<Vec<Option<f64>>> {
     let mark = decimal_mark(&[column], false, audit)?;
     Ok((0..column.len())
         .map(|row| value(column, row, mark))
@@ -166,8 +147,8 @@ fn read(
     columns: &[&Column],
     mark: DecimalMark,
     expected: &str,
-    audit: &mut Audit<'_>,
-) -> Result<Vec<Vec<Option<f64>>>, ReadError> {
+    audit: &mut Audit,
+) -> Result<Vec<Vec<Option<f64>>>> {
     let (mut all, mut coded) = (Vec::new(), Vec::new());
     for &column in columns {
         let mut values = vec![None; column.len()];
@@ -202,8 +183,8 @@ fn check_code<'a>(
     column: &Column,
     code: f64,
     values: impl Iterator<Item = &'a f64>,
-    audit: &mut Audit<'_>,
-) -> Result<(), ReadError> {
+    audit: &mut Audit,
+) -> Result<()> {
     let (low, high) = values.fold((f64::MAX, f64::MIN), |(low, high), &value| {
         (low.min(value), high.max(value))
     });
@@ -214,14 +195,13 @@ fn check_code<'a>(
     let elsewhere = column.codes.missing_answers_in.as_ref();
     if (low..=high).contains(&code) || (is_near && elsewhere.is_some()) {
         let other = elsewhere.map_or("COLUMN", String::as_str);
-        let there = crate::text::option("--missing", &format!("{other}={word}"));
+        let there = option("--missing", &format!("{other}={word}"));
         return Err(audit.error_at(row, column, format!(
             "`--missing` holds for every column, but here this could be a real value; name the column that it is for, as in {there}, or {here} if it is missing here too"
         )));
     } else if is_near {
         audit.assumed(format!(
-            "In column {}, {} was read as missing, although it could be a real value. If it is missing, give {here}; if not, name the column that `--missing` is for.",
-            quoted(column.name()),
+            "In column {column}, {} was read as missing, although it could be a real value. If it is missing, give {here}; if not, name the column that `--missing` is for.",
             audit.cite(row, column)
         ));
     }
@@ -229,10 +209,7 @@ fn check_code<'a>(
 }
 
 /// Whole numbers from 0. A missing or rejected cell is `None`.
-pub(crate) fn counts(
-    column: &Column,
-    audit: &mut Audit<'_>,
-) -> Result<Vec<Option<usize>>, ReadError> {
+pub(crate) fn counts(column: &Column, audit: &mut Audit) -> Result<Vec<Option<usize>>> {
     let mark = decimal_mark(&[column], true, audit)?;
     let values = read(&[column], mark, "a count", audit)?.concat();
     let count = |(row, value): (usize, Option<f64>)| {
@@ -255,17 +232,43 @@ pub(crate) fn counts(
 }
 
 /// Counts that must all be there. A rejected cell is 0.
-pub(crate) fn required_counts(
+pub(crate) fn required_counts(column: &Column, audit: &mut Audit) -> Result<Vec<usize>> {
+    counts_or(
+        column,
+        "the count is missing; fill it in, with 0 for none",
+        |_| false,
+        audit,
+    )
+}
+
+/// Counts, of which a missing one rejects its row for this `reason` unless the row `may_lack` it. It is then 0.
+pub(crate) fn counts_or(
     column: &Column,
-    audit: &mut Audit<'_>,
-) -> Result<Vec<usize>, ReadError> {
+    reason: &str,
+    may_lack: impl Fn(usize) -> bool,
+    audit: &mut Audit,
+) -> Result<Vec<usize>> {
     let counts = counts(column, audit)?;
-    for row in (0..counts.len()).filter(|&row| counts[row].is_none()) {
-        audit.reject(
-            row,
-            column,
-            "the count is missing; fill it in, with 0 for none",
-        );
-    }
+    audit.reject_each(column, reason, |row| {
+        counts[row].is_none() && !may_lack(row)
+    });
     Ok(counts.into_iter().map(Option::unwrap_or_default).collect())
+}
+
+/// A column of counts that may be left out, in which case every row has `default`.
+pub(crate) fn optional_counts(
+    column: Option<&Column>,
+    default: usize,
+    audit: &mut Audit,
+) -> Result<Vec<usize>> {
+    match column {
+        Some(column) if !column.is_empty() => required_counts(column, audit),
+        Some(column) => {
+            audit.assumed(format!(
+                "The column {column} is empty, so every row was given {default}."
+            ));
+            Ok(vec![default; audit.rows()])
+        }
+        None => Ok(vec![default; audit.rows()]),
+    }
 }

@@ -4,12 +4,11 @@ use epifit_events::MAX_TYPES;
 
 use super::labels::{Labels, NO_LABEL};
 use super::numbers::label_numbers;
-use super::{Numeral, is_usual_missing};
-use crate::audit::Audit;
-use crate::error::ReadError;
+use crate::error::Result;
+use crate::literal::Numeral;
 use crate::options::LabelCase;
-use crate::table::Column;
-use crate::text::{fold, quoted, quoted_list, unguarded};
+use crate::table::{Audit, Column};
+use crate::text::{fold, is_usual_missing, quoted, quoted_list, unguarded};
 
 pub(crate) struct Types {
     /// Each row's position in `names`. It means nothing for a rejected row.
@@ -41,11 +40,26 @@ impl Types {
         self.codes[row] as usize
     }
 
+    /// The sum of `count` over these rows, for each type.
+    pub fn sum(
+        &self,
+        rows: impl IntoIterator<Item = usize>,
+        count: impl Fn(usize) -> usize,
+    ) -> Vec<usize> {
+        let mut sums = vec![0; self.names.len()];
+        (rows.into_iter()).for_each(|row| sums[self.of(row)] += count(row));
+        sums
+    }
+
+    /// How many of these rows each type has.
+    pub fn tally(&self, rows: impl IntoIterator<Item = usize>) -> Vec<usize> {
+        self.sum(rows, |_| 1)
+    }
+
     /// Forgets the types that none of these rows has.
     pub fn retain_those_of(&mut self, rows: impl Iterator<Item = usize>) {
-        let mut present = vec![false; self.names.len()];
-        rows.for_each(|row| present[self.of(row)] = true);
-        let kept = (0..present.len()).filter(|&code| present[code]);
+        let counts = self.tally(rows);
+        let kept = (0..counts.len()).filter(|&code| counts[code] > 0);
         self.reorder(kept.collect());
     }
 
@@ -70,7 +84,7 @@ impl Types {
     }
 
     /// Renumbers the types as in `names`, and rejects the rows of any other.
-    pub fn adopt(&mut self, names: &[String], column: &Column, audit: &mut Audit<'_>) {
+    pub fn adopt(&mut self, names: &[String], column: &Column, audit: &mut Audit) {
         let ignores_case = audit.options.label_case != Some(LabelCase::Distinct);
         let position = |name: &String| {
             let alike: Vec<usize> = (0..names.len())
@@ -99,11 +113,7 @@ impl Types {
 
 /// The types in sorted order or that of a frame's categories, or the single type `all`. With `listed`, the caller has a list of the
 /// types that settles their spelling.
-pub(crate) fn types(
-    column: Option<&Column>,
-    listed: bool,
-    audit: &mut Audit<'_>,
-) -> Result<Types, ReadError> {
+pub(crate) fn types(column: Option<&Column>, listed: bool, audit: &mut Audit) -> Result<Types> {
     let has_breaks = !audit.options.breaks.is_empty();
     let types = match column {
         None if has_breaks => {
@@ -120,7 +130,7 @@ pub(crate) fn types(
     Ok(types)
 }
 
-fn named(column: &Column, listed: bool, audit: &mut Audit<'_>) -> Result<Types, ReadError> {
+fn named(column: &Column, listed: bool, audit: &mut Audit) -> Result<Types> {
     let mut labels = Labels::unless_blank(column, audit);
     if !listed {
         labels.settle_levels(column, audit)?;
@@ -133,8 +143,7 @@ fn named(column: &Column, listed: bool, audit: &mut Audit<'_>) -> Result<Types, 
     let count = labels.names.len();
     if count > MAX_TYPES {
         return Err(audit.error(format!(
-            "column {} has {count} different values, and the limit is {MAX_TYPES} types; if they are ages, cut them into classes with `--breaks 18,65`",
-            quoted(column.name())
+            "column {column} has {count} different values, and the limit is {MAX_TYPES} types; if they are ages, cut them into classes with `--breaks 18,65`"
         )));
     }
     Ok(Types::sorted(labels, column, str::cmp))
@@ -142,7 +151,7 @@ fn named(column: &Column, listed: bool, audit: &mut Audit<'_>) -> Result<Types, 
 
 /// The levels of a covariate: in the order of a frame's categories, else by value if all are
 /// numbers, else sorted. A row without one is rejected.
-pub(crate) fn factor(column: &Column, audit: &mut Audit<'_>) -> Result<Types, ReadError> {
+pub(crate) fn factor(column: &Column, audit: &mut Audit) -> Result<Types> {
     let mut labels = Labels::unless_blank(column, audit);
     // A number that is missing in other columns is as likely to be a level in this one.
     let is_missing = |name: &str| {
@@ -158,11 +167,7 @@ pub(crate) fn factor(column: &Column, audit: &mut Audit<'_>) -> Result<Types, Re
     );
     warn_of_codes(column, audit);
     let value = |name: &str| Numeral::new(name).plain_value();
-    let are_numbers = labels
-        .names
-        .names()
-        .iter()
-        .all(|name| value(name).is_some());
+    let are_numbers = (labels.names.names().iter()).all(|name| value(name).is_some());
     let types = Types::sorted(labels, column, |a, b| {
         match (are_numbers, value(a), value(b)) {
             (true, Some(x), Some(y)) => x.total_cmp(&y).then(a.cmp(b)),
@@ -174,11 +179,7 @@ pub(crate) fn factor(column: &Column, audit: &mut Audit<'_>) -> Result<Types, Re
 }
 
 /// Numbers cut into classes. Each of the increasing `breaks`, at least one, starts a class.
-pub(crate) fn classes(
-    column: &Column,
-    breaks: &[f64],
-    audit: &mut Audit<'_>,
-) -> Result<Types, ReadError> {
+pub(crate) fn classes(column: &Column, breaks: &[f64], audit: &mut Audit) -> Result<Types> {
     let values = label_numbers(column, audit)?;
     // The first class starts at 0 anyway.
     let breaks = match breaks {
@@ -208,7 +209,7 @@ pub(crate) fn classes(
     })
 }
 
-fn warn_of_codes(column: &Column, audit: &mut Audit<'_>) {
+fn warn_of_codes(column: &Column, audit: &mut Audit) {
     let words = &column.codes.missing;
     let is_code = |&row: &usize| {
         !words.is_empty() && words.find(column.cell(row), column.number(row)).is_some()
@@ -216,9 +217,8 @@ fn warn_of_codes(column: &Column, audit: &mut Audit<'_>) {
     let coded = audit.valid_rows().find(is_code);
     if let Some(row) = coded {
         audit.assumed(format!(
-            "`--missing` does not apply to types and levels, so {} in column {} was read as a real value. If it means unknown, give {}.",
+            "`--missing` does not apply to types and levels, so {} in column {column} was read as a real value. If it means unknown, give {}.",
             audit.cite(row, column),
-            quoted(column.name()),
             column.codes.option("--missing", column.cell(row))
         ));
     }
@@ -239,4 +239,16 @@ fn class_names(breaks: &[f64]) -> Vec<String> {
         (None, Some(end)) => format!("<{end}"),
     };
     (0..=breaks.len()).map(name).collect()
+}
+
+/// Refuses `--breaks` where there is no column of numbers for it to cut.
+pub(crate) fn refuse_breaks(layout: &str, audit: &Audit) -> Result<()> {
+    match audit.options.breaks.is_empty() {
+        true => Ok(()),
+        false => Err(audit
+            .error(format!(
+                "`--breaks` does not apply to this analysis of a file with {layout}; leave it out"
+            ))
+            .of_usage()),
+    }
 }

@@ -6,6 +6,7 @@ mod codes_and_labels;
 mod contacts;
 mod counts;
 mod dates;
+mod floors;
 mod forms;
 mod frames;
 mod layouts;

@@ -2,13 +2,13 @@
 
 use epifit_stats::WarningCode;
 
-use super::CovariateColumns;
-use crate::audit::Audit;
-use crate::error::ReadError;
+use super::options::CovariateColumns;
+use crate::error::Result;
+use crate::literal::{Numeral, is_date};
 use crate::options::ReadOptions;
-use crate::table::Column;
-use crate::text::{option, quoted};
-use crate::values::{Numeral, Types, classes, factor, holds_numbers, is_date, numbers, times};
+use crate::table::{Audit, Column};
+use crate::text::option;
+use crate::values::{Types, classes, factor, holds_numbers, numbers, times};
 
 const MISSING: &str = "the value is missing; fill it in";
 
@@ -24,27 +24,21 @@ impl Cells {
         name: &str,
         column: &Column,
         wanted: &CovariateColumns,
-        audit: &mut Audit<'_>,
-    ) -> Result<Self, ReadError> {
+        audit: &mut Audit,
+    ) -> Result<Self> {
         let options = audit.options;
-        let present = || (0..column.len()).filter(|&row| !column.is_missing(row));
+        let present = || column.present();
         if present().next().is_none() {
             return Err(audit.error(format!(
-                "the covariate {} is empty; fill it in, or leave it out",
-                quoted(column.name())
+                "the covariate {column} is empty; fill it in, or leave it out"
             )));
         }
         if let Some(breaks) = wanted.breaks(name, &options.breaks) {
-            let plain = |row| {
-                column
-                    .number(row)
-                    .or_else(|| Numeral::new(column.cell(row)).plain_value())
-            };
-            let value = |row| plain(row).filter(|_| !column.is_missing(row));
+            let value = |row| column.plain_number(row).filter(|_| !column.is_missing(row));
             warn_of_code(
                 name,
                 column,
-                &(0..column.len()).map(value).collect::<Vec<_>>(),
+                &Vec::from_iter((0..column.len()).map(value)),
                 audit,
             );
             return classes(column, breaks, audit).map(Self::Levels);
@@ -90,17 +84,15 @@ impl Cells {
         values: Vec<Option<f64>>,
         column: &Column,
         reason: &str,
-        audit: &mut Audit<'_>,
+        audit: &mut Audit,
     ) -> Self {
-        for row in (0..values.len()).filter(|&row| values[row].is_none()) {
-            audit.reject(row, column, reason);
-        }
+        audit.reject_each(column, reason, |row| values[row].is_none());
         Self::Numbers(values)
     }
 }
 
 /// Points out a usual code for unknown, such as 999 or -1, that lies apart from all other values.
-fn warn_of_code(name: &str, column: &Column, values: &[Option<f64>], audit: &mut Audit<'_>) {
+fn warn_of_code(name: &str, column: &Column, values: &[Option<f64>], audit: &mut Audit) {
     const CODES: [f64; 14] = [
         9.0, 88.0, 99.0, 888.0, 998.0, 999.0, 9999.0, 99999.0, -1.0, -8.0, -9.0, -99.0, -999.0,
         -9999.0,
@@ -120,8 +112,7 @@ fn warn_of_code(name: &str, column: &Column, values: &[Option<f64>], audit: &mut
         .find_map(|(row, value)| Some((row, value.filter(|&value| is_code(value))?)))
     {
         audit.warn(WarningCode::Outlier, format!(
-            "In the covariate {}, {} looks like a code for unknown, since the other values run from {low} to {high}. It was used as a number, which can change every ratio. If it is a code, give {}.",
-            quoted(column.name()),
+            "In the covariate {column}, {} looks like a code for unknown, since the other values run from {low} to {high}. It was used as a number, which can change every ratio. If it is a code, give {}.",
             audit.cite(row, column),
             option("--missing", &format!("{name}={code}"))
         ));
@@ -129,7 +120,7 @@ fn warn_of_code(name: &str, column: &Column, values: &[Option<f64>], audit: &mut
 }
 
 /// Dates as days since the first. They are read apart, since they say nothing of the study's own times.
-fn days(column: &Column, audit: &mut Audit<'_>) -> Result<Vec<Option<f64>>, ReadError> {
+fn days(column: &Column, audit: &mut Audit) -> Result<Vec<Option<f64>>> {
     let options = ReadOptions {
         until: None,
         ..audit.options.clone()
@@ -140,8 +131,7 @@ fn days(column: &Column, audit: &mut Audit<'_>) -> Result<Vec<Option<f64>>, Read
     let days = dates.columns.swap_remove(0);
     let first = days.iter().flatten().copied().fold(f64::INFINITY, f64::min);
     audit.describe(format!(
-        "The covariate {} counts days since {}.",
-        quoted(column.name()),
+        "The covariate {column} counts days since {}.",
         dates.scale.show(first)
     ));
     audit.notes.warnings.append(&mut apart.notes.warnings);

@@ -4,18 +4,17 @@
 //! beside its other columns, settles with [`whole_groups`], and calls [`CovariateCells::finish`].
 
 mod cells;
-mod options;
+pub(super) mod options;
 
 use epifit_events::{Covariate, Covariates, MAX_RATIOS};
 
-use crate::audit::Audit;
-use crate::error::ReadError;
-use crate::table::{Column, Role, Table};
-use crate::text::{counted, fold, is_word_separator, option, quoted, quoted_list};
-use crate::values::{Labels, Numeral};
-use cells::Cells;
 pub use options::CovariateColumns;
-pub(super) use options::is_type;
+
+use crate::error::Result;
+use crate::literal::Numeral;
+use crate::table::{Audit, Column, Role, Table};
+use crate::text::{counted, fold, is_word_separator, option, quoted, quoted_list};
+use cells::Cells;
 
 /// With fewer rows than this, values that all differ are no sign of ids.
 const ROWS_TO_TELL_IDS: usize = 12;
@@ -32,8 +31,8 @@ impl<'a> CovariateCells<'a> {
     pub fn read(
         table: &mut Table,
         wanted: &'a CovariateColumns,
-        audit: &mut Audit<'_>,
-    ) -> Result<Self, ReadError> {
+        audit: &mut Audit,
+    ) -> Result<Self> {
         Self::read_from(wanted, audit, |name, audit| {
             table.require(Role::Covariate(name.into()), audit).map(Some)
         })
@@ -43,9 +42,9 @@ impl<'a> CovariateCells<'a> {
     /// and must be supplied to [`finish_with`](Self::finish_with).
     pub fn read_from(
         wanted: &'a CovariateColumns,
-        audit: &mut Audit<'_>,
-        mut take: impl FnMut(&str, &Audit<'_>) -> Result<Option<Column>, ReadError>,
-    ) -> Result<Self, ReadError> {
+        audit: &mut Audit,
+        mut take: impl FnMut(&str, &Audit) -> Result<Option<Column>>,
+    ) -> Result<Self> {
         wanted.check(&audit.options.breaks)?;
         let mut columns = Vec::new();
         for (_, name) in wanted.for_schema() {
@@ -59,11 +58,10 @@ impl<'a> CovariateCells<'a> {
     }
 
     /// Refuses a covariate that is this `other` column of the table, which holds `what`, such as "the outcome".
-    pub fn refuse(&self, other: &Column, what: &str, audit: &Audit<'_>) -> Result<(), ReadError> {
+    pub fn refuse(&self, other: &Column, what: &str, audit: &Audit) -> Result<()> {
         match self.columns.iter().any(|(_, column, _)| column.name() == other.name()) {
             true => Err(audit.error(format!(
-                "the column {} holds {what}, so it cannot be a covariate; name a column that describes the members, such as their age",
-                quoted(other.name())
+                "the column {other} holds {what}, so it cannot be a covariate; name a column that describes the members, such as their age"
             ))),
             false => Ok(()),
         }
@@ -79,7 +77,7 @@ impl<'a> CovariateCells<'a> {
     }
 
     /// The covariates of these valid rows, in this order. A row may be listed several times.
-    pub fn finish(self, rows: &[usize], audit: &mut Audit<'_>) -> Result<Covariates, ReadError> {
+    pub fn finish(self, rows: &[usize], audit: &mut Audit) -> Result<Covariates> {
         self.finish_with(rows, None, audit)
     }
 
@@ -88,8 +86,8 @@ impl<'a> CovariateCells<'a> {
         self,
         rows: &[usize],
         supplied: Option<Covariate>,
-        audit: &mut Audit<'_>,
-    ) -> Result<Covariates, ReadError> {
+        audit: &mut Audit,
+    ) -> Result<Covariates> {
         let mut distinct_rows = rows.to_vec();
         distinct_rows.sort_unstable();
         distinct_rows.dedup();
@@ -148,49 +146,8 @@ impl<'a> CovariateCells<'a> {
     }
 }
 
-/// Settles the rows rejected so far. If they are to be skipped, each takes its whole group with it,
-/// which is called a `noun`. Returns the rows that stay, group by group, with any that have no group last.
-pub(super) fn whole_groups(
-    groups: &Labels,
-    noun: &str,
-    audit: &mut Audit<'_>,
-) -> Result<Vec<usize>, ReadError> {
-    let (rows, dropped) = intact_rows(groups, audit);
-    audit.settle(&format!(
-        "Leaving out a member would misstate a {noun}'s size, so the analysis leaves out {}.",
-        counted(dropped, &format!("whole {noun}"))
-    ))?;
-    audit.keep_only(&rows);
-    match rows.is_empty() {
-        true => Err(audit.error(format!(
-            "every {noun} has a row that cannot be used; leave out `--skip-invalid` to see them"
-        ))),
-        false => Ok(rows),
-    }
-}
-
-/// The rows of groups in which every row can be used, group by group, and the number of other groups.
-pub(super) fn intact_rows(groups: &Labels, audit: &Audit<'_>) -> (Vec<usize>, usize) {
-    let mut intact = vec![true; groups.names.len()];
-    let damaged = (0..audit.rows()).filter(|&row| !audit.is_valid(row));
-    damaged
-        .filter_map(|row| groups.get(row))
-        .for_each(|group| intact[group] = false);
-    let mut rows: Vec<usize> = audit
-        .valid_rows()
-        .filter(|&row| groups.get(row).is_none_or(|group| intact[group]))
-        .collect();
-    rows.sort_by_key(|&row| groups.codes[row]);
-    (rows, intact.iter().filter(|&&intact| !intact).count())
-}
-
 /// Refuses numbers that are called ids, or that number the rows.
-fn refuse_numbered(
-    name: &str,
-    column: &Column,
-    mut values: Vec<f64>,
-    audit: &Audit<'_>,
-) -> Result<(), ReadError> {
+fn refuse_numbered(name: &str, column: &Column, mut values: Vec<f64>, audit: &Audit) -> Result<()> {
     values.sort_unstable_by(f64::total_cmp);
     let is_called_id = fold(column.name()).rsplit(is_word_separator).next() == Some("id");
     let steps = || values.windows(2).map(|pair| pair[1] - pair[0]);
@@ -199,8 +156,7 @@ fn refuse_numbered(
         && 3 * steps().filter(|&step| step == 1.0).count() > 2 * values.len();
     match is_called_id || counts_up {
         true => Err(audit.error(format!(
-            "the covariate {} seems to hold ids, whose size means nothing; leave it out, or give {} if they name a few groups, or {} if they are measurements",
-            quoted(column.name()),
+            "the covariate {column} seems to hold ids, whose size means nothing; leave it out, or give {} if they name a few groups, or {} if they are measurements",
             option("--factor", name),
             option("--breaks", &format!("{name}={}", values[values.len() / 2]))
         ))),
@@ -213,8 +169,8 @@ fn refuse_many_levels(
     (name, column): (&str, &Column),
     levels: &[String],
     (rows, is_sure): (usize, bool),
-    audit: &Audit<'_>,
-) -> Result<(), ReadError> {
+    audit: &Audit,
+) -> Result<()> {
     let most = if is_sure {
         rows.saturating_sub(1)
     } else {
@@ -231,14 +187,13 @@ fn refuse_many_levels(
         false => "merge its labels into a few".to_owned(),
     };
     Err(audit.error(format!(
-        "the covariate {} has {} different labels in {}, as a column of ids would, and each needs a ratio of its own; leave it out, or {cure}",
-        quoted(column.name()),
+        "the covariate {column} has {} different labels in {}, as a column of ids would, and each needs a ratio of its own; leave it out, or {cure}",
         levels.len(),
         counted(rows, "row")
     )))
 }
 
-fn refuse_constant(covariate: &Covariate, audit: &Audit<'_>) -> Result<(), ReadError> {
+fn refuse_constant(covariate: &Covariate, audit: &Audit) -> Result<()> {
     match covariate.values() {
         [first, others @ ..] if others.iter().all(|value| value == first) => {
             let value = covariate
@@ -264,11 +219,7 @@ pub(super) fn find_level(levels: &[String], text: &str) -> Option<usize> {
 }
 
 /// Moves a level to the front.
-fn with_baseline(
-    covariate: &Covariate,
-    level: &str,
-    audit: &Audit<'_>,
-) -> Result<Covariate, ReadError> {
+fn with_baseline(covariate: &Covariate, level: &str, audit: &Audit) -> Result<Covariate> {
     let (name, mut levels) = (covariate.name(), covariate.levels().to_vec());
     let Some(baseline) = find_level(&levels, level) else {
         let reason = match levels.is_empty() {

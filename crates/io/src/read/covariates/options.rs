@@ -2,7 +2,7 @@
 
 use epifit_events::Multiplier;
 
-use crate::error::ReadError;
+use crate::error::{ReadError, Result};
 use crate::text::{name_key, quoted, trim};
 
 /// The covariates to read from a table of people, animals or households.
@@ -112,7 +112,7 @@ impl CovariateColumns {
     }
 
     /// Refuses options that would have no effect, or that contradict each other.
-    pub(super) fn check(&self, of_type: &[f64]) -> Result<(), ReadError> {
+    pub(super) fn check(&self, of_type: &[f64]) -> Result<()> {
         let is_covariate =
             |column: &str| self.terms.iter().any(|(_, name)| same_name(name, column));
         if !of_type.is_empty() && !is_covariate("type") {
@@ -120,25 +120,15 @@ impl CovariateColumns {
                 "`--breaks` with no name cuts the column 'type', which is not among the covariates; name the column, as in `--breaks age=18,65`",
             ));
         }
-        let cut = self.breaks.iter().map(|(name, _)| name.as_str());
-        let named: [(&str, Vec<&str>); 3] = [
-            (
-                "--factor",
-                self.factors.iter().map(String::as_str).collect(),
-            ),
-            (
-                "--breaks",
-                cut.chain((!of_type.is_empty()).then_some("type")).collect(),
-            ),
-            (
-                "--baseline",
-                self.baselines
-                    .iter()
-                    .map(|(name, _)| name.as_str())
-                    .collect(),
-            ),
-        ];
-        for (flag, columns) in named {
+        let cut = self.breaks.iter().map(|it| &*it.0);
+        let cut = cut.chain((!of_type.is_empty()).then_some("type")).collect();
+        let factors: Vec<&str> = self.factors.iter().map(String::as_str).collect();
+        let baselines = self.baselines.iter().map(|it| &*it.0).collect();
+        for (flag, columns) in [
+            ("--factor", factors),
+            ("--breaks", cut),
+            ("--baseline", baselines),
+        ] {
             for (position, &column) in columns.iter().enumerate() {
                 let name = quoted(column);
                 if !is_covariate(column) {

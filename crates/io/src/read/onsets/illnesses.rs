@@ -3,12 +3,14 @@
 use epifit_events::{DataError, OnsetRecord, OnsetStatus};
 use epifit_stats::WarningCode;
 
-use crate::audit::Audit;
-use crate::error::ReadError;
-use crate::read::series::{self, Report};
-use crate::table::{Column, Table};
+use super::imports;
+use crate::error::{ReadError, Result};
+use crate::read::series::{
+    Report, by_day, refuse_totals, warn_of_gaps, warn_of_heap, warn_of_running_totals,
+};
+use crate::table::{Audit, Column, Table};
 use crate::text::{counted, name_key, option, quoted};
-use crate::values::{Labels, TimeScale, answers, counts, index_cases, times};
+use crate::values::{Labels, TimeScale, counts_or, outcomes, times};
 
 pub(super) struct Illnesses {
     pub onset: Column,
@@ -24,39 +26,26 @@ pub(super) struct Illnesses {
 }
 
 impl Illnesses {
-    pub fn read(
-        table: &mut Table,
-        count: Option<Column>,
-        audit: &mut Audit<'_>,
-    ) -> Result<Self, ReadError> {
+    pub fn read(table: &mut Table, count: Option<Column>, audit: &mut Audit) -> Result<Self> {
         let mut counts = count
             .map(|column| daily_counts(column, audit))
             .transpose()?;
-        let (of_imports, imported) = super::imports::read(table, counts.as_mut(), audit)?.unzip();
+        let (of_imports, imported) = imports::read(table, counts.as_mut(), audit)?.unzip();
         let imported = imported.unwrap_or_else(|| vec![false; audit.rows()]);
         let onset = table.require("onset", audit)?;
         let [start, end, infected] =
             ["start", "end", "infected"].map(|role| table.take_filled(role, audit));
         let ([onsets, starts, ends], scale) =
             read_days([Some(&onset), start.as_ref(), end.as_ref()], audit)?;
-        let mut outcomes = match &infected {
-            Some(column) => answers(column, audit),
-            None => vec![None; audit.rows()],
-        };
-        let marks = table.take("index");
-        let index = index_cases(
-            marks.as_ref(),
-            infected.as_ref().map(|column| (column, &mut outcomes[..])),
-            audit,
-        );
+        let (outcomes, index) = outcomes(infected.as_ref(), table.take("index"), audit);
 
         let mut records = Vec::with_capacity(audit.rows());
         for row in 0..audit.rows() {
             audit.check_stop()?;
             let mut reject = |column: Option<&Column>, reason: &str| {
-                column
-                    .into_iter()
-                    .for_each(|column| audit.reject(row, column, reason))
+                if let Some(column) = column {
+                    audit.reject(row, column, reason);
+                }
             };
             let status = match (onsets[row], outcomes[row]) {
                 (Some(day), _) => OnsetStatus::Onset(day),
@@ -142,8 +131,8 @@ impl Illnesses {
         table: &Table,
         households: Option<&Labels>,
         is_bare: bool,
-        audit: &mut Audit<'_>,
-    ) -> Result<(), ReadError> {
+        audit: &mut Audit,
+    ) -> Result<()> {
         let report = |row: usize| Some((self.records[row].onset()?, row, self.count(row)));
         let reports: Vec<Report> = audit.valid_rows().filter_map(report).collect();
         if let Some((column, _)) = &self.counts {
@@ -152,10 +141,10 @@ impl Illnesses {
                 .copied()
                 .filter(|it| !self.imported[it.1])
                 .collect();
-            series::refuse_totals(table, &local, audit)?;
-            series::warn_of_running_totals(column.name(), &series::by_day(local), audit);
+            refuse_totals(table, &local, audit)?;
+            warn_of_running_totals(column.name(), &by_day(local), audit);
             if audit.valid_rows().count() == audit.rows() {
-                series::warn_of_gaps(&self.onset, &series::by_day(reports.iter().copied()), audit);
+                warn_of_gaps(&self.onset, &by_day(reports.iter().copied()), audit);
             }
         }
         let unmarked = reports
@@ -169,7 +158,7 @@ impl Illnesses {
             .filter_map(|it| households?.get(it.1))
             .collect();
         let times = unmarked.map(|&(day, row, count)| (f64::from(day), row, count));
-        series::warn_of_heap(
+        warn_of_heap(
             ("onset", &self.onset),
             times,
             (starts.len(), !is_bare),
@@ -179,7 +168,7 @@ impl Illnesses {
     }
 
     /// The day that an option gives.
-    pub fn day_of(&self, flag: &str, text: &str) -> Result<i32, ReadError> {
+    pub fn day_of(&self, flag: &str, text: &str) -> Result<i32> {
         whole_day(self.scale.read(flag, text)?)
             .ok_or_else(|| ReadError::usage(format!("{} {TOO_FAR}", option(flag, text))))
     }
@@ -189,11 +178,11 @@ impl Illnesses {
     }
 
     /// The valid rows that stand for anyone.
-    pub fn rows<'a>(&'a self, audit: &'a Audit<'_>) -> impl Iterator<Item = usize> + Clone + 'a {
+    pub fn rows<'a>(&'a self, audit: &'a Audit) -> impl Iterator<Item = usize> + Clone + 'a {
         audit.valid_rows().filter(|&row| self.count(row) > 0)
     }
 
-    pub fn with_status(&self, status: OnsetStatus, audit: &Audit<'_>) -> Vec<usize> {
+    pub fn with_status(&self, status: OnsetStatus, audit: &Audit) -> Vec<usize> {
         self.rows(audit)
             .filter(|&row| self.records[row].status() == status)
             .collect()
@@ -204,7 +193,7 @@ impl Illnesses {
         &self,
         cluster_of: impl Fn(usize) -> Option<usize>,
         clusters: usize,
-        audit: &mut Audit<'_>,
+        audit: &mut Audit,
     ) {
         let Some(column) = &self.end else { return };
         // A marked index case comes before all others.
@@ -233,7 +222,7 @@ impl Illnesses {
     }
 
     /// In a table of cases by day, a row without a day is not of people who escaped.
-    pub fn reject_dayless_cases(&self, audit: &mut Audit<'_>) {
+    pub fn reject_dayless_cases(&self, audit: &mut Audit) {
         let are_cases =
             |key: String| key.contains("cases") || ["i", "incidence", "confirm"].contains(&&*key);
         if (self.counts.as_ref()).is_some_and(|counts| are_cases(name_key(counts.0.name()))) {
@@ -244,7 +233,7 @@ impl Illnesses {
     }
 
     /// Points out blanks that may not mean what they were taken to. `is_bare` says that there are no households, groups or edges.
-    pub fn warn_of_blanks(&self, is_bare: bool, audit: &mut Audit<'_>) {
+    pub fn warn_of_blanks(&self, is_bare: bool, audit: &mut Audit) {
         let (escaped, name) = (
             self.with_status(OnsetStatus::Escaped, audit),
             quoted(self.onset.name()),
@@ -279,8 +268,7 @@ impl Illnesses {
             && !self.with_status(OnsetStatus::Unknown, audit).is_empty()
         {
             audit.assumed(format!(
-                "Nobody is marked as not infected, and empty cells in column {} were read as unknown. If they mean no, give `--no ''`.",
-                quoted(column.name())
+                "Nobody is marked as not infected, and empty cells in column {column} were read as unknown. If they mean no, give `--no ''`."
             ));
         }
         let mut endless = escaped
@@ -288,9 +276,8 @@ impl Illnesses {
             .filter(|&&row| self.records[row].end().is_none());
         if let (Some(column), Some(&first)) = (&self.end, endless.next()) {
             audit.assumed(format!(
-                "{} with nothing under {} (the first is {}) counted as followed until `--until` or `--follow-up`, or else until the outbreak was over.",
+                "{} with nothing under {column} (the first is {}) counted as followed until `--until` or `--follow-up`, or else until the outbreak was over.",
                 counted(1 + endless.count(), "row"),
-                quoted(column.name()),
                 audit.place(first)
             ));
         }
@@ -298,15 +285,10 @@ impl Illnesses {
 }
 
 /// A rejected cell is 0.
-fn daily_counts(column: Column, audit: &mut Audit<'_>) -> Result<(Column, Vec<usize>), ReadError> {
-    let counts = counts(&column, audit)?;
-    for row in (0..counts.len()).filter(|&row| counts[row].is_none()) {
-        audit.reject(row, &column, "the count is missing; fill it in, with 0 for none, or use `epifit trend` for a series with missing reports");
-    }
-    Ok((
-        column,
-        counts.into_iter().map(Option::unwrap_or_default).collect(),
-    ))
+fn daily_counts(column: Column, audit: &mut Audit) -> Result<(Column, Vec<usize>)> {
+    let reason = "the count is missing; fill it in, with 0 for none, or use `epifit trend` for a series with missing reports";
+    let counts = counts_or(&column, reason, |_| false, audit)?;
+    Ok((column, counts))
 }
 
 const TOO_FAR: &str =
@@ -319,10 +301,7 @@ fn whole_day(time: f64) -> Option<i32> {
 type Days = Vec<Option<i32>>;
 
 /// The day in which each time falls.
-fn read_days(
-    columns: [Option<&Column>; 3],
-    audit: &mut Audit<'_>,
-) -> Result<([Days; 3], TimeScale), ReadError> {
+fn read_days(columns: [Option<&Column>; 3], audit: &mut Audit) -> Result<([Days; 3], TimeScale)> {
     let present: Vec<&Column> = columns.into_iter().flatten().collect();
     let found = times(&present, audit)?;
     if found.scale.unit() == Some(7.0) {

@@ -2,11 +2,11 @@
 
 use std::collections::HashSet;
 
-use crate::audit::Audit;
-use crate::error::ReadError;
-use crate::table::{Column, Table};
+use crate::error::Result;
+use crate::literal::Numeral;
+use crate::table::{Audit, Column, Table};
 use crate::text::{fold, quoted, usual_answer};
-use crate::values::{Numeral, Status, counts, statuses};
+use crate::values::{Status, counts, statuses};
 
 const UNDO: &str = "To leave the column out, give `--column imported=none`.";
 
@@ -15,13 +15,13 @@ const UNDO: &str = "To leave the column out, give `--column imported=none`.";
 pub(super) fn read(
     table: &mut Table,
     local: Option<&mut (Column, Vec<usize>)>,
-    audit: &mut Audit<'_>,
-) -> Result<Option<(Column, Vec<bool>)>, ReadError> {
+    audit: &mut Audit,
+) -> Result<Option<(Column, Vec<bool>)>> {
     let Some(mut column) = table.take("imported").filter(|column| !column.is_empty()) else {
         return Ok(None);
     };
     let name = quoted(column.name());
-    let rejected = |audit: &Audit<'_>| audit.rows() - audit.valid_rows().count();
+    let rejected = |audit: &Audit| audit.rows() - audit.valid_rows().count();
     let before = rejected(audit);
     let marks = match local {
         Some(local) if holds_counts(&column, table, audit) => {
@@ -43,8 +43,8 @@ pub(super) fn read(
 }
 
 /// Whether the cells are numbers of cases, and not the marks of a table with a row for each day and origin.
-fn holds_counts(column: &Column, table: &Table, audit: &mut Audit<'_>) -> bool {
-    let filled = || (0..column.len()).filter(|&row| !column.is_missing(row));
+fn holds_counts(column: &Column, table: &Table, audit: &mut Audit) -> bool {
+    let filled = || column.present();
     if !column.codes.yes.is_empty()
         || !filled().any(|row| Numeral::new(column.cell(row)).is_number())
     {
@@ -54,8 +54,8 @@ fn holds_counts(column: &Column, table: &Table, audit: &mut Audit<'_>) -> bool {
         return true;
     };
     let different = days.cells().collect::<HashSet<_>>().len();
-    let value = |row| Numeral::new(column.cell(row)).plain_value();
-    if different == days.len() || filled().any(|row| value(row) > Some(1.0)) {
+
+    if different == days.len() || filled().any(|row| column.plain_number(row) > Some(1.0)) {
         return true;
     }
     let are_marks = days
@@ -66,14 +66,13 @@ fn holds_counts(column: &Column, table: &Table, audit: &mut Audit<'_>) -> bool {
         == days.len();
     if !are_marks {
         audit.assumed(format!(
-            "The column {} was read as the number of imported cases beside the local ones. If 1 marks a whole row as imported, give `--yes imported=1`.",
-            quoted(column.name())
+            "The column {column} was read as the number of imported cases beside the local ones. If 1 marks a whole row as imported, give `--yes imported=1`."
         ));
     }
     !are_marks
 }
 
-fn marks(column: &Column, table: &Table, audit: &mut Audit<'_>) -> Vec<bool> {
+fn marks(column: &Column, table: &Table, audit: &mut Audit) -> Vec<bool> {
     let is_yes = |cell: &str| {
         column.codes.yes.has(cell)
             || usual_answer(cell) == Some(true)
@@ -93,8 +92,7 @@ fn marks(column: &Column, table: &Table, audit: &mut Audit<'_>) -> Vec<bool> {
         && !column.cells().any(is_yes)
     {
         audit.assumed(format!(
-            "The column {} has words such as {}, so no case was read as imported. Name each word for an imported case, as with {}. {UNDO}",
-            quoted(column.name()),
+            "The column {column} has words such as {}, so no case was read as imported. Name each word for an imported case, as with {}. {UNDO}",
             audit.cite(row, column),
             column.codes.option("--yes", cell)
         ));
@@ -119,8 +117,7 @@ fn marks(column: &Column, table: &Table, audit: &mut Audit<'_>) -> Vec<bool> {
             .find(|&row| audit.is_valid(row) && all[row] == Status::Missing && has_onset(row))
     {
         audit.assumed(format!(
-            "Cases with nothing under {}, as on {}, were read as infected here.",
-            quoted(column.name()),
+            "Cases with nothing under {column}, as on {}, were read as infected here.",
             audit.place(row)
         ));
     }
@@ -133,8 +130,8 @@ fn split_rows(
     table: &mut Table,
     column: &mut Column,
     (of_local, local): &mut (Column, Vec<usize>),
-    audit: &mut Audit<'_>,
-) -> Result<Vec<bool>, ReadError> {
+    audit: &mut Audit,
+) -> Result<Vec<bool>> {
     let imported: Vec<usize> = (counts(column, audit)?
         .into_iter()
         .map(Option::unwrap_or_default))
@@ -144,9 +141,7 @@ fn split_rows(
         && days().filter(|(imported, local)| imported == local).count() >= 3
     {
         audit.assumed(format!(
-            "The counts under {} never exceed those under {}, and were added to them. If they are among them, subtract them first, or name the local cases with `--column count=NAME`.",
-            quoted(column.name()),
-            quoted(of_local.name())
+            "The counts under {column} never exceed those under {of_local}, and were added to them. If they are among them, subtract them first, or name the local cases with `--column count=NAME`."
         ));
     }
     let copies: Vec<usize> = imported

@@ -4,23 +4,21 @@ mod illnesses;
 mod imports;
 mod setting;
 mod strays;
+mod study;
 
-use epifit_events::OnsetData;
+pub use study::{OnsetColumns, OnsetStudy};
 
-use super::clustering::check_structures;
-use super::covariates::{CovariateCells, CovariateColumns};
+use super::covariates::CovariateCells;
 use super::ids;
 use super::row_counts::{refuse_misnamed_counts, repeat_counted_rows, take_counts};
+use super::structures::check_structures;
 use super::units::Units;
-use crate::audit::Audit;
-use crate::error::ReadError;
-use crate::interner::Strings;
+use crate::error::{ReadError, Result};
+use crate::literal::{is_date, is_value};
 use crate::loaded::Loaded;
 use crate::options::ReadOptions;
-use crate::source::Source;
-use crate::table::{Column, Role, Schema, Table, assignment};
-use crate::text::{name_key, quoted};
-use crate::values::is_date;
+use crate::table::{Audit, Column, Role, Schema, Source, Table, assignment};
+use crate::text::{is_among, name_key};
 use illnesses::Illnesses;
 use setting::Setting;
 
@@ -35,89 +33,6 @@ const ALIASES: [(&str, &str); 8] = [
     ("day", "onset"),
     ("cases", "count"),
 ];
-
-/// What to read beside the dates of onset.
-#[derive(Debug, Clone, Default)]
-pub struct OnsetColumns {
-    groups: Vec<String>,
-    edges: Option<Source>,
-    covariates: CovariateColumns,
-    changes: Vec<String>,
-}
-
-impl OnsetColumns {
-    /// Makes the file one outbreak, with this column of groups.
-    #[must_use]
-    pub fn with_group(mut self, column: &str) -> Self {
-        self.groups.push(column.into());
-        self
-    }
-
-    /// Makes the file one outbreak, with these contacts between the people of its column `id`.
-    #[must_use]
-    pub fn with_edges(self, edges: Source) -> Self {
-        Self {
-            edges: Some(edges),
-            ..self
-        }
-    }
-
-    /// Reads these covariates.
-    #[must_use]
-    pub fn with_covariates(self, covariates: CovariateColumns) -> Self {
-        Self { covariates, ..self }
-    }
-
-    /// Reads one more day of a change in transmission, as a number or a date like the file's.
-    #[must_use]
-    pub fn with_change(mut self, time: &str) -> Self {
-        self.changes.push(time.trim().into());
-        self
-    }
-}
-
-/// Dates of onset, and what else was read on their scale of days.
-#[derive(Debug, Clone)]
-pub struct OnsetStudy {
-    data: OnsetData,
-    until: Option<i32>,
-    changes: Vec<(i32, String)>,
-    ids: Strings,
-    households: Strings,
-}
-
-impl OnsetStudy {
-    /// The checked data.
-    pub fn data(&self) -> &OnsetData {
-        &self.data
-    }
-
-    /// The day of [`ReadOptions::with_until`].
-    pub fn until(&self) -> Option<i32> {
-        self.until
-    }
-
-    /// Each day of [`OnsetColumns::with_change`], with its text.
-    pub fn changes(&self) -> &[(i32, String)] {
-        &self.changes
-    }
-
-    /// A case's id, or without one its place in the file, as in "line 7".
-    pub fn id(&self, record: usize) -> Option<&str> {
-        label(&self.ids, record)
-    }
-
-    /// The label of a case's household, where households are separate.
-    pub fn household(&self, record: usize) -> Option<&str> {
-        label(&self.households, record)
-    }
-}
-
-fn label(labels: &Strings, record: usize) -> Option<&str> {
-    (record < labels.len())
-        .then(|| labels.get(record))
-        .filter(|label| !label.is_empty())
-}
 
 /// Reads the day on which each case fell ill.
 ///
@@ -176,7 +91,9 @@ pub fn read_onsets(
         repeat_counted_rows(&mut table, group, &mut audit)?;
         None
     } else if table.has("count") {
-        warn_of_other_counts(&table, &mut audit);
+        let names = "cases newcases dailycases incidence";
+        let other = (table.spare(true)).find(|column| is_among(&name_key(column.name()), names));
+        warn_of_rival(&table, ("count", "each day's new cases"), other, &mut audit);
         // Counts by day stay counts, since they can run to millions.
         table.take("count")
     } else {
@@ -186,7 +103,7 @@ pub fn read_onsets(
     let mut illnesses = Illnesses::read(&mut table, counts, &mut audit)?;
     let changes = (columns.changes.iter())
         .map(|text| Ok((illnesses.day_of("--change", text)?, text.clone())));
-    let changes = changes.collect::<Result<_, ReadError>>()?;
+    let changes = changes.collect::<Result<_>>()?;
     let until = (options.until.as_deref())
         .map(|text| illnesses.day_of("--until", text))
         .transpose()?;
@@ -198,68 +115,41 @@ pub fn read_onsets(
     } else {
         "one row a person"
     };
-    let (study, edge_notes) = setting.assemble(&illnesses, covariates, &units, &mut audit)?;
-    let mut notes = table.finish(layout, audit);
-    notes.extend(edge_notes);
-    Ok(Loaded::new(
-        OnsetStudy {
-            until,
-            changes,
-            ..study
-        },
-        notes,
-    ))
+    let mut study = setting.assemble(&illnesses, covariates, &units, &mut audit)?;
+    (study.until, study.changes) = (until, changes);
+    Ok(Loaded::new(study, table.finish(layout, audit)))
 }
 
 /// A header such as `date` does not say what happened on it, so any other column of dates may hold the onsets.
-fn warn_of_other_dates(table: &Table, audit: &mut Audit<'_>) {
-    let is_vague =
-        |column: &&Column| !table.is_named("onset") && !name_key(column.name()).contains("onset");
-    let Some(used) = table.peek("onset").filter(is_vague) else {
+fn warn_of_other_dates(table: &Table, audit: &mut Audit) {
+    let is_called = |column: &Column, word| name_key(column.name()).contains(word);
+    let Some(used) = table.peek("onset").filter(|it| !is_called(it, "onset")) else {
         return;
     };
-    let is_called_so = |column: &&Column| {
-        ["onset", "symptom"]
-            .iter()
-            .any(|word| name_key(column.name()).contains(word))
-    };
     let holds = |column: &Column, test: fn(&str) -> bool| {
-        let first = (0..column.len()).find(|&row| !column.is_missing(row));
+        let first = column.present().next();
         first.is_some_and(|row| column.with_cell(row, test)) && column.cells().ne(used.cells())
     };
-    let is_day = |cell: &str| is_date(cell) || cell.parse::<f64>().is_ok();
-    let named = table.spare(false).filter(is_called_so).find(|column| {
-        holds(column, is_day) && column.cells().any(|cell| !matches!(cell, "" | "0" | "1"))
-    });
-    if let Some(other) = named.or_else(|| table.spare(false).find(|column| holds(column, is_date)))
-    {
-        audit.assumed(format!(
-            "The column {} was read as the day of onset, and {} was not used. Say which holds the onsets, with {} or {}.",
-            quoted(used.name()),
-            quoted(other.name()),
-            assignment("onset", other.name()),
-            assignment("onset", used.name())
-        ));
-    }
+    let holds_onsets = |column: &&Column| {
+        (is_called(column, "onset") || is_called(column, "symptom"))
+            && holds(column, is_value)
+            && column.cells().any(|cell| !matches!(cell, "" | "0" | "1"))
+    };
+    let other = (table.spare(false).find(holds_onsets))
+        .or_else(|| table.spare(false).find(|column| holds(column, is_date)));
+    warn_of_rival(table, ("onset", "the day of onset"), other, audit);
 }
 
-fn warn_of_other_counts(table: &Table, audit: &mut Audit<'_>) {
-    let is_of_cases = |column: &&Column| {
-        matches!(
-            &*name_key(column.name()),
-            "cases" | "newcases" | "dailycases" | "incidence"
-        )
-    };
-    if let (Some(used), Some(other)) = (table.peek("count"), table.spare(true).find(is_of_cases))
-        && !table.is_named("count")
-    {
-        audit.assumed(format!(
-            "The column {} was read as each day's new cases, and {} was not used. Say which holds them, with {} or {}.",
-            quoted(used.name()),
-            quoted(other.name()),
-            assignment("count", other.name()),
-            assignment("count", used.name())
-        ));
+/// `other` is a column that may hold `what` the role's own was read as.
+fn warn_of_rival(
+    table: &Table,
+    (role, what): (&'static str, &str),
+    other: Option<&Column>,
+    audit: &mut Audit,
+) {
+    if let (Some(used), Some(other), false) = (table.peek(role), other, table.is_named(role)) {
+        let [this, that] = [other, used].map(|column| assignment(role, column.name()));
+        audit.assumed(format!("The column {used} was read as {what}, and {other} was not used. Say which is right, with {this} or {that}."));
     }
 }
 

@@ -1,25 +1,19 @@
 //! Whether the people of a file are separate households, one outbreak, or the cases of an unlimited population.
 
-use epifit_events::{
-    Covariates, DataError, Groups, Network, OnsetData, OnsetRecord, OnsetStatus, Structure,
-};
+use epifit_events::{Covariates, DataError, Network, OnsetData, OnsetRecord, OnsetStatus};
 
 use super::illnesses::Illnesses;
 use super::strays::warn_of_strays;
-use super::{OnsetColumns, OnsetStudy};
-use crate::audit::Audit;
-use crate::edges::{Graph, Weights};
-use crate::error::ReadError;
-use crate::loaded::ReadNotes;
-use crate::options::LabelCase;
-use crate::read::clustering::renumber;
-use crate::read::covariates::{CovariateCells, whole_groups};
+use super::study::{OnsetColumns, OnsetStudy};
+use crate::error::{ReadError, Result};
+use crate::read::covariates::CovariateCells;
+use crate::read::groups::{rows_by, warn_of_splits, whole_groups};
 use crate::read::ids::reject_repeated_ids;
-use crate::read::splits::{Grouping, rows_by};
+use crate::read::structures::{division, read_contacts, read_memberships, structures};
 use crate::read::units::{Units, place};
-use crate::table::{Column, Role, Table};
+use crate::table::{Audit, Column, Table};
 use crate::text::quoted;
-use crate::values::{Labels, NO_LABEL, groups, required_labels};
+use crate::values::{Labels, required_labels};
 
 pub(super) struct Setting<'a> {
     columns: &'a OnsetColumns,
@@ -35,8 +29,8 @@ impl<'a> Setting<'a> {
         table: &mut Table,
         columns: &'a OnsetColumns,
         illnesses: &mut Illnesses,
-        audit: &mut Audit<'_>,
-    ) -> Result<Self, ReadError> {
+        audit: &mut Audit,
+    ) -> Result<Self> {
         let is_outbreak = !columns.groups.is_empty() || columns.edges.is_some();
         let household = if is_outbreak {
             None
@@ -48,8 +42,7 @@ impl<'a> Setting<'a> {
             .transpose()?;
         if let (Some((column, _)), Some(_)) = (&households, &audit.options.population) {
             return Err(ReadError::usage(format!(
-                "`--population` is for one outbreak, but the column {} makes the households separate; give `--group {}` too, or leave it out",
-                quoted(column.name()),
+                "`--population` is for one outbreak, but the column {column} makes the households separate; give `--group {}` too, or leave it out",
                 column.name()
             )));
         }
@@ -61,31 +54,14 @@ impl<'a> Setting<'a> {
                 .collect();
             let groups = rows_by(0..audit.rows(), |row| labels.get(row));
             illnesses.mark_earlier_cases(&groups);
-            Grouping {
-                role: "household",
-                column,
-                groups,
-                index: &illnesses.index,
-                cases: &cases,
-            }
-            .warn_of_splits(table, &[], audit);
+            let starts = (&illnesses.index[..], &cases[..]);
+            warn_of_splits(table, ("household", column), &groups, starts, &[], audit);
         }
-        let mut memberships: Vec<_> = households
-            .iter()
-            .map(|(_, labels)| labels.ranks())
-            .collect();
-        for name in &columns.groups {
-            memberships
-                .push(groups(&table.require(Role::Group(name.clone()), audit)?, audit)?.ranks());
-        }
-        let cluster_of = |row: usize| {
-            households
-                .as_ref()
-                .map_or(Some(0), |(_, labels)| labels.get(row))
-        };
-        let clusters = households
-            .as_ref()
-            .map_or(1, |(_, labels)| labels.names.len());
+        let mut memberships = read_memberships(table, &columns.groups, audit)?;
+        let labels = households.as_ref().map(|it| &it.1);
+        memberships.extend(labels.map(Labels::ranks));
+        let cluster_of = |row: usize| labels.map_or(Some(0), |it| it.get(row));
+        let clusters = labels.map_or(1, |it| it.names.len());
         illnesses.reject_early_ends(cluster_of, clusters, audit);
         illnesses.reject_dayless_cases(audit);
 
@@ -96,13 +72,7 @@ impl<'a> Setting<'a> {
         };
         let ids = id.map(|column| {
             reject_repeated_ids(&column, cluster_of, audit);
-            let mut ids = Labels::new(&column, |_| false, audit);
-            if audit.options.label_case == Some(LabelCase::Merge) {
-                ids.merge_cases();
-            }
-            if columns.edges.is_some() {
-                ids.reject_blanks(&column, "the id is missing; fill it in", audit);
-            }
+            let ids = Labels::of_ids(&column, columns.edges.is_some(), audit);
             (column, ids)
         });
         let is_bare = !is_outbreak && households.is_none();
@@ -122,8 +92,8 @@ impl<'a> Setting<'a> {
             audit.assumed("Every row is a case, so everyone was taken to be infected. If some people escaped, the file must list them too.");
         }
         illnesses.warn_of_blanks(is_bare, audit);
-        illnesses.check_days(table, households.as_ref().map(|it| &it.1), is_bare, audit)?;
-        if let Some((_, labels)) = &households {
+        illnesses.check_days(table, labels, is_bare, audit)?;
+        if let Some(labels) = labels {
             warn_of_strays(illnesses, labels, audit);
         }
         Ok(Self {
@@ -135,14 +105,14 @@ impl<'a> Setting<'a> {
         })
     }
 
-    /// The study without its days of options, and the notes on the edges.
+    /// The study without its days of options.
     pub fn assemble(
         mut self,
         illnesses: &Illnesses,
-        covariates: CovariateCells<'_>,
+        covariates: CovariateCells,
         units: &Units,
-        audit: &mut Audit<'_>,
-    ) -> Result<(OnsetStudy, ReadNotes), ReadError> {
+        audit: &mut Audit,
+    ) -> Result<OnsetStudy> {
         match &self.households {
             Some((_, labels)) => whole_groups(labels, "household", audit).map(drop)?,
             None if illnesses.counts.is_some() => audit.settle("Their days count as days with no case, which distorts the estimates; `epifit trend` allows for missing reports.")?,
@@ -162,14 +132,13 @@ None if audit.options.population.is_some() => {
                 });
             }
         }
-        let (network, notes) = self.read_network(&rows, audit)?.unzip();
-        let is_shown = |row: usize| illnesses.records[row].status() < OnsetStatus::Escaped;
-        let id = |row: usize| {
-            self.ids
-                .as_ref()
-                .map(|(column, _)| column.cell(row))
-                .filter(|id| !id.is_empty())
+        let (id_column, ids) = self.ids.take().unzip();
+        let network = match (&self.columns.edges, ids) {
+            (Some(edges), Some(ids)) => Some(read_contacts(edges, ids, &rows, audit)?),
+            _ => None,
         };
+        let is_shown = |row: usize| illnesses.records[row].status() < OnsetStatus::Escaped;
+        let id = |row: usize| Some(id_column.as_ref()?.cell(row)).filter(|id| !id.is_empty());
         let name = |&row: &usize| match id(row) {
             _ if !is_shown(row) => String::new(),
             Some(id) => format!("{} on {}", quoted(id), audit.place(row)),
@@ -194,11 +163,7 @@ None if audit.options.population.is_some() => {
         if covariates.terms().is_empty() {
             warn_of_repeated_days(illnesses, &rows, audit);
         }
-        let population = audit
-            .options
-            .population
-            .as_ref()
-            .map(|population| population.total());
+        let population = audit.options.population.as_ref().map(|it| it.total());
         let data = self
             .build(illnesses, &rows, network, covariates, names)
             .and_then(|data| match population {
@@ -206,25 +171,22 @@ None if audit.options.population.is_some() => {
                 None => Ok(data),
             });
         let data = data.map_err(|error| audit.error(error))?;
-        Ok((
-            OnsetStudy {
-                data,
-                until: None,
-                changes: Vec::new(),
-                ids,
-                households,
-            },
-            notes.unwrap_or_default(),
-        ))
+        Ok(OnsetStudy {
+            data,
+            until: None,
+            changes: Vec::new(),
+            ids,
+            households,
+        })
     }
 
     /// The row and the covariates of each record, in an order that does not depend on the file's.
     fn order(
         &self,
         illnesses: &Illnesses,
-        covariates: CovariateCells<'_>,
-        audit: &mut Audit<'_>,
-    ) -> Result<(Vec<usize>, Covariates), ReadError> {
+        covariates: CovariateCells,
+        audit: &mut Audit,
+    ) -> Result<(Vec<usize>, Covariates)> {
         let rows: Vec<usize> = illnesses.rows(audit).collect();
         if rows.is_empty() {
             return Err(audit.error("the file lists no case; check its counts, or name their column with `--column count=NAME`"));
@@ -266,31 +228,6 @@ None if audit.options.population.is_some() => {
         ))
     }
 
-    /// The nodes are these rows, and then those without a row.
-    fn read_network(
-        &mut self,
-        rows: &[usize],
-        audit: &mut Audit<'_>,
-    ) -> Result<Option<(Network, ReadNotes)>, ReadError> {
-        let (Some(edges), Some((_, ids))) = (&self.columns.edges, &mut self.ids) else {
-            return Ok(None);
-        };
-        let mut graph = Graph::read(
-            edges,
-            std::mem::take(&mut ids.names),
-            Weights::Read,
-            audit.options,
-        )?;
-        renumber(
-            &mut graph,
-            rows.iter().map(|&row| ids.codes[row]).collect(),
-            edges,
-            audit,
-        )?;
-        let (network, _, notes) = graph.into_network()?;
-        Ok(Some((network, notes)))
-    }
-
     fn build(
         &self,
         illnesses: &Illnesses,
@@ -315,30 +252,13 @@ None if audit.options.population.is_some() => {
                 .with_follow_up(None, ends.into_iter().flatten().max())?,
         );
         names.resize(people, String::new());
-        let mut divisions = self.memberships.iter().map(|ranks| {
-            let group = |person: usize| {
-                rows.get(person)
-                    .map(|&row| ranks[row])
-                    .filter(|&rank| rank != NO_LABEL)
-            };
-            Groups::new(
-                &(0..people)
-                    .map(|person| group(person).map(|rank| rank as usize))
-                    .collect::<Vec<_>>(),
-            )
-        });
         let data = if self.is_unlimited {
             OnsetData::in_unlimited_population(records)
-        } else if let Some(households) = self.households.as_ref().and_then(|_| divisions.next()) {
-            OnsetData::in_households(records, households?)
+        } else if self.households.is_some() {
+            OnsetData::in_households(records, division(&self.memberships[0], rows, people)?)
         } else {
-            let groups = (self.columns.groups.iter().zip(divisions))
-                .map(|(name, groups)| Ok((name.clone(), Structure::Groups(groups?))));
-            let network = network.map(|network| Ok(("edges".into(), Structure::Network(network))));
-            OnsetData::in_outbreak(
-                records,
-                groups.chain(network).collect::<Result<_, DataError>>()?,
-            )
+            let structures = structures(&self.columns.groups, &self.memberships, rows, network)?;
+            OnsetData::in_outbreak(records, structures)
         };
         let covariates = if people > rows.len() {
             Covariates::new(people)
@@ -350,7 +270,7 @@ None if audit.options.population.is_some() => {
 }
 
 /// `rows` are in order of their records.
-fn warn_of_repeated_days(illnesses: &Illnesses, rows: &[usize], audit: &mut Audit<'_>) {
+fn warn_of_repeated_days(illnesses: &Illnesses, rows: &[usize], audit: &mut Audit) {
     let is_repeat = |pair: &&[usize]| illnesses.records[pair[0]] == illnesses.records[pair[1]];
     if let Some(&[first, second]) = rows
         .windows(2)

@@ -3,9 +3,8 @@
 use epifit_stats::WarningCode;
 
 use super::illnesses::Illnesses;
-use crate::audit::Audit;
-use crate::table::Column;
-use crate::text::{counted, quoted};
+use crate::table::{Audit, Column};
+use crate::text::counted;
 use crate::values::{Labels, SUSPICIOUS_PAUSE};
 
 /// With fewer households than this, there is no usual span to depart from.
@@ -14,13 +13,13 @@ const FEWEST_HOUSEHOLDS: usize = 4;
 /// An onset or an end of follow-up, with its row and column.
 type Day<'a> = (i32, usize, &'a Column);
 
-pub(super) fn warn_of_strays(illnesses: &Illnesses, households: &Labels, audit: &mut Audit<'_>) {
+pub(super) fn warn_of_strays(illnesses: &Illnesses, households: &Labels, audit: &mut Audit) {
     // A cohort that is followed from set days may be infected twice, a year apart.
     let is_cohort = (illnesses.records.iter()).any(|record| record.start().is_some());
     if is_cohort || audit.has_warned(WarningCode::Outlier) {
         return;
     }
-    let mut extremes = vec![None::<[Day<'_>; 2]>; households.names.len()];
+    let mut extremes = vec![None::<[Day; 2]>; households.names.len()];
     for row in illnesses.rows(audit) {
         let Some(household) = households.get(row) else {
             continue;
@@ -37,7 +36,7 @@ pub(super) fn warn_of_strays(illnesses: &Illnesses, households: &Labels, audit: 
             }
         }
     }
-    let span = |[first, last]: &[Day<'_>; 2]| last.0 - first.0;
+    let span = |[first, last]: &[Day; 2]| last.0 - first.0;
     let mut spans: Vec<i32> = extremes.iter().flatten().map(span).collect();
     if spans.len() < FEWEST_HOUSEHOLDS {
         return;
@@ -49,13 +48,8 @@ pub(super) fn warn_of_strays(illnesses: &Illnesses, households: &Labels, audit: 
     let Some(days) = strays.next() else {
         return;
     };
-    let [first, last] = days.map(|(_, row, column)| {
-        format!(
-            "{} under {}",
-            audit.cite(row, column),
-            quoted(column.name())
-        )
-    });
+    let [first, last] =
+        days.map(|(_, row, column)| format!("{} under {column}", audit.cite(row, column)));
     let likewise = match strays.count() {
         0 => String::new(),
         others => format!(

@@ -6,18 +6,18 @@ use epifit_events::{
     Covariate, DataError, Household, HouseholdCell, HouseholdMembers, MemberStatus,
 };
 
-use super::covariates::{CovariateCells, CovariateColumns, is_type};
+pub use pairs::read_pairs;
+
+use super::covariates::CovariateCells;
+use super::covariates::options::{CovariateColumns, is_type};
 use super::household_counts::{Cell, is_by_type, read_cells};
 use super::households::{People, SCHEMA, lists_people};
 use super::units::Units;
-use crate::audit::Audit;
-use crate::error::ReadError;
+use crate::error::{ReadError, Result};
 use crate::loaded::Loaded;
 use crate::options::ReadOptions;
-use crate::source::Source;
-use crate::table::{Role, Schema, Table};
+use crate::table::{Audit, Role, Schema, Source, Table};
 use crate::text::quoted;
-pub use pairs::read_pairs;
 
 /// Reads a household study with covariates, in either layout of [`read_households`](crate::read_households).
 ///
@@ -96,8 +96,8 @@ fn read_people(
     people: &People,
     cells: CovariateCells,
     units: &Units,
-    audit: &mut Audit<'_>,
-) -> Result<HouseholdMembers, ReadError> {
+    audit: &mut Audit,
+) -> Result<HouseholdMembers> {
     cells.refuse(&people.household, "the households' ids", audit)?;
     cells.refuse(&people.outcome, "the outcome", audit)?;
     let rows = people.settle(audit)?;
@@ -132,8 +132,8 @@ fn read_counts(
     covariates: CovariateCells,
     type_name: Option<&str>,
     units: &Units,
-    audit: &mut Audit<'_>,
-) -> Result<HouseholdMembers, ReadError> {
+    audit: &mut Audit,
+) -> Result<HouseholdMembers> {
     for (role, what) in [
         ("infected", "the outcome"),
         ("count", "the number of households"),

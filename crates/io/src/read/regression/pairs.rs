@@ -2,13 +2,12 @@
 
 use epifit_events::{Covariate, CovariateValue, HouseholdMembers, Multiplier, Pair};
 
-use crate::audit::Audit;
-use crate::error::ReadError;
+use crate::error::{ReadError, Result};
 use crate::loaded::Loaded;
 use crate::options::ReadOptions;
-use crate::read::covariates::{CovariateColumns, find_level};
-use crate::source::Source;
-use crate::table::{Column, Role, Schema, Table};
+use crate::read::covariates::find_level;
+use crate::read::covariates::options::CovariateColumns;
+use crate::table::{Audit, Column, Role, Schema, Source, Table};
 use crate::text::{name_key, quoted, quoted_list};
 use crate::values::{classes, holds_numbers, numbers, required_counts};
 
@@ -79,9 +78,8 @@ pub fn read_pairs(
         }
     }
     // Every row must give a prediction, so none is offered for skipping.
-    audit.keep_only(&[]);
+    audit.needs_every_row = true;
     audit.settle("")?;
-    audit.keep_only(&(0..pairs.len()).collect::<Vec<_>>());
     if let Some(sizes) = sizes {
         pairs = pairs
             .into_iter()
@@ -98,7 +96,7 @@ fn open<'a>(
     source: &Source,
     study: &HouseholdMembers,
     options: &'a ReadOptions,
-) -> Result<(Table, Audit<'a>, Vec<Column>), ReadError> {
+) -> Result<(Table, Audit<'a>, Vec<Column>)> {
     let (of_infective, of_susceptible): (Vec<_>, Vec<_>) =
         (study.covariates().terms().iter()).partition(|term| term.0 == Multiplier::Infectivity);
     let with_names = |mut names: Vec<String>| {
@@ -142,8 +140,8 @@ fn values(
     column: &Column,
     covariate: &Covariate,
     breaks: Option<&[f64]>,
-    audit: &mut Audit<'_>,
-) -> Result<Vec<Option<CovariateValue>>, ReadError> {
+    audit: &mut Audit,
+) -> Result<Vec<Option<CovariateValue>>> {
     let levels = covariate.levels();
     let level = |text: &str| find_level(levels, text).map(|found| levels[found].as_str().into());
     let values: Vec<Option<CovariateValue>> = match breaks {
@@ -166,8 +164,6 @@ fn values(
             quoted_list(levels)
         ),
     };
-    (0..values.len())
-        .filter(|&row| values[row].is_none())
-        .for_each(|row| audit.reject(row, column, &reason));
+    audit.reject_each(column, &reason, |row| values[row].is_none());
     Ok(values)
 }

@@ -4,17 +4,17 @@ use epifit_events::{SampleResult, SampledAnimal, SampledPen, SampledTrial};
 
 use super::headers::sample_columns;
 use super::pens::{check_moves, require_alike, rows_of_animals, warn_of_blank_ids};
+use super::reading::SampleReading;
 use super::results::{refuse_without_negatives, results};
 use super::rounds::{Entry, Rounds};
-use super::{SampleReading, Treatments};
-use crate::audit::Audit;
-use crate::error::ReadError;
-use crate::read::covariates::{CovariateCells, whole_groups};
-use crate::read::splits::{Grouping, rows_by};
+use crate::error::Result;
+use crate::read::covariates::CovariateCells;
+use crate::read::groups::{rows_by, warn_of_splits, whole_groups};
+use crate::read::treatments::Treatments;
 use crate::read::units::{Units, place};
-use crate::table::{Column, Table};
-use crate::text::{counted, name_key, quoted};
-use crate::values::{Labels, index_cases, is_usual_missing, required_labels, times};
+use crate::table::{Audit, Column, Table};
+use crate::text::{counted, is_usual_missing, name_key, quoted};
+use crate::values::{Labels, index_cases, required_labels, times};
 
 /// The cells that hold samples.
 struct Samples {
@@ -30,8 +30,8 @@ pub(super) fn read(
     table: &mut Table,
     reading: &SampleReading,
     units: &Units,
-    audit: &mut Audit<'_>,
-) -> Result<(SampledTrial, &'static str), ReadError> {
+    audit: &mut Audit,
+) -> Result<(SampledTrial, &'static str)> {
     let samples = Samples::read(table, reading, audit)?;
     let group = table.require("group", audit)?;
     let groups = required_labels(&group, audit)?;
@@ -50,7 +50,7 @@ pub(super) fn read(
         check_moves(&animals, (&group, &groups), (id, ids), times, audit);
     }
     let index = table.require("index", audit)?;
-    let inoculated = index_cases(Some(&index), None, audit);
+    let inoculated = index_cases(Some(&index), audit);
     if let (Some(id), Some(ids), false) = (&id, &ids, samples.is_long) {
         warn_of_blank_ids((id, ids), |row| (groups.codes[row], inoculated[row]), audit);
     }
@@ -58,14 +58,8 @@ pub(super) fn read(
     let members = rows_by(animals.iter().map(|rows| rows[0]).filter(has_id), |row| {
         groups.get(row)
     });
-    Grouping {
-        role: "group",
-        column: &group,
-        groups: members,
-        index: &inoculated,
-        cases: &inoculated,
-    }
-    .warn_of_splits(table, &animals, audit);
+    let starts = (&inoculated[..], &inoculated[..]);
+    warn_of_splits(table, ("group", &group), &members, starts, &animals, audit);
     let same_animal = "which is of the same animal; give each animal one value throughout";
     require_alike(
         each_animal(),
@@ -181,8 +175,8 @@ pub(super) fn read(
 fn read_treatments(
     table: &mut Table,
     reading: &SampleReading,
-    audit: &mut Audit<'_>,
-) -> Result<Treatments, ReadError> {
+    audit: &mut Audit,
+) -> Result<Treatments> {
     let header = table
         .peek("treatment")
         .map(|column| name_key(column.name()));
@@ -197,11 +191,7 @@ fn read_treatments(
 }
 
 impl Samples {
-    fn read(
-        table: &mut Table,
-        reading: &SampleReading,
-        audit: &mut Audit<'_>,
-    ) -> Result<Self, ReadError> {
+    fn read(table: &mut Table, reading: &SampleReading, audit: &mut Audit) -> Result<Self> {
         let is_named = table.is_named("time") || table.is_named("status");
         let is_long =
             reading.pattern.is_none() && (is_named || (table.has("time") && table.has("status")));
@@ -211,9 +201,8 @@ impl Samples {
                 table.require("status", audit)?,
             );
             let times = times(&[&time], audit)?.columns.concat();
-            for row in (0..times.len()).filter(|&row| times[row].is_none()) {
-                audit.reject(row, &time, "the time is missing; fill it in on every row");
-            }
+            let reason = "the time is missing; fill it in on every row";
+            audit.reject_each(&time, reason, |row| times[row].is_none());
             (times, vec![status])
         } else {
             let timed = sample_columns(table, reading.pattern.as_deref(), audit)?;
@@ -232,13 +221,7 @@ impl Samples {
         })
     }
 
-    fn check_ids(
-        &self,
-        animals: &[Vec<usize>],
-        column: &Column,
-        ids: &Labels,
-        audit: &mut Audit<'_>,
-    ) {
+    fn check_ids(&self, animals: &[Vec<usize>], column: &Column, ids: &Labels, audit: &mut Audit) {
         if self.is_long {
             return ids.reject_blanks(column, "the id is missing; fill it in on every row", audit);
         }
@@ -257,7 +240,7 @@ impl Samples {
         &self,
         rows: &[usize],
         after_exit: &mut Vec<Entry>,
-        audit: &mut Audit<'_>,
+        audit: &mut Audit,
     ) -> Vec<Entry> {
         let rows = if self.is_long { rows } else { &rows[..1] };
         let places = rows
@@ -308,16 +291,12 @@ impl Samples {
         kept
     }
 
-    fn cite(&self, entry: &Entry, audit: &Audit<'_>) -> String {
+    fn cite(&self, entry: &Entry, audit: &Audit) -> String {
         let column = &self.columns[entry.column];
-        format!(
-            "{} in column {}",
-            audit.cite(entry.row, column),
-            quoted(column.name())
-        )
+        format!("{} in column {column}", audit.cite(entry.row, column))
     }
 
-    fn point_out(&self, after_exit: &[Entry], audit: &mut Audit<'_>) {
+    fn point_out(&self, after_exit: &[Entry], audit: &mut Audit) {
         if let Some(first) = after_exit.iter().min_by_key(|entry| entry.row) {
             audit.assumed(format!(
                 "Left out {} after a death or removal, first {}. Check that the animal was gone by then.",

@@ -1,11 +1,11 @@
 //! The columns of a wide sheet that hold samples, and the times in their headers.
 
 use super::yearless::{are_misread_dates, lacks_year};
-use crate::audit::Audit;
-use crate::error::ReadError;
-use crate::table::{Column, Table};
+use crate::error::Result;
+use crate::literal::is_date;
+use crate::table::{Audit, Column, Table};
 use crate::text::{fold, option, quoted, quoted_list};
-use crate::values::{header_times, is_date};
+use crate::values::header_times;
 
 /// Words that make a header a sampling day, and nothing else. R puts `X` before a number.
 const DAY_WORDS: [&str; 9] = [
@@ -32,8 +32,8 @@ enum Time {
 pub(super) fn sample_columns(
     table: &mut Table,
     pattern: Option<&str>,
-    audit: &mut Audit<'_>,
-) -> Result<Vec<(f64, Column)>, ReadError> {
+    audit: &mut Audit,
+) -> Result<Vec<(f64, Column)>> {
     let mut headings = Vec::new();
     for (position, name) in table.others() {
         let folded = fold(&name);
@@ -146,7 +146,7 @@ fn parse(text: &str) -> Result<Option<(String, Time)>, ()> {
 }
 
 /// Leaves out single columns such as `weight_d0`, and refuses a sheet with two series.
-fn keep_one_family(headings: &mut Vec<Heading>, audit: &mut Audit<'_>) -> Result<(), ReadError> {
+fn keep_one_family(headings: &mut Vec<Heading>, audit: &mut Audit) -> Result<()> {
     let names_month = |it: &&Heading| {
         lacks_year(&it.name) && matches!(&it.time, Time::Number(digits, ..) if digits.len() <= 2)
     };
@@ -180,7 +180,7 @@ fn keep_one_family(headings: &mut Vec<Heading>, audit: &mut Audit<'_>) -> Result
     Ok(())
 }
 
-fn times(headings: &[Heading], audit: &mut Audit<'_>) -> Result<Vec<f64>, ReadError> {
+fn times(headings: &[Heading], audit: &mut Audit) -> Result<Vec<f64>> {
     let (mut dates, mut numbers) = (Vec::new(), Vec::new());
     // Numbers such as 240420 may be dates, which is decided as for a column of times.
     let are_long = headings.iter().all(|heading| match &heading.time {

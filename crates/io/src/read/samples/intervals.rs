@@ -2,13 +2,12 @@
 
 use epifit_events::{IntervalTable, SamplingInterval};
 
-use super::Treatments;
-use crate::audit::Audit;
-use crate::error::ReadError;
-use crate::table::{Column, Table};
+use crate::error::{ReadError, Result};
+use crate::read::treatments::Treatments;
+use crate::table::{Audit, Column, Table};
 use crate::values::{numbers, required_counts};
 
-pub(super) fn read(table: &mut Table, audit: &mut Audit<'_>) -> Result<IntervalTable, ReadError> {
+pub(super) fn read(table: &mut Table, audit: &mut Audit) -> Result<IntervalTable> {
     let treatments = Treatments::read(table, audit)?;
     let mut counts = |role: &'static str| {
         let column = table.require(role, audit)?;
@@ -50,11 +49,7 @@ pub(super) fn read(table: &mut Table, audit: &mut Audit<'_>) -> Result<IntervalT
 }
 
 /// Numbers that must all be there and not be negative. A rejected cell is 0.
-fn amounts(
-    column: &Column,
-    may_be_zero: bool,
-    audit: &mut Audit<'_>,
-) -> Result<Vec<f64>, ReadError> {
+fn amounts(column: &Column, may_be_zero: bool, audit: &mut Audit) -> Result<Vec<f64>> {
     let values = numbers(column, audit)?.into_iter().enumerate();
     let amount = |(row, value): (usize, Option<f64>)| {
         match value {

@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 use std::hash::Hash;
 
-use crate::audit::Audit;
-use crate::table::Column;
+use crate::read::groups::rows_by;
+use crate::table::{Audit, Column};
 use crate::text::{counted, quoted};
 use crate::values::Labels;
 
@@ -12,24 +12,20 @@ use crate::values::Labels;
 pub(super) fn rows_of_animals(groups: &Labels, ids: Option<&Labels>) -> Vec<Vec<usize>> {
     let (pens, ids) = (groups.ranks(), ids.map(|ids| (ids, ids.ranks())));
     // A row without an id is an animal of its own.
-    let key = |&row: &usize| match &ids {
-        Some((labels, ranks)) if labels.get(row).is_some() => (pens[row], ranks[row], 0),
-        _ => (pens[row], u32::MAX, row),
+    let id = |row: usize| match &ids {
+        Some((labels, ranks)) if labels.get(row).is_some() => (ranks[row], 0),
+        _ => (u32::MAX, row),
     };
-    let mut rows: Vec<usize> = (0..pens.len())
-        .filter(|&row| groups.get(row).is_some())
-        .collect();
-    rows.sort_by_key(key);
-    rows.chunk_by(|a, b| key(a) == key(b))
-        .map(<[_]>::to_vec)
-        .collect()
+    rows_by(0..pens.len(), |row| {
+        groups.get(row).map(|_| (pens[row], id(row)))
+    })
 }
 
 /// A row without an id may be the second row of an animal of the same `kind`.
 pub(super) fn warn_of_blank_ids<K: Hash + Eq>(
     (column, ids): (&Column, &Labels),
     kind: impl Fn(usize) -> K,
-    audit: &mut Audit<'_>,
+    audit: &mut Audit,
 ) {
     let (named, mut blank): (Vec<_>, Vec<_>) =
         audit.valid_rows().partition(|&row| ids.get(row).is_some());
@@ -37,8 +33,7 @@ pub(super) fn warn_of_blank_ids<K: Hash + Eq>(
     blank.retain(|&row| named.contains(&kind(row)));
     if let Some(&first) = blank.first() {
         audit.assumed(format!(
-            "Column {} is empty in {}, first {}, and each was read as an animal of its own. If so, give it an id. If it is a second row of an animal, as for another kind of swab, the estimates are wrong: give each animal one row.",
-            quoted(column.name()),
+            "Column {column} is empty in {}, first {}, and each was read as an animal of its own. If so, give it an id. If it is a second row of an animal, as for another kind of swab, the estimates are wrong: give each animal one row.",
             counted(blank.len(), "row"),
             audit.place(first)
         ));
@@ -51,7 +46,7 @@ pub(super) fn require_alike<'a, T: PartialEq>(
     column: &Column,
     value: impl Fn(usize) -> T,
     fault: &str,
-    audit: &mut Audit<'_>,
+    audit: &mut Audit,
 ) {
     for rows in sets {
         let Some(&first) = rows.iter().filter(|&&row| audit.is_valid(row)).min() else {
@@ -75,7 +70,7 @@ pub(super) fn check_moves(
     (group, groups): (&Column, &Labels),
     (id, ids): (&Column, &Labels),
     times: Option<&[Option<f64>]>,
-    audit: &mut Audit<'_>,
+    audit: &mut Audit,
 ) {
     let mut homes: Vec<Vec<&[usize]>> = vec![Vec::new(); ids.names.len()];
     for rows in animals {
@@ -93,8 +88,7 @@ pub(super) fn check_moves(
     };
     if 2 * homes.iter().filter(is_several).count() > distinct && groups.names.len() > 1 {
         return audit.describe(format!(
-            "Most ids in column {} recur, so each group was taken to number its own animals.",
-            quoted(id.name())
+            "Most ids in column {id} recur, so each group was taken to number its own animals."
         ));
     }
     for mut homes in homes {

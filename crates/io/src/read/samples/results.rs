@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 
 use epifit_events::SampleResult::{self, Dead, Negative, Positive, Removed};
 
-use super::SampleReading;
-use crate::audit::Audit;
-use crate::error::ReadError;
+use super::reading::{SampleReading, Threshold};
+use crate::error::Result;
 use crate::interner::Strings;
-use crate::table::{Column, Words};
+use crate::literal::Numeral;
+use crate::table::{Audit, Column, Words};
 use crate::text::{option, quoted, trim};
-use crate::values::{Numeral, Status, number_columns, statuses};
+use crate::values::{Status, number_columns, statuses};
 
 /// The words that need no option, with the flag that gives more of them.
 const USUAL: [(SampleResult, &str, &[&str]); 4] = [
@@ -37,12 +37,6 @@ const MANY_NUMBERS: usize = 6;
 /// By column and row. A missed sample or a rejected cell is `None`.
 type Results = Vec<Vec<Option<SampleResult>>>;
 
-#[derive(Debug, Clone, Copy)]
-pub(super) enum Threshold {
-    Below(f64),
-    Above(f64),
-}
-
 /// How a cell relates to the number in it.
 #[derive(Clone, Copy, PartialEq)]
 enum Bound {
@@ -54,12 +48,6 @@ enum Bound {
 }
 
 impl Threshold {
-    pub fn value(self) -> f64 {
-        match self {
-            Self::Below(value) | Self::Above(value) => value,
-        }
-    }
-
     fn judge(self, value: f64, bound: Bound) -> Result<SampleResult, &'static str> {
         let is_positive = |value: f64| match self {
             Self::Below(threshold) => value < threshold,
@@ -88,8 +76,8 @@ impl Threshold {
 pub(super) fn results(
     columns: &[&Column],
     reading: &SampleReading,
-    audit: &mut Audit<'_>,
-) -> Result<Results, ReadError> {
+    audit: &mut Audit,
+) -> Result<Results> {
     let own = [&reading.dead, &reading.removed].map(|words| Words::new("", words));
     let is_taken = |word: &str| {
         let of_columns = columns.iter().map(|column| &column.codes);
@@ -122,11 +110,7 @@ pub(super) fn results(
 }
 
 /// If no sample is negative, the commonest cell that gave no result probably means that.
-pub(super) fn refuse_without_negatives(
-    columns: &[Column],
-    results: &Results,
-    audit: &mut Audit<'_>,
-) {
+pub(super) fn refuse_without_negatives(columns: &[Column], results: &Results, audit: &mut Audit) {
     let has = |wanted| results.iter().flatten().any(|it| *it == Some(wanted));
     if has(Negative) || !has(Positive) {
         return;
@@ -165,11 +149,7 @@ pub(super) fn refuse_without_negatives(
     )));
 }
 
-fn refuse_measurements(
-    columns: &[&Column],
-    own: &[Words],
-    audit: &Audit<'_>,
-) -> Result<(), ReadError> {
+fn refuse_measurements(columns: &[&Column], own: &[Words], audit: &Audit) -> Result<()> {
     let mut seen: Vec<&str> = Vec::new();
     for column in columns {
         let codes = &column.codes;
@@ -192,8 +172,8 @@ fn measured(
     columns: &[&Column],
     flagged: &[(&'static str, &[String])],
     threshold: Threshold,
-    audit: &mut Audit<'_>,
-) -> Result<Results, ReadError> {
+    audit: &mut Audit,
+) -> Result<Results> {
     let usual: Vec<Words> = flagged
         .iter()
         .map(|(flag, words)| Words::new(flag, words))

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use epifit_events::SampleResult;
 
-use crate::audit::Audit;
+use crate::table::Audit;
 use crate::text::counted;
 
 /// The pauses before and after a round are at least this many times as long as the round.
@@ -73,7 +73,7 @@ impl Rounds {
     }
 
     /// `cite` says where a sample is.
-    pub fn report(mut self, cite: impl Fn(&Entry, &Audit<'_>) -> String, audit: &mut Audit<'_>) {
+    pub fn report(mut self, cite: impl Fn(&Entry, &Audit) -> String, audit: &mut Audit) {
         if self.joined > 0 {
             audit.describe(format!(
                 "Penmates that were sampled one after another count as sampled together, at the first of their times ({}).",

@@ -1,6 +1,6 @@
 //! Headers that are a day and a month, such as `0420`, `20.04` or `20 Apr`.
 
-use crate::values::is_date;
+use crate::literal::is_date;
 
 /// Plain numbers may read as dates too, but then lie further apart than this many days.
 const LONGEST_PAUSE: i16 = 21;

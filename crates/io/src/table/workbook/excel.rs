@@ -5,10 +5,10 @@ use std::io::Cursor;
 
 use calamine::{Data, ExcelDateTime, ExcelDateTimeType, Reader, SheetVisible, Sheets};
 
-use super::sheet::{Sheet, number_text};
+use super::sheet::{Sheet, with_mark};
+use crate::literal::{DAY_MILLIS, moment_text};
 use crate::options::ReadOptions;
 use crate::text::{FAILED, UNCALCULATED};
-use crate::values::{DAY_MILLIS, moment_text};
 
 pub(super) type Excel<'a> = Sheets<Cursor<Cow<'a, [u8]>>>;
 
@@ -79,12 +79,8 @@ pub(super) fn load(
         Sheets::Xlsb(workbook) => {
             let mut reader = workbook.worksheet_cells_reader(name)?;
             while let Some(cell) = reader.next_cell()?.filter(|_| goes_on()) {
-                push(
-                    &mut sheet,
-                    cell.get_position(),
-                    &cell.get_value().clone().into(),
-                    options,
-                );
+                let value = cell.get_value().clone().into();
+                push(&mut sheet, cell.get_position(), &value, options);
             }
         }
         _ => {
@@ -94,12 +90,8 @@ pub(super) fn load(
             let range = workbook.worksheet_range(name)?;
             let (top, left) = range.start().unwrap_or_default();
             for (row, column, value) in range.used_cells() {
-                push(
-                    &mut sheet,
-                    (top + row as u32, left + column as u32),
-                    value,
-                    options,
-                );
+                let place = (top + row as u32, left + column as u32);
+                push(&mut sheet, place, value, options);
             }
         }
     }
@@ -115,10 +107,10 @@ fn awaits_calculation(bytes: &[u8]) -> Option<bool> {
 
 fn push(sheet: &mut Sheet, place: (u32, u32), value: &Data, options: &ReadOptions) {
     let text = match value {
-        Data::Float(number) => number_text(*number, options.decimal_mark),
+        Data::Float(number) => with_mark(*number, options.decimal_mark),
         Data::DateTime(moment) if moment.is_duration() => {
             sheet.note_duration(place.1);
-            number_text(moment.as_f64(), options.decimal_mark)
+            with_mark(moment.as_f64(), options.decimal_mark)
         }
         Data::DateTime(moment) => date_text(moment),
         Data::Error(error) => format!("{error}{FAILED}"),

@@ -10,10 +10,9 @@ use calamine::{Reader, SheetType};
 
 use super::finder::Finder;
 use super::header::{Header, Miss, Search, promise};
-use crate::MAX_FILE_BYTES;
-use crate::error::ReadError;
+use crate::error::{ReadError, Result};
+use crate::limits::{MAX_FILE_BYTES, too_large};
 use crate::options::ReadOptions;
-use crate::source::too_large;
 use crate::text::{fold, listed, quoted, quoted_list};
 use sheet::{MAX_CELLS, Sheet};
 
@@ -36,11 +35,7 @@ enum Sheets<'a> {
 }
 
 impl<'a> Workbook<'a> {
-    pub fn open(
-        file: &'a str,
-        bytes: &'a [u8],
-        options: &'a ReadOptions,
-    ) -> Result<Self, ReadError> {
+    pub fn open(file: &'a str, bytes: &'a [u8], options: &'a ReadOptions) -> Result<Self> {
         let unpacked = zip::ZipArchive::new(Cursor::new(bytes))
             .ok()
             .and_then(|archive| archive.decompressed_size());
@@ -80,7 +75,7 @@ impl<'a> Workbook<'a> {
     }
 
     /// Takes a sheet out. Each can be taken once.
-    pub fn sheet(&mut self, name: &str) -> Result<Sheet, ReadError> {
+    pub fn sheet(&mut self, name: &str) -> Result<Sheet> {
         let mut sheet = match &mut self.sheets {
             Sheets::Ods(sheets) => (sheets.iter().position(|sheet| sheet.name == name))
                 .map_or_else(|| Sheet::new(name), |position| sheets.remove(position)),
@@ -100,10 +95,7 @@ impl<'a> Workbook<'a> {
 const DAMAGED: &str = "it is damaged, has a password, or is another kind of archive";
 
 /// A damaged file must give an error, even where the spreadsheet library panics on it.
-fn guarded<T>(
-    file: &str,
-    read: impl FnOnce() -> Result<T, calamine::Error>,
-) -> Result<T, ReadError> {
+fn guarded<T>(file: &str, read: impl FnOnce() -> Result<T, calamine::Error>) -> Result<T> {
     match std::panic::catch_unwind(std::panic::AssertUnwindSafe(read)) {
         Ok(Ok(value)) => Ok(value),
         Ok(Err(calamine::Error::Msg(_))) | Err(_) => Err(unreadable(file, DAMAGED)),
@@ -123,9 +115,9 @@ fn unreadable(file: &str, cause: &str) -> ReadError {
 pub(super) fn choose_sheet(
     file: &str,
     bytes: &[u8],
-    finder: &Finder<'_>,
+    finder: &Finder,
     options: &ReadOptions,
-) -> Result<(Sheet, Header), ReadError> {
+) -> Result<(Sheet, Header)> {
     let mut workbook = Workbook::open(file, bytes, options)?;
     let mut names = workbook.sheet_names();
     let all = quoted_list(&names);

@@ -10,8 +10,8 @@ use quick_xml::XmlVersion;
 use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::{BytesStart, Event};
 
-use super::sheet::{MAX_CELLS, Sheet, number_text};
-use crate::MAX_COLUMNS;
+use super::sheet::{MAX_CELLS, Sheet, with_mark};
+use crate::limits::MAX_COLUMNS;
 use crate::options::ReadOptions;
 use crate::text::{FAILED, UNCALCULATED, trim};
 
@@ -119,7 +119,7 @@ fn sheets(
     Ok(sheets)
 }
 
-fn attributes(element: &BytesStart<'_>, name: &str) -> impl Iterator<Item = String> {
+fn attributes(element: &BytesStart, name: &str) -> impl Iterator<Item = String> {
     let mut all = element.attributes();
     all.with_checks(false);
     (all.flatten())
@@ -135,11 +135,11 @@ fn attributes(element: &BytesStart<'_>, name: &str) -> impl Iterator<Item = Stri
         })
 }
 
-fn attribute(element: &BytesStart<'_>, name: &str) -> Option<String> {
+fn attribute(element: &BytesStart, name: &str) -> Option<String> {
     attributes(element, name).next()
 }
 
-fn has(element: &BytesStart<'_>, name: &str, value: &str) -> bool {
+fn has(element: &BytesStart, name: &str, value: &str) -> bool {
     attributes(element, name).any(|other| other == value)
 }
 
@@ -184,7 +184,7 @@ fn paragraphs(reader: &mut quick_xml::Reader<impl BufRead>) -> Result<Option<Str
     }
 }
 
-fn cell_text(cell: &BytesStart<'_>, shown: Option<String>, options: &ReadOptions) -> String {
+fn cell_text(cell: &BytesStart, shown: Option<String>, options: &ReadOptions) -> String {
     let value = |name| attribute(cell, name);
     // What an error stores as its value, often 0 or "", means nothing.
     let is_error = |shown: &&str| {
@@ -196,7 +196,7 @@ fn cell_text(cell: &BytesStart<'_>, shown: Option<String>, options: &ReadOptions
     }
     let number = (value("value").and_then(|text| text.parse().ok()))
         .or_else(|| duration_in_days(&value("time-value")?));
-    (number.map(|number| number_text(number, options.decimal_mark)))
+    (number.map(|number| with_mark(number, options.decimal_mark)))
         .or_else(|| {
             ["date-value", "boolean-value", "string-value"]
                 .into_iter()

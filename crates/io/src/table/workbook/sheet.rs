@@ -1,15 +1,13 @@
 //! One sheet, as rows of text.
 
-use std::ops::ControlFlow;
-
 use calamine::Dimensions;
 
 use crate::interner::Strings;
+use crate::limits::{MAX_COLUMNS, MAX_FILE_BYTES};
 use crate::options::DecimalMark;
 use crate::table::header::Header;
-use crate::table::{Row, Rows};
+use crate::table::rows::{Row, Rows};
 use crate::text::{UNCALCULATED, quoted, trim};
-use crate::{MAX_COLUMNS, MAX_FILE_BYTES};
 
 /// The most filled cells in a sheet.
 pub(super) const MAX_CELLS: usize = 100_000_000;
@@ -133,7 +131,7 @@ impl Sheet {
 }
 
 impl Rows for Sheet {
-    fn scan(&self, visit: &mut dyn FnMut(Row<'_>) -> ControlFlow<()>) -> Result<(), String> {
+    fn scan(&self, visit: &mut dyn FnMut(Row) -> bool) -> Result<(), String> {
         let mut cells = Vec::new();
         for row in self.cells.chunk_by(|a, b| a.0 == b.0) {
             cells.clear();
@@ -142,25 +140,16 @@ impl Rows for Sheet {
                 cells.push(self.texts.get(text as usize));
             }
             let line = row[0].0 as usize + 1;
-            if visit(Row {
-                line,
-                cells: &cells,
-            })
-            .is_break()
-            {
+            if !visit(Row::new(line, &cells)) {
                 break;
             }
         }
         Ok(())
     }
-
-    fn is_rectangular(&self) -> bool {
-        false
-    }
 }
 
 /// Numbers get the decimal mark of those that were typed as text, so a column can hold both.
-pub(super) fn number_text(number: f64, mark: Option<DecimalMark>) -> String {
+pub(super) fn with_mark(number: f64, mark: Option<DecimalMark>) -> String {
     let text = number.to_string();
     match mark {
         Some(DecimalMark::Comma) => text.replace('.', ","),

@@ -2,12 +2,11 @@
 
 use super::disguises::Compact;
 use super::scale::{Calendar, TimeScale};
-use super::stamp::{DAY_MILLIS, Stamp, moment_text};
-use crate::audit::Audit;
-use crate::error::ReadError;
+use crate::error::Result;
+use crate::literal::{DAY_MILLIS, Stamp, moment_text};
 use crate::options::DateOrder::{self, DayFirst, MonthFirst, YearFirst};
-use crate::table::Column;
-use crate::values::reject_unreadable;
+use crate::table::{Audit, Column};
+use crate::values::unreadable::reject_unreadable;
 
 /// So many different dates fall on one weekday by chance once in 2,400 times.
 const WEEKLY_DATES: usize = 5;
@@ -27,8 +26,8 @@ struct Dated<'a> {
 pub(super) fn read(
     columns: &[&Column],
     form: Option<Compact>,
-    audit: &mut Audit<'_>,
-) -> Result<(Vec<Days>, TimeScale), ReadError> {
+    audit: &mut Audit,
+) -> Result<(Vec<Days>, TimeScale)> {
     let mut dates = parse(columns, form, audit)?;
     align_zones(&mut dates);
     let are_weeks = keep_weeks_or_days(&mut dates, audit);
@@ -62,12 +61,12 @@ pub(super) fn read(
 fn parse<'a>(
     columns: &[&'a Column],
     form: Option<Compact>,
-    audit: &mut Audit<'_>,
-) -> Result<Vec<Dated<'a>>, ReadError> {
+    audit: &mut Audit,
+) -> Result<Vec<Dated<'a>>> {
     const EXPECTED: &str = "a date like the other times (such as 2020-01-31 or 2020-01-31 14:30)";
     let mut dates = Vec::new();
     for (position, &column) in columns.iter().enumerate() {
-        for row in (0..column.len()).filter(|&row| !column.is_missing(row)) {
+        for row in column.present() {
             audit.check_stop()?;
             let stamp = match column.moment(row) {
                 Some(millis) => Stamp::at(millis),
@@ -89,7 +88,7 @@ fn parse<'a>(
 
 /// A frame's times count by the local clock, so that a day on which it changes is a whole day. Only
 /// times of day on different clocks need their offsets.
-fn align_zones(dates: &mut [Dated<'_>]) {
+fn align_zones(dates: &mut [Dated]) {
     let mut zones = (dates.iter()).filter_map(|date| Some(date.column.zone(date.row)?.0));
     let Some(first) = zones.next() else {
         return;
@@ -97,7 +96,7 @@ fn align_zones(dates: &mut [Dated<'_>]) {
     let share_a_clock = first.is_some()
         && zones.all(|zone| zone == first)
         && dates.iter().all(|date| date.stamp.offset.is_none());
-    let is_midnight = |date: &Dated<'_>| {
+    let is_midnight = |date: &Dated| {
         (date.stamp.local_millis(DayFirst)).is_none_or(|millis| millis % DAY_MILLIS == 0)
     };
     if !share_a_clock && !dates.iter().all(is_midnight) {
@@ -109,7 +108,7 @@ fn align_zones(dates: &mut [Dated<'_>]) {
 }
 
 /// Rejects the rarer of weeks and days, and says whether the rest are weeks.
-fn keep_weeks_or_days(dates: &mut Vec<Dated<'_>>, audit: &mut Audit<'_>) -> bool {
+fn keep_weeks_or_days(dates: &mut Vec<Dated>, audit: &mut Audit) -> bool {
     let are_weeks = 2 * dates.iter().filter(|date| date.stamp.is_week()).count() > dates.len();
     let reason = match are_weeks {
         true => "a date, where most times are weeks; give all times as weeks, or all as dates",
@@ -125,8 +124,8 @@ fn keep_weeks_or_days(dates: &mut Vec<Dated<'_>>, audit: &mut Audit<'_>) -> bool
     are_weeks
 }
 
-fn calendar(dates: &[Dated<'_>], order: Option<DateOrder>, form: Option<Compact>) -> Calendar {
-    let local = |date: &Dated<'_>| date.stamp.local_millis(order.unwrap_or(DayFirst));
+fn calendar(dates: &[Dated], order: Option<DateOrder>, form: Option<Compact>) -> Calendar {
+    let local = |date: &Dated| date.stamp.local_millis(order.unwrap_or(DayFirst));
     let mut zoned = (dates.iter()).filter_map(|date| Some((date.stamp.offset?, local(date))));
     let latest = zoned
         .clone()
@@ -155,7 +154,7 @@ fn unit(millis: impl Iterator<Item = i64> + Clone, first_day: i64, are_weeks: bo
     }
 }
 
-fn describe(dates: &[Dated<'_>], calendar: &Calendar, are_weeks: bool, audit: &mut Audit<'_>) {
+fn describe(dates: &[Dated], calendar: &Calendar, are_weeks: bool, audit: &mut Audit) {
     let is_open = calendar.form.is_some() || dates.iter().any(|date| date.stamp.needs_order());
     let order = match calendar.form {
         Some(Compact::Day(order)) => Some(order),
@@ -193,15 +192,14 @@ fn describe(dates: &[Dated<'_>], calendar: &Calendar, are_weeks: bool, audit: &m
 }
 
 /// The order that the dates show, or `None` if it makes no difference.
-fn date_order(dates: &[Dated<'_>], audit: &Audit<'_>) -> Result<Option<DateOrder>, ReadError> {
+fn date_order(dates: &[Dated], audit: &Audit) -> Result<Option<DateOrder>> {
     let all = || dates.iter().take_while(|_| !audit.is_stopped());
     let open = || all().filter(|date| date.stamp.needs_order());
-    let reads = |date: &Dated<'_>, order| date.stamp.local_millis(order);
+    let reads = |date: &Dated, order| date.stamp.local_millis(order);
     let only = |order, other| {
         open().find(|date| reads(date, order).is_some() && reads(date, other).is_none())
     };
-    let refuse =
-        |date: &Dated<'_>, reason: &str| Err(audit.error_at(date.row, date.column, reason));
+    let refuse = |date: &Dated, reason: &str| Err(audit.error_at(date.row, date.column, reason));
     let order = match (only(DayFirst, MonthFirst), only(MonthFirst, DayFirst)) {
         (Some(date), Some(other)) => {
             let other = audit.cite(other.row, other.column);
@@ -253,13 +251,13 @@ fn date_order(dates: &[Dated<'_>], audit: &Audit<'_>) -> Result<Option<DateOrder
 
 /// A spreadsheet set to the other order converts the dates up to the 12th, with day and month
 /// swapped, and leaves the rest as text.
-fn check_swapped(dates: &[Dated<'_>], audit: &mut Audit<'_>) {
+fn check_swapped(dates: &[Dated], audit: &mut Audit) {
     let of_kind = |as_text: bool| {
         dates
             .iter()
             .filter(move |date| date.stamp.needs_order() == as_text)
     };
-    let reads_both_ways = |date: &Dated<'_>| {
+    let reads_both_ways = |date: &Dated| {
         [DayFirst, MonthFirst]
             .iter()
             .all(|&order| date.stamp.local_millis(order).is_some())

@@ -1,11 +1,11 @@
 //! Dates that look like numbers: `230301`, `01032023`, `202352` and `01.03`.
 
-use super::Cell;
 use super::halves::{are_decimal_weeks, lack_a_year};
-use super::stamp::{DAY_MILLIS, Stamp};
-use crate::audit::Audit;
-use crate::error::ReadError;
+use super::sample::Cell;
+use crate::error::Result;
+use crate::literal::{DAY_MILLIS, Stamp};
 use crate::options::DateOrder::{self, DayFirst, MonthFirst, YearFirst};
+use crate::table::Audit;
 use crate::text::listed;
 
 /// Numbers that spread over more days than this as dates are taken to be dates only by chance.
@@ -57,9 +57,8 @@ impl Compact {
     }
 
     /// The days that the cells span in this form, if nearly all are dates in it.
-    fn span(self, cells: &[Cell<'_>]) -> Option<i64> {
-        let day =
-            |cell: &Cell<'_>| Some(self.parse(&cell.text)?.local_millis(YearFirst)? / DAY_MILLIS);
+    fn span(self, cells: &[Cell]) -> Option<i64> {
+        let day = |cell: &Cell| Some(self.parse(&cell.text)?.local_millis(YearFirst)? / DAY_MILLIS);
         let days: Vec<i64> = cells.iter().filter_map(day).collect();
         let spare = if cells.len() > 3 {
             cells.len().div_ceil(10)
@@ -84,10 +83,7 @@ fn inner_span(mut values: Vec<i64>) -> Option<i64> {
 }
 
 /// The form in which these numbers are dates. Where that is likely but open, the user must say.
-pub(super) fn find(
-    cells: &[Cell<'_>],
-    audit: &mut Audit<'_>,
-) -> Result<Option<Compact>, ReadError> {
+pub(super) fn find(cells: &[Cell], audit: &mut Audit) -> Result<Option<Compact>> {
     let Some(first) = cells.first() else {
         return Ok(None);
     };
@@ -103,7 +99,7 @@ pub(super) fn find(
     let is_long = whole(&middle.text).is_some_and(|digits| digits.len() == 8);
     // Numbers below 13 after a year may as well be months.
     let shows_weeks =
-        |cell: &Cell<'_>| whole(&cell.text).and_then(|digits| digits.get(4..)) > Some("12");
+        |cell: &Cell| whole(&cell.text).and_then(|digits| digits.get(4..)) > Some("12");
     let said_to_be_numbers = audit.options.decimal_mark.is_some() && given.is_none();
     let cure = match forms[..] {
         [Compact::Day(YearFirst)] if is_long => {
@@ -152,7 +148,7 @@ pub(super) fn find(
     ))
 }
 
-fn likely_forms(cells: &[Cell<'_>]) -> Vec<Compact> {
+fn likely_forms(cells: &[Cell]) -> Vec<Compact> {
     let numbers: Vec<i64> = (cells.iter())
         .filter_map(|cell| whole(&cell.text)?.parse().ok())
         .collect();

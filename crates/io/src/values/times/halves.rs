@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::Cell;
+use super::sample::Cell;
 use crate::options::DateOrder;
 
 /// Numbers are taken for dates if they would look so by chance less often than this.
@@ -19,8 +19,8 @@ struct Halves {
 }
 
 /// The different cells, if all have two halves.
-fn halves(cells: &[Cell<'_>]) -> Option<BTreeSet<Halves>> {
-    let split = |cell: &Cell<'_>| {
+fn halves(cells: &[Cell]) -> Option<BTreeSet<Halves>> {
+    let split = |cell: &Cell| {
         let text = cell.text.trim_end_matches('.');
         let marked = text.split_once(['.', ',']);
         let (first, second) =
@@ -37,7 +37,7 @@ fn halves(cells: &[Cell<'_>]) -> Option<BTreeSet<Halves>> {
 }
 
 /// Whether the numbers are a day and a month, and would hardly be so by chance.
-pub(super) fn lack_a_year(cells: &[Cell<'_>], given: Option<DateOrder>) -> bool {
+pub(super) fn lack_a_year(cells: &[Cell], given: Option<DateOrder>) -> bool {
     let Some(all) = halves(cells) else {
         return false;
     };
@@ -74,7 +74,7 @@ pub(super) fn lack_a_year(cells: &[Cell<'_>], given: Option<DateOrder>) -> bool 
 }
 
 /// Whether the numbers are a year and a week or month, and jump at the turn of a year.
-pub(super) fn are_decimal_weeks(cells: &[Cell<'_>]) -> bool {
+pub(super) fn are_decimal_weeks(cells: &[Cell]) -> bool {
     let Some(all) = halves(cells) else {
         return false;
     };

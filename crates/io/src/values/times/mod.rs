@@ -1,27 +1,19 @@
 //! Columns of times, which are all numbers or all dates.
 
-mod clock;
 mod dates;
 mod disguises;
 mod halves;
-mod months;
-mod outliers;
-mod scale;
-mod stamp;
+pub(super) mod outliers;
+mod sample;
+pub(super) mod scale;
 mod units;
 
-pub(crate) use outliers::{SUSPICIOUS_PAUSE, warn_of_pause};
-pub(crate) use scale::TimeScale;
-pub(crate) use stamp::{DAY_MILLIS, moment_text};
-
-use super::{Numeral, number_columns};
-use crate::audit::Audit;
-use crate::error::ReadError;
-use crate::table::Column;
-use stamp::Stamp;
-
-/// How many cells of a column decide what kind of times it holds.
-const SAMPLE: usize = 1000;
+use super::numbers::number_columns;
+use crate::error::Result;
+use crate::literal::{Numeral, is_date};
+use crate::table::{Audit, Column};
+use sample::sample;
+use scale::TimeScale;
 
 pub(crate) struct Times {
     /// By column and row. A missing or rejected cell is `None`.
@@ -31,10 +23,13 @@ pub(crate) struct Times {
     pub scale: TimeScale,
 }
 
-pub(crate) fn times(columns: &[&Column], audit: &mut Audit<'_>) -> Result<Times, ReadError> {
+pub(crate) fn times(columns: &[&Column], audit: &mut Audit) -> Result<Times> {
     let sample = sample(columns);
     // The majority decides, so that the stray cells are the ones reported.
-    let numbers = sample.iter().filter(|cell| is_number(&cell.text)).count();
+    let numbers = sample
+        .iter()
+        .filter(|cell| Numeral::new(&cell.text).is_number())
+        .count();
     let dates = sample.iter().filter(|cell| is_date(&cell.text)).count();
     let (values, scale) = if dates > 0 && dates >= numbers {
         dates::read(columns, None, audit)?
@@ -60,48 +55,7 @@ pub(crate) fn times(columns: &[&Column], audit: &mut Audit<'_>) -> Result<Times,
 }
 
 /// The times that these headers give, as one column.
-pub(crate) fn header_times(headers: &[&str], audit: &mut Audit<'_>) -> Result<Times, ReadError> {
+pub(crate) fn header_times(headers: &[&str], audit: &mut Audit) -> Result<Times> {
     let column = Column::of_text("", headers.iter().copied().collect());
     audit.of_header(headers.len(), |audit| times(&[&column], audit))
-}
-
-/// Whether this is a date or a week, in any order of day and month.
-pub(crate) fn is_date(text: &str) -> bool {
-    Stamp::parse(text).is_some() && !is_number(text)
-}
-
-/// The day of a whole number or a date, taken by itself.
-pub(crate) fn day_number(text: &str, order: crate::options::DateOrder) -> Option<i64> {
-    let of_date = || {
-        Some(
-            Stamp::parse(text)?
-                .local_millis(order)?
-                .div_euclid(DAY_MILLIS),
-        )
-    };
-    text.parse::<i32>().ok().map(i64::from).or_else(of_date)
-}
-
-fn is_number(cell: &str) -> bool {
-    Numeral::new(cell).is_number()
-}
-
-struct Cell<'a> {
-    text: String,
-    row: usize,
-    column: &'a Column,
-}
-
-/// Cells that are not missing, from all parts of the columns.
-fn sample<'a>(columns: &[&'a Column]) -> Vec<Cell<'a>> {
-    let mut cells = Vec::new();
-    for &column in columns {
-        let (step, mut next) = (column.len().div_ceil(SAMPLE), 0);
-        while let Some(row) = (next..column.len()).find(|&row| !column.is_missing(row)) {
-            let text = column.with_cell(row, str::to_owned);
-            cells.push(Cell { text, row, column });
-            next = row + step;
-        }
-    }
-    cells
 }

@@ -2,8 +2,7 @@
 
 use epifit_stats::WarningCode;
 
-use crate::audit::Audit;
-use crate::table::Column;
+use crate::table::{Audit, Column};
 use crate::text::listed;
 
 /// How often the last of a sound sample from an exponential tail lies so far out.
@@ -20,7 +19,7 @@ fn cite<'a>(
     columns: &'a [&Column],
     values: &'a [Vec<Option<f64>>],
     test: impl Fn(f64) -> bool + Copy + 'a,
-    audit: &'a Audit<'_>,
+    audit: &'a Audit,
 ) -> impl Iterator<Item = String> + 'a {
     let cells = (0..audit.rows()).flat_map(|row| (0..columns.len()).map(move |at| (row, at)));
     cells
@@ -32,7 +31,7 @@ pub(super) fn warn(
     columns: &[&Column],
     values: &[Vec<Option<f64>>],
     are_dates: bool,
-    audit: &mut Audit<'_>,
+    audit: &mut Audit,
 ) {
     let times = all_times(values);
     let Some((low, high)) = main_range(times.clone(), are_dates, audit) else {
@@ -62,7 +61,7 @@ pub(super) fn warn(
 
 /// The range of the times that hang together. It grows from the middle four fifths, by the shorter
 /// step first, until a step is too long for the range so far.
-fn main_range(mut times: Vec<f64>, are_dates: bool, audit: &Audit<'_>) -> Option<(f64, f64)> {
+fn main_range(mut times: Vec<f64>, are_dates: bool, audit: &Audit) -> Option<(f64, f64)> {
     let count = times.len();
     if count < 3 || audit.is_stopped() {
         return None;
@@ -102,11 +101,7 @@ fn chance_of(ratio: f64, count: usize) -> f64 {
 }
 
 /// In one outbreak, a long pause is suspect however many dates lie beyond it.
-pub(crate) fn warn_of_pause(
-    columns: &[&Column],
-    values: &[Vec<Option<f64>>],
-    audit: &mut Audit<'_>,
-) {
+pub(crate) fn warn_of_pause(columns: &[&Column], values: &[Vec<Option<f64>>], audit: &mut Audit) {
     let days = all_times(values);
     let span = days.iter().copied().fold(0.0, f64::max);
     if span < SUSPICIOUS_PAUSE || audit.has_warned(WarningCode::Outlier) {

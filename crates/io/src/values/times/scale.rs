@@ -1,13 +1,12 @@
 //! The scale of a file's times, on which those in options are read and results are shown.
 
 use super::disguises::Compact;
-use super::stamp::{DAY_MILLIS, Stamp, moment_text};
-use crate::audit::Audit;
-use crate::error::ReadError;
+use crate::error::{ReadError, Result};
+use crate::literal::{DAY_MILLIS, Numeral, Stamp, moment_text};
 use crate::options::DateOrder::{self, DayFirst, MonthFirst};
 use crate::options::DecimalMark;
+use crate::table::Audit;
 use crate::text::option;
-use crate::values::Numeral;
 
 #[derive(Debug, Clone)]
 pub(crate) struct TimeScale {
@@ -74,7 +73,7 @@ impl Calendar {
 }
 
 impl TimeScale {
-    pub(super) fn new(calendar: Option<Calendar>, audit: &Audit<'_>) -> Self {
+    pub(super) fn new(calendar: Option<Calendar>, audit: &Audit) -> Self {
         Self {
             calendar,
             mark: audit.options.decimal_mark,
@@ -92,7 +91,7 @@ impl TimeScale {
     }
 
     /// The time that the option `flag` gives as `text`.
-    pub fn read(&self, flag: &str, text: &str) -> Result<f64, ReadError> {
+    pub fn read(&self, flag: &str, text: &str) -> Result<f64> {
         let (given, file) = (option(flag, text), &self.file);
         let Some(calendar) = self.calendar else {
             let numeral = Numeral::new(text);

@@ -1,24 +1,17 @@
 //! The units that headers give for times.
 
-use crate::audit::Audit;
-use crate::error::ReadError;
-use crate::table::Column;
-use crate::text::{fold, quoted};
+use crate::error::Result;
+use crate::table::{Audit, Column};
+use crate::text::{fold, is_among, quoted};
 
-const UNITS: [&[&str]; 7] = [
-    &["seconds", "sec", "secs"],
-    &["minutes", "minute", "min", "mins"],
-    &[
-        "hours", "hour", "hr", "hrs", "h", "hpi", "stunden", "heures", "horas", "uren",
-    ],
-    &[
-        "days", "day", "d", "dpi", "dpc", "tage", "jours", "días", "dias", "dagen",
-    ],
-    &[
-        "weeks", "week", "wk", "wks", "w", "wochen", "semaines", "semanas", "weken",
-    ],
-    &["months", "month"],
-    &["years", "year", "yr", "yrs"],
+const UNITS: [&str; 7] = [
+    "seconds sec secs",
+    "minutes minute min mins",
+    "hours hour hr hrs h hpi stunden heures horas uren",
+    "days day d dpi dpc tage jours días dias dagen",
+    "weeks week wk wks w wochen semaines semanas weken",
+    "months month",
+    "years year yr yrs",
 ];
 
 /// The unit that a column's header names, or else the row below it.
@@ -27,11 +20,17 @@ fn unit_of(column: &Column) -> Option<&'static str> {
     let bracketed = text.find(['(', '[']).map_or("", |start| &text[start..]);
     let mut words = (bracketed.split(|c: char| !c.is_alphabetic()))
         .chain(text.rsplit(|c: char| !c.is_alphabetic()));
-    words.find_map(|word| Some(UNITS.iter().find(|names| names.contains(&word))?[0]))
+    words.find_map(|word| {
+        UNITS
+            .iter()
+            .find(|names| is_among(word, names))?
+            .split(' ')
+            .next()
+    })
 }
 
 /// Refuses columns of numbers in different units.
-pub(super) fn check(columns: &[&Column], audit: &Audit<'_>) -> Result<(), ReadError> {
+pub(super) fn check(columns: &[&Column], audit: &Audit) -> Result<()> {
     let mut units = (columns.iter()).filter_map(|column| Some((column.name(), unit_of(column)?)));
     let Some((first, unit)) = units.next() else {
         return Ok(());

@@ -2,18 +2,16 @@
 
 use std::hash::BuildHasher;
 
-use super::is_usual_missing;
 use super::label_keys::{parts, without_spelling};
 use super::labels::{Labels, NO_LABEL};
-use crate::audit::Audit;
-use crate::error::ReadError;
+use crate::error::Result;
 use crate::interner::{Interner, Strings};
 use crate::options::LabelCase;
-use crate::table::Column;
-use crate::text::{fold, is_ditto, quoted, usual_answer};
+use crate::table::{Audit, Column};
+use crate::text::{fold, is_ditto, is_usual_missing, option, quoted, usual_answer};
 
 /// The first two names with the same key.
-fn twins(names: &Strings, key: fn(&str) -> String, audit: &Audit<'_>) -> Option<(u32, u32)> {
+fn twins(names: &Strings, key: fn(&str) -> String, audit: &Audit) -> Option<(u32, u32)> {
     let mut keys = Interner::default();
     ((0..).zip(names.iter()))
         .take_while(|_| !audit.is_stopped())
@@ -28,7 +26,7 @@ fn are_plain_numbers(names: &Strings) -> bool {
 }
 
 /// The first two names that differ only in case or spacing.
-fn case_twins(names: &Strings, audit: &Audit<'_>) -> Option<(u32, u32)> {
+fn case_twins(names: &Strings, audit: &Audit) -> Option<(u32, u32)> {
     let all = names.joined();
     let has = |test: fn(&u8) -> bool| all.as_bytes().iter().any(test);
     if all.is_ascii()
@@ -58,7 +56,7 @@ fn case_twins(names: &Strings, audit: &Audit<'_>) -> Option<(u32, u32)> {
 }
 
 /// Ids that differ only in case are different people, but may well be a slip.
-pub(crate) fn warn_of_case_twins(ids: &Interner, audit: &mut Audit<'_>) {
+pub(crate) fn warn_of_case_twins(ids: &Interner, audit: &mut Audit) {
     if audit.options.label_case.is_none()
         && let Some((first, second)) = case_twins(ids.names(), audit)
     {
@@ -71,8 +69,17 @@ pub(crate) fn warn_of_case_twins(ids: &Interner, audit: &mut Audit<'_>) {
 }
 
 impl Labels {
+    /// The checks of a column with a few levels.
+    pub(super) fn settle_levels(&mut self, column: &Column, audit: &mut Audit) -> Result<()> {
+        self.refuse_dittos(column, true, audit)?;
+        self.settle_cases(column, audit)?;
+        self.check_doubtful(column, &[], audit);
+        self.check_short_forms(column, audit);
+        Ok(())
+    }
+
     /// Applies the user's choice on labels that differ only in their spelling, or asks for one.
-    pub fn settle_cases(&mut self, column: &Column, audit: &Audit<'_>) -> Result<(), ReadError> {
+    pub fn settle_cases(&mut self, column: &Column, audit: &Audit) -> Result<()> {
         match audit.options.label_case {
             _ if are_plain_numbers(self.names.names()) => {}
             Some(LabelCase::Merge) => self.merge_spellings(),
@@ -96,12 +103,7 @@ impl Labels {
 
     /// Refuses marks for "as above". Among a few levels, `-` may as well be the one without a
     /// treatment, and is taken so beside `+` or where no row is above it.
-    pub fn refuse_dittos(
-        &self,
-        column: &Column,
-        are_levels: bool,
-        audit: &Audit<'_>,
-    ) -> Result<(), ReadError> {
+    pub fn refuse_dittos(&self, column: &Column, are_levels: bool, audit: &Audit) -> Result<()> {
         let is_level = |name: &str| {
             are_levels
                 && (self.codes.first().copied() == self.names.find(name)
@@ -120,11 +122,7 @@ impl Labels {
     }
 
     /// Refuses groups that are named only on their first row, with empty cells below.
-    pub(super) fn refuse_headings(
-        &self,
-        column: &Column,
-        audit: &Audit<'_>,
-    ) -> Result<(), ReadError> {
+    pub(super) fn refuse_headings(&self, column: &Column, audit: &Audit) -> Result<()> {
         let named = self.codes.iter().filter(|&&code| code != NO_LABEL).count();
         let is_below_name = |row: &usize| self.get(row - 1).is_some() && column.is_blank(*row);
         let mut below = (1..self.codes.len()).filter(is_below_name);
@@ -144,7 +142,7 @@ impl Labels {
     }
 
     /// A number that means none in another column may be one of the groups in this one.
-    pub(super) fn check_blank_codes(&self, column: &Column, audit: &mut Audit<'_>) {
+    pub(super) fn check_blank_codes(&self, column: &Column, audit: &mut Audit) {
         let is_among_labels = |&row: &usize| {
             let cell = column.cell(row);
             let has = |number: i64| self.names.find(&number.to_string()).is_some();
@@ -156,8 +154,7 @@ impl Labels {
         };
         if let Some(row) = (0..self.codes.len()).find(is_among_labels) {
             audit.assumed(format!(
-                "In column {}, {} was read as no group, although it is numbered like the groups. If that is right, give {}; if not, name the column that `--blank` is for.",
-                quoted(column.name()),
+                "In column {column}, {} was read as no group, although it is numbered like the groups. If that is right, give {}; if not, name the column that `--blank` is for.",
                 audit.cite(row, column),
                 column.codes.option("--blank", column.cell(row))
             ));
@@ -165,7 +162,7 @@ impl Labels {
     }
 
     /// Among a few levels, points out one that is short for another, as `M` is for `Male`.
-    pub(super) fn check_short_forms(&self, column: &Column, audit: &mut Audit<'_>) {
+    pub(super) fn check_short_forms(&self, column: &Column, audit: &mut Audit) {
         let names = || (0..).zip(self.names.names().iter().take(epifit_events::MAX_TYPES));
         let is_short_for = |short: &str, long: &str| {
             let short = fold(short.trim_end_matches('.'));
@@ -187,10 +184,9 @@ impl Labels {
         }
     }
 
-    fn warn_of_twins(&self, (first, second): (u32, u32), column: &Column, audit: &mut Audit<'_>) {
+    fn warn_of_twins(&self, (first, second): (u32, u32), column: &Column, audit: &mut Audit) {
         audit.assumed(format!(
-            "In column {}, {} and {} were read as different labels. If they are the same, spell them alike; if not, give `--label-case distinct`.",
-            quoted(column.name()),
+            "In column {column}, {} and {} were read as different labels. If they are the same, spell them alike; if not, give `--label-case distinct`.",
             audit.cite(self.first_row(first), column),
             audit.cite(self.first_row(second), column)
         ));
@@ -198,7 +194,7 @@ impl Labels {
 
     /// Points out labels that were taken as they stand, but may be slips or mean nothing.
     /// `NA` is a real label in some files, and an empty cell in those from R.
-    pub fn check_doubtful(&self, column: &Column, also: &[&str], audit: &mut Audit<'_>) {
+    pub fn check_doubtful(&self, column: &Column, also: &[&str], audit: &mut Audit) {
         let names = self.names.names();
         if are_plain_numbers(names) {
             return;
@@ -216,7 +212,7 @@ impl Labels {
             audit.assumed(format!(
                 "In column {name}, {} was read as a label like any other, so all its rows belong together. If it means none or unknown, give {}.",
                 audit.cite(self.first_row(code as u32), column),
-                crate::text::option("--blank", self.names.name(code as u32))
+                option("--blank", self.names.name(code as u32))
             ));
         }
         if let Some(code) = names.iter().position(has_twin) {
@@ -231,4 +227,37 @@ impl Labels {
             self.warn_of_twins(pair, column, audit);
         }
     }
+}
+
+/// Labels that rows share, where an empty cell means none.
+pub(crate) fn groups(column: &Column, audit: &mut Audit) -> Result<Labels> {
+    group_labels(column, &["none", "no", "unknown"], audit)
+}
+
+fn group_labels(column: &Column, doubtful: &[&str], audit: &mut Audit) -> Result<Labels> {
+    let mut labels = Labels::unless_blank(column, audit);
+    labels.refuse_dittos(column, false, audit)?;
+    labels.settle_cases(column, audit)?;
+    labels.refuse_headings(column, audit)?;
+    labels.check_blank_codes(column, audit);
+    labels.check_doubtful(column, doubtful, audit);
+    Ok(labels)
+}
+
+const MISSING: &str = "the label is missing; fill it in on every row";
+
+/// Labels of groups, where every row needs one.
+pub(crate) fn required_labels(column: &Column, audit: &mut Audit) -> Result<Labels> {
+    let labels = group_labels(column, &[], audit)?;
+    labels.reject_blanks(column, MISSING, audit);
+    Ok(labels)
+}
+
+/// Treatments, numbered in the order of a frame's categories, or else in that of the rows.
+pub(crate) fn treatments(column: &Column, audit: &mut Audit) -> Result<Labels> {
+    let mut labels = Labels::unless_blank(column, audit);
+    labels.settle_levels(column, audit)?;
+    labels.reject_blanks(column, MISSING, audit);
+    labels.reorder(&labels.in_order(column));
+    Ok(labels)
 }

@@ -1,6 +1,6 @@
 //! Networks, from edge lists and Matrix Market files.
 
-mod graph;
+pub(super) mod graph;
 mod line;
 mod list;
 mod matrix_market;
@@ -10,35 +10,14 @@ mod slips;
 
 use epifit_events::Network;
 
-pub(crate) use graph::{Graph, Weights};
+pub use graph::NodeIds;
 
-use crate::error::ReadError;
-use crate::interner::{Interner, Strings};
+use crate::error::{ReadError, Result};
+use crate::interner::Interner;
 use crate::loaded::Loaded;
 use crate::options::ReadOptions;
-use crate::source::Source;
-
-/// What a file calls each node of a network.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct NodeIds(Strings);
-
-impl NodeIds {
-    /// The id of the node with this number.
-    #[inline]
-    pub fn get(&self, node: usize) -> Option<&str> {
-        (node < self.len()).then(|| self.0.get(node))
-    }
-
-    /// The number of nodes.
-    pub fn len(&self) -> usize {
-        self.0.len()
-    }
-
-    /// Whether there are no nodes.
-    pub fn is_empty(&self) -> bool {
-        self.len() == 0
-    }
-}
+use crate::table::{Source, decode, is_workbook};
+use graph::{Graph, Weights};
 
 /// A network with the ids of its nodes.
 #[derive(Debug, Clone, PartialEq)]
@@ -75,14 +54,33 @@ impl EdgeList {
 ///
 /// If the file cannot be read, or a line is no edge.
 pub fn read_edges(source: &Source, options: &ReadOptions) -> Result<Loaded<EdgeList>, ReadError> {
-    let mut graph = Graph::read(
-        source,
-        Interner::default(),
-        Weights::asked(options),
-        options,
-    )?;
+    let weights = Weights::asked(options);
+    let mut graph = read_graph(source, Interner::default(), weights, options)?;
     graph.name_all_nodes()?;
     graph.keep_in_order(&graph.strangers());
     let (network, ids, notes) = graph.into_network()?;
     Ok(Loaded::new(EdgeList { network, ids }, notes))
+}
+
+/// Reads a file whose first nodes are `people`.
+pub(crate) fn read_graph<'a>(
+    source: &Source,
+    people: Interner,
+    wanted: Weights,
+    options: &'a ReadOptions,
+) -> Result<Graph<'a>> {
+    let mut graph = Graph::new(source.name(), people, wanted, options);
+    let (file, bytes) = (source.name(), source.load(options)?);
+    let text = match is_workbook(&bytes) {
+        true => sheet::as_text(file, &bytes, &mut graph.audit)?,
+        false => decode(file, bytes, options.encoding.as_deref())?.text,
+    };
+    match matrix_market::is_matrix_market(&text) {
+        true => matrix_market::read(&text, &mut graph)?,
+        false => list::read(&text, &mut graph)?,
+    }
+    drop(text);
+    graph.flush();
+    graph.check()?;
+    Ok(graph)
 }

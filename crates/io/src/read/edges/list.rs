@@ -5,10 +5,13 @@ use std::borrow::Cow;
 use super::graph::{Graph, Weights};
 use super::line::{Separator, analyse, attribute_weight, is_comment, plain_pair, split};
 use super::plain::next_round;
-use crate::error::{Problem, ReadError};
+use crate::error::{Problem, Result};
+use crate::literal::Numeral;
 use crate::options::{DecimalMark, ReadOptions};
-use crate::text::{fold, is_error_cell, is_total, name_key, quoted, quoted_list, trim, unguarded};
-use crate::values::{Numeral, is_missing};
+use crate::table::Words;
+use crate::text::{
+    fold, is_error_cell, is_total, is_usual_missing, name_key, quoted, quoted_list, trim, unguarded,
+};
 
 /// Pairs of names that make a header wherever they stand among the first lines.
 const HEADERS: [[&str; 2]; 7] = [
@@ -85,7 +88,7 @@ fn cells_of(line: &str) -> Vec<Cow<'_, str>> {
     cells
 }
 
-pub(super) fn read(text: &str, graph: &mut Graph<'_>) -> Result<(), ReadError> {
+pub(super) fn read(text: &str, graph: &mut Graph) -> Result<()> {
     let forced = graph.audit.options.edges_header;
     let mut lines = lines(text)
         .filter(|(_, line)| !has_only_separators(line))
@@ -180,7 +183,7 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn new(text: &'a str, graph: &Graph<'_>) -> Self {
+    fn new(text: &'a str, graph: &Graph) -> Self {
         Self {
             text,
             columns: Columns::starting_at(0),
@@ -199,8 +202,8 @@ impl<'a> Reader<'a> {
         &mut self,
         mut number: usize,
         mut rest: &'a str,
-        graph: &mut Graph<'_>,
-    ) -> Result<(), ReadError> {
+        graph: &mut Graph,
+    ) -> Result<()> {
         while !rest.is_empty() {
             graph.audit.check_stop()?;
             for piece in next_round(&mut rest, graph.known(), self.spaced_ids == Some(false)) {
@@ -217,12 +220,7 @@ impl<'a> Reader<'a> {
     }
 
     #[inline]
-    fn read_line(
-        &mut self,
-        number: usize,
-        line: &'a str,
-        graph: &mut Graph<'_>,
-    ) -> Result<(), ReadError> {
+    fn read_line(&mut self, number: usize, line: &'a str, graph: &mut Graph) -> Result<()> {
         if self.takes_plain_pairs
             && let Some((from, separator, to)) = plain_pair(line)
             && (separator != b' ' || !self.has_spaced_ids(graph))
@@ -242,7 +240,7 @@ impl<'a> Reader<'a> {
         &mut self,
         number: usize,
         whole: &'a str,
-        graph: &mut Graph<'_>,
+        graph: &mut Graph,
     ) -> Result<(), &'static str> {
         let (line, mut separator) =
             analyse(whole).ok_or("opens a quote that it does not close; close or delete it")?;
@@ -319,7 +317,7 @@ impl<'a> Reader<'a> {
     }
 
     #[inline]
-    fn has_spaced_ids(&mut self, graph: &Graph<'_>) -> bool {
+    fn has_spaced_ids(&mut self, graph: &Graph) -> bool {
         *self.spaced_ids.get_or_insert_with(|| {
             let marked = || {
                 lines(self.text)
@@ -335,7 +333,7 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn finish(self, graph: &mut Graph<'_>) -> Result<(), ReadError> {
+    fn finish(self, graph: &mut Graph) -> Result<()> {
         match (self.weighted, self.unweighted) {
             (Some(with), Some(without)) => {
                 return Err(graph.audit.error(format!("line {with} has a weight, but line {without} has none; give every edge a weight, or none")));
@@ -364,7 +362,9 @@ fn parse_weight(
 ) -> Result<f64, &'static str> {
     let numeral = Numeral::new(text);
     match numeral.with_mark(mark) {
-        _ if is_missing(text, options) => Err("has a missing weight; fill it in"),
+        _ if is_usual_missing(text) || Words::new("", &options.missing).has(text) => {
+            Err("has a missing weight; fill it in")
+        }
         Some(weight) if weight >= 0.0 => Ok(weight),
         None if numeral.is_number() => Err(
             "has a weight whose decimal mark is unclear; give `--decimal point` or `--decimal comma`",

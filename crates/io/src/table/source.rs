@@ -5,9 +5,9 @@ use std::fs::File;
 use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
-use crate::MAX_FILE_BYTES;
-use crate::error::ReadError;
-use crate::frame::Frame;
+use super::frame::Frame;
+use crate::error::{ReadError, Result};
+use crate::limits::{MAX_FILE_BYTES, too_large};
 use crate::options::ReadOptions;
 
 /// How much is read between two looks at whether to stop.
@@ -70,7 +70,7 @@ impl Source {
     }
 
     /// Standard input can be read only once.
-    pub(crate) fn check_apart_from(&self, edges: &Self) -> Result<(), ReadError> {
+    pub(crate) fn check_apart_from(&self, edges: &Self) -> Result<()> {
         match (&self.origin, &edges.origin) {
             (Origin::StandardInput, Origin::StandardInput) => Err(ReadError::usage(
                 "the people and `--edges` cannot both come from standard input; put one in a file",
@@ -80,7 +80,7 @@ impl Source {
     }
 
     /// The bytes of a file, or a frame as CSV.
-    pub(crate) fn load(&self, options: &ReadOptions) -> Result<Cow<'_, [u8]>, ReadError> {
+    pub(crate) fn load(&self, options: &ReadOptions) -> Result<Cow<'_, [u8]>> {
         let content = match &self.origin {
             Origin::Frame(frame) => {
                 frame.check(&self.name)?;
@@ -112,16 +112,6 @@ impl Source {
         };
         ReadError::in_file(&self.name, message)
     }
-}
-
-pub(crate) fn too_large(file: &str) -> ReadError {
-    let gigabytes = MAX_FILE_BYTES / 1_000_000_000;
-    ReadError::in_file(
-        file,
-        format!(
-            "the content is larger than the limit of {gigabytes} GB; keep only the columns and the replicate that you need"
-        ),
-    )
 }
 
 fn read_file(path: &Path, options: &ReadOptions) -> io::Result<Vec<u8>> {

@@ -6,8 +6,8 @@ use crate::text::plain;
 /// The finite value of some text under each decimal mark.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Numeral {
-    pub(super) point: Option<f64>,
-    pub(super) comma: Option<f64>,
+    pub point: Option<f64>,
+    pub comma: Option<f64>,
 }
 
 impl Numeral {
@@ -49,7 +49,7 @@ impl Numeral {
 }
 
 #[inline]
-pub(super) fn parse(text: &str, mark: DecimalMark) -> Option<f64> {
+pub(crate) fn parse(text: &str, mark: DecimalMark) -> Option<f64> {
     let simple = (mark == Point || !text.contains('.')).then(|| text.parse::<f64>().ok());
     simple
         .flatten()

@@ -4,11 +4,10 @@ use std::fmt::{Display, Write};
 
 use epifit_stats::{Warning, WarningCode};
 
-use crate::error::{Problem, ReadError};
+use super::column::Column;
+use crate::error::{Problem, ReadError, Result};
 use crate::loaded::ReadNotes;
 use crate::options::{DecimalMark, ReadOptions};
-use crate::source::Source;
-use crate::table::Column;
 use crate::text::{counted, listed, quoted};
 
 /// How many problems a refusal lists.
@@ -19,6 +18,8 @@ const EXAMPLES: usize = 3;
 pub(crate) struct Audit<'a> {
     pub options: &'a ReadOptions,
     pub notes: ReadNotes,
+    /// Those on the edges that go with this file, which are shown after its own.
+    pub notes_on_edges: ReadNotes,
     /// The code page, if it had to be guessed.
     pub guessed_encoding: Option<&'static str>,
     /// What separates the cells, unless this is a workbook. It hints at the decimal mark.
@@ -50,6 +51,7 @@ impl<'a> Audit<'a> {
         Self {
             options,
             notes: ReadNotes::default(),
+            notes_on_edges: ReadNotes::default(),
             guessed_encoding: None,
             separator: None,
             decimal_mark: None,
@@ -67,10 +69,10 @@ impl<'a> Audit<'a> {
         }
     }
 
-    pub fn of(source: &Source, options: &'a ReadOptions) -> Self {
+    pub fn of_frame(name: &str, options: &'a ReadOptions) -> Self {
         Self {
-            noun: source.as_frame().map_or("line", |_| "row"),
-            ..Self::new(source.name(), options)
+            noun: "row",
+            ..Self::new(name, options)
         }
     }
 
@@ -78,8 +80,8 @@ impl<'a> Audit<'a> {
     pub fn of_header<T>(
         &mut self,
         cells: usize,
-        read: impl FnOnce(&mut Self) -> Result<T, ReadError>,
-    ) -> Result<T, ReadError> {
+        read: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
         let mut audit = Self {
             notes: self.notes.clone(),
             separator: self.separator,
@@ -102,7 +104,7 @@ impl<'a> Audit<'a> {
     }
 
     #[inline]
-    pub fn check_stop(&self) -> Result<(), ReadError> {
+    pub fn check_stop(&self) -> Result<()> {
         self.options.check_stop()
     }
 
@@ -118,8 +120,7 @@ impl<'a> Audit<'a> {
     /// Keeps these rows, each as often as it is listed.
     pub fn select(&mut self, rows: &[u32]) {
         self.lines = rows.iter().map(|&row| self.lines[row as usize]).collect();
-        self.rejected = rows
-            .iter()
+        self.rejected = (rows.iter())
             .map(|&row| self.rejected[row as usize])
             .collect();
     }
@@ -171,6 +172,13 @@ impl<'a> Audit<'a> {
         });
     }
 
+    /// Rejects each row for which `is_bad` holds.
+    pub fn reject_each(&mut self, column: &Column, reason: &str, is_bad: impl Fn(usize) -> bool) {
+        for row in (0..self.rows()).filter(|&row| is_bad(row)) {
+            self.reject(row, column, reason);
+        }
+    }
+
     pub fn reject_row(&mut self, row: usize, problem: impl FnOnce(usize) -> Problem) {
         let is_told = self.repeats(row) && self.rejected[row - 1];
         if !std::mem::replace(&mut self.rejected[row], true) && !is_told {
@@ -202,7 +210,7 @@ impl<'a> Audit<'a> {
 
     /// Refuses the file if a row cannot be used, or warns if such rows are to be skipped.
     /// `consequence` says in a sentence what else skipping them does, or is empty.
-    pub fn settle(&mut self, consequence: &str) -> Result<(), ReadError> {
+    pub fn settle(&mut self, consequence: &str) -> Result<()> {
         self.check_stop()?;
         self.refusal.take().map_or(Ok(()), Err)?;
         let problems = std::mem::take(&mut self.problems);
@@ -225,13 +233,9 @@ impl<'a> Audit<'a> {
         }
         let mut message = format!("{rows} cannot be used");
         for (position, problem) in problems.iter().enumerate() {
-            let shown = match problems[..position]
-                .iter()
-                .find(|other| other.reason() == problem.reason())
-            {
-                Some(first) => {
-                    problem.with_reason(&format!("as on {} {}", self.noun, first.line()))
-                }
+            let mut above = problems[..position].iter();
+            let shown = match above.find(|other| other.reason() == problem.reason()) {
+                Some(it) => problem.with_reason(&format!("as on {}", self.places(&[it.line()]))),
                 None => problem.to_string(),
             };
             let _ = write!(message, "\n  {shown}");
@@ -252,6 +256,11 @@ impl<'a> Audit<'a> {
     pub fn error(&self, message: impl Display) -> ReadError {
         // What was read after the stop is incomplete, and so is no fault of the file.
         (self.check_stop().err()).unwrap_or_else(|| ReadError::in_file(&self.file, message))
+    }
+
+    /// A refusal of an option that does not apply to the file at all.
+    pub fn misuse(&self, message: impl Display) -> ReadError {
+        self.error(message).of_usage()
     }
 
     /// A refusal of the whole file, with the cell that shows the cause.

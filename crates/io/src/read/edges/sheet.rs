@@ -1,23 +1,14 @@
 //! Edge lists in workbooks.
 
-use std::ops::ControlFlow;
-
 use super::list::is_known_header;
-use crate::MAX_FILE_BYTES;
-use crate::audit::Audit;
-use crate::error::ReadError;
-use crate::source::too_large;
-use crate::table::Rows;
-use crate::table::workbook::Workbook;
+use crate::error::{ReadError, Result};
+use crate::limits::{MAX_FILE_BYTES, too_large};
+use crate::table::{Audit, Rows, Workbook};
 use crate::text::{fold, quoted_list};
 
 /// The edges of a workbook, as lines of text. They are on its only sheet, on the sheet called
 /// `edges`, or on the only one with a header such as `from`, `to`.
-pub(super) fn as_text(
-    file: &str,
-    bytes: &[u8],
-    audit: &mut Audit<'_>,
-) -> Result<String, ReadError> {
+pub(super) fn as_text(file: &str, bytes: &[u8], audit: &mut Audit) -> Result<String> {
     let mut workbook = Workbook::open(file, bytes, audit.options)?;
     let all = workbook.sheet_names();
     let mut candidates = Vec::new();
@@ -35,11 +26,7 @@ pub(super) fn as_text(
             }
             text.push('\n');
             lines = row.line;
-            if text.len() > MAX_FILE_BYTES {
-                ControlFlow::Break(())
-            } else {
-                ControlFlow::Continue(())
-            }
+            text.len() <= MAX_FILE_BYTES
         });
         if text.len() > MAX_FILE_BYTES {
             return Err(too_large(file));

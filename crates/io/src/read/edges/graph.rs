@@ -5,16 +5,13 @@ use std::collections::HashMap;
 use epifit_events::Network;
 use epifit_events::memory::require_memory;
 
-use super::{NodeIds, list, matrix_market, sheet, slips};
-use crate::MAX_ROWS;
-use crate::audit::Audit;
-use crate::decode::decode;
-use crate::error::{Problem, ReadError};
+use super::slips;
+use crate::error::{Problem, Result};
 use crate::interner::{Interner, Strings};
+use crate::limits::MAX_ROWS;
 use crate::loaded::ReadNotes;
 use crate::options::{LabelCase, ReadOptions};
-use crate::source::Source;
-use crate::table::workbook::is_workbook;
+use crate::table::Audit;
 use crate::text::{counted, fold, listed, quoted};
 use crate::values::warn_of_case_twins;
 
@@ -62,13 +59,13 @@ pub(crate) struct Graph<'a> {
 }
 
 impl<'a> Graph<'a> {
-    /// Reads a file whose first nodes are `people`.
-    pub fn read(
-        source: &Source,
+    /// A graph whose first nodes are `people`.
+    pub(super) fn new(
+        file: &str,
         people: Interner,
         wanted: Weights,
         options: &'a ReadOptions,
-    ) -> Result<Self, ReadError> {
+    ) -> Self {
         let folded = (options.label_case == Some(LabelCase::Merge)).then(|| {
             let mut folded = Interner::default();
             people
@@ -77,8 +74,8 @@ impl<'a> Graph<'a> {
                 .for_each(|id| _ = folded.intern(&fold(id)));
             folded
         });
-        let mut graph = Self {
-            audit: Audit::new(source.name(), options),
+        Self {
+            audit: Audit::new(file, options),
             wanted,
             edges: Vec::new(),
             queued: Strings::default(),
@@ -89,23 +86,10 @@ impl<'a> Graph<'a> {
             ids: people,
             folded,
             order: None,
-        };
-        let (file, bytes) = (source.name(), source.load(options)?);
-        let text = match is_workbook(&bytes) {
-            true => sheet::as_text(file, &bytes, &mut graph.audit)?,
-            false => decode(file, bytes, options.encoding.as_deref())?.text,
-        };
-        match matrix_market::is_matrix_market(&text) {
-            true => matrix_market::read(&text, &mut graph)?,
-            false => list::read(&text, &mut graph)?,
         }
-        drop(text);
-        graph.flush();
-        graph.check()?;
-        Ok(graph)
     }
 
-    fn check(&mut self) -> Result<(), ReadError> {
+    pub(super) fn check(&mut self) -> Result<()> {
         self.reject_conflicts();
         self.audit.settle("")?;
         if self.numbered == 0 && self.ids.len() == self.listed.len() && !self.listed.contains(&true)
@@ -202,7 +186,7 @@ impl<'a> Graph<'a> {
     }
 
     /// Names the numbered nodes that have no edge and no row, for an analysis in which they count.
-    pub fn name_all_nodes(&mut self) -> Result<(), ReadError> {
+    pub fn name_all_nodes(&mut self) -> Result<()> {
         let cure = "correct the size of the matrix, or leave out nodes without edges";
         require_memory(self.unnamed(), "nodes without edges", NODE_BYTES, cure)
             .map_err(|error| self.audit.error(error))?;
@@ -225,7 +209,7 @@ impl<'a> Graph<'a> {
         self.ids.names().joined().contains(' ')
     }
 
-    pub(super) fn check_size(&self, nodes: usize) -> Result<(), ReadError> {
+    pub(super) fn check_size(&self, nodes: usize) -> Result<()> {
         match nodes > MAX_ROWS {
             true => Err(self
                 .audit
@@ -302,10 +286,8 @@ impl<'a> Graph<'a> {
     /// Rejects every line of an edge that is given different weights.
     fn reject_conflicts(&mut self) {
         let pair = |edge: usize| {
-            (
-                self.edges[edge].0.min(self.edges[edge].1),
-                self.edges[edge].0.max(self.edges[edge].1),
-            )
+            let (a, b) = self.edges[edge];
+            (a.min(b), a.max(b))
         };
         let mut sorted: Vec<((u32, u32), u32)> = (0..self.weights.len())
             .map(|edge| (pair(edge), edge as u32))
@@ -335,15 +317,11 @@ impl<'a> Graph<'a> {
         }
     }
 
-    pub fn into_network(mut self) -> Result<(Network, NodeIds, ReadNotes), ReadError> {
+    pub fn into_network(mut self) -> Result<(Network, NodeIds, ReadNotes)> {
         let unnamed = self.unnamed();
         let mut ids = self.ids.into_names();
         if let Some(order) = self.order {
-            let mut kept = Strings::default();
-            order
-                .into_iter()
-                .for_each(|node| kept.push(ids.get(node as usize)));
-            ids = kept;
+            ids = order.iter().map(|&node| ids.get(node as usize)).collect();
         }
         let weights: Vec<f64> = self.weights.into_iter().map(|(weight, _)| weight).collect();
         let network = match weights.is_empty() {
@@ -368,21 +346,15 @@ impl<'a> Graph<'a> {
                 listed(loops.into_iter().chain(repeats))
             ));
         }
-        let edges = counted(
-            network.edge_count(),
-            if network.is_weighted() {
-                "weighted edge"
-            } else {
-                "edge"
-            },
-        );
-        self.audit.notes.description.insert(
-            0,
-            format!(
-                "Read {edges} among {} from {file}.",
-                counted(ids.len() + unnamed, "node")
-            ),
-        );
+        let kind = if network.is_weighted() {
+            "weighted "
+        } else {
+            ""
+        };
+        let edges = counted(network.edge_count(), &format!("{kind}edge"));
+        let nodes = counted(ids.len() + unnamed, "node");
+        let read = format!("Read {edges} among {nodes} from {file}.");
+        self.audit.notes.description.insert(0, read);
         Ok((network, NodeIds(ids), self.audit.notes))
     }
 }
@@ -391,4 +363,26 @@ impl<'a> Graph<'a> {
 fn is_numbered(id: &str, size: usize) -> bool {
     id.starts_with(|first: char| ('1'..='9').contains(&first))
         && id.parse().is_ok_and(|number: usize| number <= size)
+}
+
+/// What a file calls each node of a network.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct NodeIds(Strings);
+
+impl NodeIds {
+    /// The id of the node with this number.
+    #[inline]
+    pub fn get(&self, node: usize) -> Option<&str> {
+        (node < self.len()).then(|| self.0.get(node))
+    }
+
+    /// The number of nodes.
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    /// Whether there are no nodes.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
 }

@@ -8,9 +8,8 @@ use std::borrow::Cow;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-use crate::MAX_FILE_BYTES;
-use crate::error::ReadError;
-use crate::source::too_large;
+use crate::error::{ReadError, Result};
+use crate::limits::{MAX_FILE_BYTES, too_large};
 use crate::text::quoted;
 
 /// Guessing a code page is slow, and this much text settles it.
@@ -22,11 +21,7 @@ pub(crate) struct Decoded {
     pub guessed: Option<&'static str>,
 }
 
-pub(crate) fn decode(
-    file: &str,
-    bytes: Cow<'_, [u8]>,
-    label: Option<&str>,
-) -> Result<Decoded, ReadError> {
+pub(crate) fn decode(file: &str, bytes: Cow<'_, [u8]>, label: Option<&str>) -> Result<Decoded> {
     refuse_other_formats(file, &bytes)?;
     let named = label.map(named_encoding).transpose()?;
     let marked = Encoding::for_bom(&bytes)
@@ -58,7 +53,7 @@ pub(crate) fn decode(
     })
 }
 
-fn refuse_other_formats(file: &str, bytes: &[u8]) -> Result<(), ReadError> {
+fn refuse_other_formats(file: &str, bytes: &[u8]) -> Result<()> {
     let message = match bytes {
         [0x1f, 0x8b, ..] => {
             "the file is compressed; unpack it, or pipe it in with 'gunzip -c' and give - as the file"
@@ -72,7 +67,7 @@ fn refuse_other_formats(file: &str, bytes: &[u8]) -> Result<(), ReadError> {
     Err(ReadError::in_file(file, message))
 }
 
-fn named_encoding(label: &str) -> Result<&'static Encoding, ReadError> {
+fn named_encoding(label: &str) -> Result<&'static Encoding> {
     let standard = match label.to_ascii_lowercase().as_str() {
         "cp932" => "shift_jis",
         "cp936" => "gbk",
@@ -122,7 +117,7 @@ fn is_mostly_utf8(bytes: &[u8]) -> bool {
     valid > 3 * stray
 }
 
-fn convert(file: &str, bytes: &[u8], encoding: &'static Encoding) -> Result<String, ReadError> {
+fn convert(file: &str, bytes: &[u8], encoding: &'static Encoding) -> Result<String> {
     let (text, damaged) = encoding.decode_with_bom_removal(bytes);
     if !damaged {
         return Ok(text.into_owned());

@@ -1,19 +1,16 @@
 //! A typed table in memory, such as a data frame of R or Python.
 
-mod rows;
-mod values;
+pub(super) mod rows;
+pub(super) mod values;
 
 use std::sync::Arc;
 
-pub(crate) use rows::Outline;
-pub(crate) use values::{Values, Zone, number_text};
-
-use crate::error::ReadError;
+use crate::error::{ReadError, Result};
 use crate::interner::Strings;
-use crate::source::too_large;
+use crate::limits::{MAX_COLUMNS, MAX_FILE_BYTES, MAX_ROWS, too_large};
+use crate::literal::DAY_MILLIS;
 use crate::text::{counted, quoted, trim};
-use crate::values::DAY_MILLIS;
-use crate::{MAX_COLUMNS, MAX_FILE_BYTES, MAX_ROWS};
+use values::{Values, Zone, label_of};
 
 /// A table in memory whose columns have types. [`Source::frame`](crate::Source::frame) hands it to
 /// any reader, which checks it as it would a file, and counts its rows from 1 in messages.
@@ -198,7 +195,7 @@ impl Frame {
         let values = floats(values, |value| value + 0.0);
         match values
             .iter()
-            .any(|&value| values::label_of(&labels, value).is_some())
+            .any(|&value| label_of(&labels, value).is_some())
         {
             true => self.with(name, Values::Labelled { values, labels }),
             false => self.with(name, Values::Numbers(values)),
@@ -225,7 +222,7 @@ impl Frame {
     }
 
     /// Refuses what is no table. Everything that looks at cells relies on this.
-    pub(crate) fn check(&self, name: &str) -> Result<(), ReadError> {
+    pub(crate) fn check(&self, name: &str) -> Result<()> {
         let refuse = |message: String| Err(ReadError::in_file(name, message));
         if self.columns.is_empty() {
             return refuse("the table has no columns".into());

@@ -2,7 +2,7 @@
 
 use super::graph::{Graph, Weights};
 use super::line::is_comment;
-use crate::error::{Problem, ReadError};
+use crate::error::{Problem, Result};
 use crate::text::{quoted, trim};
 
 const MOST_NAMED: usize = 100_000;
@@ -15,7 +15,7 @@ pub(super) fn is_matrix_market(text: &str) -> bool {
             .is_some_and(|word| word.eq_ignore_ascii_case("matrixmarket"))
 }
 
-pub(super) fn read(text: &str, graph: &mut Graph<'_>) -> Result<(), ReadError> {
+pub(super) fn read(text: &str, graph: &mut Graph) -> Result<()> {
     let banner = text
         .trim_start()
         .lines()
@@ -67,18 +67,13 @@ pub(super) fn read(text: &str, graph: &mut Graph<'_>) -> Result<(), ReadError> {
                 }
             }
             None => graph.audit.reject_line(number, |number| {
-                let value = if has_values {
-                    " and a value of 0 or more"
-                } else {
-                    ""
-                };
-                Problem::in_line(
-                    number,
-                    format!(
-                        "{} is not an entry; give two nodes from 1 to {size}{value}",
-                        quoted(trim(line))
-                    ),
-                )
+                let (line, value) = (
+                    quoted(trim(line)),
+                    [" and a value of 0 or more", ""][usize::from(!has_values)],
+                );
+                let reason =
+                    format!("{line} is not an entry; give two nodes from 1 to {size}{value}");
+                Problem::in_line(number, reason)
             }),
         }
     }

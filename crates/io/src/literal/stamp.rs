@@ -5,15 +5,16 @@ use jiff::civil::{Date, ISOWeekDate, Weekday, date};
 
 use super::clock::{parse_clock, split_clock};
 use super::months::{is_filler, month_number};
+use super::numeral::Numeral;
 use crate::options::DateOrder;
-use crate::text::plain;
+use crate::text::{is_among, plain};
 
 pub(crate) const DAY_MILLIS: i64 = 86_400_000;
 const EPOCH: Date = date(1970, 1, 1);
 
 /// A date as written, whose numbers may still be read in more than one order.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Stamp {
+pub(crate) struct Stamp {
     numbers: [Number; 3],
     layout: Layout,
     millis_of_day: i32,
@@ -154,14 +155,11 @@ pub(crate) fn moment_text(millis: f64) -> String {
 
 /// `2023-W05`, `2023W05`, `week 5, 2023`, or with its weekday `2023-W05-3`.
 fn parse_week(text: &str) -> Option<([Number; 3], Layout)> {
-    const WORDS: [&str; 8] = ["w", "wk", "week", "kw", "woche", "s", "semaine", "semana"];
     let is_gap = |c: char| matches!(c, ' ' | '-' | '/' | '.' | ',' | '_');
     let start = text.find(char::is_alphabetic)?;
     let after = text[start..].trim_start_matches(char::is_alphabetic);
     let word = &text[start..text.len() - after.len()];
-    WORDS
-        .iter()
-        .find(|known| known.eq_ignore_ascii_case(word))?;
+    is_among(word, "w wk week kw woche s semaine semana").then_some(())?;
     let numbers = |text: &str| -> Option<Vec<Number>> {
         let parts = text.split(is_gap).filter(|part| !part.is_empty());
         parts.map(Number::new).collect()
@@ -183,12 +181,9 @@ fn parse_day(text: &str) -> Option<([Number; 3], Layout)> {
         let Some(first) = rest.chars().next() else {
             break;
         };
-        let same_kind = |c: char| {
-            if first.is_ascii_digit() {
-                c.is_ascii_digit()
-            } else {
-                c.is_alphabetic()
-            }
+        let same_kind = |c: char| match first {
+            '0'..='9' => c.is_ascii_digit(),
+            _ => c.is_alphabetic(),
         };
         let token;
         (token, rest) = rest.split_at(rest.find(|c| !same_kind(c)).unwrap_or(rest.len()));
@@ -217,4 +212,21 @@ fn parse_day(text: &str) -> Option<([Number; 3], Layout)> {
         Some(_) => return None,
     };
     Some((numbers, layout))
+}
+
+/// Whether this is a date or a week, in any order of day and month.
+pub(crate) fn is_date(text: &str) -> bool {
+    Stamp::parse(text).is_some() && !Numeral::new(text).is_number()
+}
+
+/// Whether this is a number or a date, and so hardly a name.
+pub(crate) fn is_value(cell: &str) -> bool {
+    Numeral::new(cell).is_number() || is_date(cell)
+}
+
+/// The day of a whole number or a date, taken by itself.
+pub(crate) fn day_number(text: &str, order: DateOrder) -> Option<i64> {
+    let millis = || Stamp::parse(text)?.local_millis(order);
+    let number = text.parse::<i32>().ok().map(i64::from);
+    number.or_else(|| Some(millis()?.div_euclid(DAY_MILLIS)))
 }

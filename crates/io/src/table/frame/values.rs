@@ -1,7 +1,7 @@
 //! The cells of one typed column.
 
 use crate::interner::Strings;
-use crate::values::moment_text;
+use crate::literal::moment_text;
 
 /// Among floats, NaN is a missing value.
 #[derive(Debug)]

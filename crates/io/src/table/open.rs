@@ -1,0 +1,120 @@
+//! From any file or frame to its table.
+
+use super::audit::Audit;
+use super::codes::Codebook;
+use super::columns::Table;
+use super::decode::decode;
+use super::finder::Finder;
+use super::frame::Frame;
+use super::frame::rows::Outline;
+use super::header::Header;
+use super::roles::Schema;
+use super::rows::{Row, Rows};
+use super::source::Source;
+use super::{collect, delimited, transcribe, workbook};
+use crate::error::{ReadError, Result};
+use crate::options::ReadOptions;
+
+impl Table {
+    pub fn open<'a>(
+        source: &Source,
+        schema: &Schema,
+        options: &'a ReadOptions,
+    ) -> Result<(Self, Audit<'a>), ReadError> {
+        options.check()?;
+        let finder = Finder::new(schema, options)?;
+        let file = source.name();
+        if let Some(frame) = source.as_frame() {
+            frame.check(file)?;
+            return Self::of_frame(frame, &finder, schema, Audit::of_frame(file, options));
+        }
+        let bytes = source.load(options)?;
+        if workbook::is_workbook(&bytes) {
+            let (mut sheet, header) = workbook::choose_sheet(file, &bytes, &finder, options)?;
+            let mut audit = Audit::new(format!("{file}, {}", sheet.title()), options);
+            if sheet.is_hidden && options.sheet.is_none() {
+                audit.assumed(format!("Only the {} has the columns, so it was read. Check that it is not an old copy, and name the right sheet with `--sheet`.", sheet.title()));
+            }
+            if !schema.keeps_others {
+                sheet.drop_spare_formulas(&header);
+            }
+            if let Some(line) = sheet.fill_merged_cells(&header) {
+                audit.assumed(format!("The count on line {line} is merged over several rows, and was read as the count of each. If it is their sum, give those rows a label in a column 'pool'."));
+            }
+            if sheet.has_durations(&header) {
+                audit.describe("Cells that hold a duration were read in days.");
+            }
+            return Self::collect(&sheet, None, header, schema, audit);
+        }
+        let mut audit = Audit::new(file, options);
+        refuse_sheet("a text file", &audit)?;
+        let decoded = decode(file, bytes, options.encoding.as_deref())?;
+        let (rows, header) = delimited::choose_separator(&decoded.text, &finder);
+        let header = header.map_err(|miss| audit.error(miss.explain(decoded.guessed)))?;
+        audit.guessed_encoding = decoded.guessed;
+        audit.separator = Some(rows.separator);
+        Self::collect(&rows, None, header, schema, audit)
+    }
+
+    fn of_frame<'a>(
+        frame: &Frame,
+        finder: &Finder,
+        schema: &Schema,
+        audit: Audit<'a>,
+    ) -> Result<(Self, Audit<'a>)> {
+        refuse_sheet("a table in memory", &audit)?;
+        let names: Vec<&str> = frame.names().iter().map(String::as_str).collect();
+        let header = finder.try_row(&Row::new(0, &names));
+        let header = header.map_err(|miss| audit.error(miss.explain(None)))?;
+        let times = header.bindings.iter().filter(|bound| bound.role.is_time());
+        let times: Vec<usize> = times.map(|binding| binding.column).collect();
+        let outline = Outline::new(frame, &times);
+        Self::collect(&outline, Some(frame), header, schema, audit)
+    }
+
+    fn collect<'a>(
+        rows: &dyn Rows,
+        frame: Option<&Frame>,
+        header: Header,
+        schema: &Schema,
+        mut audit: Audit<'a>,
+    ) -> Result<(Self, Audit<'a>)> {
+        audit.header_line = header.line;
+        let (mut columns, positions) = collect::columns(rows, frame, &header, schema, &mut audit)?;
+        let bound = header.bindings.len();
+        let codes = Codebook::new(audit.options, schema, &header, &columns[..bound]);
+        codes.check(&header, columns.iter(), &audit)?;
+        let others = columns.split_off(bound).into_iter().map(Some);
+        for (column, binding) in columns.iter_mut().zip(&header.bindings) {
+            codes.attach(column, &binding.role.to_string());
+        }
+        let mut cluster = (audit.options.cluster.as_ref())
+            .map(|name| transcribe::cluster_column((rows, frame), &header, name, &audit))
+            .transpose()?;
+        if let Some(column) = &mut cluster {
+            codes.attach(column, "cluster");
+        }
+        if audit.options.keeps_transcript {
+            let transcript = transcribe::transcript((rows, frame), &header, &columns, &audit)?;
+            audit.notes.transcript = Some(transcript.into());
+        }
+        let table = Self {
+            header,
+            columns: columns.into_iter().map(Some).collect(),
+            others: positions[bound..].iter().copied().zip(others).collect(),
+            codes,
+            absent: Vec::new(),
+            cluster,
+        };
+        Ok((table, audit))
+    }
+}
+
+fn refuse_sheet(kind: &str, audit: &Audit) -> Result<()> {
+    match audit.options.sheet {
+        Some(_) => Err(audit.misuse(format!(
+            "this is {kind}, which has no sheets; leave out `--sheet`"
+        ))),
+        None => Ok(()),
+    }
+}
