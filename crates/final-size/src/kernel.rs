@@ -4,8 +4,10 @@ use std::ops::Range;
 
 use crate::lattice::Lattice;
 use crate::stop::Stop;
-use crate::vector::{at_least, zeroed};
+use crate::vector::{add_scaled, at_least, zeroed};
 use crate::{FinalSizeError, flush};
+
+const LONG_RUN: usize = 6;
 
 /// One row for each point `left` within the root, with an entry for each point within `left`.
 /// Only the root's row, which comes first, is averaged over the period.
@@ -71,6 +73,18 @@ impl Kernel {
     /// infected so far.
     #[inline]
     pub fn spread(&self, lattice: &Lattice, left: usize, mass: f64, after: &mut [f64]) {
+        // The first kind's outcomes are neighbours, and long runs of them are quicker as vectors.
+        let run = lattice
+            .digits(left)
+            .first()
+            .map_or(1, |&n| usize::from(n) + 1);
+        if run >= LONG_RUN {
+            let runs = self.chances[self.row(lattice, left)].chunks_exact(run);
+            for (&more, chances) in lattice.within(left).iter().step_by(run).zip(runs) {
+                add_scaled(&mut after[more as usize..], mass, chances);
+            }
+            return;
+        }
         for (&more, chance) in lattice
             .within(left)
             .iter()
