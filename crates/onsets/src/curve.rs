@@ -1,13 +1,11 @@
 //! Observed and expected onsets by day. A day's expectation rests on the onsets before it.
 
+use epifit_stats::pearson::{Pooling, pool};
 use epifit_stats::{FitError, Test};
 
 use crate::layout::NO_END;
 use crate::likelihood::{Kind, Stretch, chance_of_infection};
 use crate::posterior::Posterior;
-
-/// Days are pooled for the test of fit until so many onsets are expected.
-const LEAST_EXPECTED: f64 = 5.0;
 
 /// The onsets of one day among those who were followed.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -132,20 +130,15 @@ impl Curve {
 
     /// Pearson's χ² over runs of days.
     pub fn goodness_of_fit(&self, parameters: usize) -> Test {
-        let mut cells: Vec<(f64, f64)> = Vec::new();
-        let mut left: f64 = self.days.iter().map(|day| day.expected).sum();
-        for day in &self.days {
-            match cells.last_mut() {
-                Some(cell) if cell.1 < LEAST_EXPECTED || left < LEAST_EXPECTED => {
-                    *cell = (cell.0 + day.observed, cell.1 + day.expected)
-                }
-                _ => cells.push((day.observed, day.expected)),
-            }
-            left -= day.expected;
-        }
-        let terms = cells
-            .iter()
-            .map(|(observed, expected)| (observed - expected).powi(2) / expected);
+        let days = &self.days;
+        let cells = pool(0..days.len(), |day| days[day].expected, Pooling::Runs);
+        let terms = cells.iter().map(|run| {
+            let sum = |part: fn(&DailyOnsets) -> f64| {
+                run.iter().map(|&day| part(&days[day])).sum::<f64>()
+            };
+            let expected = sum(|day| day.expected);
+            (sum(|day| day.observed) - expected).powi(2) / expected
+        });
         match cells.len().saturating_sub(parameters) {
             0 => Test::UNAVAILABLE,
             _ if cells.len() < 2 => Test::UNAVAILABLE,

@@ -42,6 +42,8 @@ mod likelihood;
 mod linalg;
 mod maximum;
 mod model;
+#[doc(hidden)]
+pub mod pearson;
 mod profile;
 mod progress;
 mod quantity;

@@ -3,14 +3,13 @@
 use std::collections::BTreeMap;
 
 use epifit_final_size::Solver;
+use epifit_stats::pearson::{self, Pooling, pool};
 use epifit_stats::{FitError, Likelihood, Test};
 use ndarray::Array1;
 
 use super::likelihood::HouseholdLikelihood;
 use super::search::Fitted;
 use super::study::{Composition, Panel, Sighting, any, too_large};
-
-const LEAST_EXPECTED: f64 = 5.0;
 
 /// How many households of one composition had an outcome, and how many the fit expects.
 #[derive(Debug, Clone, PartialEq)]
@@ -83,11 +82,16 @@ fn expected_at(
     Ok(expected)
 }
 
-/// The estimates fit the cells before pooling, so Pearson's statistic on the pooled cells is larger than
-/// χ². Taking out of the residuals what a refit would absorb restores that law, and changes nothing where
-/// no cell is pooled.
+/// Small cells are gathered within their panel, from the most infected down.
 fn pearson(fit: &Fitted, panels: &[Cells], expected: &[Vec<f64>]) -> Result<Test, FitError> {
-    let pools: Vec<Vec<Vec<usize>>> = expected.iter().map(|cells| pool(cells)).collect();
+    let pools = |cells: &Vec<f64>| {
+        pool(
+            (0..cells.len()).rev(),
+            |cell| cells[cell],
+            Pooling::SmallCells,
+        )
+    };
+    let pools: Vec<_> = expected.iter().map(pools).collect();
     let totals = |panels: &[Vec<f64>]| -> Array1<f64> {
         let each = panels
             .iter()
@@ -100,15 +104,10 @@ fn pearson(fit: &Fitted, panels: &[Cells], expected: &[Vec<f64>]) -> Result<Test
     let observed: Vec<Vec<f64>> = panels.iter().map(observed).collect();
     let expected = totals(expected);
     let spread = expected.sqrt();
-    let mut residuals = (totals(&observed) - &expected) / &spread;
-    let mut absorbed: Vec<Array1<f64>> = Vec::new();
-    for (index, (lower, upper)) in fit
-        .likelihood
-        .bounds()
-        .into_iter()
-        .enumerate()
-        .filter(|(index, _)| !fit.maximum.is_on_bound(*index))
-    {
+    let residuals = (totals(&observed) - &expected) / &spread;
+    let bounds = fit.likelihood.bounds().into_iter().enumerate();
+    let free = bounds.filter(|(index, _)| !fit.maximum.is_on_bound(*index));
+    let directions = free.map(|(index, (lower, upper))| {
         let value = fit.maximum.parameters()[index];
         let step = 1e-4 * (value - lower).min(upper - value);
         let pooled_at = |moved: f64| {
@@ -116,29 +115,16 @@ fn pearson(fit: &Fitted, panels: &[Cells], expected: &[Vec<f64>]) -> Result<Test
             parameters[index] = moved;
             expected_at(fit, panels, &parameters).map(|expected| totals(&expected))
         };
-        let mut direction = (pooled_at(value + step)? - pooled_at(value - step)?) / &spread;
-        let least_length = 1e-5 * direction.dot(&direction).sqrt() + 1e-13 * expected.sum().sqrt();
-        absorbed
-            .iter()
-            .for_each(|earlier| take_out(&mut direction, earlier));
-        let length = direction.dot(&direction).sqrt();
-        if length > least_length {
-            direction /= length;
-            take_out(&mut residuals, &direction);
-            absorbed.push(direction);
-        }
-    }
-    let df = (expected.len() - panels.len()).saturating_sub(absorbed.len());
-    Ok(if df > 0 {
-        Test::chi_squared(residuals.dot(&residuals), df)
-    } else {
-        Test::UNAVAILABLE
-    })
-}
-
-fn take_out(vector: &mut Array1<f64>, unit: &Array1<f64>) {
-    let along = vector.dot(unit);
-    vector.scaled_add(-along, unit);
+        let direction = (pooled_at(value + step)? - pooled_at(value - step)?) / &spread;
+        let least = 1e-5 * direction.dot(&direction).sqrt() + 1e-13 * expected.sum().sqrt();
+        Ok((direction, least * least))
+    });
+    pearson::test(
+        residuals,
+        expected.len() - panels.len(),
+        |a, b| a.dot(b),
+        directions,
+    )
 }
 
 /// Every result that could have been recorded, in cells that do not overlap, by the number infected.
@@ -200,31 +186,4 @@ fn panel_cells(
     }
     fits.sort_by_key(|(cell, _)| cell.outcomes[0].iter().sum::<usize>());
     Ok(fits)
-}
-
-/// The positions of the cells in each pool, from what each expects. Small cells are gathered, from the most infected down, until
-/// they expect five; what is left at the end joins the smallest pool.
-fn pool(cells: &[f64]) -> Vec<Vec<usize>> {
-    let expected = |pool: &[usize]| pool.iter().map(|&cell| cells[cell]).sum::<f64>();
-    let (mut pools, mut gathering, mut gathered) = (Vec::new(), Vec::new(), 0.0);
-    for (position, &cell) in cells.iter().enumerate().rev() {
-        if cell >= LEAST_EXPECTED {
-            pools.push(vec![position]);
-            continue;
-        }
-        gathering.push(position);
-        gathered += cell;
-        if gathered >= LEAST_EXPECTED {
-            pools.push(std::mem::take(&mut gathering));
-            gathered = 0.0;
-        }
-    }
-    match pools
-        .iter_mut()
-        .min_by(|a, b| expected(a).total_cmp(&expected(b)))
-    {
-        Some(smallest) => smallest.append(&mut gathering),
-        None => pools.push(gathering),
-    }
-    pools
 }

@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use epifit_stats::pearson::{self, Pooling, pool};
 use epifit_stats::{FitError, Test, invert};
 use ndarray::{Array1, Array2};
 
 use crate::panels::Panel;
 
-const LEAST_EXPECTED: f64 = 5.0;
 /// A parameter takes a degree of freedom if its standard error moves the statistic by more than this.
 const LEAST_EFFECT: f64 = 0.01;
 
@@ -45,15 +45,14 @@ impl Cells {
             count: 0,
         };
         for (class, expected) in expected {
-            let (mut ranges, mut end) = (Vec::new(), expected.len());
-            for start in (1..expected.len()).rev() {
-                let enough =
-                    |range: Range<usize>| expected[range].iter().sum::<f64>() >= LEAST_EXPECTED;
-                if enough(start..end) && enough(0..start) {
-                    ranges.push(start..end);
-                    end = start;
-                }
-            }
+            let mut runs = pool(
+                (0..expected.len()).rev(),
+                |cell| expected[cell],
+                Pooling::Runs,
+            );
+            runs.pop();
+            let range = |run: &Vec<usize>| run[run.len() - 1]..run[0] + 1;
+            let ranges: Vec<_> = runs.iter().map(range).collect();
             let first = cells.count;
             cells.count += ranges.len();
             cells.ranges.insert(class, (first, ranges));
@@ -80,8 +79,7 @@ impl Cells {
 /// `totals` has each panel's chance of each number positive. Each of `moved` gives the same after
 /// a small step in one parameter, with the number of such steps in its standard error.
 ///
-/// The households of a class differ, so the counts are weighed by their own covariance. What a refit
-/// would absorb is taken out of the residuals, which restores the χ² law.
+/// The households of a class differ, so the counts are weighed by their own covariance.
 pub(super) fn test(
     panels: &[&Panel],
     totals: &[Vec<f64>],
@@ -108,29 +106,12 @@ pub(super) fn test(
         return Ok(Test::UNAVAILABLE);
     };
     let product = |a: &Array1<f64>, b: &Array1<f64>| a.dot(&precision.dot(b));
-    let take_out = |vector: &mut Array1<f64>, unit: &Array1<f64>| {
-        let along = product(vector, unit);
-        vector.scaled_add(-along, unit);
-    };
-    let mut absorbed: Vec<Array1<f64>> = Vec::new();
-    for step in moved {
+    let directions = moved.map(|step| {
         let (totals, steps) = step?;
-        let mut direction = (cells.expected(panels, &totals) - &expected) * steps;
-        for earlier in &absorbed {
-            take_out(&mut direction, earlier);
-        }
-        let effect = product(&direction, &direction);
-        if effect > LEAST_EFFECT {
-            direction /= effect.sqrt();
-            take_out(&mut residuals, &direction);
-            absorbed.push(direction);
-        }
-        if absorbed.len() == cells.count {
-            return Ok(Test::UNAVAILABLE);
-        }
-    }
-    Ok(Test::chi_squared(
-        product(&residuals, &residuals),
-        cells.count - absorbed.len(),
-    ))
+        Ok((
+            (cells.expected(panels, &totals) - &expected) * steps,
+            LEAST_EFFECT,
+        ))
+    });
+    pearson::test(residuals, cells.count, product, directions)
 }
