@@ -146,6 +146,7 @@ fn check_within(
 pub struct HouseholdData {
     types: Vec<String>,
     cells: Vec<HouseholdCell>,
+    lists_people: bool,
 }
 
 impl HouseholdData {
@@ -168,7 +169,28 @@ impl HouseholdData {
                 "there are no households; at least one count must be above 0".into(),
             ));
         }
-        Ok(Self { types, cells })
+        Ok(Self {
+            types,
+            cells,
+            lists_people: false,
+        })
+    }
+
+    /// Marks the cells as tallied from a list of people. Fits of such a list count each household's
+    /// outcome in the same way, whatever their types or covariates, so that their AICs compare.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn tallied_from_people(self) -> Self {
+        // With one type the two ways of counting are the same.
+        Self {
+            lists_people: self.types.len() > 1,
+            ..self
+        }
+    }
+
+    #[doc(hidden)]
+    pub fn lists_people(&self) -> bool {
+        self.lists_people
     }
 
     /// The names of the types. The first is the reference.

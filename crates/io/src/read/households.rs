@@ -245,5 +245,6 @@ fn read_people(table: &mut Table, units: &Units, audit: &mut Audit) -> Result<Ho
     let cells: Result<_, _> = tallies.into_iter().map(cell).collect();
     cells
         .and_then(|cells| HouseholdData::new(types.names, cells))
+        .map(HouseholdData::tallied_from_people)
         .map_err(|error| audit.error(error))
 }

@@ -13,12 +13,13 @@ use super::options::{HouseholdOptions, Mixing};
 use super::parameters::Layout;
 use super::risks::Risks;
 use super::sharing::Sharing;
-use super::study::{Composition, Sighting, arrange};
+use super::study::{Composition, Panel, Sighting, arrange};
 
 /// With fewer outcomes than this in all, an evaluation takes well under a millisecond.
 const FEW_OUTCOMES: usize = 300;
 
-/// Σ count × log P(outcome), with no multinomial constant.
+/// Σ count × log P(outcome), with no multinomial constant. For data read from a list of people, each
+/// outcome has the binomial coefficient of a fit of one type, as in the regression.
 ///
 /// The parameters are first those of the rates, each as the secondary attack rate that it gives:
 /// by susceptible and then infective type for general mixing, one a type (for proportional mixing,
@@ -30,6 +31,7 @@ pub struct HouseholdLikelihood {
     pub(super) layout: Layout,
     pub(super) compositions: Arc<[Composition]>,
     sharing: Arc<Sharing>,
+    constant: f64,
     stop: Option<Arc<AtomicBool>>,
 }
 
@@ -63,7 +65,10 @@ impl HouseholdLikelihood {
             Risks::new(options.community, types.len(), conditioned),
             periods,
         )?;
+        let panels = compositions.iter().flat_map(|it| &it.panels);
+        let panels = panels.filter(|_| data.lists_people());
         Ok(Self {
+            constant: panels.map(Panel::ways_across_types).sum(),
             sharing: Sharing::new(&compositions, &layout.periods).into(),
             layout,
             compositions,
@@ -148,7 +153,7 @@ impl HouseholdLikelihood {
         score
             .iter()
             .all(|slope| slope.is_finite())
-            .then(|| parts.iter().map(|part| part.0).sum())
+            .then(|| self.constant + parts.iter().map(|part| part.0).sum::<f64>())
     }
 }
 
@@ -160,7 +165,7 @@ impl Likelihood for HouseholdLikelihood {
     fn log_likelihood(&self, parameters: &[f64]) -> f64 {
         let parts = (self.model(parameters)).and_then(|model| self.parts(&model, false));
         parts.map_or(f64::NEG_INFINITY, |parts| {
-            parts.iter().map(|part| part.0).sum()
+            self.constant + parts.iter().map(|part| part.0).sum::<f64>()
         })
     }
 

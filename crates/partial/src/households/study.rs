@@ -109,6 +109,19 @@ impl Panel {
     pub fn households(&self) -> usize {
         self.tallies.iter().map(|tally| tally.count).sum()
     }
+
+    /// What the log-likelihood gains if the ways to choose the positives are counted among all who
+    /// were tested, as in a fit of one type, and not within each type.
+    pub fn ways_across_types(&self) -> f64 {
+        let ways = |tested: usize, positive: usize| ln_binomial(tested as u64, positive as u64);
+        let gain = |positives: &[usize]| {
+            let within = self.tested.iter().zip(positives).map(|(&n, &x)| ways(n, x));
+            ways(self.tested.iter().sum(), positives.iter().sum()) - within.sum::<f64>()
+        };
+        (self.tallies.iter())
+            .map(|tally| tally.count as f64 * gain(&tally.results[0]))
+            .sum()
+    }
 }
 
 #[derive(Debug, Clone)]
