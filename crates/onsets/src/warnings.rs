@@ -7,6 +7,7 @@ use statrs::distribution::{ContinuousCDF, Gamma};
 use crate::fit::OnsetFit;
 use crate::layout::{NO_END, Person};
 use crate::options::Timing;
+use crate::series::Series;
 use crate::wording::{counted, first_few};
 
 /// With fewer cases in follow-up, the intervals are only approximate.
@@ -22,8 +23,18 @@ const EARLY_CASES: f64 = 0.75;
 impl OnsetFit {
     /// What a reader must know before trusting the results.
     pub fn warnings(&self) -> Vec<Warning> {
+        let series = Series::of(self);
         let warnings = [
             (WarningCode::SkippedRows, self.unused()),
+            (WarningCode::Biased, self.stays()),
+            (
+                WarningCode::Biased,
+                series.as_ref().and_then(Series::starts_midway),
+            ),
+            (
+                WarningCode::Biased,
+                series.as_ref().and_then(Series::tails_off),
+            ),
             (WarningCode::Approximate, self.coarse_unit()),
             (WarningCode::Introductions, self.introductions()),
             (WarningCode::Outlier, self.outliers()),

@@ -108,12 +108,14 @@ impl OnsetData {
     ///
     /// # Errors
     ///
-    /// If a record has no day of onset, has a start, or has another end than the others.
+    /// If a record has no day of onset, or has another start or end than the others.
     pub fn in_unlimited_population(records: Vec<OnsetRecord>) -> Result<Self, DataError> {
         let fault = |record: &OnsetRecord| match record.onset() {
             None => Some("every record needs a day of onset"),
-            Some(_) if record.start().is_some() || record.end() != records[0].end() => {
-                Some("nobody has a start or an end of their own (`--until` ends it for all)")
+            Some(_) if record.start() != records[0].start() || record.end() != records[0].end() => {
+                Some(
+                    "nobody has a start or an end of their own (give all the same, or end it with `--until`)",
+                )
             }
             Some(_) => None,
         };

@@ -60,8 +60,13 @@ impl Roster {
         let unlisted = data.population().map_or(1, |size| size - data.listed());
         if unlisted > 0 {
             let ends: Option<Vec<i32>> = records.iter().map(OnsetRecord::end).collect();
+            // A start after the first onset leaves the early days out for everyone.
+            let starts: Option<Vec<i32>> = records.iter().map(OnsetRecord::start).collect();
+            let first = records.iter().filter_map(OnsetRecord::onset).min();
+            let start = (starts.into_iter().flatten().min())
+                .filter(|&start| data.population().is_none() || Some(start) > first);
             let rest = OnsetRecord::new(OnsetStatus::Escaped)
-                .and_then(|rest| rest.with_follow_up(None, ends.into_iter().flatten().max()))
+                .and_then(|rest| rest.with_follow_up(start, ends.into_iter().flatten().max()))
                 .and_then(|rest| rest.with_count(unlisted));
             records.push(rest.map_err(|error| FitError::UnsuitableData(error.to_string()))?);
         }

@@ -4,6 +4,7 @@
 mod fits;
 mod likelihood;
 mod naive;
+mod series;
 mod studies;
 mod tools;
 mod warnings;
