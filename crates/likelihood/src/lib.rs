@@ -41,6 +41,7 @@ mod inference;
 mod latent;
 mod multitype;
 mod network;
+mod periods;
 mod predict;
 mod pressures;
 mod rates;

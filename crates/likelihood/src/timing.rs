@@ -13,6 +13,8 @@ const FINE: f64 = 1000.0;
 /// The simulation error that is promised, in standard errors.
 const ALLOWED_ERROR: f64 = 0.1;
 
+pub(crate) const EXPONENTIAL_PERIOD: &str = "The infectious period is exponential. If it is not, the rates of infection still hold, but the intervals of the period and of what depends on it do not, nor their values while cases are still infectious.";
+
 /// How to read times that several events share.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -97,15 +99,13 @@ impl Timing {
         self.grid.filter(|_| self.ties == Ties::Counted)
     }
 
-    /// Adds what was assumed of the times.
-    pub fn describe(&self, history: &EventHistory, summary: &mut Summary) {
+    /// Adds what was assumed of the times, and of the `period`.
+    pub fn describe(&self, history: &EventHistory, period: &str, summary: &mut Summary) {
         summary.assumptions.push(match history.has_exposures() {
             true => "A case stops being susceptible at its exposure time, and is infectious from its infection time to its removal. Nobody is infected twice.".into(),
             false => "A case is infectious from the moment of infection to its removal. With a latent period, add a column exposure_time, or fit dates of onset with `epifit onsets`.".into(),
         });
-        summary.assumptions.push(
-            "The infectious period is exponential. If it is not, the rates of infection still hold, but the intervals of the period and of what depends on it do not.".into(),
-        );
+        summary.assumptions.push(period.into());
         summary.observations = Some(history.cases().len());
         let Some(grid) = self.counted() else {
             return summary.assumptions.push("The times are exact.".into());

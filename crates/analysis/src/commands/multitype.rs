@@ -5,6 +5,7 @@ use epifit_io::{MultitypeData, Observed, ReadOptions, read_multitype};
 use epifit_likelihood::{MultitypeOptions, Ties, fit_multitype};
 use epifit_partial::final_state::{FinalStateOptions, fit_final_state};
 use epifit_partial::removals::{RemovalMethod, RemovalOptions, TieRule, fit_removals};
+use epifit_regression::Setting;
 
 use super::Run;
 use super::clustering::gather_everyone_infected;
@@ -28,6 +29,9 @@ options! {
         until: Option<String> as "TIME",
         /// All types are equally infectious
         equal_infectivity: bool,
+        /// A gamma infectious period with this coefficient of variation; a number, or estimate.
+        /// Complete data only [default: an exponential period]
+        period_cv: Option<Setting> as "CV",
         /// For removal times [default: exact, up to a number of cases that depends on the types]
         method: Option<RemovalMethod>,
         /// Simulated outbreaks behind the intervals of the pseudo-likelihood; 0 for none
@@ -76,6 +80,11 @@ impl Run for Multitype {
     fn run(self, context: &Context) -> Result<Findings, Error> {
         let (data, notes) =
             read_multitype(&self.file.0, &self.read_options(context)?)?.into_parts();
+        if self.period_cv.is_some() && !matches!(data, MultitypeData::Complete(_)) {
+            return Err(Error::usage(
+                "`--period-cv` needs both infection and removal times, but the file was read without them; drop `--period-cv`",
+            ));
+        }
         let findings = match data {
             MultitypeData::Complete(history) => self.complete(history, context),
             MultitypeData::Removals(history) => self.removals(&history, context),
@@ -123,6 +132,11 @@ impl Multitype {
         match self.ties {
             Some(TieRule::Counted) => options = options.with_ties(Ties::Counted),
             Some(_) => options = options.with_ties(Ties::Simultaneous),
+            None => {}
+        }
+        match self.period_cv {
+            Some(Setting::Given(cv)) => options = options.with_period_cv(cv),
+            Some(_) => options = options.with_estimated_period_cv(),
             None => {}
         }
         let (fit, seed) = (

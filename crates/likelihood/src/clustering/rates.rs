@@ -184,6 +184,7 @@ fn sample(
         class_of: &|_| 0,
         given: &[],
         removal_factor: &|_| 1.0,
+        has_gamma_period: false,
     };
     Sampler::run(&spread, &options.inference)
 }

@@ -6,6 +6,7 @@ use epifit_stats::{Answer, Quantity, Summary, Warning};
 use super::rates::{RateFit, share};
 use super::{ClusteringFit, Headline, StructureFit};
 use crate::rates::{PER_TIME, TIME};
+use crate::timing::EXPONENTIAL_PERIOD;
 use crate::wording::{self, counted};
 
 /// The answer speaks of this many structures.
@@ -114,7 +115,7 @@ impl ClusteringFit<'_> {
         summary
             .description
             .push(model + " Maximum likelihood, with profile-likelihood intervals (Britton 1997).");
-        rates.timing.describe(history, summary);
+        rates.timing.describe(history, EXPONENTIAL_PERIOD, summary);
     }
 
     fn add_estimates(&self, rates: &RateFit, summary: &mut Summary) {

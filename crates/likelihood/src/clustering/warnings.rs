@@ -5,6 +5,7 @@ use epifit_stats::{Summary, Warning, WarningCode};
 use super::aliasing::Overlap;
 use super::{ClusteringFit, Headline, PermutationTest, StructureFit};
 use crate::control::controlled;
+use crate::periods::not_exponential;
 use crate::wording::{self, counted};
 
 /// The normal approximation of the final outcome takes the initial infectives for ordinary cases.
@@ -96,6 +97,13 @@ impl ClusteringFit<'_> {
                     .into_iter()
                     .chain(rates.timing.warnings(history, rates.tied, bias)),
             );
+            let affected = "The rates of infection and the tests hold. For the mean period, fit the same cases with `epifit multitype` and `--period-cv estimate`.";
+            warnings.push(not_exponential(
+                history,
+                rates.timing.counted(),
+                |_| 1.0,
+                affected,
+            ));
             let cure = "If there are many, fit a rate from outside with `--external`.";
             warnings.push(wording::introductions(rates.introductions, cure));
             warnings.push(wording::small_outbreak(

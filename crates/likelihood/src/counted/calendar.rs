@@ -2,7 +2,7 @@
 
 use epifit_events::Case;
 
-use super::latent::Latency;
+use super::gaps::GapLaw;
 use super::order::canonical_order;
 use super::{NONE, Spread};
 use crate::rates::EventCount;
@@ -38,15 +38,15 @@ pub(super) struct Event {
     /// The same case's neighbouring events, if they fall on the same day.
     pub earlier: u32,
     pub later: u32,
-    /// The latent period that it starts or ends.
-    pub gap: u32,
+    /// The latent and the infectious period that it starts or ends.
+    pub gaps: [u32; 2],
 }
 
-/// A latent period of which both ends are events.
+/// A period of which both ends are events.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Gap {
-    pub exposure: u32,
-    pub infection: u32,
+    pub start: u32,
+    pub end: u32,
     pub days: u32,
 }
 
@@ -54,7 +54,8 @@ pub(super) struct Calendar {
     pub cases: Vec<Dated>,
     /// By day.
     pub events: Vec<Event>,
-    pub latency: Option<Latency>,
+    /// Of the latent and the infectious period, where they are gammas.
+    pub laws: [Option<GapLaw>; 2],
     /// The end of the last day observed.
     end: f64,
 }
@@ -88,11 +89,15 @@ impl Calendar {
         }
         let mut cases = canonical_order(&cases, spread);
         let mut events = number_events(&mut cases);
-        let gaps = link_events(&cases, &mut events);
+        let mut gaps = link_events(&cases, &mut events);
+        match spread.has_gamma_period {
+            true => events.iter_mut().for_each(|event| event.lengthening = 0.0),
+            false => gaps[INFECTION].clear(),
+        }
         Self {
             cases,
             events,
-            latency: Latency::fitted_to(gaps),
+            laws: gaps.map(GapLaw::fitted_to),
             end: spread.grid.index(spread.history.end()) as f64 + 1.0,
         }
     }
@@ -144,15 +149,15 @@ fn number_events(cases: &mut [Dated]) -> Vec<Event> {
             lengthening: [0.0, -case.removal_factor, case.removal_factor][stage],
             earlier: NONE,
             later: NONE,
-            gap: NONE,
+            gaps: [NONE; 2],
         }
     };
     (0..).zip(hidden).map(event).collect()
 }
 
-/// Joins the events of each case, and returns the latent periods.
-fn link_events(cases: &[Dated], events: &mut [Event]) -> Vec<Gap> {
-    let mut gaps = Vec::new();
+/// Joins the events of each case, and returns the latent and the infectious periods.
+fn link_events(cases: &[Dated], events: &mut [Event]) -> [Vec<Gap>; 2] {
+    let mut gaps = [Vec::new(), Vec::new()];
     for case in cases {
         for stage in [EXPOSURE, INFECTION] {
             let (first, second) = (case.events[stage], case.events[stage + 1]);
@@ -164,15 +169,14 @@ fn link_events(cases: &[Dated], events: &mut [Event]) -> Vec<Gap> {
                 events[first as usize].later = second;
                 events[second as usize].earlier = first;
             }
-            if stage == EXPOSURE {
-                events[first as usize].gap = gaps.len() as u32;
-                events[second as usize].gap = gaps.len() as u32;
-                gaps.push(Gap {
-                    exposure: first,
-                    infection: second,
-                    days,
-                });
+            for event in [first, second] {
+                events[event as usize].gaps[stage] = gaps[stage].len() as u32;
             }
+            gaps[stage].push(Gap {
+                start: first,
+                end: second,
+                days,
+            });
         }
     }
     gaps

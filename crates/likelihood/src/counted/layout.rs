@@ -2,7 +2,7 @@
 
 use super::blocks::Blocks;
 use super::calendar::{Calendar, Event, REMOVAL};
-use super::latent::Latency;
+use super::gaps::GapLaw;
 use super::opening::Opening;
 use super::{NONE, Spread};
 use crate::rates::EventCount;
@@ -64,7 +64,7 @@ pub(super) struct Layout {
     pub day_ends: Vec<usize>,
     pub blocks: Blocks,
     pub links: Links,
-    pub latency: Option<Latency>,
+    pub laws: [Option<GapLaw>; 2],
     /// By event, its place among the infections that have a possible source.
     pub row_of: Vec<u32>,
     /// Those infections, by class.
@@ -108,7 +108,7 @@ impl Layout {
             log_removal_factors: removed.map(|case| case.removal_factor.ln()).sum(),
             introductions: opening.is_introduction.iter().filter(|&&is| is).count(),
             events: calendar.events,
-            latency: calendar.latency,
+            laws: calendar.laws,
             unit: spread.grid.unit(),
             blocks,
             links,

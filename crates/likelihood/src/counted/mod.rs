@@ -10,7 +10,7 @@
 //! |---|---|
 //! | Number the cases and their events, whatever the order of the rows | `order`, `calendar` |
 //! | List who may have infected whom within each unit | `blocks`, `layout`, `opening` |
-//! | Draw the moments | `chain`, `moves`, `latent` |
+//! | Draw the moments | `chain`, `moves`, `gaps` |
 //! | Find rates to draw at, and draw until the error is small | `anchor`, `sampling`, `precision` |
 //! | Store the draws, and make a likelihood of them | `draws`, `mixture` |
 //! | Find its absolute level | `path` |
@@ -22,7 +22,7 @@ mod blocks;
 mod calendar;
 mod chain;
 mod draws;
-mod latent;
+mod gaps;
 mod layout;
 mod mixture;
 mod moves;
@@ -70,4 +70,7 @@ pub(crate) struct Spread<'a> {
     /// The classes whose infections add no terms.
     pub given: &'a [usize],
     pub removal_factor: &'a dyn Fn(usize) -> f64,
+    /// Whether a gamma infectious period places the moments. The removal rate then has a term of its
+    /// own, which the moments do not change, and the likelihood of the recorded periods is left out.
+    pub has_gamma_period: bool,
 }

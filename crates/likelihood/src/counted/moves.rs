@@ -29,8 +29,8 @@ pub(super) struct Forces {
     asking: Vec<f64>,
     /// By row, a rate of infection that needs no source. It is empty in the model itself.
     pub background: Vec<f64>,
-    /// The power to which the density of the latent periods is raised.
-    pub latent_power: f64,
+    /// The power to which the density of the gaps is raised.
+    pub gap_power: f64,
 }
 
 impl Forces {
@@ -56,7 +56,7 @@ impl Forces {
                 .collect(),
             asking: Vec::new(),
             background: Vec::new(),
-            latent_power: 1.0,
+            gap_power: 1.0,
         };
         for (block, escapers) in layout.blocks.iter() {
             let (sources, rate) = (
@@ -159,10 +159,7 @@ impl Chain {
             keep_order_with(own.later);
             self.precedence.partners(event).for_each(keep_order_with);
             let new = sloping(low, high, self.forces.slopes[event], self.stream.uniform());
-            if low < new
-                && new < high
-                && self.latency_allows(event, new)
-                && !self.is_vetoed(event, new)
+            if low < new && new < high && self.gaps_allow(event, new) && !self.is_vetoed(event, new)
             {
                 self.moments[event] = new;
             }
@@ -171,13 +168,10 @@ impl Chain {
     }
 
     #[inline]
-    fn latency_allows(&mut self, event: usize, new: f64) -> bool {
-        let Some(latency) = &self.layout.latency else {
+    fn gaps_allow(&mut self, event: usize, new: f64) -> bool {
+        if self.layout.laws.iter().all(Option::is_none) {
             return true;
-        };
-        let Some(gap) = latency.gaps.get(self.layout.events[event].gap as usize) else {
-            return true;
-        };
+        }
         let before = |other: u32| self.moments[other as usize];
         let after = |other: u32| {
             if other as usize == event {
@@ -186,8 +180,14 @@ impl Chain {
                 before(other)
             }
         };
-        let gain = latency.log_density_of(gap, after) - latency.log_density_of(gap, before);
-        gain >= 0.0 || self.stream.uniform() < (self.forces.latent_power * gain).exp()
+        let laws = self.layout.laws.iter().zip(self.layout.events[event].gaps);
+        let gains = laws.filter_map(|(law, gap)| {
+            let law = law.as_ref()?;
+            let gap = law.gaps.get(gap as usize)?;
+            Some(law.log_density_of(gap, after) - law.log_density_of(gap, before))
+        });
+        let gain: f64 = gains.sum();
+        gain >= 0.0 || self.stream.uniform() < (self.forces.gap_power * gain).exp()
     }
 
     #[inline]

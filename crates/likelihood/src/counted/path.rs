@@ -10,6 +10,7 @@ use epifit_stats::FitError;
 
 use super::NONE;
 use super::chain::Chain;
+use super::gaps::GapLaw;
 use super::moves::Forces;
 use crate::rates::dot;
 
@@ -131,10 +132,9 @@ pub(super) fn log_likelihood(
             .sum::<f64>()
         + firsts.map(of_case).sum::<f64>()
         + layout.log_removal_factors
-        - layout
-            .latency
-            .as_ref()
-            .map_or(0.0, |latency| latency.log_likelihood());
+        - (layout.laws.iter().flatten())
+            .map(GapLaw::log_likelihood)
+            .sum::<f64>();
 
     let forces = |chain: &Chain, point: f64| {
         let mut weakened = rates.to_vec();
@@ -149,7 +149,7 @@ pub(super) fn log_likelihood(
             .iter()
             .map(|intensity| daily * intensity)
             .collect();
-        forces.latent_power = point;
+        forces.gap_power = point;
         forces
     };
     let slope = |chain: &Chain, point: f64| {
@@ -158,9 +158,9 @@ pub(super) fn log_likelihood(
             excess / (fixed + point * excess)
         };
         let exposures = chain.pass.exposure.iter().zip(&rates[columns..]);
-        let of_gaps = chain.layout.latency.iter().flat_map(|latency| {
-            (latency.gaps.iter())
-                .map(|gap| latency.log_density_of(gap, |event| chain.moments[event as usize]))
+        let of_gaps = chain.layout.laws.iter().flatten().flat_map(|law| {
+            (law.gaps.iter())
+                .map(|gap| law.log_density_of(gap, |event| chain.moments[event as usize]))
         });
         chain.rows().zip(intensities).map(of_infection).sum::<f64>()
             - exposures

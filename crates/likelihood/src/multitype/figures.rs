@@ -53,20 +53,20 @@ impl MultitypeFit<'_> {
 
     fn model(&self) -> Option<MultitypeModel> {
         self.given.is_empty().then_some(())?;
-        let (infectivity, rest) = self
-            .maximum
-            .parameters()
-            .split_at(self.likelihood().columns());
-        let (removal_rate, susceptibility) = rest.split_last()?;
+        let (rates, of_period) = self.maximum.parameters().split_at(self.search.last());
+        let (infectivity, susceptibility) = rates.split_at(self.likelihood().columns());
         let infectivity = (0..susceptibility.len())
             .map(|i| infectivity[self.search.column_of(i)])
             .collect();
-        let period = InfectiousPeriod::exponential(removal_rate.recip()).ok()?;
+        let period = match *of_period {
+            [rate, cv] => InfectiousPeriod::gamma(cv.powi(-2), cv * cv / rate),
+            _ => InfectiousPeriod::exponential(of_period[0].recip()),
+        };
         let model = MultitypeModel::new(
             self.outbreak.population().clone(),
             susceptibility.to_vec(),
             infectivity,
-            vec![period],
+            vec![period.ok()?],
         );
         model
             .ok()?

@@ -8,6 +8,7 @@ use epifit_stats::{Estimate, FitError, Maximum, Quantity, maximise};
 use super::search::Search;
 use super::{MOST_PROFILED_TYPES, MultitypeLikelihood, MultitypeOptions};
 use crate::inference::{Inference, point_estimates};
+use crate::periods::{Periods, SPREADS};
 use crate::timing::{Ties, Timing};
 
 /// Fits the model in which a j-infective meets an i-susceptible at rate α_j β_i / n, and is removed at rate γ.
@@ -34,8 +35,8 @@ use crate::timing::{Ties, Timing};
 ///
 /// # Errors
 ///
-/// If the outbreak is beyond those limits, counted times have no unit, the search finds no maximum,
-/// or the work is cancelled.
+/// If the outbreak is beyond those limits, counted times have no unit, a gamma period has too little to
+/// go on, the search finds no maximum, or the work is cancelled.
 pub fn fit_multitype<'a>(
     outbreak: &'a TypedHistory,
     options: &MultitypeOptions,
@@ -49,12 +50,17 @@ pub fn fit_multitype<'a>(
         &options.inference,
         Timing::new(outbreak.history(), &options.inference)?,
     );
+    let periods = options.spreads()?.map(|spreads| {
+        let periods = Periods::new(outbreak.history(), timing.counted(), |_| 1.0, spreads)?;
+        periods.best().map(|(best, _)| (periods, best))
+    });
+    let periods = periods.transpose()?;
     let search = |given: &[usize]| {
-        let likelihood = match timing.counted() {
+        let likelihood = match timing.counted().map(|grid| (grid, periods.is_some())) {
             Some(grid) => MultitypeLikelihood::counted(outbreak, columns, given, grid, inference),
             None => MultitypeLikelihood::sweep(outbreak, columns, given),
         };
-        likelihood.map(Search::new)
+        likelihood.map(|likelihood| Search::new(likelihood, periods.clone()))
     };
     let whole = search(&[])?;
     let exhausted = whole.exhausted_types();
@@ -81,26 +87,28 @@ fn estimate<'a>(
 
     let (types, columns) = (population.type_count(), search.likelihood.columns());
     let removals = search.likelihood.terms.removals;
-    let is_profiled = timing.ties == Ties::Counted && removals.exposure > 0.0;
+    let is_profiled =
+        search.periods.is_some() || (timing.ties == Ties::Counted && removals.exposure > 0.0);
     let mut quantities: Vec<Option<Quantity>> = vec![
         search.r0(population),
         search.infectivity(&population.proportions()),
         is_profiled.then(|| search.removal_rate()),
         search.transmission_rate(),
+        search.period_cv(),
     ];
     quantities.extend((0..types).map(|i| search.susceptibility(i)));
     quantities.extend((1..types).map(|i| search.relative_susceptibility(i)));
     quantities.extend((0..columns).map(|j| search.infectivity_of(j)));
     quantities.extend((1..columns).map(|j| search.relative_infectivity(j)));
     let (profiled, others) = quantities.split_at(if columns > MOST_PROFILED_TYPES {
-        4
+        5
     } else {
         quantities.len()
     });
     let mut estimates = inference.estimates(&mut maximum, &search, profiled)?;
     estimates.extend(point_estimates(&maximum, &search, others));
 
-    let (susceptibility, rest) = estimates[4..].split_at(types);
+    let (susceptibility, rest) = estimates[5..].split_at(types);
     let (relative_susceptibility, rest) = rest.split_at(types - 1);
     let (infectivity, relative_infectivity) = rest.split_at(columns);
     let after_reference = |relative: &[Estimate]| [&[Estimate::point(1.0)], relative].concat();
@@ -117,6 +125,7 @@ fn estimate<'a>(
             false => removals.estimate(inference.interval_level())?,
         },
         transmission_rate: (types == 1).then_some(estimates[3]),
+        period_cv: search.period_cv().map(|_| estimates[4]),
         susceptibility: susceptibility.to_vec(),
         relative_susceptibility: after_reference(relative_susceptibility),
         infectivity: by_type(infectivity),
@@ -144,6 +153,7 @@ pub struct MultitypeFit<'a> {
     mean_infectivity: Estimate,
     removal_rate: Estimate,
     transmission_rate: Option<Estimate>,
+    period_cv: Option<Estimate>,
     susceptibility: Vec<Estimate>,
     relative_susceptibility: Vec<Estimate>,
     infectivity: Vec<Estimate>,
@@ -159,6 +169,22 @@ impl MultitypeFit<'_> {
     /// The mean infectious period 1/γ.
     pub fn infectious_period(&self) -> Estimate {
         self.removal_rate.reciprocal()
+    }
+
+    /// The coefficient of variation of a gamma period, if it was [estimated](MultitypeOptions::with_estimated_period_cv).
+    pub fn period_cv(&self) -> Option<Estimate> {
+        // An interval that reaches the edge of the search has no limit there.
+        self.period_cv.map(|cv| match cv.lower().zip(cv.upper()) {
+            Some((lower, upper)) => cv.with_interval(
+                if lower <= SPREADS.0 { 0.0 } else { lower },
+                if upper >= SPREADS.1 {
+                    f64::INFINITY
+                } else {
+                    upper
+                },
+            ),
+            None => cv,
+        })
     }
 
     /// With one type, α β: the rate at which an infective infects others while all are susceptible.
@@ -265,6 +291,7 @@ impl MultitypeFit<'_> {
             mean_infectivity: self.mean_infectivity,
             removal_rate: self.removal_rate,
             transmission_rate: self.transmission_rate,
+            period_cv: self.period_cv,
             susceptibility: self.susceptibility,
             relative_susceptibility: self.relative_susceptibility,
             infectivity: self.infectivity,
@@ -273,6 +300,7 @@ impl MultitypeFit<'_> {
     }
 
     /// The likelihood that was maximised. For counted times it is accurate within a few standard errors of the estimates.
+    /// Its term for the removals is always that of an exponential period.
     pub fn likelihood(&self) -> &MultitypeLikelihood {
         &self.search.likelihood
     }

@@ -138,7 +138,7 @@ impl MultitypeLikelihood {
         outbreak: &TypedHistory,
         columns: usize,
         given: &[usize],
-        grid: TimeGrid,
+        (grid, has_gamma_period): (TimeGrid, bool),
         inference: &Inference,
     ) -> Result<Self, FitError> {
         let column = |j: usize| Column::Everyone {
@@ -153,6 +153,7 @@ impl MultitypeLikelihood {
             class_of: &|case| outbreak.type_of(case),
             given,
             removal_factor: &|_| 1.0,
+            has_gamma_period,
         };
         let sampler = Sampler::run(&spread, inference)?;
         let exact = Self::of(outbreak, sampler.mixture.mean_terms());

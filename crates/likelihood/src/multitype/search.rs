@@ -3,13 +3,15 @@
 //! Constraint (3.1) breaks down when no removal was seen, since γ is then 0. So the search has the
 //! parameters (a, b, γ), where a pair meets at rate a_j b_i / n. With s = Σ a_j π_j p̃_j, the
 //! paper's are α = γ a / s and β = b s / γ. A term that peaks at s = 1 fixes the scale of a, on which no result depends.
+//! A gamma period has the mean 1/γ, and its coefficient of variation comes last.
 
 use epifit_events::Population;
 use epifit_stats::{Likelihood, Maximum, Quantity};
-use ndarray::Array2;
+use ndarray::{Array2, s};
 
 use super::MOST_PROFILED_TYPES;
 use super::likelihood::MultitypeLikelihood;
+use crate::periods::Periods;
 use crate::rates::{EventCount, NON_NEGATIVE, dot, guarded_information, guarded_score};
 use crate::terms::{Terms, add_multiple};
 
@@ -23,10 +25,12 @@ pub(super) struct Search {
     /// π_j p̃_j, or 0 for a column whose infectivity has no effect.
     weights: Vec<f64>,
     anchor: EventCount,
+    /// The gamma period, which takes the place of the likelihood's term for removals, and its best parameters.
+    pub periods: Option<(Periods, [f64; 2])>,
 }
 
 impl Search {
-    pub fn new(likelihood: MultitypeLikelihood) -> Self {
+    pub fn new(likelihood: MultitypeLikelihood, periods: Option<(Periods, [f64; 2])>) -> Self {
         let weight = |j: usize| {
             let met_susceptibles = likelihood.terms.exposure.iter().any(|row| row[j] > 0.0);
             if met_susceptibles {
@@ -41,6 +45,7 @@ impl Search {
         Self {
             likelihood,
             weights,
+            periods,
             anchor: EventCount {
                 count: stiffness,
                 exposure: stiffness,
@@ -81,7 +86,7 @@ impl Search {
     }
 
     /// The position of γ.
-    fn last(&self) -> usize {
+    pub fn last(&self) -> usize {
         self.likelihood.terms.last()
     }
 
@@ -111,12 +116,11 @@ impl Search {
             let susceptibility: Vec<f64> = types
                 .map(|i| self.likelihood.terms.class_term(i, &start).start())
                 .collect();
-            [
-                start,
-                susceptibility,
-                vec![self.likelihood.terms.removals.start()],
-            ]
-            .concat()
+            let of_period = match self.periods {
+                Some((_, best)) => best.to_vec(),
+                None => vec![self.likelihood.terms.removals.start()],
+            };
+            [start, susceptibility, of_period].concat()
         };
         std::iter::once(None)
             .chain(leaders.map(Some))
@@ -156,6 +160,36 @@ impl Search {
     /// γ.
     pub fn removal_rate(&self) -> Quantity {
         Quantity::parameter(self.last())
+    }
+
+    /// The coefficient of variation of a gamma period, if it is estimated.
+    pub fn period_cv(&self) -> Option<Quantity> {
+        let (least, most) = self.periods.as_ref()?.0.spreads;
+        (least < most).then(|| Quantity::parameter(self.last() + 1))
+    }
+
+    fn parameter_count(&self) -> usize {
+        self.last() + 1 + usize::from(self.periods.is_some())
+    }
+
+    /// With a gamma period: the rates, with γ held where its own term is of no harm.
+    fn with_held_removal_rate(&self, parameters: &[f64]) -> Vec<f64> {
+        [
+            &parameters[..self.last()],
+            &[self.likelihood.terms.removals.start()],
+        ]
+        .concat()
+    }
+
+    fn score_without_anchor(&self, parameters: &[f64], score: &mut [f64]) -> f64 {
+        let (whole, last) = (self.likelihood.unconstrained(), self.last());
+        let Some((periods, _)) = &self.periods else {
+            return whole.score(parameters, score);
+        };
+        let (rates, length) = (self.with_held_removal_rate(parameters), score.len());
+        whole.score(&rates, &mut score[..length.min(last + 1)])
+            - self.likelihood.terms.removals.log_likelihood(rates[last])
+            + periods.score(&parameters[last..], &mut score[length.min(last)..])
     }
 
     /// α β, if there is one type.
@@ -230,6 +264,7 @@ impl Likelihood for Search {
                 .chain(susceptibilities)
                 .chain([self.likelihood.terms.removals.exposure > 0.0]);
         free.map(|is_free| if is_free { NON_NEGATIVE } else { (0.0, 0.0) })
+            .chain(self.periods.iter().map(|periods| periods.0.spreads))
             .collect()
     }
 
@@ -238,8 +273,8 @@ impl Likelihood for Search {
     }
 
     fn score(&self, parameters: &[f64], score: &mut [f64]) -> f64 {
-        guarded_score(parameters, self.last() + 1, score, |score| {
-            let value = self.likelihood.unconstrained().score(parameters, score);
+        guarded_score(parameters, self.parameter_count(), score, |score| {
+            let value = self.score_without_anchor(parameters, score);
             let scale = dot(&self.weights, parameters);
             add_multiple(score, &self.weights, self.anchor.score(scale));
             // The anchor's term is −count at its peak.
@@ -248,8 +283,19 @@ impl Likelihood for Search {
     }
 
     fn information(&self, parameters: &[f64]) -> Array2<f64> {
-        guarded_information(parameters, self.last() + 1, |information| {
-            *information = self.likelihood.unconstrained().information(parameters);
+        guarded_information(parameters, self.parameter_count(), |information| {
+            let (whole, last) = (self.likelihood.unconstrained(), self.last());
+            if let Some((periods, _)) = &self.periods {
+                let of_rates = whole.information(&self.with_held_removal_rate(parameters));
+                information
+                    .slice_mut(s![..last, ..last])
+                    .assign(&of_rates.slice(s![..last, ..last]));
+                information
+                    .slice_mut(s![last.., last..])
+                    .assign(&periods.information(&parameters[last..]));
+            } else {
+                *information = whole.information(parameters);
+            }
             let curvature = self.anchor.information(dot(&self.weights, parameters));
             for (j, weight) in self.weights.iter().enumerate() {
                 for (other, other_weight) in self.weights.iter().enumerate() {

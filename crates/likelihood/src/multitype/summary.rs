@@ -4,6 +4,7 @@ use epifit_stats::{Answer, Summary, Table, Warning, indexed_name};
 
 use super::{MultitypeFit, TypeEstimates};
 use crate::rates::TIME;
+use crate::timing::EXPONENTIAL_PERIOD;
 use crate::wording;
 
 pub(crate) const MIXING_ASSUMPTION: &str = "Everyone mixes evenly in a closed population, all of it susceptible at the start. A pair meets at a rate proportional to the infectivity of one times the susceptibility of the other.";
@@ -52,7 +53,20 @@ impl MultitypeFit<'_> {
             "{model} Maximum likelihood from the infection and removal times, with profile-likelihood intervals (Britton 1998)."
         ));
         summary.assumptions.push(MIXING_ASSUMPTION.into());
-        self.timing.describe(self.outbreak.history(), summary);
+        let period = match self
+            .search
+            .periods
+            .as_ref()
+            .map(|periods| periods.0.spreads)
+        {
+            None => EXPONENTIAL_PERIOD.into(),
+            Some((least, most)) if least < most => "The infectious period is a gamma.".into(),
+            Some((cv, _)) => {
+                format!("The infectious period is a gamma with a coefficient of variation of {cv}.")
+            }
+        };
+        self.timing
+            .describe(self.outbreak.history(), &period, summary);
         if self.names().len() > 1 {
             summary
                 .assumptions
@@ -88,6 +102,7 @@ impl MultitypeFit<'_> {
                 search.infectivity(&population.proportions()),
             ),
             ("transmission_rate".into(), search.transmission_rate()),
+            ("period_cv".into(), search.period_cv()),
         ];
         for i in 0..self.names().len() {
             let by_type = [
@@ -122,6 +137,9 @@ impl MultitypeFit<'_> {
             TIME,
             self.infectious_period(),
         );
+        if let Some(cv) = self.period_cv() {
+            summary.add_estimate("period_cv", "Period's coefficient of variation", "", cv);
+        }
         self.timing.add_latent_period(summary);
         let estimates = TypeEstimates {
             susceptibility: self.susceptibility(),

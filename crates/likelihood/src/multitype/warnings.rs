@@ -4,6 +4,7 @@ use epifit_stats::{Estimate, Summary, Warning, WarningCode};
 
 use super::{MOST_PROFILED_TYPES, MultitypeFit};
 use crate::control::{Fall, controlled};
+use crate::periods::not_exponential;
 use crate::wording::{self, listed};
 
 /// Two susceptibilities count as close within this many standard errors.
@@ -26,6 +27,7 @@ impl MultitypeFit<'_> {
             .warnings
             .extend(self.timing.warnings(history, self.likelihood().tied, bias));
         let warnings = [
+            self.shape_of_period(),
             wording::on_boundary(&summary.estimates),
             wording::everyone_infected(
                 cases,
@@ -43,6 +45,24 @@ impl MultitypeFit<'_> {
             wording::small_outbreak(cases, "The standard errors and intervals"),
         ];
         summary.warnings.extend(warnings.into_iter().flatten());
+    }
+
+    fn shape_of_period(&self) -> Option<Warning> {
+        if self.search.periods.is_none() {
+            let affected =
+                "R0 is off by as much. Give `--period-cv estimate` to fit a gamma period.";
+            return not_exponential(
+                self.outbreak.history(),
+                self.timing.counted(),
+                |_| 1.0,
+                affected,
+            );
+        }
+        let cv = self.period_cv()?.value()?;
+        self.maximum.is_on_bound(self.search.last() + 1).then(|| {
+            let message = format!("The period's coefficient of variation lies at the end of its range, {cv}. Quote its interval, not its value.");
+            Warning::new(WarningCode::Boundary, message)
+        })
     }
 
     fn fall(&self) -> Option<Fall> {

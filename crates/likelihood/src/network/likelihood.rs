@@ -61,6 +61,7 @@ impl NetworkLikelihood {
             class_of: &|_| 0,
             given: &[],
             removal_factor: &|node| contacts.removal_factor(node),
+            has_gamma_period: false,
         };
         let sampler = Sampler::run(&spread, inference)?;
         let mean = sampler.mixture.mean_terms();

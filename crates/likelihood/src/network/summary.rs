@@ -6,6 +6,7 @@ use epifit_stats::{Answer, Maximum, Summary, Warning};
 use super::NetworkFit;
 use super::fit::odds;
 use crate::rates::{PER_TIME, TIME};
+use crate::timing::EXPONENTIAL_PERIOD;
 use crate::wording;
 
 impl NetworkFit<'_> {
@@ -50,7 +51,8 @@ impl NetworkFit<'_> {
         summary.assumptions.push(
             "The network holds every contact that can transmit, and does not change. Everyone not marked immune is equally susceptible at the start, and people differ only by their known factors.".into(),
         );
-        self.timing.describe(&self.history, &mut summary);
+        self.timing
+            .describe(&self.history, EXPONENTIAL_PERIOD, &mut summary);
         summary.answer = Answer::default()
             .text(format!("The {} is ", label.to_lowercase()))
             .estimate("contact_rate")

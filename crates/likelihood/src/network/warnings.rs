@@ -4,6 +4,7 @@ use epifit_stats::Summary;
 
 use super::NetworkFit;
 use crate::control::Fall;
+use crate::periods::not_exponential;
 use crate::wording;
 
 impl NetworkFit<'_> {
@@ -20,6 +21,13 @@ impl NetworkFit<'_> {
             .extend(self.timing.warnings(history, self.likelihood().tied, bias));
         let immune = (0..history.people()).filter(|&node| self.contacts.is_immune(node));
         let warnings = [
+            not_exponential(
+                history,
+                self.timing.counted(),
+                |node| self.contacts.removal_factor(node),
+                "The removal rate and the chance of transmission are off with it, but the contact rate holds. \
+                 For the mean period, fit the same cases with `epifit multitype` and `--period-cv estimate`.",
+            ),
             wording::on_boundary(&summary.estimates),
             wording::everyone_infected(
                 cases,

@@ -9,6 +9,7 @@ mod counted;
 mod latent;
 mod multitype;
 mod network;
+mod periods;
 mod permutations;
 mod predict;
 mod support;

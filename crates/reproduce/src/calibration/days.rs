@@ -11,7 +11,7 @@ use epifit_simulate::{Stream, random_graph};
 use epifit_stats::{Summary, WarningCode};
 
 use super::promise::{Promise, covers, keeps_level, stays_quiet, unbiased, warns};
-use super::{Analysis, Scenario};
+use super::{Analysis, Scenario, study};
 use crate::models::{clustered, major};
 use crate::study::StudyError;
 
@@ -19,24 +19,6 @@ use crate::study::StudyError;
 const PERIOD: f64 = 3.0;
 /// Longer units need many more draws, and so get fewer replicates.
 const LONG_UNITS: &[(usize, usize)] = &[(3, 10), (7, 40)];
-
-const fn study(
-    name: &'static str,
-    title: &'static str,
-    description: &'static str,
-    (unit, sizes): (&'static str, &'static [(usize, usize)]),
-    analyse: fn(usize, u64, u64) -> Analysis,
-) -> Scenario {
-    Scenario {
-        name,
-        title,
-        description,
-        unit,
-        sizes,
-        analyse,
-        excuses: &[],
-    }
-}
 
 pub(super) const SCENARIOS: &[Scenario] = &[
     study(
@@ -120,7 +102,7 @@ pub(super) const SCENARIOS: &[Scenario] = &[
 ];
 
 /// The cases with each time cut down to its unit. The outbreak starts at a random moment of the first.
-fn recorded(
+pub(super) fn recorded(
     history: &EventHistory,
     unit: f64,
     seed: u64,

@@ -3,10 +3,12 @@
 mod days;
 mod onsets;
 mod outbreaks;
+mod periods;
 mod promise;
 mod regression;
 mod robust;
 mod samples;
+mod series;
 mod small_groups;
 mod structures;
 
@@ -32,6 +34,25 @@ struct Scenario {
     excuses: &'static [Excuse],
 }
 
+/// A scenario that needs no excuses.
+const fn study(
+    name: &'static str,
+    title: &'static str,
+    description: &'static str,
+    (unit, sizes): (&'static str, &'static [(usize, usize)]),
+    analyse: fn(usize, u64, u64) -> Analysis,
+) -> Scenario {
+    Scenario {
+        name,
+        title,
+        description,
+        unit,
+        sizes,
+        analyse,
+        excuses: &[],
+    }
+}
+
 /// Simulates each analysis at a small and a large size, or only those whose names start with one of `only`.
 pub fn calibrate(only: &[String], settings: &Settings) -> Result<Findings, StudyError> {
     let all = || {
@@ -40,9 +61,11 @@ pub fn calibrate(only: &[String], settings: &Settings) -> Result<Findings, Study
             .chain(outbreaks::SCENARIOS)
             .chain(structures::SCENARIOS)
             .chain(days::SCENARIOS)
+            .chain(periods::SCENARIOS)
             .chain(regression::SCENARIOS)
             .chain(robust::SCENARIOS)
             .chain(onsets::SCENARIOS)
+            .chain(series::SCENARIOS)
             .chain(samples::SCENARIOS)
     };
     if let Some(unknown) = only

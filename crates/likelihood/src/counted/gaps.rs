@@ -1,7 +1,8 @@
-//! How the moments of exposure and infection hang together.
+//! How the moments of one case hang together.
 //!
 //! The rates do not depend on the law of the latent period, but the moments within a day do. So it is
-//! taken to be a gamma with the mean and variance of the recorded gaps.
+//! taken to be a gamma with the mean and variance of the recorded gaps. So is an infectious period
+//! that is not taken as exponential.
 
 use std::collections::BTreeMap;
 
@@ -13,14 +14,14 @@ const ROUNDING_VARIANCE: f64 = 1.0 / 6.0;
 const LEAST_VARIANCE: f64 = 0.15;
 const LEAST_MEAN: f64 = 0.1;
 
-pub(super) struct Latency {
+pub(super) struct GapLaw {
     pub gaps: Vec<Gap>,
     shape: f64,
     rate: f64,
     mean: f64,
 }
 
-impl Latency {
+impl GapLaw {
     pub fn fitted_to(gaps: Vec<Gap>) -> Option<Self> {
         let (days, count) = (
             gaps.iter().map(|gap| f64::from(gap.days)),
@@ -44,7 +45,7 @@ impl Latency {
 
     /// The log-density of one gap, given each event's moment.
     pub fn log_density_of(&self, gap: &Gap, moment: impl Fn(u32) -> f64) -> f64 {
-        self.log_density(f64::from(gap.days) + (moment(gap.infection) - moment(gap.exposure)))
+        self.log_density(f64::from(gap.days) + (moment(gap.end) - moment(gap.start)))
     }
 
     /// The log-likelihood of the recorded gaps alone, with the same constant.
