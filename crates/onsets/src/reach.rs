@@ -27,7 +27,7 @@ pub(crate) struct Reach {
     /// Kinds of pair, as weights, susceptibility, infectivity and count.
     pairs: Vec<(Weights, Pattern, Pattern, f64)>,
     /// Further pairs: weights, a sign, and everyone of one tally with everyone of another.
-    crowds: Vec<(Weights, f64, Tally, Tally)>,
+    blocks: Vec<(Weights, f64, Tally, Tally)>,
     /// The susceptibilities and infectivities of those whose covariates are known.
     known: [Tally; 2],
     people: Option<usize>,
@@ -40,7 +40,7 @@ impl Reach {
         let mut counter = Counter {
             layout,
             pairs: HashMap::default(),
-            crowds: Vec::new(),
+            blocks: Vec::new(),
         };
         let everyone: Vec<usize> = (0..layout.roster.people.len()).collect();
         if !layout.is_unlimited() {
@@ -64,7 +64,7 @@ impl Reach {
             .map(|((bits, s, i), count)| (bits.map(f64::from_bits), s, i, count));
         Ok(Self {
             pairs: pairs.collect(),
-            crowds: counter.crowds,
+            blocks: counter.blocks,
             known,
             people: layout.data.population(),
             routes: layout.places.routes,
@@ -75,9 +75,9 @@ impl Reach {
     /// About the number of exponentials in [`r0`](Self::r0).
     pub fn cost(&self) -> usize {
         let tallies = self
-            .crowds
+            .blocks
             .iter()
-            .flat_map(|crowd| [&crowd.2, &crowd.3])
+            .flat_map(|block| [&block.2, &block.3])
             .chain(&self.known);
         self.pairs.len()
             + self.effects.covariates.patterns()
@@ -108,7 +108,7 @@ impl Reach {
         let pairs = self.pairs.iter().map(|(weights, s, i, count)| {
             count * chance(rate(weights) * value(0, *s) * value(1, *i))
         });
-        let crowds = self.crowds.iter().map(|(weights, sign, s, i)| {
+        let blocks = self.blocks.iter().map(|(weights, sign, s, i)| {
             let values = |side: usize, tally: &Tally| -> Vec<(f64, f64)> {
                 tally
                     .iter()
@@ -117,7 +117,7 @@ impl Reach {
             };
             sign * sum_over_pairs(rate(weights), values(0, s), values(1, i))
         });
-        (pairs.chain(crowds).sum::<f64>() / people as f64).max(0.0)
+        (pairs.chain(blocks).sum::<f64>() / people as f64).max(0.0)
     }
 }
 
@@ -164,7 +164,7 @@ fn sum_over_pairs(rate: f64, first: Vec<(f64, f64)>, second: Vec<(f64, f64)>) ->
 struct Counter<'a> {
     layout: &'a Layout,
     pairs: HashMap<([u64; OnsetData::MAX_STRUCTURES + 1], Pattern, Pattern), f64>,
-    crowds: Vec<(Weights, f64, Tally, Tally)>,
+    blocks: Vec<(Weights, f64, Tally, Tally)>,
 }
 
 impl Counter<'_> {
@@ -227,7 +227,7 @@ impl Counter<'_> {
             };
             (own.iter()).for_each(|&(both, count)| self.add(weights, both, -sign * count));
             if s.len() * i.len() > MOST_PAIRS {
-                self.crowds.push((weights, sign, s.clone(), i.clone()));
+                self.blocks.push((weights, sign, s.clone(), i.clone()));
                 continue;
             }
             for (s, first) in &s {

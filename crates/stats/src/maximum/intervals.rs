@@ -9,7 +9,7 @@ use crate::likelihood::Likelihood;
 use crate::profile::{Interruption, Profile};
 use crate::progress::Progress;
 use crate::quantity::Quantity;
-use crate::search::Landscape;
+use crate::search::Objective;
 
 /// An end of an interval.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -74,14 +74,14 @@ impl Maximum {
                 return failure.map_or(Ok(estimates), Err);
             }
             higher.extend(
-                self.rivals
+                self.local_maxima
                     .iter()
                     .chain([&self.point])
                     .map(|point| point.parameters.clone()),
             );
             higher.push(self.typical.clone());
             let mut moved = maximise(likelihood, &higher)?;
-            moved.scouts.append(&mut self.scouts);
+            moved.limit_starts.append(&mut self.limit_starts);
             *self = moved;
         }
         Err(FitError::NoConvergence(
@@ -151,13 +151,13 @@ impl Maximum {
         quantity: &'a Quantity,
     ) -> Option<Profile<'a>> {
         let (profile, gradient) = self.plain_profile(likelihood, quantity)?;
-        if profile.may_escape()
+        if profile.may_diverge()
             && let Some(side) = profile.level_side()
         {
-            return Some(profile.escaping(side));
+            return Some(profile.diverging(side));
         }
         // The information only raises the suspicion: bounds can pin down what it leaves loose.
-        let suspect = profile.may_escape()
+        let suspect = profile.may_diverge()
             || self.unpressed.is_loose(&gradient)
             || gradient.iter().all(|&slope| slope == 0.0);
         (!(suspect && profile.is_flat())).then_some(profile)
@@ -170,13 +170,13 @@ impl Maximum {
         quantity: &'a Quantity,
     ) -> Option<(Profile<'a>, Vec<f64>)> {
         let axis = self.axis(quantity)?;
-        let landscape = Landscape::new(likelihood, &self.bounds, &self.typical);
+        let objective = Objective::new(likelihood, &self.bounds, &self.typical);
         let gradient = axis.gradient(self.parameters());
         let se = Some(self.interior.covariance(&gradient, &gradient).sqrt());
         let se = se.filter(|&se| se > 0.0 && !self.interior.is_loose(&gradient));
-        let known = (&self.point, &self.rivals[..], &self.scouts[..]);
+        let known = (&self.point, &self.local_maxima[..], &self.limit_starts[..]);
         Some((
-            Profile::new(landscape, axis, known, &gradient, se),
+            Profile::new(objective, axis, known, &gradient, se),
             gradient,
         ))
     }

@@ -1,22 +1,22 @@
 //! Maximum-likelihood estimation.
 
 mod adjusted;
-mod climb;
 mod held;
 mod intervals;
 mod logged;
+mod optimise;
 mod robust;
 
 use ndarray::Array2;
 
-pub use climb::maximise;
 pub use intervals::Side;
+pub use optimise::maximise;
 pub(crate) use robust::Cluster;
 
 use crate::error::FitError;
 use crate::likelihood::Likelihood;
 use crate::quantity::{Axis, Map, Quantity};
-use crate::search::{Landscape, Point};
+use crate::search::{Objective, Point};
 use crate::spectrum::Spectrum;
 
 /// The top of a likelihood. Its methods take that same likelihood again.
@@ -24,15 +24,15 @@ use crate::spectrum::Spectrum;
 pub struct Maximum {
     point: Point,
     /// Lower local maxima, which an interval must take in if they are nearly as high.
-    rivals: Vec<Point>,
+    local_maxima: Vec<Point>,
     /// Further starts for the search at each limit.
-    scouts: Vec<Point>,
+    limit_starts: Vec<Point>,
     bounds: Vec<(f64, f64)>,
     typical: Vec<f64>,
     /// Of a difference in each parameter.
     longest_steps: Vec<f64>,
     /// The unbounded parameters whose estimate is infinite.
-    escaped: Vec<usize>,
+    diverged: Vec<usize>,
     /// Of the parameters strictly inside their bounds.
     interior: Spectrum,
     /// Also of those that rest on a bound without being pressed against it.
@@ -51,13 +51,16 @@ impl Maximum {
                 (adjusted.free).with_limit_starts(&adjusted.holds.over(likelihood), starts);
             return adjusted.into_maximum(&self.bounds);
         }
-        let landscape = Landscape::new(likelihood, &self.bounds, &self.typical);
+        let objective = Objective::new(likelihood, &self.bounds, &self.typical);
         let usable = starts
             .iter()
             .filter(|start| start.len() == self.bounds.len());
-        let mut scouts = self.scouts.clone();
-        scouts.extend(usable.filter_map(|start| landscape.start_at(start)));
-        Self { scouts, ..self }
+        let mut limit_starts = self.limit_starts.clone();
+        limit_starts.extend(usable.filter_map(|start| objective.start_at(start)));
+        Self {
+            limit_starts,
+            ..self
+        }
     }
 
     /// The parameters at the maximum. Where some are unidentifiable, this is one of many such points.
@@ -73,9 +76,9 @@ impl Maximum {
 
     /// How far below this maximum lies the highest other one that the starts led to.
     pub fn lead(&self) -> Option<f64> {
-        self.rivals
+        self.local_maxima
             .first()
-            .map(|rival| self.log_likelihood() - rival.log_likelihood)
+            .map(|local| self.log_likelihood() - local.log_likelihood)
     }
 
     /// Whether a parameter lies on one of its bounds, which may be infinite.
@@ -84,7 +87,7 @@ impl Maximum {
         entry
             .next()
             .is_some_and(|(x, (lower, upper))| x == lower || x == upper)
-            || self.escaped.contains(&index)
+            || self.diverged.contains(&index)
     }
 
     /// The number of free parameters, less the directions in which the likelihood is flat.

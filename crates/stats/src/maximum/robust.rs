@@ -15,7 +15,7 @@ use crate::likelihood::{Likelihood, RELATIVE_STEP, local_scale};
 use crate::linalg::{dot, solve};
 use crate::progress::Progress;
 use crate::quantity::{Quantity, invert_monotone};
-use crate::search::{Landscape, ascend};
+use crate::search::{Objective, ascend};
 
 /// The most clusters that are left out one at a time.
 const FEW_CLUSTERS: f64 = 100.0;
@@ -343,8 +343,8 @@ fn jackknife(
             likelihood,
             term: &term,
         };
-        let landscape = Landscape::new(&rest, &maximum.bounds, &maximum.typical);
-        let mut found = ascend(&landscape, landscape.revisit(&maximum.point)?)
+        let objective = Objective::new(&rest, &maximum.bounds, &maximum.typical);
+        let mut found = ascend(&objective, objective.revisit(&maximum.point)?)
             .ok()?
             .point
             .parameters;

@@ -1,6 +1,6 @@
 //! The limits of an interval, where a profile has fallen far enough.
 
-use super::{Interruption, Profile, Slice};
+use super::{Interruption, Profile, ProfilePoint};
 use crate::error::FitError;
 use crate::estimate::ConfidenceLevel;
 use crate::likelihood::is_unbounded;
@@ -12,24 +12,24 @@ enum Stop {
     /// It has fallen far enough, or never does.
     Limit(f64),
     /// No parameters nearby take the quantity any further.
-    Wall(f64),
+    Blocked(f64),
 }
 
-impl Slice {
-    /// Newton's guess at where the depth is `z`.
+impl ProfilePoint {
+    /// Newton's guess at where the root deviance is `z`.
     fn aim(&self, z: f64) -> f64 {
-        self.position - (z - self.depth) * self.depth / self.slope
+        self.position - (z - self.root_deviance) * self.root_deviance / self.slope
     }
 }
 
 impl Profile<'_> {
     /// A profile that rises again leads to another maximum, which the next step might jump over.
-    fn explore_rise(&self, slice: &Slice) -> Result<(), Interruption> {
-        let Some(start) = self.landscape.start_at(&slice.point.parameters) else {
+    fn explore_rise(&self, slice: &ProfilePoint) -> Result<(), Interruption> {
+        let Some(start) = self.objective.start_at(&slice.point.parameters) else {
             return Ok(());
         };
-        let summit = ascend(&self.landscape, start).map_err(Interruption::Failed)?;
-        self.fall_to(&summit.point).map(drop)
+        let optimum = ascend(&self.objective, start).map_err(Interruption::Failed)?;
+        self.fall_to(&optimum.point).map(drop)
     }
 
     /// The quantity's limit on one `side` (±1).
@@ -37,25 +37,25 @@ impl Profile<'_> {
         Ok(self.axis.value(self.limit(side, level.z())?))
     }
 
-    /// The outermost position on one `side` with a depth up to `z`, around any of the known maxima.
+    /// The outermost position on one `side` with a root deviance up to `z`, around any of the known maxima.
     pub(super) fn limit(&self, side: f64, z: f64) -> Result<f64, Interruption> {
-        if self.escape == Some(side) {
+        if self.divergence == Some(side) {
             return Ok(side * f64::INFINITY);
         }
         let mut limit = self.limit_around(&self.top, side, z)?;
-        for rival in self.rivals {
-            let (position, depth) = (
-                self.axis.position(&rival.parameters),
-                (2.0 * self.fall_to(rival)?).max(0.0).sqrt(),
+        for local in self.local_maxima {
+            let (position, root_deviance) = (
+                self.axis.position(&local.parameters),
+                (2.0 * self.fall_to(local)?).max(0.0).sqrt(),
             );
-            if depth < z && position.is_finite() {
+            if root_deviance < z && position.is_finite() {
                 let position = position.max(self.axis.range.0).min(self.axis.range.1);
                 let other = self.limit_around(
-                    &Slice {
+                    &ProfilePoint {
                         position,
-                        depth,
+                        root_deviance,
                         slope: 0.0,
-                        point: rival.clone(),
+                        point: local.clone(),
                     },
                     side,
                     z,
@@ -63,12 +63,12 @@ impl Profile<'_> {
                 limit = side * (side * limit).max(side * other);
             }
         }
-        for scout in self.scouts {
+        for restart in self.limit_starts {
             if limit != self.axis.range.0
                 && limit != self.axis.range.1
                 && let Some(higher) = self
-                    .slice(limit, scout)?
-                    .filter(|slice| slice.depth < 0.999 * z)
+                    .slice(limit, restart)?
+                    .filter(|slice| slice.root_deviance < 0.999 * z)
             {
                 self.explore_rise(&higher)?;
                 limit = self.limit_around(&higher, side, z)?;
@@ -77,35 +77,35 @@ impl Profile<'_> {
         Ok(limit)
     }
 
-    /// Where the depth reaches `z` on the way out from a `summit`, or the end of the range if it never does.
-    fn limit_around(&self, summit: &Slice, side: f64, z: f64) -> Result<f64, Interruption> {
-        let wall = match self.walk(summit, side, z, &mut |_| ())? {
+    /// Where the root deviance reaches `z` on the way out from an `optimum`, or the end of the range if it never does.
+    fn limit_around(&self, optimum: &ProfilePoint, side: f64, z: f64) -> Result<f64, Interruption> {
+        let wall = match self.walk(optimum, side, z, &mut |_| ())? {
             Stop::Limit(position) => return Ok(position),
-            Stop::Wall(position) => position,
+            Stop::Blocked(position) => position,
         };
-        let Some(beyond) = self.beyond_wall(wall, side, z) else {
+        let Some(beyond) = self.beyond_block(wall, side, z) else {
             return Ok(wall);
         };
         let (known, gradient) = (
-            (&self.top.point, self.rivals, self.scouts),
+            (&self.top.point, self.local_maxima, self.limit_starts),
             self.axis.gradient(&beyond.point.parameters),
         );
-        let rescaled = Self::new(self.landscape.clone(), self.axis, known, &gradient, None);
-        let (Stop::Limit(position) | Stop::Wall(position)) =
+        let rescaled = Self::new(self.objective.clone(), self.axis, known, &gradient, None);
+        let (Stop::Limit(position) | Stop::Blocked(position)) =
             rescaled.walk(&beyond, side, z, &mut |_| ())?;
         Ok(position)
     }
 
     /// A quantity that has levelled off, as 1 − exp(−x) does, gives a search no direction. The
     /// profiles of the parameters still cross its interval: this is their point furthest past the wall.
-    fn beyond_wall(&self, wall: f64, side: f64, z: f64) -> Option<Slice> {
+    fn beyond_block(&self, wall: f64, side: f64, z: f64) -> Option<ProfilePoint> {
         let (parameters, (lower, upper)) = (&self.top.point.parameters, self.axis.range);
         let (mut reached, mut furthest) = (side * wall + 1e-6 * wall.abs(), None);
-        let mut note = |slice: &Slice| {
+        let mut note = |slice: &ProfilePoint| {
             let position = self.axis.position(&slice.point.parameters);
             if side * position > reached && (lower..=upper).contains(&position) {
                 reached = side * position;
-                furthest = Some(Slice {
+                furthest = Some(ProfilePoint {
                     position,
                     slope: 0.0,
                     ..slice.clone()
@@ -119,7 +119,7 @@ impl Profile<'_> {
                 (&self.top.point, &[][..], &[][..]),
                 axis.gradient(parameters),
             );
-            let own = Profile::new(self.landscape.clone(), axis, known, &gradient, None);
+            let own = Profile::new(self.objective.clone(), axis, known, &gradient, None);
             // The points passed lie inside the interval, even if this profile cannot be finished.
             for way in [-1.0, 1.0] {
                 own.walk(&own.top, way, z, &mut note).ok();
@@ -128,20 +128,20 @@ impl Profile<'_> {
         furthest
     }
 
-    /// Follows the profile outwards, and shows `visit` each slice with a depth below `z`.
+    /// Follows the profile outwards, and shows `visit` each slice with a root deviance below `z`.
     fn walk(
         &self,
-        summit: &Slice,
+        optimum: &ProfilePoint,
         side: f64,
         z: f64,
-        visit: &mut dyn FnMut(&Slice),
+        visit: &mut dyn FnMut(&ProfilePoint),
     ) -> Result<Stop, Interruption> {
         let end = if side > 0.0 {
             self.axis.range.1
         } else {
             self.axis.range.0
         };
-        let origin = summit.position;
+        let origin = optimum.position;
         let within_range = |position: f64| {
             if side > 0.0 {
                 position.min(end)
@@ -153,7 +153,7 @@ impl Profile<'_> {
             .se
             .map_or(0.1 * self.scale, |se| (z * se).min(self.scale));
         let mut next = within_range(origin + side * first_step);
-        let (mut inside, mut outside) = (summit.clone(), None::<Slice>);
+        let (mut inside, mut outside) = (optimum.clone(), None::<ProfilePoint>);
         for _ in 0..120 {
             if inside.position == end || self.has_levelled_off(&inside, origin, z) {
                 return Ok(Stop::Limit(end));
@@ -162,7 +162,7 @@ impl Profile<'_> {
             // Starting from inside keeps to the ridge of the maximum, not to a lower one beyond it.
             let Some(slice) = self.slice(next, &inside.point)? else {
                 if (next - inside.position).abs() < resolution {
-                    return self.limit_at_wall(&inside, end, side);
+                    return self.limit_at_block(&inside, end, side);
                 }
                 next = inside.position
                     + (next - inside.position) * if next == end { 0.75 } else { 0.25 };
@@ -172,8 +172,8 @@ impl Profile<'_> {
                 self.explore_rise(&slice)?;
             }
             // On a ridge along which two parameters run off together, the slope is only noise.
-            let fall = (slice.depth.powi(2) - inside.depth.powi(2)) / 2.0;
-            let chord = Slice {
+            let fall = (slice.root_deviance.powi(2) - inside.root_deviance.powi(2)) / 2.0;
+            let chord = ProfilePoint {
                 slope: fall / (slice.position - inside.position),
                 ..inside.clone()
             };
@@ -182,10 +182,10 @@ impl Profile<'_> {
             }
             let aim = slice.aim(z);
             let near_aim = (aim - slice.position).abs() < 2e-3 * (slice.position - origin).abs();
-            if (slice.depth - z).abs() < 1e-3 * z.min(1.0) && near_aim {
+            if (slice.root_deviance - z).abs() < 1e-3 * z.min(1.0) && near_aim {
                 return Ok(Stop::Limit(within_range(aim)));
             }
-            if slice.depth < z {
+            if slice.root_deviance < z {
                 visit(&slice);
                 outside = outside.filter(|outside| outside.position != slice.position);
                 inside = slice;
@@ -195,7 +195,7 @@ impl Profile<'_> {
             next = match &outside {
                 None => {
                     let travelled = (inside.position - origin).abs();
-                    let furthest = match self.escape {
+                    let furthest = match self.divergence {
                         Some(_) => travelled.min(0.1 * self.scale).max(0.2 * travelled),
                         None => 5.0 * travelled,
                     };
@@ -221,27 +221,32 @@ impl Profile<'_> {
         Err(unfinished())
     }
 
-    /// Whether the depth will never reach `z`, beyond this slice on the way out from `origin`.
-    fn has_levelled_off(&self, slice: &Slice, origin: f64, z: f64) -> bool {
+    /// Whether the root deviance will never reach `z`, beyond this slice on the way out from `origin`.
+    fn has_levelled_off(&self, slice: &ProfilePoint, origin: f64, z: f64) -> bool {
         let distance = (slice.position - origin).abs();
-        let has_left_the_top = slice.depth > 0.03 || distance > 10.0 * self.scale;
-        let is_level = slice.slope.abs() * distance < 1e-5 * (z * z - slice.depth.powi(2));
+        let has_left_the_top = slice.root_deviance > 0.03 || distance > 10.0 * self.scale;
+        let is_level = slice.slope.abs() * distance < 1e-5 * (z * z - slice.root_deviance.powi(2));
         let is_far = distance > self.scale && has_left_the_top;
         distance > 1e9 * self.scale || (is_unbounded(self.axis.range) && is_far && is_level)
     }
 
     /// The profile cannot be followed past `last`. That is an error unless no slice lies just beyond.
-    fn limit_at_wall(&self, last: &Slice, end: f64, side: f64) -> Result<Stop, Interruption> {
+    fn limit_at_block(
+        &self,
+        last: &ProfilePoint,
+        end: f64,
+        side: f64,
+    ) -> Result<Stop, Interruption> {
         let beyond = last.position + side * 1e-6 * self.scale;
         if side * (end - beyond) <= 0.0 {
             return Ok(Stop::Limit(end));
         }
         match self
-            .landscape
+            .objective
             .holding(self.axis, beyond)
             .enter_from(&last.point)
         {
-            None => Ok(Stop::Wall(last.position)),
+            None => Ok(Stop::Blocked(last.position)),
             Some(_) => Err(unfinished()),
         }
     }

@@ -7,10 +7,10 @@ use crate::estimate::{ConfidenceLevel, Estimate};
 use crate::likelihood::is_unbounded;
 use crate::progress::Task;
 use crate::quantity::Axis;
-use crate::search::{Landscape, Point, ascend};
+use crate::search::{Objective, Point, ascend};
 
 /// A profile this close to its top is level: the log-likelihood is within 5e-7.
-const LEVEL_DEPTH: f64 = 1e-3;
+const LEVEL_ROOT_DEVIANCE: f64 = 1e-3;
 
 /// Why a profile could not be finished.
 pub(crate) enum Interruption {
@@ -32,35 +32,35 @@ impl From<Interruption> for FitError {
 
 /// A point of the profile.
 #[derive(Clone)]
-struct Slice {
+struct ProfilePoint {
     position: f64,
     /// √(2 × the fall in log-likelihood), which is nearly linear in the position.
-    depth: f64,
+    root_deviance: f64,
     /// The derivative of the log-likelihood.
     slope: f64,
     point: Point,
 }
 
 pub(crate) struct Profile<'a> {
-    landscape: Landscape<'a>,
+    objective: Objective<'a>,
     axis: Axis<'a>,
-    top: Slice,
+    top: ProfilePoint,
     /// Lower local maxima.
-    rivals: &'a [Point],
+    local_maxima: &'a [Point],
     /// Further starts for the search at a limit.
-    scouts: &'a [Point],
+    limit_starts: &'a [Point],
     se: Option<f64>,
     /// How far the quantity moves when the parameters change by their own size.
     scale: f64,
     /// The side (±1) on which the likelihood rises for ever, so that the estimate is infinite.
-    escape: Option<f64>,
+    divergence: Option<f64>,
 }
 
 impl<'a> Profile<'a> {
     pub fn new(
-        landscape: Landscape<'a>,
+        objective: Objective<'a>,
         axis: Axis<'a>,
-        (top, rivals, scouts): (&Point, &'a [Point], &'a [Point]),
+        (top, local_maxima, limit_starts): (&Point, &'a [Point], &'a [Point]),
         gradient: &[f64],
         se: Option<f64>,
     ) -> Self {
@@ -68,7 +68,7 @@ impl<'a> Profile<'a> {
         let position = axis.position(&top.parameters).max(lower).min(upper);
         let reach: f64 = gradient
             .iter()
-            .zip(landscape.scales(&top.parameters))
+            .zip(objective.scales(&top.parameters))
             .map(|(slope, scale)| (slope * scale).abs())
             .sum();
         let scale = if reach.is_normal() {
@@ -79,33 +79,33 @@ impl<'a> Profile<'a> {
         .min(upper - lower);
         let se = se.filter(|_| lower < position && position < upper);
         Self {
-            landscape,
+            objective,
             axis,
-            top: Slice {
+            top: ProfilePoint {
                 position,
-                depth: 0.0,
+                root_deviance: 0.0,
                 slope: 0.0,
                 point: top.clone(),
             },
-            rivals,
-            scouts,
+            local_maxima,
+            limit_starts,
             se,
             scale,
-            escape: None,
+            divergence: None,
         }
     }
 
     /// Makes the estimate infinite on this side (±1).
-    pub fn escaping(self, side: f64) -> Self {
+    pub fn diverging(self, side: f64) -> Self {
         Self {
-            escape: Some(side),
+            divergence: Some(side),
             se: None,
             ..self
         }
     }
 
     /// Whether the information is so slight that the estimate may really be infinite.
-    pub fn may_escape(&self) -> bool {
+    pub fn may_diverge(&self) -> bool {
         is_unbounded(self.axis.range) && self.se.is_none_or(|se| se > 10.0 * self.scale)
     }
 
@@ -117,7 +117,7 @@ impl<'a> Profile<'a> {
             (1..=8).all(|step| {
                 let position = self.top.position + side * 0.25 * f64::from(step) * self.scale;
                 let slice = self.slice(position, &last).ok().flatten();
-                let level = slice.filter(|slice| slice.depth < LEVEL_DEPTH);
+                let level = slice.filter(|slice| slice.root_deviance < LEVEL_ROOT_DEVIANCE);
                 level.map(|slice| last = slice.point).is_some()
             })
         };
@@ -129,7 +129,7 @@ impl<'a> Profile<'a> {
     }
 
     pub fn point_estimate(&self) -> Estimate {
-        if let Some(side) = self.escape {
+        if let Some(side) = self.divergence {
             return Estimate::point(self.axis.value(side * f64::INFINITY));
         }
         let estimate = Estimate::point(self.axis.value(self.top.position));
@@ -151,7 +151,7 @@ impl<'a> Profile<'a> {
     pub fn is_flat(&self) -> bool {
         let tolerance = 1e-7 + 1e-13 * self.top.point.log_likelihood.abs();
         let fits = |position: f64| match self.slice(position, &self.top.point) {
-            Ok(slice) => slice.is_some_and(|slice| slice.depth.powi(2) < 2.0 * tolerance),
+            Ok(slice) => slice.is_some_and(|slice| slice.root_deviance.powi(2) < 2.0 * tolerance),
             Err(_) => false,
         };
         let trials = [0.2, -0.2, 0.02, -0.02].map(|offset| self.top.position + offset * self.scale);
@@ -193,7 +193,10 @@ impl<'a> Profile<'a> {
         for step in (1..=points).filter(|_| far != self.top.position) {
             let position = far + (self.top.position - far) * (points - step) as f64 / points as f64;
             if let Some(slice) = self.slice(position, &last.point)? {
-                curve.push((self.axis.value(position), -slice.depth.powi(2) / 2.0));
+                curve.push((
+                    self.axis.value(position),
+                    -slice.root_deviance.powi(2) / 2.0,
+                ));
                 last = slice;
             }
         }
@@ -201,28 +204,28 @@ impl<'a> Profile<'a> {
     }
 
     /// The profile at `position`, or `None` if the search cannot get there from `origin`.
-    fn slice(&self, position: f64, origin: &Point) -> Result<Option<Slice>, Interruption> {
-        if self.landscape.is_stopped() {
+    fn slice(&self, position: f64, origin: &Point) -> Result<Option<ProfilePoint>, Interruption> {
+        if self.objective.is_stopped() {
             return Err(Interruption::Failed(FitError::Cancelled));
         }
-        let landscape = self.landscape.holding(self.axis, position);
-        let Some(start) = landscape.enter_from(origin) else {
+        let objective = self.objective.holding(self.axis, position);
+        let Some(start) = objective.enter_from(origin) else {
             return Ok(None);
         };
-        let summit = ascend(&landscape, start).map_err(Interruption::Failed)?;
-        let fall = self.fall_to(&summit.point)?;
-        let slope = landscape.profile_slope(&summit.point);
-        Ok(summit.converged.then(|| Slice {
+        let optimum = ascend(&objective, start).map_err(Interruption::Failed)?;
+        let fall = self.fall_to(&optimum.point)?;
+        let slope = objective.profile_slope(&optimum.point);
+        Ok(optimum.converged.then(|| ProfilePoint {
             position,
-            depth: (2.0 * fall).max(0.0).sqrt(),
+            root_deviance: (2.0 * fall).max(0.0).sqrt(),
             slope,
-            point: summit.point,
+            point: optimum.point,
         }))
     }
 
     fn fall_to(&self, point: &Point) -> Result<f64, Interruption> {
         let fall = self.top.point.log_likelihood - point.log_likelihood;
-        if fall < -1e-5 - 1e-13 * point.log_likelihood.abs() - 10.0 * self.landscape.tolerance() {
+        if fall < -1e-5 - 1e-13 * point.log_likelihood.abs() - 10.0 * self.objective.tolerance() {
             return Err(Interruption::Higher(point.parameters.clone()));
         }
         Ok(fall)

@@ -3,7 +3,7 @@
 use argmin::core::{Error, Executor, IterState, KV, Problem, Solver, State, TerminationReason};
 
 use super::curvature::update;
-use super::{Landscape, Point};
+use super::{Objective, Point};
 use crate::error::FitError;
 use crate::linalg::{dot, multiply};
 
@@ -17,19 +17,19 @@ const NEGLIGIBLE_PROFILE_GAIN: f64 = 1e-9;
 const HARMLESS_GAIN: f64 = 1e-6;
 
 /// Where an ascent ended.
-pub(crate) struct Summit {
+pub(crate) struct Optimum {
     pub point: Point,
     pub converged: bool,
 }
 
-pub(crate) fn ascend(landscape: &Landscape, start: Point) -> Result<Summit, FitError> {
+pub(crate) fn ascend(objective: &Objective, start: Point) -> Result<Optimum, FitError> {
     // A slice that proves hard is better approached again in a smaller step.
-    let patience = if landscape.is_constrained() { 10 } else { 100 };
+    let patience = if objective.is_constrained() { 10 } else { 100 };
     let limit = patience * (10 + start.parameters.len() as u64);
     let solver = Ascent {
-        landscape,
+        objective,
         point: start,
-        age: usize::from(landscape.is_constrained()),
+        age: usize::from(objective.is_constrained()),
         stalls: 0,
     };
     let result = Executor::new((), solver)
@@ -39,14 +39,14 @@ pub(crate) fn ascend(landscape: &Landscape, start: Point) -> Result<Summit, FitE
         .map_err(|error| FitError::NoConvergence(error.to_string()))?;
     let converged =
         result.state.get_termination_reason() == Some(&TerminationReason::SolverConverged);
-    Ok(Summit {
+    Ok(Optimum {
         point: result.solver.point,
         converged,
     })
 }
 
 struct Ascent<'a> {
-    landscape: &'a Landscape<'a>,
+    objective: &'a Objective<'a>,
     point: Point,
     /// Steps since the curvature was the true information.
     age: usize,
@@ -75,18 +75,18 @@ impl Solver<(), Iteration> for Ascent<'_> {
 impl Ascent<'_> {
     fn advance(&mut self) -> Option<TerminationReason> {
         let stuck = || TerminationReason::SolverExit("no step raises the likelihood".into());
-        if self.landscape.is_stopped() {
+        if self.objective.is_stopped() {
             return Some(TerminationReason::Interrupt);
         }
-        let Some(step) = self.landscape.step(&self.point) else {
+        let Some(step) = self.objective.step(&self.point) else {
             return self.refresh_or(stuck());
         };
         self.point.multiplier = step.multiplier;
         let slope = dot(&self.point.score, &step.change);
         let gain = slope - dot(&step.change, &multiply(&self.point.curvature, &step.change)) / 2.0;
         let rounding = 1e-14 * self.point.log_likelihood.abs();
-        let tolerance = self.landscape.tolerance();
-        if gain < tolerance || (self.landscape.is_constrained() && gain < NEGLIGIBLE_PROFILE_GAIN) {
+        let tolerance = self.objective.tolerance();
+        if gain < tolerance || (self.objective.is_constrained() && gain < NEGLIGIBLE_PROFILE_GAIN) {
             return Some(TerminationReason::SolverConverged);
         }
         // The updated curvature may have drifted, so only the true information can confirm a maximum.
@@ -124,9 +124,9 @@ impl Ascent<'_> {
 
     fn line_search(&self, change: &[f64], slope: f64, rounding: f64) -> Option<Point> {
         let mut fraction = 1.0;
-        let least_gain = self.landscape.tolerance().max(1e-16);
+        let least_gain = self.objective.tolerance().max(1e-16);
         while fraction * slope > least_gain && fraction > 1e-14 {
-            let trial = self.landscape.try_step(&self.point, change, fraction);
+            let trial = self.objective.try_step(&self.point, change, fraction);
             let gained = trial
                 .as_ref()
                 .map(|trial| trial.log_likelihood - self.point.log_likelihood);
@@ -147,8 +147,8 @@ impl Ascent<'_> {
             |a: &[f64], b: &[f64]| -> Vec<f64> { a.iter().zip(b).map(|(a, b)| a - b).collect() };
         let step = difference(&next.parameters, &self.point.parameters);
         let mut fall = difference(
-            &self.landscape.lagrangian_score(&self.point),
-            &self.landscape.lagrangian_score(&next),
+            &self.objective.lagrangian_score(&self.point),
+            &self.objective.lagrangian_score(&next),
         );
         // A parameter that rests on a bound says nothing about the curvature that matters.
         let expected = multiply(&self.point.curvature, &step);
@@ -161,7 +161,7 @@ impl Ascent<'_> {
     }
 
     fn refresh(&mut self) {
-        self.landscape.measure_curvature(&mut self.point);
+        self.objective.measure_curvature(&mut self.point);
         self.age = 0;
     }
 

@@ -10,7 +10,7 @@ use ndarray::Array2;
 
 use crate::likelihood::{Likelihood, is_unbounded};
 use crate::quantity::Axis;
-pub(crate) use ascent::{Summit, ascend};
+pub(crate) use ascent::{Optimum, ascend};
 use quadratic::{Plane, Step, best_step};
 
 /// A feasible point of finite likelihood, with what the search has learnt about its surroundings.
@@ -29,7 +29,7 @@ pub(crate) struct Point {
 
 /// A likelihood and the region in which it is searched.
 #[derive(Clone)]
-pub(crate) struct Landscape<'a> {
+pub(crate) struct Objective<'a> {
     likelihood: &'a dyn Likelihood,
     bounds: Vec<(f64, f64)>,
     /// Each parameter's order of magnitude, for when it is at or near 0.
@@ -38,7 +38,7 @@ pub(crate) struct Landscape<'a> {
     held: Option<(Axis<'a>, f64)>,
 }
 
-impl<'a> Landscape<'a> {
+impl<'a> Objective<'a> {
     pub fn new(likelihood: &'a dyn Likelihood, bounds: &[(f64, f64)], typical: &'a [f64]) -> Self {
         Self {
             likelihood,
@@ -48,7 +48,7 @@ impl<'a> Landscape<'a> {
         }
     }
 
-    /// The part of this landscape in which a quantity is at `target`.
+    /// The part of this objective in which a quantity is at `target`.
     pub fn holding(&self, axis: Axis<'a>, target: f64) -> Self {
         let mut slice = Self {
             held: Some((axis, target)),
@@ -72,7 +72,7 @@ impl<'a> Landscape<'a> {
         Some(point)
     }
 
-    /// A point of a similar landscape, measured again in this one, with the curvature that it had.
+    /// A point of a similar objective, measured again in this one, with the curvature that it had.
     pub fn revisit(&self, point: &Point) -> Option<Point> {
         self.evaluate(point.parameters.clone(), point.curvature.clone(), 0.0)
     }
@@ -96,11 +96,11 @@ impl<'a> Landscape<'a> {
             .max_by(|a, b| a.log_likelihood.total_cmp(&b.log_likelihood))
     }
 
-    /// The derivative of the profile log-likelihood in the held quantity, at a summit of this slice.
-    pub fn profile_slope(&self, summit: &Point) -> f64 {
+    /// The derivative of the profile log-likelihood in the held quantity, at an optimum of this slice.
+    pub fn profile_slope(&self, optimum: &Point) -> f64 {
         self.held.map_or(0.0, |(axis, _)| match axis.parameter() {
-            Some(index) => summit.score[index],
-            None => summit.multiplier * axis.leverage(&summit.parameters),
+            Some(index) => optimum.score[index],
+            None => optimum.multiplier * axis.leverage(&optimum.parameters),
         })
     }
 

@@ -6,7 +6,7 @@ use super::{Maximum, unless_stopped};
 use crate::error::FitError;
 use crate::likelihood::{Likelihood, is_unbounded, longest_step};
 use crate::quantity::Quantity;
-use crate::search::{Landscape, Point, Summit, ascend};
+use crate::search::{Objective, Optimum, Point, ascend};
 use crate::spectrum::Spectrum;
 
 /// Climbs from each start, and returns the highest maximum.
@@ -19,10 +19,10 @@ use crate::spectrum::Spectrum;
 ///
 /// If the starts do not suit the bounds, the likelihood is 0 at all of them, or the search reaches no maximum.
 pub fn maximise(likelihood: &dyn Likelihood, starts: &[Vec<f64>]) -> Result<Maximum, FitError> {
-    unless_stopped(likelihood, highest_summit(likelihood, starts))
+    unless_stopped(likelihood, highest_optimum(likelihood, starts))
 }
 
-fn highest_summit(likelihood: &dyn Likelihood, starts: &[Vec<f64>]) -> Result<Maximum, FitError> {
+fn highest_optimum(likelihood: &dyn Likelihood, starts: &[Vec<f64>]) -> Result<Maximum, FitError> {
     let bounds = likelihood.bounds();
     if !bounds.iter().all(|(lower, upper)| lower <= upper)
         || starts.iter().any(|start| start.len() != bounds.len())
@@ -33,25 +33,26 @@ fn highest_summit(likelihood: &dyn Likelihood, starts: &[Vec<f64>]) -> Result<Ma
         )));
     }
     let typical = typical_sizes(starts, &bounds);
-    let landscape = Landscape::new(likelihood, &bounds, &typical);
+    let objective = Objective::new(likelihood, &bounds, &typical);
     let climb = |start: &Vec<f64>| {
-        landscape
+        objective
             .start_at(start)
-            .map(|point| ascend(&landscape, point))
+            .map(|point| ascend(&objective, point))
     };
-    let summits: Vec<Summit> = starts
+    let optima: Vec<Optimum> = starts
         .par_iter()
         .filter_map(climb)
         .collect::<Result<_, _>>()?;
     // Rounding must not decide between equal maxima, so a later one has to be clearly higher.
-    let merit =
-        |summit: &Summit| summit.point.log_likelihood + if summit.converged { 1e-6 } else { 0.0 };
-    let mut rivals: Vec<Point> = summits
+    let merit = |optimum: &Optimum| {
+        optimum.point.log_likelihood + if optimum.converged { 1e-6 } else { 0.0 }
+    };
+    let mut local_maxima: Vec<Point> = optima
         .iter()
-        .filter(|summit| summit.converged)
-        .map(|summit| summit.point.clone())
+        .filter(|optimum| optimum.converged)
+        .map(|optimum| optimum.point.clone())
         .collect();
-    let best = summits.into_iter().reduce(|best, next| {
+    let best = optima.into_iter().reduce(|best, next| {
         if merit(&next) > merit(&best) + 1e-9 {
             next
         } else {
@@ -63,11 +64,15 @@ fn highest_summit(likelihood: &dyn Likelihood, starts: &[Vec<f64>]) -> Result<Ma
             "the data are impossible, or too unlikely to compute, at every starting value".into(),
         )
     })?;
-    let maximum = Maximum::settle(likelihood, best, bounds, typical)?.with_escapes(likelihood)?;
-    rivals.retain(|rival| rival.log_likelihood < maximum.log_likelihood() - 1e-4);
-    rivals.sort_by(|a, b| b.log_likelihood.total_cmp(&a.log_likelihood));
-    rivals.dedup_by(|a, b| (a.log_likelihood - b.log_likelihood).abs() < 1e-4);
-    Ok(Maximum { rivals, ..maximum })
+    let maximum =
+        Maximum::settle(likelihood, best, bounds, typical)?.with_divergences(likelihood)?;
+    local_maxima.retain(|local| local.log_likelihood < maximum.log_likelihood() - 1e-4);
+    local_maxima.sort_by(|a, b| b.log_likelihood.total_cmp(&a.log_likelihood));
+    local_maxima.dedup_by(|a, b| (a.log_likelihood - b.log_likelihood).abs() < 1e-4);
+    Ok(Maximum {
+        local_maxima,
+        ..maximum
+    })
 }
 
 fn typical_sizes(starts: &[Vec<f64>], bounds: &[(f64, f64)]) -> Vec<f64> {
@@ -88,27 +93,27 @@ impl Maximum {
     /// Leaves saddles, and moves onto bounds that the search only crept towards.
     fn settle(
         likelihood: &dyn Likelihood,
-        mut summit: Summit,
+        mut optimum: Optimum,
         bounds: Vec<(f64, f64)>,
         typical: Vec<f64>,
     ) -> Result<Self, FitError> {
-        let landscape = Landscape::new(likelihood, &bounds, &typical);
+        let objective = Objective::new(likelihood, &bounds, &typical);
         for _ in 0..10 + bounds.len() {
-            if !summit.converged {
+            if !optimum.converged {
                 break;
             }
-            let maximum = Self::at(likelihood, summit.point, &bounds, &typical, Vec::new())?;
+            let maximum = Self::at(likelihood, optimum.point, &bounds, &typical, Vec::new())?;
             let better = maximum
                 .on_near_bounds(likelihood)
                 .or_else(|| maximum.off_saddle(likelihood));
-            let Some(start) = better.and_then(|parameters| landscape.start_at(&parameters)) else {
+            let Some(start) = better.and_then(|parameters| objective.start_at(&parameters)) else {
                 return Ok(maximum);
             };
-            summit = ascend(&landscape, start)?;
-            let gained = summit.point.log_likelihood - maximum.log_likelihood();
+            optimum = ascend(&objective, start)?;
+            let gained = optimum.point.log_likelihood - maximum.log_likelihood();
             if gained < 1e-7 {
-                return if summit.converged {
-                    Self::at(likelihood, summit.point, &bounds, &typical, Vec::new())
+                return if optimum.converged {
+                    Self::at(likelihood, optimum.point, &bounds, &typical, Vec::new())
                 } else {
                     Ok(maximum)
                 };
@@ -116,7 +121,7 @@ impl Maximum {
         }
         Err(FitError::NoConvergence(format!(
             "the search stopped at a log-likelihood of {} that is not a maximum; try a model with fewer parameters",
-            summit.point.log_likelihood
+            optimum.point.log_likelihood
         )))
     }
 
@@ -125,13 +130,13 @@ impl Maximum {
         mut point: Point,
         bounds: &[(f64, f64)],
         typical: &[f64],
-        escaped: Vec<usize>,
+        diverged: Vec<usize>,
     ) -> Result<Self, FitError> {
         let information = point
             .information
             .get_or_insert_with(|| likelihood.information(&point.parameters).into())
             .clone();
-        let scales = Landscape::new(likelihood, bounds, typical).scales(&point.parameters);
+        let scales = Objective::new(likelihood, bounds, typical).scales(&point.parameters);
         let inside =
             |j: usize| bounds[j].0 < point.parameters[j] && point.parameters[j] < bounds[j].1;
         let unpressed = |j: usize| {
@@ -150,7 +155,7 @@ impl Maximum {
                 FitError::NoConvergence("the information is not finite at the maximum".into())
             })
         };
-        let unpressed = spectrum(&|j| unpressed(j) && !escaped.contains(&j))?;
+        let unpressed = spectrum(&|j| unpressed(j) && !diverged.contains(&j))?;
         let interior = spectrum(&inside)?;
         let longest = |j: usize| match information.get((j, j)) {
             Some(&entry) if is_unbounded(bounds[j]) => longest_step(entry),
@@ -158,12 +163,12 @@ impl Maximum {
         };
         Ok(Self {
             point,
-            rivals: Vec::new(),
-            scouts: Vec::new(),
+            local_maxima: Vec::new(),
+            limit_starts: Vec::new(),
             bounds: bounds.to_vec(),
             typical: typical.to_vec(),
             longest_steps: (0..bounds.len()).map(longest).collect(),
-            escaped,
+            diverged,
             interior,
             unpressed,
             adjusted: None,
@@ -172,10 +177,11 @@ impl Maximum {
 
     /// Finds the parameters that are infinite. Far out the likelihood is level, so a search cannot come
     /// back from there: this one is repeated from further in, and so is that at each limit of an interval.
-    fn with_escapes(self, likelihood: &dyn Likelihood) -> Result<Self, FitError> {
+    fn with_divergences(self, likelihood: &dyn Likelihood) -> Result<Self, FitError> {
         let far_out = |&j: &usize| {
             let quantity = Quantity::parameter(j);
-            (self.plain_profile(likelihood, &quantity)).is_some_and(|(found, _)| found.may_escape())
+            (self.plain_profile(likelihood, &quantity))
+                .is_some_and(|(found, _)| found.may_diverge())
         };
         let unbounded = (0..self.bounds.len()).filter(|&j| is_unbounded(self.bounds[j]));
         let suspects: Vec<usize> = unbounded.filter(far_out).collect();
@@ -188,24 +194,30 @@ impl Maximum {
         for &j in &suspects {
             further_in[j] *= (2.0 / furthest).min(0.1);
         }
-        let landscape = Landscape::new(likelihood, &self.bounds, &self.typical);
-        let scout = landscape.start_at(&further_in);
-        if let Some(scout) = &scout {
-            let again = ascend(&landscape, scout.clone())?;
+        let objective = Objective::new(likelihood, &self.bounds, &self.typical);
+        let restart = objective.start_at(&further_in);
+        if let Some(restart) = &restart {
+            let again = ascend(&objective, restart.clone())?;
             if again.converged && again.point.log_likelihood > self.log_likelihood() + 1e-6 {
                 return Self::settle(likelihood, again, self.bounds, self.typical)?
-                    .with_escapes(likelihood);
+                    .with_divergences(likelihood);
             }
         }
-        let escapes = |&j: &usize| {
+        let diverges = |&j: &usize| {
             let quantity = Quantity::parameter(j);
             (self.plain_profile(likelihood, &quantity))
                 .is_some_and(|(profile, _)| profile.level_side().is_some())
         };
-        let escaped: Vec<usize> = suspects.into_par_iter().filter(escapes).collect();
+        let diverged: Vec<usize> = suspects.into_par_iter().filter(diverges).collect();
         Ok(Self {
-            scouts: scout.into_iter().collect(),
-            ..Self::at(likelihood, self.point, &self.bounds, &self.typical, escaped)?
+            limit_starts: restart.into_iter().collect(),
+            ..Self::at(
+                likelihood,
+                self.point,
+                &self.bounds,
+                &self.typical,
+                diverged,
+            )?
         })
     }
 
@@ -252,18 +264,18 @@ impl Maximum {
             adjusted.free = adjusted.free.refined(&adjusted.holds.over(likelihood))?;
             return Ok(adjusted.into_maximum(&self.bounds));
         }
-        let landscape = Landscape::new(likelihood, &self.bounds, &self.typical);
+        let objective = Objective::new(likelihood, &self.bounds, &self.typical);
         let refine = || {
-            let start = landscape.revisit(&self.point).ok_or_else(|| {
+            let start = objective.revisit(&self.point).ok_or_else(|| {
                 FitError::NoConvergence("the likelihood is 0 at the approximate maximum".into())
             })?;
-            let summit = ascend(&landscape, start)?;
+            let optimum = ascend(&objective, start)?;
             Ok(Self {
-                rivals: self.rivals.clone(),
-                scouts: self.scouts.clone(),
+                local_maxima: self.local_maxima.clone(),
+                limit_starts: self.limit_starts.clone(),
                 ..Self::settle(
                     likelihood,
-                    summit,
+                    optimum,
                     self.bounds.clone(),
                     self.typical.clone(),
                 )?
