@@ -60,6 +60,10 @@ impl Quantity {
         Self(Form::Ratio(Arc::new(numerator), Arc::new(denominator)))
     }
 
+    pub(crate) fn is_parameter(&self, index: usize) -> bool {
+        matches!(self.0, Form::Parameter(own) if own == index)
+    }
+
     /// The quantity as seen from the maximum `at`; `None` if it has no value there.
     pub(crate) fn axis<'a>(
         &'a self,
@@ -137,6 +141,11 @@ impl<'a> Axis<'a> {
             Form::Function(.., Map::Exponential) => position.exp(),
             Form::Parameter(_) => position,
         }
+    }
+
+    /// Whether this is a log so far out that the quantity is as good as 0 or infinite.
+    pub fn overflows(&self, position: f64) -> bool {
+        matches!(self.form, Form::Function(.., Map::Exponential)) && position.abs() > 500.0
     }
 
     /// The derivative of [`value`](Self::value).

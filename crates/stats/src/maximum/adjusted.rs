@@ -264,8 +264,12 @@ impl Maximum {
         let moving: Vec<Quantity> = moving
             .map(|(quantity, _)| adjusted.holds.compose(quantity))
             .collect();
-        let found =
-            (adjusted.free).estimates(&adjusted.holds.over(likelihood), &moving, level, progress);
+        let found = (adjusted.free).estimates_as_found(
+            &adjusted.holds.over(likelihood),
+            &moving,
+            level,
+            progress,
+        );
         *self = adjusted.into_maximum(&self.bounds);
         let mut found = found?.into_iter();
         let estimate = |(quantity, is_held): (&Quantity, bool)| {

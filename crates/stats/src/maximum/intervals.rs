@@ -2,14 +2,19 @@
 
 use rayon::prelude::*;
 
-use super::{Maximum, maximise, unless_stopped};
+use super::{Maximum, unless_stopped};
 use crate::error::FitError;
 use crate::estimate::{ConfidenceLevel, Estimate};
 use crate::likelihood::Likelihood;
-use crate::profile::{Interruption, Profile};
-use crate::progress::Progress;
+use crate::profile::{Interruption, Known, Limit, Profile, unfinished};
+use crate::progress::{Progress, Task};
 use crate::quantity::Quantity;
 use crate::search::Objective;
+
+/// An irregular likelihood is searched more widely, unless it has more parameters than this.
+const MOST_PARAMETERS: usize = 16;
+/// Comparing limits costs the square of their number, so more than this are left as they were found.
+const MOST_LIMITS: usize = 128;
 
 /// An end of an interval.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -48,45 +53,96 @@ impl Maximum {
         level: ConfidenceLevel,
         progress: &Progress,
     ) -> Result<Vec<Estimate>, FitError> {
+        let estimates = self.estimates_as_found(likelihood, quantities, level, progress)?;
+        let lacks_a_limit = |(estimate, quantity): (&Estimate, &Quantity)| {
+            estimate.value().is_some()
+                && estimate.lower().and(estimate.upper()).is_none()
+                && !self.is_held(quantity)
+        };
+        match estimates.iter().zip(quantities).any(lacks_a_limit) {
+            true => Err(unfinished().into()),
+            false => Ok(estimates),
+        }
+    }
+
+    /// The same, but a limit that cannot be found is only absent.
+    pub(crate) fn estimates_as_found(
+        &mut self,
+        likelihood: &dyn Likelihood,
+        quantities: &[Quantity],
+        level: ConfidenceLevel,
+        progress: &Progress,
+    ) -> Result<Vec<Estimate>, FitError> {
         if self.adjusted.is_some() {
             return self.adjusted_estimates(likelihood, quantities, level, progress);
         }
         let likelihood = &progress.watch(likelihood);
         for _ in 0..20 {
             let task = progress.task("profile intervals", 2 * quantities.len());
-            let estimate = |quantity: &Quantity| match self.profile(likelihood, quantity) {
-                Some(profile) => profile.estimate(level, &task),
-                None => {
-                    task.advance(2);
-                    Ok(Estimate::UNIDENTIFIABLE)
-                }
-            };
-            let (mut estimates, mut failure, mut higher) = (Vec::new(), None, Vec::new());
-            for result in quantities.par_iter().map(estimate).collect::<Vec<_>>() {
-                match result {
-                    Ok(estimate) => estimates.push(estimate),
-                    Err(Interruption::Failed(error)) => failure = failure.or(Some(error)),
-                    Err(Interruption::Higher(parameters)) => higher.push(parameters),
-                }
-            }
+            let found = self.intervals(likelihood, quantities, level, &task);
             unless_stopped(likelihood, Ok(()))?;
-            if higher.is_empty() {
-                return failure.map_or(Ok(estimates), Err);
+            match found {
+                Ok(estimates) => return Ok(estimates),
+                Err(higher) => *self = self.moved_up(likelihood, higher)?,
             }
-            higher.extend(
-                self.local_maxima
-                    .iter()
-                    .chain([&self.point])
-                    .map(|point| point.parameters.clone()),
-            );
-            higher.push(self.typical.clone());
-            let mut moved = maximise(likelihood, &higher)?;
-            moved.limit_starts.append(&mut self.limit_starts);
-            *self = moved;
         }
         Err(FitError::NoConvergence(
             "the likelihood has many maxima; try a model with fewer parameters".into(),
         ))
+    }
+
+    /// The estimates, or else the parameters at which profiles rose above this maximum.
+    fn intervals(
+        &self,
+        likelihood: &dyn Likelihood,
+        quantities: &[Quantity],
+        level: ConfidenceLevel,
+        task: &Task,
+    ) -> Result<Vec<Estimate>, Vec<Vec<f64>>> {
+        let profile = |quantity| self.profile(likelihood, quantity);
+        let profiles: Vec<Option<Profile>> = quantities.par_iter().map(profile).collect();
+        let absent = profiles.iter().filter(|it| it.is_none()).count();
+        task.advance(2 * absent);
+        let both_limits = |profile| {
+            [-1.0, 1.0]
+                .into_par_iter()
+                .map(move |side| Limit::find(profile, side, level.z()))
+        };
+        let limits = profiles.par_iter().flatten().flat_map(both_limits);
+        let (parameters, others): (Vec<Quantity>, Vec<Profile>);
+        let mut limits: Vec<Limit> = limits.inspect(|_| task.advance(1)).collect();
+        higher_points(&limits)?;
+        let is_irregular =
+            absent > 0 || !self.local_maxima.is_empty() || limits.iter().any(Limit::is_irregular);
+        let mut starts = Vec::new();
+        if is_irregular && self.bounds.len() <= MOST_PARAMETERS {
+            // The profiles of the parameters, flat ones too, show the rest of the region.
+            let is_walked = |index: usize| {
+                let mut all = quantities.iter().zip(&profiles);
+                all.any(|(quantity, profile)| profile.is_some() && quantity.is_parameter(index))
+            };
+            let unwalked = (0..self.bounds.len()).filter(|&index| !is_walked(index));
+            parameters = unwalked.map(Quantity::parameter).collect();
+            let plain = |quantity| Some(self.plain_profile(likelihood, quantity)?.0);
+            others = parameters.iter().filter_map(plain).collect();
+            limits.par_extend(others.par_iter().flat_map(both_limits));
+            higher_points(&limits)?;
+            let objective = Objective::new(likelihood, &self.bounds, &self.typical);
+            starts.extend(self.starts.iter().filter_map(|at| objective.start_at(at)));
+        }
+        if limits.len() <= MOST_LIMITS {
+            Limit::reconcile(&mut limits, &starts);
+            higher_points(&limits)?;
+        }
+        let mut limits = limits.into_iter();
+        let estimate = |profile: &Option<Profile>| match profile
+            .as_ref()
+            .and_then(|_| limits.next().zip(limits.next()))
+        {
+            Some((lower, upper)) => Limit::estimate(&lower, &upper),
+            None => Estimate::UNIDENTIFIABLE,
+        };
+        Ok(profiles.iter().map(estimate).collect())
     }
 
     /// One end of a quantity's profile interval, for when the other is known or not wanted.
@@ -174,10 +230,28 @@ impl Maximum {
         let gradient = axis.gradient(self.parameters());
         let se = Some(self.interior.covariance(&gradient, &gradient).sqrt());
         let se = se.filter(|&se| se > 0.0 && !self.interior.is_loose(&gradient));
-        let known = (&self.point, &self.local_maxima[..], &self.limit_starts[..]);
+        let known = Known {
+            top: &self.point,
+            local_maxima: &self.local_maxima,
+            limit_starts: &self.limit_starts,
+            slack: self.slack,
+        };
         Some((
             Profile::new(objective, axis, known, &gradient, se),
             gradient,
         ))
+    }
+}
+
+fn higher_points(limits: &[Limit]) -> Result<(), Vec<Vec<f64>>> {
+    let higher = limits.iter().filter_map(|limit| match &limit.position {
+        Err(Interruption::Higher(parameters)) => Some(parameters.clone()),
+        _ => None,
+    });
+    let higher: Vec<_> = higher.collect();
+    if higher.is_empty() {
+        Ok(())
+    } else {
+        Err(higher)
     }
 }

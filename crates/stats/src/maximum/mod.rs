@@ -27,6 +27,10 @@ pub struct Maximum {
     local_maxima: Vec<Point>,
     /// Further starts for the search at each limit.
     limit_starts: Vec<Point>,
+    /// The first few of the caller's starts, to which the limits of an irregular likelihood go back.
+    starts: Vec<Vec<f64>>,
+    /// How much higher the likelihood may still go, where it creeps up along an endless ridge.
+    slack: f64,
     bounds: Vec<(f64, f64)>,
     typical: Vec<f64>,
     /// Of a difference in each parameter.

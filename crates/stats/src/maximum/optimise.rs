@@ -9,6 +9,11 @@ use crate::quantity::Quantity;
 use crate::search::{Objective, Optimum, Point, ascend};
 use crate::spectrum::Spectrum;
 
+/// A profile that rises no more than this above a maximum does so by rounding.
+const LEAST_SLACK: f64 = 1e-5;
+/// A gain this small moves no limit by more than 0.3% of its distance from the estimate.
+const MOST_SLACK: f64 = 1e-2;
+
 /// Climbs from each start, and returns the highest maximum.
 ///
 /// A parameter may end exactly on a bound, and an unbounded one so far out that it is estimated as
@@ -19,10 +24,14 @@ use crate::spectrum::Spectrum;
 ///
 /// If the starts do not suit the bounds, the likelihood is 0 at all of them, or the search reaches no maximum.
 pub fn maximise(likelihood: &dyn Likelihood, starts: &[Vec<f64>]) -> Result<Maximum, FitError> {
-    unless_stopped(likelihood, highest_optimum(likelihood, starts))
+    unless_stopped(likelihood, highest_optimum(likelihood, starts, None))
 }
 
-fn highest_optimum(likelihood: &dyn Likelihood, starts: &[Vec<f64>]) -> Result<Maximum, FitError> {
+fn highest_optimum(
+    likelihood: &dyn Likelihood,
+    starts: &[Vec<f64>],
+    typical: Option<&[f64]>,
+) -> Result<Maximum, FitError> {
     let bounds = likelihood.bounds();
     if !bounds.iter().all(|(lower, upper)| lower <= upper)
         || starts.iter().any(|start| start.len() != bounds.len())
@@ -32,7 +41,7 @@ fn highest_optimum(likelihood: &dyn Likelihood, starts: &[Vec<f64>]) -> Result<M
             bounds.len()
         )));
     }
-    let typical = typical_sizes(starts, &bounds);
+    let typical = typical.map_or_else(|| typical_sizes(starts, &bounds), Vec::from);
     let objective = Objective::new(likelihood, &bounds, &typical);
     let climb = |start: &Vec<f64>| {
         objective
@@ -71,6 +80,7 @@ fn highest_optimum(likelihood: &dyn Likelihood, starts: &[Vec<f64>]) -> Result<M
     local_maxima.dedup_by(|a, b| (a.log_likelihood - b.log_likelihood).abs() < 1e-4);
     Ok(Maximum {
         local_maxima,
+        starts: starts.iter().take(2).cloned().collect(),
         ..maximum
     })
 }
@@ -90,7 +100,28 @@ fn typical_sizes(starts: &[Vec<f64>], bounds: &[(f64, f64)]) -> Vec<f64> {
 }
 
 impl Maximum {
-    /// Leaves saddles, and moves onto bounds that the search only crept towards.
+    /// The maximum above this one, to which profiles have found these `higher` points.
+    pub(super) fn moved_up(
+        &self,
+        likelihood: &dyn Likelihood,
+        mut higher: Vec<Vec<f64>>,
+    ) -> Result<Self, FitError> {
+        let known = self.local_maxima.iter().chain([&self.point]);
+        higher.extend(known.map(|point| point.parameters.clone()));
+        higher.push(self.typical.clone());
+        let mut moved = unless_stopped(
+            likelihood,
+            highest_optimum(likelihood, &higher, Some(&self.typical)),
+        )?;
+        moved.limit_starts.extend_from_slice(&self.limit_starts);
+        moved.starts.clone_from(&self.starts);
+        // Small gains come from a ridge without a top, which has to be left at some point.
+        let is_creeping = moved.log_likelihood() < self.log_likelihood() + MOST_SLACK;
+        moved.slack = (self.slack * if is_creeping { 10.0 } else { 1.0 }).min(MOST_SLACK);
+        Ok(moved)
+    }
+
+    /// Leaves saddles and plateaus, and moves onto bounds that the search only crept towards.
     fn settle(
         likelihood: &dyn Likelihood,
         mut optimum: Optimum,
@@ -100,12 +131,24 @@ impl Maximum {
         let objective = Objective::new(likelihood, &bounds, &typical);
         for _ in 0..10 + bounds.len() {
             if !optimum.converged {
-                break;
+                // On a ridge that rises for ever, the height settles although the place does not.
+                let Some(start) = objective.start_at(&optimum.point.parameters) else {
+                    break;
+                };
+                let height = optimum.point.log_likelihood;
+                optimum = ascend(&objective, start)?;
+                let gained = optimum.point.log_likelihood - height;
+                if !optimum.converged && gained > 0.1 * MOST_SLACK {
+                    continue;
+                } else if !optimum.converged && optimum.expected_gain > MOST_SLACK {
+                    break;
+                }
             }
             let maximum = Self::at(likelihood, optimum.point, &bounds, &typical, Vec::new())?;
             let better = maximum
                 .on_near_bounds(likelihood)
-                .or_else(|| maximum.off_saddle(likelihood));
+                .or_else(|| maximum.off_saddle(likelihood))
+                .or_else(|| maximum.off_plateau(likelihood));
             let Some(start) = better.and_then(|parameters| objective.start_at(&parameters)) else {
                 return Ok(maximum);
             };
@@ -165,6 +208,8 @@ impl Maximum {
             point,
             local_maxima: Vec::new(),
             limit_starts: Vec::new(),
+            starts: Vec::new(),
+            slack: LEAST_SLACK,
             bounds: bounds.to_vec(),
             typical: typical.to_vec(),
             longest_steps: (0..bounds.len()).map(longest).collect(),
@@ -241,6 +286,32 @@ impl Maximum {
         (parameters != self.point.parameters).then_some(parameters)
     }
 
+    /// A long step can land far out where a parameter no longer matters. This is the near edge of that
+    /// plateau, or any higher point before it.
+    fn off_plateau(&self, likelihood: &dyn Likelihood) -> Option<Vec<f64>> {
+        let (mut best, mut height) = (self.point.parameters.clone(), self.log_likelihood());
+        let information = self.point.information.as_ref()?;
+        for (j, &(lower, upper)) in self.bounds.iter().enumerate() {
+            let distance = best[j] - lower;
+            if upper.is_finite()
+                || !distance.is_normal()
+                || information[[j, j]].abs() * distance.powi(2) > 1e-6
+            {
+                continue;
+            }
+            let mut trial = best.clone();
+            while trial[j] - lower > 4.0 * self.typical[j] {
+                trial[j] = lower + (trial[j] - lower) / 4.0;
+                let reached = likelihood.log_likelihood(&trial);
+                if reached < height - 1e-12 {
+                    break;
+                }
+                (best[j], height) = (trial[j], height.max(reached));
+            }
+        }
+        (best != self.point.parameters).then_some(best)
+    }
+
     fn off_saddle(&self, likelihood: &dyn Likelihood) -> Option<Vec<f64>> {
         let step = self.unpressed.way_off_saddle(self.bounds.len())?;
         let moved = |length: f64| -> Vec<f64> {
@@ -273,6 +344,7 @@ impl Maximum {
             Ok(Self {
                 local_maxima: self.local_maxima.clone(),
                 limit_starts: self.limit_starts.clone(),
+                starts: self.starts.clone(),
                 ..Self::settle(
                     likelihood,
                     optimum,

@@ -1,11 +1,14 @@
 //! The limits of an interval, where a profile has fallen far enough.
 
-use super::{Interruption, Profile, ProfilePoint};
+use super::{Interruption, Known, Profile, ProfilePoint};
 use crate::error::FitError;
 use crate::estimate::ConfidenceLevel;
 use crate::likelihood::is_unbounded;
 use crate::quantity::Quantity;
-use crate::search::ascend;
+use crate::search::{Point, ascend};
+
+/// Each search that does not converge costs as much as many that do, so a walk gives up after this many.
+const MOST_UNCONVERGED: usize = 12;
 
 /// The position at which a walk along a profile ends.
 enum Stop {
@@ -13,6 +16,25 @@ enum Stop {
     Limit(f64),
     /// No parameters nearby take the quantity any further.
     Blocked(f64),
+}
+
+/// The points inside an interval that the search for a limit has passed.
+#[derive(Default)]
+pub(super) struct Path {
+    pub parameters: Vec<Vec<f64>>,
+    pub last_root_deviance: f64,
+}
+
+impl Path {
+    fn recorder(&mut self, z: f64) -> impl FnMut(&ProfilePoint) {
+        move |slice| {
+            self.last_root_deviance = slice.root_deviance;
+            // One on the very edge could lie beyond another limit by that limit's error alone.
+            if slice.root_deviance < 0.999 * z {
+                self.parameters.push(slice.point.parameters.clone());
+            }
+        }
+    }
 }
 
 impl ProfilePoint {
@@ -34,92 +56,139 @@ impl Profile<'_> {
 
     /// The quantity's limit on one `side` (±1).
     pub fn limit_value(&self, side: f64, level: ConfidenceLevel) -> Result<f64, Interruption> {
-        Ok(self.axis.value(self.limit(side, level.z())?))
+        Ok(self
+            .axis
+            .value(self.limit(side, level.z(), &mut Path::default())?))
     }
 
     /// The outermost position on one `side` with a root deviance up to `z`, around any of the known maxima.
-    pub(super) fn limit(&self, side: f64, z: f64) -> Result<f64, Interruption> {
+    pub(super) fn limit(&self, side: f64, z: f64, path: &mut Path) -> Result<f64, Interruption> {
         if self.divergence == Some(side) {
             return Ok(side * f64::INFINITY);
         }
-        let mut limit = self.limit_around(&self.top, side, z)?;
-        for local in self.local_maxima {
-            let (position, root_deviance) = (
-                self.axis.position(&local.parameters),
-                (2.0 * self.fall_to(local)?).max(0.0).sqrt(),
-            );
-            if root_deviance < z && position.is_finite() {
-                let position = position.max(self.axis.range.0).min(self.axis.range.1);
-                let other = self.limit_around(
-                    &ProfilePoint {
-                        position,
-                        root_deviance,
-                        slope: 0.0,
-                        point: local.clone(),
-                    },
-                    side,
-                    z,
-                )?;
+        let mut limit = self.limit_around(&self.top, side, z, path)?;
+        for local in self.known.local_maxima {
+            let position = self.axis.position(&local.parameters);
+            let start = self.passing(local.clone(), position)?;
+            if start.root_deviance < z && position.is_finite() {
+                let other = self.limit_around(&start, side, z, path)?;
                 limit = side * (side * limit).max(side * other);
             }
         }
-        for restart in self.limit_starts {
+        self.restarted(limit, self.known.limit_starts, side, z, path)
+    }
+
+    /// A point from which to walk, which need not lie on the profile.
+    fn passing(&self, point: Point, position: f64) -> Result<ProfilePoint, Interruption> {
+        Ok(ProfilePoint {
+            position: position.max(self.axis.range.0).min(self.axis.range.1),
+            root_deviance: (2.0 * self.fall_to(&point)?).max(0.0).sqrt(),
+            slope: 0.0,
+            point,
+            converged: false,
+        })
+    }
+
+    /// The limit, moved on wherever a search from one of the `starts` finds a higher ridge there.
+    pub(super) fn restarted(
+        &self,
+        mut limit: f64,
+        starts: &[Point],
+        side: f64,
+        z: f64,
+        path: &mut Path,
+    ) -> Result<f64, Interruption> {
+        for start in starts {
             if limit != self.axis.range.0
                 && limit != self.axis.range.1
                 && let Some(higher) = self
-                    .slice(limit, restart)?
+                    .slice(limit, start)?
                     .filter(|slice| slice.root_deviance < 0.999 * z)
             {
                 self.explore_rise(&higher)?;
-                limit = self.limit_around(&higher, side, z)?;
+                limit = self.limit_around(&higher, side, z, path)?;
             }
         }
         Ok(limit)
     }
 
+    /// The limit beyond some `parameters` that lie inside the interval, at this `position`.
+    pub(super) fn limit_from(
+        &self,
+        parameters: &[f64],
+        position: f64,
+        side: f64,
+        z: f64,
+        path: &mut Path,
+    ) -> Result<f64, Interruption> {
+        let start = self.passing(
+            self.objective.start_at(parameters).ok_or_else(unfinished)?,
+            position,
+        )?;
+        path.last_root_deviance = start.root_deviance;
+        // Only a parameter that runs off to infinity brings a quantity so near its end.
+        let end = self.end(side);
+        let has_overflowed = self.axis.overflows(position) && side * position > 0.0;
+        if has_overflowed || (end - position).abs() < 1e-7 * (end - self.top.position).abs() {
+            return Ok(end);
+        }
+        let gradient = self.axis.gradient(parameters);
+        let known = Known {
+            top: &start.point,
+            ..self.known
+        };
+        let scale = Profile::new(self.objective.clone(), self.axis, known, &gradient, None).scale;
+        let rescaled = Profile {
+            scale,
+            ..Profile::new(
+                self.objective.clone(),
+                self.axis,
+                self.known,
+                &gradient,
+                None,
+            )
+        };
+        let (Stop::Limit(limit) | Stop::Blocked(limit)) =
+            rescaled.walk(&start, side, z, &mut path.recorder(z))?;
+        Ok(limit)
+    }
+
     /// Where the root deviance reaches `z` on the way out from an `optimum`, or the end of the range if it never does.
-    fn limit_around(&self, optimum: &ProfilePoint, side: f64, z: f64) -> Result<f64, Interruption> {
-        let wall = match self.walk(optimum, side, z, &mut |_| ())? {
+    fn limit_around(
+        &self,
+        optimum: &ProfilePoint,
+        side: f64,
+        z: f64,
+        path: &mut Path,
+    ) -> Result<f64, Interruption> {
+        path.recorder(z)(optimum);
+        let block = match self.walk(optimum, side, z, &mut path.recorder(z))? {
             Stop::Limit(position) => return Ok(position),
             Stop::Blocked(position) => position,
         };
-        let Some(beyond) = self.beyond_block(wall, side, z) else {
-            return Ok(wall);
-        };
-        let (known, gradient) = (
-            (&self.top.point, self.local_maxima, self.limit_starts),
-            self.axis.gradient(&beyond.point.parameters),
-        );
-        let rescaled = Self::new(self.objective.clone(), self.axis, known, &gradient, None);
-        let (Stop::Limit(position) | Stop::Blocked(position)) =
-            rescaled.walk(&beyond, side, z, &mut |_| ())?;
-        Ok(position)
+        match self.beyond_block(block, side, z) {
+            Some((parameters, position)) => self.limit_from(&parameters, position, side, z, path),
+            None => Ok(block),
+        }
     }
 
     /// A quantity that has levelled off, as 1 − exp(−x) does, gives a search no direction. The
-    /// profiles of the parameters still cross its interval: this is their point furthest past the wall.
-    fn beyond_block(&self, wall: f64, side: f64, z: f64) -> Option<ProfilePoint> {
+    /// profiles of the parameters still cross its interval: this is their point furthest past the block.
+    fn beyond_block(&self, block: f64, side: f64, z: f64) -> Option<(Vec<f64>, f64)> {
         let (parameters, (lower, upper)) = (&self.top.point.parameters, self.axis.range);
-        let (mut reached, mut furthest) = (side * wall + 1e-6 * wall.abs(), None);
+        let (mut reached, mut furthest) = (side * block + 1e-6 * block.abs(), None);
         let mut note = |slice: &ProfilePoint| {
             let position = self.axis.position(&slice.point.parameters);
             if side * position > reached && (lower..=upper).contains(&position) {
                 reached = side * position;
-                furthest = Some(ProfilePoint {
-                    position,
-                    slope: 0.0,
-                    ..slice.clone()
-                });
+                furthest = Some((slice.point.parameters.clone(), position));
             }
         };
         for index in 0..parameters.len() {
             let quantity = Quantity::parameter(index);
             let axis = self.axis.of(&quantity, parameters)?;
-            let (known, gradient) = (
-                (&self.top.point, &[][..], &[][..]),
-                axis.gradient(parameters),
-            );
-            let own = Profile::new(self.objective.clone(), axis, known, &gradient, None);
+            let gradient = axis.gradient(parameters);
+            let own = Profile::new(self.objective.clone(), axis, self.known, &gradient, None);
             // The points passed lie inside the interval, even if this profile cannot be finished.
             for way in [-1.0, 1.0] {
                 own.walk(&own.top, way, z, &mut note).ok();
@@ -136,12 +205,7 @@ impl Profile<'_> {
         z: f64,
         visit: &mut dyn FnMut(&ProfilePoint),
     ) -> Result<Stop, Interruption> {
-        let end = if side > 0.0 {
-            self.axis.range.1
-        } else {
-            self.axis.range.0
-        };
-        let origin = optimum.position;
+        let (origin, end) = (optimum.position, self.end(side));
         let within_range = |position: f64| {
             if side > 0.0 {
                 position.min(end)
@@ -154,13 +218,22 @@ impl Profile<'_> {
             .map_or(0.1 * self.scale, |se| (z * se).min(self.scale));
         let mut next = within_range(origin + side * first_step);
         let (mut inside, mut outside) = (optimum.clone(), None::<ProfilePoint>);
+        let (mut retreats, mut unconverged) = (0, 0);
         for _ in 0..120 {
             if inside.position == end || self.has_levelled_off(&inside, origin, z) {
                 return Ok(Stop::Limit(end));
             }
             let resolution = 1e-9 * (inside.position - origin).abs() + 1e-12 * self.scale;
             // Starting from inside keeps to the ridge of the maximum, not to a lower one beyond it.
-            let Some(slice) = self.slice(next, &inside.point)? else {
+            let found = self.slice(next, &inside.point)?;
+            unconverged += usize::from(found.as_ref().is_some_and(|slice| !slice.converged));
+            if unconverged > MOST_UNCONVERGED {
+                break;
+            }
+            // An unfinished search proves that a value is inside, but not that it is outside.
+            let is_doubtful = |slice: &ProfilePoint| !slice.converged && slice.root_deviance >= z;
+            retreats += usize::from(found.as_ref().is_some_and(is_doubtful));
+            let Some(slice) = found.filter(|slice| retreats > 4 || !is_doubtful(slice)) else {
                 if (next - inside.position).abs() < resolution {
                     return self.limit_at_block(&inside, end, side);
                 }
@@ -177,7 +250,11 @@ impl Profile<'_> {
                 slope: fall / (slice.position - inside.position),
                 ..inside.clone()
             };
-            if outside.is_none() && self.has_levelled_off(&chord, origin, z) {
+            if outside.is_none()
+                && slice.root_deviance < z
+                && self.has_levelled_off(&chord, origin, z)
+            {
+                visit(&slice);
                 return Ok(Stop::Limit(end));
             }
             let aim = slice.aim(z);
@@ -206,6 +283,9 @@ impl Profile<'_> {
                 }
                 Some(outside) => {
                     let width = outside.position - inside.position;
+                    // A limit may lie many powers of ten nearer to 0 than the estimate does.
+                    let resolution =
+                        resolution.min(1e-9 * inside.position.abs() + 1e-20 * self.scale);
                     match (aim - inside.position) / width {
                         _ if width.abs() < resolution && next == outside.position => {
                             return Ok(Stop::Limit(next));
@@ -227,7 +307,11 @@ impl Profile<'_> {
         let has_left_the_top = slice.root_deviance > 0.03 || distance > 10.0 * self.scale;
         let is_level = slice.slope.abs() * distance < 1e-5 * (z * z - slice.root_deviance.powi(2));
         let is_far = distance > self.scale && has_left_the_top;
-        distance > 1e9 * self.scale || (is_unbounded(self.axis.range) && is_far && is_level)
+        let has_overflowed =
+            self.axis.overflows(slice.position) && slice.position.abs() > origin.abs();
+        has_overflowed
+            || distance > 1e9 * self.scale
+            || (is_unbounded(self.axis.range) && is_far && is_level)
     }
 
     /// The profile cannot be followed past `last`. That is an error unless no slice lies just beyond.
@@ -252,7 +336,7 @@ impl Profile<'_> {
     }
 }
 
-fn unfinished() -> Interruption {
+pub(crate) fn unfinished() -> Interruption {
     Interruption::Failed(FitError::NoConvergence(
         "a profile interval could not be found; try a model with fewer parameters".into(),
     ))

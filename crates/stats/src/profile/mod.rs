@@ -1,13 +1,17 @@
 //! The profile likelihood of one quantity.
 
+mod joint;
 mod limits;
 
 use crate::error::FitError;
 use crate::estimate::{ConfidenceLevel, Estimate};
 use crate::likelihood::is_unbounded;
-use crate::progress::Task;
+
 use crate::quantity::Axis;
 use crate::search::{Objective, Point, ascend};
+pub(crate) use joint::Limit;
+use limits::Path;
+pub(crate) use limits::unfinished;
 
 /// A profile this close to its top is level: the log-likelihood is within 5e-7.
 const LEVEL_ROOT_DEVIANCE: f64 = 1e-3;
@@ -39,16 +43,27 @@ struct ProfilePoint {
     /// The derivative of the log-likelihood.
     slope: f64,
     point: Point,
+    /// If not, the profile may lie higher than this.
+    converged: bool,
+}
+
+/// What is known of a likelihood before any profile.
+#[derive(Clone, Copy)]
+pub(crate) struct Known<'a> {
+    pub top: &'a Point,
+    /// Lower local maxima.
+    pub local_maxima: &'a [Point],
+    /// Further starts for the search at a limit.
+    pub limit_starts: &'a [Point],
+    /// A point no more than this above the top is no higher maximum.
+    pub slack: f64,
 }
 
 pub(crate) struct Profile<'a> {
     objective: Objective<'a>,
     axis: Axis<'a>,
     top: ProfilePoint,
-    /// Lower local maxima.
-    local_maxima: &'a [Point],
-    /// Further starts for the search at a limit.
-    limit_starts: &'a [Point],
+    known: Known<'a>,
     se: Option<f64>,
     /// How far the quantity moves when the parameters change by their own size.
     scale: f64,
@@ -60,18 +75,19 @@ impl<'a> Profile<'a> {
     pub fn new(
         objective: Objective<'a>,
         axis: Axis<'a>,
-        (top, local_maxima, limit_starts): (&Point, &'a [Point], &'a [Point]),
+        known: Known<'a>,
         gradient: &[f64],
         se: Option<f64>,
     ) -> Self {
-        let (lower, upper) = axis.range;
+        let ((lower, upper), top) = (axis.range, known.top);
         let position = axis.position(&top.parameters).max(lower).min(upper);
         let reach: f64 = gradient
             .iter()
             .zip(objective.scales(&top.parameters))
             .map(|(slope, scale)| (slope * scale).abs())
             .sum();
-        let scale = if reach.is_normal() {
+        // A function that has levelled off still moves by its own size in the end.
+        let scale = if reach.is_normal() && reach > 1e-6 * position.abs() {
             reach
         } else {
             position.abs().max(0.1)
@@ -86,9 +102,9 @@ impl<'a> Profile<'a> {
                 root_deviance: 0.0,
                 slope: 0.0,
                 point: top.clone(),
+                converged: true,
             },
-            local_maxima,
-            limit_starts,
+            known,
             se,
             scale,
             divergence: None,
@@ -138,13 +154,13 @@ impl<'a> Profile<'a> {
         })
     }
 
-    pub fn estimate(&self, level: ConfidenceLevel, task: &Task) -> Result<Estimate, Interruption> {
-        let limit = |side: f64| self.limit_value(side, level).inspect(|_| task.advance(1));
-        let (lower, upper) = rayon::join(|| limit(-1.0), || limit(1.0));
-        if let Err(Interruption::Higher(parameters)) = upper {
-            return Err(Interruption::Higher(parameters));
+    /// The end of the range on this side (±1).
+    fn end(&self, side: f64) -> f64 {
+        if side > 0.0 {
+            self.axis.range.1
+        } else {
+            self.axis.range.0
         }
-        Ok(self.point_estimate().with_interval(lower?, upper?))
     }
 
     /// Whether a clearly different value fits as well as the estimate.
@@ -183,7 +199,7 @@ impl<'a> Profile<'a> {
         level: ConfidenceLevel,
         points: usize,
     ) -> Result<Vec<(f64, f64)>, Interruption> {
-        let limit = self.limit(side, 1.25 * level.z())?;
+        let limit = self.limit(side, 1.25 * level.z(), &mut Path::default())?;
         let far = if limit.is_finite() {
             limit
         } else {
@@ -192,7 +208,7 @@ impl<'a> Profile<'a> {
         let (mut curve, mut last) = (Vec::new(), self.top.clone());
         for step in (1..=points).filter(|_| far != self.top.position) {
             let position = far + (self.top.position - far) * (points - step) as f64 / points as f64;
-            if let Some(slice) = self.slice(position, &last.point)? {
+            if let Some(slice) = self.slice(position, &last.point)?.filter(|it| it.converged) {
                 curve.push((
                     self.axis.value(position),
                     -slice.root_deviance.powi(2) / 2.0,
@@ -215,7 +231,8 @@ impl<'a> Profile<'a> {
         let optimum = ascend(&objective, start).map_err(Interruption::Failed)?;
         let fall = self.fall_to(&optimum.point)?;
         let slope = objective.profile_slope(&optimum.point);
-        Ok(optimum.converged.then(|| ProfilePoint {
+        Ok(Some(ProfilePoint {
+            converged: optimum.converged,
             position,
             root_deviance: (2.0 * fall).max(0.0).sqrt(),
             slope,
@@ -225,7 +242,11 @@ impl<'a> Profile<'a> {
 
     fn fall_to(&self, point: &Point) -> Result<f64, Interruption> {
         let fall = self.top.point.log_likelihood - point.log_likelihood;
-        if fall < -1e-5 - 1e-13 * point.log_likelihood.abs() - 10.0 * self.objective.tolerance() {
+        if fall
+            < -self.known.slack
+                - 1e-13 * point.log_likelihood.abs()
+                - 10.0 * self.objective.tolerance()
+        {
             return Err(Interruption::Higher(point.parameters.clone()));
         }
         Ok(fall)

@@ -20,6 +20,8 @@ const HARMLESS_GAIN: f64 = 1e-6;
 pub(crate) struct Optimum {
     pub point: Point,
     pub converged: bool,
+    /// What the last quadratic model promised.
+    pub expected_gain: f64,
 }
 
 pub(crate) fn ascend(objective: &Objective, start: Point) -> Result<Optimum, FitError> {
@@ -31,6 +33,7 @@ pub(crate) fn ascend(objective: &Objective, start: Point) -> Result<Optimum, Fit
         point: start,
         age: usize::from(objective.is_constrained()),
         stalls: 0,
+        expected_gain: f64::INFINITY,
     };
     let result = Executor::new((), solver)
         .configure(|state| state.max_iters(limit))
@@ -40,6 +43,7 @@ pub(crate) fn ascend(objective: &Objective, start: Point) -> Result<Optimum, Fit
     let converged =
         result.state.get_termination_reason() == Some(&TerminationReason::SolverConverged);
     Ok(Optimum {
+        expected_gain: result.solver.expected_gain,
         point: result.solver.point,
         converged,
     })
@@ -52,6 +56,7 @@ struct Ascent<'a> {
     age: usize,
     /// Steps in a row that gained next to nothing.
     stalls: usize,
+    expected_gain: f64,
 }
 
 impl Solver<(), Iteration> for Ascent<'_> {
@@ -84,6 +89,7 @@ impl Ascent<'_> {
         self.point.multiplier = step.multiplier;
         let slope = dot(&self.point.score, &step.change);
         let gain = slope - dot(&step.change, &multiply(&self.point.curvature, &step.change)) / 2.0;
+        self.expected_gain = gain;
         let rounding = 1e-14 * self.point.log_likelihood.abs();
         let tolerance = self.objective.tolerance();
         if gain < tolerance || (self.objective.is_constrained() && gain < NEGLIGIBLE_PROFILE_GAIN) {

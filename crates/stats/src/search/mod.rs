@@ -13,6 +13,9 @@ use crate::quantity::Axis;
 pub(crate) use ascent::{Optimum, ascend};
 use quadratic::{Plane, Step, best_step};
 
+/// A parameter this many times its typical size may be on its way to infinity.
+const FAR_OUT: f64 = 10.0;
+
 /// A feasible point of finite likelihood, with what the search has learnt about its surroundings.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Point {
@@ -220,6 +223,10 @@ impl<'a> Objective<'a> {
             match () {
                 () if change <= lower - x => lower,
                 () if change >= upper - x => upper,
+                // Far out, a rate and its multipliers keep their product, which is a straight line in their logs.
+                () if lower == 0.0 && upper.is_infinite() && x > FAR_OUT * self.typical[j] => {
+                    x * (change / x).min(3.0).exp()
+                }
                 () => (x + change).max(lower).min(upper),
             }
         };
