@@ -37,8 +37,14 @@ pub(crate) struct Reach {
 
 impl Reach {
     pub fn new(layout: &Layout) -> Result<Self, FitError> {
+        let (data, escaped) = (&layout.data, OnsetStatus::Escaped);
         let mut counter = Counter {
             layout,
+            lists_cases_alone: data.population() != Some(data.listed())
+                && data
+                    .records()
+                    .iter()
+                    .all(|record| record.status() != escaped),
             pairs: HashMap::default(),
             blocks: Vec::new(),
         };
@@ -163,6 +169,7 @@ fn sum_over_pairs(rate: f64, first: Vec<(f64, f64)>, second: Vec<(f64, f64)>) ->
 
 struct Counter<'a> {
     layout: &'a Layout,
+    lists_cases_alone: bool,
     pairs: HashMap<([u64; OnsetData::MAX_STRUCTURES + 1], Pattern, Pattern), f64>,
     blocks: Vec<(Weights, f64, Tally, Tally)>,
 }
@@ -170,7 +177,10 @@ struct Counter<'a> {
 impl Counter<'_> {
     fn patterns(&self, person: usize) -> [Pattern; 2] {
         let record = self.layout.data.records().get(person);
-        let is_known = record.is_some_and(|record| record.status() != OnsetStatus::Unknown);
+        // A list of cases alone would not yet hold those who fell ill after the end.
+        let is_listed = !self.lists_cases_alone || self.layout.roster.people[person].is_case();
+        let is_known =
+            is_listed && record.is_some_and(|record| record.status() != OnsetStatus::Unknown);
         let patterns = self.layout.effects.patterns(person);
         [patterns.susceptibility, patterns.infectivity].map(|pattern| is_known.then_some(pattern))
     }
