@@ -8,7 +8,7 @@ use crate::error::FitError;
 use crate::estimate::{ConfidenceLevel, Estimate};
 use crate::hypothesis::Test;
 use crate::likelihood::Likelihood;
-use crate::maximum::{Maximum, Side};
+use crate::maximum::Maximum;
 use crate::progress::Progress;
 use crate::quantity::Quantity;
 use crate::summary::{Summary, TestRow};
@@ -369,34 +369,15 @@ fn estimate_each(
     level: Option<ConfidenceLevel>,
     progress: &Progress,
 ) -> Result<Vec<Estimate>, FitError> {
-    let watched = &progress.watch(likelihood);
-    let Some(level) = level else {
-        let points = quantities
-            .iter()
-            .map(|quantity| maximum.point_estimate(watched, quantity))
-            .collect();
-        return progress.check().map(|()| points);
-    };
-    match (
-        maximum.estimates(likelihood, quantities, level, progress),
-        quantities,
-    ) {
-        (Err(FitError::NoConvergence(_)), [quantity]) => {
-            let limit = |side| {
-                maximum
-                    .limit(watched, quantity, side, level)
-                    .ok()
-                    .flatten()
-                    .unwrap_or(f64::NAN)
-            };
-            let estimate = maximum
-                .point_estimate(watched, quantity)
-                .with_interval(limit(Side::Lower), limit(Side::Upper));
-            progress.check().map(|()| vec![estimate])
+    match level {
+        Some(level) => maximum.estimates_as_found(likelihood, quantities, level, progress),
+        None => {
+            let watched = &progress.watch(likelihood);
+            let points = quantities
+                .iter()
+                .map(|quantity| maximum.point_estimate(watched, quantity))
+                .collect();
+            progress.check().map(|()| points)
         }
-        (Err(FitError::NoConvergence(_)), _) => (quantities.chunks(1))
-            .map(|one| Ok(estimate_each(likelihood, maximum, one, Some(level), progress)?[0]))
-            .collect(),
-        (found, _) => found,
     }
 }

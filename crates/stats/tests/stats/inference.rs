@@ -361,3 +361,61 @@ fn tests_give_tabulated_p_values() {
         max_relative = 1e-12
     );
 }
+
+/// The log-likelihood and score of so many infected and spared, at the chance `most` × (1 − exp(−x)).
+fn saturating(x: f64, most: f64, infected: f64, spared: f64) -> (f64, f64) {
+    let (chance, slope) = (-most * (-x).exp_m1(), most * (-x).exp());
+    let (value, score) = (infected * chance.ln(), infected * slope / chance);
+    match spared > 0.0 {
+        true => (
+            value + spared * (1.0 - chance).ln(),
+            score - spared * slope / (1.0 - chance),
+        ),
+        false => (value, score),
+    }
+}
+
+#[test]
+fn a_chance_keeps_its_interval_wherever_the_search_stops_on_a_plateau() {
+    let all_ill = Surface(vec![POSITIVE], |x: &[f64]| {
+        let (value, score) = saturating(0.2 * x[0], 1.0, 3.0, 0.0);
+        (value, vec![0.2 * score])
+    });
+    let chance = Quantity::function((0.0, 1.0), |x| -(-x[0]).exp_m1());
+    let least = 1.0 - (1.0 - (-CUTOFF / 3.0).exp()).powi(5);
+    for start in [0.1, 30.0, 1e4] {
+        let found = fit(&all_ill, &[start], std::slice::from_ref(&chance))[0];
+        assert_relative_eq!(found.lower().unwrap(), least, max_relative = 1e-4);
+        assert_eq!(found.upper(), Some(1.0));
+    }
+}
+
+#[test]
+fn a_ratio_reaches_zero_when_its_reference_has_no_upper_limit() {
+    // The second rate has a top, and falls from it by only 1.54 on its way to infinity.
+    let two = Surface(vec![POSITIVE; 2], |x: &[f64]| {
+        let (value, score) = saturating(x[1], 0.9, 7.0, 3.0);
+        (term(5.0, x[0]) + value, vec![5.0 / x[0] - 1.0, score])
+    });
+    let wanted = [Quantity::ratio(|x| x[0], |x| x[1]), Quantity::parameter(1)];
+    let found = fit(&two, &[1.0, 1.0], &wanted);
+    assert_relative_eq!(found[1].value().unwrap(), 4.5f64.ln(), max_relative = 1e-6);
+    assert_eq!(found[1].upper(), Some(f64::INFINITY));
+    assert_eq!(found[0].lower(), Some(0.0));
+}
+
+#[test]
+fn a_ridge_that_rises_for_ever_gives_no_finite_estimate() {
+    // The data fix the rate times its multiplier, and favour a high rate a little.
+    let ridge = Surface(
+        vec![POSITIVE, (f64::NEG_INFINITY, f64::INFINITY)],
+        |x: &[f64]| {
+            let (gap, shortfall) = (x[0].ln() + x[1], x[0].powf(-0.5));
+            let score = vec![(0.5 * shortfall - 100.0 * gap) / x[0], -100.0 * gap];
+            (-50.0 * gap * gap - shortfall, score)
+        },
+    );
+    let rate = fit(&ridge, &[1.0, 0.0], &[Quantity::parameter(0)])[0];
+    assert!(rate.value().is_none_or(f64::is_infinite), "{rate:?}");
+    assert!(rate.upper().is_none_or(f64::is_infinite), "{rate:?}");
+}
