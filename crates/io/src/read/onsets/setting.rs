@@ -15,6 +15,8 @@ use crate::table::{Audit, Column, Table};
 use crate::text::quoted;
 use crate::values::{Labels, required_labels};
 
+const SMALL_STUDY: usize = 500;
+
 pub(super) struct Setting<'a> {
     columns: &'a OnsetColumns,
     households: Option<(Column, Labels)>,
@@ -180,9 +182,10 @@ None if audit.options.population.is_some() => {
         })
     }
 
-    /// The row and the covariates of each record, in an order that does not depend on the file's.
+    /// The row and the covariates of each record, in an order that does not depend on the file's,
+    /// nor in a small study on the names of its groups.
     fn order(
-        &self,
+        &mut self,
         illnesses: &Illnesses,
         covariates: CovariateCells,
         audit: &mut Audit,
@@ -194,29 +197,31 @@ None if audit.options.population.is_some() => {
         let covariates = covariates.finish(&rows, audit)?;
         let ids = self.ids.as_ref().map(|(_, ids)| ids.ranks());
         let mut order: Vec<usize> = (0..rows.len()).collect();
-        order.sort_by(|&first, &second| {
-            let (a, b) = (rows[first], rows[second]);
-            let by_covariates = || {
-                let columns = covariates.terms().iter().map(|term| term.1.values());
-                columns
-                    .map(|values| values[first].total_cmp(&values[second]))
-                    .fold(std::cmp::Ordering::Equal, std::cmp::Ordering::then)
+        let by_record = |&first: &usize, &second: &usize| {
+            let record =
+                |place: usize| (illnesses.records[rows[place]], illnesses.count(rows[place]));
+            let columns = covariates.terms().iter().map(|term| term.1.values());
+            columns.fold(record(first).cmp(&record(second)), |order, values| {
+                order.then_with(|| values[first].total_cmp(&values[second]))
+            })
+        };
+        // In a small study, the rounding of sums can decide between fits that are equally good.
+        for ranks in self
+            .memberships
+            .iter_mut()
+            .filter(|_| rows.len() <= SMALL_STUDY)
+        {
+            rank_by_members(ranks, &rows, by_record);
+        }
+        order.sort_by(|first, second| {
+            let groups = |place: usize| {
+                let row = rows[place];
+                self.memberships.iter().map(move |ranks| ranks[row])
             };
-            (self
-                .memberships
-                .iter()
-                .map(|ranks| ranks[a])
-                .cmp(self.memberships.iter().map(|ranks| ranks[b])))
-            .then_with(|| {
-                (illnesses.records[a], illnesses.count(a))
-                    .cmp(&(illnesses.records[b], illnesses.count(b)))
-            })
-            .then_with(by_covariates)
-            .then_with(|| {
-                ids.as_ref()
-                    .map(|ranks| ranks[a])
-                    .cmp(&ids.as_ref().map(|ranks| ranks[b]))
-            })
+            let id = |place: usize| ids.as_ref().map(|ranks| ranks[rows[place]]);
+            (groups(*first).cmp(groups(*second)))
+                .then_with(|| by_record(first, second))
+                .then_with(|| id(*first).cmp(&id(*second)))
         });
         audit.check_stop()?;
         let covariates = covariates
@@ -282,5 +287,28 @@ fn warn_of_repeated_days(illnesses: &Illnesses, rows: &[usize], audit: &mut Audi
             audit.cite(first, &illnesses.onset),
             audit.place(second)
         ));
+    }
+}
+
+/// Ranks the groups by what befell their members, who are compared by their places in `rows`.
+fn rank_by_members(
+    ranks: &mut [u32],
+    rows: &[usize],
+    compare: impl Fn(&usize, &usize) -> std::cmp::Ordering,
+) {
+    let rank = |place: &usize| ranks[rows[*place]];
+    let mut members: Vec<usize> = (0..rows.len()).filter(|it| rank(it) != NO_LABEL).collect();
+    members.sort_by(|a, b| rank(a).cmp(&rank(b)).then_with(|| compare(a, b)));
+    let mut groups: Vec<&[usize]> = members.chunk_by(|a, b| rank(a) == rank(b)).collect();
+    groups.sort_by(|a, b| {
+        let difference = a
+            .iter()
+            .zip(*b)
+            .map(|(a, b)| compare(a, b))
+            .find(|it| it.is_ne());
+        difference.unwrap_or(a.len().cmp(&b.len()))
+    });
+    for (rank, group) in (0..).zip(groups) {
+        group.iter().for_each(|&place| ranks[rows[place]] = rank);
     }
 }
