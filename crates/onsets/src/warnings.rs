@@ -1,7 +1,7 @@
 //! What a reader must know before trusting a fit to dates of onset.
 
 use epifit_events::OnsetStatus;
-use epifit_stats::{Warning, WarningCode};
+use epifit_stats::{Estimate, Warning, WarningCode};
 use statrs::distribution::{ContinuousCDF, Gamma};
 
 use crate::fit::OnsetFit;
@@ -44,6 +44,8 @@ impl OnsetFit {
             (WarningCode::Approximate, self.spread_before_onset()),
             (WarningCode::Biased, self.early_cases()),
             (WarningCode::PoorFit, self.poor_fit()),
+            (WarningCode::WeaklyIdentified, self.certain_infection()),
+            (WarningCode::WeaklyIdentified, self.no_single_top()),
             (WarningCode::PoorFit, self.wrong_exponent()),
             (WarningCode::SmallOutbreak, self.few_cases()),
         ];
@@ -247,6 +249,31 @@ impl OnsetFit {
         (test.p()? < 0.01).then(|| format!(
             "The rate depends on the size of the household in another way than this fit assumes (p < 0.01): the data favour a size exponent of {best:.2}. The attack rate then holds for no one size, and a ratio may be biased. Give `--size-scaling estimate`."
         ))
+    }
+
+    fn no_single_top(&self) -> Option<String> {
+        let fitted = self.fitted();
+        let rates = self.likelihood.layout.places.rates.clone();
+        let rates = rates.filter_map(|place| fitted.estimate(&self.likelihood.parameter(place)?.0));
+        let changes = self.likelihood.layout.options.changes.iter();
+        let all = rates
+            .chain(changes.filter_map(|change| self.relative_rate(&change.1)))
+            .chain(self.effects().ratios().map(|ratio| ratio.1));
+        let is_open = |it: &Estimate| it.lower() == Some(0.0) && it.upper() == Some(f64::INFINITY);
+        let cutoff = self.likelihood.layout.options.level.z().powi(2) / 2.0;
+        let has_several = self.maximum().lead().is_some_and(|lead| lead < cutoff);
+        (has_several || all.into_iter().any(|it| is_open(&it))).then(|| {
+            "Quite different values fit these data almost equally well: the likelihood has several maxima, or an interval runs from 0 to infinity. Quote the intervals, not the estimates, and fit fewer parameters or give `--serial-interval`.".into()
+        })
+    }
+
+    fn certain_infection(&self) -> Option<String> {
+        let others = self.data().population().map(|people| people as f64 - 1.0);
+        let r0 = self.r0().and_then(|r0| Some(r0.lower()? / others?));
+        let least = r0.or(self.sar().and_then(|sar| sar.lower()))?;
+        (least > 0.995).then(|| {
+            "The whole interval says that a case infects all its contacts, which these data cannot show. That comes of onsets on days to which the delays give almost no weight, or of a baseline that is far from everyone in the study. Check `--serial-interval`, fit fewer covariates, or compare the final outcomes in `epifit households`.".into()
+        })
     }
 
     fn few_cases(&self) -> Option<String> {
