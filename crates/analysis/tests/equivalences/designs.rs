@@ -1,0 +1,334 @@
+//! Small random studies for each command. They come from one rough epidemic that is nobody's
+//! fitted model, and range from no spread at all to everyone ill at once.
+
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+
+use crate::study::{Random, Row, Study};
+
+/// A command, a word for the kind of study, how many to try, and how to draw one.
+pub type Design = (&'static str, &'static str, u32, fn(&mut Random) -> Study);
+
+pub const DESIGNS: &[Design] = &[
+    ("households", "typed", 30, typed_households),
+    ("households", "regression", 24, households),
+    ("onsets", "households", 30, household_onsets),
+    ("onsets", "outbreak", 16, outbreak_onsets),
+    ("onsets", "unlimited", 30, unlimited_onsets),
+    ("experiments", "animals", 20, experiment),
+    ("samples", "animals", 12, samples),
+    ("multitype", "times", 16, multitype),
+    ("multitype", "final", 20, final_state),
+    ("network", "times", 12, network),
+    ("clustering", "times", 12, clustering),
+];
+
+struct Person {
+    group: usize,
+    is_index: bool,
+    /// Infinite for one who escaped.
+    infection: f64,
+    period: f64,
+    /// The id and the spare columns.
+    row: Row,
+}
+
+impl Person {
+    fn is_case(&self) -> bool {
+        self.infection.is_finite()
+    }
+
+    fn with<const N: usize>(&self, cells: [(&'static str, String); N]) -> Row {
+        self.row.clone().into_iter().chain(cells).collect()
+    }
+
+    fn outcome(&self, unit: &'static str) -> Row {
+        self.with([
+            (unit, (self.group + 1).to_string()),
+            ("index", flag(self.is_index)),
+            ("infected", flag(self.is_case())),
+        ])
+    }
+
+    fn onset(&self) -> (&'static str, String) {
+        ("onset", time(self.infection.ceil()))
+    }
+
+    fn times(&self) -> Row {
+        self.with([
+            ("infection_time", time(self.infection)),
+            ("removal_time", time(self.infection + self.period)),
+        ])
+    }
+}
+
+fn flag(is_so: bool) -> String {
+    u8::from(is_so).to_string()
+}
+
+fn time(time: f64) -> String {
+    match time.is_finite() {
+        true => ((time * 1e4).round() / 1e4).to_string(),
+        false => String::new(),
+    }
+}
+
+fn pick<T: Copy>(rng: &mut Random, values: &[T]) -> T {
+    *values.choose(rng).unwrap()
+}
+
+/// Groups of two to five, in each of the first `seeded` of which one person is infected at time 0.
+fn people(rng: &mut Random, groups: usize, seeded: usize) -> Vec<Person> {
+    let mut people = Vec::new();
+    for group in 0..groups {
+        let site = pick(rng, &["north", "south", "east", "west"]);
+        for member in 0..rng.random_range(2..=5) {
+            let is_index = member == 0 && group < seeded;
+            people.push(Person {
+                group,
+                is_index,
+                infection: if is_index { 0.0 } else { f64::INFINITY },
+                period: rng.random_range(1.0..6.0),
+                row: Row::from([
+                    ("id", (people.len() + 1).to_string()),
+                    ("sex", pick(rng, &["F", "M"]).into()),
+                    ("age", rng.random_range(1..80).to_string()),
+                    ("site", site.into()),
+                ]),
+            });
+        }
+    }
+    people
+}
+
+/// Lets each case, in the order of infection, meet the others at this rate while it is infectious.
+fn spread(rng: &mut Random, people: &mut [Person], rate: impl Fn(usize, usize) -> f64) {
+    let mut waiting: Vec<usize> = (0..people.len()).collect();
+    while !waiting.is_empty() {
+        waiting.sort_by(|&a, &b| people[b].infection.total_cmp(&people[a].infection));
+        let source = waiting.pop().unwrap();
+        for &other in &waiting {
+            let wait = 0.01 - (1.0 - rng.random::<f64>()).ln() / rate(source, other);
+            if wait < people[source].period {
+                let contact = people[source].infection + wait;
+                people[other].infection = people[other].infection.min(contact);
+            }
+        }
+    }
+}
+
+/// Separate groups, each with an index case, and a chance of infection from outside.
+fn separate(rng: &mut Random, groups: usize, outside: f64) -> Vec<Person> {
+    let mut people = people(rng, groups, groups);
+    for person in people.iter_mut().filter(|person| !person.is_index) {
+        if rng.random_bool(outside) {
+            person.infection = rng.random_range(0.5..10.0);
+        }
+    }
+    let group: Vec<usize> = people.iter().map(|person| person.group).collect();
+    let rate = pick(rng, &[0.05, 0.1, 0.2, 0.6]);
+    spread(rng, &mut people, |a, b| {
+        rate * f64::from(group[a] == group[b])
+    });
+    people
+}
+
+/// One population, with more spread inside its groups.
+fn outbreak(rng: &mut Random) -> Vec<Person> {
+    let (groups, seeded) = (rng.random_range(2..=8), rng.random_range(1..=2));
+    let mut people = people(rng, groups, seeded);
+    let group: Vec<usize> = people.iter().map(|person| person.group).collect();
+    let between = pick(rng, &[0.4, 0.7, 1.5]) / people.len() as f64;
+    let within = pick(rng, &[0.0, 0.2, 1.0]);
+    spread(rng, &mut people, |a, b| {
+        between + within * f64::from(group[a] == group[b])
+    });
+    people
+}
+
+fn study(rows: impl IntoIterator<Item = Row>, unit: Option<&'static str>) -> Study {
+    Study {
+        rows: rows.into_iter().collect(),
+        unit,
+        ..Study::default()
+    }
+}
+
+/// A ring with a few chords, so that everyone has a contact.
+fn contacts(rng: &mut Random, people: usize) -> Vec<(usize, usize)> {
+    let pairs = (0..people).flat_map(|a| (0..a).map(move |b| (a, b)));
+    let mut is_edge = |a, b| a == b + 1 || a - b == people - 1 || rng.random_bool(0.1);
+    pairs.filter(|&(a, b)| is_edge(a, b)).collect()
+}
+
+fn with_edges(mut study: Study, contacts: &[(usize, usize)]) -> Study {
+    let id = |person: usize| (person + 1).to_string();
+    let edge = |&(a, b): &(usize, usize)| Row::from([("from", id(a)), ("to", id(b))]);
+    study.edges = contacts.iter().map(edge).collect();
+    study.with("edges_header", "yes")
+}
+
+/// Groups, contacts, both, or with `may_lack_both` neither.
+fn with_structure(
+    rng: &mut Random,
+    mut study: Study,
+    people: &[Person],
+    may_lack_both: bool,
+) -> Study {
+    let kind = rng.random_range(0..4 + 2 * u8::from(may_lack_both));
+    if kind < 3 {
+        for (row, person) in study.rows.iter_mut().zip(people) {
+            row.insert("class", (person.group + 1).to_string());
+        }
+        study = study.with("group", "class");
+    }
+    match kind {
+        2 | 3 => with_edges(study, &contacts(rng, people.len())),
+        _ => study,
+    }
+}
+
+/// In half of the studies, the ages give two types.
+fn with_types(rng: &mut Random, mut study: Study) -> Study {
+    if rng.random() {
+        for row in &mut study.rows {
+            let is_child = row["age"].parse::<u8>().unwrap() < 35;
+            row.insert("type", if is_child { "child" } else { "adult" }.into());
+        }
+    }
+    study
+}
+
+fn with_delays(rng: &mut Random, study: Study) -> Study {
+    match rng.random_range(0..6) {
+        0 => study,
+        1 => (study.with("incubation", "1:2,1")).with("infectious", "0:1,2,1"),
+        _ => study.with(
+            "serial_interval",
+            pick(rng, &["3,1.5", "2,1", "2,0.2", "1:3,2,1,1"]),
+        ),
+    }
+}
+
+fn households(rng: &mut Random) -> Study {
+    let groups = rng.random_range(3..=12);
+    let people = separate(rng, groups, 0.1);
+    let rows = people.iter().map(|person| person.outcome("household"));
+    study(rows, Some("household"))
+}
+
+fn typed_households(rng: &mut Random) -> Study {
+    let study = households(rng);
+    let mut study = with_types(rng, study).without_columns(&["sex", "age"]);
+    // These would select the regression.
+    study.never = &["sensitivity", "specificity", "size_scaling", "period_cv"];
+    study
+}
+
+fn household_onsets(rng: &mut Random) -> Study {
+    let (groups, undated) = (rng.random_range(2..=8), pick(rng, &[0.0, 0.0, 0.3]));
+    let people = separate(rng, groups, 0.05);
+    let row = |person: &Person| {
+        let mut row = person.outcome("household");
+        let is_dated = person.is_index || !rng.random_bool(undated);
+        let day = person.infection.ceil() + (person.group % 3) as f64;
+        row.insert("onset", time(if is_dated { day } else { f64::NAN }));
+        row
+    };
+    let study = study(people.iter().map(row), Some("household"));
+    with_delays(rng, study)
+}
+
+fn outbreak_onsets(rng: &mut Random) -> Study {
+    let people = outbreak(rng);
+    let rows = people.iter().map(|person| person.with([person.onset()]));
+    let study = study(rows, None).with("population", people.len());
+    let study = with_structure(rng, study, &people, true);
+    with_delays(rng, study)
+}
+
+fn unlimited_onsets(rng: &mut Random) -> Study {
+    let people = outbreak(rng);
+    let cases = people.iter().filter(|person| person.is_case());
+    let rows = cases.map(|person| person.with([person.onset()]));
+    with_delays(rng, study(rows, None))
+}
+
+/// Pens, of one treatment or two.
+fn trial(rng: &mut Random) -> (Vec<Person>, Study) {
+    let (pens, treatments) = (rng.random_range(2..=6), rng.random_range(1..=2));
+    let people = separate(rng, pens, 0.0);
+    let row = |person: &Person| {
+        let mut row = person.outcome("group");
+        let treatment = ["control", "vaccine"][person.group % treatments];
+        row.insert("treatment", treatment.into());
+        row
+    };
+    let study = study(people.iter().map(row), Some("group"));
+    (people, study.with("reference", "control"))
+}
+
+fn experiment(rng: &mut Random) -> Study {
+    trial(rng).1
+}
+
+fn samples(rng: &mut Random) -> Study {
+    let (people, mut study) = trial(rng);
+    let (step, last) = (rng.random_range(1..=2), pick(rng, &[4, 8, 14]));
+    let missed = pick(rng, &[0.0, 0.1]);
+    let (words, threshold) = pick(
+        rng,
+        &[
+            (["0", "1"], None),
+            (["40", "25"], Some("positive_below")),
+            (["10", "320"], Some("positive_above")),
+        ],
+    );
+    study.options.extend(threshold.zip(Some("35".into())));
+    for (animal, person) in std::mem::take(&mut study.rows).into_iter().zip(people) {
+        for day in (0..=last).step_by(step).map(f64::from) {
+            let sheds = (0.0..person.period).contains(&(day - person.infection - 0.5));
+            let is_missed = day > 0.0 && rng.random_bool(missed);
+            let status = if is_missed { "" } else { words[sheds as usize] };
+            let cells = [("time", time(day)), ("status", status.into())];
+            study
+                .rows
+                .push(animal.clone().into_iter().chain(cells).collect());
+        }
+    }
+    study.without_columns(&["infected"])
+}
+
+fn multitype(rng: &mut Random) -> Study {
+    let study = study(outbreak(rng).iter().map(Person::times), None);
+    with_types(rng, study).with("bootstrap", 0)
+}
+
+fn final_state(rng: &mut Random) -> Study {
+    let people = outbreak(rng);
+    let study = study(people.iter().map(|person| person.outcome("class")), None);
+    with_types(rng, study).without_columns(&["class"])
+}
+
+fn network(rng: &mut Random) -> Study {
+    let groups = rng.random_range(2..=6);
+    let mut people = people(rng, groups, 1);
+    let (contacts, rate) = (contacts(rng, people.len()), pick(rng, &[0.2, 0.5, 1.0]));
+    spread(rng, &mut people, |a, b| {
+        rate * f64::from(contacts.contains(&(a.max(b), a.min(b))))
+    });
+    let mut study = with_edges(study(people.iter().map(Person::times), None), &contacts);
+    if rng.random() {
+        for edge in &mut study.edges {
+            edge.insert("weight", pick(rng, &["0.5", "1", "3"]).into());
+        }
+        study = study.with("weighted", true);
+    }
+    study
+}
+
+fn clustering(rng: &mut Random) -> Study {
+    let people = outbreak(rng);
+    let study = with_types(rng, study(people.iter().map(Person::times), None));
+    with_structure(rng, study, &people, false).with("permutations", 0)
+}
