@@ -72,7 +72,7 @@ impl Error {
 impl From<FitError> for Error {
     fn from(error: FitError) -> Self {
         match error {
-            FitError::InvalidOption(_) => Self::usage(error),
+            _ if error.is_usage() => Self::usage(error),
             FitError::Cancelled => Self::new(ErrorKind::Cancelled, error),
             _ => Self::data(error),
         }

@@ -86,6 +86,7 @@ impl Summary {
             unit: unit.to_owned(),
             estimate,
             hidden: false,
+            fixed: false,
         });
     }
 
@@ -154,6 +155,15 @@ pub struct EstimateRow {
     pub estimate: Estimate,
     /// Whether tables for people leave it out, because it is fixed or repeats another.
     pub hidden: bool,
+    /// Whether it was held at its value by [`Tools::with_fixed`](crate::Tools::with_fixed), or follows from those that were.
+    pub fixed: bool,
+}
+
+impl EstimateRow {
+    pub(crate) fn mark_fixed(&mut self) {
+        self.fixed = true;
+        self.label += " (fixed)";
+    }
 }
 
 /// A named test.

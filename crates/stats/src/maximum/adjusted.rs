@@ -183,6 +183,16 @@ impl Maximum {
         })
     }
 
+    /// The ways in which the parameters can move: one for each that is neither held nor on a bound.
+    pub fn free_directions(&self) -> Vec<Vec<f64>> {
+        let size = self.bounds.len();
+        let jacobian = (self.adjusted.as_ref())
+            .and_then(|adjusted| adjusted.holds.jacobian(self.parameters()));
+        let jacobian = jacobian.unwrap_or_else(|| Array2::eye(size));
+        let free = (0..size).filter(|&j| !self.is_on_bound(j) && jacobian[[j, j]] != 0.0);
+        free.map(|j| jacobian.column(j).to_vec()).collect()
+    }
+
     /// The same maximum, whose intervals and tests let the `clusters` differ.
     pub(crate) fn made_robust(
         &self,

@@ -35,6 +35,8 @@ pub(super) struct Results {
     pub progress: Progress,
     /// The labels of the rows that had to keep their profile interval.
     not_robust: Vec<String>,
+    /// The labels of the rows that have a limit from the intervals of their parts.
+    widened: Vec<String>,
 }
 
 // The rows hold pure functions, and released fits are unwind-safe.
@@ -56,6 +58,21 @@ impl<M: Model> Fitted<M> {
         let task = progress.task("fitting", 1);
         let maximum = tools.hold(&model, model.maximise(progress)?, progress)?;
         task.advance(1);
+        Self::at(model, maximum, tools, level, progress)
+    }
+
+    /// As [`new`](Self::new), from a `maximum` that [`Tools::hold`] has given.
+    ///
+    /// # Errors
+    ///
+    /// As [`new`](Self::new).
+    pub fn at(
+        model: M,
+        maximum: Maximum,
+        tools: &Tools,
+        level: Option<ConfidenceLevel>,
+        progress: &Progress,
+    ) -> Result<Self, FitError> {
         let results = Results::new(&model, maximum, tools, level, progress)?;
         Ok(Self { model, results })
     }
@@ -169,6 +186,7 @@ impl<M> Fitted<M> {
             rows,
             level,
             not_robust,
+            widened,
             ..
         } = &self.results;
         let is_lost = |(row, found): &&(Reported, Estimate)| {
@@ -181,13 +199,13 @@ impl<M> Fitted<M> {
             .filter(is_lost)
             .map(|(row, _)| row.label.as_str())
             .collect();
-        let lost = (!lost.is_empty()).then(|| {
+        let lost = missing_limits(&lost);
+        let widened = (!widened.is_empty()).then(|| {
             let message = format!(
-                "Some limits are missing, because the likelihood is too flat or uneven to follow: {}. The data say little about those, \
-                 and their standard errors are no substitute. Fit fewer parameters.",
-                lost.join("; ")
+                "The profile of a ratio or product could not be followed, so its interval was formed from the limits of its two parts, and is wider than need be: {}.",
+                widened.join("; ")
             );
-            Warning::new(WarningCode::WeaklyIdentified, message)
+            Warning::new(WarningCode::Approximate, message)
         });
         let not_robust = (!not_robust.is_empty()).then(|| {
             let message = format!(
@@ -196,7 +214,7 @@ impl<M> Fitted<M> {
             );
             Warning::new(WarningCode::Approximate, message)
         });
-        lost.into_iter().chain(not_robust).collect()
+        [lost, widened, not_robust].into_iter().flatten().collect()
     }
 }
 
@@ -231,21 +249,26 @@ impl Results {
             }
             let (maximum, mut not_robust) =
                 (tools.make_robust(model, maximum, progress)?, Vec::new());
+            let of_part =
+                |part: &Reported| part.estimate(position(&quantities, part).map(|at| found[at]));
+            let mut widened = Vec::new();
             let finish = |row: Reported| {
                 let estimate = position(&quantities, &row).map(|at| {
-                    let robust = maximum.robust_estimate(
-                        &quantities[at],
-                        found[at],
-                        level.unwrap_or_default(),
-                    );
+                    let (found, is_wide) = match maximum.is_held(&quantities[at]) {
+                        true => (found[at], false),
+                        false => row.enclose(found[at], level.is_some(), &of_part),
+                    };
+                    widened.extend((is_wide && !row.hidden).then(|| row.label.clone()));
+                    let robust =
+                        maximum.robust_estimate(&quantities[at], found, level.unwrap_or_default());
                     if tools.is_robust()
                         && robust.is_none()
-                        && found[at].lower().is_some()
+                        && found.lower().is_some()
                         && !row.hidden
                     {
                         not_robust.push(row.label.clone());
                     }
-                    robust.unwrap_or(found[at])
+                    robust.unwrap_or(found)
                 });
                 let given = tools.fixed.iter().find(|(name, _)| *name == row.name);
                 let estimate =
@@ -255,17 +278,8 @@ impl Results {
             let rows: Vec<_> = rows.into_iter().map(finish).collect();
             let mut tests = model.tests(&maximum, progress)?;
             for (row, estimate) in &rows[rows.len() - tools.contrasts.len()..] {
-                let test = match row
-                    .hold(1.0, &model.bounds(), "contrast")
-                    .ok()
-                    .filter(|_| estimate.value().is_some())
-                {
-                    Some(null) => {
-                        let starts = [vec![maximum.parameters().to_vec()], model.starts()].concat();
-                        maximum.test(&progress.watch(model), &[null], &starts)?
-                    }
-                    None => Test::UNAVAILABLE,
-                };
+                let test = test_of_contrast(model, &maximum, row, *estimate, progress)?
+                    .unwrap_or(Test::UNAVAILABLE);
                 tests.push(TestRow::new(
                     &row.name,
                     format!("{}, is 1", row.label),
@@ -281,6 +295,7 @@ impl Results {
                 level,
                 progress,
                 not_robust,
+                widened,
             });
         }
         Err(FitError::NoConvergence(
@@ -302,13 +317,10 @@ impl Results {
 
     fn add_to(&self, summary: &mut Summary, units: &str) {
         for (row, estimate) in &self.rows {
-            let fixed = if self.is_held(row) { " (fixed)" } else { "" };
-            summary.add_estimate(
-                &row.name,
-                format!("{}{fixed}", row.label),
-                &row.unit,
-                *estimate,
-            );
+            summary.add_estimate(&row.name, &row.label, &row.unit, *estimate);
+            if let Some(added) = summary.estimates.last_mut().filter(|_| self.is_held(row)) {
+                added.mark_fixed();
+            }
             if row.hidden {
                 summary.hide_estimate(&row.name);
             }
@@ -321,18 +333,7 @@ impl Results {
         summary.tests.extend_from_slice(&self.tests);
         summary.log_likelihood = Some(self.maximum.log_likelihood());
         summary.parameters = Some(self.maximum.dimension());
-        let fixed: Vec<String> = self
-            .tools
-            .fixed
-            .iter()
-            .map(|(name, value)| format!("{name} at {value}"))
-            .collect();
-        if !fixed.is_empty() {
-            summary.description.push(format!(
-                "Held fixed: {}. The intervals take that as certain.",
-                fixed.join(", ")
-            ));
-        }
+        summary.description.extend(self.tools.description());
         if let Some(method) = self.maximum.robust_method() {
             let units = if self.tools.clusters.is_some() {
                 "clusters"
@@ -343,6 +344,38 @@ impl Results {
                 "Robust intervals and tests take the place of the likelihood's own. They let {units} differ, by {method}, but do not cure a biased estimate."
             ));
         }
+    }
+}
+
+pub(super) fn missing_limits(labels: &[&str]) -> Option<Warning> {
+    (!labels.is_empty()).then(|| {
+        let message = format!(
+            "Some limits are missing, because the likelihood is too flat or uneven to follow: {}. The data say little about those, \
+             and their standard errors are no substitute. Fit fewer parameters.",
+            labels.join("; ")
+        );
+        Warning::new(WarningCode::WeaklyIdentified, message)
+    })
+}
+
+/// The test that a ratio is 1, or `None` if the likelihood is not accurate there.
+pub(super) fn test_of_contrast(
+    model: &dyn Model,
+    maximum: &Maximum,
+    row: &Reported,
+    estimate: Estimate,
+    progress: &Progress,
+) -> Result<Option<Test>, FitError> {
+    let (Ok(null), Some(_)) = (row.hold(1.0, &model.bounds(), "contrast"), estimate.value()) else {
+        return Ok(Some(Test::UNAVAILABLE));
+    };
+    let (null, watched) = ([null], progress.watch(model));
+    let starts = [vec![maximum.parameters().to_vec()], model.starts()].concat();
+    match maximum.holding(&watched, &null, &starts) {
+        Ok(top) => Ok(model
+            .is_accurate_at(top.parameters())
+            .then(|| maximum.test_against(top.log_likelihood(), &null, 1))),
+        Err(_) => maximum.test(&watched, &null, &starts).map(Some),
     }
 }
 
@@ -362,7 +395,7 @@ fn position(quantities: &[Quantity], row: &Reported) -> Option<usize> {
 }
 
 /// One limit that cannot be found does not cost the others.
-fn estimate_each(
+pub(super) fn estimate_each(
     likelihood: &dyn Likelihood,
     maximum: &mut Maximum,
     quantities: &[Quantity],

@@ -1,11 +1,13 @@
 //! What an estimator supplies, so that fixing, contrasts, robust intervals, bands and plans are written once.
 
+mod applied;
 mod fitted;
 mod plan;
 mod reported;
 mod tools;
 mod units;
 
+pub use applied::Applied;
 pub use fitted::Fitted;
 pub use plan::{Plan, PlanRow};
 pub use reported::Reported;
@@ -83,6 +85,11 @@ pub trait Model: Likelihood {
     /// If the work is cancelled.
     fn tests(&self, _maximum: &Maximum, _progress: &Progress) -> Result<Vec<TestRow>, FitError> {
         Ok(Vec::new())
+    }
+
+    /// Whether the likelihood can be trusted at these parameters. A simulated one holds only near its maximum.
+    fn is_accurate_at(&self, _parameters: &[f64]) -> bool {
+        true
     }
 
     /// The independent units of the study, such as households. Without them there are no robust

@@ -197,7 +197,7 @@ impl Results {
     ) -> Result<Plan, FitError> {
         let units = model
             .units()
-            .ok_or_else(|| needs_units("`--plan`"))?
+            .ok_or_else(|| needs_units("plan"))?
             .size_in_words();
         let refusal = if self.tools.clusters.is_some() {
             "`--plan` resamples single households or pens, so it cannot be used with `--cluster`; use `--robust` in its place".into()

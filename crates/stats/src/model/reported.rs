@@ -10,6 +10,14 @@ use crate::quantity::{Map, Quantity, invert_monotone};
 
 type Function = Arc<dyn Fn(f64) -> f64 + Send + Sync>;
 
+/// How a quantity follows from two others.
+struct Parts {
+    rows: [Reported; 2],
+    combine: Box<dyn Fn(f64, f64) -> f64 + Send + Sync>,
+    /// If not, the two may reach 0 or infinity together, and still have a definite ratio.
+    vary_apart: bool,
+}
+
 /// The most names that a message offers.
 const NEAREST: usize = 4;
 
@@ -40,6 +48,7 @@ pub struct Reported {
     slope: Function,
     /// The ends of the search, and the limits that stand for them.
     open_ends: Option<[(f64, f64); 2]>,
+    parts: Option<Arc<Parts>>,
 }
 
 impl fmt::Debug for Reported {
@@ -68,6 +77,7 @@ impl Reported {
             function: Arc::new(|x| x),
             slope: Arc::new(|_| 1.0),
             open_ends: None,
+            parts: None,
         }
     }
 
@@ -123,6 +133,75 @@ impl Reported {
         Self { hidden, ..self }
     }
 
+    /// Says that the quantity is `combine` of two `parts` that vary apart, and is monotone in each.
+    /// A search can only stand a large number in for infinity, so the ends 0 and ∞ then come from the
+    /// parts' own intervals. So does a limit that the profile cannot reach, with a warning.
+    #[must_use]
+    pub fn combining(
+        self,
+        parts: [Self; 2],
+        combine: impl Fn(f64, f64) -> f64 + Send + Sync + 'static,
+    ) -> Self {
+        let parts = Some(Arc::new(Parts {
+            rows: parts,
+            combine: Box::new(combine),
+            vary_apart: true,
+        }));
+        Self { parts, ..self }
+    }
+
+    /// Amends what the profile `found` from the estimates of the parts, and says whether that widened it.
+    pub(super) fn enclose(
+        &self,
+        found: Estimate,
+        has_limits: bool,
+        of_part: &dyn Fn(&Self) -> Estimate,
+    ) -> (Estimate, bool) {
+        let Some(Parts {
+            rows,
+            combine,
+            vary_apart,
+        }) = self.parts.as_deref()
+        else {
+            return (found, false);
+        };
+        let [first, second] = rows.each_ref().map(of_part);
+        let range = |part: Estimate| match (part.value(), part.lower(), part.upper()) {
+            (None, ..) => Some([0.0, f64::INFINITY]),
+            (Some(held), None, None) if part.se().is_none() => Some([held; 2]),
+            (_, lower, upper) => Some([lower?, upper?]),
+        };
+        let corners = |(first, second): ([f64; 2], [f64; 2])| {
+            first.map(|a| second.map(|b| combine(a, b))).concat()
+        };
+        let corners = range(first).zip(range(second)).map_or(Vec::new(), corners);
+        if !vary_apart && corners.iter().any(|corner| corner.is_nan()) {
+            return (found, false);
+        }
+        let point = match first
+            .value()
+            .zip(second.value())
+            .map(|(a, b)| combine(a, b))
+        {
+            Some(value) if !value.is_normal() => Estimate::point(value),
+            _ => found,
+        };
+        if !has_limits || point.value().is_none() {
+            return (point, false);
+        }
+        let outer =
+            [f64::min, f64::max].map(|extreme| corners.iter().copied().fold(f64::NAN, extreme));
+        let [lower, upper] = [found.lower(), found.upper()];
+        let lower = if outer[0] == 0.0 { Some(0.0) } else { lower };
+        let upper = if outer[1] == f64::INFINITY {
+            Some(outer[1])
+        } else {
+            upper
+        };
+        let estimate = point.with_interval(lower.unwrap_or(outer[0]), upper.unwrap_or(outer[1]));
+        (estimate, lower.and(upper).is_none() && !outer[0].is_nan())
+    }
+
     /// The row's estimate, from that of its quantity.
     pub(super) fn estimate(&self, of_quantity: Option<Estimate>) -> Estimate {
         let estimate = of_quantity.map_or(self.known, |found| {
@@ -173,11 +252,12 @@ impl Reported {
         bounds: &[(f64, f64)],
         flag: &str,
     ) -> Result<(Quantity, f64), FitError> {
-        let refuse = |reason: String| {
-            FitError::InvalidOption(format!("`--{flag} {}={value}` {reason}", self.name))
-        };
         let (Some(quantity), Some((least, most))) = (&self.quantity, self.range(bounds)) else {
-            return Err(refuse("cannot be honoured, since that is not a parameter of this fit's likelihood; leave it out".into()));
+            let reason = format!(
+                "'{}' is not a parameter of this fit's likelihood; leave it out",
+                self.name
+            );
+            return Err(FitError::unsupported(flag, reason));
         };
         let range = quantity.range(bounds);
         let reaches = |end: f64| quantity.reaches(end).then(|| (self.function)(end));
@@ -200,10 +280,13 @@ impl Reported {
                 words(most, "at most", "below"),
             ];
             let limits: Vec<String> = limits.into_iter().flatten().collect();
-            refuse(format!(
-                "is out of range; give a finite number {}",
-                limits.join(" and ")
-            ))
+            FitError::OutOfRange {
+                option: flag.into(),
+                name: self.name.clone(),
+                value,
+                range: (least, most),
+                allowed: limits.join(" and "),
+            }
         })
     }
 
@@ -217,10 +300,11 @@ impl Reported {
         };
         for row in [self, other] {
             if row.quantity.is_none() && row.known.lower().is_some() {
-                return refuse(format!(
-                    "cannot be honoured, since '{}' does not come from this fit's likelihood",
+                let reason = format!(
+                    "'{}' does not come from this fit's likelihood; compare two others",
                     row.name
-                ));
+                );
+                return Err(FitError::unsupported("contrast", reason));
             } else if row.range(bounds).is_some_and(|range| range.0 < 0.0) {
                 return refuse(format!(
                     "is a ratio, and '{}' can be negative; compare two rates, risks or ratios",
@@ -245,9 +329,20 @@ impl Reported {
             ),
             false => Quantity::ratio(move |at| top.value(at), move |at| bottom.value(at)),
         };
-        let label = format!("{}, over {}", self.label, uncapitalised(&other.label));
-        Ok(Self::new(name, label, "", quantity))
+        let parts = Some(Arc::new(Parts {
+            rows: [self.clone(), other.clone()],
+            combine: Box::new(|top, bottom| top / bottom),
+            vary_apart: false,
+        }));
+        Ok(Self {
+            parts,
+            ..Self::new(name, ratio_label(&self.label, &other.label), "", quantity)
+        })
     }
+}
+
+pub(super) fn ratio_label(top: &str, bottom: &str) -> String {
+    format!("{top}, over {}", uncapitalised(bottom))
 }
 
 /// A label as it stands inside a sentence. One such as "R0" stays as it is.
@@ -269,12 +364,14 @@ pub(super) fn find<'a>(
 ) -> Result<&'a Reported, FitError> {
     rows.iter().find(|row| row.name == name).ok_or_else(|| {
         let mut names: Vec<&str> = rows.iter().map(|row| row.name.as_str()).collect();
-        let likeness = |known: &str| strsim::jaro_winkler(name, known) + strsim::sorensen_dice(name, known);
+        let likeness =
+            |known: &str| strsim::jaro_winkler(name, known) + strsim::sorensen_dice(name, known);
         names.sort_by(|a, b| likeness(b).total_cmp(&likeness(a)));
         names.truncate(NEAREST);
-        FitError::InvalidOption(format!(
-            "`--{flag}` names '{name}', which this fit does not estimate; the nearest names are '{}'",
-            names.join("', '")
-        ))
+        FitError::UnknownName {
+            option: flag.into(),
+            name: name.into(),
+            nearest: names.into_iter().map(String::from).collect(),
+        }
     })
 }

@@ -68,6 +68,52 @@ impl Tools {
         self.robust || self.clusters.is_some()
     }
 
+    /// The number of estimates that are held.
+    pub fn fixed_count(&self) -> usize {
+        self.fixed.len()
+    }
+
+    /// The cluster of each household or pen, if clusters were given.
+    pub fn clusters(&self) -> Option<&[usize]> {
+        self.clusters.as_deref()
+    }
+
+    /// For a method that has no use for any tool.
+    ///
+    /// # Errors
+    ///
+    /// [`FitError::Unsupported`] with this `reason`, if one was asked for.
+    pub fn refuse(&self, reason: &str) -> Result<(), FitError> {
+        let asked = [
+            ("fix", !self.fixed.is_empty()),
+            ("contrast", !self.contrasts.is_empty()),
+            (self.robust_option(), self.is_robust()),
+        ];
+        let first = asked.into_iter().find(|tool| tool.1);
+        first.map_or(Ok(()), |tool| Err(FitError::unsupported(tool.0, reason)))
+    }
+
+    pub(super) fn robust_option(&self) -> &'static str {
+        if self.clusters.is_some() {
+            "cluster"
+        } else {
+            "robust"
+        }
+    }
+
+    /// What is held, for the description of a fit.
+    pub(super) fn description(&self) -> Option<String> {
+        let fixed: Vec<String> = (self.fixed.iter())
+            .map(|(name, value)| format!("{name} at {value}"))
+            .collect();
+        (!fixed.is_empty()).then(|| {
+            format!(
+                "Held fixed: {}. The intervals take that as certain.",
+                fixed.join(", ")
+            )
+        })
+    }
+
     /// The model's rows, and then the contrasts.
     pub(super) fn rows(
         &self,
@@ -101,7 +147,11 @@ impl Tools {
         for round in 0..ROUNDS {
             let rows = self.rows(model, &maximum)?;
             if round > 0 && have_values(&rows, &self.fixed, maximum.parameters()) {
-                return Ok(maximum);
+                let reason = "the likelihood is simulated, and is not accurate so far from the estimates; give a value within or near the interval";
+                return match model.is_accurate_at(maximum.parameters()) {
+                    true => Ok(maximum),
+                    false => Err(FitError::unsupported("fix", reason)),
+                };
             }
             let held = holds(&rows, &self.fixed, &model.bounds(), "fix")?;
             starts.push(maximum.parameters().to_vec());
@@ -157,14 +207,9 @@ impl Tools {
         if !self.is_robust() {
             return Ok(maximum);
         }
-        let flag = if self.clusters.is_some() {
-            "`--cluster`"
-        } else {
-            "`--robust`"
-        };
         let clusters = model
             .units()
-            .ok_or_else(|| needs_units(flag))?
+            .ok_or_else(|| needs_units(self.robust_option()))?
             .clusters(self.clusters.as_deref())?;
         maximum.made_robust(
             &progress.watch(model),
@@ -176,9 +221,10 @@ impl Tools {
 }
 
 pub(super) fn needs_units(flag: &str) -> FitError {
-    FitError::InvalidOption(format!(
-        "{flag} needs a study of separate households or pens, and this is one outbreak or a table without them; leave it out"
-    ))
+    FitError::unsupported(
+        flag,
+        "it needs a study of separate households or pens, and this is one outbreak or a table without them; leave it out",
+    )
 }
 
 /// The holds that give these names these values.

@@ -126,9 +126,14 @@ impl Units {
                 Some(stratum) => (format!(" a {stratum}"), format!("one {stratum}")),
                 None => (String::new(), "this study".into()),
             };
-            return Err(FitError::InvalidOption(format!(
+            let message = format!(
                 "{flag} measures how much {noun} differ, which takes at least {LEAST_CLUSTERS}{each}, and {place} has {fewest}; leave it out"
-            )));
+            );
+            return Err(FitError::TooFewClusters {
+                found: fewest as usize,
+                needed: LEAST_CLUSTERS,
+                message,
+            });
         }
         Ok(clusters.into_values().collect())
     }
