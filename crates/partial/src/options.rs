@@ -1,7 +1,7 @@
 //! The options that several fits share.
 
 /// Writes the builders of the named fields, inside the `impl` of a set of options. The fields are
-/// `level`, `progress`, `seed`, `intervals` and `equal_infectivity`; doc comments before a name add
+/// `level`, `progress`, `seed`, `intervals`, `tools` and `equal_infectivity`; doc comments before a name add
 /// what is particular to that fit.
 macro_rules! shared_builders {
     ($($(#[$more:meta])* $field:ident),+ $(,)?) => {
@@ -37,6 +37,14 @@ macro_rules! shared_builders {
         #[must_use]
         pub fn with_intervals(self, intervals: bool) -> Self {
             Self { intervals, ..self }
+        }
+    };
+    (@tools $(#[$more:meta])*) => {
+        /// The estimates to hold or to compare.
+        $(#[$more])*
+        #[must_use]
+        pub fn with_tools(self, tools: epifit_stats::Tools) -> Self {
+            Self { tools, ..self }
         }
     };
     (@equal_infectivity $(#[$more:meta])*) => {

@@ -2,62 +2,88 @@
 
 use std::collections::BTreeMap;
 
-use epifit_stats::{Figure, FitError, Mark};
+use epifit_stats::{Figure, FitError};
 
 use super::fit::HouseholdFit;
 use super::goodness::CellFit;
-use super::options::{Community, Mixing};
+use super::rows::Kind;
 
 const MOST_PROFILES: usize = 6;
 const MOST_BARS: usize = 30;
+const PROFILE_POINTS: usize = 40;
 
 pub(super) fn draw(fit: &HouseholdFit) -> Result<Vec<Figure>, FitError> {
-    let mut figures = [known_totals(fit), pooled_cells(fit)]
+    let mut figures: Vec<Figure> = [known_totals(fit), pooled_cells(fit)]
         .into_iter()
         .flatten()
-        .collect::<Vec<_>>();
-    let (likelihood, level) = (&fit.fitted.likelihood, fit.options.level);
-    let quantities = likelihood.layout.quantities();
-    for (index, quantity) in quantities
-        .iter()
-        .enumerate()
-        .filter(|_| quantities.len() <= MOST_PROFILES)
-    {
-        let mut curve = fit
-            .fitted
-            .maximum
-            .profile_curve(likelihood, quantity, level, 40)?;
-        if likelihood.layout.mixing == Mixing::Proportional && index < likelihood.layout.links.len()
-        {
-            curve.iter_mut().for_each(|point| point.0 *= point.0);
-        }
+        .collect();
+    let chances = || {
+        fit.shown()
+            .map(|shown| shown.0)
+            .filter(|row| [Kind::AttackRate, Kind::Risk].contains(&row.kind))
+    };
+    for row in chances().filter(|_| fit.fitted().maximum().parameters().len() <= MOST_PROFILES) {
+        let curve = match fit.fitted().profile_curve(&row.name, PROFILE_POINTS) {
+            // The fit has warned of a product whose profile cannot be followed.
+            Err(FitError::NoConvergence(_)) => continue,
+            curve => curve?,
+        };
+        let words = row.label[..1].to_lowercase() + &row.label[1..];
         figures.extend(
-            (!curve.is_empty())
-                .then(|| Figure::profile(&parameter_label(fit, index), curve, level)),
+            (!curve.is_empty()).then(|| Figure::profile(&words, curve, fit.model().options.level)),
         );
     }
     Ok(figures)
 }
 
+/// A count of households, which is a sum of binomial ones.
+#[derive(Default)]
+struct Count {
+    observed: f64,
+    expected: f64,
+    variance: f64,
+}
+
+/// Each with its number of households.
+fn panels(fit: &HouseholdFit) -> impl Iterator<Item = (&[CellFit], f64)> {
+    let households = |panel: &[CellFit]| panel.iter().map(|cell| cell.observed as f64).sum();
+    (fit.cells().chunk_by(CellFit::shares_panel)).map(move |panel| (panel, households(panel)))
+}
+
+impl Count {
+    /// Adds some cells of one panel, which has so many `households`.
+    fn add(&mut self, cells: &[CellFit], households: f64) {
+        let expected: f64 = cells.iter().map(|cell| cell.expected).sum();
+        self.observed += cells.iter().map(|cell| cell.observed as f64).sum::<f64>();
+        self.expected += expected;
+        self.variance += expected * (1.0 - expected / households);
+    }
+}
+
 /// Households by the number tested and the number infected, over all types.
 fn known_totals(fit: &HouseholdFit) -> Option<Figure> {
-    let mut sums: BTreeMap<(usize, usize), (f64, f64)> = BTreeMap::new();
-    for cell in fit.cells().iter().filter(|cell| cell.outcomes.len() == 1) {
-        let key = (cell.tested.iter().sum(), cell.outcomes[0].iter().sum());
-        let sum = sums.entry(key).or_default();
-        *sum = (sum.0 + cell.observed as f64, sum.1 + cell.expected);
+    let mut sums: BTreeMap<(usize, usize), Count> = BTreeMap::new();
+    let key = |cell: &CellFit| (cell.tested.iter().sum(), cell.outcomes[0].iter().sum());
+    for (panel, households) in panels(fit) {
+        let known: Vec<CellFit> = panel
+            .iter()
+            .filter(|cell| cell.outcomes.len() == 1)
+            .cloned()
+            .collect();
+        for cells in known.chunk_by(|a, b| key(a) == key(b)) {
+            sums.entry(key(&cells[0]))
+                .or_default()
+                .add(cells, households);
+        }
     }
-    let bar = |((tested, infected), (observed, expected))| Bar {
-        label: format!("{infected} of {tested} infected"),
-        observed,
-        expected,
-    };
+    let bar = |((tested, infected), count)| (format!("{infected} of {tested} infected"), count);
     let pooled = fit.cells().iter().any(|cell| cell.outcomes.len() > 1);
     let caption = match pooled {
-        true => " Outcomes that the data pool are left out here, and have the next chart.",
+        true => "Outcomes that the data pool are left out here, and have the next chart.",
         false => "",
     };
     chart(
+        fit,
         "Observed and expected households",
         caption,
         sums.into_iter().map(bar).collect(),
@@ -66,8 +92,8 @@ fn known_totals(fit: &HouseholdFit) -> Option<Figure> {
 
 /// Each pooled cell by itself, since their ranges overlap and cannot be added up.
 fn pooled_cells(fit: &HouseholdFit) -> Option<Figure> {
-    let types = fit.data.types();
-    let bar = |cell: &CellFit| {
+    let types = fit.model().data.types();
+    let bar = |(cell, households): (&CellFit, f64)| {
         let totals = || {
             cell.outcomes
                 .iter()
@@ -84,88 +110,55 @@ fn pooled_cells(fit: &HouseholdFit) -> Option<Figure> {
         let members: Vec<String> = members
             .map(|(name, count)| format!("{count} {name}"))
             .collect();
-        Bar {
-            label: match types.len() {
-                1 => format!("{infected} of {} infected", cell.tested[0]),
-                _ => format!("{}: {infected} infected", members.join(" + ")),
-            },
-            observed: cell.observed as f64,
-            expected: cell.expected,
-        }
+        let label = match types.len() {
+            1 => format!("{infected} of {} infected", cell.tested[0]),
+            _ => format!("{}: {infected} infected", members.join(" + ")),
+        };
+        let mut count = Count::default();
+        count.add(std::slice::from_ref(cell), households);
+        (label, count)
     };
-    let pooled = fit.cells().iter().filter(|cell| cell.outcomes.len() > 1);
-    let caption = " Each row is several outcomes that were recorded as one count; the table of households lists them.";
+    let cells = panels(fit)
+        .flat_map(|(panel, households)| panel.iter().map(move |cell| (cell, households)));
+    let pooled = cells.filter(|(cell, _)| cell.outcomes.len() > 1);
+    let caption = "Each row is several outcomes that were recorded as one count; the table of households lists them.";
     chart(
+        fit,
         "Observed and expected households in pooled cells",
         caption,
         pooled.map(bar).collect(),
     )
 }
 
-struct Bar {
-    label: String,
-    observed: f64,
-    expected: f64,
-}
-
-fn chart(title: &str, caption: &str, bars: Vec<Bar>) -> Option<Figure> {
-    let omitted = match bars.len() {
-        0 => return None,
-        1..=MOST_BARS => "",
-        _ => " Only the commonest outcomes are shown.",
-    };
-    let size = |bar: &Bar| bar.observed.max(bar.expected);
-    let mut shown: Vec<usize> = (0..bars.len()).collect();
-    shown.sort_by(|&a, &b| size(&bars[b]).total_cmp(&size(&bars[a])));
-    shown.truncate(MOST_BARS);
-    shown.sort_unstable();
-    let rows = || {
-        shown
-            .iter()
-            .enumerate()
-            .map(|(y, &bar)| (y as f64, &bars[bar]))
-    };
-    let figure = Figure::new(title, "Households", "")
-        .with_caption(format!(
-            "A model that fits has each dot near the end of its bar.{caption}{omitted}"
-        ))
-        .with_rows(rows().map(|(_, bar)| bar.label.clone()).collect())
-        .with_series(
-            "Observed",
-            Mark::Cells(rows().map(|(y, bar)| (y, 0.0, bar.observed)).collect()),
-        )
-        .with_series(
-            "Expected",
-            Mark::Points(rows().map(|(y, bar)| (bar.expected, y)).collect()),
-        );
-    Some(figure)
-}
-
-fn parameter_label(fit: &HouseholdFit, index: usize) -> String {
-    let (layout, types) = (&fit.fitted.likelihood.layout, fit.data.types());
-    match (index.checked_sub(layout.links.len()), layout.mixing) {
-        (Some(i), _) if types.len() > 1 && fit.options.community == Community::ByType => {
-            format!("community risk, {}", types[i])
-        }
-        (Some(_), _) => "community risk".into(),
-        (None, Mixing::General) => format!(
-            "attack rate, {} to {}",
-            types[index % types.len()],
-            types[index / types.len()]
-        ),
-        (None, Mixing::Susceptibility) => {
-            let from = if layout.has_one_period() {
-                "anyone"
-            } else {
-                &types[0]
-            };
-            format!("attack rate, {from} to {}", types[index])
-        }
-        (None, Mixing::Infectivity) => format!("attack rate, {} to anyone", types[index]),
-        (None, Mixing::Proportional) => format!("attack rate, {0} to {0}", types[index]),
-        (None, Mixing::Homogeneous) if !layout.has_one_period() => {
-            format!("attack rate, {} to anyone", types[0])
-        }
-        (None, Mixing::Homogeneous) => "secondary attack rate".into(),
+fn chart(
+    fit: &HouseholdFit,
+    title: &str,
+    caption: &str,
+    mut bars: Vec<(String, Count)>,
+) -> Option<Figure> {
+    let (level, mut remark) = (fit.model().options.level, caption.to_owned());
+    if bars.len() > MOST_BARS {
+        remark += " Only the commonest outcomes are shown.";
+        let size = |count: &Count| count.observed.max(count.expected);
+        let mut ranked: Vec<_> = bars.into_iter().enumerate().collect();
+        ranked.sort_by(|(_, a), (_, b)| size(&b.1).total_cmp(&size(&a.1)));
+        ranked.truncate(MOST_BARS);
+        ranked.sort_by_key(|bar| bar.0);
+        bars = ranked.into_iter().map(|bar| bar.1).collect();
     }
+    let row = |(label, count): (String, Count)| {
+        // The binomial count of the same mean and variance.
+        let trials = (count.expected.powi(2) / (count.expected - count.variance))
+            .round()
+            .max(count.expected.ceil());
+        let (low, high) =
+            level.count_range(count.expected, (trials < 1e12).then_some(trials as usize));
+        (label, [count.observed, low, count.expected, high])
+    };
+    Figure::observed_and_expected(
+        title,
+        ("Households", remark.trim_start()),
+        bars.into_iter().map(row),
+        level,
+    )
 }

@@ -1,14 +1,15 @@
 //! The household fit and its result.
 
 use epifit_events::HouseholdData;
-use epifit_stats::{Estimate, Figure, FitError, Summary, Test, Warning};
+use epifit_stats::{Estimate, Figure, FitError, Fitted, Summary, Test, Warning};
 use ndarray::Array2;
 
-use super::estimates::Estimates;
 use super::goodness::{CellFit, assess};
 use super::likelihood::HouseholdLikelihood;
-use super::options::{HouseholdOptions, Mixing};
-use super::search::{Fitted, StructureFit, fit_structures};
+use super::options::HouseholdOptions;
+use super::rows::{Kind, Row, rows};
+use super::search::{Candidate, StructureFit, fit_structures};
+use super::sizes::SizeTest;
 use super::{figures, summary, warnings};
 
 /// Fits the model of Addy, Longini and Haber (1991) by maximum likelihood, with profile intervals.
@@ -31,6 +32,7 @@ use super::{figures, summary, warnings};
 /// - [`FitError::InvalidOption`] unless there is one period for all types or one a type.
 /// - [`FitError::UnsuitableData`] if the options rule out a household, or there is nothing to fit.
 /// - [`FitError::TooLarge`] for a group of more than about 5,400 outcomes, or over 200 parameters.
+/// - Those of the [tools](HouseholdOptions::with_tools). A comparison of structures cannot be robust.
 /// - [`FitError::NoConvergence`] and [`FitError::Cancelled`].
 pub fn fit_households(
     data: &HouseholdData,
@@ -45,97 +47,177 @@ fn fit_until_stopped(
     data: &HouseholdData,
     options: &HouseholdOptions,
 ) -> Result<HouseholdFit, FitError> {
+    let (tools, progress) = (&options.tools, &options.progress);
+    if options.compare && tools.is_robust() {
+        let option = if tools.clusters().is_some() {
+            "cluster"
+        } else {
+            "robust"
+        };
+        return Err(FitError::unsupported(
+            option,
+            "the tests and AIC of `--compare` take the households to be alike; leave one out, and compare two types with `--contrast`",
+        ));
+    }
     let likelihood = HouseholdLikelihood::new(data, options)?;
-    let mut fits = fit_structures(&likelihood, options.compare, &options.progress)?;
-    let chosen = fits
+    let mut others = fit_structures(&likelihood, options.compare, progress)?;
+    let chosen = others
         .iter()
         .position(|fit| fit.mixing() == likelihood.layout.mixing)
         .unwrap_or(0);
-    let estimates = Estimates::find(&mut fits[chosen], options)?;
-    let comparison = fits
-        .iter()
-        .filter(|_| options.compare)
-        .map(StructureFit::of)
-        .collect();
-    let fitted = fits.swap_remove(chosen);
-    let (cells, goodness_of_fit) = assess(&fitted)?;
+    let maximum = tools.hold(&likelihood, others.remove(chosen).maximum, progress)?;
+    let fitted = Fitted::at(
+        likelihood,
+        maximum,
+        tools,
+        options.intervals.then_some(options.level),
+        progress,
+    )?;
+    let mut comparison = Vec::new();
+    if options.compare {
+        comparison = others
+            .into_iter()
+            .map(held_structure)
+            .collect::<Result<_, _>>()?;
+        comparison.insert(
+            chosen,
+            StructureFit::of(fitted.model().layout.mixing, fitted.maximum()),
+        );
+    }
+    let (cells, goodness_of_fit, size_test) = assess(&fitted)?;
+    let estimate = |row: Row| (fitted.estimate(&row.name).unwrap_or_default(), row);
+    let (estimates, rows) = rows(fitted.model()).into_iter().map(estimate).unzip();
     let mut fit = HouseholdFit {
-        data: data.clone(),
-        options: options.clone(),
         fitted,
+        rows,
         estimates,
+        by_pair: Default::default(),
         comparison,
         cells,
         goodness_of_fit,
+        size_test,
         warnings: Vec::new(),
     };
+    let types = data.types().len();
+    fit.by_pair = [Kind::Rate, Kind::AttackRate].map(|kind| {
+        let estimates = fit.of_kind(kind);
+        Array2::from_shape_fn((types, types), |(i, k)| estimates[i * types + k])
+    });
     fit.warnings = warnings::collect(&fit);
     Ok(fit)
+}
+
+/// A structure that is only compared, under the same holds as the one that is reported.
+fn held_structure(
+    Candidate {
+        likelihood,
+        maximum,
+    }: Candidate,
+) -> Result<StructureFit, FitError> {
+    let (
+        mixing,
+        HouseholdOptions {
+            tools, progress, ..
+        },
+    ) = (likelihood.layout.mixing, &likelihood.options);
+    match tools.hold(&likelihood, maximum, progress) {
+        Ok(maximum) => Ok(StructureFit::of(mixing, &maximum)),
+        Err(_) => Err(FitError::unsupported(
+            "fix",
+            format!(
+                "`--compare` also fits {mixing} mixing, which cannot take those values; leave one out"
+            ),
+        )),
+    }
 }
 
 /// The result of [`fit_households`]. Lists are by type; a row of a matrix is the susceptible's type,
 /// and a column the infective's.
 #[derive(Debug, Clone)]
 pub struct HouseholdFit {
-    pub(super) data: HouseholdData,
-    pub(super) options: HouseholdOptions,
-    pub(super) fitted: Fitted,
-    pub(super) estimates: Estimates,
+    fitted: Fitted<HouseholdLikelihood>,
+    rows: Vec<Row>,
+    /// One a row.
+    estimates: Vec<Estimate>,
+    /// The rates and the attack rates.
+    by_pair: [Array2<Estimate>; 2],
     comparison: Vec<StructureFit>,
     cells: Vec<CellFit>,
     goodness_of_fit: Test,
+    pub(super) size_test: Option<SizeTest>,
     warnings: Vec<Warning>,
 }
 
+epifit_stats::impl_fit!(HouseholdFit);
+
 impl HouseholdFit {
+    /// Every estimate and test by its name, and the way to new studies and plans from this one.
+    pub fn fitted(&self) -> &Fitted<HouseholdLikelihood> {
+        &self.fitted
+    }
+
+    pub(super) fn model(&self) -> &HouseholdLikelihood {
+        self.fitted.model()
+    }
+
+    /// The rows that people see.
+    pub(super) fn shown(&self) -> impl Iterator<Item = (&Row, Estimate)> {
+        self.rows
+            .iter()
+            .zip(self.estimates.iter().copied())
+            .filter(|(row, _)| !row.hidden)
+    }
+
+    fn of_kind(&self, kind: Kind) -> &[Estimate] {
+        let others = self.rows.iter().take_while(|row| row.kind != kind).count();
+        &self.estimates[others..][..self.rows.iter().filter(|row| row.kind == kind).count()]
+    }
+
     /// The rate β at which one infective infects one susceptible.
     pub fn rates(&self) -> &Array2<Estimate> {
-        &self.estimates.rates
+        &self.by_pair[0]
     }
 
     /// The chance 1 − φ(β) that one infective infects one susceptible.
     pub fn secondary_attack_rates(&self) -> &Array2<Estimate> {
-        &self.estimates.attack_rates
+        &self.by_pair[1]
     }
 
     /// The chance of being infected from outside the household.
     pub fn community_risks(&self) -> &[Estimate] {
-        &self.estimates.risks
+        self.of_kind(Kind::Risk)
     }
 
     /// The chance B of escaping infection from outside.
     pub fn escape_probabilities(&self) -> Vec<Estimate> {
-        self.community_risks()
-            .iter()
-            .map(|risk| risk.transform(|risk| 1.0 - risk, |_| -1.0))
-            .collect()
+        self.of_kind(Kind::Escape).to_vec()
     }
 
     /// Susceptibility against the first type, where the mixing structure defines it.
     pub fn relative_susceptibility(&self) -> Option<&[Estimate]> {
-        self.estimates
-            .relative
-            .as_deref()
-            .filter(|_| self.fitted.mixing() != Mixing::Infectivity)
+        Some(self.of_kind(Kind::Susceptibility)).filter(|ratios| !ratios.is_empty())
     }
 
     /// Infectivity against the first type, where the mixing structure defines it.
     pub fn relative_infectivity(&self) -> Option<&[Estimate]> {
-        self.estimates
-            .relative
-            .as_deref()
-            .filter(|_| self.fitted.mixing() != Mixing::Susceptibility)
+        Some(self.of_kind(Kind::Infectivity)).filter(|ratios| !ratios.is_empty())
     }
 
     /// The maximised log-likelihood.
     pub fn log_likelihood(&self) -> f64 {
-        self.fitted.maximum.log_likelihood()
+        self.fitted.maximum().log_likelihood()
     }
 
     /// Pearson's test, with cells that expect fewer than five households pooled within their composition.
     /// It is unavailable if that leaves no degrees of freedom.
     pub fn goodness_of_fit(&self) -> Test {
         self.goodness_of_fit
+    }
+
+    /// The score test that the rate between two members does not depend on the size of their household.
+    /// There is none unless households of the same types differ in size.
+    pub fn size_scaling(&self) -> Option<Test> {
+        self.size_test.map(|found| found.test)
     }
 
     /// The observed and expected households with each outcome.

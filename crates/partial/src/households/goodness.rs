@@ -2,14 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use epifit_final_size::Solver;
 use epifit_stats::pearson::{self, Pooling, pool};
-use epifit_stats::{FitError, Likelihood, Test};
+use epifit_stats::{FitError, Fitted, Likelihood, Test};
 use ndarray::Array1;
 
 use super::likelihood::HouseholdLikelihood;
-use super::search::Fitted;
-use super::study::{Composition, Panel, Sighting, any, too_large};
+use super::sizes::{SizeTest, size_test};
+use super::study::{Composition, Observation, Panel, any, result_grid};
+
+/// Of a difference, as a share of the way to the nearest bound.
+const STEP: f64 = 1e-4;
 
 /// How many households of one composition had an outcome, and how many the fit expects.
 #[derive(Debug, Clone, PartialEq)]
@@ -29,19 +31,31 @@ pub struct CellFit {
     pub expected: f64,
 }
 
-/// The cells of one panel, each with the way to find its chance.
-type Cells = Vec<(CellFit, Sighting)>;
+impl CellFit {
+    /// Whether the two have the same members, and the same were tested.
+    pub(super) fn shares_panel(&self, other: &Self) -> bool {
+        (&self.susceptibles, &self.infectives, &self.tested)
+            == (&other.susceptibles, &other.infectives, &other.tested)
+    }
+}
 
-/// Every cell, and the test.
-pub(super) fn assess(fit: &Fitted) -> Result<(Vec<CellFit>, Test), FitError> {
-    let mut panels = Vec::new();
-    for composition in fit.likelihood.compositions.iter() {
+/// The cells of one panel, each with the way to find its chance.
+type Cells = Vec<(CellFit, Observation)>;
+
+/// Every cell, Pearson's test, and that of the household's size if sizes differ.
+pub(super) fn assess(
+    fit: &Fitted<HouseholdLikelihood>,
+) -> Result<(Vec<CellFit>, Test, Option<SizeTest>), FitError> {
+    let (model, top, mut panels) = (fit.model(), fit.maximum().parameters(), Vec::new());
+    for composition in model.compositions.iter() {
         for panel in &composition.panels {
-            panels.push(panel_cells(&fit.likelihood, composition, panel)?);
+            panels.push(panel_cells(model, composition, panel)?);
         }
     }
-    let expected = expected_at(fit, &panels, fit.maximum.parameters())?;
-    let cells = panels.iter().flatten().zip(expected.concat());
+    let cells = panels
+        .iter()
+        .flatten()
+        .zip(expected_at(model, &panels, top, 0.0)?);
     let all: Vec<CellFit> = cells
         .map(|((cell, _), expected)| CellFit {
             expected,
@@ -58,73 +72,96 @@ pub(super) fn assess(fit: &Fitted) -> Result<(Vec<CellFit>, Test), FitError> {
             cell.outcomes[0], cell.susceptibles
         )));
     }
-    Ok((all, pearson(fit, &panels, &expected)?))
+    let bounds = model.bounds();
+    let change = |direction: Vec<f64>| {
+        let room = |j: usize| (top[j] - bounds[j].0).min(bounds[j].1 - top[j]) / direction[j].abs();
+        let step = STEP
+            * (0..top.len())
+                .filter(|&j| direction[j] != 0.0)
+                .map(room)
+                .fold(f64::MAX, f64::min);
+        let at = |step: f64| {
+            let moved: Vec<f64> = top
+                .iter()
+                .zip(&direction)
+                .map(|(x, slope)| x + step * slope)
+                .collect();
+            expected_at(model, &panels, &moved, 0.0)
+        };
+        Ok(at(step)? - at(-step)?)
+    };
+    let changes = fit.maximum().free_directions().into_iter().map(change);
+    let changes: Vec<Array1<f64>> = changes.collect::<Result<_, FitError>>()?;
+    let mut sizes = model
+        .compositions
+        .iter()
+        .map(Composition::size)
+        .filter(|&size| size > 1);
+    let mut of_size = None;
+    if sizes
+        .next()
+        .is_some_and(|first| sizes.any(|size| size != first))
+    {
+        let at = |exponent: f64| expected_at(model, &panels, top, exponent);
+        of_size = size_test(
+            model,
+            &all,
+            &((at(STEP)? - at(-STEP)?) / (2.0 * STEP)),
+            &changes,
+        );
+    }
+    let test = pearson(&all, &changes)?;
+    Ok((all, test, of_size))
 }
 
-/// The households that each cell of each panel expects.
+/// The households that each cell expects, with the rates scaled by this power of the size.
 fn expected_at(
-    fit: &Fitted,
+    model: &HouseholdLikelihood,
     panels: &[Cells],
     parameters: &[f64],
-) -> Result<Vec<Vec<f64>>, FitError> {
+    exponent: f64,
+) -> Result<Array1<f64>, FitError> {
     let unusable =
         || FitError::NoConvergence("the model cannot be evaluated at its maximum".into());
-    let model = fit.likelihood.model(parameters).ok_or_else(unusable)?;
+    let spread = model.spread_at(parameters).ok_or_else(unusable)?;
     let (mut panels, mut expected) = (panels.iter(), Vec::new());
-    for composition in fit.likelihood.compositions.iter() {
-        let solution = model.solve(composition).ok_or_else(unusable)?;
-        let chance = |sighting: &Sighting| sighting.probability(solution.probabilities());
+    for composition in model.compositions.iter() {
+        let solution = spread
+            .solve_scaled(composition, exponent)
+            .ok_or_else(unusable)?;
+        let chance = |observation: &Observation| observation.probability(solution.probabilities());
         for (panel, cells) in composition.panels.iter().zip(&mut panels) {
             let scale = panel.households() as f64 / panel.recorded_if.as_ref().map_or(1.0, chance);
-            expected.push(cells.iter().map(|cell| scale * chance(&cell.1)).collect());
+            expected.extend(cells.iter().map(|cell| scale * chance(&cell.1)));
         }
     }
-    Ok(expected)
+    Ok(expected.into())
 }
 
-/// Small cells are gathered within their panel, from the most infected down.
-fn pearson(fit: &Fitted, panels: &[Cells], expected: &[Vec<f64>]) -> Result<Test, FitError> {
-    let pools = |cells: &Vec<f64>| {
-        pool(
-            (0..cells.len()).rev(),
-            |cell| cells[cell],
-            Pooling::SmallCells,
-        )
-    };
-    let pools: Vec<_> = expected.iter().map(pools).collect();
-    let totals = |panels: &[Vec<f64>]| -> Array1<f64> {
-        let each = panels
+/// Small cells are gathered within their panel, from the most infected down. The `changes` are how
+/// each free parameter moves the expected counts.
+fn pearson(cells: &[CellFit], changes: &[Array1<f64>]) -> Result<Test, FitError> {
+    let (mut pools, mut first, mut panels) = (Vec::new(), 0, 0);
+    for panel in cells.chunk_by(CellFit::shares_panel) {
+        let own = (first..first + panel.len()).rev();
+        pools.extend(pool(own, |cell| cells[cell].expected, Pooling::SmallCells));
+        (first, panels) = (first + panel.len(), panels + 1);
+    }
+    let totals = |of: &dyn Fn(usize) -> f64| -> Array1<f64> {
+        pools
             .iter()
-            .zip(&pools)
-            .flat_map(|(cells, pools)| pools.iter().map(move |pool| (cells, pool)));
-        each.map(|(cells, pool)| pool.iter().map(|&cell| cells[cell]).sum())
+            .map(|pool| pool.iter().map(|&cell| of(cell)).sum())
             .collect()
     };
-    let observed = |cells: &Cells| cells.iter().map(|cell| cell.0.observed as f64).collect();
-    let observed: Vec<Vec<f64>> = panels.iter().map(observed).collect();
-    let expected = totals(expected);
+    let expected = totals(&|cell| cells[cell].expected);
     let spread = expected.sqrt();
-    let residuals = (totals(&observed) - &expected) / &spread;
-    let bounds = fit.likelihood.bounds().into_iter().enumerate();
-    let free = bounds.filter(|(index, _)| !fit.maximum.is_on_bound(*index));
-    let directions = free.map(|(index, (lower, upper))| {
-        let value = fit.maximum.parameters()[index];
-        let step = 1e-4 * (value - lower).min(upper - value);
-        let pooled_at = |moved: f64| {
-            let mut parameters = fit.maximum.parameters().to_vec();
-            parameters[index] = moved;
-            expected_at(fit, panels, &parameters).map(|expected| totals(&expected))
-        };
-        let direction = (pooled_at(value + step)? - pooled_at(value - step)?) / &spread;
+    let residuals = (totals(&|cell| cells[cell].observed as f64) - &expected) / &spread;
+    let directions = changes.iter().map(|change| {
+        let direction = totals(&|cell| change[cell]) / &spread;
         let least = 1e-5 * direction.dot(&direction).sqrt() + 1e-13 * expected.sum().sqrt();
         Ok((direction, least * least))
     });
-    pearson::test(
-        residuals,
-        expected.len() - panels.len(),
-        |a, b| a.dot(b),
-        directions,
-    )
+    pearson::test(residuals, pools.len() - panels, |a, b| a.dot(b), directions)
 }
 
 /// Every result that could have been recorded, in cells that do not overlap, by the number infected.
@@ -134,7 +171,7 @@ fn panel_cells(
     composition: &Composition,
     panel: &Panel,
 ) -> Result<Cells, FitError> {
-    let grid = Solver::new(&panel.tested, &vec![0; panel.tested.len()]).map_err(too_large)?;
+    let grid = result_grid(panel)?;
     let results: Vec<Vec<usize>> = grid.outcomes().collect();
     // Results that a pooled count spans share the number of their cell.
     let mut cell_of: Vec<usize> = (0..results.len()).collect();
@@ -173,7 +210,7 @@ fn panel_cells(
             susceptibles,
             ..
         } = composition;
-        let sighting = Sighting::new(solver, susceptibles, &panel.tested, &outcomes);
+        let observation = Observation::new(solver, susceptibles, &panel.tested, &outcomes);
         let cell = CellFit {
             susceptibles: susceptibles.clone(),
             infectives: composition.infectives.clone(),
@@ -182,7 +219,7 @@ fn panel_cells(
             observed,
             expected: 0.0,
         };
-        fits.push((cell, sighting));
+        fits.push((cell, observation));
     }
     fits.sort_by_key(|(cell, _)| cell.outcomes[0].iter().sum::<usize>());
     Ok(fits)

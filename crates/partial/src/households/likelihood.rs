@@ -1,7 +1,6 @@
 //! The likelihood of household final outcomes.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use epifit_events::HouseholdData;
 use epifit_final_size::{Gradient, LEAST_PROBABILITY, Solution};
@@ -13,7 +12,7 @@ use super::options::{HouseholdOptions, Mixing};
 use super::parameters::Layout;
 use super::risks::Risks;
 use super::sharing::Sharing;
-use super::study::{Composition, Panel, Sighting, arrange};
+use super::study::{Composition, Observation, Panel, arrange};
 
 /// With fewer outcomes than this in all, an evaluation takes well under a millisecond.
 const FEW_OUTCOMES: usize = 300;
@@ -32,7 +31,8 @@ pub struct HouseholdLikelihood {
     pub(super) compositions: Arc<[Composition]>,
     sharing: Arc<Sharing>,
     constant: f64,
-    stop: Option<Arc<AtomicBool>>,
+    pub(super) data: Arc<HouseholdData>,
+    pub(super) options: HouseholdOptions,
 }
 
 impl HouseholdLikelihood {
@@ -72,7 +72,8 @@ impl HouseholdLikelihood {
             sharing: Sharing::new(&compositions, &layout.periods).into(),
             layout,
             compositions,
-            stop: options.progress.stop_flag().cloned(),
+            data: Arc::new(data.clone()),
+            options: options.clone(),
         })
     }
 
@@ -92,11 +93,11 @@ impl HouseholdLikelihood {
         })
     }
 
-    /// The model at these parameters, if they are valid.
-    pub(super) fn model(&self, parameters: &[f64]) -> Option<Model<'_>> {
+    /// The rates and risks at these parameters, if they are valid.
+    pub(super) fn spread_at(&self, parameters: &[f64]) -> Option<Spread<'_>> {
         // The solver refuses the rates and risks of parameters beyond their upper bounds.
         let valid = parameters.len() == self.layout.len() && parameters.iter().all(|&x| x >= 0.0);
-        valid.then(|| Model {
+        valid.then(|| Spread {
             layout: &self.layout,
             rates: self.layout.rates(parameters),
             risks: self.layout.risks(parameters),
@@ -110,12 +111,12 @@ impl HouseholdLikelihood {
     }
 
     /// The parts of the log-likelihood, with their gradients if they are wanted.
-    fn parts(&self, model: &Model, with_gradient: bool) -> Option<Vec<(f64, Option<Gradient>)>> {
+    fn parts(&self, spread: &Spread, with_gradient: bool) -> Option<Vec<(f64, Option<Gradient>)>> {
         let Sharing { together, apart } = &*self.sharing;
         let alone = |&index: &usize| {
             let composition = &self.compositions[index];
             part(
-                model.solve(composition)?,
+                spread.solve(composition)?,
                 composition.terms(),
                 with_gradient,
             )
@@ -126,21 +127,23 @@ impl HouseholdLikelihood {
             apart.par_iter().map(alone).collect::<Option<_>>()?
         };
         if let Some((solver, terms)) = together {
-            let solution = solver.solve(&model.rates, &model.risks);
-            let terms = terms.iter().map(|(sighting, count)| (sighting, *count));
+            let solution = solver.solve(&spread.rates, &spread.risks);
+            let terms = terms
+                .iter()
+                .map(|(observation, count)| (observation, *count));
             parts.push(part(solution.ok()?, terms, with_gradient)?);
         }
         Some(parts)
     }
 
     fn try_score(&self, parameters: &[f64], score: &mut [f64]) -> Option<f64> {
-        let model = self
-            .model(parameters)
+        let spread = self
+            .spread_at(parameters)
             .filter(|_| score.len() == parameters.len())?;
-        let parts = self.parts(&model, true)?;
+        let parts = self.parts(&spread, true)?;
         let (mut by_rate, mut by_risk) = (
-            Array2::zeros(model.rates.dim()),
-            vec![0.0; model.risks.len()],
+            Array2::zeros(spread.rates.dim()),
+            vec![0.0; spread.risks.len()],
         );
         for gradient in parts.iter().flat_map(|part| &part.1) {
             by_rate += &gradient.rates;
@@ -163,7 +166,7 @@ impl Likelihood for HouseholdLikelihood {
     }
 
     fn log_likelihood(&self, parameters: &[f64]) -> f64 {
-        let parts = (self.model(parameters)).and_then(|model| self.parts(&model, false));
+        let parts = (self.spread_at(parameters)).and_then(|spread| self.parts(&spread, false));
         parts.map_or(f64::NEG_INFINITY, |parts| {
             self.constant + parts.iter().map(|part| part.0).sum::<f64>()
         })
@@ -177,38 +180,51 @@ impl Likelihood for HouseholdLikelihood {
     }
 
     fn is_stopped(&self) -> bool {
-        (self.stop.as_ref()).is_some_and(|stop| stop.load(Ordering::Relaxed))
+        self.options.progress.check().is_err()
     }
 }
 
-pub(super) struct Model<'a> {
+pub(super) struct Spread<'a> {
     layout: &'a Layout,
     rates: Array2<f64>,
     risks: Vec<f64>,
 }
 
-impl Model<'_> {
+impl Spread<'_> {
     pub fn solve<'c>(&self, composition: &'c Composition) -> Option<Solution<'c>> {
-        composition
+        (composition
             .solver
-            .solve(&self.rates, &self.risks, &self.layout.periods)
-            .ok()
+            .solve(&self.rates, &self.risks, &self.layout.periods))
+        .ok()
+    }
+
+    /// As if the rates in a household of n were divided by (n − 1) to this power.
+    pub fn solve_scaled<'c>(
+        &self,
+        composition: &'c Composition,
+        exponent: f64,
+    ) -> Option<Solution<'c>> {
+        let rates = &self.rates / ((composition.size().max(2) - 1) as f64).powf(exponent);
+        (composition
+            .solver
+            .solve(&rates, &self.risks, &self.layout.periods))
+        .ok()
     }
 }
 
-/// Σ count × log P(sighting); `None` if a sighting is too unlikely to compute.
+/// Σ count × log P(observation); `None` if an observation is too unlikely to compute.
 fn part<'a>(
     solution: Solution,
-    terms: impl Iterator<Item = (&'a Sighting, f64)>,
+    terms: impl Iterator<Item = (&'a Observation, f64)>,
     with_gradient: bool,
 ) -> Option<(f64, Option<Gradient>)> {
     let probabilities = solution.probabilities();
     let (mut total, mut slopes) = (0.0, vec![0.0; probabilities.len()]);
-    for (sighting, count) in terms {
-        let probability = Some(sighting.probability(probabilities))
+    for (observation, count) in terms {
+        let probability = Some(observation.probability(probabilities))
             .filter(|&probability| probability > LEAST_PROBABILITY)?;
         total += count * probability.ln();
-        sighting.add_to(&mut slopes, count / probability);
+        observation.add_to(&mut slopes, count / probability);
     }
     let gradient = with_gradient.then(|| solution.gradient(&slopes));
     Some((total, gradient.transpose().ok()?))

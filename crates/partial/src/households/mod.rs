@@ -13,19 +13,19 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod derived;
-mod estimates;
 mod figures;
 mod fit;
 mod goodness;
 mod likelihood;
 mod meter;
+mod model;
 mod options;
 mod parameters;
 mod risks;
 mod rows;
 mod search;
 mod sharing;
+mod sizes;
 mod study;
 mod summary;
 mod tables;

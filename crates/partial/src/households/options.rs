@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use epifit_events::InfectiousPeriod;
-use epifit_stats::{ConfidenceLevel, FitError, Progress};
+use epifit_stats::{ConfidenceLevel, FitError, Progress, Tools};
 
 use crate::options::shared_builders;
 
@@ -100,6 +100,7 @@ pub struct HouseholdOptions {
     pub(super) affected_only: bool,
     pub(super) compare: bool,
     pub(super) intervals: bool,
+    pub(super) tools: Tools,
     pub(super) level: ConfidenceLevel,
     pub(super) progress: Progress,
 }
@@ -113,6 +114,7 @@ impl Default for HouseholdOptions {
             affected_only: false,
             compare: false,
             intervals: true,
+            tools: Tools::default(),
             level: ConfidenceLevel::default(),
             progress: Progress::default(),
         }
@@ -153,5 +155,11 @@ impl HouseholdOptions {
         Self { compare, ..self }
     }
 
-    shared_builders!(intervals, level, progress);
+    shared_builders!(
+        intervals,
+        /// For robust intervals, each cell of the data is a unit.
+        tools,
+        level,
+        progress
+    );
 }

@@ -4,7 +4,7 @@
 //! and the likelihood is close to quadratic.
 
 use epifit_events::InfectiousPeriod;
-use epifit_stats::{Estimate, FitError, Quantity};
+use epifit_stats::{FitError, Reported};
 use ndarray::Array2;
 
 use super::options::Mixing;
@@ -60,9 +60,9 @@ impl Link {
         }
     }
 
-    /// The estimate of the reported value, from that of the parameter.
-    pub fn estimate(self, parameter: Estimate) -> Estimate {
-        parameter.transform(|x| self.reported(x), |x| self.slope(x))
+    /// Turns a row of the parameter into one of the reported value.
+    pub fn map(self, row: Reported) -> Reported {
+        row.mapped(move |x| self.reported(x), move |x| self.slope(x))
     }
 
     pub fn slope(self, parameter: f64) -> f64 {
@@ -163,14 +163,6 @@ impl Layout {
             .iter()
             .map(|link| (0.0, link.ceiling()))
             .chain(self.community.bounds())
-            .collect()
-    }
-
-    /// The rates' parameters, and then the distinct risks.
-    pub fn quantities(&self) -> Vec<Quantity> {
-        (0..self.links.len())
-            .map(Quantity::parameter)
-            .chain(self.community.quantities(self.links.len()))
             .collect()
     }
 

@@ -1,6 +1,6 @@
 //! From the parameters of the search to each type's community risk.
 
-use epifit_stats::{Estimate, Quantity};
+use epifit_stats::{Estimate, Quantity, Reported};
 
 use super::options::Community;
 
@@ -123,29 +123,15 @@ impl Risks {
         }
     }
 
-    /// Each type's risk, from the estimates of the [`quantities`](Self::quantities).
-    pub fn by_type(self, estimates: &[Estimate]) -> Vec<Estimate> {
-        let round = |risk: f64| {
-            if self.conditioned && risk.min(1.0 - risk) <= 1.01 * RESOLUTION {
-                risk.round()
-            } else {
-                risk
-            }
-        };
-        let rounded = |estimate: &Estimate| {
-            estimate.transform(
-                round,
-                |risk| if round(risk) == risk { 1.0 } else { f64::NAN },
-            )
-        };
-        (0..self.types)
-            .map(|i| {
-                estimates
-                    .get(i)
-                    .or(estimates.first())
-                    .map_or(Estimate::point(0.0), rounded)
-            })
-            .collect()
+    /// Reports one of the [`quantities`](Self::quantities), or 0 if there is none.
+    pub fn reported(self, row: Reported) -> Reported {
+        let round =
+            move |risk: f64| match self.conditioned && risk.min(1.0 - risk) <= 1.01 * RESOLUTION {
+                true => risk.round(),
+                false => risk,
+            };
+        let slope = move |risk| if round(risk) == risk { 1.0 } else { f64::NAN };
+        row.mapped(round, slope).or_known(Estimate::point(0.0))
     }
 
     fn hazard_per_weight(self, parameters: &[f64]) -> f64 {

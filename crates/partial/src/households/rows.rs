@@ -1,53 +1,94 @@
 //! The estimates as rows: their names, their words, and which of them repeat another.
 
-use epifit_stats::{Estimate, indexed_name};
-use ndarray::Array2;
+use std::collections::BTreeMap;
 
-use super::fit::HouseholdFit;
+use epifit_stats::{Estimate, Quantity, Reported, indexed_name};
+
+use super::likelihood::HouseholdLikelihood;
 use super::options::{Community, Mixing};
+use super::parameters::{Layout, Link};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
     AttackRate,
     Risk,
-    Ratio,
+    Susceptibility,
+    Infectivity,
     Rate,
     Escape,
 }
 
+#[derive(Debug, Clone)]
 pub(super) struct Row {
     pub kind: Kind,
     pub name: String,
-    pub words: &'static str,
+    pub label: String,
     /// Whom it is about, such as "child to adult"; empty for everyone.
     pub whom: String,
-    pub unit: String,
-    pub estimate: Estimate,
-    /// A positive multiple of the gradient in the parameters; empty without a standard error.
-    pub gradient: Vec<f64>,
-    /// Whether it is fixed, or repeats an earlier row.
+    /// Whether the model settles it, or it repeats an earlier row.
     pub hidden: bool,
+    pub reported: Reported,
+}
+
+impl Row {
+    fn new(
+        kind: Kind,
+        (name, words, unit): (String, &str, &str),
+        (whom, hidden): (String, bool),
+        quantity: Option<Quantity>,
+    ) -> Self {
+        let label = match whom.as_str() {
+            "" => words.to_owned(),
+            whom => format!("{words}, {whom}"),
+        };
+        let reported = Reported::new(&name, &label, unit, quantity).hidden_if(hidden);
+        Self {
+            kind,
+            name,
+            label,
+            whom,
+            hidden,
+            reported,
+        }
+    }
+
+    fn map(self, change: impl FnOnce(Reported) -> Reported) -> Self {
+        Self {
+            reported: change(self.reported),
+            ..self
+        }
+    }
 }
 
 /// In reading order.
-pub(super) fn rows(fit: &HouseholdFit) -> Vec<Row> {
-    let mut rows = by_pair(fit, Kind::AttackRate, fit.secondary_attack_rates());
-    rows.extend(outside(fit, Kind::Risk, fit.community_risks()));
-    rows.extend(ratios(fit));
-    rows.extend(by_pair(fit, Kind::Rate, fit.rates()));
-    rows.extend(outside(fit, Kind::Escape, &fit.escape_probabilities()));
+pub(super) fn rows(model: &HouseholdLikelihood) -> Vec<Row> {
+    let layout = &model.layout;
+    // Rows that are made from one quantity share its profile.
+    let (mut products, risks) = (
+        BTreeMap::new(),
+        layout.community.quantities(layout.links.len()),
+    );
+    let mut rows = by_pair(model, Kind::AttackRate, &mut products);
+    rows.extend(outside(model, Kind::Risk, &risks));
+    rows.extend(ratios(model));
+    rows.extend(by_pair(model, Kind::Rate, &mut products));
+    rows.extend(outside(model, Kind::Escape, &risks));
     rows
 }
 
-fn by_pair(fit: &HouseholdFit, kind: Kind, estimates: &Array2<Estimate>) -> Vec<Row> {
-    let (layout, types) = (&fit.fitted.likelihood.layout, fit.data.types());
+fn by_pair(
+    model: &HouseholdLikelihood,
+    kind: Kind,
+    products: &mut BTreeMap<[usize; 2], Quantity>,
+) -> Vec<Row> {
+    let (layout, types) = (&model.layout, model.data.types());
     let (base, words, unit) = match kind {
         Kind::Rate => ("rate", "Transmission rate", "per unit time"),
         _ => ("sar", "Secondary attack rate", "probability"),
     };
     // Equal rates give equal attack rates only over equal periods.
     let alike = kind == Kind::Rate || layout.has_one_period();
-    let row = |((i, k), &estimate): ((usize, usize), &Estimate)| {
+    let row = |(i, k): (usize, usize)| {
         let (to, from) = (&types[i], &types[k]);
         let pair = format!("{from} to {to}");
         let shown_as = match layout.mixing {
@@ -61,108 +102,118 @@ fn by_pair(fit: &HouseholdFit, kind: Kind, estimates: &Array2<Estimate>) -> Vec<
             }
             _ => Some(pair.clone()),
         };
-        let (first, second) = layout.rate_parameters(i, k);
-        let powers = [first].into_iter().chain(second).map(|j| (j, 1.0));
-        Row {
-            kind,
-            name: match types.len() {
-                1 => base.to_owned(),
-                _ => format!("{base}[{to}<-{from}]"),
-            },
-            words,
-            hidden: shown_as.is_none(),
-            whom: shown_as.unwrap_or(pair),
-            unit: unit.to_owned(),
-            estimate,
-            gradient: product_gradient(fit, estimate, powers),
+        let name = match types.len() {
+            1 => base.to_owned(),
+            _ => format!("{base}[{to}<-{from}]"),
+        };
+        let whom = shown_as.map_or((pair, true), |whom| (whom, false));
+        let of = |quantity| Row::new(kind, (name, words, unit), whom, Some(quantity));
+        let rate = match layout.rate_parameters(i, k) {
+            (only, None) => of(Quantity::parameter(only)).map(|row| layout.links[only].map(row)),
+            _ if i == k => of(Quantity::parameter(i))
+                .map(|row| (layout.links[i].map(row)).mapped(|b| b * b, |b| 2.0 * b)),
+            // The rate b_i b_k is profiled as an attack rate.
+            _ => {
+                let (pair, link) = ([i.max(k), i.min(k)], Link::plain(layout.periods[i.min(k)]));
+                let [first, second] = pair.map(|j| factor(layout, j));
+                let attack_rate =
+                    move |a: f64, b: f64| link.period.transmission_probability((a * b).max(0.0));
+                let product = Quantity::function((0.0, link.ceiling()), move |x| {
+                    attack_rate(first(x), second(x))
+                });
+                of(products.entry(pair).or_insert(product).clone())
+                    .map(|row| link.map(row.combining(factor_rows(layout, pair), attack_rate)))
+            }
+        };
+        let link = Link::plain(layout.periods[k]);
+        let attack_rate = move |rate: f64| link.period.transmission_probability(rate);
+        match kind {
+            Kind::Rate => rate,
+            _ => rate.map(|row| {
+                row.mapped(attack_rate, move |rate| {
+                    link.slope(attack_rate(rate)).recip()
+                })
+            }),
         }
     };
-    estimates.indexed_iter().map(row).collect()
+    let all = || 0..types.len();
+    all()
+        .flat_map(|i| all().map(move |k| (i, k)))
+        .map(row)
+        .collect()
 }
 
-fn outside(fit: &HouseholdFit, kind: Kind, estimates: &[Estimate]) -> Vec<Row> {
-    let (layout, types) = (&fit.fitted.likelihood.layout, fit.data.types());
-    let (base, words, sign) = match kind {
-        Kind::Risk => ("cpi", "Community risk", 1.0),
-        _ => ("escape", "Escape from the community", -1.0),
+fn outside(model: &HouseholdLikelihood, kind: Kind, risks: &[Quantity]) -> Vec<Row> {
+    let (community, types) = (model.options.community, model.data.types());
+    let (base, words) = match kind {
+        Kind::Risk => ("cpi", "Community risk"),
+        _ => ("escape", "Escape from the community"),
     };
-    let quantities = layout.community.quantities(layout.links.len());
-    let row = |(i, &estimate): (usize, &Estimate)| {
-        let quantity = quantities.get(i).or(quantities.first());
-        let gradient = (quantity.filter(|_| estimate.se().is_some()))
-            .map_or(Vec::new(), |quantity| fit.fitted.maximum.gradient(quantity));
-        let common = types.len() == 1 || fit.options.community == Community::Common;
-        Row {
-            kind,
-            name: indexed_name(base, types, i),
-            words,
-            whom: if common && i == 0 {
-                String::new()
-            } else {
-                types[i].clone()
-            },
-            unit: "probability".into(),
-            estimate,
-            gradient: gradient.into_iter().map(|slope| sign * slope).collect(),
-            hidden: fit.options.community == Community::Absent || (common && i > 0),
+    let common = types.len() == 1 || community == Community::Common;
+    let row = |i: usize| {
+        let whom = if common && i == 0 { "" } else { &types[i] };
+        let whom = (
+            whom.to_owned(),
+            community == Community::Absent || (common && i > 0),
+        );
+        let naming = (indexed_name(base, types, i), words, "probability");
+        let risk = Row::new(kind, naming, whom, risks.get(i).or(risks.first()).cloned())
+            .map(|row| model.layout.community.reported(row));
+        match kind {
+            Kind::Risk => risk,
+            _ => risk.map(|row| row.mapped(|risk| 1.0 - risk, |_| -1.0)),
         }
     };
-    estimates.iter().enumerate().map(row).collect()
+    (0..types.len()).map(row).collect()
 }
 
-fn ratios(fit: &HouseholdFit) -> Vec<Row> {
-    let types = fit.data.types();
-    let both = fit.fitted.mixing() == Mixing::Proportional;
-    let susceptibility = match both {
-        true => "Relative susceptibility and infectivity",
-        false => "Relative susceptibility",
+/// Each type's factor in the rates over that of the first type, where the structure has such factors.
+fn ratios(model: &HouseholdLikelihood) -> Vec<Row> {
+    let (layout, types) = (&model.layout, model.data.types());
+    let susceptibility = |words| (Kind::Susceptibility, "relative_susceptibility", words);
+    let infectivity = (
+        Kind::Infectivity,
+        "relative_infectivity",
+        "Relative infectivity",
+    );
+    let kinds = match layout.mixing {
+        Mixing::Susceptibility => vec![susceptibility("Relative susceptibility")],
+        Mixing::Infectivity => vec![infectivity],
+        Mixing::Proportional => vec![
+            susceptibility("Relative susceptibility and infectivity"),
+            infectivity,
+        ],
+        _ => return Vec::new(),
     };
-    let kinds = [
-        (
-            "relative_susceptibility",
-            susceptibility,
-            fit.relative_susceptibility(),
-            false,
-        ),
-        (
-            "relative_infectivity",
-            "Relative infectivity",
-            fit.relative_infectivity(),
-            both,
-        ),
-    ];
-    let mut rows = Vec::new();
-    for (base, words, estimates, repeated) in kinds {
-        for (i, &estimate) in estimates.unwrap_or_default().iter().enumerate() {
-            rows.push(Row {
-                kind: Kind::Ratio,
-                name: indexed_name(base, types, i),
-                words,
-                whom: types[i].clone(),
-                unit: format!("× {}", types[0]),
-                estimate,
-                gradient: product_gradient(fit, estimate, [(i, 1.0), (0, -1.0)]),
-                hidden: repeated || i == 0,
-            });
-        }
+    // With u = x/(1 + x), the ratio is u_i (1 − u_k) / u_k (1 − u_i), whose parts stay bounded.
+    let scale = Link::plain(layout.periods[0]).value(0.5);
+    let part = |top: usize, bottom: usize| {
+        let (top, bottom) = (factor(layout, top), factor(layout, bottom));
+        move |x: &[f64]| top(x) / ((scale + top(x)) * (scale + bottom(x)))
+    };
+    let ratio = |i: usize| (i > 0).then(|| Quantity::ratio(part(i, 0), part(0, i)));
+    let quantities: Vec<_> = (0..types.len()).map(ratio).collect();
+    let (mut rows, unit) = (Vec::new(), format!("× {}", types[0]));
+    for (place, (kind, base, words)) in kinds.into_iter().enumerate() {
+        rows.extend(quantities.iter().enumerate().map(|(i, quantity)| {
+            let (naming, whom) = (
+                (indexed_name(base, types, i), words, &*unit),
+                (types[i].clone(), place > 0 || i == 0),
+            );
+            Row::new(kind, naming, whom, quantity.clone()).map(|row| {
+                row.combining(factor_rows(layout, [i, 0]), |top, bottom| top / bottom)
+                    .or_known(Estimate::point(1.0))
+            })
+        }));
     }
     rows
 }
 
-/// The gradient of the log of a product of the rates' factors, given as (parameter, power).
-fn product_gradient(
-    fit: &HouseholdFit,
-    estimate: Estimate,
-    powers: impl IntoIterator<Item = (usize, f64)>,
-) -> Vec<f64> {
-    if estimate.se().is_none() {
-        return Vec::new();
-    }
-    let (layout, maximum) = (&fit.fitted.likelihood.layout, &fit.fitted.maximum);
-    let mut gradient = vec![0.0; maximum.parameters().len()];
-    for (j, power) in powers.into_iter().filter(|&(j, _)| !maximum.is_on_bound(j)) {
-        let (link, parameter) = (layout.links[j], maximum.parameters()[j]);
-        gradient[j] += power * link.slope(parameter) / link.value(parameter);
-    }
-    gradient
+fn factor(layout: &Layout, place: usize) -> impl Fn(&[f64]) -> f64 + use<> {
+    let link = layout.links[place];
+    move |parameters| link.value(parameters[place])
+}
+
+fn factor_rows(layout: &Layout, places: [usize; 2]) -> [Reported; 2] {
+    places.map(|j| layout.links[j].map(Reported::new("", "", "", Quantity::parameter(j))))
 }

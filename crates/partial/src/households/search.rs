@@ -8,14 +8,14 @@ use super::meter::{Meter, STEPS};
 use super::options::Mixing;
 use super::study::any;
 
-/// A structure and its maximum.
+/// A structure and its maximum, with nothing held.
 #[derive(Debug, Clone)]
-pub(super) struct Fitted {
+pub(super) struct Candidate {
     pub likelihood: HouseholdLikelihood,
     pub maximum: Maximum,
 }
 
-impl Fitted {
+impl Candidate {
     pub fn mixing(&self) -> Mixing {
         self.likelihood.layout.mixing
     }
@@ -32,7 +32,7 @@ pub(super) fn fit_structures(
     likelihood: &HouseholdLikelihood,
     all: bool,
     progress: &Progress,
-) -> Result<Vec<Fitted>, FitError> {
+) -> Result<Vec<Candidate>, FitError> {
     let wanted = |mixing: Mixing| {
         [Mixing::Homogeneous, likelihood.layout.mixing].contains(&mixing)
             || (all && likelihood.layout.types() > 1)
@@ -42,7 +42,7 @@ pub(super) fn fit_structures(
         .map(|&mixing| likelihood.with_mixing(mixing))
         .collect::<Result<_, _>>()?;
     let task = progress.task("fitting", STEPS * likelihoods.len());
-    let mut fits: Vec<Fitted> = Vec::new();
+    let mut fits: Vec<Candidate> = Vec::new();
     for likelihood in likelihoods {
         let mut starts = fresh_starts(&likelihood);
         for simpler in fits
@@ -58,7 +58,7 @@ pub(super) fn fit_structures(
         if likelihood.layout.types() > 1 && likelihood.is_cheap() {
             maximum = maximum.with_limit_starts(&likelihood, &starts[..2]);
         }
-        fits.push(Fitted {
+        fits.push(Candidate {
             likelihood,
             maximum,
         });
@@ -68,16 +68,12 @@ pub(super) fn fit_structures(
 }
 
 /// Small studies can have several maxima, which put the cases down to different routes.
-fn fresh_starts(likelihood: &HouseholdLikelihood) -> Vec<Vec<f64>> {
+pub(super) fn fresh_starts(likelihood: &HouseholdLikelihood) -> Vec<Vec<f64>> {
     let layout = &likelihood.layout;
     let (mut households, mut members, mut tested, mut positive, mut largest) =
         (0.0, 0.0, 0.0, 0.0, 1.0f64);
     for composition in likelihood.compositions.iter() {
-        let size = composition
-            .susceptibles
-            .iter()
-            .chain(&composition.infectives)
-            .sum::<usize>() as f64;
+        let size = composition.size() as f64;
         largest = largest.max(size);
         for (panel, tally) in composition
             .panels
@@ -144,11 +140,11 @@ pub struct StructureFit {
 }
 
 impl StructureFit {
-    pub(super) fn of(fit: &Fitted) -> Self {
+    pub(super) fn of(mixing: Mixing, maximum: &Maximum) -> Self {
         Self {
-            mixing: fit.mixing(),
-            log_likelihood: fit.maximum.log_likelihood(),
-            parameters: fit.maximum.dimension(),
+            mixing,
+            log_likelihood: maximum.log_likelihood(),
+            parameters: maximum.dimension(),
         }
     }
 

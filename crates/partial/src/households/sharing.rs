@@ -10,12 +10,12 @@ use std::collections::BTreeMap;
 use epifit_events::InfectiousPeriod;
 use epifit_final_size::SharedSolver;
 
-use super::study::{Composition, Sighting};
+use super::study::{Composition, Observation};
 
 #[derive(Debug)]
 pub(super) struct Sharing {
-    /// With its sightings, whose positions are those of its outcomes, and the count of each.
-    pub together: Option<(SharedSolver, Vec<(Sighting, f64)>)>,
+    /// With its observations, whose positions are those of its outcomes, and the count of each.
+    pub together: Option<(SharedSolver, Vec<(Observation, f64)>)>,
     /// The positions of the compositions that keep their own solver.
     pub apart: Vec<usize>,
 }
@@ -47,8 +47,8 @@ impl Sharing {
                     outcomes.len() - 1
                 });
             }
-            let renumbered = |(sighting, count): (&Sighting, f64)| {
-                (sighting.renumbered(|position| numbers[&position]), count)
+            let renumbered = |(observation, count): (&Observation, f64)| {
+                (observation.renumbered(|position| numbers[&position]), count)
             };
             terms.extend(composition.terms().map(renumbered));
         }

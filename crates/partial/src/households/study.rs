@@ -11,9 +11,9 @@ use super::options::{Community, HouseholdOptions};
 
 /// Something seen, as the chance of seeing it after each true outcome: pairs (position, chance).
 #[derive(Debug, Clone, Default)]
-pub(super) struct Sighting(Vec<(usize, f64)>);
+pub(super) struct Observation(Vec<(usize, f64)>);
 
-impl Sighting {
+impl Observation {
     /// That the positives among those `tested` were one of `results`. The untested are missing at
     /// random, so the chances are hypergeometric.
     pub fn new(
@@ -92,7 +92,7 @@ impl Sighting {
 #[derive(Debug, Clone)]
 pub(super) struct Tally {
     pub results: Vec<Vec<usize>>,
-    pub sighting: Sighting,
+    pub observation: Observation,
     pub count: usize,
 }
 
@@ -102,7 +102,7 @@ pub(super) struct Panel {
     pub tested: Vec<usize>,
     pub tallies: Vec<Tally>,
     /// What a household had to show to be recorded, if anything.
-    pub recorded_if: Option<Sighting>,
+    pub recorded_if: Option<Observation>,
 }
 
 impl Panel {
@@ -133,13 +133,17 @@ pub(super) struct Composition {
 }
 
 impl Composition {
-    /// The log-likelihood is the sum, over these, of the count times the log of the sighting's chance.
-    pub fn terms(&self) -> impl Iterator<Item = (&Sighting, f64)> {
+    pub fn size(&self) -> usize {
+        self.susceptibles.iter().chain(&self.infectives).sum()
+    }
+
+    /// The log-likelihood is the sum, over these, of the count times the log of the observation's chance.
+    pub fn terms(&self) -> impl Iterator<Item = (&Observation, f64)> {
         self.panels.iter().flat_map(|panel| {
             let seen = panel.tallies.iter().filter(|tally| tally.count > 0);
             let condition = panel.recorded_if.iter();
-            seen.map(|tally| (&tally.sighting, tally.count as f64))
-                .chain(condition.map(|sighting| (sighting, -(panel.households() as f64))))
+            seen.map(|tally| (&tally.observation, tally.count as f64))
+                .chain(condition.map(|observation| (observation, -(panel.households() as f64))))
         })
     }
 }
@@ -177,16 +181,16 @@ pub(super) fn arrange(
         solver.check_size().map_err(too_large)?;
         let solver = solver.with_stop(options.progress.stop_flag().cloned());
         let panel = |(tested, tallies): (Counts, Tallies)| {
-            let sighting =
-                |results: &[Vec<usize>]| Sighting::new(&solver, susceptibles, tested, results);
+            let observation =
+                |results: &[Vec<usize>]| Observation::new(&solver, susceptibles, tested, results);
             let all_negative = (options.affected_only && !any(infectives))
-                .then(|| sighting(&[vec![0; tested.len()]]));
+                .then(|| observation(&[vec![0; tested.len()]]));
             Panel {
                 tested: tested.to_vec(),
                 tallies: tallies
                     .into_iter()
                     .map(|(results, count)| Tally {
-                        sighting: sighting(&results),
+                        observation: observation(&results),
                         results,
                         count,
                     })
@@ -209,16 +213,34 @@ pub(super) fn arrange(
     Ok(compositions)
 }
 
+/// The position of a cell's composition and its panel, unless the cell says nothing.
+pub(super) fn locate<'a>(
+    compositions: &'a [Composition],
+    cell: &HouseholdCell,
+) -> Option<(usize, &'a Panel)> {
+    let key = (cell.susceptibles(), cell.infectives());
+    let place = compositions
+        .binary_search_by_key(&key, |own| (&own.susceptibles, &own.infectives))
+        .ok()?;
+    let mut panels = compositions[place].panels.iter();
+    Some((place, panels.find(|panel| panel.tested == cell.tested())?))
+}
+
+/// Every result that the tests of a panel could have given.
+pub(super) fn result_grid(panel: &Panel) -> Result<Solver, FitError> {
+    Solver::new(&panel.tested, &vec![0; panel.tested.len()]).map_err(too_large)
+}
+
 pub(super) fn any(counts: &[usize]) -> bool {
     counts.iter().any(|&count| count > 0)
 }
 
-pub(super) fn too_large(error: FinalSizeError) -> FitError {
+fn too_large(error: FinalSizeError) -> FitError {
     FitError::TooLarge(error.to_string())
 }
 
 /// A cell's outcomes less those that the options rule out.
-fn possible_results(
+pub(super) fn possible_results(
     cell: &HouseholdCell,
     options: &HouseholdOptions,
 ) -> Result<Vec<Vec<usize>>, FitError> {

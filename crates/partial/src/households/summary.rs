@@ -5,7 +5,7 @@ use epifit_stats::{Answer, Summary};
 
 use super::fit::HouseholdFit;
 use super::options::{Community, Mixing};
-use super::rows::{Kind, Row, rows};
+use super::rows::{Kind, Row};
 use super::tables::{add_comparison, cell_table};
 
 pub(super) fn summarise(fit: &HouseholdFit) -> Summary {
@@ -13,18 +13,15 @@ pub(super) fn summarise(fit: &HouseholdFit) -> Summary {
         "Spread within households",
         "households",
         "maximum-likelihood",
-        fit.options.level,
+        fit.model().options.level,
     );
-    summary.data = describe_data(&fit.data);
+    summary.data = describe_data(&fit.model().data);
     summary.description = describe_model(fit);
     summary.assumptions = assumptions(fit);
-    let rows = rows(fit);
-    summary.answer = answer(&rows);
-    add_estimates(&mut summary, fit, rows);
-    summary.log_likelihood = Some(fit.log_likelihood());
-    summary.parameters = Some(fit.fitted.maximum.dimension());
+    summary.answer = answer(fit);
+    fit.fitted().add_to(&mut summary);
     summary.observations = Some(fit.cells().iter().map(|cell| cell.observed).sum());
-    let periods = &fit.fitted.likelihood.layout.periods;
+    let periods = &fit.model().layout.periods;
     if periods
         .iter()
         .all(|period| (period.mean() - 1.0).abs() < 1e-12)
@@ -40,6 +37,9 @@ pub(super) fn summarise(fit: &HouseholdFit) -> Summary {
         "Goodness of fit (Pearson)",
         fit.goodness_of_fit(),
     );
+    if let Some(test) = fit.size_scaling() {
+        summary.add_test("size_scaling", "No effect of household size", test);
+    }
     if fit.goodness_of_fit().p().is_none() {
         summary.notes.push(
             "The fit cannot be tested: too few outcomes expect five households or more.".into(),
@@ -51,7 +51,7 @@ pub(super) fn summarise(fit: &HouseholdFit) -> Summary {
     summary
 }
 
-fn answer(rows: &[Row]) -> Answer {
+fn answer(fit: &HouseholdFit) -> Answer {
     let subjects = [
         (
             Kind::AttackRate,
@@ -62,12 +62,12 @@ fn answer(rows: &[Row]) -> Answer {
     ];
     let mut answer = Answer::default();
     for (kind, subject, preposition) in subjects {
-        let shown = || rows.iter().filter(|row| row.kind == kind && !row.hidden);
+        let shown = || fit.shown().filter(|(row, _)| row.kind == kind);
         let mut known: Vec<(f64, &Row)> = shown()
-            .filter_map(|row| Some((row.estimate.value()?, row)))
+            .filter_map(|(row, estimate)| Some((estimate.value()?, row)))
             .collect();
         known.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let whom = |row: &Row| match row.whom.is_empty() || row.estimate.value().is_none() {
+        let whom = |row: &Row| match row.whom.is_empty() || known.is_empty() {
             true => String::new(),
             false => format!(" {preposition} {}", row.whom),
         };
@@ -78,7 +78,7 @@ fn answer(rows: &[Row]) -> Answer {
                 .text(format!(", and lowest{}, at ", whom(lowest)))
                 .estimate(&lowest.name)
                 .text("."),
-            (&[(_, only)], _) | (_, Some(only)) => answer
+            (&[(_, only)], _) | (_, Some((only, _))) => answer
                 .text(format!("{subject}{} is ", whom(only)))
                 .estimate(&only.name)
                 .text("."),
@@ -86,21 +86,6 @@ fn answer(rows: &[Row]) -> Answer {
         };
     }
     answer
-}
-
-fn add_estimates(summary: &mut Summary, fit: &HouseholdFit, rows: Vec<Row>) {
-    for row in &rows {
-        let label = match row.whom.as_str() {
-            "" => row.words.to_owned(),
-            whom => format!("{}, {whom}", row.words),
-        };
-        summary.add_estimate(&row.name, label, &row.unit, row.estimate);
-        if row.hidden {
-            summary.hide_estimate(&row.name);
-        }
-    }
-    let gradients = rows.into_iter().map(|row| (row.name, row.gradient));
-    summary.add_covariance(&fit.fitted.maximum.covariance(), gradients);
 }
 
 fn describe_data(data: &HouseholdData) -> Vec<String> {
@@ -141,7 +126,7 @@ fn describe_data(data: &HouseholdData) -> Vec<String> {
 }
 
 fn describe_model(fit: &HouseholdFit) -> Vec<String> {
-    let (layout, types) = (&fit.fitted.likelihood.layout, fit.data.types());
+    let (layout, types) = (&fit.model().layout, fit.model().data.types());
     let periods = if layout.has_one_period() {
         layout.periods[0].in_words()
     } else {
@@ -168,13 +153,14 @@ fn describe_model(fit: &HouseholdFit) -> Vec<String> {
         Mixing::Homogeneous => "Homogeneous mixing: all pairs have the same rate.",
     };
     lines.extend((types.len() > 1).then(|| mixing.into()));
-    lines.extend(match fit.options.community {
+    lines.extend(match fit.model().options.community {
         Community::ByType => None,
         Community::Common => Some("All types share one community risk.".into()),
         Community::Absent => Some("The community risk is fixed at 0.".into()),
     });
     lines.extend(
-        fit.options
+        fit.model()
+            .options
             .affected_only
             .then(|| "Households were recorded only if they had a case.".into()),
     );
@@ -186,7 +172,7 @@ fn assumptions(fit: &HouseholdFit) -> Vec<String> {
         .cells()
         .iter()
         .any(|cell| cell.tested != cell.susceptibles);
-    let recruitment = match fit.options.affected_only {
+    let recruitment = match fit.model().options.affected_only {
         true => {
             "A household with several cases was no likelier to be recorded than one with a single case."
         }
@@ -194,7 +180,7 @@ fn assumptions(fit: &HouseholdFit) -> Vec<String> {
             "Whether a household was recorded does not depend on how many of its susceptibles were infected."
         }
     };
-    let outside = match fit.options.community {
+    let outside = match fit.model().options.community {
         Community::Absent => {
             "Nobody was infected from outside the household after its initial infectives."
         }

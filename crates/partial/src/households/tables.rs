@@ -56,7 +56,7 @@ pub(super) fn cell_table(fit: &HouseholdFit) -> Table {
     fn counts(counts: &[usize]) -> Value {
         counts.iter().copied().collect()
     }
-    let (cells, types) = (fit.cells(), fit.data.types());
+    let (cells, types) = (fit.cells(), fit.model().data.types());
     let columns: [Column; 6] = [
         ("susceptible", "Susceptible", true, |cell| {
             counts(&cell.susceptibles)

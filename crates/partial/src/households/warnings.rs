@@ -6,27 +6,33 @@ use epifit_stats::{Estimate, Warning, WarningCode};
 use super::fit::HouseholdFit;
 use super::goodness::CellFit;
 use super::options::Mixing;
-use super::rows::{Kind, Row, rows};
+use super::rows::{Kind, Row};
 use super::study::any;
 
 const CASES_A_PARAMETER: usize = 5;
 
 pub(super) fn collect(fit: &HouseholdFit) -> Vec<Warning> {
-    let rows = rows(fit);
     let names = |kinds: &[Kind], applies: fn(Estimate) -> bool| {
-        let concerned =
-            |row: &&Row| !row.hidden && kinds.contains(&row.kind) && applies(row.estimate);
-        let names: Vec<&str> = rows
-            .iter()
+        let concerned = |(row, estimate): &(&Row, Estimate)| {
+            kinds.contains(&row.kind) && applies(*estimate) && !fit.fitted().is_held(&row.name)
+        };
+        let names: Vec<&str> = fit
+            .shown()
             .filter(concerned)
-            .map(|row| &*row.name)
+            .map(|(row, _)| &*row.name)
             .collect();
         (!names.is_empty()).then(|| names.join(", "))
     };
     let chances = [Kind::AttackRate, Kind::Risk];
-    let unknown = names(&[Kind::AttackRate, Kind::Risk, Kind::Ratio], |estimate| {
-        estimate.value().is_none()
-    });
+    let unknown = names(
+        &[
+            Kind::AttackRate,
+            Kind::Risk,
+            Kind::Susceptibility,
+            Kind::Infectivity,
+        ],
+        |estimate| estimate.value().is_none(),
+    );
     let extreme = names(&chances, |estimate| {
         matches!(estimate.value(), Some(0.0 | 1.0))
     });
@@ -35,6 +41,8 @@ pub(super) fn collect(fit: &HouseholdFit) -> Vec<Warning> {
     });
     let selected = ascertainment(fit);
     let poor_fit = poor_fit(fit, selected.is_some());
+    // Selection distorts small households most, and has its own cure.
+    let size_matters = size_matters(fit).filter(|_| selected.is_none());
     let warnings = [
         (WarningCode::Ascertainment, selected),
         (WarningCode::Unidentifiable, unknown.map(|names| format!(
@@ -48,17 +56,19 @@ pub(super) fn collect(fit: &HouseholdFit) -> Vec<Warning> {
         (WarningCode::Approximate, approximate(fit)),
         (WarningCode::SmallOutbreak, few_cases(fit)),
         (WarningCode::PoorFit, poor_fit),
+        (WarningCode::PoorFit, size_matters),
     ];
     let warning = |(code, message): (_, Option<String>)| Some(Warning::new(code, message?));
-    warnings.into_iter().filter_map(warning).collect()
+    warnings
+        .into_iter()
+        .filter_map(warning)
+        .chain(fit.fitted().warnings())
+        .collect()
 }
 
 fn ascertainment(fit: &HouseholdFit) -> Option<String> {
     let mut check = AscertainmentCheck::default();
-    let same_panel = |a: &CellFit, b: &CellFit| {
-        (&a.susceptibles, &a.infectives, &a.tested) == (&b.susceptibles, &b.infectives, &b.tested)
-    };
-    for panel in fit.cells().chunk_by(same_panel) {
+    for panel in fit.cells().chunk_by(CellFit::shares_panel) {
         // There is no such cell if only affected households were recorded, or if it is pooled.
         let unaffected = panel.iter().find(|cell| {
             !any(&cell.infectives) && cell.outcomes.iter().all(|outcome| !any(outcome))
@@ -83,9 +93,24 @@ fn poor_fit(fit: &HouseholdFit, selected: bool) -> Option<String> {
     })
 }
 
+fn size_matters(fit: &HouseholdFit) -> Option<String> {
+    let found = fit
+        .size_test
+        .filter(|found| found.test.p().is_some_and(|p| p < 0.01))?;
+    let types = match fit.model().layout.types() {
+        1 => "",
+        _ => ", with `--susceptibility type` or `--infectivity type` for the types",
+    };
+    Some(format!(
+        "The rate between two members is {} in larger households (p < 0.01), which this fit rules out. The attack rates then hold \
+         for no one size. Give `--size-scaling estimate`{types}.",
+        if found.falls { "lower" } else { "higher" }
+    ))
+}
+
 fn weakly_identified(fit: &HouseholdFit, vague: Option<String>) -> Option<String> {
-    let lead = fit.fitted.maximum.lead();
-    let rivalled = lead.is_some_and(|lead| 2.0 * lead < fit.options.level.z().powi(2));
+    let lead = fit.fitted().maximum().lead();
+    let rivalled = lead.is_some_and(|lead| 2.0 * lead < fit.model().options.level.z().powi(2));
     joined([
         vague.map(|names| format!("The data say very little about {names}: the interval runs from 0 to 1.")),
         rivalled.then(|| {
@@ -98,20 +123,13 @@ fn weakly_identified(fit: &HouseholdFit, vague: Option<String>) -> Option<String
 
 fn approximate(fit: &HouseholdFit) -> Option<String> {
     let infinite = |rate: &Estimate| rate.value() == Some(f64::INFINITY);
-    let stand_in =
-        fit.fitted.mixing() == Mixing::Proportional && fit.rates().diag().iter().any(infinite);
-    joined([
-        fit.estimates.widened.then(|| {
-            "The profile of a ratio or product of two factors could not be followed, so its interval was formed from the \
-             limits of the factors. It is wider than need be."
-                .into()
-        }),
-        stand_in.then(|| {
-            "One type's factor is infinite, and the search stands a large number in for it. The rates within the other \
-             types, and their lower limits, may therefore be too high. Another `--mixing` is safer."
-                .into()
-        }),
-    ])
+    let stand_in = fit.model().layout.mixing == Mixing::Proportional
+        && fit.rates().diag().iter().any(infinite);
+    stand_in.then(|| {
+        "One type's factor is infinite, and the search stands a large number in for it. The rates within the other \
+         types, and their lower limits, may therefore be too high. Another `--mixing` is safer."
+            .into()
+    })
 }
 
 fn joined(parts: [Option<String>; 2]) -> Option<String> {
@@ -128,7 +146,7 @@ fn few_cases(fit: &HouseholdFit) -> Option<String> {
         .iter()
         .map(infected)
         .fold(0, usize::saturating_add);
-    let parameters = fit.fitted.maximum.dimension();
+    let parameters = fit.fitted().maximum().dimension();
     (cases < CASES_A_PARAMETER * parameters).then(|| {
         format!(
             "Profile intervals are a large-sample method, and there are fewer than {CASES_A_PARAMETER} cases a parameter \

@@ -1,0 +1,96 @@
+//! The score test that the rate between two members does not depend on the size of their household.
+//!
+//! The wider model divides the rates in a household of n by (n − 1)^ρ. The test needs only the slopes of
+//! the expected counts, which Pearson's test has too, and so costs next to nothing beside the fit.
+
+use std::collections::BTreeMap;
+
+use epifit_events::HouseholdCell;
+use epifit_stats::Test;
+use ndarray::Array1;
+
+use super::goodness::CellFit;
+use super::likelihood::HouseholdLikelihood;
+
+/// With less information than this on ρ, there is no test.
+const LEAST_INFORMATION: f64 = 1e-6;
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct SizeTest {
+    pub test: Test,
+    /// Whether the data favour a positive ρ.
+    pub falls: bool,
+}
+
+/// The slopes are those of the cells' expected counts: in ρ, and in each free direction of the fit.
+pub(super) fn size_test(
+    model: &HouseholdLikelihood,
+    cells: &[CellFit],
+    by_exponent: &Array1<f64>,
+    by_parameter: &[Array1<f64>],
+) -> Option<SizeTest> {
+    let weight = |cell: &CellFit| {
+        if cell.expected > 1e-100 {
+            cell.expected.powf(-0.5)
+        } else {
+            0.0
+        }
+    };
+    let weights: Array1<f64> = cells.iter().map(weight).collect();
+    // What is left of a slope once the other parameters have been fitted again.
+    let rest = |slope: &Array1<f64>, basis: &[Array1<f64>]| {
+        let mut rest = slope * &weights;
+        let whole = rest.dot(&rest);
+        for unit in basis {
+            let along = rest.dot(unit);
+            rest.scaled_add(-along, unit);
+        }
+        let length = rest.dot(&rest);
+        (length > 1e-10 * whole + 1e-26).then_some((rest, length))
+    };
+    let mut basis = Vec::new();
+    for slope in by_parameter {
+        basis.extend(rest(slope, &basis).map(|(rest, length)| rest / length.sqrt()));
+    }
+    let (rest, information) =
+        rest(by_exponent, &basis).filter(|found| found.1 > LEAST_INFORMATION)?;
+    let scores = rest * &weights;
+    let by_cell = || {
+        cells
+            .iter()
+            .zip(&scores)
+            .map(|(cell, score)| (cell.observed as f64, score))
+    };
+    let total: f64 = by_cell().map(|(count, score)| count * score).sum();
+    let variance = match (
+        model.options.tools.is_robust(),
+        model.options.tools.clusters(),
+    ) {
+        (false, _) => information,
+        (true, None) => by_cell().map(|(count, score)| count * score * score).sum(),
+        (true, Some(clusters)) => {
+            let mut sums = BTreeMap::<usize, f64>::new();
+            for (own, &cluster) in model.data.cells().iter().zip(clusters) {
+                *sums.entry(cluster).or_default() +=
+                    position(cells, own).map_or(0.0, |at| own.count() as f64 * scores[at]);
+            }
+            sums.values().map(|sum| sum * sum).sum()
+        }
+    };
+    (variance > 0.0).then(|| SizeTest {
+        test: Test::chi_squared(total * total / variance, 1),
+        falls: total > 0.0,
+    })
+}
+
+fn position(cells: &[CellFit], own: &HouseholdCell) -> Option<usize> {
+    let key = (own.susceptibles(), own.infectives(), own.tested());
+    let order = |cell: &CellFit| (&*cell.susceptibles, &*cell.infectives, &*cell.tested).cmp(&key);
+    let panel = (cells.partition_point(|cell| order(cell).is_lt())..cells.len())
+        .take_while(|&at| order(&cells[at]).is_eq());
+    panel.into_iter().find(|&at| {
+        own.outcomes()
+            .iter()
+            .any(|outcome| cells[at].outcomes.contains(outcome))
+    })
+}
