@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use epifit_io::ReadNotes;
-use epifit_stats::{Figure, FitError, Summary, Value};
+use epifit_stats::{Figure, Fit, FitError, Summary, Value};
 use serde_json::Value as Json;
 
 pub(crate) type Figures = Arc<dyn Fn() -> Result<Vec<Figure>, FitError> + Send + Sync>;
@@ -25,6 +25,11 @@ impl Findings {
             figures: Arc::new(|| Ok(Vec::new())),
             counts_days: false,
         }
+    }
+
+    /// A fit's summary, and its plots on demand.
+    pub fn of(fit: impl Fit + Send + Sync + 'static) -> Self {
+        Self::new(fit.summary()).with_figures(move || fit.figures())
     }
 
     /// Adds what the reader says of the file, and its warnings. Dates make the unit of time a day.

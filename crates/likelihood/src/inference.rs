@@ -1,6 +1,9 @@
 //! The options that every fit has, and estimates made by them.
 
-use epifit_stats::{ConfidenceLevel, Estimate, FitError, Likelihood, Maximum, Progress, Quantity};
+use epifit_stats::{
+    Applied, ConfidenceLevel, Estimate, FitError, Likelihood, Listed, Maximum, Model, Progress,
+    Quantity, Tools,
+};
 
 use crate::timing::Ties;
 
@@ -12,11 +15,33 @@ pub(crate) struct Inference {
     pub progress: Progress,
     pub ties: Option<Ties>,
     pub seed: u64,
+    pub tools: Tools,
 }
 
 impl Inference {
     pub fn interval_level(&self) -> Option<ConfidenceLevel> {
         (!self.without_intervals).then_some(self.level)
+    }
+
+    /// The maximum with the fixed estimates held.
+    pub fn maximise(&self, model: &Listed) -> Result<Maximum, FitError> {
+        self.tools
+            .hold(model, model.maximise(&self.progress)?, &self.progress)
+    }
+
+    /// Whether something is fixed, so that closed forms no longer hold.
+    pub fn holds(&self) -> bool {
+        self.tools.fixed_count() > 0
+    }
+
+    pub fn apply(&self, model: &Listed, maximum: &Maximum) -> Result<Applied, FitError> {
+        Applied::new(
+            model,
+            maximum,
+            &self.tools,
+            self.interval_level(),
+            &self.progress,
+        )
     }
 
     /// One estimate a quantity, where `None` stands for one known to be unidentifiable.
@@ -87,6 +112,14 @@ macro_rules! inference_options {
         #[must_use]
         pub fn with_seed(mut self, seed: u64) -> Self {
             self.inference.seed = seed;
+            self
+        }
+
+        /// Sets the estimates to hold or to compare. For counted times, a value far outside its interval
+        /// is refused, since the likelihood is not accurate there. One outbreak has no robust intervals.
+        #[must_use]
+        pub fn with_tools(mut self, tools: epifit_stats::Tools) -> Self {
+            self.inference.tools = tools;
             self
         }
 

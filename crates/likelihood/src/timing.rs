@@ -1,7 +1,7 @@
 //! Whether a time is a moment or a whole unit, and what a summary says of that.
 
 use epifit_events::{EventHistory, TimeGrid};
-use epifit_stats::{Estimate, FitError, Summary, Warning, WarningCode};
+use epifit_stats::{Estimate, FitError, Reported, Summary, Warning, WarningCode};
 
 use crate::inference::Inference;
 use crate::latent::latent_period;
@@ -119,6 +119,10 @@ impl Timing {
             self.error.limits.max(0.01),
             self.error.log_likelihood.max(0.1),
         ));
+    }
+
+    pub fn latent_row(&self) -> Option<Reported> {
+        (self.latent_period).map(|_| Reported::outside("latent_period"))
     }
 
     pub fn add_latent_period(&self, summary: &mut Summary) {

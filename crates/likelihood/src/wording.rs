@@ -115,7 +115,7 @@ pub(crate) fn on_boundary(rows: &[EstimateRow]) -> Option<Warning> {
     let at = |bound: f64, word: &str| {
         let names: Vec<&str> = rows
             .iter()
-            .filter(|row| row.estimate.value() == Some(bound))
+            .filter(|row| row.estimate.value() == Some(bound) && !row.fixed)
             .map(|row| row.name.as_str())
             .collect();
         (!names.is_empty())

@@ -6,6 +6,7 @@ use epifit_likelihood::{ClusteringOptions, Ties, fit_clustering};
 use epifit_stats::{Warning, WarningCode};
 
 use super::Run;
+use super::holding::Holding;
 use super::reading::{Reading, with_each};
 use crate::context::Context;
 use crate::error::{Error, ForOption};
@@ -38,6 +39,7 @@ options! {
         ties: Option<Ties> as "RULE",
         /// Whether the first line of the edges is a header [default: if neither name occurs again]
         edges_header: Option<YesOrNo> as "CHOICE",
+        holding: Holding,
         reading: Reading,
     }
 }
@@ -56,6 +58,7 @@ impl Run for Clustering {
     type Output = Findings;
 
     fn run(self, context: &Context) -> Result<Findings, Error> {
+        let tools = self.holding.tools()?;
         self.check()?;
         let mut reading = with_each(
             self.reading.options(context)?,
@@ -74,6 +77,7 @@ impl Run for Clustering {
             .with_external(self.external)
             .with_permutations(self.permutations)
             .with_seed(context.seed())
+            .with_tools(tools)
             .with_level(context.level())
             .with_progress(context.progress());
         let options = self
@@ -81,11 +85,12 @@ impl Run for Clustering {
             .into_iter()
             .fold(options, ClusteringOptions::with_ties);
         let fit = fit_clustering(&outbreak, &options)?.into_owned();
-        let mut findings = Findings::new(fit.summary()).with_input(&notes);
-        if fit.log_likelihood().is_some() {
-            findings = findings.with_option("ties", fit.ties().name());
+        let ties = fit.log_likelihood().map(|_| fit.ties().name());
+        let mut findings = Findings::of(fit).with_input(&notes);
+        if let Some(ties) = ties {
+            findings = findings.with_option("ties", ties);
         }
-        Ok(gather_everyone_infected(findings).with_figures(move || fit.figures()))
+        Ok(gather_everyone_infected(findings))
     }
 }
 

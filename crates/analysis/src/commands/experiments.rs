@@ -5,6 +5,7 @@ use epifit_io::read_experiment;
 use epifit_partial::experiments::{ExperimentOptions, R0Interval, fit_experiment};
 
 use super::Run;
+use super::holding::Holding;
 use super::reading::Reading;
 use crate::context::Context;
 use crate::error::Error;
@@ -21,6 +22,7 @@ options! {
         reference: Option<String> as "TREATMENT",
         /// The interval of each R0
         interval: R0Interval as "KIND" = "auto",
+        holding: Holding,
         reading: Reading,
     }
 }
@@ -48,19 +50,18 @@ If the animals were sampled during the trial, `epifit samples` can use those tim
     type Output = Findings;
 
     fn run(self, context: &Context) -> Result<Findings, Error> {
+        let tools = self.holding.tools()?;
         let reading = self.reading.options(context)?;
         let (experiment, notes) = read_experiment(&self.file.0, &reading)?.into_parts();
         let mut options = ExperimentOptions::default()
             .with_period(self.period)
             .with_interval(self.interval)
+            .with_tools(tools)
             .with_level(context.level())
             .with_progress(context.progress());
         if let Some(reference) = self.reference {
             options = options.with_reference(reference);
         }
-        let fit = fit_experiment(&experiment, &options)?;
-        Ok(Findings::new(fit.summary())
-            .with_input(&notes)
-            .with_figures(move || fit.figures()))
+        Ok(Findings::of(fit_experiment(&experiment, &options)?).with_input(&notes))
     }
 }

@@ -6,9 +6,11 @@ use epifit_likelihood::{MultitypeOptions, Ties, fit_multitype};
 use epifit_partial::final_state::{FinalStateOptions, fit_final_state};
 use epifit_partial::removals::{RemovalMethod, RemovalOptions, TieRule, fit_removals};
 use epifit_regression::Setting;
+use epifit_stats::Tools;
 
 use super::Run;
 use super::clustering::gather_everyone_infected;
+use super::holding::Holding;
 use super::reading::{Reading, with_each};
 use crate::context::Context;
 use crate::error::{Error, ForOption};
@@ -38,6 +40,7 @@ options! {
         bootstrap: usize = RemovalOptions::DEFAULT_BOOTSTRAP,
         /// For events that share a time [default: counted, where the times are whole days or other units]
         ties: Option<TieRule> as "RULE",
+        holding: Holding,
         reading: Reading,
     }
 }
@@ -78,6 +81,7 @@ impl Run for Multitype {
     type Output = Findings;
 
     fn run(self, context: &Context) -> Result<Findings, Error> {
+        let tools = self.holding.tools()?;
         let (data, notes) =
             read_multitype(&self.file.0, &self.read_options(context)?)?.into_parts();
         if self.period_cv.is_some() && !matches!(data, MultitypeData::Complete(_)) {
@@ -86,9 +90,9 @@ impl Run for Multitype {
             ));
         }
         let findings = match data {
-            MultitypeData::Complete(history) => self.complete(history, context),
-            MultitypeData::Removals(history) => self.removals(&history, context),
-            MultitypeData::FinalState(state) => self.final_state(&state, context),
+            MultitypeData::Complete(history) => self.complete(history, tools, context),
+            MultitypeData::Removals(history) => self.removals(&history, tools, context),
+            MultitypeData::FinalState(state) => self.final_state(&state, &tools, context),
         };
         Ok(gather_everyone_infected(findings?.with_input(&notes)))
     }
@@ -122,11 +126,17 @@ impl Multitype {
         )))
     }
 
-    fn complete(&self, history: TypedHistory, context: &Context) -> Result<Findings, Error> {
+    fn complete(
+        &self,
+        history: TypedHistory,
+        tools: Tools,
+        context: &Context,
+    ) -> Result<Findings, Error> {
         self.refuse_removal_options("complete data")?;
         let mut options = MultitypeOptions::default()
             .with_equal_infectivity(self.equal_infectivity)
             .with_seed(context.seed())
+            .with_tools(tools)
             .with_level(context.level())
             .with_progress(context.progress());
         match self.ties {
@@ -139,21 +149,24 @@ impl Multitype {
             Some(_) => options = options.with_estimated_period_cv(),
             None => {}
         }
-        let (fit, seed) = (
-            fit_multitype(&history, &options)?.into_owned(),
-            context.seed(),
-        );
-        Ok(Findings::new(fit.summary())
+        let fit = fit_multitype(&history, &options)?.into_owned();
+        let ties = fit.ties().name();
+        Ok(Findings::of(fit)
             .with_option("observed", "complete")
-            .with_option("ties", fit.ties().name())
-            .with_figures(move || fit.figures(seed)))
+            .with_option("ties", ties))
     }
 
-    fn removals(&self, history: &RemovalHistory, context: &Context) -> Result<Findings, Error> {
+    fn removals(
+        &self,
+        history: &RemovalHistory,
+        tools: Tools,
+        context: &Context,
+    ) -> Result<Findings, Error> {
         let mut options = RemovalOptions::default()
             .with_equal_infectivity(self.equal_infectivity)
             .with_bootstrap(self.bootstrap)
             .with_seed(context.seed())
+            .with_tools(tools)
             .with_level(context.level())
             .with_progress(context.progress());
         if let Some(method) = self.method {
@@ -163,26 +176,29 @@ impl Multitype {
             options = options.with_ties(ties);
         }
         let fit = fit_removals(history, &options)?;
-        Ok(Findings::new(fit.summary())
+        let (method, ties) = (fit.method().name(), fit.ties().name());
+        Ok(Findings::of(fit)
             .with_option("observed", "removals")
-            .with_option("method", fit.method().name())
-            .with_option("ties", fit.ties().name())
-            .with_figures(move || fit.figures()))
+            .with_option("method", method)
+            .with_option("ties", ties))
     }
 
-    fn final_state(&self, state: &FinalState, context: &Context) -> Result<Findings, Error> {
+    fn final_state(
+        &self,
+        state: &FinalState,
+        tools: &Tools,
+        context: &Context,
+    ) -> Result<Findings, Error> {
         self.refuse_removal_options("final counts")?;
         if self.ties.is_some() {
             return Err(Error::usage(
                 "`--ties` is for times, but the file was read as final counts; drop `--ties`",
             ));
         }
+        tools.refuse("final counts give large-sample intervals, and no profile likelihood; leave it out, or fit the times")?;
         let options = FinalStateOptions::default()
             .with_equal_infectivity(self.equal_infectivity)
             .with_level(context.level());
-        let fit = fit_final_state(state, &options)?;
-        Ok(Findings::new(fit.summary())
-            .with_option("observed", "final-state")
-            .with_figures(move || fit.figures()))
+        Ok(Findings::of(fit_final_state(state, &options)?).with_option("observed", "final-state"))
     }
 }

@@ -5,6 +5,7 @@ use epifit_io::{ReadOptions, read_network};
 use epifit_likelihood::{NetworkOptions, Ties, fit_network};
 
 use super::Run;
+use super::holding::Holding;
 use super::reading::{Reading, with_each};
 use crate::context::Context;
 use crate::error::Error;
@@ -28,6 +29,7 @@ options! {
         ties: Option<Ties> as "RULE",
         /// Whether the first line of the edges is a header [default: if neither name occurs again]
         edges_header: Option<YesOrNo> as "CHOICE",
+        holding: Holding,
         reading: Reading,
     }
 }
@@ -56,6 +58,7 @@ impl Run for Network {
     type Output = Findings;
 
     fn run(self, context: &Context) -> Result<Findings, Error> {
+        let tools = self.holding.tools()?;
         let mut reading = with_each(
             self.reading.options(context)?,
             &self.until,
@@ -69,6 +72,7 @@ impl Run for Network {
             read_network(&self.file.0, &self.edges.0, self.contacts, &reading)?.into_parts();
         let options = NetworkOptions::default()
             .with_seed(context.seed())
+            .with_tools(tools)
             .with_level(context.level())
             .with_progress(context.progress());
         let options = self
@@ -76,10 +80,9 @@ impl Run for Network {
             .into_iter()
             .fold(options, NetworkOptions::with_ties);
         let fit = fit_network(outbreak.contacts(), outbreak.history(), &options)?.into_owned();
-        let seed = context.seed();
-        Ok(Findings::new(fit.summary())
-            .with_option("ties", fit.ties().name())
-            .with_input(&notes)
-            .with_figures(move || fit.figures(seed)))
+        let ties = fit.ties().name();
+        Ok(Findings::of(fit)
+            .with_option("ties", ties)
+            .with_input(&notes))
     }
 }

@@ -56,7 +56,7 @@ impl ClusteringFit<'_> {
             );
             figures.extend(profile_figures(
                 &rates.maximum,
-                &rates.likelihood.without(None),
+                &rates.likelihood,
                 &self.options.inference,
                 [rate],
             )?);

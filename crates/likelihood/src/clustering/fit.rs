@@ -90,6 +90,8 @@ pub struct ClusteringFit<'a> {
     pub(super) initial: usize,
 }
 
+epifit_stats::impl_fit!(ClusteringFit<'_>);
+
 impl ClusteringFit<'_> {
     /// The results for each structure, in the order given.
     pub fn structures(&self) -> &[StructureFit] {

@@ -1,7 +1,7 @@
 //! The likelihood that the clustering fit maximises, for exact or counted times.
 
 use epifit_events::EventHistory;
-use epifit_stats::{FitError, Likelihood, Maximum, Progress, maximise};
+use epifit_stats::{FitError, Likelihood};
 use ndarray::Array2;
 
 use super::ClusteringLikelihood;
@@ -62,64 +62,49 @@ impl Joint {
         }
     }
 
-    /// The likelihood with one rate, if any, held at 0. So is each rate that has no effect on it.
-    pub fn without(&self, dropped: Option<usize>) -> Restricted<'_> {
-        Restricted {
-            likelihood: self,
-            dropped,
+    pub fn is_accurate_at(&self, rates: &[f64]) -> bool {
+        match &self.form {
+            Form::Exact(_) => true,
+            Form::Counted(mixture) => mixture.is_accurate_at(rates),
         }
-    }
-}
-
-pub(super) struct Restricted<'a> {
-    likelihood: &'a Joint,
-    dropped: Option<usize>,
-}
-
-impl Restricted<'_> {
-    fn is_free(&self, route: usize) -> bool {
-        self.likelihood.exposures[route] > 0.0 && self.dropped != Some(route)
     }
 
     /// One start is enough, as the log-likelihood is concave: each route explains as many infections.
-    pub fn maximise(&self, progress: &Progress) -> Result<Maximum, FitError> {
-        let exposures = &self.likelihood.exposures;
-        let free = (0..exposures.len())
-            .filter(|&route| self.is_free(route))
-            .count();
-        let count = self.likelihood.infections as f64 / free.max(1) as f64;
-        let start = exposures
-            .iter()
-            .map(|&exposure| EventCount { count, exposure }.start());
-        let further = [1.0, self.likelihood.removals.start()];
-        let start = start.chain(further).take(self.bounds().len());
-        maximise(&progress.watch(self), &[start.collect()])
+    pub fn start(&self) -> Vec<f64> {
+        let free = self.exposures.iter().filter(|&&exposure| exposure > 0.0);
+        let count = self.infections as f64 / free.count().max(1) as f64;
+        let start = (self.exposures.iter()).map(|&exposure| EventCount { count, exposure }.start());
+        (start
+            .chain([1.0, self.removals.start()])
+            .take(self.bounds().len()))
+        .collect()
     }
 }
 
-impl Likelihood for Restricted<'_> {
+impl Likelihood for Joint {
+    /// A rate that has no effect is fixed at 0.
     fn bounds(&self) -> Vec<(f64, f64)> {
         let free_if = |is_free: bool| if is_free { NON_NEGATIVE } else { (0.0, 0.0) };
-        let routes = (0..self.likelihood.exposures.len()).map(|route| free_if(self.is_free(route)));
+        let routes = self
+            .exposures
+            .iter()
+            .map(|&exposure| free_if(exposure > 0.0));
         let mut bounds: Vec<_> = routes.collect();
-        if let Form::Counted(_) = self.likelihood.form {
-            bounds.extend([
-                (1.0, 1.0),
-                free_if(self.likelihood.removal_position().is_some()),
-            ]);
+        if let Form::Counted(_) = self.form {
+            bounds.extend([(1.0, 1.0), free_if(self.removal_position().is_some())]);
         }
         bounds
     }
 
     fn log_likelihood(&self, rates: &[f64]) -> f64 {
-        self.likelihood.as_likelihood().log_likelihood(rates)
+        self.as_likelihood().log_likelihood(rates)
     }
 
     fn score(&self, rates: &[f64], score: &mut [f64]) -> f64 {
-        self.likelihood.as_likelihood().score(rates, score)
+        self.as_likelihood().score(rates, score)
     }
 
     fn information(&self, rates: &[f64]) -> Array2<f64> {
-        self.likelihood.as_likelihood().information(rates)
+        self.as_likelihood().information(rates)
     }
 }

@@ -99,6 +99,10 @@ impl ClusteringOptions {
                     .into(),
             ));
         }
+        if !matches!(observation, Observation::Times(_)) {
+            (self.inference.tools)
+                .refuse("outcomes without times give tests and no estimates; leave it out")?;
+        }
         if observation.people() == 0 {
             return Err(FitError::UnsuitableData(
                 "there are no people; list everyone, case or not".into(),

@@ -1,7 +1,7 @@
 //! The maximum-likelihood fit of all routes of infection together.
 
 use epifit_events::{ClusteredOutbreak, EventHistory, Structure, TimeGrid};
-use epifit_stats::{Estimate, FitError, Maximum, Quantity, Test};
+use epifit_stats::{Applied, Estimate, FitError, Listed, Maximum, Model, Quantity, Reported, Test};
 
 use super::aliasing::Overlap;
 use super::joint::Joint;
@@ -20,6 +20,8 @@ pub(super) struct RouteFit {
     pub rate: Estimate,
     pub share: Estimate,
     pub likelihood_ratio: Test,
+    /// Whether that test is missing because the likelihood is not accurate at a rate of 0.
+    pub is_out_of_reach: bool,
     /// Ŷ.
     pub score: Option<f64>,
 }
@@ -28,6 +30,7 @@ pub(super) struct RouteFit {
 pub(super) struct RateFit {
     pub likelihood: Joint,
     pub maximum: Maximum,
+    pub applied: Applied,
     pub timing: Timing,
     /// Of the infections alone.
     pub log_likelihood: f64,
@@ -76,8 +79,6 @@ impl RateFit {
                     .get(route)
                     .is_none_or(|&overlap| overlap == Overlap::Distinct)
         };
-        let full = likelihood.without(None);
-        let mut maximum = full.maximise(&inference.progress)?;
 
         let rates = (0..count).map(|route| is_shown(route).then(|| Quantity::parameter(route)));
         let shares = (0..count).map(|route| {
@@ -85,7 +86,31 @@ impl RateFit {
         });
         let removal = likelihood.removal_position().map(Quantity::parameter);
         let quantities: Vec<_> = rates.chain(shares).chain([removal]).collect();
-        let estimates = inference.estimates(&mut maximum, &full, &quantities)?;
+        let named =
+            |(name, quantity): (String, &Option<Quantity>)| Reported::named(name, quantity.clone());
+        let names = ["rate", "share"]
+            .into_iter()
+            .flat_map(|word| route_names(outbreak, word).take(count));
+        let period = match &quantities[2 * count] {
+            Some(rate) => Reported::named("infectious_period", rate.clone()).reciprocal(),
+            None => Reported::outside("infectious_period"),
+        };
+        let rows = (names.zip(&quantities).map(named))
+            .chain([period])
+            .chain(timing.latent_row());
+        let (starts, is_accurate_at) = ([likelihood.start()], |rates: &[f64]| {
+            likelihood.is_accurate_at(rates)
+        });
+        let model = Listed::new(&likelihood, starts.to_vec(), rows.collect())
+            .accurate_where(&is_accurate_at);
+        let free = model.maximise(&inference.progress)?;
+        // Taken with nothing held, so that fits with other holds differ by their likelihood ratio.
+        let of_periods = (timing.counted().zip(likelihood.removal_position()))
+            .map_or(0.0, |(grid, position)| {
+                periods_log_likelihood(history, grid, free.parameters()[position])
+            });
+        let mut maximum = inference.tools.hold(&model, free, &inference.progress)?;
+        let estimates = inference.estimates(&mut maximum, &likelihood, &quantities)?;
         let mut fits: Vec<RouteFit> = (0..count)
             .map(|route| RouteFit {
                 rate: estimates[route],
@@ -96,25 +121,31 @@ impl RateFit {
         let structures = outbreak.structures().len();
         for (route, fit) in fits.iter_mut().enumerate().skip(1).take(structures) {
             fit.score = Some(routes.even.score(&routes.others[route - 1]));
-            if is_shown(route) {
-                let top = likelihood
-                    .without(Some(route))
-                    .maximise(&inference.progress)?;
-                let restricted = match &mut sampler {
-                    Some(sampler) => sampler.log_likelihood_without(route, top.parameters())?,
-                    None => top.log_likelihood(),
-                };
-                fit.likelihood_ratio =
-                    Test::likelihood_ratio_at_bound(maximum.log_likelihood(), restricted);
+            if !is_shown(route) {
+                continue;
             }
+            let (null, watched) = (
+                [(Quantity::parameter(route), 0.0)],
+                inference.progress.watch(&likelihood),
+            );
+            let restricted = match (maximum.holding(&watched, &null, &starts), &mut sampler) {
+                (Ok(top), Some(sampler)) if !inference.holds() => {
+                    sampler.log_likelihood_without(route, top.parameters())?
+                }
+                (Ok(top), _) if likelihood.is_accurate_at(top.parameters()) => top.log_likelihood(),
+                (Ok(_), _) => {
+                    fit.is_out_of_reach = true;
+                    continue;
+                }
+                // Other routes cannot stand in for this one, or its rate is held.
+                (Err(FitError::UnsuitableData(_)), _) => f64::NEG_INFINITY,
+                (Err(FitError::InvalidOption(_)), _) => continue,
+                (Err(error), _) => return Err(error),
+            };
+            fit.likelihood_ratio =
+                Test::likelihood_ratio_at_bound(maximum.log_likelihood(), restricted);
         }
 
-        let of_periods = (timing.counted().zip(likelihood.removal_position())).map_or(
-            0.0,
-            |(grid, position)| {
-                periods_log_likelihood(history, grid, maximum.parameters()[position])
-            },
-        );
         timing.error = sampler.map(|sampler| sampler.error).unwrap_or_default();
         let fitted: Vec<_> = maximum
             .parameters()
@@ -143,6 +174,7 @@ impl RateFit {
                 routes.even.exposure.tied
             },
             fall: Fall::along(history, &fitted),
+            applied: inference.apply(&model, &maximum)?,
             routes: fits,
             likelihood,
             maximum,
@@ -150,6 +182,15 @@ impl RateFit {
         };
         Ok((fit, routes.even))
     }
+}
+
+/// The name of each route's `rate` or `share`, and last that of an outside source.
+fn route_names(outbreak: &ClusteredOutbreak, word: &str) -> impl Iterator<Item = String> {
+    let within = outbreak
+        .structures()
+        .iter()
+        .map(move |(name, _)| format!("within_{word}[{name}]"));
+    ([format!("community_{word}")].into_iter().chain(within)).chain([format!("external_{word}")])
 }
 
 fn sample(
@@ -191,7 +232,7 @@ fn sample(
 
 /// A route's part of the infections expected. At the maximum, this is the mean over the
 /// infections of the chance that each came by that route.
-pub(super) fn share(exposures: &[f64], route: usize) -> Quantity {
+fn share(exposures: &[f64], route: usize) -> Quantity {
     let exposures = exposures.to_vec();
     Quantity::function((0.0, 1.0), move |rates| {
         rates[route] * exposures[route] / dot(rates, &exposures)

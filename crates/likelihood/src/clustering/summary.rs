@@ -1,9 +1,9 @@
 //! A clustering analysis in words.
 
 use epifit_events::{GroupScaling, Groups, Structure};
-use epifit_stats::{Answer, Quantity, Summary, Warning};
+use epifit_stats::{Answer, Summary, Warning};
 
-use super::rates::{RateFit, share};
+use super::rates::RateFit;
 use super::{ClusteringFit, Headline, StructureFit};
 use crate::rates::{PER_TIME, TIME};
 use crate::timing::EXPONENTIAL_PERIOD;
@@ -37,10 +37,18 @@ impl ClusteringFit<'_> {
         summary.observations = Some(self.cases);
         if let Some(rates) = &self.rates {
             self.add_estimates(rates, &mut summary);
-            self.add_covariance(rates, &mut summary);
         }
         for structure in &self.structures {
             self.add_tests(structure, &mut summary);
+        }
+        if let Some(rates) = &self.rates {
+            let position = rates.likelihood.removal_position();
+            if position.is_none() {
+                summary.add_covariance(&ndarray::array![[1.0]], [("infectious_period", vec![1.0])]);
+            }
+            rates.applied.add_to(&mut summary);
+            summary.parameters =
+                Some((rates.maximum.dimension()).saturating_sub(position.iter().count()));
         }
         summary.log_likelihood = self.log_likelihood();
         self.add_notes(&mut summary);
@@ -240,41 +248,6 @@ impl ClusteringFit<'_> {
             };
         }
         answer
-    }
-
-    fn add_covariance(&self, rates: &RateFit, summary: &mut Summary) {
-        let (maximum, position) = (&rates.maximum, rates.likelihood.removal_position());
-        let within = self
-            .structures
-            .iter()
-            .map(|structure| ("within", format!("[{}]", structure.name)));
-        let routes = [("community", String::new())]
-            .into_iter()
-            .chain(within)
-            .chain([("external", String::new())]);
-        let mut gradients = Vec::new();
-        for (route, (kind, label)) in routes.take(rates.routes.len()).enumerate() {
-            let of_share = maximum.gradient(&share(&rates.likelihood.exposures, route));
-            gradients.push((
-                format!("{kind}_rate{label}"),
-                maximum.gradient(&Quantity::parameter(route)),
-            ));
-            gradients.push((format!("{kind}_share{label}"), of_share));
-        }
-        match position {
-            Some(position) => {
-                let of_rate = maximum.gradient(&Quantity::parameter(position)).into_iter();
-                gradients.push((
-                    "infectious_period".into(),
-                    of_rate.map(|slope| -slope).collect(),
-                ));
-            }
-            None => {
-                summary.add_covariance(&ndarray::array![[1.0]], [("infectious_period", vec![1.0])])
-            }
-        }
-        summary.add_covariance(&maximum.covariance(), gradients);
-        summary.parameters = Some(maximum.dimension().saturating_sub(position.iter().count()));
     }
 }
 

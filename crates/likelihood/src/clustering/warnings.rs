@@ -40,6 +40,9 @@ impl ClusteringFit<'_> {
                 "The score's normal approximation needs groups, and an outbreak with R0 above 1 that is well under way.".into()
             });
         }
+        summary.notes.extend(self.options.inference.holds().then(|| {
+            "The likelihood ratios allow for what is held. The score and final-outcome tests are of even mixing, whatever the rates.".into()
+        }));
         summary.notes.extend(self.permutation_note());
     }
 
@@ -113,6 +116,16 @@ impl ClusteringFit<'_> {
         } else {
             warnings.push(wording::small_outbreak(self.cases, "The normal p-values"));
         }
+        let untested = self
+            .structures
+            .iter()
+            .filter(|own| own.route.is_out_of_reach);
+        warnings.extend(untested.map(|own| {
+            Some(Warning::out_of_reach(&format!(
+                "likelihood_ratio[{}]",
+                own.name
+            )))
+        }));
         warnings.push(self.many_initial_infectives());
         summary.warnings.extend(warnings.into_iter().flatten());
     }

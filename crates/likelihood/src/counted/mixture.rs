@@ -14,6 +14,8 @@ use crate::terms::Terms;
 /// At a rate of 0, a draw that needs its route has no weight but still adds to the score. So this
 /// share of the central rates is added to all rates.
 const NUDGE: f64 = 1e-9;
+/// With so many effective draws, the log-likelihood errs by about 0.2.
+const ENOUGH_DRAWS: f64 = 25.0;
 const BALANCING_STEPS: usize = 200;
 
 /// Draws that were made one after another at the same rates.
@@ -128,6 +130,11 @@ impl Mixture {
     pub(super) fn effective_draws(&self, rates: &[f64]) -> f64 {
         let weights = self.weighted(rates, false).weights;
         dot(&weights, &weights).recip()
+    }
+
+    /// Whether enough draws speak for these rates that a fit may be held there.
+    pub fn is_accurate_at(&self, rates: &[f64]) -> bool {
+        self.effective_draws(rates) >= ENOUGH_DRAWS
     }
 
     fn parameter_count(&self) -> usize {

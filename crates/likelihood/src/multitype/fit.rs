@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use epifit_events::{MultitypeModel, TypedHistory};
-use epifit_stats::{Estimate, FitError, Maximum, Quantity, maximise};
+use epifit_stats::{Applied, Estimate, FitError, Listed, Maximum, Quantity};
 
 use super::search::Search;
 use super::{MOST_PROFILED_TYPES, MultitypeLikelihood, MultitypeOptions};
@@ -36,7 +36,7 @@ use crate::timing::{Ties, Timing};
 /// # Errors
 ///
 /// If the outbreak is beyond those limits, counted times have no unit, a gamma period has too little to
-/// go on, the search finds no maximum, or the work is cancelled.
+/// go on, a tool does not suit the fit, the search finds no maximum, or the work is cancelled.
 pub fn fit_multitype<'a>(
     outbreak: &'a TypedHistory,
     options: &MultitypeOptions,
@@ -83,12 +83,16 @@ fn estimate<'a>(
     inference: &Inference,
 ) -> Result<MultitypeFit<'a>, FitError> {
     let population = outbreak.population();
-    let mut maximum = maximise(&inference.progress.watch(&search), &search.starts())?;
+    let rows = search.rows(population).chain(timing.latent_row());
+    let is_accurate_at = |parameters: &[f64]| search.is_accurate_at(parameters);
+    let model =
+        Listed::new(&search, search.starts(), rows.collect()).accurate_where(&is_accurate_at);
+    let mut maximum = inference.maximise(&model)?;
 
     let (types, columns) = (population.type_count(), search.likelihood.columns());
     let removals = search.likelihood.terms.removals;
-    let is_profiled =
-        search.periods.is_some() || (timing.ties == Ties::Counted && removals.exposure > 0.0);
+    let is_profiled = search.periods.is_some()
+        || ((timing.ties == Ties::Counted || inference.holds()) && removals.exposure > 0.0);
     let mut quantities: Vec<Option<Quantity>> = vec![
         search.r0(population),
         search.infectivity(&population.proportions()),
@@ -130,6 +134,7 @@ fn estimate<'a>(
         relative_susceptibility: after_reference(relative_susceptibility),
         infectivity: by_type(infectivity),
         relative_infectivity: by_type(&after_reference(relative_infectivity)),
+        applied: inference.apply(&model, &maximum)?,
         search,
         maximum,
         given: Vec::new(),
@@ -147,6 +152,7 @@ pub struct MultitypeFit<'a> {
     pub(super) timing: Timing,
     pub(super) search: Search,
     pub(super) maximum: Maximum,
+    pub(super) applied: Applied,
     /// The types whose infections were taken as given, because the likelihood had no maximum.
     pub(super) given: Vec<usize>,
     r0: Estimate,
@@ -159,6 +165,8 @@ pub struct MultitypeFit<'a> {
     infectivity: Vec<Estimate>,
     relative_infectivity: Vec<Estimate>,
 }
+
+epifit_stats::impl_fit!(MultitypeFit<'_>, |fit| fit.figures(fit.inference.seed));
 
 impl MultitypeFit<'_> {
     /// R0 = Σ α_i β_i π_i / γ.
@@ -286,6 +294,7 @@ impl MultitypeFit<'_> {
             timing: self.timing,
             search: self.search,
             maximum: self.maximum,
+            applied: self.applied,
             given: self.given,
             r0: self.r0,
             mean_infectivity: self.mean_infectivity,

@@ -26,7 +26,7 @@ pub struct MultitypeLikelihood {
     /// A column is a type of infective, or everyone where infectivities are equal. For counted times
     /// it holds only the counts and the mean exposures.
     pub(super) terms: Terms,
-    counted: Option<Arc<Mixture>>,
+    pub(super) counted: Option<Arc<Mixture>>,
     pub(super) error: SimulationError,
     /// π_j p̃_j for each column.
     pub(super) case_shares: Vec<f64>,

@@ -6,7 +6,7 @@
 //! A gamma period has the mean 1/γ, and its coefficient of variation comes last.
 
 use epifit_events::Population;
-use epifit_stats::{Likelihood, Maximum, Quantity};
+use epifit_stats::{Likelihood, Maximum, Quantity, Reported, indexed_name};
 use ndarray::{Array2, s};
 
 use super::MOST_PROFILED_TYPES;
@@ -126,6 +126,53 @@ impl Search {
             .chain(leaders.map(Some))
             .map(start)
             .collect()
+    }
+
+    /// The estimates by their names.
+    pub fn rows(&self, population: &Population) -> impl Iterator<Item = Reported> {
+        let (names, has_periods) = (
+            population.names(),
+            self.likelihood.terms.removals.exposure > 0.0,
+        );
+        let mut rows = vec![
+            Reported::named("r0", self.r0(population)),
+            Reported::named(
+                "infectious_period",
+                has_periods.then(|| self.removal_rate()),
+            )
+            .reciprocal(),
+            Reported::named(
+                "mean_infectivity",
+                self.infectivity(&population.proportions()),
+            ),
+        ];
+        rows.extend(
+            (names.len() == 1)
+                .then(|| Reported::named("transmission_rate", self.transmission_rate())),
+        );
+        rows.extend(self.period_cv().map(|cv| Reported::named("period_cv", cv)));
+        for i in 0..names.len() {
+            let row = |base, quantity: Option<Quantity>| {
+                Reported::named(indexed_name(base, names, i), quantity)
+            };
+            rows.push(row("susceptibility", self.susceptibility(i)));
+            rows.push(row("infectivity", self.infectivity_of(self.column_of(i))));
+            rows.extend(
+                (i > 0).then(|| row("relative_susceptibility", self.relative_susceptibility(i))),
+            );
+            rows.extend(
+                (self.column_of(i) > 0)
+                    .then(|| row("relative_infectivity", self.relative_infectivity(i))),
+            );
+        }
+        rows.into_iter()
+    }
+
+    pub fn is_accurate_at(&self, parameters: &[f64]) -> bool {
+        (self.likelihood.counted.as_ref()).is_none_or(|mixture| match self.periods {
+            Some(_) => mixture.is_accurate_at(&self.with_held_removal_rate(parameters)),
+            None => mixture.is_accurate_at(parameters),
+        })
     }
 
     /// Σ_j coefficients_j α_j, with one coefficient a type.

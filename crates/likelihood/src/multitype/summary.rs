@@ -28,7 +28,7 @@ impl MultitypeFit<'_> {
             .push(wording::describe(self.outbreak.history()));
         self.add_model(&mut summary);
         self.add_estimates(&mut summary);
-        self.add_covariance(&mut summary);
+        self.applied.add_to(&mut summary);
         summary.answer = self.answer();
         summary.parameters = Some(self.search.dimension(&self.maximum));
         summary.log_likelihood = Some(self.log_likelihood());
@@ -91,42 +91,6 @@ impl MultitypeFit<'_> {
                 .text("."),
             _ => answer,
         }
-    }
-
-    fn add_covariance(&self, summary: &mut Summary) {
-        let (search, population) = (&self.search, self.outbreak.population());
-        let mut quantities = vec![
-            ("r0".to_owned(), search.r0(population)),
-            (
-                "mean_infectivity".into(),
-                search.infectivity(&population.proportions()),
-            ),
-            ("transmission_rate".into(), search.transmission_rate()),
-            ("period_cv".into(), search.period_cv()),
-        ];
-        for i in 0..self.names().len() {
-            let by_type = [
-                ("susceptibility", search.susceptibility(i)),
-                ("relative_susceptibility", search.relative_susceptibility(i)),
-                ("infectivity", search.infectivity_of(search.column_of(i))),
-                (
-                    "relative_infectivity",
-                    search.relative_infectivity(search.column_of(i)),
-                ),
-            ];
-            quantities.extend(
-                by_type.map(|(name, quantity)| (indexed_name(name, self.names(), i), quantity)),
-            );
-        }
-        let gradients = (quantities.into_iter())
-            .filter_map(|(name, quantity)| Some((name, self.maximum.gradient(&quantity?))));
-        let of_period = self
-            .maximum
-            .gradient(&search.removal_rate())
-            .into_iter()
-            .map(|slope| -slope);
-        let period = ("infectious_period".to_owned(), of_period.collect());
-        summary.add_covariance(&self.maximum.covariance(), gradients.chain([period]));
     }
 
     fn add_estimates(&self, summary: &mut Summary) {

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use epifit_events::{ContactNetwork, EventHistory};
-use epifit_stats::{Estimate, FitError, Maximum, Quantity, maximise};
+use epifit_stats::{Applied, Estimate, FitError, Listed, Maximum, Quantity, Reported, Tools};
 
 use super::{NetworkLikelihood, NetworkOptions};
 use crate::control::Fall;
@@ -31,7 +31,7 @@ use crate::timing::{Ties, Timing};
 ///
 /// # Errors
 ///
-/// As [`NetworkLikelihood::new`]; also if counted times have no unit, or the work is cancelled.
+/// As [`NetworkLikelihood::new`]; also if counted times have no unit, a tool does not suit the fit, or the work is cancelled.
 pub fn fit_network<'a>(
     contacts: &'a ContactNetwork,
     history: &'a EventHistory,
@@ -55,36 +55,70 @@ pub fn fit_network<'a>(
         removal_rate: removals.estimate(inference.interval_level())?,
         transmission_probability: Estimate::UNIDENTIFIABLE,
         maximum: None,
+        applied: None,
         likelihood,
     };
     // Without infectious time there is nothing to maximise.
-    if removals.exposure > 0.0 {
-        let start = fit.likelihood.terms.map(EventCount::start).to_vec();
-        let maximum = fit.maximum.insert(maximise(
-            &inference.progress.watch(&fit.likelihood),
-            &[start],
-        )?);
-        let (is_shown, is_counted) = (infections.exposure > 0.0, timing.ties == Ties::Counted);
-        let quantities = [
-            is_shown.then(odds),
-            (is_shown && is_counted).then(|| Quantity::parameter(0)),
-            is_counted.then(|| Quantity::parameter(1)),
-        ];
-        let estimates = inference.estimates(maximum, &fit.likelihood, &quantities)?;
-        if is_counted {
-            (fit.contact_rate, fit.removal_rate) = (estimates[1], estimates[2]);
-        }
-        fit.transmission_probability = estimates[0].transform(
-            |ratio| mean_over_edges(contacts, |odds| (1.0 + (ratio * odds).recip()).recip()),
-            |ratio| mean_over_edges(contacts, |odds| odds / (1.0 + ratio * odds).powi(2)),
+    if removals.exposure == 0.0 {
+        return (inference.tools)
+            .refuse("nobody was infectious for any length of time; leave it out")
+            .map(|()| fit);
+    }
+    let (likelihood, is_shown) = (&fit.likelihood, infections.exposure > 0.0);
+    let [contact, removal] = [0, 1].map(Quantity::parameter);
+    let odds = is_shown.then(|| Quantity::ratio(|rates| rates[0], |rates| rates[1]));
+    let mut chance = Reported::named("transmission_probability", odds.clone());
+    // The mean over the edges takes time, and the covariance needs only its direction.
+    if inference.tools != Tools::default() {
+        let (first, second) = (contacts.clone(), contacts.clone());
+        chance = chance.mapped(
+            move |odds| mean_chance(&first, odds),
+            move |odds| mean_slope(&second, odds),
         );
     }
+    let rows = [
+        Reported::named("contact_rate", is_shown.then(|| contact.clone())),
+        Reported::named("removal_rate", removal.clone()),
+        Reported::named("infectious_period", removal.clone()).reciprocal(),
+        chance,
+    ];
+    let (start, is_accurate_at) = (
+        likelihood.terms.map(EventCount::start).to_vec(),
+        |rates: &[f64]| likelihood.is_accurate_at(rates),
+    );
+    let model = Listed::new(
+        likelihood,
+        vec![start],
+        rows.into_iter().chain(timing.latent_row()).collect(),
+    )
+    .accurate_where(&is_accurate_at);
+    let mut maximum = inference.maximise(&model)?;
+    let is_profiled = timing.ties == Ties::Counted || inference.holds();
+    let quantities = [
+        odds,
+        (is_shown && is_profiled).then_some(contact),
+        is_profiled.then_some(removal),
+    ];
+    let estimates = inference.estimates(&mut maximum, likelihood, &quantities)?;
+    if is_profiled {
+        (fit.contact_rate, fit.removal_rate) = (estimates[1], estimates[2]);
+    }
+    fit.transmission_probability = estimates[0].transform(
+        |odds| mean_chance(contacts, odds),
+        |odds| mean_slope(contacts, odds),
+    );
+    (fit.applied, fit.maximum) = (Some(inference.apply(&model, &maximum)?), Some(maximum));
     Ok(fit)
 }
 
-/// Γ / β.
-pub(super) fn odds() -> Quantity {
-    Quantity::ratio(|rates| rates[0], |rates| rates[1])
+/// The mean chance of transmission along an edge, where Γ / β is `ratio`.
+fn mean_chance(contacts: &ContactNetwork, ratio: f64) -> f64 {
+    mean_over_edges(contacts, |odds| (1.0 + (ratio * odds).recip()).recip())
+}
+
+/// The derivative of [`mean_chance`].
+fn mean_slope(contacts: &ContactNetwork, ratio: f64) -> f64 {
+    mean_over_edges(contacts, |odds| odds / (1.0 + ratio * odds).powi(2))
 }
 
 /// The mean, over both directions of every edge, of a function of the odds of transmission at Γ = β.
@@ -125,10 +159,13 @@ pub struct NetworkFit<'a> {
     pub(super) fall: Option<Fall>,
     likelihood: NetworkLikelihood,
     pub(super) maximum: Option<Maximum>,
+    pub(super) applied: Option<Applied>,
     contact_rate: Estimate,
     removal_rate: Estimate,
     transmission_probability: Estimate,
 }
+
+epifit_stats::impl_fit!(NetworkFit<'_>, |fit| fit.figures(fit.inference.seed));
 
 impl NetworkFit<'_> {
     /// Γ. For exact times its standard error is Γ/√(infections).
@@ -184,6 +221,7 @@ impl NetworkFit<'_> {
             fall: self.fall,
             likelihood: self.likelihood,
             maximum: self.maximum,
+            applied: self.applied,
             contact_rate: self.contact_rate,
             removal_rate: self.removal_rate,
             transmission_probability: self.transmission_probability,

@@ -75,6 +75,11 @@ impl NetworkLikelihood {
         Ok((likelihood, sampler.error))
     }
 
+    pub(super) fn is_accurate_at(&self, rates: &[f64]) -> bool {
+        (self.counted.as_ref())
+            .is_none_or(|mixture| mixture.is_accurate_at(&[rates[0], 1.0, rates[1]]))
+    }
+
     pub(super) fn sweep(
         contacts: &ContactNetwork,
         history: &EventHistory,

@@ -4,7 +4,6 @@ use epifit_events::ContactMode;
 use epifit_stats::{Answer, Maximum, Summary, Warning};
 
 use super::NetworkFit;
-use super::fit::odds;
 use crate::rates::{PER_TIME, TIME};
 use crate::timing::EXPONENTIAL_PERIOD;
 use crate::wording;
@@ -79,22 +78,12 @@ impl NetworkFit<'_> {
             "probability",
             self.transmission_probability(),
         );
-        self.add_covariance(&mut summary);
+        self.applied
+            .iter()
+            .for_each(|tools| tools.add_to(&mut summary));
+        summary.parameters = Some(self.maximum.as_ref().map_or(0, Maximum::dimension));
         summary.log_likelihood = Some(self.log_likelihood());
         self.add_warnings(&mut summary);
         summary
-    }
-
-    fn add_covariance(&self, summary: &mut Summary) {
-        if let Some(maximum) = &self.maximum {
-            let gradients = [
-                ("contact_rate", vec![1.0, 0.0]),
-                ("removal_rate", vec![0.0, 1.0]),
-                ("infectious_period", vec![0.0, -1.0]),
-                ("transmission_probability", maximum.gradient(&odds())),
-            ];
-            summary.add_covariance(&maximum.covariance(), gradients);
-        }
-        summary.parameters = Some(self.maximum.as_ref().map_or(0, Maximum::dimension));
     }
 }

@@ -13,6 +13,8 @@ use super::treatment::TreatmentFit;
 pub(super) struct Comparison {
     pub ratio: Estimate,
     pub test: Test,
+    /// Whether a hold bears on it, so that it comes from the profile.
+    pub is_restricted: bool,
 }
 
 pub(super) fn compare(
@@ -25,6 +27,7 @@ pub(super) fn compare(
         return Ok(Comparison {
             ratio: Estimate::UNIDENTIFIABLE,
             test: Test::UNAVAILABLE,
+            is_restricted: false,
         });
     };
     let ratio = numerator / denominator;
@@ -33,6 +36,7 @@ pub(super) fn compare(
         return Ok(Comparison {
             ratio: Estimate::UNIDENTIFIABLE.with_interval(0.0, f64::INFINITY),
             test: Test::new(0.0, Some(1.0)),
+            is_restricted: false,
         });
     }
     let top = treated.log_likelihood + reference.log_likelihood;
@@ -78,5 +82,9 @@ pub(super) fn compare(
     let ratio = Estimate::point(ratio)
         .with_se(relative_errors.map_or(f64::NAN, |error| ratio * error))
         .with_interval(lower, upper);
-    Ok(Comparison { ratio, test })
+    Ok(Comparison {
+        ratio,
+        test,
+        is_restricted: false,
+    })
 }

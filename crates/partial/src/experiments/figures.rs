@@ -4,7 +4,7 @@ use epifit_stats::{Figure, Likelihood, Mark};
 
 use super::fit::ExperimentFit;
 use super::likelihood::ExperimentLikelihood;
-use super::treatment::TreatmentFit;
+use super::treatment::{Hold, TreatmentFit};
 
 const MOST_CURVES: usize = 8;
 
@@ -13,7 +13,7 @@ pub(super) fn draw(fit: &ExperimentFit) -> Vec<Figure> {
     let fitted = || {
         fit.treatments()
             .iter()
-            .filter(|treatment| treatment.r0().value().is_some())
+            .filter(|treatment| treatment.r0().value().is_some() && treatment.hold != Hold::Held)
     };
     let limits = fitted().flat_map(|treatment| {
         [
@@ -27,6 +27,13 @@ pub(super) fn draw(fit: &ExperimentFit) -> Vec<Figure> {
             .filter(|limit| limit.is_finite())
             .fold(1.0, f64::max);
     let curve = |treatment: &TreatmentFit| {
+        if let (Some(joint), Hold::Tied) = (&fit.joint, treatment.hold) {
+            let place = fit
+                .treatments()
+                .iter()
+                .take_while(|own| own.name() != treatment.name());
+            return Mark::Line(joint.curve(place.count(), &fit.options));
+        }
         let likelihood = ExperimentLikelihood::of(&treatment.arm);
         let point = |r0: f64| {
             (

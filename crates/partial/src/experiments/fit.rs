@@ -1,9 +1,10 @@
 //! The analysis of a whole experiment.
 
 use epifit_events::{Experiment, Pen};
-use epifit_stats::{Figure, FitError, Summary, Warning};
+use epifit_stats::{Figure, FitError, Summary, Tools, Warning};
 
 use super::comparison::compare;
+use super::joint::JointFit;
 use super::options::ExperimentOptions;
 use super::treatment::TreatmentFit;
 use super::{figures, summary, warnings};
@@ -26,6 +27,7 @@ use super::{figures, summary, warnings};
 /// - [`FitError::InvalidOption`] if no treatment has the name of the reference.
 /// - [`FitError::TooLarge`] for a pen of over 5,000 susceptibles, or over 500,000 in a treatment.
 /// - [`FitError::UnsuitableData`] if large pens ended too differently for any one R0.
+/// - Those of the [tools](ExperimentOptions::with_tools).
 /// - [`FitError::NoConvergence`] and [`FitError::Cancelled`].
 pub fn fit_experiment(
     experiment: &Experiment,
@@ -65,18 +67,24 @@ fn fit_until_stopped(
         .iter()
         .map(fit)
         .collect::<Result<_, _>>()?;
+    let joint = (options.tools != Tools::default())
+        .then(|| JointFit::new(&mut treatments, reference, options))
+        .transpose()?;
     for treated in (0..treatments.len()).filter(|&treated| treated != reference) {
-        treatments[treated].comparison = Some(compare(
-            &treatments[treated],
-            &treatments[reference],
-            options,
-        )?);
+        if treatments[treated].comparison.is_none() {
+            treatments[treated].comparison = Some(compare(
+                &treatments[treated],
+                &treatments[reference],
+                options,
+            )?);
+        }
         task.advance(1);
     }
     let warnings = warnings::collect(experiment, &treatments);
     Ok(ExperimentFit {
         treatments,
         reference,
+        joint,
         options: options.clone(),
         warnings,
     })
@@ -87,9 +95,13 @@ fn fit_until_stopped(
 pub struct ExperimentFit {
     treatments: Vec<TreatmentFit>,
     pub(super) reference: usize,
+    /// If anything is held or compared.
+    pub(super) joint: Option<JointFit>,
     pub(super) options: ExperimentOptions,
     warnings: Vec<Warning>,
 }
+
+epifit_stats::impl_fit!(ExperimentFit);
 
 impl ExperimentFit {
     /// The results of each treatment, in the experiment's order.
@@ -99,10 +111,10 @@ impl ExperimentFit {
 
     /// The maximised log-likelihood, with one R0 a treatment.
     pub fn log_likelihood(&self) -> f64 {
-        self.treatments
-            .iter()
-            .map(|treatment| treatment.log_likelihood)
-            .sum()
+        match &self.joint {
+            Some(joint) if self.options.tools.fixed_count() > 0 => joint.maximum.log_likelihood(),
+            _ => self.treatments.iter().map(|own| own.log_likelihood).sum(),
+        }
     }
 
     /// What to know before trusting the result.

@@ -21,6 +21,7 @@ mod figures;
 mod fit;
 mod grid;
 mod inversion;
+mod joint;
 mod likelihood;
 mod martingale;
 mod options;

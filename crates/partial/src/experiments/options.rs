@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use epifit_events::InfectiousPeriod;
-use epifit_stats::{ConfidenceLevel, FitError, Progress};
+use epifit_stats::{ConfidenceLevel, FitError, Progress, Tools};
 
 use crate::options::shared_builders;
 
@@ -63,6 +63,7 @@ pub struct ExperimentOptions {
     pub(super) period: InfectiousPeriod,
     pub(super) reference: Option<String>,
     pub(super) interval: R0Interval,
+    pub(super) tools: Tools,
     pub(super) level: ConfidenceLevel,
     pub(super) seed: u64,
     pub(super) progress: Progress,
@@ -74,6 +75,7 @@ impl Default for ExperimentOptions {
             period: InfectiousPeriod::UNIT_EXPONENTIAL,
             reference: None,
             interval: R0Interval::default(),
+            tools: Tools::default(),
             level: ConfidenceLevel::default(),
             seed: 0,
             progress: Progress::default(),
@@ -108,6 +110,8 @@ impl ExperimentOptions {
         level,
         /// Only a power with too many outcomes to list is.
         seed,
+        /// A contrast, and whatever a held estimate bears on, has a profile interval and a test by χ².
+        tools,
         progress
     );
 }

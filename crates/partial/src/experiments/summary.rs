@@ -5,7 +5,7 @@ use ndarray::Array2;
 
 use super::arm::Arm;
 use super::fit::ExperimentFit;
-use super::treatment::TreatmentFit;
+use super::treatment::{Hold, TreatmentFit};
 
 pub(super) fn summarise(fit: &ExperimentFit) -> Summary {
     let mut summary = Summary::new(
@@ -29,9 +29,17 @@ pub(super) fn summarise(fit: &ExperimentFit) -> Summary {
     summary.description = description(fit);
     summary.assumptions = assumptions();
     add_results(&mut summary, fit, &names);
-    add_covariance(&mut summary, fit, &names);
+    match &fit.joint {
+        Some(joint) => joint.applied.add_to(&mut summary),
+        None => add_covariance(&mut summary, fit, &names),
+    }
     summary.log_likelihood = Some(fit.log_likelihood());
-    summary.parameters = Some(arms().filter(|arm| arm.pens() > 0).count());
+    summary.parameters = Some(
+        arms()
+            .filter(|arm| arm.pens() > 0)
+            .count()
+            .saturating_sub(fit.options.tools.fixed_count()),
+    );
     summary.observations = Some(total(Arm::pens));
     summary.tables.push(table(fit));
     summary.notes = notes(fit);
@@ -77,7 +85,9 @@ fn answer(fit: &ExperimentFit, names: &[String]) -> Answer {
 
 fn description(fit: &ExperimentFit) -> Vec<String> {
     let treatments = fit.treatments();
-    let profiled = named(fit, |treatment| !treatment.has_exact_interval());
+    let profiled = named(fit, |treatment| {
+        !treatment.has_exact_interval() && treatment.hold != Hold::Held
+    });
     let intervals = match profiled.len() {
         0 => "exact intervals".to_owned(),
         all if all == treatments.len() => "profile intervals".to_owned(),
@@ -95,6 +105,9 @@ fn description(fit: &ExperimentFit) -> Vec<String> {
             "The reference is {}. The interval of a ratio to it holds the values that its test does not reject.",
             treatments[fit.reference].name()
         )
+    }));
+    lines.extend(fit.joint.as_ref().map(|_| {
+        "A contrast, and whatever a held estimate bears on, has a profile interval and a likelihood-ratio test. Those are large-sample methods, not exact ones.".into()
     }));
     lines
 }
@@ -188,7 +201,7 @@ fn table(fit: &ExperimentFit) -> Table {
     ];
     let mut table = Table::new("treatments", "Treatments", &columns);
     for treatment in fit.treatments() {
-        let interval = treatment.r0().value().map(|_| {
+        let interval = treatment.r0().lower().map(|_| {
             if treatment.has_exact_interval() {
                 "exact"
             } else {

@@ -22,6 +22,15 @@ const FEWEST_ESCAPES: usize = 3;
 /// With fewer infectives a minor outbreak is no surprise at any R0, and so cannot mislead the profile.
 const SEVERAL_INFECTIVES: usize = 3;
 
+/// What `--fix` does to a treatment's R0.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Hold {
+    Free,
+    /// It is estimated together with the others.
+    Tied,
+    Held,
+}
+
 /// The results for one treatment.
 #[derive(Debug, Clone)]
 pub struct TreatmentFit {
@@ -29,6 +38,7 @@ pub struct TreatmentFit {
     pub(super) arm: Arm,
     r0: Estimate,
     exact: bool,
+    pub(super) hold: Hold,
     /// Whether there is a large pen, and the outbreak may have been a minor one.
     pub(super) minor: bool,
     martingale: Estimate,
@@ -48,6 +58,7 @@ impl TreatmentFit {
             arm: Arm::new(pens, options.period, &options.progress)?,
             r0: Estimate::UNIDENTIFIABLE,
             exact: true,
+            hold: Hold::Free,
             minor: false,
             martingale: martingale_r0(pens, options.period, options.level),
             below_one: Test::UNAVAILABLE,
@@ -89,6 +100,11 @@ impl TreatmentFit {
             fit.martingale = fit.martingale.with_interval(f64::NAN, f64::NAN);
         }
         Ok(fit)
+    }
+
+    /// Takes the results that allow for a hold.
+    pub(super) fn restrict(&mut self, hold: Hold, r0: Estimate, below_one: Test) {
+        (self.hold, self.r0, self.below_one, self.exact) = (hold, r0, below_one, false);
     }
 
     fn took_off(&self, likelihood: &ExperimentLikelihood, options: &ExperimentOptions) -> bool {
@@ -162,6 +178,7 @@ impl TreatmentFit {
     }
 
     /// The exact test of R0 ≥ 1 against R0 < 1. Its statistic is the total number infected.
+    /// With a fixed ratio it is the signed root of the likelihood ratio, and its p-value is from the normal law.
     pub fn r0_below_one(&self) -> Test {
         self.below_one
     }

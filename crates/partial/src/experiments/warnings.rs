@@ -4,12 +4,12 @@ use epifit_events::{Experiment, Pen};
 use epifit_stats::{Warning, WarningCode};
 
 use super::arm::is_informative;
-use super::treatment::{FEW_CASES, TreatmentFit};
+use super::treatment::{FEW_CASES, Hold, TreatmentFit};
 
 type Applies = fn(&TreatmentFit, &[Pen]) -> bool;
 
 /// Each message follows the names of the treatments that it applies to.
-const CAUTIONS: [(WarningCode, Applies, &str); 10] = [
+const CAUTIONS: [(WarningCode, Applies, &str); 11] = [
     (
         WarningCode::Unidentifiable,
         |fit, _| fit.r0().value().is_none(),
@@ -51,13 +51,34 @@ const CAUTIONS: [(WarningCode, Applies, &str); 10] = [
     ),
     (
         WarningCode::SmallOutbreak,
-        |fit, _| !fit.has_exact_interval() && fit.minor && fit.arm.infected() < FEW_CASES,
+        |fit, _| {
+            fit.hold == Hold::Free
+                && !fit.has_exact_interval()
+                && fit.minor
+                && fit.arm.infected() < FEW_CASES
+        },
         "A large group had only a minor outbreak, which can happen at any R0. The profile interval is then unreliable, and its upper limit may be far too low; leave out `--interval`.",
     ),
     (
         WarningCode::SmallOutbreak,
-        |fit, _| !fit.has_exact_interval() && !fit.minor && fit.arm.infected() < FEW_CASES,
+        |fit, _| {
+            fit.hold == Hold::Free
+                && !fit.has_exact_interval()
+                && !fit.minor
+                && fit.arm.infected() < FEW_CASES
+        },
         "The profile interval is a large-sample method, and rests on fewer than 200 cases. `--interval exact` is sure to keep its level, but can be much wider.",
+    ),
+    (
+        WarningCode::SmallOutbreak,
+        |fit, _| {
+            (fit.hold == Hold::Tied
+                || fit
+                    .comparison
+                    .is_some_and(|own| own.is_restricted && own.ratio.lower().is_some()))
+                && fit.arm.infected() < FEW_CASES
+        },
+        "With `--fix`, the intervals and tests that it bears on are large-sample ones, and rest on fewer than 200 cases. Read them as rough.",
     ),
     (
         WarningCode::Approximate,
@@ -66,7 +87,10 @@ const CAUTIONS: [(WarningCode, Applies, &str); 10] = [
     ),
     (
         WarningCode::Approximate,
-        |fit, _| fit.equal_r0().is_some_and(|test| test.df().is_some()),
+        |fit, _| {
+            fit.comparison
+                .is_some_and(|own| own.test.df().is_some() && !own.is_restricted)
+        },
         "There are too many outcomes for the exact test against the reference, so its p-value comes from χ², and the ratio has a profile interval.",
     ),
 ];

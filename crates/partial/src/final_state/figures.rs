@@ -4,6 +4,8 @@ use epifit_stats::{Figure, FitError, Mark};
 
 use super::FinalStateFit;
 
+epifit_stats::impl_fit!(FinalStateFit);
+
 impl FinalStateFit {
     /// The share of each type that was infected.
     ///

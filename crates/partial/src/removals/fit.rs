@@ -5,6 +5,7 @@ use epifit_stats::{Estimate, FitError, Warning};
 
 use super::estimates::{Estimates, Target};
 use super::exact::ExactMaximum;
+use super::options::beyond_exact_limit;
 use super::parameters::Layout;
 use super::pseudo::{self, PseudoMaximum};
 use super::ties::{Ties, Timing};
@@ -53,6 +54,7 @@ pub(super) enum Top {
 /// - [`FitError::TooLarge`] if the exact method is asked for beyond [`RemovalMethod::exact_limit`].
 /// - [`FitError::InvalidOption`] for more than a million replicates, or for [`TieRule::Counted`] with
 ///   the pseudo-likelihood or with times that have no common unit.
+/// - Those of the [tools](RemovalOptions::with_tools), which the pseudo-likelihood refuses.
 /// - [`FitError::NoConvergence`] if no maximum is found, and [`FitError::Cancelled`].
 pub fn fit_removals(
     history: &RemovalHistory,
@@ -60,6 +62,14 @@ pub fn fit_removals(
 ) -> Result<RemovalFit, FitError> {
     check_data(history)?;
     let method = options.method_for(history)?;
+    if method == RemovalMethod::Pseudo {
+        let cure = beyond_exact_limit(history).map_or("leave out `--method`".into(), |reason| {
+            format!("{reason}, so leave it out")
+        });
+        options.tools.refuse(&format!(
+            "the pseudo-likelihood has no profile, and only the exact likelihood does; {cure}"
+        ))?;
+    }
     let timing = Timing::choose(history, options, method)?;
     let spread = match (&timing, Ties::of(history)) {
         (Timing::Simultaneous, _) | (_, None) => None,
@@ -157,7 +167,13 @@ fn fit_pseudo(
     Ok((Top::Pseudo(maximum), estimates))
 }
 
+epifit_stats::impl_fit!(RemovalFit);
+
 impl RemovalFit {
+    pub(super) fn is_held(&self, target: Target) -> bool {
+        matches!(&self.maximum, Top::Exact(maximum) if maximum.is_held(target))
+    }
+
     /// The method that ran.
     pub fn method(&self) -> RemovalMethod {
         match self.maximum {

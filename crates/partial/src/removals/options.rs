@@ -1,7 +1,7 @@
 //! The choices behind a fit to removal times.
 
 use epifit_events::RemovalHistory;
-use epifit_stats::{ConfidenceLevel, FitError, Progress};
+use epifit_stats::{ConfidenceLevel, FitError, Progress, Tools};
 
 use super::TieRule;
 use crate::options::shared_builders;
@@ -47,6 +47,7 @@ pub struct RemovalOptions {
     pub(super) intervals: bool,
     pub(super) bootstrap: usize,
     pub(super) seed: u64,
+    pub(super) tools: Tools,
     pub(super) level: ConfidenceLevel,
     pub(super) progress: Progress,
 }
@@ -60,6 +61,7 @@ impl Default for RemovalOptions {
             intervals: true,
             bootstrap: Self::DEFAULT_BOOTSTRAP,
             seed: 0,
+            tools: Tools::default(),
             level: ConfidenceLevel::default(),
             progress: Progress::default(),
         }
@@ -96,7 +98,9 @@ impl RemovalOptions {
         Self { bootstrap, ..self }
     }
 
-    shared_builders!(equal_infectivity, intervals, seed, level, progress);
+    shared_builders!(equal_infectivity, intervals, seed,
+/// Only the exact method can.
+tools, level, progress);
 
     pub(super) fn method_for(&self, history: &RemovalHistory) -> Result<RemovalMethod, FitError> {
         if self.bootstrap > MOST_REPLICATES {

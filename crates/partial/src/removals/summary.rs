@@ -1,7 +1,7 @@
 //! A fit to removal times in words and numbers.
 
 use epifit_likelihood::TypeEstimates;
-use epifit_stats::{Answer, Summary};
+use epifit_stats::{Answer, Summary, Test};
 
 use super::estimates::Target;
 use super::exact::bartlett_factor;
@@ -34,11 +34,21 @@ impl RemovalFit {
         summary.assumptions = self.assumptions();
         summary.warnings = self.warnings().to_vec();
         summary.observations = Some(self.history.removals().len());
+        self.add_estimates(&mut summary);
         if let Top::Exact(maximum) = &self.maximum {
+            maximum
+                .applied
+                .iter()
+                .for_each(|tools| tools.add_to(&mut summary));
+            // A contrast's test agrees with its widened interval.
+            let factor = bartlett_factor(&self.layout).unwrap_or(1.0);
+            for row in &mut summary.tests {
+                row.test = (row.test.statistic())
+                    .map_or(row.test, |deviance| Test::chi_squared(deviance / factor, 1));
+            }
             summary.log_likelihood = Some(maximum.log_likelihood());
             summary.parameters = Some(maximum.dimension());
         }
-        self.add_estimates(&mut summary);
         summary.notes.push(PERIOD_NOTE.into());
         summary
             .notes

@@ -201,7 +201,7 @@ impl RemovalFit {
                 WarningCode::Unidentifiable,
                 format!("The data do not determine the infectivity of type '{name}'."),
             ),
-            Some(0.0) => (
+            Some(0.0) if !self.is_held(Target::Infectivity(i)) => (
                 WarningCode::Boundary,
                 format!(
                     "The infectivity of type '{name}' is estimated as 0. Removal times say little about who spread an infection, so read the interval, not the estimate."

@@ -2,7 +2,7 @@
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
-use super::fitted::{estimate_each, missing_limits, test_of_contrast};
+use super::fitted::{estimate_each, missing_limits, test_of_contrast, wide_limits};
 use super::reported::{Reported, ratio_label};
 use super::tools::needs_units;
 use super::{Model, Tools};
@@ -18,6 +18,35 @@ use crate::warning::{Warning, WarningCode};
 /// [`Fitted`](crate::Fitted). Such a fit calls [`Tools::hold`], estimates at that maximum, and then makes this.
 ///
 /// Its model's rows need no labels or units, since those come from the summary.
+///
+/// ```
+/// use epifit_stats::{Applied, Likelihood, Listed, Model, Progress, Quantity, Reported, Summary, Tools};
+///
+/// /// Two measurements, each with a standard error of 1.
+/// struct Means;
+///
+/// impl Likelihood for Means {
+///     fn bounds(&self) -> Vec<(f64, f64)> {
+///         vec![(0.0, 100.0); 2]
+///     }
+///     fn log_likelihood(&self, x: &[f64]) -> f64 {
+///         -((x[0] - 30.0).powi(2) + (x[1] - 12.0).powi(2)) / 2.0
+///     }
+///     fn score(&self, x: &[f64], score: &mut [f64]) -> f64 {
+///         score.copy_from_slice(&[30.0 - x[0], 12.0 - x[1]]);
+///         self.log_likelihood(x)
+///     }
+/// }
+///
+/// let rows = [("a", 0), ("b", 1)].map(|(name, j)| Reported::named(name, Quantity::parameter(j)));
+/// let (model, progress) = (Listed::new(&Means, vec![vec![1.0, 1.0]], rows.to_vec()), Progress::default());
+/// let tools = Tools::default().with_fixed("b", 10.0).with_contrast("a", "b");
+/// let maximum = tools.hold(&model, model.maximise(&progress)?, &progress)?;
+/// let mut summary = Summary::default();
+/// Applied::new(&model, &maximum, &tools, None, &progress)?.add_to(&mut summary);
+/// assert!(summary.estimate("a:b").and_then(|ratio| ratio.value()).is_some_and(|ratio| (ratio - 3.0).abs() < 1e-6));
+/// # Ok::<(), epifit_stats::FitError>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Applied {
     tools: Tools,
@@ -112,7 +141,7 @@ impl Applied {
                     .unwrap_or_else(|| part.estimate(None))
             };
             let has_limits = self.has_limits && !self.is_held(&row.name);
-            let (estimate, _) = row.enclose(found, has_limits, &of_part);
+            let (estimate, is_wide) = row.enclose(found, has_limits, &of_part);
             let is_lost = has_limits
                 && estimate.value().is_some()
                 && estimate.lower().and(estimate.upper()).is_none();
@@ -122,6 +151,9 @@ impl Applied {
             summary
                 .warnings
                 .extend(test.is_none().then(|| Warning::out_of_reach(&row.name)));
+            summary
+                .warnings
+                .extend(wide_limits(is_wide.then(|| label.clone()).as_slice()));
             summary.add_test(
                 &row.name,
                 format!("{label}, is 1"),

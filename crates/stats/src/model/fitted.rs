@@ -200,13 +200,6 @@ impl<M> Fitted<M> {
             .map(|(row, _)| row.label.as_str())
             .collect();
         let lost = missing_limits(&lost);
-        let widened = (!widened.is_empty()).then(|| {
-            let message = format!(
-                "The profile of a ratio or product could not be followed, so its interval was formed from the limits of its two parts, and is wider than need be: {}.",
-                widened.join("; ")
-            );
-            Warning::new(WarningCode::Approximate, message)
-        });
         let not_robust = (!not_robust.is_empty()).then(|| {
             let message = format!(
                 "An estimate at the end of its range cannot have a robust interval, so these keep that of the model, which may be too narrow: {}.",
@@ -214,7 +207,10 @@ impl<M> Fitted<M> {
             );
             Warning::new(WarningCode::Approximate, message)
         });
-        [lost, widened, not_robust].into_iter().flatten().collect()
+        [lost, wide_limits(widened), not_robust]
+            .into_iter()
+            .flatten()
+            .collect()
     }
 }
 
@@ -356,6 +352,16 @@ pub(super) fn missing_limits(labels: &[&str]) -> Option<Warning> {
         );
         Warning::new(WarningCode::WeaklyIdentified, message)
     })
+}
+
+pub(super) fn wide_limits(widened: &[String]) -> Option<Warning> {
+    (!widened.is_empty()).then(|| {
+            let message = format!(
+                "The profile of a ratio or product could not be followed, so its interval was formed from the limits of its two parts, and is wider than need be: {}.",
+                widened.join("; ")
+            );
+            Warning::new(WarningCode::Approximate, message)
+        })
 }
 
 /// The test that a ratio is 1, or `None` if the likelihood is not accurate there.

@@ -2,6 +2,7 @@
 
 mod applied;
 mod fitted;
+mod listed;
 mod plan;
 mod reported;
 mod tools;
@@ -9,6 +10,7 @@ mod units;
 
 pub use applied::Applied;
 pub use fitted::Fitted;
+pub use listed::Listed;
 pub use plan::{Plan, PlanRow};
 pub use reported::Reported;
 pub use tools::Tools;

@@ -81,6 +81,23 @@ impl Reported {
         }
     }
 
+    /// A row without words, for [`Applied`](crate::Applied).
+    pub fn named(name: impl Into<String>, quantity: impl Into<Option<Quantity>>) -> Self {
+        let name = name.into();
+        Self::new(name.clone(), name, "", quantity)
+    }
+
+    /// As [`named`](Self::named), for an estimate from outside the likelihood, which no tool can use.
+    pub fn outside(name: impl Into<String>) -> Self {
+        Self::named(name, None).or_known(Estimate::UNIDENTIFIABLE.with_interval(0.0, f64::INFINITY))
+    }
+
+    /// Reports one over what was reported so far, which is not negative.
+    #[must_use]
+    pub fn reciprocal(self) -> Self {
+        self.mapped(f64::recip, |x| -x.powi(-2))
+    }
+
     /// Gives a row without a quantity its estimate: a value that the model takes as given, or one
     /// that comes from outside the likelihood.
     #[must_use]

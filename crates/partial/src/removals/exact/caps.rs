@@ -20,7 +20,8 @@ impl ExactMaximum {
                 released(r0, reaches(r0, self.search.saturated_r0()), f64::INFINITY)
             });
         }
-        for &(i, level) in &self.search.saturated {
+        let free = |saturated: &&(usize, f64)| !self.is_held(Target::Susceptibility(saturated.0));
+        for &(i, level) in self.search.saturated.iter().filter(free) {
             let (value, limit) = reaches(estimates.get(Target::Susceptibility(i)), level);
             let spreads = self.maximum.parameters()[layout.infectivity_at(i)] > 0.0;
             estimates.update(Target::Susceptibility(i), |own| {

@@ -4,8 +4,10 @@
 //! there, need the full one.
 
 use epifit_events::RemovalHistory;
-use epifit_stats::{ConfidenceLevel, Estimate, FitError, Maximum, Quantity, Side, maximise};
-use ndarray::Array2;
+use epifit_stats::{
+    Applied, ConfidenceLevel, Estimate, FitError, Listed, Maximum, Quantity, Reported, Side,
+    maximise,
+};
 use rayon::prelude::*;
 
 use super::search::Search;
@@ -26,6 +28,9 @@ type Wanted = (Quantity, ConfidenceLevel);
 pub(in crate::removals) struct ExactMaximum {
     pub(super) search: Search,
     pub(super) maximum: Maximum,
+    rows: Vec<Reported>,
+    /// There once the estimates have been found.
+    pub applied: Option<Applied>,
     lacks_limits: bool,
 }
 
@@ -41,10 +46,21 @@ impl ExactMaximum {
         let likelihood = ExactLikelihood::with_unit(history, options.equal_infectivity, unit)?
             .with_progress(options.progress.clone());
         let search = Search::new(likelihood, spread.unwrap_or(history));
-        let maximum = maximise(&search.coarse(), &search.starts)
+        let rows = rows(&search, history.population().names());
+        let mut maximum = maximise(&search.coarse(), &search.starts)
             .and_then(|rough| rough.refined(&search))
             .or_else(|_| maximise(&search, &search.starts))?;
+        if options.tools.fixed_count() > 0 {
+            let coarse = search.coarse_around(&maximum);
+            let model = Listed::new(&coarse, search.starts.clone(), rows.clone());
+            maximum = options
+                .tools
+                .hold(&model, maximum, &options.progress)?
+                .refined(&search)?;
+        }
         Ok(Self {
+            rows,
+            applied: None,
             search,
             maximum,
             lacks_limits: false,
@@ -102,23 +118,34 @@ impl ExactMaximum {
             Route::Profile => of(target),
         };
         let mut estimates = Estimates::new(targets.iter().map(estimate).collect());
-        estimates.covariance = self.covariance(&targets);
+        let capped = estimates.clone();
         self.release_caps(&mut estimates);
+        for &target in targets.iter().filter(|&&target| self.is_held(target)) {
+            estimates.update(target, |_| capped.get(target));
+        }
+        // A contrast has the wider of the two kinds of interval.
+        let level = options
+            .intervals
+            .then(|| profile_level(&layout, Target::Period, options.level));
+        let coarse =
+            (options.tools != Default::default()).then(|| self.search.coarse_around(&self.maximum));
+        let model = Listed::new(
+            coarse.as_ref().unwrap_or(&self.search),
+            self.search.starts.clone(),
+            self.rows.clone(),
+        );
+        self.applied = Some(Applied::new(
+            &model,
+            &self.maximum,
+            &options.tools,
+            level,
+            &options.progress,
+        )?);
         Ok(estimates)
     }
 
-    fn covariance(&self, targets: &[Target]) -> Array2<f64> {
-        let mut gradients = Array2::zeros((targets.len(), self.search.layout().len()));
-        for (mut row, &target) in gradients.rows_mut().into_iter().zip(targets) {
-            let sign = if target == Target::Period { -1.0 } else { 1.0 };
-            let gradient = self.maximum.gradient(&self.search.quantity(target));
-            row.iter_mut()
-                .zip(gradient)
-                .for_each(|(entry, slope)| *entry = sign * slope);
-        }
-        gradients
-            .dot(&self.maximum.covariance())
-            .dot(&gradients.t())
+    pub fn is_held(&self, target: Target) -> bool {
+        self.maximum.is_held(&self.search.quantity(target))
     }
 
     fn profile(
@@ -180,7 +207,10 @@ impl ExactMaximum {
     /// Seeks each missing limit on its own, so that one that cannot be found does not cost the others.
     fn complete(&mut self, estimates: &mut [Estimate], quantities: &[Wanted]) {
         let lacks = |(estimate, (quantity, level)): (&mut Estimate, &Wanted)| {
-            if estimate.value().is_none() || estimate.lower().is_some() {
+            if estimate.value().is_none()
+                || estimate.lower().is_some()
+                || self.maximum.is_held(quantity)
+            {
                 return false;
             }
             let [lower, upper] = [Side::Lower, Side::Upper].map(|side| {
@@ -214,6 +244,25 @@ impl ExactMaximum {
         }
         curve
     }
+}
+
+/// The targets that the summary shows, by their names.
+fn rows(search: &Search, names: &[String]) -> Vec<Reported> {
+    let layout = search.layout();
+    let row = |target: Target| {
+        let of = |profiled| Reported::named(target.name(names), search.quantity(profiled));
+        Some(match route(layout, target) {
+            Route::Known(estimate) if estimate.value().is_some() => return None,
+            Route::Known(_) if target == Target::TransmissionRate => return None,
+            Route::Known(_) => Reported::named(target.name(names), None),
+            Route::Multiple(other, factor) => {
+                of(other).mapped(move |x| factor * x, move |_| factor)
+            }
+            Route::Profile if target == Target::Period => of(target).reciprocal(),
+            Route::Profile => of(target),
+        })
+    };
+    layout.targets().into_iter().filter_map(row).collect()
 }
 
 /// How a target's estimate is found.
