@@ -16,6 +16,7 @@ mod network;
 mod onsets;
 mod power;
 mod predict;
+mod profiles;
 mod regression;
 mod released;
 mod samples;

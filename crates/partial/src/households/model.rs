@@ -104,14 +104,10 @@ impl Study for HouseholdLikelihood {
             self.options.progress.check()?;
             let mut drawn = BTreeMap::new();
             if let Some((place, panel)) = locate(&self.compositions, cell) {
-                let key = (place, cell.tested());
-                if !laws.contains_key(&key) {
-                    laws.insert(
-                        key,
-                        self.cumulative_chances(parameters, &self.compositions[place], panel)?,
-                    );
-                }
-                let law = &laws[&key];
+                let chances =
+                    || self.cumulative_chances(parameters, &self.compositions[place], panel);
+                let law = laws.entry((place, cell.tested())).or_insert_with(chances);
+                let law = law.as_ref().map_err(FitError::clone)?;
                 let mut tally = vec![0; law.len()];
                 for _ in 0..count {
                     let level = stream.uniform() * law[law.len() - 1].1;

@@ -1,5 +1,6 @@
 mod properties;
 mod results;
+mod tools;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
