@@ -36,13 +36,13 @@ pub fn stopped_early(cases: &[usize], people: &[usize], initial: usize) -> Optio
 
 /// The time at which the rate of infection most clearly fell.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Fall {
+pub(crate) struct ChangePoint {
     time: f64,
     /// The rate after, over the rate before.
     ratio: f64,
 }
 
-impl Fall {
+impl ChangePoint {
     /// `course` has the time of each infection with a source, and the infections that the fit expects
     /// until then. It expects `total` in all. On that clock, they come at a constant rate if the model holds.
     pub fn find(history: &EventHistory, course: &[(f64, f64)], total: f64) -> Option<Self> {
@@ -104,12 +104,12 @@ impl Fall {
 
 /// One warning for both signs, in a mixing population. The fall says more.
 pub(crate) fn controlled(
-    fall: Option<Fall>,
+    fall: Option<ChangePoint>,
     history: &EventHistory,
     cases: &[usize],
     people: &[usize],
 ) -> Option<Warning> {
-    fall.map(Fall::warning).or_else(|| {
+    fall.map(ChangePoint::warning).or_else(|| {
         stopped_early(cases, people, history.initial_infectives().len())
             .filter(|_| history.has_ended())
     })

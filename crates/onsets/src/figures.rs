@@ -11,6 +11,8 @@ use crate::sources::Origin;
 /// The most cases in a tree.
 const SMALL_OUTBREAK: usize = 250;
 
+epifit_stats::impl_fit!(OnsetFit);
+
 impl OnsetFit {
     /// Observed and expected onsets by day, the serial interval, the ratios, and for an outbreak of
     /// up to 250 cases the likeliest tree.

@@ -79,6 +79,8 @@ pub struct RegressionFit {
     warnings: Vec<Warning>,
 }
 
+epifit_stats::impl_fit!(RegressionFit);
+
 impl RegressionFit {
     /// Every estimate and test by its name, and the way to new studies and plans from this one.
     pub fn fitted(&self) -> &Fitted<RegressionLikelihood> {

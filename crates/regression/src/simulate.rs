@@ -6,7 +6,7 @@ use epifit_events::{
     DataError, Household, HouseholdCell, HouseholdMembers, InfectiousPeriod, Multiplier,
 };
 use epifit_final_size::members::{Group, Kind, Source};
-use epifit_simulate::Stream;
+use epifit_simulate::{Simulate, Stream};
 
 use crate::accuracy::Accuracy;
 use crate::likelihood::RegressionLikelihood;
@@ -44,7 +44,26 @@ pub struct RegressionModel {
     affected_only: bool,
 }
 
+struct Planned<'a>(&'a RegressionModel, &'a HouseholdMembers);
+
+impl Simulate for Planned<'_> {
+    type Data = HouseholdMembers;
+    type Error = DataError;
+
+    fn simulate(&self, seed: u64, replicate: u64) -> Result<HouseholdMembers, DataError> {
+        self.0.simulate(self.1, seed, replicate)
+    }
+}
+
 impl RegressionModel {
+    /// The simulator of this model in the households of a `plan`, as for [`simulate`](Self::simulate).
+    pub fn in_households<'a>(
+        &'a self,
+        plan: &'a HouseholdMembers,
+    ) -> impl Simulate<Data = HouseholdMembers, Error = DataError> {
+        Planned(self, plan)
+    }
+
     /// This rate from one case to one member, with a constant period of 1, no infection from outside,
     /// no effect of any covariate or of the size, and a perfect test.
     pub fn new(rate: f64) -> Self {

@@ -18,6 +18,8 @@ const RESULTS: [(SampleResult, &str); 4] = [
     (SampleResult::Removed, "Removed"),
 ];
 
+epifit_stats::impl_fit!(SampleFit);
+
 impl SampleFit {
     /// The estimates, R0 against the latent period, and each animal's samples as a strip.
     ///

@@ -1,6 +1,7 @@
 //! The design of a trial to simulate.
 
-use epifit_events::{DataError, InfectiousPeriod};
+use epifit_events::{DataError, InfectiousPeriod, SampledTrial};
+use epifit_simulate::Simulate;
 
 /// The most animals × sampling times in a simulated trial.
 const MOST_SAMPLES: usize = 50_000_000;
@@ -58,6 +59,15 @@ fn within(
         .contains(&value)
         .then_some(value + 0.0)
         .ok_or(error)
+}
+
+impl Simulate for TrialPlan {
+    type Data = SampledTrial;
+    type Error = DataError;
+
+    fn simulate(&self, seed: u64, replicate: u64) -> Result<SampledTrial, DataError> {
+        self.simulate(seed, replicate)
+    }
 }
 
 impl TrialPlan {

@@ -33,6 +33,7 @@ mod observer;
 mod people;
 mod queue;
 pub mod random_graph;
+mod simulate;
 mod simulation;
 mod stream;
 mod variates;
@@ -43,6 +44,7 @@ pub use limit::{DeterministicLimit, LimitInformation, LimitState, Peak, Trajecto
 pub use model::{Epidemic, Model};
 pub use ndarray;
 pub use observer::{Event, EventKind, Observer, OutbreakSummary};
+pub use simulate::Simulate;
 pub use simulation::{Simulation, map_replicates};
 pub use stream::Stream;
 

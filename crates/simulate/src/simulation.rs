@@ -74,6 +74,14 @@ impl<'a, M: Model> Simulation<'a, M> {
         }
     }
 
+    pub(crate) fn reseeded(&self, seed: u64) -> Self {
+        Self {
+            seed,
+            stop: self.stop.clone(),
+            ..*self
+        }
+    }
+
     /// Makes the work end with [`SimulationError::Cancelled`] soon after `stop` is set.
     #[must_use]
     pub fn with_stop(self, stop: Arc<AtomicBool>) -> Self {

@@ -8,7 +8,7 @@ use super::joint::Joint;
 use super::likelihood::Routes;
 use super::score::EvenMixing;
 use super::{ClusteringLikelihood, ClusteringOptions, unknown_structure};
-use crate::control::Fall;
+use crate::control::ChangePoint;
 use crate::counted::{Column, Sampler, Spread, periods_log_likelihood};
 use crate::rates::dot;
 use crate::routes::GroupState;
@@ -43,7 +43,7 @@ pub(super) struct RateFit {
     pub introductions: usize,
     /// The later cases with no possible source but one infected at the same time.
     pub tied: usize,
-    pub fall: Option<Fall>,
+    pub fall: Option<ChangePoint>,
 }
 
 impl RateFit {
@@ -173,7 +173,7 @@ impl RateFit {
             } else {
                 routes.even.exposure.tied
             },
-            fall: Fall::along(history, &fitted),
+            fall: ChangePoint::along(history, &fitted),
             applied: inference.apply(&model, &maximum)?,
             routes: fits,
             likelihood,

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use epifit_events::Network;
 
-use super::calendar::{Calendar, Dated, EXPOSURE, INFECTION, REMOVAL};
+use super::calendar::{Calendar, DatedCase, EXPOSURE, INFECTION, REMOVAL};
 use super::order::cases_by_person;
 use super::{Column, NONE, Spread};
 use crate::routes::edges_of;
@@ -21,7 +21,7 @@ pub(super) struct Source {
 }
 
 impl Source {
-    fn on(day: u32, case: &Dated, weight: f64) -> Self {
+    fn on(day: u32, case: &DatedCase, weight: f64) -> Self {
         let event = |stage: usize| match case.days[stage] == day {
             true => case.events[stage],
             false => NONE,
@@ -70,7 +70,7 @@ struct Pool<'a> {
     susceptible: Vec<f64>,
     /// Sources who are no cases.
     permanent: f64,
-    is_source: &'a dyn Fn(&Dated) -> bool,
+    is_source: &'a dyn Fn(&DatedCase) -> bool,
 }
 
 impl Blocks {
@@ -238,7 +238,7 @@ struct Edges<'a> {
 
 impl Edges<'_> {
     /// The neighbours who were infectious on the day of a case's exposure.
-    fn add_inward(&self, blocks: &mut Blocks, case: &Dated, factors: &[f64]) {
+    fn add_inward(&self, blocks: &mut Blocks, case: &DatedCase, factors: &[f64]) {
         let (day, mut steady, first) = (case.days[EXPOSURE], 0.0, blocks.sources.len());
         if day == 0 {
             return;
@@ -268,7 +268,7 @@ impl Edges<'_> {
     fn add_outward(
         &self,
         blocks: &mut Blocks,
-        case: &Dated,
+        case: &DatedCase,
         factor: f64,
         is_immune: &dyn Fn(usize) -> bool,
     ) {

@@ -7,14 +7,14 @@ use super::order::canonical_order;
 use super::{NONE, Spread};
 use crate::rates::EventCount;
 
-/// Positions in the arrays of [`Dated`].
+/// Positions in the arrays of [`DatedCase`].
 pub(super) const EXPOSURE: usize = 0;
 pub(super) const INFECTION: usize = 1;
 pub(super) const REMOVAL: usize = 2;
 
 /// A case with its days.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Dated {
+pub(super) struct DatedCase {
     pub person: usize,
     pub class: usize,
     pub days: [u32; 3],
@@ -51,7 +51,7 @@ pub(super) struct Gap {
 }
 
 pub(super) struct Calendar {
-    pub cases: Vec<Dated>,
+    pub cases: Vec<DatedCase>,
     /// By day.
     pub events: Vec<Event>,
     /// Of the latent and the infectious period, where they are gammas.
@@ -66,7 +66,7 @@ impl Calendar {
             true => spread.grid.index(time) as u32,
             false => NONE,
         };
-        let dated = |case: &Case| Dated {
+        let dated = |case: &Case| DatedCase {
             person: case.person(),
             class: (spread.class_of)(case),
             days: [
@@ -80,7 +80,7 @@ impl Calendar {
             is_given: spread.given.contains(&(spread.class_of)(case)),
             removal_factor: (spread.removal_factor)(case.person()),
         };
-        let mut cases: Vec<Dated> = spread.history.cases().iter().map(dated).collect();
+        let mut cases: Vec<DatedCase> = spread.history.cases().iter().map(dated).collect();
         if cases
             .iter()
             .all(|case| case.days[EXPOSURE] == case.days[INFECTION])
@@ -112,7 +112,7 @@ impl Calendar {
 
     /// The removals, and the infectious days if every event came at the start of its day.
     pub fn removals(&self) -> EventCount {
-        let length = |case: &Dated| {
+        let length = |case: &DatedCase| {
             case.removal_factor
                 * (self.start_of(case.days[REMOVAL]) - self.start_of(case.days[INFECTION]))
         };
@@ -123,7 +123,7 @@ impl Calendar {
     }
 }
 
-fn number_events(cases: &mut [Dated]) -> Vec<Event> {
+fn number_events(cases: &mut [DatedCase]) -> Vec<Event> {
     let mut hidden = Vec::with_capacity(2 * cases.len());
     for (index, case) in cases.iter().enumerate() {
         let first = if case.has_exposure {
@@ -156,7 +156,7 @@ fn number_events(cases: &mut [Dated]) -> Vec<Event> {
 }
 
 /// Joins the events of each case, and returns the latent and the infectious periods.
-fn link_events(cases: &[Dated], events: &mut [Event]) -> [Vec<Gap>; 2] {
+fn link_events(cases: &[DatedCase], events: &mut [Event]) -> [Vec<Gap>; 2] {
     let mut gaps = [Vec::new(), Vec::new()];
     for case in cases {
         for stage in [EXPOSURE, INFECTION] {

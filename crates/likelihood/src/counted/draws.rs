@@ -27,7 +27,7 @@ pub(super) struct Draw {
 }
 
 /// What some sweeps at the central rates show of each infection.
-pub(super) struct Survey {
+pub(super) struct PilotRun {
     /// The rates of the columns.
     pub centre: Vec<f64>,
     /// The mean of the rows, each divided by its intensity.
@@ -41,7 +41,7 @@ pub(super) struct Survey {
     errors: Vec<f64>,
 }
 
-impl Survey {
+impl PilotRun {
     pub fn new(chain: &mut Chain, rates: &[f64], sweeps: usize) -> Result<Self, FitError> {
         let (rows, columns) = (chain.layout.rows(), chain.layout.columns());
         let centre = rates[..columns].to_vec();

@@ -6,7 +6,7 @@
 use epifit_stats::Likelihood;
 use ndarray::Array2;
 
-use super::draws::{Draw, Survey};
+use super::draws::{Draw, PilotRun};
 use crate::pressures::Pressures;
 use crate::rates::{NON_NEGATIVE, dot, guarded_information, guarded_score};
 use crate::terms::Terms;
@@ -47,11 +47,11 @@ pub(super) struct Weighted {
 }
 
 impl Mixture {
-    pub(super) fn new(survey: &Survey) -> Self {
+    pub(super) fn new(pilot: &PilotRun) -> Self {
         Self {
-            calm: survey.calm_rows(),
-            centre: survey.centre.clone(),
-            typical_row: survey.typical_row.clone(),
+            calm: pilot.calm_rows(),
+            centre: pilot.centre.clone(),
+            typical_row: pilot.typical_row.clone(),
             draws: Vec::new(),
             runs: Vec::new(),
             log_densities: Vec::new(),

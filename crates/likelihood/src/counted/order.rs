@@ -4,19 +4,19 @@
 //! (Weisfeiler and Leman). Cases of one colour look alike from afar. A walk through the contacts keeps
 //! those who belong together in step, such as the members of two identical families.
 
-use super::calendar::Dated;
+use super::calendar::DatedCase;
 use super::{Column, NONE, Spread};
 use crate::routes::edges_of;
 
 const MOST_REFINEMENTS: usize = 30;
 
-pub(super) fn canonical_order(cases: &[Dated], spread: &Spread<'_>) -> Vec<Dated> {
+pub(super) fn canonical_order(cases: &[DatedCase], spread: &Spread<'_>) -> Vec<DatedCase> {
     let contacts = Contacts {
         cases,
         columns: &spread.columns,
         case_of: cases_by_person(cases, spread),
     };
-    let own_colour = |case: &Dated| {
+    let own_colour = |case: &DatedCase| {
         let marks = [
             case.class as u64,
             case.has_exposure.into(),
@@ -39,7 +39,7 @@ pub(super) fn canonical_order(cases: &[Dated], spread: &Spread<'_>) -> Vec<Dated
 }
 
 /// Each person's case. It is empty under even mixing, where the people may be too many to list.
-pub(super) fn cases_by_person(cases: &[Dated], spread: &Spread<'_>) -> Vec<u32> {
+pub(super) fn cases_by_person(cases: &[DatedCase], spread: &Spread<'_>) -> Vec<u32> {
     let is_local =
         |column: &Column<'_>| matches!(column, Column::Groups(..) | Column::Edges { .. });
     if !spread.columns.iter().any(is_local) {
@@ -66,7 +66,7 @@ fn rounded(value: f64) -> u64 {
 }
 
 struct Contacts<'a> {
-    cases: &'a [Dated],
+    cases: &'a [DatedCase],
     columns: &'a [Column<'a>],
     case_of: Vec<u32>,
 }
@@ -115,7 +115,7 @@ impl Contacts<'_> {
     }
 
     /// Depth first, and through the smallest circle of contacts first.
-    fn walk(&self, colours: &[u64]) -> Vec<Dated> {
+    fn walk(&self, colours: &[u64]) -> Vec<DatedCase> {
         let mut stack: Vec<usize> = (0..self.cases.len()).collect();
         stack.sort_unstable_by_key(|&case| colours[case]);
         let group_count = |column: &Column<'_>| match column {

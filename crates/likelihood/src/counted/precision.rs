@@ -14,7 +14,7 @@ const LEAST_SHARE: f64 = 0.1;
 
 /// The limit that the draws determine least well.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Weakest {
+pub(super) struct WorstLimit {
     /// The step from the estimates to the limit.
     pub step: Vec<f64>,
     /// The limit's simulation error, in standard errors.
@@ -25,10 +25,10 @@ pub(super) struct Weakest {
     pub lost_information: f64,
 }
 
-impl Weakest {
+impl WorstLimit {
     pub fn of(mixture: &Mixture, top: &Maximum) -> Self {
         let (rates, covariance) = (top.parameters(), top.covariance());
-        let (at_top, mut weakest) = (mixture.weighted(rates, true), Self::default());
+        let (at_top, mut worst) = (mixture.weighted(rates, true), Self::default());
         let missing = at_top.missing_information();
         let uncertain = (0..rates.len()).filter(|&j| covariance[[j, j]] > 0.0);
         let mut directions: Vec<_> = uncertain
@@ -37,7 +37,7 @@ impl Weakest {
             .collect();
         directions.sort_by(|a, b| b.0.total_cmp(&a.0));
         let odds = directions.first().map_or(0.0, |direction| direction.0);
-        weakest.lost_information = odds / (1.0 + odds);
+        worst.lost_information = odds / (1.0 + odds);
         for (_, direction) in directions.iter().take(PROBED_RATES) {
             let slopes = at_top.scores.chunks_exact(rates.len());
             let along = direction.to_vec();
@@ -63,17 +63,17 @@ impl Weakest {
                     .map(|(a, b)| (a - b).powi(2));
                 let error = (correlation_time * squares.sum::<f64>()).sqrt() / REACH;
                 // With one free rate up to scale, several directions are the same but for rounding.
-                if error > 1.001 * weakest.error {
-                    weakest = Self {
+                if error > 1.001 * worst.error {
+                    worst = Self {
                         step,
                         error,
                         correlation_time,
-                        ..weakest
+                        ..worst
                     };
                 }
             }
         }
-        weakest
+        worst
     }
 }
 

@@ -5,17 +5,17 @@ use epifit_stats::{FitError, Likelihood};
 use super::Spread;
 use super::anchor::Penalty;
 use super::chain::Chain;
-use super::draws::Survey;
+use super::draws::PilotRun;
 use super::mixture::Mixture;
 use super::moves::Forces;
 use super::path;
-use super::precision::Weakest;
+use super::precision::WorstLimit;
 use crate::inference::Inference;
 use crate::timing::SimulationError;
 
 /// In standard errors. The promise is a tenth, and the error is itself estimated.
 const TARGET_ERROR: f64 = 0.05;
-const SURVEY_SWEEPS: usize = 8;
+const PILOT_SWEEPS: usize = 8;
 const MOST_DRAWS: usize = 3000;
 const LONGEST_STRIDE: usize = 32;
 /// Further draws are made this far towards the weakest limit, where they serve the estimate too.
@@ -60,22 +60,22 @@ impl Sampler {
         let start = penalty.start(&chain);
         let anchor = penalty.settle(&mut chain, start, effort.most_sweeps / 3)?;
         chain.forces = Forces::new(&chain.layout, &anchor);
-        let survey = Survey::new(&mut chain, &anchor, SURVEY_SWEEPS)?;
+        let pilot = PilotRun::new(&mut chain, &anchor, PILOT_SWEEPS)?;
         let mut sampler = Self {
-            mixture: Mixture::new(&survey),
+            mixture: Mixture::new(&pilot),
             error: SimulationError::default(),
             chain,
             anchor,
             effort,
         };
-        sampler.draw_enough(&survey, &penalty)?;
+        sampler.draw_enough(&pilot, &penalty)?;
         let Self {
             chain,
             anchor,
             mixture,
             ..
         } = &mut sampler;
-        let level = path::log_likelihood(chain, anchor, &survey.intensities, effort.path_sweeps)?;
+        let level = path::log_likelihood(chain, anchor, &pilot.intensities, effort.path_sweeps)?;
         mixture.constant = level.value - mixture.log_likelihood(anchor);
         sampler.error.log_likelihood = level.error;
         Ok(sampler)
@@ -86,7 +86,7 @@ impl Sampler {
         self.chain.layout.introductions
     }
 
-    fn draw_enough(&mut self, survey: &Survey, penalty: &Penalty) -> Result<(), FitError> {
+    fn draw_enough(&mut self, pilot: &PilotRun, penalty: &Penalty) -> Result<(), FitError> {
         let progress = self.chain.progress.clone();
         let (mut rates, mut count, mut stride) = (self.anchor.clone(), self.effort.first_draws, 1);
         loop {
@@ -94,7 +94,7 @@ impl Sampler {
             let mut draws = Vec::with_capacity(count);
             for _ in 0..count {
                 self.chain.advance(stride)?;
-                draws.push(survey.record(&self.chain));
+                draws.push(pilot.record(&self.chain));
                 task.advance(1);
             }
             self.mixture.add_run(rates, draws);
@@ -103,16 +103,16 @@ impl Sampler {
                 self.error.limits = f64::INFINITY;
                 break;
             };
-            let weakest = Weakest::of(&self.mixture, &top);
-            (self.anchor, self.error.limits) = (top.parameters().to_vec(), weakest.error);
-            self.error.lost_information = weakest.lost_information;
+            let worst = WorstLimit::of(&self.mixture, &top);
+            (self.anchor, self.error.limits) = (top.parameters().to_vec(), worst.error);
+            self.error.lost_information = worst.lost_information;
             count = (self.mixture.len() / 2).min(MOST_DRAWS - self.mixture.len());
-            stride = (stride << usize::from(weakest.correlation_time > 2.0)).min(LONGEST_STRIDE);
+            stride = (stride << usize::from(worst.correlation_time > 2.0)).min(LONGEST_STRIDE);
             count = count.min(self.effort.most_sweeps.saturating_sub(self.chain.sweeps) / stride);
-            if weakest.error < TARGET_ERROR || count < 16 {
+            if worst.error < TARGET_ERROR || count < 16 {
                 break;
             }
-            let steps = self.anchor.iter().zip(&weakest.step);
+            let steps = self.anchor.iter().zip(&worst.step);
             rates = steps
                 .map(|(rate, step)| rate + TOWARDS_LIMIT * step)
                 .collect();

@@ -3,7 +3,7 @@
 use epifit_stats::{Estimate, Summary, Warning, WarningCode};
 
 use super::{MOST_PROFILED_TYPES, MultitypeFit};
-use crate::control::{Fall, controlled};
+use crate::control::{ChangePoint, controlled};
 use crate::periods::not_exponential;
 use crate::wording::{self, listed};
 
@@ -65,7 +65,7 @@ impl MultitypeFit<'_> {
         })
     }
 
-    fn fall(&self) -> Option<Fall> {
+    fn fall(&self) -> Option<ChangePoint> {
         let (outbreak, history) = (&self.outbreak, self.outbreak.history());
         let (infectivity, susceptibility) = self
             .maximum
@@ -92,7 +92,7 @@ impl MultitypeFit<'_> {
             pressure -= moment.removals.iter().map(of_source).sum::<f64>();
             infectious = infectious + moment.infections.len() - moment.removals.len();
         }
-        Fall::find(
+        ChangePoint::find(
             history,
             &course,
             total + susceptible * pressure * (history.end() - clock),

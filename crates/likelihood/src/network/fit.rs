@@ -6,7 +6,7 @@ use epifit_events::{ContactNetwork, EventHistory};
 use epifit_stats::{Applied, Estimate, FitError, Listed, Maximum, Quantity, Reported, Tools};
 
 use super::{NetworkLikelihood, NetworkOptions};
-use crate::control::Fall;
+use crate::control::ChangePoint;
 use crate::inference::Inference;
 use crate::rates::EventCount;
 use crate::routes::edges_of;
@@ -50,7 +50,7 @@ pub fn fit_network<'a>(
         history: Cow::Borrowed(history),
         inference: inference.clone(),
         timing,
-        fall: Fall::along(history, &[(1.0, &exposure)]),
+        fall: ChangePoint::along(history, &[(1.0, &exposure)]),
         contact_rate: infections.estimate(inference.interval_level())?,
         removal_rate: removals.estimate(inference.interval_level())?,
         transmission_probability: Estimate::UNIDENTIFIABLE,
@@ -156,7 +156,7 @@ pub struct NetworkFit<'a> {
     pub(super) history: Cow<'a, EventHistory>,
     pub(super) inference: Inference,
     pub(super) timing: Timing,
-    pub(super) fall: Option<Fall>,
+    pub(super) fall: Option<ChangePoint>,
     likelihood: NetworkLikelihood,
     pub(super) maximum: Option<Maximum>,
     pub(super) applied: Option<Applied>,

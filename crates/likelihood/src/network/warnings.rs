@@ -3,7 +3,7 @@
 use epifit_stats::Summary;
 
 use super::NetworkFit;
-use crate::control::Fall;
+use crate::control::ChangePoint;
 use crate::periods::not_exponential;
 use crate::wording;
 
@@ -14,7 +14,7 @@ impl NetworkFit<'_> {
         let reason = (infections.exposure == 0.0).then(|| {
             "No infective was in contact with a susceptible for any length of time.".to_owned()
         });
-        summary.warnings.extend(self.fall.map(Fall::warning));
+        summary.warnings.extend(self.fall.map(ChangePoint::warning));
         let bias = "the contact rate comes out too low, by about a sixth in that case";
         summary
             .warnings

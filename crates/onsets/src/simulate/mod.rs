@@ -5,7 +5,7 @@ mod run;
 
 use epifit_events::memory::require_memory;
 use epifit_events::{GroupScaling, Groups, MAX_INDIVIDUALS, OnsetData, OnsetRecord, Structure};
-use epifit_simulate::Stream;
+use epifit_simulate::{Simulate, Stream};
 use epifit_stats::{FitError, Progress};
 
 use crate::delay::Delay;
@@ -64,6 +64,15 @@ pub struct OnsetModel {
     undated: f64,
     min_cases: usize,
     progress: Progress,
+}
+
+impl Simulate for OnsetModel {
+    type Data = OnsetData;
+    type Error = FitError;
+
+    fn simulate(&self, seed: u64, replicate: u64) -> Result<OnsetData, FitError> {
+        self.simulate(seed, replicate)
+    }
 }
 
 impl OnsetModel {

@@ -20,7 +20,7 @@ pub(super) struct Inversion<'a> {
 }
 
 /// How closely the p-value is followed. With more outcomes it costs more, and its jumps are smaller.
-struct Care {
+struct Resolution {
     /// In standard errors.
     step: f64,
     /// No more crossings are expected once p is below this share of its level.
@@ -38,10 +38,10 @@ impl Inversion<'_> {
         // A position is the log of the ratio, signed so that it grows outwards.
         let ratio = |position: f64| (side * position).exp();
         let (mut start, mut wall) = (side * profile_limit.ln(), f64::INFINITY);
-        let care = self.care();
+        let resolution = self.resolution();
         let depth = |position: f64| self.test.statistic(side * position).sqrt();
         let error = (0.01 / (depth(start + 0.01) - depth(start)).abs()).clamp(0.01, 3.0);
-        let step = care.step * if error.is_nan() { 1.0 } else { error };
+        let step = resolution.step * if error.is_nan() { 1.0 } else { error };
         let mut inside = None;
         if side * self.estimate.ln() < 0.0 {
             if self.p_at_one < self.size {
@@ -61,7 +61,7 @@ impl Inversion<'_> {
         loop {
             match p(position)? {
                 p if p >= self.size => last_accepted = Some(position),
-                p if p < care.hopeless * self.size => break,
+                p if p < resolution.hopeless * self.size => break,
                 _ => {}
             }
             position += step;
@@ -76,7 +76,7 @@ impl Inversion<'_> {
             last_accepted = (inside == floor || p(inside)? >= self.size).then_some(inside);
         }
         let mut outside = inside + step;
-        while outside - inside > care.tolerance {
+        while outside - inside > resolution.tolerance {
             let middle = inside.midpoint(outside);
             match p(middle)? >= self.size {
                 true => inside = middle,
@@ -86,13 +86,13 @@ impl Inversion<'_> {
         Ok(ratio(inside))
     }
 
-    fn care(&self) -> Care {
+    fn resolution(&self) -> Resolution {
         let (step, hopeless, tolerance) = match self.test.pairs() {
             ..10_000 => (0.03, 0.25, 1e-6),
             10_000..300_000 => (0.06, 0.6, 1e-4),
             _ => (0.06, 0.9, 2e-4),
         };
-        Care {
+        Resolution {
             step,
             hopeless,
             tolerance,

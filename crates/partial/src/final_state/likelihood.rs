@@ -18,12 +18,12 @@ const DEEPEST: f64 = 10.0;
 
 /// The susceptibles of one type.
 #[derive(Debug, Clone, Copy)]
-struct Fate {
+struct TypeCounts {
     infected: usize,
     escaped: usize,
 }
 
-impl Fate {
+impl TypeCounts {
     fn hazard(self) -> f64 {
         match self.escaped {
             0 => (self.infected as f64).ln() + DEEPEST,
@@ -34,30 +34,31 @@ impl Fate {
 
 /// The parameters are each type's hazard β_i X, and then X.
 struct Pressure<'a> {
-    fates: &'a [Fate],
+    types: &'a [TypeCounts],
     spreaders: f64,
 }
 
 impl Pressure<'_> {
     fn start(&self) -> Vec<f64> {
-        let inside = |fate: &Fate| {
-            fate.hazard()
-                .max(0.5 / (fate.infected + fate.escaped) as f64)
+        let inside = |counts: &TypeCounts| {
+            counts
+                .hazard()
+                .max(0.5 / (counts.infected + counts.escaped) as f64)
         };
-        self.fates.iter().map(inside).chain([1.0]).collect()
+        self.types.iter().map(inside).chain([1.0]).collect()
     }
 }
 
 impl Likelihood for Pressure<'_> {
     fn bounds(&self) -> Vec<(f64, f64)> {
-        let most = |fate: &Fate| {
-            if fate.escaped == 0 {
-                fate.hazard()
+        let most = |counts: &TypeCounts| {
+            if counts.escaped == 0 {
+                counts.hazard()
             } else {
                 f64::INFINITY
             }
         };
-        let most = self.fates.iter().map(most).chain([f64::INFINITY]);
+        let most = self.types.iter().map(most).chain([f64::INFINITY]);
         most.map(|most| (0.0, most)).collect()
     }
 
@@ -66,15 +67,15 @@ impl Likelihood for Pressure<'_> {
     }
 
     fn score(&self, parameters: &[f64], score: &mut [f64]) -> f64 {
-        let mean = parameters[self.fates.len()];
+        let mean = parameters[self.types.len()];
         let mut value = self.spreaders * (mean.ln() - (mean - 1.0));
-        score[self.fates.len()] = self.spreaders * (mean.recip() - 1.0);
-        for ((fate, &hazard), slope) in self.fates.iter().zip(parameters).zip(score) {
-            *slope = -(fate.escaped as f64);
+        score[self.types.len()] = self.spreaders * (mean.recip() - 1.0);
+        for ((counts, &hazard), slope) in self.types.iter().zip(parameters).zip(score) {
+            *slope = -(counts.escaped as f64);
             value += *slope * hazard;
-            if fate.infected > 0 {
-                *slope += fate.infected as f64 / hazard.exp_m1();
-                value += fate.infected as f64 * (-(-hazard).exp_m1()).ln();
+            if counts.infected > 0 {
+                *slope += counts.infected as f64 / hazard.exp_m1();
+                value += counts.infected as f64 * (-(-hazard).exp_m1()).ln();
             }
         }
         value
@@ -104,16 +105,16 @@ impl<'a> Profiles<'a> {
         }
     }
 
-    fn fate(&self, i: usize) -> Fate {
+    fn counts(&self, i: usize) -> TypeCounts {
         let (size, infected) = (self.state.population().sizes()[i], self.state.infected()[i]);
-        Fate {
+        TypeCounts {
             infected,
             escaped: size - self.state.infectives()[i] - infected,
         }
     }
 
     fn is_scarce(&self, i: usize) -> bool {
-        self.is_small || self.fate(i).infected < FEW_INFECTIONS
+        self.is_small || self.counts(i).infected < FEW_INFECTIONS
     }
 
     pub fn susceptibility(&mut self, i: usize, wald: Estimate) -> Estimate {
@@ -122,7 +123,7 @@ impl<'a> Profiles<'a> {
         }
         self.interval(
             wald,
-            &[self.fate(i)],
+            &[self.counts(i)],
             &Quantity::ratio(|at| at[0], |at| at[1]),
         )
     }
@@ -135,10 +136,10 @@ impl<'a> Profiles<'a> {
         {
             return wald;
         }
-        let fates = [self.fate(i), self.fate(0)];
-        let estimate = self.interval(wald, &fates, &Quantity::ratio(|at| at[0], |at| at[1]));
+        let types = [self.counts(i), self.counts(0)];
+        let estimate = self.interval(wald, &types, &Quantity::ratio(|at| at[0], |at| at[1]));
         match estimate.upper() {
-            Some(upper) if fates[1].escaped == 0 => estimate.with_interval(0.0, upper),
+            Some(upper) if types[1].escaped == 0 => estimate.with_interval(0.0, upper),
             _ => estimate,
         }
     }
@@ -150,15 +151,15 @@ impl<'a> Profiles<'a> {
         }
         let sizes = self.state.population().sizes();
         let (hit, mut spared): (Vec<usize>, Vec<usize>) =
-            (0..sizes.len()).partition(|&i| self.fate(i).infected > 0);
+            (0..sizes.len()).partition(|&i| self.counts(i).infected > 0);
         // Of the types without infections, only the one that adds most to R0 for least evidence can matter.
-        spared.retain(|&i| self.fate(i).escaped > 0);
-        let leverage = |&i: &usize| sizes[i] as f64 / self.fate(i).escaped as f64;
+        spared.retain(|&i| self.counts(i).escaped > 0);
+        let leverage = |&i: &usize| sizes[i] as f64 / self.counts(i).escaped as f64;
         let spared = spared
             .into_iter()
             .max_by(|a, b| leverage(a).total_cmp(&leverage(b)));
-        let (fates, weights): (Vec<Fate>, Vec<f64>) = (hit.into_iter().chain(spared))
-            .map(|i| (self.fate(i), sizes[i] as f64 / self.spreaders as f64))
+        let (types, weights): (Vec<TypeCounts>, Vec<f64>) = (hit.into_iter().chain(spared))
+            .map(|i| (self.counts(i), sizes[i] as f64 / self.spreaders as f64))
             .unzip();
         let last = weights.len();
         let weighted = move |at: &[f64]| {
@@ -168,16 +169,16 @@ impl<'a> Profiles<'a> {
                 .map(|(weight, hazard)| weight * hazard)
                 .sum()
         };
-        self.interval(wald, &fates, &Quantity::ratio(weighted, move |at| at[last]))
+        self.interval(wald, &types, &Quantity::ratio(weighted, move |at| at[last]))
     }
 
     /// An infinite limit stays, and the exact limit above an estimate of 0 can only rise.
-    fn interval(&mut self, wald: Estimate, fates: &[Fate], quantity: &Quantity) -> Estimate {
+    fn interval(&mut self, wald: Estimate, types: &[TypeCounts], quantity: &Quantity) -> Estimate {
         let (Some(value), Some(upper)) = (wald.value(), wald.upper()) else {
             return wald;
         };
         let likelihood = Pressure {
-            fates,
+            types,
             spreaders: self.spreaders as f64,
         };
         let limits = || -> Result<_, FitError> {

@@ -5,7 +5,7 @@ use epifit_stats::{Figure, FitError};
 
 use super::estimates::Target;
 use super::exact::profile_level;
-use super::fit::{RemovalFit, Top};
+use super::fit::{Optimum, RemovalFit};
 use super::replicas::Replicas;
 
 const WIDENED_CAPTION: &str = "The interval holds the values above the line, which lies lower than usual to allow for few cases of several types.";
@@ -23,7 +23,7 @@ impl RemovalFit {
     pub fn figures(&self) -> Result<Vec<Figure>, FitError> {
         let mut figures = vec![self.removal_curve()];
         self.options.progress.check()?;
-        let Top::Exact(maximum) = &self.maximum else {
+        let Optimum::Exact(maximum) = &self.maximum else {
             return Ok(figures);
         };
         let names = self.history.population().names();
@@ -65,8 +65,8 @@ impl RemovalFit {
 
     fn removal_curve(&self) -> Figure {
         let parameters = match &self.maximum {
-            Top::Exact(maximum) => maximum.parameters(),
-            Top::Pseudo(maximum) => maximum.parameters.clone(),
+            Optimum::Exact(maximum) => maximum.parameters(),
+            Optimum::Pseudo(maximum) => maximum.parameters.clone(),
         };
         let times = |removals: &[(usize, f64)]| -> Vec<f64> {
             removals.iter().map(|&(_, time)| time).collect()

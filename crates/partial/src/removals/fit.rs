@@ -20,14 +20,14 @@ pub struct RemovalFit {
     pub(super) history: RemovalHistory,
     pub(super) options: RemovalOptions,
     pub(super) layout: Layout,
-    pub(super) maximum: Top,
+    pub(super) maximum: Optimum,
     pub(super) estimates: Estimates,
     pub(super) timing: Timing,
     warnings: Vec<Warning>,
 }
 
 #[derive(Debug, Clone)]
-pub(super) enum Top {
+pub(super) enum Optimum {
     Exact(Box<ExactMaximum>),
     Pseudo(PseudoMaximum),
 }
@@ -126,7 +126,7 @@ fn fit_exact(
     counted: Option<(f64, &RemovalHistory)>,
     options: &RemovalOptions,
     warnings: &mut Vec<Warning>,
-) -> Result<(Top, Estimates), FitError> {
+) -> Result<(Optimum, Estimates), FitError> {
     let with_cure = |error: FitError| match error {
         FitError::NoConvergence(reason) => FitError::NoConvergence(format!(
             "{reason} (such as `--equal-infectivity`), or the pseudo-likelihood (`--method pseudo`)"
@@ -142,14 +142,14 @@ fn fit_exact(
     if !maximum.is_accurate() {
         warnings.push(warnings::inaccurate());
     }
-    Ok((Top::Exact(Box::new(maximum)), estimates))
+    Ok((Optimum::Exact(Box::new(maximum)), estimates))
 }
 
 fn fit_pseudo(
     history: &RemovalHistory,
     options: &RemovalOptions,
     warnings: &mut Vec<Warning>,
-) -> Result<(Top, Estimates), FitError> {
+) -> Result<(Optimum, Estimates), FitError> {
     let maximum = PseudoMaximum::find(history, options.equal_infectivity, &options.progress);
     if !maximum.log_likelihood.is_finite() {
         return Err(FitError::UnsuitableData(
@@ -164,21 +164,21 @@ fn fit_pseudo(
         warnings.push(warnings::no_bootstrap());
     }
     maximum.settle_boundaries(history, options.level, &mut estimates);
-    Ok((Top::Pseudo(maximum), estimates))
+    Ok((Optimum::Pseudo(maximum), estimates))
 }
 
 epifit_stats::impl_fit!(RemovalFit);
 
 impl RemovalFit {
     pub(super) fn is_held(&self, target: Target) -> bool {
-        matches!(&self.maximum, Top::Exact(maximum) if maximum.is_held(target))
+        matches!(&self.maximum, Optimum::Exact(maximum) if maximum.is_held(target))
     }
 
     /// The method that ran.
     pub fn method(&self) -> RemovalMethod {
         match self.maximum {
-            Top::Exact(_) => RemovalMethod::Exact,
-            Top::Pseudo(_) => RemovalMethod::Pseudo,
+            Optimum::Exact(_) => RemovalMethod::Exact,
+            Optimum::Pseudo(_) => RemovalMethod::Pseudo,
         }
     }
 
@@ -232,8 +232,8 @@ impl RemovalFit {
     /// and the second supports no likelihood-ratio test. Nor can fits under different rules for ties.
     pub fn log_likelihood(&self) -> f64 {
         match &self.maximum {
-            Top::Exact(maximum) => maximum.log_likelihood(),
-            Top::Pseudo(maximum) => maximum.log_likelihood,
+            Optimum::Exact(maximum) => maximum.log_likelihood(),
+            Optimum::Pseudo(maximum) => maximum.log_likelihood,
         }
     }
 

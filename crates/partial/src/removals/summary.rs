@@ -5,7 +5,7 @@ use epifit_stats::{Answer, Summary, Test};
 
 use super::estimates::Target;
 use super::exact::bartlett_factor;
-use super::fit::{RemovalFit, Top};
+use super::fit::{Optimum, RemovalFit};
 use super::options::beyond_exact_limit;
 use super::ties::{Timing, tidy};
 use super::{RemovalMethod, RemovalOptions};
@@ -35,7 +35,7 @@ impl RemovalFit {
         summary.warnings = self.warnings().to_vec();
         summary.observations = Some(self.history.removals().len());
         self.add_estimates(&mut summary);
-        if let Top::Exact(maximum) = &self.maximum {
+        if let Optimum::Exact(maximum) = &self.maximum {
             maximum
                 .applied
                 .iter()

@@ -3,7 +3,7 @@
 use epifit_stats::{Warning, WarningCode};
 
 use super::estimates::Target;
-use super::fit::{RemovalFit, Top};
+use super::fit::{Optimum, RemovalFit};
 use super::ties::{Ties, Timing, tidy};
 use super::unfinished::unfinished;
 use super::{RemovalMethod, TieRule};
@@ -100,7 +100,7 @@ impl RemovalFit {
     }
 
     fn missing_limits(&self) -> Option<Warning> {
-        let Top::Exact(maximum) = &self.maximum else {
+        let Optimum::Exact(maximum) = &self.maximum else {
             return None;
         };
         maximum.lacks_limits().then(|| {

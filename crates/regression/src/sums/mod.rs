@@ -38,7 +38,7 @@ impl Rates {
 
 /// Something seen in a number of households, which is negative for a condition on being recorded.
 #[derive(Debug)]
-struct Sighting {
+struct Observation {
     households: f64,
     chances: Range<usize>,
 }
@@ -53,9 +53,9 @@ struct Sum {
     members: [Range<usize>; 3],
     /// The rest have escaped, unless they are the lattice's last kind: one member who infects nobody.
     watches_rest: bool,
-    /// The point within all outcomes that the sightings allow.
+    /// The point within all outcomes that the observations allow.
     least: usize,
-    sightings: Range<usize>,
+    observations: Range<usize>,
 }
 
 /// Households in flat lists, which are read from end to end.
@@ -64,8 +64,8 @@ pub(crate) struct Sums {
     sums: Vec<Sum>,
     /// Pairs (profile, number).
     members: Vec<(usize, f64)>,
-    sightings: Vec<Sighting>,
-    /// Pairs (point of the lattice, chance of the sighting).
+    observations: Vec<Observation>,
+    /// Pairs (point of the lattice, chance of the observation).
     chances: Vec<(usize, f64)>,
     constant: f64,
 }
@@ -176,8 +176,11 @@ impl Sums {
             closed => closed,
         }?;
 
-        let sightings = &self.sightings[sum.sightings.clone()];
-        let households: f64 = sightings.iter().map(|sighting| sighting.households).sum();
+        let observations = &self.observations[sum.observations.clone()];
+        let households: f64 = observations
+            .iter()
+            .map(|observation| observation.households)
+            .sum();
         let Workspace {
             group,
             escapes,
@@ -237,7 +240,7 @@ impl Sums {
     }
 
     /// The closed group's part of the log-likelihood, with its gradient left in the workspace.
-    /// `None` if a sighting is impossible or the method is not accurate here.
+    /// `None` if an observation is impossible or the method is not accurate here.
     fn explain(&self, sum: &Sum, method: Method, space: &mut Workspace) -> Option<f64> {
         let Workspace {
             solver,
@@ -251,16 +254,16 @@ impl Sums {
         let lattice = &*sum.lattice;
         if lattice.points() == 1 {
             slopes.zero_like(group);
-            let chance = |sighting: &Sighting| {
-                self.chances[sighting.chances.clone()]
+            let chance = |observation: &Observation| {
+                self.chances[observation.chances.clone()]
                     .iter()
                     .map(|chance| chance.1)
                     .sum::<f64>()
             };
-            let sightings = self.sightings[sum.sightings.clone()].iter();
+            let observations = self.observations[sum.observations.clone()].iter();
             return Some(
-                sightings
-                    .map(|sighting| sighting.households * chance(sighting).ln())
+                observations
+                    .map(|observation| observation.households * chance(observation).ln())
                     .sum(),
             );
         }
@@ -271,8 +274,8 @@ impl Sums {
         cases.resize(group.kinds.len(), 0.0);
         let has_escapers = !sum.watches_rest && !sum.members[2].is_empty();
         let mut total = 0.0;
-        for sighting in &self.sightings[sum.sightings.clone()] {
-            let chances = &self.chances[sighting.chances.clone()];
+        for observation in &self.observations[sum.observations.clone()] {
+            let chances = &self.chances[observation.chances.clone()];
             terms.clear();
             terms.extend(chances.iter().map(|&(point, mut chance)| {
                 if has_escapers && point != sum.least {
@@ -288,8 +291,8 @@ impl Sums {
             if !(probability > LEAST_PROBABILITY && probability.is_finite()) {
                 return None;
             }
-            total += sighting.households * probability.ln();
-            let share = sighting.households / probability;
+            total += observation.households * probability.ln();
+            let share = observation.households / probability;
             for (&(point, _), &(chance, outcome)) in chances.iter().zip(&*terms) {
                 weights[point] += share * chance;
                 for (cases, &number) in cases.iter_mut().zip(lattice.digits(point)) {

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use epifit_final_size::members::{Lattice, Method, Work};
 
-use super::{Sighting, Sum, Sums};
+use super::{Observation, Sum, Sums};
 use crate::accuracy::{Accuracy, ln_ways};
 use crate::panels::{Alike, Composition, Panel, Tally};
 
@@ -21,7 +21,7 @@ pub(crate) struct TooLarge {
     pub kinds: usize,
 }
 
-/// Sightings with the same key share one solution. Sums of one shape are neighbours, which is faster.
+/// Observations with the same key share one solution. Sums of one shape are neighbours, which is faster.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Key {
     counts: Vec<usize>,
@@ -215,13 +215,13 @@ impl Planner {
             constant: self.constant,
             ..Sums::default()
         };
-        for (key, (method, sightings)) in self.sums {
+        for (key, (method, observations)) in self.sums {
             let lattice = match all.sums.last() {
                 Some(last) if last.lattice.counts() == key.counts => last.lattice.clone(),
                 _ => Arc::new(Lattice::new(&key.counts)),
             };
             let mut least = key.counts.clone();
-            for &(point, _) in sightings.iter().flat_map(|sighting| &sighting.1) {
+            for &(point, _) in observations.iter().flat_map(|observation| &observation.1) {
                 let digits = least.iter_mut().zip(lattice.digits(point));
                 digits.for_each(|(least, &digit)| *least = usize::from(digit).min(*least));
             }
@@ -234,11 +234,11 @@ impl Planner {
                 );
                 start..all.members.len()
             });
-            let first = all.sightings.len();
-            for (households, chances) in sightings {
+            let first = all.observations.len();
+            for (households, chances) in observations {
                 let start = all.chances.len();
                 all.chances.extend(chances);
-                all.sightings.push(Sighting {
+                all.observations.push(Observation {
                     households,
                     chances: start..all.chances.len(),
                 });
@@ -254,7 +254,7 @@ impl Planner {
                 size: sizes.partition_point(|&size| size < key.size),
                 members,
                 watches_rest: key.watches_rest,
-                sightings: first..all.sightings.len(),
+                observations: first..all.observations.len(),
             });
         }
         all

@@ -62,7 +62,7 @@ impl Run for Families {
             context,
             model.people(),
             &timing.columns(&["id", "household"], &[]),
-            |replicate| simulation.history(replicate),
+            &simulation,
             |history, rows| {
                 let mut row = Vec::new();
                 by_person(&history).try_for_each(|(person, case)| {

@@ -55,7 +55,7 @@ impl Run for Households {
             context,
             study.people().min(study.count() * household.type_count()),
             &columns.iter().map(String::as_str).collect::<Vec<_>>(),
-            |replicate| simulation.outcomes(replicate),
+            &simulation,
             |outcomes, rows| {
                 outcomes.into_iter().try_for_each(|(infected, count)| {
                     let counts = [

@@ -58,7 +58,7 @@ impl Run for Multitype {
             context,
             model.people(),
             &timing.columns(&["id", "type"], &["index"]),
-            |replicate| simulation.typed_history(replicate),
+            &simulation,
             |outbreak, rows| write_people(&outbreak, self.cases_only, timing, &progress, rows),
         )
     }

@@ -100,7 +100,7 @@ impl Run for Network {
             context,
             model.people(),
             &timing.columns(&["id"], if has_immune { &["immune"] } else { &[] }),
-            |replicate| simulation.history(replicate),
+            &simulation,
             |history, rows| {
                 let mut row = Vec::new();
                 for (node, case) in by_person(&history) {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use epifit_io::{Field, RowFormat};
-use epifit_simulate::{Epidemic, Model, Simulation};
+use epifit_simulate::{Epidemic, Model, Simulate, Simulation};
 use epifit_stats::Task;
 use rayon::prelude::*;
 
@@ -49,7 +49,25 @@ impl Replicates {
     }
 
     /// Writes the rows of each replicate, which holds this many people.
-    pub fn write<T, E: Into<Error>>(
+    pub fn write<S: Simulate<Error: Into<Error>>>(
+        &self,
+        context: &Context,
+        people: usize,
+        columns: &[&str],
+        simulator: &S,
+        write_rows: impl Fn(S::Data, &mut Rows) -> Result<(), Error> + Sync,
+    ) -> Result<(), Error> {
+        let seed = context.seed_or_draw();
+        self.write_each(
+            context,
+            people,
+            columns,
+            |replicate| simulator.simulate(seed, replicate),
+            write_rows,
+        )
+    }
+
+    fn write_each<T, E: Into<Error>>(
         &self,
         context: &Context,
         people: usize,
@@ -74,7 +92,7 @@ impl Replicates {
         people: usize,
         summarise: impl Fn(u64) -> Result<[Field<'static>; 3], Error> + Sync,
     ) -> Result<(), Error> {
-        self.write(
+        self.write_each(
             context,
             people / 100,
             &SUMMARY_COLUMNS,

@@ -3,6 +3,7 @@
 use epifit_events::{SampleResult, SampledTrial};
 use epifit_io::Field;
 use epifit_samples::TrialPlan;
+use epifit_simulate::Simulate;
 
 use super::replicates::Replicates;
 use crate::commands::Run;
@@ -53,6 +54,18 @@ options! {
     }
 }
 
+/// A plan that fails is the fault of the flags, since nothing is read.
+struct FromFlags<'a>(&'a TrialPlan);
+
+impl Simulate for FromFlags<'_> {
+    type Data = SampledTrial;
+    type Error = Error;
+
+    fn simulate(&self, seed: u64, replicate: u64) -> Result<SampledTrial, Error> {
+        self.0.simulate(seed, replicate).map_err(Error::usage)
+    }
+}
+
 impl Run for Samples {
     const NAME: &str = "simulate samples";
     const ABOUT: &str = "Animals sampled during a trial, for `epifit samples`";
@@ -71,15 +84,11 @@ impl Run for Samples {
         columns.extend(plan.times().iter().map(|time| format!("day{time}")));
         let size = self.infectives.0.saturating_add(self.susceptibles.0);
         let cells = [self.r0.0.len(), self.groups.0, size, plan.times().len()];
-        let seed = context.seed_or_draw();
         self.replicates.write(
             context,
             cells.into_iter().fold(1, usize::saturating_mul) / 4,
             &columns.iter().map(String::as_str).collect::<Vec<_>>(),
-            |replicate| {
-                plan.simulate(seed, replicate)
-                    .map_err(|error| Error::usage(error.to_string()))
-            },
+            &FromFlags(&plan),
             |trial, rows| self.write(&plan, &trial, rows),
         )
     }

@@ -30,7 +30,7 @@ pub(super) fn information(
         .zip(layout.yardsticks(centre))
         .map(unit)
         .collect();
-    let around = Around {
+    let around = Centred {
         likelihood,
         centre,
         units: &units,
@@ -46,13 +46,13 @@ pub(super) fn information(
 }
 
 /// A likelihood as a function of offsets from one point.
-struct Around<'a> {
+struct Centred<'a> {
     likelihood: &'a dyn Likelihood,
     centre: &'a [f64],
     units: &'a [f64],
 }
 
-impl Around<'_> {
+impl Centred<'_> {
     /// By forward differences, which are long enough for a coarse filter. It only has to steer a search.
     fn rough_information(&self) -> Array2<f64> {
         let (size, bounds) = (self.units.len(), self.bounds());
@@ -77,7 +77,7 @@ impl Around<'_> {
     }
 }
 
-impl Likelihood for Around<'_> {
+impl Likelihood for Centred<'_> {
     fn bounds(&self) -> Vec<(f64, f64)> {
         let reach = |(lower, upper): (f64, f64)| if lower < upper { f64::INFINITY } else { 0.0 };
         self.likelihood

@@ -21,7 +21,7 @@ const PROFILE_POINTS: usize = 16;
 const MOST_MOVES: usize = 4;
 
 /// A quantity, and the level of its profile interval.
-type Wanted = (Quantity, ConfidenceLevel);
+type Profiled = (Quantity, ConfidenceLevel);
 
 /// The top of an exact likelihood.
 #[derive(Debug, Clone)]
@@ -105,7 +105,7 @@ impl ExactMaximum {
                 profile_level(&layout, target, options.level),
             )
         };
-        let quantities: Vec<Wanted> = profiled.iter().map(wanted).collect();
+        let quantities: Vec<Profiled> = profiled.iter().map(wanted).collect();
         let found = self.profile(&quantities, options)?;
         let of = |target: Target| {
             let position = profiled.iter().position(|&other| other == target);
@@ -150,7 +150,7 @@ impl ExactMaximum {
 
     fn profile(
         &mut self,
-        quantities: &[Wanted],
+        quantities: &[Profiled],
         options: &RemovalOptions,
     ) -> Result<Vec<Estimate>, FitError> {
         let mut estimates = self.points(quantities);
@@ -168,8 +168,8 @@ impl ExactMaximum {
         Ok(estimates)
     }
 
-    fn points(&self, quantities: &[Wanted]) -> Vec<Estimate> {
-        let point = |(quantity, _): &Wanted| self.maximum.point_estimate(&self.search, quantity);
+    fn points(&self, quantities: &[Profiled]) -> Vec<Estimate> {
+        let point = |(quantity, _): &Profiled| self.maximum.point_estimate(&self.search, quantity);
         quantities.par_iter().map(point).collect()
     }
 
@@ -177,7 +177,7 @@ impl ExactMaximum {
     fn add_intervals(
         &self,
         estimates: &mut [Estimate],
-        quantities: &[Wanted],
+        quantities: &[Profiled],
         options: &RemovalOptions,
     ) -> Option<Maximum> {
         let coarse = self.search.coarse_around(&self.maximum);
@@ -205,8 +205,8 @@ impl ExactMaximum {
     }
 
     /// Seeks each missing limit on its own, so that one that cannot be found does not cost the others.
-    fn complete(&mut self, estimates: &mut [Estimate], quantities: &[Wanted]) {
-        let lacks = |(estimate, (quantity, level)): (&mut Estimate, &Wanted)| {
+    fn complete(&mut self, estimates: &mut [Estimate], quantities: &[Profiled]) {
+        let lacks = |(estimate, (quantity, level)): (&mut Estimate, &Profiled)| {
             if estimate.value().is_none()
                 || estimate.lower().is_some()
                 || self.maximum.is_held(quantity)

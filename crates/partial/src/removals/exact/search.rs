@@ -53,7 +53,7 @@ impl Search {
             (0..layout.susceptibility_at(0))
                 .for_each(|at| bounds[at] = (starts[0][at], starts[0][at]));
         } else {
-            // The surface can have a summit for each type that might have done most of the spreading.
+            // The surface can have a peak for each type that might have done most of the spreading.
             starts.extend(layout.affected().map(|spreader| {
                 let mut shares: Vec<f64> = layout
                     .equal_shares()

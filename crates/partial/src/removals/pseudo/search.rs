@@ -2,7 +2,7 @@
 
 use super::surface::{BATCH, Surface};
 
-/// The accuracy in each share at which summits are compared, which is enough for a bootstrap replicate.
+/// The accuracy in each share at which peaks are compared, which is enough for a bootstrap replicate.
 pub(super) const COARSE: f64 = 1e-3;
 /// The accuracy of a reported estimate.
 pub(super) const FINE: f64 = 1e-6;
@@ -48,7 +48,7 @@ fn best_of(candidates: impl IntoIterator<Item = Candidate>, fallback: &Candidate
     })
 }
 
-/// With two types, a grid and then a closer look at its highest summits.
+/// With two types, a grid and then a closer look at its highest peaks.
 fn search_segment(surface: &Surface, accuracy: f64) -> Candidate {
     const POINTS: usize = 8 * BATCH;
     let spacing = 1.0 / (POINTS - 1) as f64;
@@ -58,21 +58,21 @@ fn search_segment(surface: &Surface, accuracy: f64) -> Candidate {
             .to_vec()
     };
     let grid = evaluate(surface, (0..POINTS).map(point).collect());
-    let is_summit = |&i: &usize| {
+    let is_peak = |&i: &usize| {
         grid[i.saturating_sub(1)..POINTS.min(i + 2)]
             .iter()
             .all(|other| other.height <= grid[i].height)
     };
-    let mut summits: Vec<&Candidate> = (0..POINTS).filter(is_summit).map(|i| &grid[i]).collect();
-    summits.sort_by(|a, b| b.height.total_cmp(&a.height));
+    let mut peaks: Vec<&Candidate> = (0..POINTS).filter(is_peak).map(|i| &grid[i]).collect();
+    peaks.sort_by(|a, b| b.height.total_cmp(&a.height));
     let climb = |from: &Candidate, reach, accuracy| {
         along_line(surface, from, &[1.0, -1.0], reach, accuracy)
     };
     let best = best_of(
-        summits
+        peaks
             .into_iter()
             .take(CLIMBS)
-            .map(|summit| climb(summit, spacing, COARSE / 4.0)),
+            .map(|peak| climb(peak, spacing, COARSE / 4.0)),
         &grid[0],
     );
     if accuracy < COARSE {

@@ -123,7 +123,7 @@ struct Effect {
 /// lines would stall the next removal.
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(64))]
-struct Implied {
+struct ImpliedEpidemic {
     infected: Lanes,
     /// Just before the present moment, and not below 0.
     infectives: Lanes,
@@ -143,9 +143,9 @@ impl WithSimd for Sweep<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> (Lanes, Lanes) {
-        let start = |&size: &f64| Implied {
+        let start = |&size: &f64| ImpliedEpidemic {
             size,
-            ..Implied::default()
+            ..ImpliedEpidemic::default()
         };
         // A few types fit in registers, if the compiler knows their number.
         match &self.surface.sizes[..] {
@@ -159,7 +159,7 @@ impl WithSimd for Sweep<'_> {
 
 impl Sweep<'_> {
     #[inline(always)]
-    fn run<S: Simd>(&self, simd: S, types: &mut [Implied]) -> (Lanes, Lanes) {
+    fn run<S: Simd>(&self, simd: S, types: &mut [ImpliedEpidemic]) -> (Lanes, Lanes) {
         let (mut logs, mut area) = ([0.0; BATCH], [0.0; BATCH]);
         let (zero, one) = (simd.splat_f64s(0.0), simd.splat_f64s(1.0));
         for removals in self.surface.removals.chunks(self.surface.factors) {

@@ -67,8 +67,7 @@ impl Run for Onsets {
             });
         }
         let columns = self.columns(model.people().is_some())?;
-        let simulate = |replicate| model.simulate(seed, replicate);
-        (self.replicates).write(context, people, &columns, simulate, |data, rows| {
+        (self.replicates).write(context, people, &columns, &model, |data, rows| {
             self.write(&data, ids.as_ref(), rows)
         })
     }

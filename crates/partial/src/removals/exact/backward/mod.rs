@@ -39,7 +39,7 @@ pub(super) struct Step {
 }
 
 /// The result of a backward pass.
-pub(super) struct Trail {
+pub(super) struct BackwardPass {
     /// From the last to the first.
     pub steps: Vec<Step>,
     /// The values just before the first removal.
@@ -49,7 +49,7 @@ pub(super) struct Trail {
 }
 
 /// `None` if the parameters are so extreme that the work or the storage exceeds its limit.
-pub(super) fn run(setting: Setting, threshold: f64) -> Option<Trail> {
+pub(super) fn run(setting: Setting, threshold: f64) -> Option<BackwardPass> {
     let (record, removal_rate) = (setting.record, setting.removal_rate);
     let mut pass = Pass::new(setting);
     for (index, moment) in record.moments.iter().enumerate().rev() {
@@ -63,14 +63,14 @@ pub(super) fn run(setting: Setting, threshold: f64) -> Option<Trail> {
             pass.cross(&removed, idle * unit * removal_rate, threshold)?;
         } else {
             pass.undo_removals(moment, removed)?;
-            // Around tied removals the band swings about the states that matter, so it is widened.
+            // Centred tied removals the band swings about the states that matter, so it is widened.
             let ties = moment.ties.max(before.map_or(1, |before| before.ties));
             let swing = 4.0 * ((ties - 1) as f64).sqrt();
             let threshold = (threshold * (-swing).exp()).max(LEAST_THRESHOLD);
             pass.cross(&removed, moment.gap * removal_rate, threshold)?;
         }
     }
-    Some(Trail {
+    Some(BackwardPass {
         steps: pass.steps,
         band: pass.band,
         log_scale: pass.log_scale.total(),
