@@ -29,6 +29,11 @@ impl Findings {
 
     /// A fit's summary, and its plots on demand.
     pub fn of(fit: impl Fit + Send + Sync + 'static) -> Self {
+        Self::of_shared(Arc::new(fit))
+    }
+
+    /// As [`of`](Self::of), where the caller has more to do with the fit.
+    pub fn of_shared(fit: Arc<impl Fit + Send + Sync + 'static>) -> Self {
         Self::new(fit.summary()).with_figures(move || fit.figures())
     }
 

@@ -116,26 +116,10 @@ column describes the whole household.";
 
 impl Households {
     fn fit_by_type(self, context: &Context) -> Result<Findings, Error> {
-        let mut tools = [
-            "fix",
-            "contrast",
-            "robust",
-            "cluster",
-            "simulate",
-            "replicates",
-            "plan",
-            "assume",
-        ]
-        .into_iter();
-        if let Some(name) = tools.find(|name| context.is_given(name)) {
-            return Err(Error::usage(format!(
-                "{} needs the regression; select it with `--size-scaling 0`",
-                mention(name)
-            )));
-        }
         let reading = (self.reading.options(context)?)
             .with_no_community(self.no_community)
             .with_affected_only(self.affected_only);
+        let reading = self.studies.reading(reading, context)?;
         let (data, notes) = read_households(&self.file.0, &reading)?.into_parts();
         let community = match (self.no_community, self.common_escape) {
             (true, _) => Community::Absent,
@@ -148,12 +132,12 @@ impl Households {
             .with_community(community)
             .with_affected_only(self.affected_only)
             .with_comparison(self.compare)
+            .with_tools(self.studies.tools(&notes, context)?)
             .with_level(context.level())
             .with_progress(context.progress());
-        let fit = fit_households(&data, &options)?;
-        Ok(Findings::new(fit.summary())
-            .with_input(&notes)
-            .with_figures(move || fit.figures()))
+        let fit = Arc::new(fit_households(&data, &options)?);
+        let findings = Findings::of_shared(fit.clone()).with_input(&notes);
+        (self.studies).finish(fit.fitted(), (&data, &notes), findings, context)
     }
 
     fn fit_regression(

@@ -145,10 +145,7 @@ impl Run for Onsets {
         if let Some(destination) = &self.sources {
             write_sources(&fit, &study, &notes, destination, context)?;
         }
-        let shown = fit.clone();
-        let findings = Findings::new(fit.summary())
-            .with_input(&notes)
-            .with_figures(move || shown.figures());
+        let findings = Findings::of_shared(fit.clone()).with_input(&notes);
         (self.studies).finish(fit.fitted(), (study.data(), &notes), findings, context)
     }
 }
