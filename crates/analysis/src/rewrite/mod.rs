@@ -89,7 +89,7 @@ impl<'a> Sheet<'a> {
         rows: &mut Rows,
     ) -> Result<(), Error> {
         study.sort_by_key(|row| row.0);
-        if !self.table.has_counts {
+        if !self.table.has_counts && self.column("count").is_some() {
             self.set_people_apart(&mut study);
         }
         study.iter().try_for_each(|(_, cells)| {

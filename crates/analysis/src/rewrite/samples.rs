@@ -3,10 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use epifit_events::SampleResult::{Dead, Negative, Positive, Removed};
-use epifit_events::{SampleResult, SampledTrial};
+use epifit_events::{SampleResult, SampledAnimal, SampledTrial};
+use epifit_io::Entry;
 use epifit_simulate::Stream;
 
-use super::{Rewrite, Row, Sheet};
+use super::{Rewrite, Row, Sheet, set};
 
 /// These are read under any threshold.
 const WORDS: [(SampleResult, &str); 4] = [
@@ -16,39 +17,97 @@ const WORDS: [(SampleResult, &str); 4] = [
     (Removed, "removed"),
 ];
 
+/// A real sample, and where it stands.
+#[derive(Clone, Copy)]
+struct Sample {
+    time: f64,
+    result: SampleResult,
+    line: usize,
+    column: usize,
+}
+
+fn samples((entry, animal): (&Entry, &SampledAnimal)) -> impl Iterator<Item = Sample> {
+    entry.1.iter().filter_map(|place| {
+        let (line, &(time, result)) = (place.line, animal.samples().get(place.part)?);
+        Some(Sample {
+            time,
+            result,
+            line,
+            column: place.column?,
+        })
+    })
+}
+
 impl Rewrite for SampledTrial {
+    /// An animal that now dies later, or not at all, is sampled when its penmates were.
     fn rows<'a>(&self, drawn: &Self, sheet: &Sheet<'a>, _: &mut Stream) -> Option<Vec<Row<'a>>> {
-        let animals = || sheet.table.units.iter().flatten().zip(self.animals());
+        let all = || (sheet.table.units.iter().flatten().zip(self.animals())).flat_map(samples);
         // The file's own word serves where it has one. Measured values are not made up.
         let words = WORDS.map(|(result, usual)| {
-            let cells = animals().flat_map(|((_, places), animal)| {
-                places.iter().filter_map(move |place| {
-                    let cell = sheet.cell(place.line, place.column?);
-                    (animal.samples().get(place.part)?.1 == result).then_some(cell)
-                })
-            });
-            let cells: Vec<&str> = BTreeSet::from_iter(cells).into_iter().collect();
-            (result, if let [own] = cells[..] { own } else { usual })
+            let alike = all().filter(|sample| sample.result == result);
+            let cells: BTreeSet<&str> = alike.map(|it| sheet.cell(it.line, it.column)).collect();
+            (
+                result,
+                cells
+                    .first()
+                    .filter(|_| cells.len() == 1)
+                    .map_or(usual, |own| own),
+            )
         });
-        let (mut rows, mut drawn) = (BTreeMap::new(), drawn.animals());
-        for ((_, places), old) in animals() {
-            let new = drawn.next()?.samples();
-            let mut written = 0;
-            for place in places {
-                let row = rows
-                    .entry(place.line)
-                    .or_insert_with(|| sheet.row(place.line));
-                let Some(column) = place.column else { continue };
-                let time = old.samples().get(place.part)?.0;
-                let result = new.iter().find(|sample| sample.0 == time);
-                let word = result.and_then(|sample| words.iter().find(|word| word.0 == sample.1));
-                row.1[column] = word.map_or("", |word| word.1).into();
-                written += usize::from(word.is_some());
-            }
-            if written < new.len() {
-                return None;
+        let columns: BTreeSet<usize> = all().map(|sample| sample.column).collect();
+        let is_long = sheet
+            .column("status")
+            .is_some_and(|status| columns.contains(&status));
+        let of_time = sheet.column("time");
+
+        let (mut rows, mut drawn) = (Vec::new(), drawn.animals());
+        for (entries, pen) in sheet.table.units.iter().zip(self.pens()) {
+            let animals = || entries.iter().zip(pen.animals());
+            let by_time = |sample: Sample| (sample.time.to_bits(), sample);
+            let of_pen: BTreeMap<_, _> = animals().flat_map(samples).map(by_time).collect();
+            for (entry, animal) in animals() {
+                let own: BTreeMap<_, _> = samples((entry, animal)).map(by_time).collect();
+                let last = entry.1.last()?.line;
+                let mut wide = sheet.row(last);
+                own.values().for_each(|it| wide.1[it.column] = "".into());
+                if let Some(exit) = own.values().find(|it| it.result.is_final()) {
+                    clear_after_exit(
+                        &mut wide,
+                        sheet.cell(exit.line, exit.column),
+                        &columns,
+                        sheet,
+                    );
+                }
+                for (time, result) in drawn.next()?.samples() {
+                    let word = words.iter().find(|word| word.0 == *result)?.1;
+                    let real = own.get(&time.to_bits());
+                    let model = real.or(of_pen.get(&time.to_bits()))?;
+                    if is_long {
+                        let mut row = sheet.row(real.map_or(last, |it| it.line));
+                        set(&mut row.1, of_time, sheet.cell(model.line, of_time?));
+                        row.1[model.column] = word.into();
+                        rows.push(row);
+                    } else {
+                        wide.1[model.column] = word.into();
+                    }
+                }
+                // An animal without samples still counts in its pen.
+                rows.extend((!is_long || own.is_empty()).then_some(wide));
             }
         }
-        Some(rows.into_values().collect())
+        Some(rows)
+    }
+}
+
+/// Sheets often repeat the word for an `exit` to the end of the row.
+fn clear_after_exit(row: &mut Row<'_>, exit: &str, samples: &BTreeSet<usize>, sheet: &Sheet<'_>) {
+    for (column, cell) in row.1.iter_mut().enumerate() {
+        let is_repeat =
+            cell == exit && exit.parse::<f64>().is_err() && Some(&column) > samples.last();
+        if samples.contains(&column)
+            || (is_repeat && !sheet.table.unused.contains(&sheet.table.names[column]))
+        {
+            *cell = "".into();
+        }
     }
 }

@@ -169,3 +169,31 @@ fn counts_are_tabulated_again() {
         scratch.run(&format!("households new.csv {flags}")).text();
     }
 }
+
+#[test]
+fn dates_keep_their_form_and_counted_people_get_a_row_each() {
+    let mut table = "household,index,onset,end,count\n".to_owned();
+    for home in 1..=40 {
+        let [first, second] = [0, 3].map(|lag| format!("{}/3/2021", 1 + home % 20 + lag));
+        table += &format!("{home},1,{first},9/4/2021,1\n{home},0,,9/4/2021,2\n");
+        table += &format!("{home},0,{},9/4/2021,1\n", [&second, ""][home % 2]);
+    }
+    let scratch = Scratch::new();
+    scratch.write("old.csv", table);
+    let flags = "--serial-interval 3,1.5 --until 2/4/2021";
+    scratch
+        .run(&format!(
+            "onsets old.csv {flags} --simulate new.csv --seed 1"
+        ))
+        .text();
+    let text = scratch.read("new.csv");
+    let rows = &cells(&text)[1..];
+    assert_eq!(rows.len(), 40 * 4);
+    assert!(rows.iter().all(|row| row[3..] == ["9/4/2021", "1"]));
+    let cases: Vec<_> = rows
+        .iter()
+        .filter(|row| row[1] == "0" && !row[2].is_empty())
+        .collect();
+    assert!(cases.len() > 5 && cases.iter().all(|row| row[2].ends_with("/2021")));
+    scratch.run(&format!("onsets new.csv {flags}")).text();
+}
