@@ -92,9 +92,10 @@ fn an_answer_with_many_ratios_gives_the_first_with_their_intervals() {
         .json();
     let answer = result["answer"].as_str().unwrap();
     assert!(
-        answer.starts_with("The relative susceptibility for vaccinated yes"),
+        answer.starts_with("Averaged over this study's households")
+            && answer.contains(". The relative susceptibility for vaccinated yes"),
         "{answer}"
     );
-    assert_eq!(answer.matches("95% interval").count(), 3, "{answer}");
+    assert_eq!(answer.matches("95% interval").count(), 4, "{answer}");
     assert!(answer.ends_with("all 4 ratios."), "{answer}");
 }
