@@ -41,10 +41,10 @@ draw_figure <- function(figure) {
   is_backdrop <- marks %in% c("faint_line", "links", "vertical", "horizontal")
   paint[!nzchar(labels) & is_backdrop] <- "grey45"
 
-  categories <- as.character(figure$categories)
-  rows <- as.character(figure$rows)
+  categories <- wrapped(figure$categories)
+  rows <- wrapped(figure$rows)
   stands <- length(categories) > 0L && max(nchar(categories)) > 3L
-  room <- function(names) min(0.4 * max(nchar(names)) + 1.5, 20)
+  room <- function(names) min(0.4 * max(nchar(unlist(strsplit(names, "\n"))), 0) + 1.5, 20)
   margins <- graphics::par(mar = c(
     if (stands) room(categories) else 4, if (length(rows) > 0L) room(rows) else 4,
     3 + ceiling(length(named) / 3), 1
@@ -62,6 +62,10 @@ draw_figure <- function(figure) {
       inset = c(0, 1), xpd = NA, ncol = min(length(named), 3L), cex = 0.8
     )
   }
+}
+
+wrapped <- function(labels) {
+  vapply(labels, function(label) paste(strwrap(label, 36L), collapse = "\n"), "")
 }
 
 open_plot <- function(figure, series, categories, rows, stands) {
@@ -83,9 +87,20 @@ open_plot <- function(figure, series, categories, rows, stands) {
   )
   named_axis <- function(side, names, las) {
     if (length(names) == 0L) return(graphics::axis(side, las = 1L))
-    graphics::axis(side, seq_along(names) - 1L, names, las = las, cex.axis = 0.75, tick = FALSE)
+    # R leaves out labels that would overlap, so wrapped ones shrink to their share of the axis.
+    lines <- max(lengths(strsplit(names, "\n")), 1L)
+    fitting <- graphics::par("pin")[side] / (length(names) * lines * graphics::par("csi"))
+    size <- if (lines > 1L) max(min(0.85 * fitting, 0.75), 0.4) else 0.75
+    graphics::axis(side, seq_along(names) - 1L, names, las = las, cex.axis = size, tick = FALSE)
   }
-  named_axis(1L, categories, if (stands) 2L else 1L)
+  if (is.null(figure$date_at_zero)) {
+    named_axis(1L, categories, if (stands) 2L else 1L)
+  } else {
+    zero <- as.POSIXct(figure$date_at_zero, tz = "UTC")
+    dates <- pretty(zero + 86400 * graphics::par("usr")[1:2])
+    graphics::axis(1L, as.numeric(difftime(dates, zero, units = "days")), format(dates, tz = "UTC"))
+    figure$x_label <- "Date"
+  }
   named_axis(2L, rows, 1L)
   graphics::box(bty = "l")
   graphics::title(figure$title, line = graphics::par("mar")[3L] - 2, cex.main = 1)

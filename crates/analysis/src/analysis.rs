@@ -39,7 +39,7 @@ impl Analysis {
     pub(crate) fn new(mut findings: Findings, record: Record, worker: Worker) -> Self {
         let wording = Wording {
             spelling: worker.spelling,
-            counts_days: findings.counts_days,
+            calendar: findings.calendar,
         };
         wording.summary(&mut findings.summary);
         let mut report = Report::new(findings.summary)
@@ -111,7 +111,8 @@ impl Analysis {
     /// The figures as a JSON list. They are computed once, which may take longer than the fit.
     ///
     /// Each has a `title`, `caption`, `x_label` and `y_label`; `categories` and `rows`, which if
-    /// not empty name the positions 0, 1, … along x and down y; `log_x`; and its `series` from back
+    /// not empty name the positions 0, 1, … along x and down y; `log_x`; `date_at_zero`, unless
+    /// null the date from which x counts days, for an axis that shows dates; and its `series` from back
     /// to front. A series has a `label`, a `mark`, and `data` with these lists of numbers:
     ///
     /// | Mark | Data |

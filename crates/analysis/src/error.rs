@@ -65,7 +65,7 @@ impl Error {
     }
 
     pub(crate) fn spelt(self, spelling: Spelling) -> Self {
-        Self::new(self.kind, spelling.apply(&self.message))
+        Self::new(self.kind, crate::spell(spelling, &self.message))
     }
 }
 

@@ -25,6 +25,7 @@ pub(crate) fn to_json(figure: &Figure) -> Json {
         "categories": figure.categories,
         "rows": figure.rows,
         "log_x": figure.log_x,
+        "date_at_zero": figure.date_at_zero,
         "series": series.collect::<Json>(),
     })
 }

@@ -13,7 +13,7 @@ pub(crate) struct Findings {
     pub options: Vec<(&'static str, Json)>,
     pub fields: Vec<(&'static str, Value)>,
     pub figures: Figures,
-    pub counts_days: bool,
+    pub calendar: Option<ReadNotes>,
 }
 
 impl Findings {
@@ -23,7 +23,7 @@ impl Findings {
             options: Vec::new(),
             fields: Vec::new(),
             figures: Arc::new(|| Ok(Vec::new())),
-            counts_days: false,
+            calendar: None,
         }
     }
 
@@ -40,7 +40,9 @@ impl Findings {
     /// Adds what the reader says of the file, and its warnings. Dates make the unit of time a day.
     pub fn with_input(mut self, notes: &ReadNotes) -> Self {
         notes.annotate(&mut self.summary);
-        self.counts_days |= notes.times_are_dates();
+        if notes.times_are_dates() {
+            self.calendar = Some(notes.clone());
+        }
         self
     }
 

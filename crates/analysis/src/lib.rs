@@ -43,6 +43,7 @@ pub use error::{Error, ErrorKind};
 pub use examples::{Example, examples};
 pub use request::{Outcome, Request};
 pub use table::{Table, Values};
+pub use wording::spell;
 pub use worker::Monitor;
 
 #[cfg(test)]

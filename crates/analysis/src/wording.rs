@@ -1,27 +1,47 @@
 //! The last touches to a result's words: options as the caller writes them, and days for dates.
 
+use std::borrow::Cow;
+
+use epifit_io::ReadNotes;
 use epifit_stats::{Answer, Figure, Phrase, Spelling, Summary, Warning};
 
-#[derive(Debug, Clone, Copy)]
+use crate::catalogue::{OptionKind, commands};
+
+/// A text with the options and commands that it mentions as this caller would type them.
+///
+/// ```
+/// use epifit_analysis::{Spelling, spell};
+///
+/// assert_eq!(spell(Spelling::Python, "give `--skip-invalid`"), "give skip_invalid=True");
+/// ```
+pub fn spell(spelling: Spelling, text: &str) -> Cow<'_, str> {
+    spelling.apply_with(text, &|flag| {
+        let name = flag.replace('-', "_");
+        let mut options = commands().iter().flat_map(|command| &command.options);
+        options.any(|option| option.name == name && option.kind == OptionKind::Switch)
+    })
+}
+
+#[derive(Debug, Clone)]
 pub(crate) struct Wording {
     pub spelling: Spelling,
-    pub counts_days: bool,
+    /// The account of a file whose times were dates.
+    pub calendar: Option<ReadNotes>,
 }
 
 impl Wording {
-    fn of(self, text: &str) -> String {
-        let text = self.spelling.apply(text);
-        match self.counts_days {
-            true => (text.replace("per unit time", "per day")).replace("time units", "days"),
-            false => text.into_owned(),
-        }
+    fn of(&self, text: &str) -> String {
+        spell(self.spelling, text).into_owned()
     }
 
-    fn rewrite<'a>(self, texts: impl IntoIterator<Item = &'a mut String>) {
+    fn rewrite<'a>(&self, texts: impl IntoIterator<Item = &'a mut String>) {
         texts.into_iter().for_each(|text| *text = self.of(text));
     }
 
-    pub fn summary(self, summary: &mut Summary) {
+    pub fn summary(&self, summary: &mut Summary) {
+        if self.calendar.is_some() {
+            summary.count_in_days();
+        }
         self.rewrite([&mut summary.title]);
         self.rewrite(&mut summary.data);
         self.rewrite(&mut summary.description);
@@ -47,7 +67,11 @@ impl Wording {
         summary.answer = (summary.answer.phrases().iter()).fold(Answer::default(), reword);
     }
 
-    pub fn figure(self, figure: &mut Figure) {
+    pub fn figure(&self, figure: &mut Figure) {
+        if let Some(calendar) = &self.calendar {
+            figure.count_in_days();
+            figure.date_at_zero = figure.time_at_zero.and_then(|time| calendar.date_of(time));
+        }
         self.rewrite([&mut figure.title, &mut figure.caption]);
         self.rewrite([&mut figure.x_label, &mut figure.y_label]);
     }

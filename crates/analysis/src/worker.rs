@@ -143,9 +143,11 @@ impl Worker {
     ) -> ControlFlow<()> {
         loop {
             match messages.recv_timeout(TICK) {
-                Ok((Message::Note(note), _receipt)) => monitor.note(&self.spelling.apply(&note)),
+                Ok((Message::Note(note), _receipt)) => {
+                    monitor.note(&crate::spell(self.spelling, &note))
+                }
                 Ok((Message::Warning(warning), _receipt)) => {
-                    let message = self.spelling.apply(warning.message());
+                    let message = crate::spell(self.spelling, warning.message());
                     monitor.warning(&Warning::new(warning.code(), message));
                 }
                 Ok((Message::Ended, _)) | Err(RecvTimeoutError::Disconnected) => {

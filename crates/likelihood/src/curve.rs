@@ -32,7 +32,8 @@ fn curve_figure(
     simulated: impl IntoIterator<Item = Vec<f64>>,
     end: f64,
 ) -> Figure {
-    let mut figure = Figure::new("Epidemic curve", "Time", format!("Cumulative {events}"));
+    let mut figure = Figure::new("Epidemic curve", "Time", format!("Cumulative {events}"))
+        .with_time_at_zero(0.0);
     let half = observed.len().saturating_sub(1) / 2;
     for mut times in simulated {
         if let (Some(target), Some(&own)) = (observed.get(half), times.get(half).or(times.last())) {

@@ -1,7 +1,7 @@
 //! What the likelihoods share: parameters that are rates, and the term of a count of events.
 
 use epifit_events::{Case, EventHistory};
-use epifit_stats::{ConfidenceLevel, Estimate, FitError, find_root};
+use epifit_stats::{ConfidenceLevel, Estimate, FitError, Unit, find_root};
 use ndarray::Array2;
 
 use crate::routes::representable;
@@ -9,9 +9,9 @@ use crate::routes::representable;
 /// The range of a rate.
 pub(crate) const NON_NEGATIVE: (f64, f64) = (0.0, f64::INFINITY);
 /// The unit of a rate in a summary.
-pub(crate) const PER_TIME: &str = "per unit time";
+pub(crate) const PER_TIME: &str = Unit::PerTime.text();
 /// The unit of a period in a summary.
-pub(crate) const TIME: &str = "time units";
+pub(crate) const TIME: &str = Unit::Time.text();
 
 /// Runs `evaluate` on a zeroed score, which is either empty or of length `count`.
 /// Invalid or impossible rates give −∞ and a score of 0, so that no NaN gets out.

@@ -110,10 +110,11 @@ impl Timing {
         let Some(grid) = self.counted() else {
             return summary.assumptions.push("The times are exact.".into());
         };
-        summary.description.push(format!(
-            "Times are known only in steps of {} (in {TIME}), so each stands for its whole step (`--ties counted`). The intervals allow for the unknown order within a step.",
+        let steps = summary.timed(|unit| format!(
+            "Times are known only in steps of {} (in {unit}), so each stands for its whole step (`--ties counted`). The intervals allow for the unknown order within a step.",
             short(grid.unit())
         ));
+        summary.description.push(steps);
         summary.notes.push(format!(
             "The moments within each step were drawn at random. Another `--seed` would move a limit by about {:.2} standard errors. The log-likelihood may be off by about {:.1}, so allow for that when you compare models by it.",
             self.error.limits.max(0.01),
@@ -214,11 +215,11 @@ fn is_heaped(history: &EventHistory, grid: TimeGrid, allowance: f64) -> bool {
 
 fn heaped_warning(history: &EventHistory, grid: TimeGrid, bias: &str) -> Option<Warning> {
     is_heaped(history, grid, 30.0).then(|| {
-        let message = format!(
-            "The times were read in steps of {} (in {TIME}), but most seem to be rounded to longer ones. If so, {bias}. Round all times to the longer step.",
+        let message = |unit| format!(
+            "The times were read in steps of {} (in {unit}), but most seem to be rounded to longer ones. If so, {bias}. Round all times to the longer step.",
             short(grid.unit())
         );
-        Warning::new(WarningCode::Ties, message)
+        Warning::timed(WarningCode::Ties, message)
     })
 }
 

@@ -30,6 +30,14 @@ impl OnsetFit {
         Ok(figures.into_iter().flatten().collect())
     }
 
+    /// The day from which the plots count, unless each household counts from its own.
+    fn first_day(&self) -> Option<f64> {
+        match &self.likelihood.layout.roster.clusters[..] {
+            [only] => only.origin.map(f64::from),
+            _ => None,
+        }
+    }
+
     fn days_figure(&self) -> Figure {
         let (days, level) = (
             || self.curve.days.iter(),
@@ -40,6 +48,7 @@ impl OnsetFit {
             (f64::from(day.day), low, high)
         });
         Figure::new("Onsets by day", self.day_label(), "Onsets")
+            .with_time_at_zero(self.first_day())
             .with_caption("The onsets during follow-up, and those that the fit expects from the cases up to each day. The band is what chance allows around that. Long runs on one side of the line point to a change in transmission, or to wrong delays.")
             .with_series("Observed", Mark::Bars(days().map(|day| (f64::from(day.day), day.observed)).collect()))
             .with_series("Expected", Mark::Band(band.collect()))
@@ -120,6 +129,7 @@ impl OnsetFit {
             waiting.extend(children(Some(case)));
         }
         let mut figure = Figure::new("The likeliest tree", self.day_label(), "Cases")
+            .with_time_at_zero(self.first_day())
             .with_caption("Each dated case, joined to its likeliest source. Most links are far from certain, and `--sources` gives their probabilities.");
         for route in 0..layout.places.routes {
             let own = || {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use epifit_events::OnsetData;
 use epifit_simulate::Stream;
 use epifit_stats::{
-    FitError, Likelihood, Maximum, Model, Progress, Quantity, Reported, Study, Test, TestRow,
+    FitError, Likelihood, Maximum, Model, Progress, Quantity, Reported, Study, Test, TestRow, Unit,
     Units, maximise,
 };
 use rayon::prelude::*;
@@ -23,13 +23,15 @@ impl OnsetLikelihood {
         let (layout, changes) = (&self.layout, self.layout.effects.periods.places());
         let plain = |name: &str, label: &str, unit| Some((name.into(), label.into(), unit));
         match self.routes().get(place) {
-            Some(_) if place == layout.places.routes && layout.is_unlimited() => {
-                plain("external_rate", "Infections from outside", "per unit time")
-            }
+            Some(_) if place == layout.places.routes && layout.is_unlimited() => plain(
+                "external_rate",
+                "Infections from outside",
+                Unit::PerTime.text(),
+            ),
             Some(_) if place == layout.places.routes => plain(
                 "external_rate",
                 "Rate of infection from outside",
-                "per unit time",
+                Unit::PerTime.text(),
             ),
             Some(route) if place > 0 => Some((
                 format!("within_rate[{route}]"),
@@ -55,9 +57,13 @@ impl OnsetLikelihood {
             }
             None if !layout.places.serial_interval.contains(&place) => None,
             None if place == layout.places.serial_interval.start => {
-                plain("serial_interval", "Mean serial interval", "time units")
+                plain("serial_interval", "Mean serial interval", Unit::Time.text())
             }
-            None => plain("serial_interval_sd", "Its standard deviation", "time units"),
+            None => plain(
+                "serial_interval_sd",
+                "Its standard deviation",
+                Unit::Time.text(),
+            ),
         }
     }
 
@@ -138,7 +144,7 @@ impl Model for OnsetLikelihood {
             Ok(None) => Reported::new(
                 "sar",
                 "Secondary attack rate",
-                "probability",
+                Unit::Probability.text(),
                 rates[0].clone(),
             )
             .mapped(|rate| -(-rate).exp_m1(), |rate| (-rate).exp()),
@@ -191,7 +197,7 @@ impl Model for OnsetLikelihood {
                 Reported::new(
                     format!("share[{route}]"),
                     format!("Infections from {}", self.route_in_words(number)),
-                    "share",
+                    Unit::Share.text(),
                     share,
                 )
             }));

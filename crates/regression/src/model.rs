@@ -3,7 +3,7 @@
 use epifit_events::HouseholdMembers;
 use epifit_simulate::Stream;
 use epifit_stats::{
-    FitError, Likelihood, Maximum, Model, Progress, Quantity, Reported, Study, TestRow, Units,
+    FitError, Likelihood, Maximum, Model, Progress, Quantity, Reported, Study, TestRow, Unit, Units,
 };
 
 use crate::likelihood::RegressionLikelihood;
@@ -100,7 +100,7 @@ impl Model for RegressionLikelihood {
             Reported::new(
                 "rate",
                 format!("Transmission rate{whose}"),
-                "per unit time",
+                Unit::PerTime.text(),
                 pressure,
             )
             .mapped(move |pressure| pressure / period, move |_| period.recip()),

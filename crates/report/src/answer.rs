@@ -1,11 +1,11 @@
 //! The opening sentences, with their numbers filled in.
 
-use epifit_stats::{Estimate, EstimateRow, Phrase, Summary};
+use epifit_stats::{Estimate, EstimateRow, Phrase, Summary, Unit};
 
 use crate::numbers::{digits_for, estimate_value, p_value, percent, significant};
 
-/// Units that read well straight after a number.
-const SPOKEN_UNITS: [&str; 4] = ["per ", "days", "time units", "infectious periods"];
+/// How other units start that read well straight after a number.
+const SPOKEN_UNITS: [&str; 3] = ["per ", "days", "infectious periods"];
 
 pub(crate) fn sentences(summary: &Summary) -> String {
     let words = |phrase: &Phrase| match phrase {
@@ -27,12 +27,14 @@ pub(crate) fn sentences(summary: &Summary) -> String {
 }
 
 fn estimate(row: &EstimateRow, summary: &Summary) -> String {
-    let (estimate, sign): (Estimate, _) = match row.unit.as_str() {
-        "probability" | "share" => (row.estimate.scaled(100.0), "%"),
+    let unit = Unit::named(&row.unit);
+    let (estimate, sign): (Estimate, _) = match unit {
+        Some(Unit::Probability | Unit::Share) => (row.estimate.scaled(100.0), "%"),
         _ => (row.estimate, ""),
     };
     let mut words = estimate_value(&estimate) + sign;
-    let is_spoken = SPOKEN_UNITS.iter().any(|unit| row.unit.starts_with(unit));
+    let is_spoken =
+        unit == Some(Unit::Time) || SPOKEN_UNITS.iter().any(|it| row.unit.starts_with(it));
     if is_spoken && estimate.value().is_some_and(f64::is_finite) {
         words = format!("{words} {}", row.unit);
     }

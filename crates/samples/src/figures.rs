@@ -70,7 +70,8 @@ impl SampleFit {
         };
         let curves: Vec<_> = (0..self.treatments.len()).filter_map(curve).collect();
         let figure = |curves: &[(&str, Vec<(f64, f64)>)]| {
-            let empty = Figure::new("R0 for other latent periods", "Latent period (time units)", "R0")
+            let empty = Figure::new("R0 for other latent periods", "Latent period", "R0")
+                .with_duration_axis()
                 .with_caption("The samples say little about the latent period, so a conclusion is safe only if it holds for every plausible one.");
             let drawn = curves.iter().fold(empty, |figure, (name, points)| {
                 let name = if self.treatments.len() > 1 { name } else { "" };
@@ -158,7 +159,9 @@ fn strip_figure(title: &str, animals: &[(&SampledPen, &SampledAnimal)]) -> Figur
         .iter()
         .zip(cells)
         .filter(|(_, cells)| !cells.is_empty());
-    let empty = Figure::new(title, "Sampling time", "").with_rows(rows);
+    let empty = Figure::new(title, "Sampling time", "")
+        .with_time_at_zero(0.0)
+        .with_rows(rows);
     series.fold(empty, |figure, ((_, label), cells)| {
         figure.with_series(*label, Mark::Cells(cells))
     })

@@ -32,7 +32,7 @@ impl SampleFit {
         let mut summary = Summary::new("Sampled animals", "samples", method, self.options.level);
         summary.answer = self.answer();
         summary.data = self.data_in_words();
-        summary.description = self.description();
+        summary.description = self.description(&mut summary);
         summary.assumptions = self.assumptions();
         self.add_results(&mut summary);
         summary.log_likelihood = Some(self.log_likelihood());

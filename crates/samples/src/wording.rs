@@ -91,7 +91,7 @@ impl SampleFit {
         )]
     }
 
-    pub(crate) fn description(&self) -> Vec<String> {
+    pub(crate) fn description(&self, summary: &mut epifit_stats::Summary) -> Vec<String> {
         let between = match self.options.method() {
             _ if !self.has_animals() => "constant within each interval",
             Pressure::Linear => "linear between samples",
@@ -105,7 +105,7 @@ impl SampleFit {
             "Maximum likelihood with profile intervals. The hazard of infection is the rate × I/N, with I/N {between}."
         )];
         if let Some(latent) = self.options.latent.filter(|_| self.has_animals()) {
-            lines.push(format!("The latent period, in time units, is {latent}."));
+            lines.push(summary.timed(|unit| format!("The latent period, in {unit}, is {latent}.")));
         }
         let periods: Vec<String> = self
             .options

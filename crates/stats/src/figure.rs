@@ -1,6 +1,7 @@
 //! The numbers behind a plot, with nothing about how it is drawn.
 
 use crate::estimate::{ConfidenceLevel, Estimate};
+use crate::unit::Unit;
 
 /// One plot. A fit's `figures` method makes those that suit it.
 #[derive(Debug, Clone, PartialEq)]
@@ -20,8 +21,14 @@ pub struct Figure {
     pub rows: Vec<String>,
     /// Whether the horizontal axis is logarithmic.
     pub log_x: bool,
+    /// The time in the data for which x = 0 stands, if the horizontal axis is their clock.
+    pub time_at_zero: Option<f64>,
+    /// The date at x = 0, such as `2024-03-01`, if x counts days from one. The axis then shows dates.
+    pub date_at_zero: Option<String>,
     /// What is drawn, from back to front.
     pub series: Vec<Series>,
+    /// The horizontal label without its unit, if that is the data's unit of time.
+    duration: Option<String>,
 }
 
 impl Figure {
@@ -40,7 +47,10 @@ impl Figure {
             categories: Vec::new(),
             rows: Vec::new(),
             log_x: false,
+            time_at_zero: None,
+            date_at_zero: None,
             series: Vec::new(),
+            duration: None,
         }
     }
 
@@ -120,6 +130,45 @@ impl Figure {
         Self {
             log_x: true,
             ..self
+        }
+    }
+
+    /// Says that the horizontal axis is the data's clock, on which x = 0 is this time.
+    ///
+    /// ```
+    /// let curve = epifit_stats::Figure::new("Epidemic curve", "Time", "Cases").with_time_at_zero(0.0);
+    /// assert_eq!(curve.time_at_zero, Some(0.0));
+    /// ```
+    #[must_use]
+    pub fn with_time_at_zero(self, time: impl Into<Option<f64>>) -> Self {
+        Self {
+            time_at_zero: time.into(),
+            ..self
+        }
+    }
+
+    /// Says that the horizontal axis is a length of time, and adds the unit to its label.
+    ///
+    /// ```
+    /// let mut figure = epifit_stats::Figure::new("R0", "Latent period", "").with_duration_axis();
+    /// figure.count_in_days();
+    /// assert_eq!(figure.x_label, "Latent period (days)");
+    /// ```
+    #[must_use]
+    pub fn with_duration_axis(mut self) -> Self {
+        self.duration = Some(self.x_label.clone());
+        self.name_unit(Unit::Time);
+        self
+    }
+
+    /// Says that the data's unit of time is a day.
+    pub fn count_in_days(&mut self) {
+        self.name_unit(Unit::Days);
+    }
+
+    fn name_unit(&mut self, unit: Unit) {
+        if let Some(duration) = &self.duration {
+            self.x_label = format!("{duration} ({unit})");
         }
     }
 

@@ -53,6 +53,7 @@ mod search;
 mod spectrum;
 mod spelling;
 mod summary;
+mod unit;
 mod warning;
 
 pub use answer::{Answer, Phrase};
@@ -73,4 +74,5 @@ pub use quantity::Quantity;
 pub use roots::find_root;
 pub use spelling::Spelling;
 pub use summary::{EstimateRow, Summary, Table, TestRow, Value, indexed_name};
+pub use unit::Unit;
 pub use warning::{Warning, WarningCode};

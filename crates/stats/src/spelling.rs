@@ -28,27 +28,26 @@ pub enum Spelling {
     Python,
 }
 
-/// The options that take no value, and are set to true in R and Python.
-const SWITCHES: [&str; 14] = [
-    "affected-only",
-    "all-rows",
-    "cases-only",
-    "common-escape",
-    "compare",
-    "equal-infectivity",
-    "external",
-    "json",
-    "no-community",
-    "skip-invalid",
-    "summary",
-    "weighted",
-    "whole-days",
-    "within-type",
-];
+/// What [`Spelling::apply`] has promised to treat as switches. It never grows: a front end learns its
+/// switches from the commands, through [`Spelling::apply_with`].
+const RELEASED_SWITCHES: &str = "affected-only all-rows cases-only common-escape compare \
+    equal-infectivity external json no-community skip-invalid summary weighted whole-days within-type";
 
 impl Spelling {
     /// The text with its mentions of options and commands in this spelling. Other backticks stay.
+    ///
+    /// Only the options of [`is_switch`](Self::is_switch) are set to true.
     pub fn apply(self, text: &str) -> Cow<'_, str> {
+        self.apply_with(text, &Self::is_switch)
+    }
+
+    /// The same for a caller who knows which options, such as `skip-invalid`, take no value.
+    ///
+    /// ```
+    /// let spelt = epifit_stats::Spelling::R.apply_with("give `--fast`", &|name| name == "fast");
+    /// assert_eq!(spelt, "give fast = TRUE");
+    /// ```
+    pub fn apply_with<'a>(self, text: &'a str, is_switch: &dyn Fn(&str) -> bool) -> Cow<'a, str> {
         if !text.contains('`') {
             return Cow::Borrowed(text);
         }
@@ -56,7 +55,9 @@ impl Spelling {
         while let Some((before, after)) = rest.split_once('`') {
             spelt += before;
             let mention = after.split_once('`');
-            match mention.and_then(|(inside, after)| Some((self.mention(inside)?, after))) {
+            match mention
+                .and_then(|(inside, after)| Some((self.mention(inside, is_switch)?, after)))
+            {
                 Some((mention, after)) => {
                     spelt += &mention;
                     rest = after;
@@ -70,12 +71,13 @@ impl Spelling {
         Cow::Owned(spelt + rest)
     }
 
-    /// Whether the option of this name, such as `skip-invalid`, is spelt as taking no value.
+    /// Whether the option of this name, such as `skip-invalid`, is one that [`apply`](Self::apply)
+    /// spells as taking no value. Later switches are not among them.
     pub fn is_switch(name: &str) -> bool {
-        SWITCHES.contains(&name)
+        RELEASED_SWITCHES.split(' ').any(|known| known == name)
     }
 
-    fn mention(self, inside: &str) -> Option<String> {
+    fn mention(self, inside: &str, is_switch: &dyn Fn(&str) -> bool) -> Option<String> {
         let command = inside.strip_prefix("epifit ");
         let options = inside.strip_prefix("--");
         if !command
@@ -92,7 +94,9 @@ impl Spelling {
         }
         let mut parts = command.or(options)?.split(" --");
         let function = command.and_then(|_| parts.next());
-        let arguments: Vec<String> = parts.map(|option| self.argument(option)).collect();
+        let arguments: Vec<String> = parts
+            .map(|option| self.argument(option, is_switch))
+            .collect();
         Some(match function {
             Some(name) => format!(
                 "{}({})",
@@ -103,7 +107,7 @@ impl Spelling {
         })
     }
 
-    fn argument(self, option: &str) -> String {
+    fn argument(self, option: &str, is_switch: &dyn Fn(&str) -> bool) -> String {
         let (equals, yes) = match self {
             Self::R => (" = ", "TRUE"),
             _ => ("=", "True"),
@@ -115,7 +119,7 @@ impl Spelling {
         let value = unquoted.unwrap_or(value);
         let is_number = value.parse::<f64>().is_ok_and(f64::is_finite);
         match value {
-            "" if Self::is_switch(flag) => format!("{name}{equals}{yes}"),
+            "" if is_switch(flag) => format!("{name}{equals}{yes}"),
             "" => format!("'{name}'"),
             _ if is_number => format!("{name}{equals}{value}"),
             _ => format!("{name}{equals}{value:?}"),

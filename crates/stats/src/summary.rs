@@ -6,6 +6,7 @@ use crate::answer::Answer;
 use crate::covariance::{Covariance, Dependence};
 use crate::estimate::{ConfidenceLevel, Estimate, number};
 use crate::hypothesis::Test;
+use crate::unit::Unit;
 use crate::warning::Warning;
 
 /// `base[label]`, or `base` alone where there is only one label.
@@ -53,6 +54,8 @@ pub struct Summary {
     /// Cautions.
     pub warnings: Vec<Warning>,
     dependence: Dependence,
+    /// The sentences that name the unit of time, each with its form for days.
+    timed: Vec<(String, String)>,
 }
 
 impl Summary {
@@ -88,6 +91,34 @@ impl Summary {
             hidden: false,
             fixed: false,
         });
+    }
+
+    /// A sentence for the description, the assumptions or the notes that names the data's unit of
+    /// time, and so follows [`count_in_days`](Self::count_in_days). [`Unit`] has an example.
+    pub fn timed(&mut self, sentence: impl Fn(Unit) -> String) -> String {
+        self.timed
+            .push((sentence(Unit::Time), sentence(Unit::Days)));
+        sentence(Unit::Time)
+    }
+
+    /// Says that the data's unit of time is a day.
+    pub fn count_in_days(&mut self) {
+        for row in &mut self.estimates {
+            if let Some(unit) = Unit::named(&row.unit) {
+                row.unit = unit.in_days().to_string();
+            }
+        }
+        let lists = [
+            &mut self.description,
+            &mut self.assumptions,
+            &mut self.notes,
+        ];
+        for sentence in lists.into_iter().flatten() {
+            if let Some((_, in_days)) = self.timed.iter().find(|(own, _)| own == sentence) {
+                sentence.clone_from(in_days);
+            }
+        }
+        self.warnings.iter_mut().for_each(Warning::count_in_days);
     }
 
     /// Keeps an estimate out of the tables for people, because it is fixed or repeats another.

@@ -1,5 +1,7 @@
 //! What a reader must know before trusting a result.
 
+use crate::unit::Unit;
+
 /// The kind of a warning, which programs may rely on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -67,6 +69,8 @@ impl WarningCode {
 pub struct Warning {
     code: WarningCode,
     message: String,
+    /// The message for data that count in days, if it names the unit of time.
+    in_days: Option<String>,
 }
 
 impl Warning {
@@ -75,6 +79,29 @@ impl Warning {
         Self {
             code,
             message: message.into(),
+            in_days: None,
+        }
+    }
+
+    /// A warning that names the data's unit of time, and so follows
+    /// [`Summary::count_in_days`](crate::Summary::count_in_days).
+    ///
+    /// ```
+    /// use epifit_stats::{Warning, WarningCode};
+    ///
+    /// let warning = Warning::timed(WarningCode::Ties, |unit| format!("Steps are 7 {unit}."));
+    /// assert_eq!(warning.message(), "Steps are 7 time units.");
+    /// ```
+    pub fn timed(code: WarningCode, message: impl Fn(Unit) -> String) -> Self {
+        Self {
+            in_days: Some(message(Unit::Days)),
+            ..Self::new(code, message(Unit::Time))
+        }
+    }
+
+    pub(crate) fn count_in_days(&mut self) {
+        if let Some(message) = self.in_days.take() {
+            self.message = message;
         }
     }
 

@@ -1,5 +1,6 @@
 """The figures of a result, drawn by matplotlib."""
 
+import importlib
 import math
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
@@ -19,6 +20,8 @@ Drawing = Mapping[str, Any]
 PANEL_INCHES = (6.2, 4.0)
 INCHES_A_ROW = 0.2
 MOST_TICKS = 60
+LABEL_WIDTH = 32
+ACROSS = ("x", "x0", "x1", "left", "right", "lower", "value", "upper")
 GUIDE = "0.35"
 
 
@@ -53,7 +56,9 @@ def _chosen(drawings: Sequence[Drawing], which: int | Iterable[int] | None) -> S
 
 
 def _height(drawing: Drawing) -> float:
-    return max(PANEL_INCHES[1], 1.5 + INCHES_A_ROW * min(len(drawing["rows"]), MOST_TICKS))
+    labels = _ticks(drawing["rows"], MOST_TICKS)[1]
+    lines = max((label.count("\n") + 1 for label in labels), default=1)
+    return max(PANEL_INCHES[1], 1.5 + INCHES_A_ROW * lines * min(len(drawing["rows"]), MOST_TICKS))
 
 
 def _literal(text: str) -> str:
@@ -66,6 +71,13 @@ def _draw(drawing: Drawing, ax: Axes) -> None:
         ax.set_xscale("log")
         ax.xaxis.set_major_formatter("{x:g}")
         ax.xaxis.set_minor_formatter("")
+    shift = 0.0
+    if zero := drawing["date_at_zero"]:
+        # This part of matplotlib declares no types.
+        dates = importlib.import_module("matplotlib.dates")
+        shift, locator = dates.datestr2num(zero), dates.AutoDateLocator(minticks=3, maxticks=8)
+        ax.xaxis.set_major_locator(locator)
+        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
     colours: dict[str, str] = {}
     legend: dict[str, Any] = {}
     open_ends = []
@@ -76,11 +88,12 @@ def _draw(drawing: Drawing, ax: Axes) -> None:
         data = {name: np.array(values, float) for name, values in series["data"].items()}
         if not all(map(len, data.values())):
             continue
+        data.update({name: data[name] + shift for name in ACROSS if name in data})
         if mark == "intervals":
             open_ends.append((data, colour))
         artist = _mark(ax, mark, data, colour)
         if label and artist is not None:
-            legend[_literal(label)] = artist
+            legend[_literal(textwrap.fill(label, LABEL_WIDTH))] = artist
     ax.autoscale_view()
     for data, colour in open_ends:
         _interval_bars(ax, data, colour)
@@ -144,7 +157,7 @@ def _interval_bars(ax: Axes, data: Mapping[str, Any], colour: str) -> None:
 
 def _dress(drawing: Drawing, ax: Axes) -> None:
     ax.set_title(textwrap.fill(_literal(drawing["title"]), 55), fontsize="medium")
-    ax.set_xlabel(_literal(drawing["x_label"]))
+    ax.set_xlabel("Date" if drawing["date_at_zero"] else _literal(drawing["x_label"]))
     ax.set_ylabel(_literal(drawing["y_label"]))
     ax.spines[["top", "right"]].set_visible(False)
     left, right = ax.get_xlim()
@@ -161,4 +174,4 @@ def _dress(drawing: Drawing, ax: Axes) -> None:
 def _ticks(names: Sequence[str], most: int) -> tuple[list[int], list[str]]:
     places = [place for place, name in enumerate(names) if name]
     places = places[:: max(1, math.ceil(len(places) / most))]
-    return places, [_literal(names[place]) for place in places]
+    return places, [_literal(textwrap.fill(names[place], LABEL_WIDTH)) for place in places]

@@ -1,6 +1,7 @@
 //! Tests of every command at once, on the examples of its help and of the example files.
 
 mod cancelling;
+mod dates;
 mod frames;
 mod requests;
 

@@ -150,7 +150,9 @@ fn the_search_finds_each_kind_of_fault() {
 fn switches_and_no_other_options_are_spelt_as_true() {
     let options = commands().iter().flat_map(|command| &command.options);
     let wrong = options.filter(|option| {
-        Spelling::is_switch(&option.name.replace('_', "-")) != (option.kind == OptionKind::Switch)
+        let mention = format!("`--{}`", option.name.replace('_', "-"));
+        epifit_analysis::spell(Spelling::R, &mention).ends_with("TRUE")
+            != (option.kind == OptionKind::Switch)
     });
     assert_eq!(wrong.map(|option| option.name).collect::<Vec<_>>(), [""; 0]);
 }

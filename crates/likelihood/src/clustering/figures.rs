@@ -108,6 +108,7 @@ impl ClusteringFit<'_> {
 
 fn process_figure(name: &str, process: &ScoreProcess) -> Figure {
     Figure::new(format!("Score process for {name}"), "Time", "Score")
+        .with_time_at_zero(0.0)
         .with_series("", Mark::Horizontal(0.0))
         .with_series("", Mark::Line(thinned(process.points().collect())))
         .with_caption(

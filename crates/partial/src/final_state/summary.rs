@@ -2,7 +2,7 @@
 
 use epifit_events::FinalState;
 use epifit_likelihood::TypeEstimates;
-use epifit_stats::{Answer, Estimate, Summary, Warning, WarningCode, indexed_name};
+use epifit_stats::{Answer, Estimate, Summary, Unit, Warning, WarningCode, indexed_name};
 
 use super::FinalStateFit;
 
@@ -109,7 +109,7 @@ impl FinalStateFit {
         summary.add_estimate(
             "infectious_period",
             "Mean infectious period",
-            "time units",
+            Unit::Time.text(),
             Estimate::UNIDENTIFIABLE,
         );
         let names = self.state.population().names();

@@ -30,7 +30,7 @@ impl RemovalFit {
             .estimate("infectious_period")
             .text(".");
         summary.data.push(describe_counts(state));
-        summary.description = self.description();
+        summary.description = self.description(&mut summary);
         summary.assumptions = self.assumptions();
         summary.warnings = self.warnings().to_vec();
         summary.observations = Some(self.history.removals().len());
@@ -97,7 +97,7 @@ impl RemovalFit {
         );
     }
 
-    fn description(&self) -> Vec<String> {
+    fn description(&self, summary: &mut Summary) -> Vec<String> {
         let options = &self.options;
         let method = match self.method() {
             RemovalMethod::Exact
@@ -124,13 +124,13 @@ impl RemovalFit {
             description.push(format!("It was chosen because {reason}."));
         }
         if let Timing::Counted(unit) = self.timing {
-            let unit = match tidy(unit) {
-                1.0 => "whole time units".into(),
-                unit => format!("steps of {unit} time units"),
-            };
-            description.push(format!(
-                "The removals are counted in {unit}, and their moments within those are unknown."
-            ));
+            description.push(summary.timed(|units| {
+                let steps = match tidy(unit) {
+                    1.0 => format!("whole {units}"),
+                    unit => format!("steps of {unit} {units}"),
+                };
+                format!("The removals are counted in {steps}, and their moments within those are unknown.")
+            }));
         }
         let chosen = ![0, RemovalOptions::DEFAULT_BOOTSTRAP].contains(&options.bootstrap);
         if chosen && self.method() == RemovalMethod::Exact {

@@ -99,6 +99,13 @@ impl Axis {
         }
     }
 
+    /// Gives an axis of days after the date `zero` ticks at round dates, and returns its title.
+    pub fn show_dates(&mut self, zero: &str) -> Option<String> {
+        let title;
+        (self.ticks, title) = super::calendar::ticks(zero, self.low, self.high)?;
+        Some(title)
+    }
+
     /// The same axis, running the other way.
     pub fn reversed(self) -> Self {
         Self {

@@ -101,12 +101,15 @@ fn paint(series: &Series, legend: &[&Series]) -> String {
     format!("color:{colour}")
 }
 
-fn horizontal_axis(figure: &Figure) -> Axis {
+/// The axis and its title.
+fn horizontal_axis(figure: &Figure) -> (Axis, String) {
     let values = (figure.series.iter()).flat_map(|series| extent(&series.mark).0);
-    match figure.log_x {
-        true => Axis::tightly_logarithmic(values),
-        false => Axis::linear(values),
+    if figure.log_x {
+        return (Axis::tightly_logarithmic(values), figure.x_label.clone());
     }
+    let mut axis = Axis::linear(values);
+    let title = (figure.date_at_zero.as_ref()).and_then(|zero| axis.show_dates(zero));
+    (axis, title.unwrap_or_else(|| figure.x_label.clone()))
 }
 
 fn value_axis(figure: &Figure) -> Axis {
@@ -126,10 +129,11 @@ fn drawing(figure: &Figure, legend: &[&Series], canvas: &Canvas) -> Markup {
 }
 
 fn upright(figure: &Figure, legend: &[&Series], names: &[String]) -> Markup {
-    let x = if names.is_empty() {
+    let (x, title) = if names.is_empty() {
         horizontal_axis(figure)
     } else {
-        Axis::slots(names, names.len().div_ceil(MOST_UPRIGHT_NAMES))
+        let stride = names.len().div_ceil(MOST_UPRIGHT_NAMES);
+        (Axis::slots(names, stride), figure.x_label.clone())
     };
     let y = value_axis(figure);
     let canvas = Canvas {
@@ -150,7 +154,7 @@ fn upright(figure: &Figure, legend: &[&Series], names: &[String]) -> Markup {
                 (drawing(figure, legend, &canvas))
             }
             (x.labels_below())
-            div.axis-title { (printable(&figure.x_label)) }
+            div.axis-title { (printable(&title)) }
         }
     }
 }
@@ -165,20 +169,27 @@ fn sideways(figure: &Figure, legend: &[&Series], all_names: &[String]) -> Markup
         sideways: true,
         categories: true,
     };
-    beside_names(figure, legend, &canvas, names, all_names.len())
+    beside_names(
+        figure,
+        legend,
+        &canvas,
+        &figure.y_label,
+        names,
+        all_names.len(),
+    )
 }
 
 fn in_rows(figure: &Figure, legend: &[&Series]) -> Markup {
     let shown = figure.rows.iter().take(MOST_NAMED_ROWS);
     let names: Vec<String> = shown.map(|name| printable(name)).collect();
-    let (x, y) = (horizontal_axis(figure), Axis::slots(&names, 1).reversed());
+    let ((x, title), y) = (horizontal_axis(figure), Axis::slots(&names, 1).reversed());
     let canvas = Canvas {
         x: &x,
         y: &y,
         sideways: false,
         categories: false,
     };
-    beside_names(figure, legend, &canvas, &names, figure.rows.len())
+    beside_names(figure, legend, &canvas, &title, &names, figure.rows.len())
 }
 
 /// A plot with one line for each of the first `names` of `total`.
@@ -186,19 +197,18 @@ fn beside_names(
     figure: &Figure,
     legend: &[&Series],
     canvas: &Canvas,
+    title: &str,
     names: &[String],
     total: usize,
 ) -> Markup {
-    let (across, title, names_title) = match canvas.sideways {
-        true => (canvas.y, &figure.y_label, &figure.x_label),
-        false => (canvas.x, &figure.x_label, &figure.y_label),
+    let (across, names_title) = match canvas.sideways {
+        true => (canvas.y, &figure.x_label),
+        false => (canvas.x, &figure.y_label),
     };
-    let longest = names.iter().map(|name| name.chars().count()).max();
     html! {
         div.axis-title.above { (printable(names_title)) }
-        // Tall enough for the lines that the longest name takes on a phone.
-        div.sideways style={ "--row:" (5 + 13 * longest.unwrap_or(1).div_ceil(20).clamp(1, 4)) "px" } {
-            div.names { @for name in names { div title=(name) { span { (name) } } } }
+        div.sideways {
+            div.names { @for name in names { div { (name) } } }
             div.track { svg role="img" aria-label=(printable(&figure.title)) {
                 (across.upright_grid())
                 (drawing(figure, legend, canvas))

@@ -4,6 +4,7 @@
 //! without shrinking their labels. All text passes through `maud`, which escapes it.
 
 mod axis;
+mod calendar;
 mod figure;
 mod intervals;
 mod marks;
