@@ -12,7 +12,11 @@ pub const FITS: &[(&str, &str, [&str; 2])] = &[
         "household",
         ["relative_susceptibility[vaccinated=yes]", "sar"],
     ),
-    //TYPED ("households homes.csv --no-community --column type=vaccinated --mixing susceptibility", "household", ["relative_susceptibility[yes]", "sar[no<-no]"]),
+    (
+        "households homes.csv --no-community --column type=vaccinated --mixing susceptibility",
+        "household",
+        ["relative_susceptibility[yes]", "sar[no<-no]"],
+    ),
     (
         "onsets onsets.csv --serial-interval 3,1.5 --susceptibility child",
         "household",
@@ -180,7 +184,7 @@ fn counts_and_people_give_the_same_clusters() {
             }
         }
     }
-    for flags in ["--size-scaling 0", "--size-scaling 1"] {
+    for flags in ["--size-scaling 0", ""] {
         let command = format!("households - --no-community --cluster village {flags} --json");
         let [counts, people] =
             [&counts, &people].map(|table| Scratch::new().pipe(table, &command).json());

@@ -139,7 +139,7 @@ fn a_table_is_written_in_its_own_words() {
 #[test]
 fn counts_are_tabulated_again() {
     let scratch = Scratch::new();
-    for flags in ["--susceptibility type", "--size-scaling 1"] {
+    for flags in ["--susceptibility type", ""] {
         let old = "testdata/tecumseh-by-age.csv";
         scratch
             .run(&format!(
