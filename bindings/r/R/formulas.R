@@ -66,7 +66,7 @@ with_derived_columns <- function(data, expansion) {
 # A risk by level changes one column and holds the others. Where columns are tied to each other, as
 # in an interaction or a basis, that describes nobody.
 without_impossible_risks <- function(fit) {
-  is_by_level <- grepl("^(sar_to|sar_from|cpi)\\[", rownames(fit$estimates))
+  is_by_level <- grepl("^(sar_to|sar_from|cpi|mean_sar)\\[", rownames(fit$estimates))
   if (any(is_by_level) && any(vapply(fit$request$expansions, `[[`, NA, "is_tied"))) {
     fit$estimates <- fit$estimates[!is_by_level, ]
     fit$text <- paste0(

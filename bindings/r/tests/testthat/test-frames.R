@@ -68,7 +68,7 @@ test_that("R expands transformations and interactions, also to predict", {
     coef(by_formula)[["relative_susceptibility[vaccinated:log(age + 1)]"]],
     coef(by_hand)[["relative_susceptibility[both]"]]
   )
-  expect_false(any(startsWith(rownames(vcov(by_formula)), "sar_to")))
+  expect_false(any(grepl("^(sar_to|mean_sar)\\[", rownames(vcov(by_formula)))))
   pairs <- data.frame(vaccinated = 0:1, age = c(0, 40))
   expect_equal(predict(by_formula, pairs), predict(by_hand, with_columns(pairs)))
   expect_equal(predict(by_formula, pairs)$sar[1L], coef(by_formula)[["sar"]], tolerance = 1e-6)
