@@ -157,7 +157,7 @@ fn read_animals(
     let replicate = |row| replicates.as_ref().and_then(|labels| labels.get(row));
     let pen = |row| Some((replicate(row), treatment_of(row), labels.get(row)?));
     let (named, pens) = (("group", &group), rows_by(0..audit.rows(), pen));
-    warn_of_splits(table, named, &pens, (&index, &index), &[], audit);
+    warn_of_splits(table, named, &pens, (&index, &index), audit);
     if !is_counted && let Some(id) = table.take("id") {
         ids::reject_repeated_ids(&id, pen, audit);
     }

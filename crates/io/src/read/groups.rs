@@ -28,32 +28,37 @@ pub(super) fn rows_by<K: Ord>(
     (rows.chunk_by(|&a, &b| key(a) == key(b)).map(<[_]>::to_vec)).collect()
 }
 
-/// Warns of a spare column that splits `groups` into parts which each have their own index cases.
-/// A group has one row for each member, and the column must be the same in all rows of each of the `individuals`.
-/// Where `index` marks nobody, any of the `cases` may have started an outbreak.
+/// Warns of a column that [splits](find_split) the groups.
 pub(super) fn warn_of_splits(
+    table: &Table,
+    named: (&str, &Column),
+    groups: &[Vec<usize>],
+    starts: (&[bool], &[bool]),
+    audit: &mut Audit,
+) {
+    if let Some(message) = find_split(table, named, groups, starts, audit) {
+        // Ids that repeat within the joined groups stop the reading before any warning is shown.
+        audit.hint = Some(message.clone());
+        audit.assumed(message);
+    }
+}
+
+/// A message on a spare column that splits `groups` into parts which each have their own index cases.
+/// A group has one row for each member. Where `index` marks nobody, any of the `cases` may be the first.
+pub(super) fn find_split(
     table: &Table,
     (role, labels): (&str, &Column),
     groups: &[Vec<usize>],
     (index, cases): (&[bool], &[bool]),
-    individuals: &[Vec<usize>],
-    audit: &mut Audit,
-) {
+    audit: &Audit,
+) -> Option<String> {
     let is_marked = index.contains(&true);
     let starts = if is_marked { index } else { cases };
-    let is_own = |column: &&Column| {
-        (individuals.iter()).all(|rows| {
-            rows.iter()
-                .all(|&row| column.cell(row) == column.cell(rows[0]))
-        })
-    };
     // Pens are often made up so that each level of a covariate has its own seeders.
-    let found = (table.spare(role == "household"))
+    let (column, split) = (table.spare(role == "household"))
         .take_while(|_| !audit.is_stopped())
         .filter(|column| !is_among(&name_key(column.name()), TRAITS))
-        .filter(is_own)
-        .find_map(|column| Some((column, split_by(column, groups, starts, is_marked)?)));
-    let Some((column, split)) = found else { return };
+        .find_map(|column| Some((column, split_by(column, groups, starts, is_marked)?)))?;
     let own = labels.name();
     let treatment = match role == "group" && !table.has("treatment") {
         true => format!(
@@ -62,15 +67,12 @@ pub(super) fn warn_of_splits(
         ),
         false => String::new(),
     };
-    let message = format!(
+    Some(format!(
         "The column {column} splits {} (the first is {}) into parts that look like {role}s of their own, but each was read as one. If the parts were apart, the estimates are wrong: give {}{treatment}.",
         counted(split.len(), role),
         audit.cite(split.into_iter().min().unwrap_or_default(), labels),
         assignment(role, &format!("{}+{own}", column.name()))
-    );
-    // Ids that repeat within the joined groups stop the reading before any warning is shown.
-    audit.hint = individuals.is_empty().then(|| message.clone());
-    audit.assumed(message);
+    ))
 }
 
 /// A row of each group that is split, unless the column may just describe the members.

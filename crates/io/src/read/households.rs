@@ -131,7 +131,7 @@ impl People {
         let cases: Vec<bool> = infected.iter().map(|&it| it == Some(true)).collect();
         let groups = rows_by(0..audit.rows(), |row| households.get(row));
         let named = ("household", &household);
-        warn_of_splits(table, named, &groups, (&index, &cases), &[], audit);
+        warn_of_splits(table, named, &groups, (&index, &cases), audit);
         if is_counted.is_none()
             && let Some(id) = table.take("id")
         {

@@ -50,20 +50,19 @@ pub(super) fn repeat_counted_rows(
         return Ok(None);
     };
     let mut counts = required_counts(&column, audit)?;
-    let (name, total) = (quoted(column.name()), counts.iter().sum::<usize>());
+    let total: usize = counts.iter().sum();
     if total > MAX_COUNTED || (total == 0 && audit.valid_rows().count() == audit.rows()) {
         return Err(audit.error(format!(
-            "the counts in column {name} come to {total}, and must come to between 1 and {MAX_COUNTED}; name another column with `--column count=NAME`, or give {ONE_EACH}"
+            "the counts in column {column} come to {total}, and must come to between 1 and {MAX_COUNTED}; name another column with `--column count=NAME`, or give {ONE_EACH}"
         )));
     }
-
     let empty = audit.valid_rows().filter(|&row| counts[row] == 0).count();
     let zeros = match empty {
         0 => String::new(),
         _ => format!(", and {empty} more with a count of 0 for nobody"),
     };
     audit.describe(format!(
-        "By column {name}, these rows stand for {total} individuals{zeros}."
+        "By column {column}, these rows stand for {total} individuals{zeros}."
     ));
     // A rejected row stays, to be reported.
     (0..audit.rows())

@@ -32,6 +32,8 @@ pub(super) struct Selection {
     left_out: usize,
     /// A line that was left out only for an empty cell, and its column.
     blank: Option<(usize, usize)>,
+    /// A line that was left out for a value with one character too many, and that value.
+    slip: Option<(usize, String)>,
     /// The columns of the household or pen, and of the id.
     member: [Option<usize>; 2],
     /// Those cells in the row above, and whether it was chosen.
@@ -105,7 +107,7 @@ impl Selection {
                 _ => (None, None),
             };
             let mut is_met = false;
-            for (value, word, occurs) in values {
+            for (value, word, occurs) in values.iter_mut() {
                 let is_it = *value == cell
                     || (answer.is_some() && answer == usual_answer(value))
                     || ((code.is_some() || !is_exact) && word.find(&cell, code).is_some());
@@ -113,6 +115,12 @@ impl Selection {
             }
             if examples.len() < EXAMPLES && !examples.iter().any(|other| *other == cell) {
                 examples.push(cell.to_string());
+            }
+            let bare = cell
+                .strip_suffix(['.', ',', ';'])
+                .filter(|_| !is_met && !is_exact);
+            if bare.is_some_and(|bare| values.iter().any(|value| value.1.has(bare))) {
+                self.slip.get_or_insert((row.line, quoted(&cell)));
             }
             faults += usize::from(!is_met);
             blank = blank.or((!is_met && cell.is_empty()).then_some((row.line, *column)));
@@ -138,6 +146,9 @@ impl Selection {
 
     /// Says what was left out, and refuses a choice that leaves nothing.
     pub fn report(&self, header: &Header, audit: &mut Audit) -> Result<()> {
+        if self.conditions.is_empty() || self.left_out + audit.rows() == 0 {
+            return Ok(());
+        }
         let mut wanted = Vec::new();
         for Condition {
             column,
@@ -160,9 +171,7 @@ impl Selection {
             let values: Vec<_> = values.iter().map(|value| quoted(&value.0)).collect();
             wanted.push(format!("{} under {}", values.join(" or "), quoted(name)));
         }
-        if wanted.is_empty() {
-            return Ok(());
-        }
+
         let wanted = listed(wanted);
         if audit.rows() == 0 && audit.options.replicate.is_none() {
             return Err(audit.error(format!("no row has {wanted}; check `--where`")));
@@ -176,6 +185,10 @@ impl Selection {
                 "`--where` left out the rows with nothing under {}, such as {}. If they belong with the others, fill it in on every row.",
                 quoted(&header.names[column]), audit.places(&[line])
             ));
+        }
+        if let Some((line, value)) = &self.slip {
+            let place = audit.places(&[*line]);
+            audit.skipped(format!("`--where` left out {value} on {place}, which differs only by its last character. Correct it if it is a slip."));
         }
         if let Some(line) = self.cut {
             audit.assumed(format!(

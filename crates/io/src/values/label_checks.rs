@@ -200,12 +200,16 @@ impl Labels {
             return;
         }
         let words = || ["n/a", "nan", "null", "?"].iter().chain(also);
-        let means_nothing = |name: &str| {
-            is_usual_missing(name) || words().any(|word| word.eq_ignore_ascii_case(name))
-        };
+        let is_joined = column.name().contains('+');
+        let is_void =
+            |part: &str| is_usual_missing(part) || words().any(|it| it.eq_ignore_ascii_case(part));
+        let means_nothing = |name: &str| name.split(|c| is_joined && c == '+').any(is_void);
         let has_twin = |name: &str| {
-            name.strip_suffix(['.', ',', ';'])
-                .is_some_and(|bare| self.names.find(bare).is_some())
+            let ends = name
+                .match_indices(['.', ',', ';'])
+                .map(|(at, _)| (&name[..at], &name[at + 1..]));
+            ends.filter(|(_, rest)| rest.is_empty() || (is_joined && rest.starts_with('+')))
+                .any(|(start, rest)| self.names.find(&[start, rest].concat()).is_some())
         };
         let name = quoted(column.name());
         if let Some(code) = names.iter().position(means_nothing) {

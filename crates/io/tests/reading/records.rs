@@ -95,6 +95,13 @@ fn joined_labels_stay_apart_and_need_every_part() {
         read("a,b,infected\nx,1,1\nditto,1,0\n"),
         &["line 3", "as above"],
     );
+    for slip in ["x.,1", "x,NA"] {
+        let text = format!("a,b,infected\nx,1,1\nx,1,0\n{slip},0\n");
+        assert!(
+            said(read_households(&file(text), &joined)).contains("line 4"),
+            "{slip}"
+        );
+    }
     assert_refused(read("a,c,infected\nx,1,1\n"), &["no column 'b'"]);
 }
 
@@ -131,6 +138,30 @@ fn pens_within_treatments_or_experiments_are_noticed() {
 }
 
 #[test]
+fn animals_numbered_within_experiments_are_refused_with_the_column_that_parts_them() {
+    let animal = |at: usize| {
+        format!(
+            "{},{},{},{}",
+            at / 8,
+            at / 4 % 2,
+            at % 4,
+            u8::from(at % 4 < 1)
+        )
+    };
+    let wide = table("trial,group,id,index,day1,day2", 16, |at| {
+        animal(at) + ",0,1"
+    });
+    let long = table("trial,group,id,index,time,status", 32, |at| {
+        format!("{},{},{}", animal(at / 2), at % 2, at % 2)
+    });
+    for text in [wide, long] {
+        let read = |options| read_samples(&file(&text), &options, &SampleReading::default());
+        assert_refused(read(plain()), &["`--column group=trial+group`"]);
+        assert!(!said(read(plain().with_column("group", "trial+group"))).contains("splits"));
+    }
+}
+
+#[test]
 fn where_reads_any_value_of_one_column_and_all_columns() {
     let text = "site,year,susceptible,infected\nA,1,3,1\nB,1,2,x\nC,1,4,2\nA,2,5,5\n";
     let chosen = plain()
@@ -152,6 +183,13 @@ fn where_reads_any_value_of_one_column_and_all_columns() {
     let read = |column, value| read_households(&file(text), &plain().with_where(column, value));
     assert_refused(read("site", "D"), &["`--where site=D`", "'A', 'B' and 'C'"]);
     assert_refused(read("place", "A"), &["no column 'place'"]);
+    assert!(
+        said(read_households(
+            &file(text.replace("A,2", "A.,2")),
+            &plain().with_where("site", "A")
+        ))
+        .contains("'A.' on line 5")
+    );
     let choose = |column, value| {
         said(onsets(
             &sites(20, |at| at),

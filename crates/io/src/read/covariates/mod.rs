@@ -1,7 +1,7 @@
 //! Columns of covariates, for every reader that has them.
 //!
 //! A reader puts [`CovariateColumns::for_schema`] in its schema, calls [`CovariateCells::read`]
-//! beside its other columns, settles with [`whole_groups`], and calls [`CovariateCells::finish`].
+//! beside its other columns, settles with `whole_groups`, and calls [`CovariateCells::finish`].
 
 mod cells;
 pub(super) mod options;

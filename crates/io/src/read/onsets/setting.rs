@@ -57,7 +57,7 @@ impl<'a> Setting<'a> {
             let groups = rows_by(0..audit.rows(), |row| labels.get(row));
             illnesses.mark_earlier_cases(&groups);
             let starts = (&illnesses.index[..], &cases[..]);
-            warn_of_splits(table, ("household", column), &groups, starts, &[], audit);
+            warn_of_splits(table, ("household", column), &groups, starts, audit);
         }
         let mut memberships = read_memberships(table, &columns.groups, audit)?;
         let labels = households.as_ref().map(|it| &it.1);

@@ -62,7 +62,7 @@ impl OnsetStudy {
         &self.data
     }
 
-    /// The day of [`ReadOptions::with_until`].
+    /// The day of [`ReadOptions::with_until`](crate::ReadOptions::with_until).
     pub fn until(&self) -> Option<i32> {
         self.until
     }

@@ -9,7 +9,7 @@ use super::results::{refuse_without_negatives, results};
 use super::rounds::{Entry, Rounds};
 use crate::error::Result;
 use crate::read::covariates::CovariateCells;
-use crate::read::groups::{rows_by, warn_of_splits, whole_groups};
+use crate::read::groups::{find_split, rows_by, whole_groups};
 use crate::read::treatments::Treatments;
 use crate::read::units::{Units, place};
 use crate::table::{Audit, Column, Table};
@@ -55,11 +55,15 @@ pub(super) fn read(
         warn_of_blank_ids((id, ids), |row| (groups.codes[row], inoculated[row]), audit);
     }
     let has_id = |&row: &usize| ids.as_ref().is_none_or(|ids| ids.get(row).is_some());
-    let members = rows_by(animals.iter().map(|rows| rows[0]).filter(has_id), |row| {
-        groups.get(row)
-    });
+    let firsts: Vec<usize> = (each_animal().flat_map(|rows| samples.first_rows(rows))).collect();
+    let members = rows_by(firsts.iter().copied().filter(has_id), |row| groups.get(row));
     let starts = (&inoculated[..], &inoculated[..]);
-    warn_of_splits(table, ("group", &group), &members, starts, &animals, audit);
+    match find_split(table, ("group", &group), &members, starts, audit) {
+        // Two results for one animal and time are refused, and this may be why there are two.
+        Some(message) if firsts.len() > animals.len() => audit.hint = Some(message),
+        Some(message) => audit.assumed(message),
+        None => {}
+    }
     let same_animal = "which is of the same animal; give each animal one value throughout";
     require_alike(
         each_animal(),
@@ -219,6 +223,13 @@ impl Samples {
             times,
             is_long,
         })
+    }
+
+    /// Those of an animal's rows that hold its first sample.
+    fn first_rows<'a>(&'a self, rows: &'a [usize]) -> impl Iterator<Item = usize> {
+        let time = |row: usize| self.is_long.then(|| self.times[row]).flatten();
+        let first = rows.iter().filter_map(|&row| time(row)).reduce(f64::min);
+        rows.iter().copied().filter(move |&row| time(row) == first)
     }
 
     fn check_ids(&self, animals: &[Vec<usize>], column: &Column, ids: &Labels, audit: &mut Audit) {
