@@ -67,7 +67,9 @@ pub use hypothesis::Test;
 pub use likelihood::Likelihood;
 pub use linalg::{invert, solve};
 pub use maximum::{Maximum, Side, maximise};
-pub use model::{Applied, Fitted, Listed, Model, Plan, PlanRow, Reported, Study, Tools, Units};
+pub use model::{
+    Applied, Fitted, Listed, Model, Part, Plan, PlanRow, Reported, Study, Tools, Units,
+};
 pub use ndarray;
 pub use progress::{Progress, Task};
 pub use quantity::Quantity;

@@ -62,6 +62,19 @@ impl Spectrum {
             .sum()
     }
 
+    /// The same for each pair of the `size` parameters.
+    pub fn covariance_matrix(&self, size: usize) -> Array2<f64> {
+        let weights = self
+            .values
+            .mapv(|value| if value > FLAT { value.recip() } else { 0.0 });
+        let inverse = (&self.vectors * &weights).dot(&self.vectors.t());
+        let mut all = Array2::zeros((size, size));
+        for ((a, b), entry) in inverse.indexed_iter() {
+            all[[self.indices[a], self.indices[b]]] = entry * self.units[a] * self.units[b];
+        }
+        all
+    }
+
     pub fn flat_directions(&self) -> usize {
         self.values
             .iter()

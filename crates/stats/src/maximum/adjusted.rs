@@ -84,7 +84,7 @@ impl Maximum {
     }
 
     /// The holds of this maximum, set up around its own parameters, and as many of `more` as are not settled by then.
-    fn holds_with(&self, more: &[(Quantity, f64)]) -> Holds {
+    pub(super) fn holds_with(&self, more: &[(Quantity, f64)]) -> Holds {
         let earlier = self
             .adjusted
             .iter()

@@ -19,6 +19,8 @@ pub(super) struct Holds {
     /// One for each pivot, and 0 where its quantity has its value.
     gaps: Vec<Quantity>,
     pivots: Vec<usize>,
+    /// If the only such quantity is a multiple of its pivot: the pivot's value, from the parameters with a 1 in its place.
+    direct: Option<Quantity>,
     /// Where the solving starts.
     around: Vec<f64>,
     /// Those of the pivots are still open.
@@ -34,6 +36,7 @@ impl Holds {
             held: Vec::new(),
             gaps: Vec::new(),
             pivots: Vec::new(),
+            direct: None,
             around: maximum.parameters().to_vec(),
             bounds: maximum.bounds.clone(),
             typical: maximum.typical.clone(),
@@ -54,8 +57,34 @@ impl Holds {
             let gap = move |at: &[f64]| quantity.gap(at, value);
             holds.gaps.push(Quantity::function(EVERYWHERE, gap));
         }
-        holds.pivots = holds.choose_pivots()?;
+        (holds.pivots, holds.direct) = match holds.direct_pivot() {
+            Some((pivot, direct)) => (vec![pivot], Some(direct)),
+            None => (holds.choose_pivots()?, None),
+        };
         Some(holds)
+    }
+
+    /// A rate of which the one held function is a multiple. It can bring any value about, in one step.
+    fn direct_pivot(&self) -> Option<(usize, Quantity)> {
+        let mut functions = self.held.iter().filter(|held| held.0.place().is_none());
+        let (quantity, value) = functions.next().filter(|_| self.gaps.len() == 1)?.clone();
+        let inside = |j: usize| match self.bounds[j] {
+            (lower, upper) if (upper - lower).is_finite() => (lower + upper) / 2.0,
+            (lower, _) if lower.is_finite() => lower + self.typical[j],
+            _ => self.around[j],
+        };
+        let inside: Vec<f64> = (0..self.around.len()).map(inside).collect();
+        let is_factor = |&j: &usize| {
+            let mut moved = inside.clone();
+            moved[j] *= 1e3;
+            (quantity.value(&moved) / quantity.value(&inside) - 1e3).abs() < 1e-7
+        };
+        let mut rates = (0..inside.len()).filter(|&j| self.bounds[j] == (0.0, f64::INFINITY));
+        let pivot = rates.find(is_factor)?;
+        Some((
+            pivot,
+            Quantity::function(EVERYWHERE, move |at| value / quantity.value(at)),
+        ))
     }
 
     /// By elimination. Rates go first, since a coefficient cannot bring every value about.
@@ -101,6 +130,11 @@ impl Holds {
         let mut all = parameters.to_vec();
         for j in (0..all.len()).filter(|&j| !self.is_free(j)) {
             all[j] = self.around[j];
+        }
+        if let (Some(direct), &[pivot]) = (&self.direct, &self.pivots[..]) {
+            all[pivot] = 1.0;
+            all[pivot] = direct.value(&all);
+            return (0.0..f64::INFINITY).contains(&all[pivot]).then_some(all);
         }
         let gaps = |at: &[f64]| -> Vec<f64> { self.gaps.iter().map(|gap| gap.value(at)).collect() };
         for _ in 0..200 {
@@ -159,6 +193,31 @@ impl Holds {
         ))
     }
 
+    /// Turns a `score` in all parameters into that of the free ones.
+    fn pull_back(&self, mut all: Vec<f64>, score: &mut [f64]) -> Option<()> {
+        let (Some(direct), &[pivot]) = (&self.direct, &self.pivots[..]) else {
+            let pulled_back = ndarray::aview1(score).dot(&self.jacobian(&all)?);
+            score
+                .iter_mut()
+                .zip(pulled_back)
+                .for_each(|(entry, slope)| *entry = slope);
+            return Some(());
+        };
+        all[pivot] = 1.0;
+        let slopes = direct
+            .axis(&all, &self.bounds, &self.longest_steps)?
+            .gradient(&all);
+        let by_pivot = score[pivot];
+        for (j, (entry, slope)) in score.iter_mut().zip(slopes).enumerate() {
+            *entry = if self.is_free(j) {
+                *entry + by_pivot * slope
+            } else {
+                0.0
+            };
+        }
+        Some(())
+    }
+
     /// The quantity as a function of the free parameters.
     pub fn compose(self: &Arc<Self>, quantity: &Quantity) -> Quantity {
         let is_solved = |place: usize| self.pivots.contains(&place);
@@ -209,19 +268,14 @@ impl Likelihood for Held<'_> {
         if self.holds.pivots.is_empty() {
             return self.likelihood.score(parameters, score);
         }
-        let all = self.holds.complete(parameters);
-        let Some((jacobian, all)) = all.and_then(|all| Some((self.holds.jacobian(&all)?, all)))
-        else {
+        let value = self.holds.complete(parameters).and_then(|all| {
+            let value = self.likelihood.score(&all, score);
+            self.holds.pull_back(all, score).map(|()| value)
+        });
+        value.unwrap_or_else(|| {
             score.fill(0.0);
-            return f64::NEG_INFINITY;
-        };
-        let value = self.likelihood.score(&all, score);
-        let pulled_back = ndarray::aview1(score).dot(&jacobian);
-        score
-            .iter_mut()
-            .zip(pulled_back)
-            .for_each(|(entry, slope)| *entry = slope);
-        value
+            f64::NEG_INFINITY
+        })
     }
 
     fn information(&self, parameters: &[f64]) -> Array2<f64> {

@@ -1,6 +1,7 @@
 //! Maximum-likelihood estimation.
 
 mod adjusted;
+mod bracket;
 mod held;
 mod intervals;
 mod logged;
@@ -113,12 +114,7 @@ impl Maximum {
         if let Some(adjusted) = &self.adjusted {
             return adjusted.covariance(self.parameters());
         }
-        let size = self.bounds.len();
-        let unit =
-            |index: usize| -> Vec<f64> { (0..size).map(|j| f64::from(j == index)).collect() };
-        Array2::from_shape_fn((size, size), |(i, j)| {
-            self.interior.covariance(&unit(i), &unit(j))
-        })
+        self.interior.covariance_matrix(self.bounds.len())
     }
 
     /// A quantity's derivatives in the parameters at the maximum, for

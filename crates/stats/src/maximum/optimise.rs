@@ -85,7 +85,7 @@ fn highest_optimum(
     })
 }
 
-fn typical_sizes(starts: &[Vec<f64>], bounds: &[(f64, f64)]) -> Vec<f64> {
+pub(super) fn typical_sizes(starts: &[Vec<f64>], bounds: &[(f64, f64)]) -> Vec<f64> {
     let largest = |values: &mut dyn Iterator<Item = f64>| {
         Some(values.map(f64::abs).fold(0.0, f64::max)).filter(|size| size.is_normal())
     };

@@ -2,6 +2,7 @@
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
+use super::parts::estimate_rows;
 use super::reported::Reported;
 use super::{Model, Tools};
 use crate::error::FitError;
@@ -225,7 +226,7 @@ impl Results {
         for _ in 0..MOST_MOVES {
             let (height, rows) = (maximum.log_likelihood(), tools.rows(model, &maximum)?);
             let quantities = distinct(&rows);
-            let mut found = estimate_each(model, &mut maximum, &quantities, level, progress)?;
+            let (mut found, tests) = estimate_rows(model, &mut maximum, &rows, level, progress)?;
             // The rows were set up around the maximum, so they hold only if it has stayed.
             if maximum.log_likelihood() > height + 1e-6 {
                 continue;
@@ -272,7 +273,8 @@ impl Results {
                 (row, estimate)
             };
             let rows: Vec<_> = rows.into_iter().map(finish).collect();
-            let mut tests = model.tests(&maximum, progress)?;
+            let tests = tests.filter(|_| !tools.is_robust());
+            let mut tests = tests.map_or_else(|| model.tests(&maximum, progress), Ok)?;
             for (row, estimate) in &rows[rows.len() - tools.contrasts.len()..] {
                 let test = test_of_contrast(model, &maximum, row, *estimate, progress)?
                     .unwrap_or(Test::UNAVAILABLE);
@@ -385,7 +387,7 @@ pub(super) fn test_of_contrast(
     }
 }
 
-fn distinct(rows: &[Reported]) -> Vec<Quantity> {
+pub(super) fn distinct(rows: &[Reported]) -> Vec<Quantity> {
     let mut quantities = Vec::new();
     for row in rows {
         if position(&quantities, row).is_none() {
@@ -395,7 +397,7 @@ fn distinct(rows: &[Reported]) -> Vec<Quantity> {
     quantities
 }
 
-fn position(quantities: &[Quantity], row: &Reported) -> Option<usize> {
+pub(super) fn position(quantities: &[Quantity], row: &Reported) -> Option<usize> {
     let own = row.quantity.as_ref()?;
     quantities.iter().position(|quantity| quantity.is_same(own))
 }

@@ -3,6 +3,7 @@
 mod applied;
 mod fitted;
 mod listed;
+mod parts;
 mod plan;
 mod reported;
 mod tools;
@@ -11,6 +12,7 @@ mod units;
 pub use applied::Applied;
 pub use fitted::Fitted;
 pub use listed::Listed;
+pub use parts::Part;
 pub use plan::{Plan, PlanRow};
 pub use reported::Reported;
 pub use tools::Tools;
@@ -92,6 +94,12 @@ pub trait Model: Likelihood {
     /// Whether the likelihood can be trusted at these parameters. A simulated one holds only near its maximum.
     fn is_accurate_at(&self, _parameters: &[f64]) -> bool {
         true
+    }
+
+    /// Smaller models that give the same rows, by name, and all of the tests, with less work.
+    /// They serve unless something is held.
+    fn parts(&self) -> Vec<Part> {
+        Vec::new()
     }
 
     /// The independent units of the study, such as households. Without them there are no robust

@@ -42,6 +42,8 @@ pub struct Reported {
     pub(super) quantity: Option<Quantity>,
     /// A parameter that may be infinite, and that the quantity is a multiple of.
     pub(super) multiple_of: Option<usize>,
+    /// The value at an irregular maximum, and whether it has a standard error.
+    pub(super) irregular: Option<(f64, bool)>,
     /// The estimate, where there is no quantity.
     known: Estimate,
     function: Function,
@@ -73,6 +75,7 @@ impl Reported {
             hidden: false,
             quantity: quantity.into(),
             multiple_of: None,
+            irregular: None,
             known: Estimate::UNIDENTIFIABLE,
             function: Arc::new(|x| x),
             slope: Arc::new(|_| 1.0),
@@ -142,6 +145,14 @@ impl Reported {
             multiple_of: Some(place),
             ..self
         }
+    }
+
+    /// Says that the maximum lies at infinity or on a plateau, where it stands for this `value` of a
+    /// quantity that is never negative; NaN if any value fits. Each limit is then searched for afresh.
+    #[must_use]
+    pub fn irregular(mut self, value: f64, has_se: bool) -> Self {
+        self.irregular = Some((value, has_se));
+        self
     }
 
     /// Keeps the row out of the tables for people, if `hidden`.
@@ -351,7 +362,15 @@ impl Reported {
             combine: Box::new(|top, bottom| top / bottom),
             vary_apart: false,
         }));
+        let limit = |row: &Self| {
+            row.irregular
+                .map(|(value, has_se)| ((row.function)(value), has_se))
+        };
+        let irregular = limit(self)
+            .zip(limit(other))
+            .map(|(top, bottom)| (top.0 / bottom.0, top.1 && bottom.1));
         Ok(Self {
+            irregular,
             parts,
             ..Self::new(name, ratio_label(&self.label, &other.label), "", quantity)
         })
