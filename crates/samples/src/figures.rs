@@ -1,9 +1,10 @@
 //! The plots of a sampled trial.
 
-use epifit_events::{SampleData, SampleResult, SampledAnimal, SampledPen, SampledTrial};
-use epifit_stats::{Figure, FitError, Mark};
+use epifit_events::{SampleResult, SampledAnimal, SampledPen, SampledTrial};
+use epifit_stats::{Estimate, Figure, FitError, Mark};
 
 use crate::fit::SampleFit;
+use crate::treatment::TreatmentFit;
 
 /// Small pens share a figure, up to this many animals.
 const ROWS_IN_FIGURE: usize = 48;
@@ -21,35 +22,37 @@ const RESULTS: [(SampleResult, &str); 4] = [
 epifit_stats::impl_fit!(SampleFit);
 
 impl SampleFit {
-    /// The estimates, R0 against the latent period, and each animal's samples as a strip.
+    /// The estimates, R0 against the latent period, what was observed against what the fit expects,
+    /// and each animal's samples as a strip.
     ///
     /// # Errors
     ///
     /// If the work is cancelled.
     pub fn figures(&self) -> Result<Vec<Figure>, FitError> {
-        self.options.progress.check()?;
+        self.options().progress.check()?;
         let mut figures = vec![self.estimates_figure()];
         figures.extend(self.effects.figure());
         figures.extend(self.latent_figures());
-        if let SampleData::Animals(trial) = &self.data {
+        if let Some(trial) = self.model().trial() {
+            figures.extend(self.checks(trial)?);
             figures.extend(strips(trial));
         }
         Ok(figures)
     }
 
     fn estimates_figure(&self) -> Figure {
-        let (row, quantity) = match self.has_period() {
-            true => (0, "R0"),
-            false => (1, "Transmission rate"),
-        };
-        let estimates =
-            (self.treatments.iter()).map(|fit| (fit.name().to_owned(), fit.estimates[row]));
+        let (estimate, quantity): (fn(&TreatmentFit) -> Estimate, _) =
+            match self.model().has_period() {
+                true => (TreatmentFit::r0, "R0"),
+                false => (TreatmentFit::rate, "Transmission rate"),
+            };
+        let estimates = (self.treatments.iter()).map(|fit| (fit.name().to_owned(), estimate(fit)));
         let mut figure = Figure::ratios(format!("{quantity} under each treatment"), estimates);
         figure.x_label = format!("{quantity} (log scale)");
         figure.caption =
             "Each estimate with its interval. An arrow is an interval with no limit on that side."
                 .into();
-        match self.has_period() {
+        match self.model().has_period() {
             true => {
                 figure.caption += " An infection dies out if R0 lies left of the dashed line at 1."
             }

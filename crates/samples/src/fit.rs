@@ -1,14 +1,12 @@
 //! The analysis of a whole trial.
 
 use epifit_events::SampleData;
-use epifit_stats::{Effects, Estimate, FitError, Warning};
-use rayon::prelude::*;
+use epifit_stats::{Effects, Estimate, FitError, Fitted, Warning};
 
 use crate::latent::{LatentRow, latent_rows};
 use crate::likelihood::SampleLikelihood;
 use crate::options::SampleOptions;
-use crate::solution::Solution;
-use crate::treatment::{Comparison, TreatmentFit};
+use crate::treatment::TreatmentFit;
 use crate::warnings;
 
 /// Estimates the transmission rate, the infectious period and R0 under each treatment, tests whether
@@ -19,8 +17,7 @@ use crate::warnings;
 /// If an option does not suit the data, no animal was ever positive, a pen is too large, the search
 /// fails, or the work is cancelled.
 pub fn fit_samples(data: &SampleData, options: &SampleOptions) -> Result<SampleFit, FitError> {
-    let names = data.treatment_names();
-    let reference = options.reference_among(&names)?;
+    options.reference_among(&data.treatment_names())?;
     let likelihood = SampleLikelihood::new(data, options)?;
     let mut arms = likelihood.treatments.iter().map(|terms| &terms.arm);
     if arms.all(|arm| arm.spells.is_empty() && arm.total_dose() == 0.0) {
@@ -29,33 +26,20 @@ pub fn fit_samples(data: &SampleData, options: &SampleOptions) -> Result<SampleF
             _ => "no interval has both susceptible and infectious animals, so there is nothing to estimate; check the columns".into(),
         }));
     }
-    let mut solution = Solution::find(likelihood)?;
-    let effects = solution.summits[0].effects(options.level)?;
-    let task = options.progress.task("treatments", 2 * names.len() - 1);
-    let mut treatments = solution.map(|summit, treatment, position| {
-        TreatmentFit::new(&names[treatment], summit, position, options.level)
-            .inspect(|_| task.advance(1))
-    })?;
-    let others = treatments.par_iter_mut().enumerate();
-    (others.filter(|(treated, _)| *treated != reference)).try_for_each(|(treated, fit)| {
-        let (mut summit, [treated, reference]) = solution.pair([treated, reference])?;
-        fit.comparison = Some(Comparison::new(
-            &mut summit,
-            treated,
-            reference,
-            options.level,
-        )?);
-        task.advance(1);
-        task.check()
-    })?;
+    let fitted = Fitted::new(
+        likelihood,
+        &options.tools,
+        Some(options.level),
+        &options.progress,
+    )?;
+    let model = fitted.model();
     let mut fit = SampleFit {
-        latent: latent_rows(data, options, &solution, &treatments)?,
-        data: data.clone(),
-        options: options.clone(),
-        solution,
-        effects,
-        treatments,
-        reference,
+        latent: latent_rows(&fitted)?,
+        effects: (model.design.as_ref()).map_or_else(Effects::default, |it| it.effects_in(&fitted)),
+        treatments: (0..model.treatments.len())
+            .map(|t| TreatmentFit::new(&fitted, t))
+            .collect(),
+        fitted,
         warnings: Vec::new(),
     };
     fit.warnings = warnings::collect(&fit);
@@ -65,17 +49,19 @@ pub fn fit_samples(data: &SampleData, options: &SampleOptions) -> Result<SampleF
 /// The result of [`fit_samples`].
 #[derive(Debug, Clone)]
 pub struct SampleFit {
-    pub(crate) data: SampleData,
-    pub(crate) options: SampleOptions,
-    pub(crate) solution: Solution,
+    pub(crate) fitted: Fitted<SampleLikelihood>,
     pub(crate) effects: Effects,
     pub(crate) treatments: Vec<TreatmentFit>,
-    pub(crate) reference: usize,
     pub(crate) latent: Vec<LatentRow>,
     warnings: Vec<Warning>,
 }
 
 impl SampleFit {
+    /// Every estimate and test by its name, and the way to new trials and plans from this one.
+    pub fn fitted(&self) -> &Fitted<SampleLikelihood> {
+        &self.fitted
+    }
+
     /// The results of each treatment, in the order of the data.
     pub fn treatments(&self) -> &[TreatmentFit] {
         &self.treatments
@@ -96,7 +82,7 @@ impl SampleFit {
 
     /// The maximised log-likelihood, of the infections and the spells together.
     pub fn log_likelihood(&self) -> f64 {
-        self.solution.log_likelihood()
+        self.fitted.maximum().log_likelihood()
     }
 
     /// What to know before trusting the result.
@@ -104,12 +90,15 @@ impl SampleFit {
         &self.warnings
     }
 
-    /// Whether the data allow an infectious period, and so an R0.
-    pub(crate) fn has_period(&self) -> bool {
-        self.has_animals() || !self.options.periods.is_empty()
+    pub(crate) fn model(&self) -> &SampleLikelihood {
+        self.fitted.model()
+    }
+
+    pub(crate) fn options(&self) -> &SampleOptions {
+        &self.model().options
     }
 
     pub(crate) fn has_animals(&self) -> bool {
-        matches!(self.data, SampleData::Animals(_))
+        self.model().trial().is_some()
     }
 }

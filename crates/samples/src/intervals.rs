@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use epifit_events::{SampleData, SampledPen};
+use epifit_events::SampledPen;
 use epifit_stats::{FitError, Table, Value};
 
 use crate::fit::SampleFit;
@@ -25,14 +25,14 @@ impl SampleFit {
     /// pressures in one interval have separate rows.
     ///
     /// `infectious` is the mean I/N that those animals met, times the `size` at the start. So a
-    /// binomial GLM on these rows gives the fitted rates, unless the fit had covariates or
-    /// [`Pressure::Sparse`](crate::Pressure::Sparse).
+    /// binomial GLM on these rows gives the fitted rates, unless the fit had covariates or allowed
+    /// for missed spells.
     ///
     /// # Errors
     ///
     /// If the data were a table of intervals already, or the work is cancelled.
     pub fn intervals(&self) -> Result<Table, FitError> {
-        let SampleData::Animals(trial) = &self.data else {
+        let Some(trial) = self.model().trial() else {
             return Err(FitError::InvalidOption(
                 "the file is a table of intervals already; leave out `--intervals`".into(),
             ));
@@ -49,7 +49,7 @@ impl SampleFit {
             ("size", "Size"),
         ];
         let mut table = Table::new("intervals", "Intervals", &columns);
-        let parameters = self.solution.parameters();
+        let parameters = self.fitted.maximum().parameters();
         for ((name, pens), own) in trial
             .treatments()
             .iter()
@@ -57,7 +57,7 @@ impl SampleFit {
         {
             for pen in pens {
                 for row in self.rows_of(pen, own[EARLY])? {
-                    self.options.progress.check()?;
+                    self.options().progress.check()?;
                     let size = pen.size_at(row.start);
                     // Twelve digits hide the rounding of I/N × N.
                     let infectious = format!("{:.11e}", row.pressure * size as f64).parse::<f64>();
@@ -79,7 +79,7 @@ impl SampleFit {
     }
 
     fn rows_of(&self, pen: &SampledPen, early: f64) -> Result<Vec<Row>, FitError> {
-        let (options, alike) = (&self.options, vec![0; pen.animals().len()]);
+        let (options, alike) = (self.options(), vec![0; pen.animals().len()]);
         let pressure = PenPressure::new(pen, &alike, options.method(), &options.progress)?;
         let latent = options.latent.unwrap_or(0.0);
         let position = |time: f64| pen.times().partition_point(|&other| other < time);

@@ -1,14 +1,9 @@
 //! How R0 moves with the latent period.
 
-use epifit_events::SampleData;
-use epifit_stats::{Estimate, FitError};
+use epifit_stats::{Estimate, FitError, Fitted, Tools};
 use rayon::prelude::*;
 
-use crate::likelihood::SampleLikelihood;
-use crate::options::SampleOptions;
-use crate::product::Product;
-use crate::solution::Solution;
-use crate::treatment::TreatmentFit;
+use crate::likelihood::{SampleLikelihood, Scope};
 
 /// The fit for one latent period.
 #[derive(Debug, Clone)]
@@ -19,28 +14,13 @@ pub(crate) struct LatentRow {
     pub introductions: Vec<usize>,
 }
 
-impl LatentRow {
-    fn new(latent: f64, r0: Vec<Estimate>, likelihood: &SampleLikelihood) -> Self {
-        let arms = likelihood.treatments.iter().map(|terms| &terms.arm);
-        Self {
-            latent,
-            r0,
-            introductions: arms.map(|arm| arm.tally.introductions).collect(),
-        }
-    }
-}
-
-pub(crate) fn latent_rows(
-    data: &SampleData,
-    options: &SampleOptions,
-    solution: &Solution,
-    treatments: &[TreatmentFit],
-) -> Result<Vec<LatentRow>, FitError> {
-    if options.skips_latent_table || !matches!(data, SampleData::Animals(_)) {
+pub(crate) fn latent_rows(fit: &Fitted<SampleLikelihood>) -> Result<Vec<LatentRow>, FitError> {
+    let (model, options) = (fit.model(), &*fit.model().options);
+    if options.skips_latent_table || model.trial().is_none() {
         return Ok(Vec::new());
     }
     let fitted = options.latent.unwrap_or(0.0);
-    let arms = solution.likelihood.treatments.iter().map(|it| &it.arm);
+    let arms = model.treatments.iter().map(|it| &it.arm);
     let (total, spells) = arms.fold((0.0, 0.0), |(total, spells), arm| {
         let count = arm.tally.spells as f64;
         (total + count * arm.spells.mean_span(), spells + count)
@@ -49,25 +29,55 @@ pub(crate) fn latent_rows(
     let task = options.progress.task("latent periods", periods.len());
     let row = |latent: f64| {
         task.advance(1);
-        if latent == fitted {
-            let r0 = treatments.iter().map(TreatmentFit::r0).collect();
-            return Ok(LatentRow::new(latent, r0, &solution.likelihood));
-        }
-        let likelihood = SampleLikelihood::new(data, &options.clone().with_latent(latent))?;
-        let r0 = Solution::find(likelihood.clone()).and_then(|mut solution| {
-            solution.map(|summit, _, position| {
-                let r0 = Product::r0(&summit.likelihood, position);
-                Ok(summit.estimates(&[r0], options.level)?[0])
-            })
-        });
-        // A side table is not worth losing the fit for; its row then shows no estimate.
-        let r0 = match r0 {
-            Err(FitError::NoConvergence(_)) => vec![Estimate::UNIDENTIFIABLE; treatments.len()],
-            other => other?,
+        let (model, r0) = match latent == fitted {
+            true => (model.clone(), r0_of(fit)),
+            false => {
+                let other = SampleLikelihood::sharing(
+                    model.data.clone(),
+                    options.clone().with_latent(latent),
+                )?;
+                let r0 = refit(&other)?;
+                (other, r0)
+            }
         };
-        Ok(LatentRow::new(latent, r0, &likelihood))
+        let introductions = model
+            .treatments
+            .iter()
+            .map(|it| it.arm.tally.introductions)
+            .collect();
+        Ok(LatentRow {
+            latent,
+            r0,
+            introductions,
+        })
     };
     periods.into_par_iter().map(row).collect()
+}
+
+fn r0_of(fit: &Fitted<SampleLikelihood>) -> Vec<Estimate> {
+    let r0 = |t| fit.estimate(&fit.model().name("r0", t)).unwrap_or_default();
+    (0..fit.model().treatments.len()).map(r0).collect()
+}
+
+/// Fits R0 alone, unless the tools may need the other estimates.
+fn refit(model: &SampleLikelihood) -> Result<Vec<Estimate>, FitError> {
+    let (options, all): (_, Vec<usize>) = (&model.options, (0..model.treatments.len()).collect());
+    let (together, scope) = match options.tools == Tools::default() {
+        true if model.is_separable() => (1, Scope::R0),
+        true => (all.len(), Scope::R0),
+        false => (all.len(), Scope::All),
+    };
+    let fit = |treatments: &[usize]| {
+        let (part, level) = (model.part(treatments, scope), Some(options.level));
+        match Fitted::new(part, &options.tools, level, &options.progress.silent()) {
+            Ok(fit) => Ok(r0_of(&fit)),
+            Err(FitError::Cancelled) => Err(FitError::Cancelled),
+            // A side table is not worth losing the fit for; its row then shows no estimate.
+            Err(_) => Ok(vec![Estimate::UNIDENTIFIABLE; together]),
+        }
+    };
+    let parts: Result<Vec<_>, _> = all.par_chunks(together).map(fit).collect();
+    Ok(parts?.concat())
 }
 
 /// The fitted period, and 0 to 3 round steps of about a fifth of a spell.

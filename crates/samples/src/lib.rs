@@ -20,22 +20,21 @@
 //! ```
 
 mod arm;
-mod climb;
+mod checks;
 mod covariates;
+mod draw;
 mod figures;
 mod fit;
 mod intervals;
 mod latent;
 mod likelihood;
+mod model;
 mod options;
 mod plan;
 mod pressure;
-mod product;
 mod simulate;
-mod solution;
 mod spells;
 mod summary;
-mod summit;
 mod terms;
 mod treatment;
 mod warnings;

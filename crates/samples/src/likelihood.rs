@@ -1,14 +1,22 @@
 //! The likelihood of a sampled trial.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use epifit_events::{SampleData, SampledPen};
-use epifit_stats::{Design, FitError, Likelihood, Progress};
+use epifit_events::{SampleData, SampledPen, SampledTrial};
+use epifit_stats::{Design, FitError, Likelihood, indexed_name};
 
 use crate::arm::Arm;
 use crate::covariates::{ByKind, design};
 use crate::options::SampleOptions;
 use crate::terms::{PER_TREATMENT, Terms};
+
+/// What a model reports.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Scope {
+    All,
+    Ratios,
+    R0,
+}
 
 /// The log-likelihood of the infections and of the spells' lengths together.
 ///
@@ -33,7 +41,13 @@ pub struct SampleLikelihood {
     pub(crate) treatments: Vec<Terms>,
     pub(crate) design: Option<Arc<Design>>,
     pub(crate) bounds: Vec<(f64, f64)>,
-    pub(crate) progress: Progress,
+    pub(crate) data: Arc<SampleData>,
+    pub(crate) options: Arc<SampleOptions>,
+    pub(crate) scope: Scope,
+    names: Arc<[String]>,
+    /// The position of the reference treatment in the data.
+    pub(crate) reference: usize,
+    pens: Arc<OnceLock<Vec<Terms>>>,
 }
 
 impl SampleLikelihood {
@@ -43,10 +57,14 @@ impl SampleLikelihood {
     ///
     /// If an option does not suit the data, or a pen is too large.
     pub fn new(data: &SampleData, options: &SampleOptions) -> Result<Self, FitError> {
-        let treatments = data.treatment_names().len();
-        options.check(treatments, matches!(data, SampleData::Animals(_)))?;
-        let design = design(data)?;
-        let arms = match data {
+        Self::sharing(Arc::new(data.clone()), options.clone())
+    }
+
+    pub(crate) fn sharing(data: Arc<SampleData>, options: SampleOptions) -> Result<Self, FitError> {
+        let names = data.treatment_names();
+        options.check(names.len(), matches!(*data, SampleData::Animals(_)))?;
+        let design = design(&data)?;
+        let arms = match &*data {
             SampleData::Animals(trial) => {
                 let kind = |row| design.as_ref().map_or(0, |design| design.pattern(row));
                 let kinds: Vec<usize> = (0..trial.animals().count()).map(kind).collect();
@@ -55,7 +73,7 @@ impl SampleLikelihood {
                     let animals = pens.iter().map(|pen| pen.animals().len()).sum();
                     let (kinds, later) = rest.split_at(animals);
                     rest = later;
-                    Arm::of_pens(pens, kinds, options)
+                    Arm::of_pens(pens, kinds, &options)
                 };
                 let arms = trial.treatments().iter().map(arm);
                 arms.collect::<Result<Vec<_>, _>>()?
@@ -65,35 +83,117 @@ impl SampleLikelihood {
                 .collect(),
             _ => return Err(FitError::UnsuitableData("unknown form of data".into())),
         };
-        let terms = |(index, arm)| Terms {
+        let terms = |(number, arm)| Terms {
+            number,
             arm: Arc::new(arm),
-            period: options.period_of(index),
+            period: options.period_of(number),
             method: options.method(),
         };
-        let treatments = arms.into_iter().enumerate().map(terms).collect();
-        Ok(Self::of(
-            treatments,
-            design.map(Arc::new),
-            &options.progress,
-        ))
-    }
-
-    fn of(treatments: Vec<Terms>, design: Option<Arc<Design>>, progress: &Progress) -> Self {
+        let treatments: Vec<Terms> = arms.into_iter().enumerate().map(terms).collect();
         let bounds = treatments.iter().flat_map(Terms::bounds);
-        Self {
+        Ok(Self {
             bounds: bounds
-                .chain(design.iter().flat_map(|it| it.bounds()))
+                .chain(design.iter().flat_map(Design::bounds))
                 .collect(),
             treatments,
-            design,
-            progress: progress.silent(),
+            design: design.map(Arc::new),
+            data,
+            // `fit_samples` refuses an unknown name, on which the likelihood does not depend.
+            reference: options.reference_among(&names).unwrap_or(0),
+            options: Arc::new(options),
+            scope: Scope::All,
+            names: names.into(),
+            pens: Arc::default(),
+        })
+    }
+
+    /// Treatments share no parameter unless there are covariates.
+    pub(crate) fn is_separable(&self) -> bool {
+        self.design.is_none() && self.treatments.len() > 1 && self.scope != Scope::Ratios
+    }
+
+    /// The likelihood of some treatments: all of them, if there are covariates.
+    pub(crate) fn part(&self, treatments: &[usize], scope: Scope) -> Self {
+        let own = treatments
+            .iter()
+            .flat_map(|t| &self.bounds[PER_TREATMENT * t..][..PER_TREATMENT])
+            .copied();
+        let treatments = treatments
+            .iter()
+            .map(|&t| self.treatments[t].clone())
+            .collect();
+        Self {
+            bounds: own
+                .chain(self.design.iter().flat_map(|it| it.bounds()))
+                .collect(),
+            treatments,
+            scope,
+            ..self.clone()
         }
     }
 
-    /// The part that belongs to some treatments, where there are no covariates.
-    pub(crate) fn part(&self, treatments: &[usize]) -> Self {
-        let terms = treatments.iter().map(|&t| self.treatments[t].clone());
-        Self::of(terms.collect(), None, &self.progress)
+    /// Each treatment that is compared with the reference, beside that.
+    pub(crate) fn compared(&self) -> impl Iterator<Item = (usize, usize)> {
+        let reference = self
+            .treatments
+            .iter()
+            .position(|terms| terms.number == self.reference);
+        (0..self.treatments.len()).filter_map(move |t| Some((t, reference.filter(|&it| it != t)?)))
+    }
+
+    /// The terms of each pen, which only robust intervals need.
+    pub(crate) fn pens(&self) -> &[Terms] {
+        self.pens.get_or_init(|| {
+            let (mut all, mut first) = (Vec::new(), 0);
+            let treatments = self.trial().into_iter().flat_map(SampledTrial::treatments);
+            for ((_, pens), terms) in treatments.zip(&self.treatments) {
+                for pen in pens.chunks(1) {
+                    let rows = first..first + pen[0].animals().len();
+                    first = rows.end;
+                    let kinds: Vec<usize> = rows.map(|row| self.kind(row)).collect();
+                    // The whole was built from these pens, so this fails only if the work is cancelled.
+                    let mut arm = Arm::of_pens(pen, &kinds, &self.options).unwrap_or_default();
+                    arm.tally = terms.arm.tally;
+                    all.push(Terms {
+                        arm: Arc::new(arm),
+                        ..terms.clone()
+                    });
+                }
+            }
+            all
+        })
+    }
+
+    pub(crate) fn kind(&self, row: usize) -> usize {
+        self.design.as_ref().map_or(0, |design| design.pattern(row))
+    }
+
+    pub(crate) fn trial(&self) -> Option<&SampledTrial> {
+        match &*self.data {
+            SampleData::Animals(trial) => Some(trial),
+            _ => None,
+        }
+    }
+
+    /// Whether the data allow an infectious period, and so an R0.
+    pub(crate) fn has_period(&self) -> bool {
+        self.trial().is_some() || !self.options.periods.is_empty()
+    }
+
+    pub(crate) fn treatment_name(&self, treatment: usize) -> &str {
+        &self.names[self.treatments[treatment].number]
+    }
+
+    /// The name of a treatment's estimate or test.
+    pub(crate) fn name(&self, base: &str, treatment: usize) -> String {
+        indexed_name(base, &self.names, self.treatments[treatment].number)
+    }
+
+    pub(crate) fn label(&self, words: &str, treatment: usize) -> String {
+        match self.names.len() {
+            1 => words.to_owned(),
+            _ => format!("{words}, {}", self.treatment_name(treatment)),
+        }
     }
 
     /// Rough values inside the bounds, from which to start a search.
@@ -145,6 +245,6 @@ impl Likelihood for SampleLikelihood {
     }
 
     fn is_stopped(&self) -> bool {
-        self.progress.is_stopped()
+        self.options.progress.is_stopped()
     }
 }

@@ -1,7 +1,7 @@
 //! The choices for analysing a sampled trial.
 
 use epifit_events::InfectiousPeriod;
-use epifit_stats::{ConfidenceLevel, FitError, Progress};
+use epifit_stats::{ConfidenceLevel, FitError, Progress, Tools};
 
 /// What is taken to happen between two samples.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -56,6 +56,7 @@ pub struct SampleOptions {
     pub(crate) reference: Option<String>,
     pub(crate) skips_latent_table: bool,
     pub(crate) level: ConfidenceLevel,
+    pub(crate) tools: Tools,
     pub(crate) progress: Progress,
 }
 
@@ -99,6 +100,12 @@ impl SampleOptions {
     #[must_use]
     pub fn with_level(self, level: ConfidenceLevel) -> Self {
         Self { level, ..self }
+    }
+
+    /// Estimates to hold or to compare, and whether intervals let pens differ.
+    #[must_use]
+    pub fn with_tools(self, tools: Tools) -> Self {
+        Self { tools, ..self }
     }
 
     /// Where to report progress.

@@ -102,14 +102,24 @@ impl Step {
     }
 }
 
+/// The time after which a spell started that has no negative sample before it.
+pub(crate) fn earliest_unseen(pen: &SampledPen, method: Pressure) -> f64 {
+    let (times, mut animals) = (pen.times(), pen.animals().iter());
+    let first = Some(&(times[0], SampleResult::Positive));
+    // Where the pen's first results were all negative, so would a missed one have been.
+    match method == Pressure::Missed && animals.all(|animal| animal.samples().first() != first) {
+        true => times[0],
+        false => times[0] - (times[1] - times[0]),
+    }
+}
+
 /// The pressure in one pen, from each kind of source.
 pub(crate) struct PenPressure<'a> {
     times: &'a [f64],
     /// 1/N at each time.
     shares: Vec<f64>,
     method: Pressure,
-    /// Whether any animal was positive at the first time.
-    starts_positive: bool,
+    earliest_unseen: f64,
     kinds: Vec<(usize, Curve)>,
 }
 
@@ -141,9 +151,7 @@ impl<'a> PenPressure<'a> {
             times,
             shares: times.iter().map(|&t| 1.0 / size(t).max(1) as f64).collect(),
             method,
-            starts_positive: (animals.iter()).any(|animal| {
-                animal.samples().first() == Some(&(times[0], SampleResult::Positive))
-            }),
+            earliest_unseen: earliest_unseen(pen, method),
             kinds: Vec::new(),
         };
         let mut sums: BTreeMap<usize, Vec<Step>> = BTreeMap::new();
@@ -176,13 +184,7 @@ impl<'a> PenPressure<'a> {
 
     /// The time after which a spell started.
     pub fn earliest(&self, spell: &Spell) -> f64 {
-        let times = self.times;
-        // Where the pen's first results were all negative, so would a missed one have been.
-        let unseen = match self.method == Pressure::Missed && !self.starts_positive {
-            true => times[0],
-            false => times[0] - (times[1] - times[0]),
-        };
-        spell.negative_before.unwrap_or(unseen)
+        spell.negative_before.unwrap_or(self.earliest_unseen)
     }
 
     /// One animal's part of the pressure, in the intervals where it has any.

@@ -64,6 +64,17 @@ impl Spells {
         (self.counts.keys()).all(|spell| self.lengths[spell.outlasted[0]] < longest)
     }
 
+    /// Whether other lengths near this `period` fit the spells just as well.
+    pub fn is_flat_at(&self, period: f64, cv: f64) -> bool {
+        let height = |mean: f64| {
+            let tails = self.tails(&Gamma::new(mean, cv));
+            self.log_likelihood(&tails, mean, None).0.value
+        };
+        [0.99, 1.01]
+            .iter()
+            .any(|factor| (height(factor * period) - height(period)).abs() < 1e-5)
+    }
+
     /// The mean time in which a spell may have started.
     pub fn mean_width(&self) -> f64 {
         self.mean_of(|spell| self.lengths[spell.width])

@@ -1,44 +1,34 @@
 //! The result in the form that every output renders.
 
 use epifit_events::SampleData;
-use epifit_stats::{Estimate, Summary, Table, indexed_name};
+use epifit_stats::{Summary, Table};
 
 use crate::fit::SampleFit;
 use crate::options::Pressure;
-use crate::treatment::{Comparison, TreatmentFit};
-
-/// The name, label and unit of each of a treatment's products.
-const ESTIMATES: [(&str, &str, &str); 5] = [
-    ("r0", "R0", ""),
-    ("rate", "Transmission rate", "per unit time"),
-    ("infectious_period", "Infectious period", "time units"),
-    ("period_cv", "Period's spread (CV)", ""),
-    ("early_shedding", "Early shedding", "of an interval"),
-];
-
-/// The name of each ratio and of its test, and what is compared.
-const RATIOS: [(&str, &str, &str); 2] = [
-    ("rate_ratio", "equal_rate", "rate"),
-    ("r0_ratio", "equal_r0", "R0"),
-];
 
 impl SampleFit {
     /// The result in the form that every output renders.
     pub fn summary(&self) -> Summary {
         let method = match self.has_animals() {
-            true => self.options.method().name(),
+            true => self.options().method().name(),
             false => "intervals",
         };
-        let mut summary = Summary::new("Sampled animals", "samples", method, self.options.level);
+        let mut summary = Summary::new("Sampled animals", "samples", method, self.options().level);
         summary.answer = self.answer();
         summary.data = self.data_in_words();
         summary.description = self.description(&mut summary);
         summary.assumptions = self.assumptions();
-        self.add_results(&mut summary);
-        summary.log_likelihood = Some(self.log_likelihood());
-        let bounds = self.solution.likelihood.bounds.iter();
-        summary.parameters = Some(bounds.filter(|(lower, upper)| lower < upper).count());
-        summary.observations = Some(match &self.data {
+        self.fitted.add_to(&mut summary);
+        let is_silent = |name: &str| name.starts_with("early_shedding");
+        (summary.estimates).retain(|row| row.estimate.value().is_some() || !is_silent(&row.name));
+        // Those of which the data say nothing count too.
+        let free = self
+            .model()
+            .bounds
+            .iter()
+            .filter(|(lower, upper)| lower < upper);
+        summary.parameters = Some(free.count() - self.options().tools.fixed_count());
+        summary.observations = Some(match &*self.model().data {
             SampleData::Intervals(table) => table.treatments().iter().map(|it| it.1.len()).sum(),
             _ => self.total(|tally| tally.inoculated + tally.contacts),
         });
@@ -49,67 +39,6 @@ impl SampleFit {
         summary.notes = self.notes();
         summary.warnings = self.warnings().to_vec();
         summary
-    }
-
-    fn add_results(&self, summary: &mut Summary) {
-        let (names, parameters) = (self.data.treatment_names(), self.solution.parameters());
-        let label = |words: &str, t: usize| match names.len() {
-            1 => words.to_owned(),
-            _ => format!("{words}, {}", names[t]),
-        };
-        let likelihood = &self.solution.likelihood;
-        let mut gradients: Vec<_> = self.effects.gradients().collect();
-        let mut add =
-            |name: String, label, unit: &str, estimate: Estimate, gradient, is_shown: bool| {
-                summary.add_estimate(&name, label, unit, estimate);
-                if !is_shown {
-                    summary.hide_estimate(&name);
-                }
-                gradients.push((name, gradient));
-            };
-        let each = || self.treatments.iter().enumerate();
-        let is_estimated = self.has_animals() && self.options.periods.is_empty();
-        let is_shown = [self.has_period(), true, is_estimated, is_estimated, true];
-        for (row, (name, words, unit)) in ESTIMATES.into_iter().enumerate() {
-            for (t, fit) in each().filter(|(_, fit)| row < 4 || fit.early_shedding().is_some()) {
-                let gradient = TreatmentFit::products(likelihood, t)[row].gradient(&parameters);
-                let name = indexed_name(name, &names, t);
-                add(
-                    name,
-                    label(words, t),
-                    unit,
-                    fit.estimates[row],
-                    gradient,
-                    is_shown[row],
-                );
-            }
-        }
-        let compared = || each().filter_map(|(t, fit)| Some((t, fit.comparison.as_ref()?)));
-        let reference = &names[self.reference];
-        for (row, (name, _, words)) in RATIOS.into_iter().enumerate().rev() {
-            for (t, comparison) in compared() {
-                add(
-                    indexed_name(name, &names, t),
-                    label(&format!("Relative {words}"), t),
-                    &format!("× {reference}"),
-                    comparison.ratios[row],
-                    Comparison::products(likelihood, t, self.reference)[row].gradient(&parameters),
-                    row == 0 || self.has_period(),
-                );
-            }
-        }
-        summary.add_covariance(&self.solution.covariance(), gradients);
-        for (t, fit) in each().filter(|_| self.has_period()) {
-            let name = indexed_name("r0_below_1", &names, t);
-            summary.add_test(name, label("Hypothesis R0 ≥ 1", t), fit.r0_below_one());
-        }
-        for (row, (_, name, words)) in RATIOS.into_iter().enumerate().rev() {
-            for (t, comparison) in compared().filter(|_| row == 0 || self.has_period()) {
-                let words = format!("Hypothesis of equal {words}, {} and {reference}", names[t]);
-                summary.add_test(indexed_name(name, &names, t), words, comparison.tests[row]);
-            }
-        }
-        self.effects.add_to(summary);
     }
 
     fn counts_table(&self) -> Table {
@@ -123,11 +52,7 @@ impl SampleFit {
             ("negatives_inside_spells", "Negatives inside"),
         ];
         let mut table = Table::new("treatments", "Animals", &columns);
-        for (fit, terms) in self
-            .treatments
-            .iter()
-            .zip(&self.solution.likelihood.treatments)
-        {
+        for (fit, terms) in self.treatments.iter().zip(&self.model().treatments) {
             let tally = &terms.arm.tally;
             let taken = tally.inoculated - tally.not_taken;
             let counts = [
@@ -173,19 +98,19 @@ impl SampleFit {
     fn notes(&self) -> Vec<String> {
         let notes = [
             (
-                self.has_period(),
+                self.model().has_period(),
                 "A small p rejects the hypothesis named. Rejecting R0 ≥ 1 shows that R0 is below 1.",
             ),
             (
-                !self.has_period(),
+                !self.model().has_period(),
                 "A table of intervals does not show how long animals shed. For R0, give that with `--period`, or give each animal's samples.",
             ),
             (
-                !self.options.periods.is_empty(),
+                !self.options().periods.is_empty(),
                 "The infectious period was taken as known, so the interval of R0 reflects only the rate.",
             ),
             (
-                self.has_animals() && self.options.method() == Pressure::Sparse,
+                self.has_animals() && self.options().method() == Pressure::Sparse,
                 "Early shedding is the share of the interval before their first positive sample for which the inoculated animals were infectious.",
             ),
         ];

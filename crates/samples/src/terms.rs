@@ -18,10 +18,14 @@ pub(crate) const PER_TREATMENT: usize = 4;
 
 /// The ends of this range stand for a constant period and for an unlimited spread.
 pub(crate) const CV_RANGE: (f64, f64) = (0.01, 3.0);
+/// A loss of log-likelihood that counts as none.
+const FLAT: f64 = 1e-6;
 
 /// One treatment's data, and what is to be estimated from them.
 #[derive(Debug, Clone)]
 pub(crate) struct Terms {
+    /// The treatment's position in the data.
+    pub number: usize,
     pub arm: Arc<Arm>,
     pub period: Option<InfectiousPeriod>,
     pub method: Pressure,
@@ -102,6 +106,47 @@ impl Terms {
             bounds[EARLY] = (0.0, 1.0);
         }
         bounds
+    }
+
+    pub fn can_be_drawn(&self) -> bool {
+        self.arm.spells.is_empty() || self.arm.total_dose() > 0.0
+    }
+
+    /// What the `parameters` at a maximum stand for.
+    pub fn estimates(&self, parameters: &[f64], multipliers: &ByKind) -> [f64; PER_TREATMENT] {
+        let mut values = std::array::from_fn(|place| parameters[place]);
+        let height = self.log_likelihood(parameters, multipliers);
+        let fits_as_well = |place: usize, value: f64| {
+            let mut moved = parameters.to_vec();
+            moved[place] = value;
+            self.log_likelihood(&moved, multipliers) > height - FLAT
+        };
+        if self.arm.total_dose() == 0.0 {
+            values[RATE] = f64::NAN;
+        } else if values[RATE] > 0.0 && fits_as_well(RATE, 1e3 * values[RATE]) {
+            values[RATE] = f64::INFINITY;
+        }
+        let spells = &self.arm.spells;
+        if let Some(given) = self.period {
+            values[CV] = given.coefficient_of_variation();
+        } else if spells.is_empty() {
+            values[MEAN..=CV].fill(f64::NAN);
+        } else if !spells.any_ended() {
+            (values[MEAN], values[CV]) = (f64::INFINITY, f64::NAN);
+        } else if spells.allow_constant() && fits_as_well(CV, CV_RANGE.0) {
+            values[CV] = 0.0;
+        }
+        values
+    }
+
+    pub fn log_likelihood(&self, parameters: &[f64], multipliers: &ByKind) -> f64 {
+        let mut score = [0.0; PER_TREATMENT];
+        self.evaluate(
+            parameters,
+            multipliers,
+            &mut score,
+            &mut multipliers.zeros(),
+        )
     }
 
     /// Adds to the derivatives, and returns the log-likelihood.

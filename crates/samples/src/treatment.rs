@@ -1,87 +1,41 @@
 //! The results for one treatment.
 
-use epifit_stats::{ConfidenceLevel, Estimate, FitError, Test};
+use epifit_stats::{Estimate, Fitted, Test};
 
 use crate::likelihood::SampleLikelihood;
-use crate::product::Product;
-use crate::summit::Summit;
-use crate::terms::{CV, EARLY, MEAN, RATE};
 
 /// The results for one treatment. With covariates, its rate and R0 are those of baseline animals.
 #[derive(Debug, Clone)]
 pub struct TreatmentFit {
     name: String,
-    /// In the order of [`products`](Self::products).
-    pub(crate) estimates: Vec<Estimate>,
+    estimates: [Estimate; 5],
     below_one: Test,
-    pub(crate) comparison: Option<Comparison>,
-}
-
-/// The ratios of the rate and of R0 to those of the reference, and the tests that they are 1.
-#[derive(Debug, Clone)]
-pub(crate) struct Comparison {
-    pub ratios: Vec<Estimate>,
-    pub tests: Vec<Test>,
-}
-
-impl Comparison {
-    pub fn products(
-        likelihood: &SampleLikelihood,
-        treated: usize,
-        reference: usize,
-    ) -> [Product; 2] {
-        [&[RATE][..], &[RATE, MEAN]].map(|parameters| {
-            let of = |treatment| Product::of(likelihood, treatment, parameters);
-            of(treated).over(of(reference))
-        })
-    }
-
-    /// The two treatments are given by their positions in the summit.
-    pub fn new(
-        summit: &mut Summit,
-        treated: usize,
-        reference: usize,
-        level: ConfidenceLevel,
-    ) -> Result<Self, FitError> {
-        let products = Self::products(&summit.likelihood, treated, reference);
-        let ratios = summit.estimates(&products, level)?;
-        let tests = products.iter().map(|product| summit.test(product));
-        Ok(Self {
-            ratios,
-            tests: tests.collect::<Result<_, _>>()?,
-        })
-    }
+    /// The ratios of the rate and of R0 to those of the reference, with the tests that they are 1.
+    ratios: [Option<(Estimate, Test)>; 2],
 }
 
 impl TreatmentFit {
-    pub(crate) fn products(likelihood: &SampleLikelihood, position: usize) -> [Product; 5] {
-        [&[RATE, MEAN][..], &[RATE], &[MEAN], &[CV], &[EARLY]]
-            .map(|parameters| Product::of(likelihood, position, parameters))
-    }
-
-    pub(crate) fn new(
-        name: &str,
-        summit: &mut Summit,
-        position: usize,
-        level: ConfidenceLevel,
-    ) -> Result<Self, FitError> {
-        let products = Self::products(&summit.likelihood, position);
-        let estimates = summit.estimates(&products, level)?;
-        let deviance = summit.test(&products[0])?.statistic();
-        let below_one = |(deviance, r0): (f64, f64)| {
-            let root = deviance.sqrt().copysign(r0 - 1.0);
-            match r0 == 0.0 {
-                // The likelihood ratio is then the exact chance of no case.
-                true => Test::new(root, Some((-deviance / 2.0).exp())),
-                false => Test::new(root, Test::normal(-root, 0.0, 1.0).p()),
-            }
+    pub(crate) fn new(fitted: &Fitted<SampleLikelihood>, treatment: usize) -> Self {
+        let estimate = |base| fitted.estimate(&fitted.model().name(base, treatment));
+        let test = |base| {
+            fitted
+                .test(&fitted.model().name(base, treatment))
+                .unwrap_or_default()
         };
-        Ok(Self {
-            name: name.to_owned(),
-            below_one: (deviance.zip(estimates[0].value())).map_or(Test::UNAVAILABLE, below_one),
-            estimates,
-            comparison: None,
-        })
+        Self {
+            name: fitted.model().treatment_name(treatment).to_owned(),
+            estimates: [
+                "r0",
+                "rate",
+                "infectious_period",
+                "period_cv",
+                "early_shedding",
+            ]
+            .map(|base| estimate(base).unwrap_or_default()),
+            below_one: test("r0_below_1"),
+            ratios: [("rate_ratio", "equal_rate"), ("r0_ratio", "equal_r0")]
+                .map(|(ratio, equal)| Some((estimate(ratio)?, test(equal)))),
+        }
     }
 
     /// The treatment's name.
@@ -123,21 +77,21 @@ impl TreatmentFit {
 
     /// The rate over that of the reference; `None` for the reference itself.
     pub fn rate_ratio(&self) -> Option<Estimate> {
-        Some(self.comparison.as_ref()?.ratios[0])
+        Some(self.ratios[0]?.0)
     }
 
     /// R0 over that of the reference; `None` for the reference itself.
     pub fn r0_ratio(&self) -> Option<Estimate> {
-        Some(self.comparison.as_ref()?.ratios[1])
+        Some(self.ratios[1]?.0)
     }
 
     /// The likelihood-ratio test that the rate equals that of the reference.
     pub fn equal_rate(&self) -> Option<Test> {
-        Some(self.comparison.as_ref()?.tests[0])
+        Some(self.ratios[0]?.1)
     }
 
     /// The likelihood-ratio test that R0 equals that of the reference.
     pub fn equal_r0(&self) -> Option<Test> {
-        Some(self.comparison.as_ref()?.tests[1])
+        Some(self.ratios[1]?.1)
     }
 }

@@ -22,7 +22,7 @@ const MANY_MISSED_SAMPLES: f64 = 0.16;
 type Applies = fn(&TreatmentFit, &Terms) -> bool;
 
 /// Each message follows the names of the treatments that it applies to.
-const CAUTIONS: [(WarningCode, Applies, &str); 10] = [
+const CAUTIONS: [(WarningCode, Applies, &str); 11] = [
     (
         WarningCode::Unidentifiable,
         |_, terms| terms.arm.total_dose() == 0.0,
@@ -35,7 +35,7 @@ const CAUTIONS: [(WarningCode, Applies, &str); 10] = [
     ),
     (
         WarningCode::Boundary,
-        |fit, _| fit.rate().value() == Some(0.0),
+        |fit, _| fit.rate().value() == Some(0.0) && fit.rate().upper().is_some(),
         "There was no transmission, so the estimate is 0; report its upper limit. That profile limit is on the low side: an exact one is about twice as high.",
     ),
     (
@@ -50,8 +50,20 @@ const CAUTIONS: [(WarningCode, Applies, &str); 10] = [
     ),
     (
         WarningCode::Boundary,
-        |fit, terms| terms.estimates_period() && fit.period_cv().value() == Some(0.0),
+        |fit, _| fit.period_cv().value() == Some(0.0) && fit.period_cv().upper().is_some(),
         "All spells may have been equally long, so the period's spread is estimated as 0.",
+    ),
+    (
+        WarningCode::WeaklyIdentified,
+        |fit, terms| {
+            let mean = fit.infectious_period();
+            fit.period_cv().value() == Some(0.0)
+                && mean
+                    .lower()
+                    .and(mean.value())
+                    .is_some_and(|mean| terms.arm.spells.is_flat_at(mean, CV_RANGE.0))
+        },
+        "A range of infectious periods fits equally well, so the period and R0 are one of many best values. Report their intervals.",
     ),
     (
         WarningCode::Unidentifiable,
@@ -106,7 +118,7 @@ fn sparseness(fit: &TreatmentFit, terms: &Terms) -> Option<(f64, f64)> {
 }
 
 pub(crate) fn collect(fit: &SampleFit) -> Vec<Warning> {
-    let all = &fit.solution.likelihood.treatments;
+    let all = &fit.model().treatments;
     let caution = |&(code, applies, message): &(WarningCode, Applies, &str)| {
         let concerned = fit.treatments.iter().zip(all);
         let concerned = concerned.filter(|(fit, terms)| applies(fit, terms));
@@ -119,8 +131,9 @@ pub(crate) fn collect(fit: &SampleFit) -> Vec<Warning> {
     };
     let mut warnings: Vec<Warning> = CAUTIONS.iter().filter_map(caution).collect();
     warnings.extend(fit.effects.warnings());
-    let columns = affecting_spells(&fit.data).join("', '");
-    if !columns.is_empty() && fit.options.periods.is_empty() {
+    warnings.extend(fit.fitted.warnings());
+    let columns = affecting_spells(&fit.model().data).join("', '");
+    if !columns.is_empty() && fit.options().periods.is_empty() {
         warnings.push(Warning::new(WarningCode::Biased, format!(
             "The length of the spells differs with '{columns}', but R0 uses one infectious period for all animals of a treatment. The rates and their ratios hold; for R0, give the period of the baseline animals with `--period`."
         )));
@@ -131,7 +144,7 @@ pub(crate) fn collect(fit: &SampleFit) -> Vec<Warning> {
             (count > 0).then(|| Warning::new(code, format!("{subject}: {count}. {advice}"))),
         );
     };
-    let doubt = match fit.options.latent {
+    let doubt = match fit.options().latent {
         Some(1e-300..) => "`--latent` may be too long, or infection came from outside the pen.",
         _ => "Infection came from outside the pen, or the samples missed its source.",
     };
@@ -161,7 +174,7 @@ pub(crate) fn collect(fit: &SampleFit) -> Vec<Warning> {
         "Negative samples between positive ones",
         "An animal counts as infectious from its first positive sample to its last, so a stray late positive lengthens its spell.",
     );
-    if fit.has_animals() && fit.options.latent.is_none() {
+    if fit.has_animals() && fit.options().latent.is_none() {
         warnings.push(Warning::new(
             WarningCode::Assumed,
             "Animals were taken to shed from the moment of infection. Overlooking two latent days can halve R0: give the time from infection to shedding with `--latent`, or `--latent 0` if there is none.",
@@ -173,7 +186,7 @@ pub(crate) fn collect(fit: &SampleFit) -> Vec<Warning> {
 impl SampleFit {
     /// A count over all treatments.
     pub(crate) fn total(&self, part: fn(&Tally) -> usize) -> usize {
-        let all = self.solution.likelihood.treatments.iter();
+        let all = self.model().treatments.iter();
         all.map(|terms| part(&terms.arm.tally)).sum()
     }
 }

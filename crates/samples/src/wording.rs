@@ -1,6 +1,5 @@
 //! The sentences of a summary.
 
-use epifit_events::SampleData;
 use epifit_stats::{Answer, indexed_name};
 
 use crate::fit::SampleFit;
@@ -11,15 +10,15 @@ const MOST_IN_ANSWER: usize = 3;
 
 impl SampleFit {
     pub(crate) fn answer(&self) -> Answer {
-        let names = self.data.treatment_names();
+        let names = self.model().data.treatment_names();
         let name = |base: &str, t: usize| indexed_name(base, &names, t);
-        let (base, subject) = match self.has_period() {
+        let (base, subject) = match self.model().has_period() {
             true if self.has_covariates() => ("r0", "Among baseline animals, R0 is "),
             true => ("r0", "R0 is "),
             false => ("rate", "The transmission rate is "),
         };
-        let others = (0..names.len()).filter(|&t| t != self.reference);
-        let mut listed: Vec<usize> = [self.reference].into_iter().chain(others).collect();
+        let others = (0..names.len()).filter(|&t| t != self.model().reference);
+        let mut listed: Vec<usize> = [self.model().reference].into_iter().chain(others).collect();
         listed.truncate(if names.len() > MOST_IN_ANSWER {
             1
         } else {
@@ -38,7 +37,7 @@ impl SampleFit {
             }
         }
         let p = |t: usize| self.treatments[t].r0_below_one().p();
-        let is_below = |t: &usize| p(*t).is_some_and(|p| p <= 1.0 - self.options.level.value());
+        let is_below = |t: &usize| p(*t).is_some_and(|p| p <= 1.0 - self.options().level.value());
         let below: Vec<usize> = (0..names.len()).filter(is_below).collect();
         let tested = (0..names.len()).filter_map(|t| Some((p(t)?, t)));
         let Some((_, best)) = tested.min_by(|a, b| a.0.total_cmp(&b.0)) else {
@@ -74,12 +73,12 @@ impl SampleFit {
     }
 
     fn has_covariates(&self) -> bool {
-        self.solution.likelihood.design.is_some()
+        self.model().design.is_some()
     }
 
     pub(crate) fn data_in_words(&self) -> Vec<String> {
         let cases = self.total(|tally| tally.cases);
-        let SampleData::Animals(trial) = &self.data else {
+        let Some(trial) = self.model().trial() else {
             return vec![format!("Cases: {cases}.")];
         };
         vec![format!(
@@ -92,7 +91,7 @@ impl SampleFit {
     }
 
     pub(crate) fn description(&self, summary: &mut epifit_stats::Summary) -> Vec<String> {
-        let between = match self.options.method() {
+        let between = match self.options().method() {
             _ if !self.has_animals() => "constant within each interval",
             Pressure::Linear => "linear between samples",
             Pressure::Start => "held at its value at the start of each interval",
@@ -104,11 +103,11 @@ impl SampleFit {
         let mut lines = vec![format!(
             "Maximum likelihood with profile intervals. The hazard of infection is the rate × I/N, with I/N {between}."
         )];
-        if let Some(latent) = self.options.latent.filter(|_| self.has_animals()) {
+        if let Some(latent) = self.options().latent.filter(|_| self.has_animals()) {
             lines.push(summary.timed(|unit| format!("The latent period, in {unit}, is {latent}.")));
         }
         let periods: Vec<String> = self
-            .options
+            .options()
             .periods
             .iter()
             .map(|it| it.in_words())
@@ -123,7 +122,7 @@ impl SampleFit {
             );
         }
         if self.treatments.len() > 1 {
-            let reference = self.treatments[self.reference].name();
+            let reference = self.treatments[self.model().reference].name();
             lines.push(format!("The reference is {reference}."));
         }
         lines
@@ -146,7 +145,7 @@ impl SampleFit {
             true => of_animals.to_vec(),
             false => of_intervals.to_vec(),
         };
-        if self.has_animals() && self.options.method() != Pressure::Sparse {
+        if self.has_animals() && self.options().method() != Pressure::Sparse {
             sentences.push("Spells start at any time between two samples. If the inoculated animals may all have started at one moment, compare `--pressure sparse`.");
         }
         sentences.into_iter().map(String::from).collect()

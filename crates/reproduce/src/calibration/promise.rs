@@ -14,6 +14,7 @@ pub(super) struct Promise {
     name: String,
     kind: Kind,
     exact: bool,
+    robust: bool,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -56,6 +57,7 @@ impl Promise {
             name: name.into(),
             kind,
             exact: false,
+            robust: false,
         }
     }
 
@@ -64,8 +66,15 @@ impl Promise {
         Self { exact, ..self }
     }
 
+    /// A robust interval from few units covers at least 92%.
+    pub fn robustly(mut self) -> Self {
+        self.robust = true;
+        self
+    }
+
     fn target(&self) -> Target {
         let (nominal, range) = match (self.kind, self.exact) {
+            (Kind::Covers(_), _) if self.robust => (0.95, (0.92, 1.0)),
             (Kind::Covers(_), false) => (0.95, (0.93, 0.97)),
             (Kind::Covers(_), true) => (0.95, (0.95, 1.0)),
             (Kind::Unbiased(_), _) => (1.0, (0.95, 1.05)),

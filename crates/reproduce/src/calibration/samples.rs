@@ -1,8 +1,9 @@
 //! Trials in which animals are sampled again and again.
 
-use epifit_events::{Covariate, Covariates, InfectiousPeriod, Multiplier};
+use epifit_events::{Covariate, Covariates, InfectiousPeriod, Multiplier, SampledTrial};
 use epifit_samples::{Pressure, SampleOptions, TrialPlan, fit_samples};
-use epifit_stats::WarningCode;
+use epifit_simulate::Stream;
+use epifit_stats::{Tools, WarningCode};
 
 use super::promise::{Excuse, Promise, covers, keeps_level, stays_quiet, unbiased, warns};
 use super::{Analysis, Scenario};
@@ -146,6 +147,15 @@ pub(super) const SCENARIOS: &[Scenario] = &[
         }],
     },
     Scenario {
+        name: "samples-robust",
+        title: "Sampled animals, in pens that differ, with robust intervals",
+        description: "Pens of five and five, whose rates are gamma with a coefficient of variation of 0.7. The truth is the mean R0 of pens: 1.5 in controls and 0.75 with the vaccine.",
+        unit: "pens a treatment",
+        sizes: &[(6, 1)],
+        analyse: robust,
+        excuses: &[],
+    },
+    Scenario {
         name: "samples-mixed",
         title: "Sampled animals, in pens that mix vaccinated and other animals",
         description: "Pens of two inoculated and eight contact animals, half of each vaccinated. R0 is 4 without the vaccine, which halves both susceptibility and infectivity.",
@@ -213,6 +223,38 @@ fn sparse(plan: TrialPlan, pressure: Pressure, seed: u64, replicate: u64) -> Ana
     let options = options.with_pressure(pressure);
     let fit = fit_samples(&plan.simulate(seed, replicate)?.into(), &options)?;
     Ok((fit.summary(), of_r0()))
+}
+
+fn robust(pens: usize, seed: u64, replicate: u64) -> Analysis {
+    let mut stream = Stream::new(seed, replicate);
+    let (period, factor) = (
+        InfectiousPeriod::gamma(4.0, 1.25)?,
+        InfectiousPeriod::gamma(1.0 / 0.49, 0.49)?,
+    );
+    let mut treatments = Vec::new();
+    for (name, r0) in [("control", 1.5), ("vaccinated", 0.75)] {
+        let mut own = Vec::new();
+        for _ in 0..pens {
+            let plan = TrialPlan::new(1, 5, 5, days(1))?.with_latent(LATENT)?;
+            let plan = plan.with_treatment(name, r0 * stream.period(&factor), period)?;
+            let pen_seed = stream.below(u32::MAX as usize) as u64;
+            own.extend(plan.simulate(pen_seed, replicate)?.pens().cloned());
+        }
+        treatments.push((name.to_owned(), own));
+    }
+    let options = options().with_tools(Tools::default().with_robust(true));
+    let fit = fit_samples(&SampledTrial::new(treatments)?.into(), &options)?;
+    let promises = [
+        ("r0[control]", 1.5),
+        ("r0[vaccinated]", 0.75),
+        ("r0_ratio[vaccinated]", 0.5),
+    ];
+    Ok((
+        fit.summary(),
+        promises
+            .map(|(name, truth)| covers(name, truth).robustly())
+            .into(),
+    ))
 }
 
 fn mixed(pens: usize, seed: u64, replicate: u64) -> Analysis {

@@ -5,3 +5,4 @@ mod fits;
 mod likelihood;
 mod simulator;
 mod support;
+mod tools;
