@@ -13,7 +13,7 @@ use crate::read::structures::{division, read_contacts, read_memberships, structu
 use crate::read::units::{Units, place};
 use crate::table::{Audit, Column, Table};
 use crate::text::quoted;
-use crate::values::{Labels, required_labels};
+use crate::values::{Labels, NO_LABEL, required_labels};
 
 const SMALL_STUDY: usize = 500;
 
