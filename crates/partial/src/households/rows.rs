@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use epifit_stats::{Estimate, Quantity, Reported, indexed_name};
+use epifit_stats::{Estimate, Quantity, Reported, Unit, indexed_name};
 
 use super::likelihood::HouseholdLikelihood;
 use super::options::{Community, Mixing};
@@ -83,8 +83,8 @@ fn by_pair(
 ) -> Vec<Row> {
     let (layout, types) = (&model.layout, model.data.types());
     let (base, words, unit) = match kind {
-        Kind::Rate => ("rate", "Transmission rate", "per unit time"),
-        _ => ("sar", "Secondary attack rate", "probability"),
+        Kind::Rate => ("rate", "Transmission rate", Unit::PerTime.text()),
+        _ => ("sar", "Secondary attack rate", Unit::Probability.text()),
     };
     // Equal rates give equal attack rates only over equal periods.
     let alike = kind == Kind::Rate || layout.has_one_period();
@@ -156,7 +156,11 @@ fn outside(model: &HouseholdLikelihood, kind: Kind, risks: &[Quantity]) -> Vec<R
             whom.to_owned(),
             community == Community::Absent || (common && i > 0),
         );
-        let naming = (indexed_name(base, types, i), words, "probability");
+        let naming = (
+            indexed_name(base, types, i),
+            words,
+            Unit::Probability.text(),
+        );
         let risk = Row::new(kind, naming, whom, risks.get(i).or(risks.first()).cloned())
             .map(|row| model.layout.community.reported(row));
         match kind {

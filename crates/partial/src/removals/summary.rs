@@ -1,7 +1,7 @@
 //! A fit to removal times in words and numbers.
 
 use epifit_likelihood::TypeEstimates;
-use epifit_stats::{Answer, Summary, Test};
+use epifit_stats::{Answer, Summary, Test, Unit};
 
 use super::estimates::Target;
 use super::exact::bartlett_factor;
@@ -65,7 +65,7 @@ impl RemovalFit {
         summary.add_estimate(
             "infectious_period",
             "Mean infectious period, with any latent period",
-            "time units",
+            Unit::Time.text(),
             self.infectious_period(),
         );
         let by_type = TypeEstimates {
