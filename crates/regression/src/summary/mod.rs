@@ -27,7 +27,8 @@ pub(crate) fn summarise(fit: &RegressionFit) -> Summary {
         };
         summary.add_test("size_scaling", label, test);
     }
-    summary.observations = Some(fit.data().household_count());
+    let panels = fit.fitted().model().panels().iter();
+    summary.observations = Some(panels.map(|panel| panel.households()).sum());
     summary.add_test(
         "goodness_of_fit",
         "Goodness of fit (Pearson)",

@@ -143,17 +143,12 @@ pub(super) fn notes(fit: &RegressionFit) -> Vec<String> {
         fit.fitted().model().levels().median_size,
     )
     .filter(|_| !covariates.terms().is_empty());
-    let lists_people = fit.data().households().iter().any(Household::lists_people);
     let notes = [
         (!fit.risks_by_level().is_empty()).then(|| {
             "A mean attack rate averages over the study's own pairs: from each initial infective to each other member, \
              or between all members where there is none.".to_owned()
         }),
         reference.map(|reference| format!("Each risk by level changes one thing in one person, and keeps all else at: {reference}.")),
-        (lists_people && !covariates.terms().is_empty()).then(|| {
-            "The log-likelihood and AIC compare with other regressions and with the plain fit of one type, but not with a fit of several types, \
-             which has another constant.".to_owned()
-        }),
         (simulated > 0).then(|| {
             format!("Households too large to list every outcome: {simulated}. Their expected cases are simulated, and the test of fit leaves them out; the estimates are exact.")
         }),

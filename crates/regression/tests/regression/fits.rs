@@ -296,3 +296,55 @@ fn a_wrong_model_and_a_wrong_design_are_warned_of() {
         WarningCode::Ascertainment
     ));
 }
+
+#[test]
+fn one_model_of_a_list_of_people_has_one_likelihood() {
+    let written = [
+        "I+--", "I-+-", "I++-", "I---", "I--+", "I+?+", "I-?-", "I???",
+    ];
+    let study = study(
+        &written,
+        &[(Susceptibility, &vaccinated((0..32).map(|row| row % 2)))],
+    );
+    let fit = fit_regression(
+        &study,
+        &RegressionOptions::default().with_no_community(true),
+    )
+    .unwrap()
+    .summary();
+    let cell = |household: &&str| {
+        let count = |letters: &str| -> Vec<usize> {
+            let of_type = |first| {
+                household
+                    .chars()
+                    .skip(first)
+                    .step_by(2)
+                    .filter(|&it| letters.contains(it))
+                    .count()
+            };
+            vec![of_type(0), of_type(1)]
+        };
+        let cell = HouseholdCell::new(count("+-?"), count("I"), count("+"), 1);
+        cell.unwrap().with_tested(count("+-")).unwrap()
+    };
+    let data = HouseholdData::new(
+        vec!["no".into(), "yes".into()],
+        written.iter().map(cell).collect(),
+    );
+    let options = HouseholdOptions::default()
+        .with_mixing(Mixing::Susceptibility)
+        .with_community(Community::Absent);
+    let typed = fit_households(&data.unwrap().tallied_from_people(), &options)
+        .unwrap()
+        .summary();
+    assert_relative_eq!(
+        fit.log_likelihood.unwrap(),
+        typed.log_likelihood.unwrap(),
+        epsilon = 1e-7
+    );
+    assert_eq!(
+        (fit.parameters, fit.observations),
+        (typed.parameters, Some(7))
+    );
+    assert_eq!(typed.observations, Some(7));
+}
