@@ -89,6 +89,7 @@ impl SampleFit {
             let title = self.model().label("Observed and expected cases", t);
             figures.push(
                 Figure::new(title, "Time since the first sample", "Cases so far")
+                    .with_duration_axis()
                     .with_caption("The contact animals that have turned positive, and what the fit expects from the index animals alone. The band is what chance allows around that. Cases that come later than expected point to a longer latent period.")
                     .with_series("Expected", Mark::Band(own.iter().map(|(lag, row)| (*lag, row[1], row[3])).collect()))
                     .with_series("Expected", Mark::Line(series(2)))

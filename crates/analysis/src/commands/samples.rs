@@ -1,5 +1,7 @@
 //! `epifit samples`
 
+use std::sync::Arc;
+
 use epifit_events::{Experiment, InfectiousPeriod, SampleData, SampledPen, SampledTrial};
 use epifit_io::{Field, SampleReading, read_samples};
 use epifit_partial::experiments::{ExperimentOptions, fit_experiment};
@@ -9,6 +11,7 @@ use epifit_stats::{Estimate, FitError, Summary, Table, Value, indexed_name};
 use super::Run;
 use super::covariates::CovariateOptions;
 use super::reading::Reading;
+use super::studies::Studies;
 use crate::context::Context;
 use crate::error::Error;
 use crate::findings::Findings;
@@ -31,6 +34,7 @@ options! {
         intervals: Option<SideTable>,
         results: Results,
         covariates: CovariateOptions,
+        studies: Studies,
         reading: Reading,
     }
 }
@@ -77,14 +81,22 @@ The file has one of three layouts, each with an optional treatment:
     fn run(self, context: &Context) -> Result<Findings, Error> {
         context.refuse_together("positive_below", &["positive_above"])?;
         let reading = self.reading.options_beside_covariates(context)?;
+        let reading = self.studies.reading(reading, context)?;
         let results = self
             .results
             .reading()
             .with_covariates(self.covariates.columns(&self.reading));
         let (data, notes) = read_samples(&self.file.0, &reading, &results)?.into_parts();
+        if !matches!(data, SampleData::Animals(_)) {
+            Studies::refuse_without_units(
+                "needs the samples of each animal in each pen, and this is a table of intervals; give those, or leave it out",
+                context,
+            )?;
+        }
         let periods = self.period.map(|periods| periods.0).unwrap_or_default();
         let mut options = SampleOptions::default()
             .with_periods(periods.clone())
+            .with_tools(self.studies.tools(&notes, context)?)
             .with_level(context.level())
             .with_progress(context.progress());
         if let Some(latent) = self.latent {
@@ -96,7 +108,7 @@ The file has one of three layouts, each with an optional treatment:
         if let Some(reference) = self.reference {
             options = options.with_reference(reference);
         }
-        let fit = fit_samples(&data, &options)?;
+        let fit = Arc::new(fit_samples(&data, &options)?);
         let mut summary = fit.summary();
         if let SampleData::Animals(trial) = &data
             && trial.covariates().is_none()
@@ -106,9 +118,16 @@ The file has one of three layouts, each with an optional treatment:
         if let Some(destination) = &self.intervals {
             write_intervals(&fit.intervals()?, destination, context)?;
         }
-        Ok(Findings::new(summary)
+        let shown = fit.clone();
+        let findings = Findings::new(summary)
             .with_input(&notes)
-            .with_figures(move || fit.figures()))
+            .with_figures(move || shown.figures());
+        match &data {
+            SampleData::Animals(trial) => {
+                (self.studies).finish(fit.fitted(), (trial, &notes), findings, context)
+            }
+            _ => Ok(findings),
+        }
     }
 }
 
@@ -169,6 +188,12 @@ fn add_final_sizes(
     }
     if unfinished.len() < names.len() {
         summary.notes.push("R0 by final size is what `epifit experiments` gives from the final counts alone. It needs no latent period, but is less precise.".into());
+        if ["fix", "robust", "cluster"]
+            .into_iter()
+            .any(|name| context.is_given(name))
+        {
+            summary.notes.push("R0 by final size is a separate fit, in which nothing is held and the interval is not robust.".into());
+        }
     }
     if !unfinished.is_empty() {
         let concerned = match names.len() {

@@ -22,7 +22,11 @@ pub const FITS: &[(&str, &str, [&str; 2])] = &[
         "household",
         ["relative_susceptibility[child]", "sar"],
     ),
-    //SAMPLES ("samples swabs.csv --positive-below 35 --latent 1", "group", ["r0[control]", "r0[vaccine]"]),
+    (
+        "samples swabs.csv --positive-below 35 --latent 1",
+        "group",
+        ["r0[control]", "r0[vaccinated]"],
+    ),
 ];
 
 pub fn examples() -> Scratch {
@@ -238,10 +242,12 @@ fn what_cannot_be_honoured_is_refused_with_the_reason() {
         assert!(message.contains(reason), "{flags}: {message}");
     }
     scratch.write("days.csv", scratch.run("example daily-cases").text());
-    //SAMPLES scratch.run("samples swabs.csv --positive-below 35 --intervals intervals.csv").text();
+    scratch
+        .run("samples swabs.csv --positive-below 35 --intervals intervals.csv")
+        .text();
     for (command, reason) in [
         ("onsets days.csv --serial-interval 5,2.5", "one outbreak"),
-        //SAMPLES ("samples intervals.csv", "intervals"),
+        ("samples intervals.csv", "intervals"),
     ] {
         for flags in ["--robust", "--plan 10", "--simulate new.csv"] {
             let message = scratch.run(&format!("{command} {flags}")).refusal(2);
