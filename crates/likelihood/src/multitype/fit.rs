@@ -64,16 +64,23 @@ pub fn fit_multitype<'a>(
     };
     let whole = search(&[])?;
     let exhausted = whole.exhausted_types();
-    match estimate(outbreak, whole, timing, inference) {
-        Err(FitError::NoConvergence(_)) if !exhausted.is_empty() => {
-            let fit = estimate(outbreak, search(&exhausted)?, timing, inference)?;
-            Ok(MultitypeFit {
-                given: exhausted,
-                ..fit
-            })
+    let result = estimate(outbreak, whole, timing, inference);
+    // A search gives up on an endless ridge, or stops where it has become level.
+    let has_no_maximum = |&i: &usize| match &result {
+        Ok(fit) => {
+            !fit.susceptibility[i].value().is_some_and(f64::is_finite)
+                && fit.removal_rate.value() != Some(0.0)
         }
-        result => result,
+        Err(error) => matches!(error, FitError::NoConvergence(_)),
+    };
+    if !exhausted.iter().any(has_no_maximum) {
+        return result;
     }
+    let fit = estimate(outbreak, search(&exhausted)?, timing, inference)?;
+    Ok(MultitypeFit {
+        given: exhausted,
+        ..fit
+    })
 }
 
 fn estimate<'a>(
