@@ -22,7 +22,7 @@ const NOTICED: (f64, f64) = (0.025, 0.03);
 enum Censored {
     Longer(f64),
     Shorter(f64),
-    /// It began at a uniform moment of one unit, and `ended` so many units later, or else lasted into that one.
+    /// It began at a uniform moment of a unit, and `ended` in one that began so many units later, or else lasted into that one.
     Counted {
         unit: f64,
         units: f64,
@@ -140,27 +140,42 @@ impl Periods {
         factor: impl Fn(usize) -> f64,
     ) {
         let (mut counts, end) = (BTreeMap::new(), grid.index(history.end()) + 1);
+        let mut rise = 0.0;
         for case in history.infections() {
             let unit = (factor(case.person()) * grid.unit()).to_bits();
             let (first, removal) = (
                 grid.index(case.infection()),
                 case.removal().map(|time| grid.index(time)),
             );
+            rise += f64::from(first + 1 == end) - f64::from(first == 1);
             if removal != Some(0) {
                 *counts
-                    .entry((unit, removal.unwrap_or(end) - first, removal.is_some()))
+                    .entry((
+                        unit,
+                        removal.unwrap_or(end) - first,
+                        removal.is_some(),
+                        first > 0,
+                    ))
                     .or_insert(0.0) += 1.0;
                 // The likelihood starts after the first unit.
                 if first == 0 {
-                    *counts.entry((unit, 1, false)).or_insert(0.0) -= 1.0;
+                    *counts.entry((unit, 1, false, false)).or_insert(0.0) -= 1.0;
                 }
             }
         }
-        self.censored
-            .extend(counts.into_iter().map(|((unit, units, ended), count)| {
-                let (unit, units) = (f64::from_bits(unit), units as f64);
-                (Censored::Counted { unit, units, ended }, count)
-            }));
+        // Where cases grow at the rate r a unit, they come r / 12 late in theirs. The mean of r is rise / cases.
+        let lateness = f64::max(rise, 0.0) / (12.0 * history.infections().len() as f64);
+        self.censored.extend(
+            counts
+                .into_iter()
+                .map(|((unit, units, ended, is_later), count)| {
+                    let (unit, units) = (
+                        f64::from_bits(unit),
+                        units as f64 - f64::from(is_later) * lateness,
+                    );
+                    (Censored::Counted { unit, units, ended }, count)
+                }),
+        );
     }
 
     /// The best parameters, and their log-likelihood. The search starts as near the exponential as it may.

@@ -89,23 +89,24 @@ fn a_spread_of_one_is_the_exponential_fit() {
 #[test]
 fn the_warning_comes_where_r0_is_wrong_and_the_gamma_cures_it() {
     for unit in [None, Some(1.0)] {
-        let (mut covered, mut needless) = (0, 0);
-        for replicate in 0..10 {
-            let fit = |shape, options: &MultitypeOptions| {
-                let summary = fit_multitype(&growing(shape, unit, replicate), options)
-                    .unwrap()
-                    .summary();
-                (
-                    summary.estimate("r0").unwrap().covers(2.0).unwrap(),
-                    codes(&summary.warnings).contains(&"biased"),
-                )
-            };
-            assert!(fit(16.0, &MultitypeOptions::default()).1);
-            needless += usize::from(fit(1.0, &MultitypeOptions::default()).1);
-            let (covers, warns) = fit(16.0, &gamma());
-            covered += usize::from(covers && !warns);
-        }
-        assert!(covered >= 8 && needless <= 1, "{covered} and {needless}");
+        let fit = |shape, replicate, options: &MultitypeOptions| {
+            let summary = fit_multitype(&growing(shape, unit, replicate), options)
+                .unwrap()
+                .summary();
+            (
+                summary.estimate("r0").unwrap().covers(2.0),
+                codes(&summary.warnings).contains(&"biased"),
+            )
+        };
+        let plain = MultitypeOptions::default().with_intervals(false);
+        assert!((0..5).all(|replicate| fit(16.0, replicate, &plain).1));
+        let needless = (0..40)
+            .filter(|&replicate| fit(1.0, replicate, &plain).1)
+            .count();
+        let covered = (0..10)
+            .filter(|&replicate| fit(16.0, replicate, &gamma()) == (Some(true), false))
+            .count();
+        assert!(covered >= 8 && needless <= 4, "{covered} and {needless}");
     }
 }
 

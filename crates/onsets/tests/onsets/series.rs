@@ -73,10 +73,10 @@ fn whole_series_are_left_alone_and_late_reports_are_not() {
 
 #[test]
 fn stays_are_noticed_but_late_entry_with_earlier_onsets_is_not() {
-    // One person enters each day, and every tenth falls ill.
+    // One person enters each day, and every ninth falls ill.
     let warning = |onset: fn(i32) -> i32, end: fn(i32) -> i32| {
         let person = |day: i32| {
-            record((day % 10 == 0).then(|| onset(day)))
+            record((day % 9 == 0).then(|| onset(day)))
                 .with_follow_up(Some(day), Some(end(day)))
                 .unwrap()
         };
@@ -86,7 +86,7 @@ fn stays_are_noticed_but_late_entry_with_earlier_onsets_is_not() {
         )
         .1
     };
-    assert!(warning(|day| day + 3, |day| day + 9).contains("only 5% of the people"));
-    assert!(warning(|day| day + 3, |_| 210).contains("present together"));
+    assert!(warning(|day| day + day % 4, |day| day + 9).contains("only 5% of the people"));
+    assert!(warning(|day| day + day % 4, |_| 210).contains("present together"));
     assert!(!warning(|day| day * 7 % 200, |_| 210).contains("present together"));
 }
