@@ -197,3 +197,37 @@ fn dates_keep_their_form_and_counted_people_get_a_row_each() {
     assert!(cases.len() > 5 && cases.iter().all(|row| row[2].ends_with("/2021")));
     scratch.run(&format!("onsets new.csv {flags}")).text();
 }
+
+/// Deaths are drawn again, so some animals gain samples and others lose them.
+#[test]
+fn both_layouts_of_a_trial_with_deaths_give_the_same_new_trial() {
+    let scratch = Scratch::new();
+    let text = scratch
+        .run("simulate samples --r0 3 --fatality 0.5 --missed 0.1 --until 16 --seed 1")
+        .text();
+    let wide = cells(&text);
+    let first = wide[0].iter().position(|name| *name == "day0").unwrap();
+    let mut long = format!("{},time,status\n", wide[0][..first].join(","));
+    for row in &wide[1..] {
+        for (day, status) in row[first..]
+            .iter()
+            .enumerate()
+            .filter(|it| !it.1.is_empty())
+        {
+            long += &format!("{},{day},{status}\n", row[..first].join(","));
+        }
+    }
+    let [wide, long] = [&text, &long].map(|table| {
+        let old = scratch
+            .pipe(
+                table,
+                "samples - --latent 0 --simulate new.csv --seed 1 --json",
+            )
+            .json();
+        let new = scratch.run("samples new.csv --latent 0 --json").json();
+        assert_ne!(old["estimates"], new["estimates"]);
+        assert!(scratch.read("new.csv").contains("dead"));
+        new["estimates"].clone()
+    });
+    assert_eq!(wide, long);
+}
