@@ -150,11 +150,19 @@ impl OnsetFit {
     pub fn goodness_of_fit(&self) -> Test {
         let layout = &self.likelihood.layout;
         // Only these shape the curve much.
-        let shaping = 1
-            + usize::from(layout.options.external)
-            + layout.places.serial_interval.len()
-            + layout.options.changes.len();
-        self.curve.goodness_of_fit(shaping)
+        let outside = layout.places.routes..layout.places.rates.end;
+        let shaping = [
+            0..1,
+            outside,
+            layout.places.serial_interval.clone(),
+            layout.effects.periods.places(),
+        ];
+        let names = shaping
+            .into_iter()
+            .flatten()
+            .filter_map(|place| self.likelihood.parameter(place));
+        self.curve
+            .goodness_of_fit(names.filter(|name| !self.fitted.is_held(&name.0)).count())
     }
 
     /// Who infected whom: for each case in follow-up, its likeliest source and all of at least the

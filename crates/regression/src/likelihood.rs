@@ -170,6 +170,13 @@ impl RegressionLikelihood {
         &self.study.data
     }
 
+    /// One row of covariates for each profile.
+    pub(crate) fn example_rows(&self) -> Vec<usize> {
+        let mut rows = vec![0; self.design().patterns()];
+        (0..self.data().covariates().rows()).for_each(|row| rows[self.design().pattern(row)] = row);
+        rows
+    }
+
     pub(crate) fn options(&self) -> &RegressionOptions {
         &self.study.options
     }

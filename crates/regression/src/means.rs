@@ -43,12 +43,12 @@ pub(crate) fn mean_attack_rates(
                 .hidden_if(true),
         ];
     }
-    let pairs = pairs(likelihood);
+    let (pairs, row_of) = (pairs(likelihood), likelihood.example_rows());
     let row = |name: String, label: String, given: Option<(&str, f64)>| {
-        let loadings = |multiplier: usize, row: usize| {
+        let loadings = |multiplier: usize, profile: usize| {
             let own = terms
                 .iter()
-                .map(|(_, column)| (column.name(), column.values()[row]));
+                .map(|(_, column)| (column.name(), column.values()[row_of[profile]]));
             let values: Vec<_> = given
                 .into_iter()
                 .filter(|_| multiplier == SUSCEPTIBILITY)
@@ -96,12 +96,10 @@ pub(crate) fn mean_attack_rates(
     rows
 }
 
-/// The share of each (infective's row of covariates, susceptible's row, household size). A household with no
+/// The share of each (infective's profile, susceptible's profile, household size). A household with no
 /// initial infective counts all its ordered pairs.
 fn pairs(likelihood: &RegressionLikelihood) -> BTreeMap<(usize, usize, usize), f64> {
-    let (design, mut pairs) = (likelihood.design(), BTreeMap::new());
-    let mut example = vec![0; design.patterns()];
-    (0..likelihood.data().covariates().rows()).for_each(|row| example[design.pattern(row)] = row);
+    let mut pairs = BTreeMap::new();
     for panel in likelihood.panels() {
         let household = &panel.composition;
         let susceptibles = || {
@@ -122,9 +120,7 @@ fn pairs(likelihood: &RegressionLikelihood) -> BTreeMap<(usize, usize, usize), f
                     * number
                     * (people - usize::from(!has_index && source == target));
                 if count > 0 {
-                    *pairs
-                        .entry((example[source], example[target], household.size))
-                        .or_insert(0.0) += count as f64;
+                    *pairs.entry((source, target, household.size)).or_insert(0.0) += count as f64;
                 }
             }
         }

@@ -148,7 +148,7 @@ impl Checks {
     }
 }
 
-/// The chances of each number positive after a small step in each parameter that is not on a bound.
+/// The chances of each number positive after a small step in each way that the parameters can move.
 fn moved<'a>(
     likelihood: &'a RegressionLikelihood,
     maximum: &'a Maximum,
@@ -156,14 +156,20 @@ fn moved<'a>(
     (laws, options): (&'a mut Laws<'_>, &'a RegressionOptions),
 ) -> impl Iterator<Item = Result<(Vec<Vec<f64>>, f64), FitError>> {
     let (bounds, covariance) = (likelihood.bounds(), maximum.covariance());
-    let errors =
-        (0..bounds.len()).map(move |place| (place, covariance[[place, place]].sqrt().min(10.0)));
-    errors
-        .filter(|&(place, se)| se > 0.0 && !maximum.is_on_bound(place))
-        .map(move |(place, se)| {
-            let mut parameters = maximum.parameters().to_vec();
-            let step = (1e-3 * se).min(bounds[place].1 - parameters[place]);
-            parameters[place] += step;
+    let with_error = move |direction: Vec<f64>| {
+        let direction = ndarray::Array1::from(direction);
+        let se = direction.dot(&covariance.dot(&direction)).sqrt() / direction.dot(&direction);
+        (direction, se.min(10.0))
+    };
+    (maximum.free_directions().into_iter().map(with_error))
+        .filter(|(_, se)| *se > 0.0)
+        .map(move |(direction, se)| {
+            let ways = || maximum.parameters().iter().zip(&direction).zip(&bounds);
+            let room = ways()
+                .filter(|((_, way), _)| **way != 0.0)
+                .map(|((x, way), (lower, upper))| ((lower - x) / way).max((upper - x) / way));
+            let step = room.fold(1e-3 * se, f64::min);
+            let parameters: Vec<f64> = ways().map(|((x, way), _)| x + step * way).collect();
             let rates = likelihood.rates(&parameters);
             let totals = |panel: &&Panel| {
                 options
@@ -183,8 +189,7 @@ fn by_level(
     likelihood: &RegressionLikelihood,
     by_profile: &[CaseCheck],
 ) -> Vec<CaseCheck> {
-    let mut row_of = vec![0; by_profile.len()];
-    (0..data.covariates().rows()).for_each(|row| row_of[likelihood.design().pattern(row)] = row);
+    let row_of = likelihood.example_rows();
     let mut checks = Vec::new();
     for column in Column::all(data) {
         let classes = column.classes();
