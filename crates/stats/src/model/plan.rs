@@ -311,6 +311,7 @@ impl Results {
             .iter()
             .filter_map(|name| truth.iter().find(|row| row.name == *name));
         let truth = named
+            .filter(|row| row.quantity.is_some())
             .map(|row| (row.name.clone(), row.value(parameters)))
             .collect();
         Ok(Plan {
