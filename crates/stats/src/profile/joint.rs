@@ -57,21 +57,28 @@ impl<'a> Limit<'a> {
 
     /// Goes on from the furthest point of the `region` if that lies beyond the limit, and then from any
     /// of the `starts` that leads higher at the limit. Says whether the limit moved.
-    fn widen(&mut self, region: &[Vec<f64>], starts: &[Point]) -> bool {
+    fn widen(&mut self, region: &[(Vec<f64>, bool)], starts: &[Point]) -> bool {
         if self.is_at_end() || matches!(self.position, Err(Interruption::Higher(_))) {
             return false;
         }
         let (profile, side, z) = (self.profile, self.side, self.z);
         let before = self.position.as_ref().ok().copied();
         let (lower, upper) = profile.axis.range;
-        let positions = region.iter().map(|at| (profile.axis.position(at), at));
-        let furthest = (positions.filter(|entry| entry.0.is_finite()))
+        let top = profile.top.position;
+        // A point on the edge can lie just beyond a limit by that limit's error alone.
+        let is_close = |position: f64| {
+            before.is_some_and(|limit| (position - limit).abs() < 0.05 * (limit - top).abs())
+        };
+        let positions = region.iter().filter_map(|(at, is_on_edge)| {
+            let position = profile.axis.position(at);
+            (position.is_finite() && !(*is_on_edge && is_close(position))).then_some((position, at))
+        });
+        let furthest = positions
             .max_by(|a, b| (side * a.0).total_cmp(&(side * b.0)))
             .map(|(position, at)| (position.clamp(lower, upper), at));
         let Some((reached, parameters)) = furthest else {
             return false;
         };
-        let top = profile.top.position;
         let is_beyond = |position: f64, limit: f64| {
             side * (position - limit) > 1e-4 * (limit - top).abs().min(limit.abs()) + 1e-300
         };
@@ -95,8 +102,8 @@ impl<'a> Limit<'a> {
     /// Widens the limits until each holds all points passed. The first round also tries the `starts`.
     pub fn reconcile(limits: &mut [Self], mut starts: &[Point]) {
         for _ in 0..4 {
-            let passed = limits.iter().flat_map(|limit| &limit.path.parameters);
-            let region: Vec<Vec<f64>> = passed.cloned().collect();
+            let passed = limits.iter().flat_map(|limit| &limit.path.points);
+            let region: Vec<_> = passed.cloned().collect();
             let moved = (limits.par_iter_mut()).map(|limit| limit.widen(&region, starts));
             if moved.filter(|&moved| moved).count() == 0 {
                 break;

@@ -21,7 +21,8 @@ enum Stop {
 /// The points inside an interval that the search for a limit has passed.
 #[derive(Default)]
 pub(super) struct Path {
-    pub parameters: Vec<Vec<f64>>,
+    /// Each with whether it lies on the very edge.
+    pub points: Vec<(Vec<f64>, bool)>,
     pub last_root_deviance: f64,
 }
 
@@ -29,10 +30,9 @@ impl Path {
     fn recorder(&mut self, z: f64) -> impl FnMut(&ProfilePoint) {
         move |slice| {
             self.last_root_deviance = slice.root_deviance;
-            // One on the very edge could lie beyond another limit by that limit's error alone.
-            if slice.root_deviance < 0.999 * z {
-                self.parameters.push(slice.point.parameters.clone());
-            }
+            let is_on_edge = slice.root_deviance > 0.999 * z;
+            self.points
+                .push((slice.point.parameters.clone(), is_on_edge));
         }
     }
 }
@@ -197,7 +197,7 @@ impl Profile<'_> {
         furthest
     }
 
-    /// Follows the profile outwards, and shows `visit` each slice with a root deviance below `z`.
+    /// Follows the profile outwards, and shows `visit` each slice with a root deviance up to `z`.
     fn walk(
         &self,
         optimum: &ProfilePoint,
@@ -260,6 +260,7 @@ impl Profile<'_> {
             let aim = slice.aim(z);
             let near_aim = (aim - slice.position).abs() < 2e-3 * (slice.position - origin).abs();
             if (slice.root_deviance - z).abs() < 1e-3 * z.min(1.0) && near_aim {
+                visit(&slice);
                 return Ok(Stop::Limit(within_range(aim)));
             }
             if slice.root_deviance < z {
