@@ -223,11 +223,13 @@ fn write_sources(
     context: &Context,
 ) -> Result<(), Error> {
     let (records, routes) = (fit.data().records(), fit.likelihood().routes());
-    let sources = fit.sources(if records.len() <= FEW_RECORDS {
+    let mut sources = fit.sources(if records.len() <= FEW_RECORDS {
         0.001
     } else {
         0.01
     })?;
+    // The records of a small study go by their contents, and a reader looks for names.
+    sources.sort_by_key(|found| study.household(found.case).map(|name| (name.len(), name)));
     let columns = [
         "case",
         "source",
