@@ -145,6 +145,22 @@ fn a_rate_held_at_zero_gives_the_likelihood_ratio_and_no_boundary_warning() {
 }
 
 #[test]
+fn a_contrast_that_the_holds_settle_has_no_test() {
+    let flags = "--fix contact_rate=1 --fix removal_rate=0.2 --contrast contact_rate:removal_rate";
+    let fit = examples()
+        .run(&format!(
+            "network village --edges village-edges --json {flags}"
+        ))
+        .json();
+    assert_abs_diff_eq!(
+        estimate(&fit, "contact_rate:removal_rate"),
+        5.0,
+        epsilon = 1e-9
+    );
+    assert!(fit["tests"]["contact_rate:removal_rate"]["p"].is_null());
+}
+
+#[test]
 fn a_held_treatment_leaves_the_others_their_exact_intervals() {
     let scratch = examples();
     let fit = |flags| {

@@ -1,6 +1,6 @@
 //! What a reader of a multitype fit must know.
 
-use epifit_stats::{Estimate, Summary, Warning, WarningCode};
+use epifit_stats::{Estimate, Summary, Warning, WarningCode, indexed_name};
 
 use super::{MOST_PROFILED_TYPES, MultitypeFit};
 use crate::control::{ChangePoint, controlled};
@@ -164,6 +164,9 @@ impl MultitypeFit<'_> {
             self.likelihood().columns(),
             &self.likelihood().terms.infections,
         );
+        let is_free =
+            |j| !(self.applied).is_held(&indexed_name("relative_infectivity", self.names(), j));
+        (1..columns).any(is_free).then_some(())?;
         let rates = &self.maximum.parameters()[columns..];
         let types: Vec<usize> = (0..columns)
             .filter(|&i| counts[i] > 0.0 && self.search.shows_infectivity(i))

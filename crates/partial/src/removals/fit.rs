@@ -128,6 +128,8 @@ fn fit_exact(
     warnings: &mut Vec<Warning>,
 ) -> Result<(Optimum, Estimates), FitError> {
     let with_cure = |error: FitError| match error {
+        // The pseudo-likelihood is no cure, since it cannot hold anything.
+        error if options.tools.fixed_count() > 0 => error,
         FitError::NoConvergence(reason) => FitError::NoConvergence(format!(
             "{reason} (such as `--equal-infectivity`), or the pseudo-likelihood (`--method pseudo`)"
         )),

@@ -215,7 +215,8 @@ impl RemovalFit {
     /// Types that are equally susceptible keep the same proportions among the infectives
     /// (Britton 1998, Remark 1 and Theorem 3).
     fn close_susceptibilities(&self, escapes: &Escapes) -> Option<Warning> {
-        if self.layout.has_equal_infectivity() {
+        let is_settled = |i| self.is_held(Target::RelativeInfectivity(i));
+        if self.layout.has_equal_infectivity() || (1..self.layout.types()).all(is_settled) {
             return None;
         }
         let infected = || self.layout.affected().filter(|&i| escapes.hazard(i) > 0.0);

@@ -377,6 +377,9 @@ pub(super) fn test_of_contrast(
     let (Ok(null), Some(_)) = (row.hold(1.0, &model.bounds(), "contrast"), estimate.value()) else {
         return Ok(Some(Test::UNAVAILABLE));
     };
+    if maximum.is_held(&null.0) {
+        return Ok(Some(Test::UNAVAILABLE));
+    }
     let (null, watched) = ([null], progress.watch(model));
     let starts = [vec![maximum.parameters().to_vec()], model.starts()].concat();
     match maximum.holding(&watched, &null, &starts) {
