@@ -14,13 +14,13 @@ const MOST_TERMS: usize = 2_000_000;
 pub(super) const ONE: u32 = 0;
 
 /// Numbers of people by type, as a position in the builder's list.
-pub(super) type Crowd = u32;
-pub(super) const NOBODY: Crowd = 0;
+pub(super) type Subgroup = u32;
+pub(super) const NOBODY: Subgroup = 0;
 
 /// Infectives with constant periods who act together.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Generation {
-    pub infectives: Crowd,
+    pub infectives: Subgroup,
     pub with_community: bool,
 }
 
@@ -28,12 +28,12 @@ pub(super) struct Generation {
 pub(super) enum Event {
     /// One person of this type is infected by the generation. The next value is the chance of their escape.
     Caught(Generation, usize),
-    AllCaught(Generation, Crowd),
-    AllEscape(Generation, Crowd),
+    AllCaught(Generation, Subgroup),
+    AllEscape(Generation, Subgroup),
     /// All are infected in the end, by this generation or through each other.
-    AllReached(Generation, Crowd),
-    /// A case of this type ends a stage before infecting one of the crowd.
-    StageEnds(usize, Crowd),
+    AllReached(Generation, Subgroup),
+    /// A case of this type ends a stage before infecting one of the subgroup.
+    StageEnds(usize, Subgroup),
     /// The rate to a susceptible from an infective, by their types, times the length of a stage.
     Odds(usize, usize),
     EndsAsRequired(State),
@@ -41,9 +41,9 @@ pub(super) enum Event {
 
 pub(super) struct Builder {
     solver: SharedSolver,
-    crowds: Vec<Vec<usize>>,
-    crowd_of: HashMap<Vec<usize>, Crowd>,
-    splits: HashMap<Crowd, Vec<(Crowd, Crowd, f64)>>,
+    subgroups: Vec<Vec<usize>>,
+    subgroup_of: HashMap<Vec<usize>, Subgroup>,
+    splits: HashMap<Subgroup, Vec<(Subgroup, Subgroup, f64)>>,
     known: HashMap<Event, u32>,
 }
 
@@ -57,12 +57,12 @@ impl Builder {
                 values: 1,
                 results: Vec::new(),
             },
-            crowds: Vec::new(),
-            crowd_of: HashMap::new(),
+            subgroups: Vec::new(),
+            subgroup_of: HashMap::new(),
             splits: HashMap::new(),
             known: HashMap::new(),
         };
-        builder.crowd(vec![0; periods.len()]);
+        builder.subgroup(vec![0; periods.len()]);
         builder
     }
 
@@ -71,7 +71,7 @@ impl Builder {
         &mut self,
         [susceptibles, infectives, infected]: [&[usize]; 3],
     ) -> Option<()> {
-        let infectives = self.crowd(infectives.to_vec());
+        let infectives = self.subgroup(infectives.to_vec());
         let (infected, spared, ways) = self.split(susceptibles, infected.to_vec());
         let [first, second] = match self.solver.periods.first()?.shape() {
             None => self.by_generations(infectives, infected, spared),
@@ -114,13 +114,13 @@ impl Builder {
                     acting,
                 },
             ),
-            Event::AllCaught(generation, crowd) => {
-                self.all_alike(generation, crowd, Event::AllCaught, 0)
+            Event::AllCaught(generation, subgroup) => {
+                self.all_alike(generation, subgroup, Event::AllCaught, 0)
             }
-            Event::AllEscape(generation, crowd) => {
-                self.all_alike(generation, crowd, Event::AllEscape, 1)
+            Event::AllEscape(generation, subgroup) => {
+                self.all_alike(generation, subgroup, Event::AllEscape, 1)
             }
-            Event::AllReached(generation, crowd) => self.all_reached(generation, crowd),
+            Event::AllReached(generation, subgroup) => self.all_reached(generation, subgroup),
             Event::EndsAsRequired(state) => self.ends_as_required(state),
         };
         self.known.insert(event, value);
@@ -131,15 +131,15 @@ impl Builder {
     fn all_alike(
         &mut self,
         generation: Generation,
-        crowd: Crowd,
-        event: fn(Generation, Crowd) -> Event,
+        subgroup: Subgroup,
+        event: fn(Generation, Subgroup) -> Event,
         offset: u32,
     ) -> u32 {
-        let Some(&(first, _)) = self.members(crowd).first() else {
+        let Some(&(first, _)) = self.members(subgroup).first() else {
             return ONE;
         };
         let one = self.chance(Event::Caught(generation, first)) + offset;
-        match self.changed(crowd, first, -1) {
+        match self.changed(subgroup, first, -1) {
             NOBODY => one,
             others => {
                 let others = self.chance(event(generation, others));
@@ -169,50 +169,52 @@ impl Builder {
     }
 
     /// Pairs (type, number) for the types that are present.
-    pub fn members(&self, crowd: Crowd) -> Vec<(usize, f64)> {
-        let counts = self.crowds[crowd as usize].iter().enumerate();
+    pub fn members(&self, subgroup: Subgroup) -> Vec<(usize, f64)> {
+        let counts = self.subgroups[subgroup as usize].iter().enumerate();
         let present = counts.filter(|&(_, &count)| count > 0);
         present.map(|(i, &count)| (i, count as f64)).collect()
     }
 
-    pub fn changed(&mut self, crowd: Crowd, member: usize, change: isize) -> Crowd {
-        let mut counts = self.crowds[crowd as usize].clone();
+    pub fn changed(&mut self, subgroup: Subgroup, member: usize, change: isize) -> Subgroup {
+        let mut counts = self.subgroups[subgroup as usize].clone();
         counts[member] = counts[member].saturating_add_signed(change);
-        self.crowd(counts)
+        self.subgroup(counts)
     }
 
-    pub fn joined(&mut self, a: Crowd, b: Crowd) -> Crowd {
-        let pairs = self.crowds[a as usize].iter().zip(&self.crowds[b as usize]);
-        self.crowd(pairs.map(|(a, b)| a + b).collect())
+    pub fn joined(&mut self, a: Subgroup, b: Subgroup) -> Subgroup {
+        let pairs = self.subgroups[a as usize]
+            .iter()
+            .zip(&self.subgroups[b as usize]);
+        self.subgroup(pairs.map(|(a, b)| a + b).collect())
     }
 
-    /// Each way to split a crowd in two, with the ways to choose the people. The first leaves it whole in the second part.
-    pub fn splits(&mut self, crowd: Crowd) -> Vec<(Crowd, Crowd, f64)> {
-        if let Some(splits) = self.splits.get(&crowd) {
+    /// Each way to split a subgroup in two, with the ways to choose the people. The first leaves it whole in the second part.
+    pub fn splits(&mut self, subgroup: Subgroup) -> Vec<(Subgroup, Subgroup, f64)> {
+        if let Some(splits) = self.splits.get(&subgroup) {
             return splits.clone();
         }
-        let whole = self.crowds[crowd as usize].clone();
+        let whole = self.subgroups[subgroup as usize].clone();
         let outcomes = Outcomes::of_types(&whole);
         let splits: Vec<_> = (0..outcomes.points())
             .map(|index| self.split(&whole, outcomes.by_type(index, whole.len())))
             .collect();
-        self.splits.insert(crowd, splits.clone());
+        self.splits.insert(subgroup, splits.clone());
         splits
     }
 
-    fn split(&mut self, whole: &[usize], part: Vec<usize>) -> (Crowd, Crowd, f64) {
+    fn split(&mut self, whole: &[usize], part: Vec<usize>) -> (Subgroup, Subgroup, f64) {
         let pairs = || whole.iter().zip(&part);
         let rest = pairs().map(|(n, x)| n - x).collect();
         let ways = pairs()
             .map(|(&n, &x)| binomial(n as u64, x as u64))
             .product();
-        (self.crowd(part), self.crowd(rest), ways)
+        (self.subgroup(part), self.subgroup(rest), ways)
     }
 
-    fn crowd(&mut self, counts: Vec<usize>) -> Crowd {
-        *self.crowd_of.entry(counts).or_insert_with_key(|counts| {
-            self.crowds.push(counts.clone());
-            (self.crowds.len() - 1) as Crowd
+    fn subgroup(&mut self, counts: Vec<usize>) -> Subgroup {
+        *self.subgroup_of.entry(counts).or_insert_with_key(|counts| {
+            self.subgroups.push(counts.clone());
+            (self.subgroups.len() - 1) as Subgroup
         })
     }
 }

@@ -4,15 +4,15 @@
 //! their escape, times the chance that a group of just x is wholly infected. The second factor is a sum
 //! over generations, and is the same for every group.
 
-use super::builder::{Builder, Crowd, Event, Generation, NOBODY, ONE};
+use super::builder::{Builder, Event, Generation, NOBODY, ONE, Subgroup};
 
 impl Builder {
     /// The chance that all of `infected` are infected and all of `spared` are not.
     pub(super) fn by_generations(
         &mut self,
-        infectives: Crowd,
-        infected: Crowd,
-        spared: Crowd,
+        infectives: Subgroup,
+        infected: Subgroup,
+        spared: Subgroup,
     ) -> [u32; 2] {
         let cases = self.joined(infectives, infected);
         let [first, everyone] = [infectives, cases].map(|infectives| Generation {
@@ -26,12 +26,12 @@ impl Builder {
     }
 
     /// Sums over those whom this generation infects, and who are the next.
-    pub(super) fn all_reached(&mut self, generation: Generation, crowd: Crowd) -> u32 {
-        if crowd == NOBODY {
+    pub(super) fn all_reached(&mut self, generation: Generation, subgroup: Subgroup) -> u32 {
+        if subgroup == NOBODY {
             return ONE;
         }
         let mut terms = Vec::new();
-        for (caught, rest, ways) in self.splits(crowd).into_iter().skip(1) {
+        for (caught, rest, ways) in self.splits(subgroup).into_iter().skip(1) {
             let next = Generation {
                 infectives: caught,
                 with_community: false,

@@ -3,15 +3,15 @@
 //! After infection from outside, the infectives act one at a time. In each stage the next infection races
 //! the stage's end. Only paths that spare the right people are followed.
 
-use super::builder::{Builder, Crowd, Event, Generation, NOBODY, ONE};
+use super::builder::{Builder, Event, Generation, NOBODY, ONE, Subgroup};
 
 /// A moment of an outbreak that is to end in a given way.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct State {
     /// Those who must never be infected, those who have yet to be, and the cases who have yet to act.
-    spared: Crowd,
-    doomed: Crowd,
-    waiting: Crowd,
+    spared: Subgroup,
+    doomed: Subgroup,
+    waiting: Subgroup,
     /// The type of the case who is acting, and their stages after this one.
     acting: usize,
     stages_left: usize,
@@ -19,7 +19,12 @@ pub(super) struct State {
 
 impl Builder {
     /// The chance that all of `infected` are infected and all of `spared` are not.
-    pub(super) fn by_stages(&mut self, infectives: Crowd, infected: Crowd, spared: Crowd) -> u32 {
+    pub(super) fn by_stages(
+        &mut self,
+        infectives: Subgroup,
+        infected: Subgroup,
+        spared: Subgroup,
+    ) -> u32 {
         let community = Generation {
             infectives: NOBODY,
             with_community: true,
@@ -65,7 +70,7 @@ impl Builder {
     }
 
     /// The chance of the required end once a case has finished acting; `None` if it is out of reach.
-    fn next_case(&mut self, spared: Crowd, doomed: Crowd, waiting: Crowd) -> Option<u32> {
+    fn next_case(&mut self, spared: Subgroup, doomed: Subgroup, waiting: Subgroup) -> Option<u32> {
         let Some(&(acting, _)) = self.members(waiting).first() else {
             return (doomed == NOBODY).then_some(ONE);
         };
