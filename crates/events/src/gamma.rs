@@ -33,6 +33,7 @@ impl Dual {
         }
     }
 
+    #[inline]
     pub fn ln(self) -> Self {
         let value = self.value.max(0.0);
         Self::new(value.ln(), self.by_mean / value, self.by_cv / value)
@@ -42,6 +43,7 @@ impl Dual {
 impl Add for Dual {
     type Output = Self;
 
+    #[inline]
     fn add(self, other: Self) -> Self {
         Self::new(
             self.value + other.value,
@@ -54,6 +56,7 @@ impl Add for Dual {
 impl Sub for Dual {
     type Output = Self;
 
+    #[inline]
     fn sub(self, other: Self) -> Self {
         Self::new(
             self.value - other.value,
@@ -66,6 +69,7 @@ impl Sub for Dual {
 impl Mul<f64> for Dual {
     type Output = Self;
 
+    #[inline]
     fn mul(self, factor: f64) -> Self {
         Self::new(
             self.value * factor,

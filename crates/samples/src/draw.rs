@@ -9,7 +9,7 @@ use epifit_stats::{FitError, Model, Study};
 use crate::covariates::ByKind;
 use crate::likelihood::SampleLikelihood;
 use crate::pressure::earliest_unseen;
-use crate::simulate::{Animal, Course, Spread, sampled};
+use crate::simulate::{Animal, Course, Transmission, sampled};
 use crate::terms::{CV, CV_RANGE, EARLY, MEAN, PER_TREATMENT, RATE, Terms};
 
 /// The most samples in a drawn trial.
@@ -125,7 +125,7 @@ impl SampleLikelihood {
             2.0 * times[0] - times[1],
         );
         let (mean, variance) = (parameters[MEAN], parameters[CV].powi(2));
-        let spread = Spread {
+        let transmission = Transmission {
             rate: parameters[RATE],
             period: match terms.period {
                 Some(given) => given,
@@ -191,7 +191,10 @@ impl SampleLikelihood {
                 false => SampledAnimal::contact(animal.id(), samples),
             }
         };
-        let animals = pen.animals().iter().zip(spread.outbreak(&members, stream));
+        let animals = pen
+            .animals()
+            .iter()
+            .zip(transmission.outbreak(&members, stream));
         SampledPen::new(pen.name(), animals.map(resample).collect::<Result<_, _>>()?)
     }
 }

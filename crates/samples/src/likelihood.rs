@@ -3,7 +3,8 @@
 use std::sync::{Arc, OnceLock};
 
 use epifit_events::{SampleData, SampledPen, SampledTrial};
-use epifit_stats::{Design, FitError, Likelihood, indexed_name};
+use epifit_stats::{Design, FitError, Likelihood, indexed_name, information_by_differences};
+use ndarray::{Array2, s};
 
 use crate::arm::Arm;
 use crate::covariates::{ByKind, design};
@@ -242,6 +243,22 @@ impl Likelihood for SampleLikelihood {
         }
         score.fill(0.0);
         f64::NEG_INFINITY
+    }
+
+    fn information(&self, parameters: &[f64]) -> Array2<f64> {
+        let size = self.bounds.len();
+        if self.design.is_some() || self.treatments.len() == 1 || parameters.len() != size {
+            return information_by_differences(self, parameters);
+        }
+        let mut information = Array2::zeros((size, size));
+        for (t, own) in parameters.chunks(PER_TREATMENT).enumerate() {
+            let places = PER_TREATMENT * t..PER_TREATMENT * (t + 1);
+            let block = self.part(&[t], self.scope).information(own);
+            information
+                .slice_mut(s![places.clone(), places])
+                .assign(&block);
+        }
+        information
     }
 
     fn is_stopped(&self) -> bool {

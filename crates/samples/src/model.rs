@@ -81,13 +81,17 @@ impl Model for SampleLikelihood {
     }
 
     fn reported(&self, maximum: &Maximum) -> Vec<Reported> {
-        let top = Top::new(self, maximum);
+        let reading = Interpretation::new(self, maximum);
         let (has_period, all) = (self.has_period(), 0..self.treatments.len());
         let are_apart = self.scope == Scope::All && self.options.tools.fixed_count() == 0;
         let rows_of = |t: usize| {
             let is_given = self.treatments[t].period.is_some() || self.trial().is_none();
             let [r0, rate, mean, cv, early] = ESTIMATES.map(|(name, words, unit, factors)| {
-                (top.product(t, None, factors)).row(self.name(name, t), self.label(words, t), unit)
+                (reading.product(t, None, factors)).row(
+                    self.name(name, t),
+                    self.label(words, t),
+                    unit,
+                )
             });
             let r0 = match are_apart {
                 true => r0.combining([rate.clone(), mean.clone()], |rate, mean| rate * mean),
@@ -120,7 +124,7 @@ impl Model for SampleLikelihood {
             rows.extend(self.compared().map(|(t, reference)| {
                 let label = self.label(&format!("Relative {words}"), t);
                 let unit = format!("× {}", self.treatment_name(reference));
-                let ratio = (top.product(t, Some(reference), factors))
+                let ratio = (reading.product(t, Some(reference), factors))
                     .row(self.name(name, t), label, &unit)
                     .hidden_if(factors == R0 && !has_period);
                 match are_apart && self.design.is_none() {
@@ -139,21 +143,21 @@ impl Model for SampleLikelihood {
         if self.scope == Scope::R0 {
             return Ok(Vec::new());
         }
-        let top = Top::new(self, maximum);
+        let reading = Interpretation::new(self, maximum);
         let mut tests = Vec::new();
         for t in
             (0..self.treatments.len()).filter(|_| self.scope == Scope::All && self.has_period())
         {
-            let r0 = top.product(t, None, R0);
+            let r0 = reading.product(t, None, R0);
             let label = self.label("Hypothesis R0 ≥ 1", t);
-            let test = one_sided(top.test(&r0)?, r0.value);
+            let test = one_sided(reading.test(&r0)?, r0.value);
             tests.push(TestRow::new(self.name("r0_below_1", t), label, test));
         }
         for (_, name, words, factors) in &RATIOS[usize::from(!self.has_period())..] {
             for (t, reference) in self.compared() {
                 let [own, other] = [t, reference].map(|t| self.treatment_name(t));
                 let label = format!("Hypothesis of equal {words}, {own} and {other}");
-                let test = top.test(&top.product(t, Some(reference), factors))?;
+                let test = reading.test(&reading.product(t, Some(reference), factors))?;
                 tests.push(TestRow::new(self.name(name, t), label, test));
             }
         }
@@ -186,7 +190,7 @@ impl Model for SampleLikelihood {
 
 /// What a maximum means. Small trials often have theirs at infinity or on a plateau: every contact
 /// animal fell ill at once, no spell ended, or one length fits all spells.
-struct Top<'a> {
+struct Interpretation<'a> {
     model: &'a SampleLikelihood,
     maximum: &'a Maximum,
     /// The parameters as estimates: infinite where the likelihood keeps rising, 0 for the spread of
@@ -204,7 +208,7 @@ struct Product {
     has_se: bool,
 }
 
-impl<'a> Top<'a> {
+impl<'a> Interpretation<'a> {
     fn new(model: &'a SampleLikelihood, maximum: &'a Maximum) -> Self {
         let mut values = maximum.parameters().to_vec();
         let multipliers = ByKind::multipliers(model.design.as_deref(), &values);

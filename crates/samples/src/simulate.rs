@@ -29,7 +29,7 @@ pub(crate) struct Animal {
 }
 
 /// How the infection spreads in a pen, from the time `start` on. No spell starts before 0.
-pub(crate) struct Spread {
+pub(crate) struct Transmission {
     pub rate: f64,
     pub period: InfectiousPeriod,
     pub latent: f64,
@@ -45,7 +45,7 @@ enum Event {
     Exit,
 }
 
-impl Spread {
+impl Transmission {
     /// Sellke's (1983) construction: an animal is infected once the dose exceeds its resistance.
     pub fn outbreak(&self, animals: &[Animal], stream: &mut Stream) -> Vec<Option<Course>> {
         let contacts = (0..animals.len()).filter(|&i| animals[i].infected.is_none());
@@ -138,7 +138,7 @@ impl TrialPlan {
         let (animals, mut treatments): (Vec<_>, _) =
             ((0..self.size()).map(animal).collect(), Vec::new());
         for (t, (name, r0, period)) in self.treatments.iter().enumerate() {
-            let spread = Spread {
+            let transmission = Transmission {
                 rate: r0 / period.mean(),
                 period: *period,
                 latent: self.latent,
@@ -146,7 +146,7 @@ impl TrialPlan {
                 start: 0.0,
             };
             let pen = |number: usize| {
-                let courses = spread.outbreak(&animals, &mut stream);
+                let courses = transmission.outbreak(&animals, &mut stream);
                 self.sample(t * self.pens + number, &courses, &mut stream)
             };
             let pens = (0..self.pens).map(pen).collect::<Result<_, _>>()?;

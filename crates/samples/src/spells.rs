@@ -17,6 +17,14 @@ struct Brackets {
     inoculated: bool,
 }
 
+/// Whether a spell started at a, uniformly between a and b, or at b.
+#[derive(Clone, Copy)]
+enum Start {
+    Earliest,
+    Anywhere,
+    Latest,
+}
+
 /// Spells with equal brackets are counted together, and each length is evaluated once.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Spells {
@@ -118,11 +126,12 @@ impl Spells {
     pub fn log_likelihood(&self, tails: &[Tails], mean: f64, early: Option<f64>) -> (Dual, f64) {
         let (mut total, mut by_early) = (Dual::default(), 0.0);
         for (spell, &count) in &self.counts {
-            let chances = self.chances(spell, tails, mean);
+            let chance = |start| self.chance(spell, start, tails, mean);
             let Some(early) = early.filter(|_| spell.inoculated) else {
-                total = total + chances[1].ln() * count;
+                total = total + chance(Start::Anywhere).ln() * count;
                 continue;
             };
+            let chances = [Start::Earliest, Start::Anywhere, Start::Latest].map(chance);
             let anywhere = Dual::ONE - self.missed(tails, spell.width);
             let seen = [tails[spell.width].above, anywhere, Dual::ONE];
             for (chances, weight) in [(chances, count), (seen, -count)] {
@@ -134,26 +143,25 @@ impl Spells {
         (total, by_early)
     }
 
-    /// The chance of a spell's end, if it started at a, uniformly between a and b, or at b.
-    fn chances(&self, spell: &Brackets, tails: &[Tails], mean: f64) -> [Dual; 3] {
+    /// The chance of a spell's end, given its start.
+    fn chance(&self, spell: &Brackets, start: Start, tails: &[Tails], mean: f64) -> Dual {
         let scale = self.lengths[spell.width].recip();
-        let over = |[short, long]: [usize; 2]| {
-            let (short, long) = (&tails[short], &tails[long]);
-            let between = (long.shortfall - short.shortfall) * scale;
-            [long.below, between, short.below]
+        let over = |[short, long]: [usize; 2]| match start {
+            Start::Earliest => tails[long].below,
+            Start::Anywhere => (tails[long].shortfall - tails[short].shortfall) * scale,
+            Start::Latest => tails[short].below,
         };
-        let going = |[short, long]: [usize; 2]| {
-            let (short, long) = (&tails[short], &tails[long]);
-            let between = (short.excess - long.excess) * scale;
-            [long.above, between, short.above]
+        let going = |[short, long]: [usize; 2]| match start {
+            Start::Earliest => tails[long].above,
+            Start::Anywhere => (tails[short].excess - tails[long].excess) * scale,
+            Start::Latest => tails[short].above,
         };
-        let less = |a: [Dual; 3], b: [Dual; 3]| [0, 1, 2].map(|i| a[i] - b[i]);
         // Differences within the smaller tail keep their accuracy.
         let is_short = |[_, long]: [usize; 2]| self.lengths[long] < mean;
         match spell.ended_within {
-            Some(end) if is_short(end) => less(over(end), over(spell.outlasted)),
-            Some(end) => less(going(spell.outlasted), going(end)),
-            None if is_short(spell.outlasted) => less([Dual::ONE; 3], over(spell.outlasted)),
+            Some(end) if is_short(end) => over(end) - over(spell.outlasted),
+            Some(end) => going(spell.outlasted) - going(end),
+            None if is_short(spell.outlasted) => Dual::ONE - over(spell.outlasted),
             None => going(spell.outlasted),
         }
     }

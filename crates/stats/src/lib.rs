@@ -64,7 +64,7 @@ pub use estimate::{ConfidenceLevel, Estimate};
 pub use figure::{Figure, Mark, Series};
 pub use fit::Fit;
 pub use hypothesis::Test;
-pub use likelihood::Likelihood;
+pub use likelihood::{Likelihood, information_by_differences};
 pub use linalg::{invert, solve};
 pub use maximum::{Maximum, Side, maximise};
 pub use model::{

@@ -37,7 +37,9 @@ pub trait Likelihood: Sync {
     }
 }
 
-pub(crate) fn information_by_differences<L: Likelihood + ?Sized>(
+/// The default [`Likelihood::information`], for a likelihood that improves on it only in some cases.
+#[doc(hidden)]
+pub fn information_by_differences<L: Likelihood + ?Sized>(
     likelihood: &L,
     parameters: &[f64],
 ) -> Array2<f64> {

@@ -134,7 +134,8 @@ fn irregular(
     };
     let gradient = ndarray::Array1::from(maximum.gradient(quantity));
     let variance = gradient.dot(&maximum.covariance().dot(&gradient));
-    let has_se = has_se && variance > 0.0 && estimate.value().is_some_and(f64::is_normal);
+    let is_here = |value: f64| (value / quantity.value(maximum.parameters()) - 1.0).abs() < 1e-6;
+    let has_se = has_se && variance > 0.0 && estimate.value().is_some_and(is_here);
     Ok(if has_se {
         estimate.with_se(variance.sqrt())
     } else {

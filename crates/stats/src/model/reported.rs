@@ -193,7 +193,11 @@ impl Reported {
         else {
             return (found, false);
         };
-        let [first, second] = rows.each_ref().map(of_part);
+        // A part may itself combine others. Unlike the rows of a contrast, it is not mapped after that.
+        let [first, second] = rows.each_ref().map(|row| match of_part(row) {
+            own if *vary_apart && own.upper().is_some() => row.enclose(own, has_limits, of_part).0,
+            own => own,
+        });
         let range = |part: Estimate| match (part.value(), part.lower(), part.upper()) {
             (None, ..) => Some([0.0, f64::INFINITY]),
             (Some(held), None, None) if part.se().is_none() => Some([held; 2]),
