@@ -159,10 +159,27 @@ impl Maximum {
         kept: &[(Quantity, f64)],
     ) -> Option<Vec<f64>> {
         let plain = self.released();
-        (plain.holds_with(given).held.len() == given.len()).then_some(())?;
-        plain
-            .holds_with(&[given, kept].concat())
-            .complete(self.parameters())
+        let mut holds = plain.holds_with(given);
+        (holds.held.len() == given.len()).then_some(())?;
+        // One ratio can be held at two values, by making it 0/0.
+        let is_defined = |at: &Vec<f64>| {
+            given.iter().all(|(quantity, value)| {
+                let found = quantity.value(at);
+                found == *value || (found - value).abs() <= 1e-5 * value.abs() + 1e-9
+            })
+        };
+        for (quantity, value) in kept {
+            let is_sound = |more: &Holds| {
+                more.complete(self.parameters())
+                    .as_ref()
+                    .is_none_or(is_defined)
+            };
+            holds = holds
+                .with(quantity, *value)
+                .filter(is_sound)
+                .unwrap_or(holds);
+        }
+        holds.complete(self.parameters()).filter(is_defined)
     }
 
     /// Whether a quantity cannot move, because of what is held.

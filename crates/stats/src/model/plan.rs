@@ -160,6 +160,7 @@ impl Results {
                 None => unknown.push(row),
             }
         }
+        kept.retain(|(name, _)| assumed.iter().all(|(own, _)| own != name));
         // Each round sets the rows up again where the last one ended.
         for _ in 0..if assumed.is_empty() { 0 } else { 3 } {
             let rows = self.tools.rows(model, &maximum)?;
