@@ -162,17 +162,14 @@ impl Households {
         let options =
             (options.with_tools(self.studies.tools(&notes, context)?)).with_seed(context.seed());
         let fit = Arc::new(fit_regression(&data, &options)?);
-        let mut summary = fit.summary();
+        let mut findings = Findings::of_shared(fit.clone()).with_input(&notes);
         if let Some(pairs) = pairs {
+            let summary = &mut findings.summary;
             summary
                 .tables
                 .insert(0, predictions(&fit.predict(pairs.data())?));
             summary.warnings.extend_from_slice(pairs.notes().warnings());
         }
-        let shown = fit.clone();
-        let findings = Findings::new(summary)
-            .with_input(&notes)
-            .with_figures(move || shown.figures());
         (self.studies).finish(fit.fitted(), (&data, &notes), findings, context)
     }
 

@@ -109,19 +109,15 @@ The file has one of three layouts, each with an optional treatment:
             options = options.with_reference(reference);
         }
         let fit = Arc::new(fit_samples(&data, &options)?);
-        let mut summary = fit.summary();
+        let mut findings = Findings::of_shared(fit.clone()).with_input(&notes);
         if let SampleData::Animals(trial) = &data
             && trial.covariates().is_none()
         {
-            add_final_sizes(&mut summary, trial, &periods, context)?;
+            add_final_sizes(&mut findings.summary, trial, &periods, context)?;
         }
         if let Some(destination) = &self.intervals {
             write_intervals(&fit.intervals()?, destination, context)?;
         }
-        let shown = fit.clone();
-        let findings = Findings::new(summary)
-            .with_input(&notes)
-            .with_figures(move || shown.figures());
         match &data {
             SampleData::Animals(trial) => {
                 (self.studies).finish(fit.fitted(), (trial, &notes), findings, context)

@@ -110,7 +110,9 @@ impl Studies {
             let task = progress.task("simulating", replicates.unwrap_or(1));
             context.side_table("simulate", destination, &sheet.header(), |rows| {
                 (0..replicates.unwrap_or(1) as u64).try_for_each(|replicate| {
-                    let drawn = fitted.model().draw(&parameters, None, seed, replicate)?;
+                    // Under the seed itself, a table from `epifit simulate` would come back much as it was.
+                    let drawn =
+                        (fitted.model()).draw(&parameters, None, seed ^ (1 << 63), replicate)?;
                     let study = data.rows(&drawn, &sheet, &mut Stream::new(!seed, replicate));
                     let study = study.ok_or_else(|| {
                         Error::data("`--simulate` drew a study that does not fit into this table")
