@@ -12,13 +12,13 @@ use crate::wording::counted;
 /// The first day's cases may be superspreaders with this dispersion.
 const FIRST_DISPERSION: f64 = 0.3;
 /// The likelihood-ratio statistic for unseen sources, above which they are reported.
-const UNSEEN_DEVIANCE: f64 = 3.5;
+const UNSEEN_DEVIANCE: f64 = 4.5;
 /// Their cases matter from this many standard errors of the count of all cases.
 const UNSEEN_EFFECT: f64 = 0.25;
 /// The numbers of last days over which reports may tail off.
 const TAILS: [usize; 6] = [1, 2, 3, 5, 8, 13];
 /// A tail counts from this many standard errors, if its last day lacks this share of its cases.
-const SHORTFALL: (f64, f64) = (2.1, 0.2);
+const SHORTFALL: (f64, f64) = (2.0, 0.2);
 /// Noise and superspreading are measured over this many days.
 const RECENT: usize = 40;
 
@@ -207,7 +207,17 @@ impl<'a> Series<'a> {
         (matters && 2.0 * (value - best(0.0).0) > UNSEEN_DEVIANCE).then_some(cases)
     }
 
-    pub fn starts_midway(&self) -> Option<String> {
+    /// The messages about the start and the end.
+    pub fn faults(mut self) -> [Option<String>; 2] {
+        let start = self.starts_midway();
+        if start.is_some() {
+            // Against those inflated days, any later ones would look low.
+            self.days.start = self.quantile(0.95).max(self.days.start).min(self.days.end);
+        }
+        [start, self.tails_off()]
+    }
+
+    fn starts_midway(&self) -> Option<String> {
         let is_estimated = self.fit.serial_interval().is_some();
         let (first, second) = (*self.sources.first()?, *self.observed.get(1)?);
         (first > 0.0).then_some(())?;
@@ -233,7 +243,7 @@ impl<'a> Series<'a> {
         };
         Some(format!(
             "The series seems to start in mid-epidemic: {evidence}. The fit knows no sources before the first day, so {effect}. \
-             Add a column 'start' that has, in every row, the day {days} after the first; earlier cases then count only as sources. \
+             Add a column 'start' that has, in every row, the day {days} after the first; earlier cases then count only as sources, so the series must be longer than that. \
              `epifit trend` estimates R over time."
         ))
     }
@@ -245,9 +255,10 @@ impl<'a> Series<'a> {
         let days = back(tail + (2 * tail).max(14))..end;
         (days.len() >= tail + 3).then_some(())?;
         let noise = self.noise(back(RECENT)..back(tail.div_ceil(2)));
-        // So short a series shows too little of it, and so the estimate is raised.
-        let superspreading =
-            0.5 + 2.0 * self.superspreading(back(tail + RECENT)..back(tail), noise);
+        // Few cases show little of it, and an outbreak that took off from few is likely to have had much.
+        let cases: f64 = self.sources[..back(tail)].iter().sum();
+        let seen = self.superspreading(back(tail + RECENT)..back(tail), noise);
+        let superspreading = 3.0 * seen + 300.0 / (cases + 30.0);
         let ramp = |day: usize| (day + 1 + tail).saturating_sub(end) as f64 / tail as f64;
         let (level, expected) = (self.level(days.clone()), &self.expected);
         let centre = days
@@ -275,7 +286,7 @@ impl<'a> Series<'a> {
         (errors > SHORTFALL.0 && missing > SHORTFALL.1).then_some(errors)
     }
 
-    pub fn tails_off(&self) -> Option<String> {
+    fn tails_off(&self) -> Option<String> {
         let end = self.end.filter(|end| end + 1 == self.days.end)? + 1;
         let tests = TAILS
             .iter()

@@ -23,18 +23,12 @@ const EARLY_CASES: f64 = 0.75;
 impl OnsetFit {
     /// What a reader must know before trusting the results.
     pub fn warnings(&self) -> Vec<Warning> {
-        let series = Series::of(self);
+        let [midway, late] = Series::of(self).map(Series::faults).unwrap_or_default();
         let warnings = [
             (WarningCode::SkippedRows, self.unused()),
             (WarningCode::Biased, self.stays()),
-            (
-                WarningCode::Biased,
-                series.as_ref().and_then(Series::starts_midway),
-            ),
-            (
-                WarningCode::Biased,
-                series.as_ref().and_then(Series::tails_off),
-            ),
+            (WarningCode::Biased, midway),
+            (WarningCode::Biased, late),
             (WarningCode::Approximate, self.coarse_unit()),
             (WarningCode::Introductions, self.introductions()),
             (WarningCode::Outlier, self.outliers()),
