@@ -404,8 +404,10 @@ pub(super) fn find<'a>(
 ) -> Result<&'a Reported, FitError> {
     rows.iter().find(|row| row.name == name).ok_or_else(|| {
         let mut names: Vec<&str> = rows.iter().map(|row| row.name.as_str()).collect();
-        let likeness =
-            |known: &str| strsim::jaro_winkler(name, known) + strsim::sorensen_dice(name, known);
+        // The first measure finds slips of the fingers, and the second parts of long names.
+        let likeness = |known: &str| {
+            strsim::normalized_damerau_levenshtein(name, known) + strsim::sorensen_dice(name, known)
+        };
         names.sort_by(|a, b| likeness(b).total_cmp(&likeness(a)));
         names.truncate(NEAREST);
         FitError::UnknownName {
