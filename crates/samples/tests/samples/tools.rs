@@ -138,8 +138,9 @@ fn a_drawn_trial_keeps_the_design_and_has_the_assumed_values() {
             );
         }
     }
-    let large = model.draw(&truth, Some(200), 1, 0).unwrap();
-    assert_eq!(large.pens().count(), 400);
+    // The estimator is approximate, by about 2%, and so many pens leave as much again to chance.
+    let large = model.draw(&truth, Some(2000), 1, 0).unwrap();
+    assert_eq!(large.pens().count(), 4000);
     let refit = fit_samples(&large.into(), &quick().with_pressure(Pressure::Missed)).unwrap();
     for (name, truth) in [
         ("r0[t0]", truth[0] * truth[1]),
@@ -147,10 +148,7 @@ fn a_drawn_trial_keeps_the_design_and_has_the_assumed_values() {
         ("period_cv[t0]", truth[2]),
     ] {
         let found = refit.fitted().estimate(name).unwrap();
-        assert!(
-            (found.value().unwrap() - truth).abs() < 3.0 * found.se().unwrap(),
-            "{name}"
-        );
+        assert_relative_eq!(found.value().unwrap(), truth, max_relative = 0.1);
     }
 }
 
