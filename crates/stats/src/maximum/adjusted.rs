@@ -15,6 +15,9 @@ use crate::likelihood::Likelihood;
 use crate::progress::Progress;
 use crate::quantity::Quantity;
 
+/// A value that cannot be held at once is approached in so many steps.
+const APPROACH_STEPS: u32 = 10;
+
 /// The work is done on a plain maximum of the free parameters, so that no search knows of holds.
 #[derive(Debug, Clone)]
 pub(super) struct Adjusted {
@@ -111,6 +114,39 @@ impl Maximum {
     ///
     /// [`FitError::InvalidOption`] if a quantity is already settled by the others, and otherwise as [`maximise`].
     pub fn holding(
+        &self,
+        likelihood: &dyn Likelihood,
+        held: &[(Quantity, f64)],
+        starts: &[Vec<f64>],
+    ) -> Result<Self, FitError> {
+        let found = self.holding_at_once(likelihood, held, starts);
+        let has_pivot = held.iter().any(|(quantity, _)| quantity.place().is_none());
+        if !(has_pivot && matches!(found, Err(FitError::UnsuitableData(_)))) {
+            return found;
+        }
+        // The pivot alone may not reach the value from any start, so the others must move with it.
+        let mut near = self.clone();
+        for left in (0..APPROACH_STEPS).rev() {
+            let partway = |(quantity, value): &(Quantity, f64)| {
+                let here = quantity.value(self.parameters());
+                (
+                    quantity.clone(),
+                    value + (here - value) * (f64::from(left) / f64::from(APPROACH_STEPS)).powi(2),
+                )
+            };
+            let (moved, held) = (
+                self.clone().moved_to(near.parameters().to_vec()),
+                held.iter().map(partway),
+            );
+            near = match moved.holding_at_once(likelihood, &held.collect::<Vec<_>>(), &[]) {
+                Err(error) if error != FitError::Cancelled => return found,
+                near => near?,
+            };
+        }
+        Ok(near)
+    }
+
+    fn holding_at_once(
         &self,
         likelihood: &dyn Likelihood,
         held: &[(Quantity, f64)],

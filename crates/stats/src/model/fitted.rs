@@ -386,7 +386,8 @@ pub(super) fn test_of_contrast(
         Ok(top) => Ok(model
             .is_accurate_at(top.parameters())
             .then(|| maximum.test_against(top.log_likelihood(), &null, 1))),
-        Err(_) => maximum.test(&watched, &null, &starts).map(Some),
+        // A search that fails is no evidence against the hypothesis.
+        Err(_) => progress.check().map(|()| Some(Test::UNAVAILABLE)),
     }
 }
 
