@@ -192,12 +192,7 @@ fn counts_and_people_give_the_same_clusters() {
         let command = format!("households - --no-community --cluster village {flags} --json");
         let [counts, people] =
             [&counts, &people].map(|table| Scratch::new().pipe(table, &command).json());
-        let name = if flags.is_empty() {
-            "sar[all<-all]"
-        } else {
-            "sar"
-        };
-        assert_same(&counts, &people, &[name], INTERVAL);
+        assert_same(&counts, &people, &["sar"], INTERVAL);
     }
 }
 

@@ -174,7 +174,8 @@ fn counts_are_tabulated_again() {
 fn dates_keep_their_form_and_counted_people_get_a_row_each() {
     let mut table = "household,index,onset,end,count\n".to_owned();
     for home in 1..=40 {
-        let [first, second] = [0, 3].map(|lag| format!("{}/3/2021", 1 + home % 20 + lag));
+        let [first, second] =
+            [0, 1 + home % 5].map(|lag| format!("{}/3/2021", 1 + home % 20 + lag));
         table += &format!("{home},1,{first},9/4/2021,1\n{home},0,,9/4/2021,2\n");
         table += &format!("{home},0,{},9/4/2021,1\n", [&second, ""][home % 2]);
     }
