@@ -79,7 +79,7 @@ impl Maximum {
         let likelihood = &progress.watch(likelihood);
         for _ in 0..20 {
             let task = progress.task("profile intervals", 2 * quantities.len());
-            let found = self.intervals(likelihood, quantities, level, &task);
+            let found = self.intervals(likelihood, quantities, false, level, &task);
             unless_stopped(likelihood, Ok(()))?;
             match found {
                 Ok(estimates) => return Ok(estimates),
@@ -91,15 +91,78 @@ impl Maximum {
         ))
     }
 
+    /// The estimate of a multiple of the parameter at `place`, if the likelihood is as high at far greater values of that.
+    pub(crate) fn estimate_if_infinite(
+        &self,
+        likelihood: &dyn Likelihood,
+        quantity: &Quantity,
+        place: usize,
+        level: ConfidenceLevel,
+        progress: &Progress,
+    ) -> Result<Option<Estimate>, FitError> {
+        if let Some(adjusted) = &self.adjusted {
+            return adjusted.ask(likelihood, quantity, |free, held, own| {
+                free.estimate_if_infinite(held, own, place, level, progress)
+            });
+        }
+        let fits = |factor: f64| {
+            let mut moved = self.parameters().to_vec();
+            moved[place] *= factor;
+            likelihood.log_likelihood(&moved) > self.log_likelihood() - 1e-7
+        };
+        if place >= self.bounds.len() || !fits(100.0) || fits(0.0) {
+            return Ok(None);
+        }
+        let (watched, silent) = (progress.watch(likelihood), progress.silent());
+        let task = silent.task("profile intervals", 2);
+        let found = self.intervals(&watched, std::slice::from_ref(quantity), true, level, &task);
+        progress.check().map(|()| found.ok().map(|found| found[0]))
+    }
+
+    /// Points of the confidence region on the way from the top to each start, and to where all rates are 0.
+    /// No profile passes those if several parameters lie on a plateau, each making up for the other.
+    fn points_inwards(&self, likelihood: &dyn Likelihood, z: f64) -> Vec<(Vec<f64>, bool)> {
+        let top = self.parameters();
+        let floor = |(&x, &(lower, upper)): (&f64, &(f64, f64))| {
+            if lower.is_finite() && upper.is_infinite() {
+                lower
+            } else {
+                x
+            }
+        };
+        let floors: Vec<f64> = top.iter().zip(&self.bounds).map(floor).collect();
+        let way = |goal: &Vec<f64>| -> Vec<_> {
+            let point = |step: i32| -> Vec<f64> {
+                let entry = |j: usize| {
+                    let (lower, upper) = self.bounds[j];
+                    (goal[j] + (top[j] - goal[j]) * 0.75f64.powi(step))
+                        .max(lower)
+                        .min(upper)
+                };
+                (0..top.len()).map(entry).collect()
+            };
+            let is_inside = |at: &Vec<f64>| {
+                self.log_likelihood() - likelihood.log_likelihood(at) < 0.49 * z * z
+            };
+            let inside = (1..60).map(point).take_while(is_inside);
+            inside.map(|at| (at, false)).collect()
+        };
+        self.starts.iter().chain([&floors]).flat_map(way).collect()
+    }
+
     /// The estimates, or else the parameters at which profiles rose above this maximum.
     fn intervals(
         &self,
         likelihood: &dyn Likelihood,
         quantities: &[Quantity],
+        are_infinite: bool,
         level: ConfidenceLevel,
         task: &Task,
     ) -> Result<Vec<Estimate>, Vec<Vec<f64>>> {
-        let profile = |quantity| self.profile(likelihood, quantity);
+        let profile = |quantity| match are_infinite {
+            true => Some(self.plain_profile(likelihood, quantity)?.0.diverging(1.0)),
+            false => self.profile(likelihood, quantity),
+        };
         let profiles: Vec<Option<Profile>> = quantities.par_iter().map(profile).collect();
         let absent = profiles.iter().filter(|it| it.is_none()).count();
         task.advance(2 * absent);
@@ -114,7 +177,7 @@ impl Maximum {
         higher_points(&limits)?;
         let is_irregular =
             absent > 0 || !self.local_maxima.is_empty() || limits.iter().any(Limit::is_irregular);
-        let mut starts = Vec::new();
+        let (mut starts, mut inwards) = (Vec::new(), Vec::new());
         if is_irregular && self.bounds.len() <= MOST_PARAMETERS {
             // The profiles of the parameters, flat ones too, show the rest of the region.
             let is_walked = |index: usize| {
@@ -127,11 +190,12 @@ impl Maximum {
             others = parameters.iter().filter_map(plain).collect();
             limits.par_extend(others.par_iter().flat_map(both_limits));
             higher_points(&limits)?;
+            inwards = self.points_inwards(likelihood, level.z());
             let objective = Objective::new(likelihood, &self.bounds, &self.typical);
             starts.extend(self.starts.iter().filter_map(|at| objective.start_at(at)));
         }
         if limits.len() <= MOST_LIMITS {
-            Limit::reconcile(&mut limits, &starts);
+            Limit::reconcile(&mut limits, &inwards, &starts);
             higher_points(&limits)?;
         }
         let mut limits = limits.into_iter();

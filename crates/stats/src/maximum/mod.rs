@@ -4,7 +4,7 @@ mod adjusted;
 mod bracket;
 mod held;
 mod intervals;
-mod logged;
+
 mod optimise;
 mod robust;
 

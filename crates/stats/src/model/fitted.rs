@@ -236,12 +236,16 @@ impl Results {
                     (row.multiple_of, position(&quantities, row), level)
                     && !(found[at].upper().is_some_and(f64::is_finite)
                         || maximum.is_held(&quantities[at]))
-                    && let Some(infinite) =
-                        maximum.estimate_if_infinite(model, place, level, progress)?
+                    && (found[at].value() != Some(f64::INFINITY) || found[at].lower().is_none())
+                    && let Some(infinite) = maximum.estimate_if_infinite(
+                        model,
+                        &quantities[at],
+                        place,
+                        level,
+                        progress,
+                    )?
                 {
-                    found[at] = infinite.scaled(
-                        quantities[at].value(maximum.parameters()) / maximum.parameters()[place],
-                    );
+                    found[at] = infinite;
                 }
             }
             let (maximum, mut not_robust) =

@@ -99,11 +99,11 @@ impl<'a> Limit<'a> {
         matches!(self.position, Ok(limit) if before.is_none_or(|before| is_beyond(limit, before)))
     }
 
-    /// Widens the limits until each holds all points passed. The first round also tries the `starts`.
-    pub fn reconcile(limits: &mut [Self], mut starts: &[Point]) {
+    /// Widens the limits until each holds all points passed or `known`. The first round also tries the `starts`.
+    pub fn reconcile(limits: &mut [Self], known: &[(Vec<f64>, bool)], mut starts: &[Point]) {
         for _ in 0..4 {
             let passed = limits.iter().flat_map(|limit| &limit.path.points);
-            let region: Vec<_> = passed.cloned().collect();
+            let region: Vec<_> = passed.chain(known).cloned().collect();
             let moved = (limits.par_iter_mut()).map(|limit| limit.widen(&region, starts));
             if moved.filter(|&moved| moved).count() == 0 {
                 break;

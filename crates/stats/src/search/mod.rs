@@ -248,7 +248,9 @@ impl<'a> Objective<'a> {
                 .zip(&*parameters)
                 .map(|(slope, x)| (slope * x).abs())
                 .sum();
-            if residual.abs() <= 1e-13 * magnitude + 1e-300 {
+            // A function that has nearly levelled off has more rounding than slope.
+            let rounding = 1e-15 * (target * axis.leverage(parameters)).abs();
+            if residual.abs() <= 1e-13 * magnitude + rounding + 1e-300 {
                 return Some(());
             }
             if normal.iter().all(|&slope| slope == 0.0) {
