@@ -9,7 +9,7 @@ use epifit_stats::{Maximum, Quantity, Reported};
 
 use crate::levels::RiskKind;
 use crate::likelihood::RegressionLikelihood;
-use crate::parameters::{INFECTIVITY, Layout, SUSCEPTIBILITY};
+use crate::parameters::{INFECTIVITY, Layout, SUSCEPTIBILITY, Slot};
 use crate::risks::{People, Risks, chance, scaled};
 
 /// A profile asks for the mean very often. So with more kinds of pairs than this, those that are nearly
@@ -19,7 +19,8 @@ const MOST_KINDS: usize = 32;
 /// Pairs that have the same risk.
 struct Kind {
     share: f64,
-    /// What each parameter adds to the log of their rate, beyond that of the baseline.
+    /// What each parameter adds to the log of their rate, beyond that of the baseline. A last entry is
+    /// what a given size exponent adds.
     loadings: Vec<f64>,
 }
 
@@ -65,6 +66,10 @@ pub(crate) fn mean_attack_rates(
                     .into_iter()
                     .zip(loadings(SUSCEPTIBILITY, susceptible));
                 all.extend(both.map(|(from, to)| from + to));
+                all.push(match layout.size_exponent {
+                    Slot::Given(exponent) => exponent * layout.size_term(size),
+                    Slot::At(_) => 0.0,
+                });
                 Kind {
                     share,
                     loadings: all,
@@ -168,7 +173,10 @@ fn mean_hazard(layout: &Layout, maximum: &Maximum, kinds: Vec<Kind>) -> Quantity
 
 /// At most [`MOST_KINDS`] kinds. Each cut goes where the rates differ most, at or near the maximum.
 fn merge_alike(kinds: &[Kind], maximum: &Maximum) -> Vec<Kind> {
-    let (top, covariance) = (maximum.parameters(), maximum.covariance());
+    let (top, covariance) = (
+        [maximum.parameters(), &[1.0]].concat(),
+        maximum.covariance(),
+    );
     // A group with its mean, and the size and place of its greatest spread.
     let measure = |group: Vec<usize>| {
         let (own, share) = (
@@ -186,7 +194,7 @@ fn merge_alike(kinds: &[Kind], maximum: &Maximum) -> Vec<Kind> {
                 .map(|kind| kind.share * (kind.loadings[j] - loadings[j]).powi(2))
                 .sum();
             (
-                squares * (top[j].powi(2) + 4.0 * covariance[[j, j]] + 1e-4),
+                squares * (top[j].powi(2) + 4.0 * covariance.get((j, j)).unwrap_or(&0.0) + 1e-4),
                 j,
             )
         };
@@ -212,7 +220,7 @@ impl Kind {
     fn log_ratio(&self, parameters: &[f64]) -> f64 {
         self.loadings
             .iter()
-            .zip(parameters)
+            .zip(parameters.iter().chain([&1.0]))
             .map(|(loading, x)| loading * x)
             .sum()
     }
