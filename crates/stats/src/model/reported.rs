@@ -337,6 +337,11 @@ impl Reported {
                     row.name
                 );
                 return Err(FitError::unsupported("contrast", reason));
+            } else if row.quantity.is_none() && row.value(&[]) == 0.0 {
+                return refuse(format!(
+                    "has '{}' in it, which this model takes to be 0; compare two others",
+                    row.name
+                ));
             } else if row.range(bounds).is_some_and(|range| range.0 < 0.0) {
                 return refuse(format!(
                     "is a ratio, and '{}' can be negative; compare two rates, risks or ratios",
