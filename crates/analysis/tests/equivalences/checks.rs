@@ -79,7 +79,12 @@ pub fn differences(first: &Json, second: &Json, same: Same) -> Vec<String> {
             }
         }
     }
-    let [a, b] = [first, second].map(warnings);
+    // A heap of times at or below 0 may be a code for "never", so that warning depends on the origin.
+    let [a, b] = [first, second].map(|it| {
+        let mut codes = warnings(it);
+        codes.retain(|&code| code != "outlier");
+        codes
+    });
     if same == Same::Everything && a != b {
         faults.push(format!("warnings: {a:?} and {b:?}"));
     }
@@ -107,8 +112,8 @@ pub fn unsound_intervals(result: &Json) -> Vec<String> {
     let fault = |(name, [lower, value, upper]): (String, [f64; 3])| {
         // Just below the end of its range, such as a chance of 1, an interval has little room.
         let fault = match () {
-            () if upper - lower <= TOLERANCE * lower.abs().min((upper.round() - lower).abs())
-                || lower == upper =>
+            () if lower == upper
+                || upper - lower < TOLERANCE * lower.abs().min(upper.ceil() - lower) =>
             {
                 "has no width"
             }

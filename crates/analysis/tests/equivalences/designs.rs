@@ -134,8 +134,8 @@ fn separate(rng: &mut Random, groups: usize, outside: f64) -> Vec<Person> {
 }
 
 /// One population, with more spread inside its groups.
-fn outbreak(rng: &mut Random) -> Vec<Person> {
-    let (groups, seeded) = (rng.random_range(2..=8), rng.random_range(1..=2));
+fn outbreak(rng: &mut Random, most_groups: usize) -> Vec<Person> {
+    let (groups, seeded) = (rng.random_range(2..=most_groups), rng.random_range(1..=2));
     let mut people = people(rng, groups, seeded);
     let group: Vec<usize> = people.iter().map(|person| person.group).collect();
     let between = pick(rng, &[0.4, 0.7, 1.5]) / people.len() as f64;
@@ -240,7 +240,7 @@ fn household_onsets(rng: &mut Random) -> Study {
 }
 
 fn outbreak_onsets(rng: &mut Random) -> Study {
-    let people = outbreak(rng);
+    let people = outbreak(rng, 8);
     let rows = people.iter().map(|person| person.with([person.onset()]));
     let study = study(rows, None).with("population", people.len());
     let study = with_structure(rng, study, &people, true);
@@ -248,7 +248,7 @@ fn outbreak_onsets(rng: &mut Random) -> Study {
 }
 
 fn unlimited_onsets(rng: &mut Random) -> Study {
-    let people = outbreak(rng);
+    let people = outbreak(rng, 8);
     let cases = people.iter().filter(|person| person.is_case());
     let rows = cases.map(|person| person.with([person.onset()]));
     with_delays(rng, study(rows, None))
@@ -300,12 +300,12 @@ fn samples(rng: &mut Random) -> Study {
 }
 
 fn multitype(rng: &mut Random) -> Study {
-    let study = study(outbreak(rng).iter().map(Person::times), None);
+    let study = study(outbreak(rng, 3).iter().map(Person::times), None);
     with_types(rng, study).with("bootstrap", 0)
 }
 
 fn final_state(rng: &mut Random) -> Study {
-    let people = outbreak(rng);
+    let people = outbreak(rng, 8);
     let study = study(people.iter().map(|person| person.outcome("class")), None);
     with_types(rng, study).without_columns(&["class"])
 }
@@ -328,7 +328,7 @@ fn network(rng: &mut Random) -> Study {
 }
 
 fn clustering(rng: &mut Random) -> Study {
-    let people = outbreak(rng);
+    let people = outbreak(rng, 8);
     let study = with_types(rng, study(people.iter().map(Person::times), None));
     with_structure(rng, study, &people, false).with("permutations", 0)
 }

@@ -144,7 +144,10 @@ fn examine(&(command, kind, _, draw): &Design, number: u32) -> Findings {
             );
             for &(name, same, change) in CHANGES {
                 if let Some(other) = change(study.clone(), &mut random(&format!("{case} {name}"))) {
-                    compare(name, other, same == Same::Everything, &|it| {
+                    // Equal people in a network are told apart by their ids alone, which thus set the order of sums.
+                    let is_exact =
+                        same == Same::Everything && (name != "renamed" || study.edges.is_empty());
+                    compare(name, other, is_exact, &|it| {
                         checks::differences(&result, it, same)
                     });
                 }
