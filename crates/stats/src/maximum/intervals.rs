@@ -11,7 +11,10 @@ use crate::progress::{Progress, Task};
 use crate::quantity::Quantity;
 use crate::search::Objective;
 
-/// An irregular likelihood is searched more widely, unless it has more parameters than this.
+/// An irregular likelihood is searched more widely if its log is nearer to 0 than this. In a larger
+/// study an infinite limit comes of one rare type or level, and the rest is well behaved.
+const SMALL_STUDY: f64 = 500.0;
+/// Nor may it have more parameters than this.
 const MOST_PARAMETERS: usize = 16;
 /// Comparing limits costs the square of their number, so more than this are left as they were found.
 const MOST_LIMITS: usize = 128;
@@ -178,7 +181,9 @@ impl Maximum {
         let is_irregular =
             absent > 0 || !self.local_maxima.is_empty() || limits.iter().any(Limit::is_irregular);
         let (mut starts, mut inwards) = (Vec::new(), Vec::new());
-        if is_irregular && self.bounds.len() <= MOST_PARAMETERS {
+        let is_small =
+            self.log_likelihood().abs() < SMALL_STUDY && self.bounds.len() <= MOST_PARAMETERS;
+        if is_irregular && is_small {
             // The profiles of the parameters, flat ones too, show the rest of the region.
             let is_walked = |index: usize| {
                 let mut all = quantities.iter().zip(&profiles);

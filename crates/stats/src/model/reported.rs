@@ -237,6 +237,11 @@ impl Reported {
     /// The row's estimate, from that of its quantity.
     pub(super) fn estimate(&self, of_quantity: Option<Estimate>) -> Estimate {
         let estimate = of_quantity.map_or(self.known, |found| {
+            // With no information and no limit on either side, the value is only where the search stopped.
+            let is_open = (found.lower(), found.upper()) == (Some(0.0), Some(f64::INFINITY));
+            if is_open && found.se().is_none() && found.value().is_some_and(f64::is_normal) {
+                return Estimate::UNIDENTIFIABLE;
+            }
             found.transform(&*self.function, &*self.slope)
         });
         let Some([searched, whole]) = self.open_ends else {
