@@ -160,11 +160,10 @@ impl Maximum {
             ));
         }
         let here = [self.parameters().to_vec()];
-        let starts = if starts.is_empty() { &here } else { starts };
-        let is_far = starts.iter().all(|start| holds.complete(start).is_none());
-        let nearer = is_far.then(|| self.approach(likelihood, held)).flatten();
-        let starts = nearer.as_ref().map_or(starts, std::slice::from_ref);
-        let free = maximise(&holds.over(likelihood), starts)?;
+        let free = maximise(
+            &holds.over(likelihood),
+            if starts.is_empty() { &here } else { starts },
+        )?;
         let (holds, robust) = (Arc::new(holds), None);
         Ok(Adjusted {
             free,
@@ -172,26 +171,6 @@ impl Maximum {
             robust,
         }
         .into_maximum(&self.bounds))
-    }
-
-    /// A start for values that no pivot can bring about alone. They are neared in steps, so that the
-    /// other parameters can follow.
-    fn approach(&self, likelihood: &dyn Likelihood, held: &[(Quantity, f64)]) -> Option<Vec<f64>> {
-        const STEPS: u8 = 10;
-        (1..STEPS).try_fold(self.parameters().to_vec(), |start, step| {
-            let share = f64::from(step) / f64::from(STEPS);
-            let between = |(quantity, to): &(Quantity, f64)| {
-                let from = quantity.value(self.parameters());
-                let value = match from * to > 0.0 {
-                    true => from * (to / from).powf(share),
-                    false => from + share * (to - from),
-                };
-                value.is_finite().then(|| (quantity.clone(), value))
-            };
-            let holds = self.holds_with(&held.iter().map(between).collect::<Option<Vec<_>>>()?);
-            let found = maximise(&holds.over(likelihood), &[start]).ok()?;
-            holds.complete(found.parameters())
-        })
     }
 
     /// The same point with nothing held, from which to set holds up again.
