@@ -66,8 +66,9 @@ impl Maximum {
         let (lower, upper) = rayon::join(|| limit(0), || limit(1));
         let (lower, upper) =
             unless_stopped(likelihood, lower.and_then(|lower| Ok((lower, upper?))))?;
-        let is_level =
-            |factor: f64| found.is_normal() && fall((factor * centre).clamp(least, most)) < FLAT;
+        let is_level = |factor: f64| {
+            found.is_normal() && fall((factor * centre).clamp(least, most)).abs() < FLAT
+        };
         let value = match (lower == least, upper == most) {
             (true, true) => return Ok(Estimate::UNIDENTIFIABLE),
             (true, _) if is_level(1e-3) => least,
