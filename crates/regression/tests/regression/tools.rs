@@ -24,12 +24,14 @@ fn value(fit: &RegressionFit, name: &str) -> f64 {
 
 #[test]
 fn the_mean_attack_rate_is_that_of_the_pairs_one_by_one() {
-    let written = ["I+-", "I--", "-+", "I++-", "++-", "I-", "--", "I+"].repeat(3);
+    let written = ["I+-", "I--", "-+", "I++-", "++-", "I-", "--", "I+"].repeat(20);
     let column = vaccinated((0..written.concat().len()).map(|row| row % 5 % 2));
     let data = study(
         &written,
         &[(Susceptibility, &column), (Infectivity, &column)],
     );
+    let model = RegressionModel::new(0.8).with_community_risk(0.1);
+    let data = model.simulate(&data, 1, 0).unwrap();
     let options = RegressionOptions::default().with_period("exponential:2".parse().unwrap());
     let fit = fit_regression(&data, &options.with_size_scaling(Setting::Given(1.0))).unwrap();
     let mean = |given: Option<&str>| {
@@ -59,6 +61,7 @@ fn the_mean_attack_rate_is_that_of_the_pairs_one_by_one() {
             .sum::<f64>()
             / risks.len() as f64
     };
+    assert!(mean(None) > 0.2);
     assert_relative_eq!(value(&fit, "mean_sar"), mean(None), max_relative = 1e-9);
     assert_relative_eq!(
         value(&fit, "mean_sar[vaccinated=yes]"),
