@@ -4,7 +4,7 @@
 //! bracketed on the log scale.
 
 use super::optimise::typical_sizes;
-use super::{Maximum, maximise, unless_stopped};
+use super::{Maximum, unless_stopped};
 use crate::error::FitError;
 use crate::estimate::{ConfidenceLevel, Estimate};
 use crate::likelihood::Likelihood;
@@ -91,8 +91,7 @@ fn height_from(likelihood: &dyn Likelihood, start: &[f64]) -> f64 {
         };
         (start, height) = (optimum.point.parameters, optimum.point.log_likelihood);
         if optimum.converged {
-            // This goes on if the search has stopped at a saddle.
-            return maximise(likelihood, &[start]).map_or(height, |top| top.log_likelihood());
+            break;
         }
     }
     height
