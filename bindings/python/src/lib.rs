@@ -6,7 +6,7 @@ mod watch;
 
 use std::path::PathBuf;
 
-use epifit_analysis::{Request, Source, Spelling, spell};
+use epifit_analysis::{Request, Source, Spelling};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -64,7 +64,7 @@ fn examples() -> Vec<(&'static str, &'static str, &'static str)> {
 /// A text of the catalogue, with its options as Python writes them.
 #[pyfunction]
 fn spell(text: &str) -> String {
-    spell(Spelling::Python, text).into_owned()
+    epifit_analysis::spell(Spelling::Python, text).into_owned()
 }
 
 fn invalid(error: serde_json::Error) -> PyErr {

@@ -20,8 +20,15 @@
 #'   in a group of more than 50 susceptibles), `"exact"` (The tail interval on the total
 #'   infected: always valid, but wide in a large group with few infectives), `"profile"` (The
 #'   profile likelihood: too narrow after a minor outbreak). Default: `"auto"`.
+#' @param fix Hold an estimate at a value, by its name in the JSON, as in
+#'   relative_susceptibility\[sex=M\]=1. A vector gives several.
+#' @param contrast Estimate the first over the second, and test that they are equal. A vector
+#'   gives several.
 #' @param column The file calls a column something else, as in household=family_no; count=none
-#'   says that no column has that role. A vector gives several.
+#'   says that no column has that role, and household=site+household that two name it together.
+#'   A vector gives several.
+#' @param where Read only the rows with this value, as in region=North: any of the values of
+#'   one column, and all of the columns. A vector gives several.
 #' @param yes One more word for yes, beside 1, yes and true; infected=2 holds for one column. A
 #'   vector gives several.
 #' @param no One more word for no, beside 0, no and false; infected=1 holds for one column. A
@@ -57,7 +64,8 @@ experiments <- function(
   data, period = NULL, reference = NULL, interval = NULL, column = NULL, yes = NULL, no = NULL,
   missing = NULL, blank = NULL, breaks = NULL, date_order = NULL, decimal = NULL,
   label_case = NULL, encoding = NULL, sheet = NULL, replicate = NULL, skip_invalid = FALSE,
-  report = NULL, all_rows = FALSE, level = NULL, threads = NULL, seed = NULL
+  report = NULL, all_rows = FALSE, level = NULL, threads = NULL, seed = NULL, fix = NULL,
+  contrast = NULL, where = NULL
 ) {
   run_command("experiments")
 }

@@ -39,8 +39,27 @@
 #' @param specificity The chance that someone not infected tests negative \[default: 1\].
 #' @param pairs A table of pairs of people, for whom to predict the secondary attack rate and
 #'   the community risk. A data frame, or the path of a file.
+#' @param fix Hold an estimate at a value, by its name in the JSON, as in
+#'   relative_susceptibility\[sex=M\]=1. A vector gives several.
+#' @param contrast Estimate the first over the second, and test that they are equal. A vector
+#'   gives several.
+#' @param robust Intervals and tests that let households or pens differ more than the model
+#'   allows.
+#' @param cluster As `robust = TRUE`, for the larger units that this column names, such as
+#'   villages or rooms.
+#' @param simulate Write the study again with outcomes drawn from the fit; the same command
+#'   reads it. The path of a file, or `TRUE` for a data frame in the result.
+#' @param replicates The studies that `simulate` writes, or that `plan` fits at each size
+#'   \[default: 1, and 500 for a plan\].
+#' @param plan Power and precision with so many households, or pens a treatment, as in
+#'   100,200,400.
+#' @param assume For `simulate` and `plan`: take this as true, in place of the estimate. A
+#'   vector gives several.
 #' @param column The file calls a column something else, as in household=family_no; count=none
-#'   says that no column has that role. A vector gives several.
+#'   says that no column has that role, and household=site+household that two name it together.
+#'   A vector gives several.
+#' @param where Read only the rows with this value, as in region=North: any of the values of
+#'   one column, and all of the columns. A vector gives several.
 #' @param yes One more word for yes, beside 1, yes and true; infected=2 holds for one column. A
 #'   vector gives several.
 #' @param no One more word for no, beside 0, no and false; infected=1 holds for one column. A
@@ -81,7 +100,9 @@ households <- function(
   sensitivity = NULL, specificity = NULL, pairs = NULL, column = NULL, yes = NULL, no = NULL,
   missing = NULL, blank = NULL, breaks = NULL, date_order = NULL, decimal = NULL,
   label_case = NULL, encoding = NULL, sheet = NULL, replicate = NULL, skip_invalid = FALSE,
-  report = NULL, all_rows = FALSE, level = NULL, threads = NULL, seed = NULL
+  report = NULL, all_rows = FALSE, level = NULL, threads = NULL, seed = NULL, fix = NULL,
+  contrast = NULL, robust = FALSE, cluster = NULL, simulate = NULL, replicates = NULL,
+  plan = NULL, assume = NULL, where = NULL
 ) {
   run_command("households")
 }

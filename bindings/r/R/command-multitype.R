@@ -13,6 +13,8 @@
 #' @param until Observation stopped at this time or date; later events are ignored. Complete
 #'   data only.
 #' @param equal_infectivity All types are equally infectious.
+#' @param period_cv A gamma infectious period with this coefficient of variation; a number, or
+#'   estimate. Complete data only \[default: an exponential period\].
 #' @param method For removal times \[default: exact, up to a number of cases that depends on
 #'   the types\]. One of `"exact"` (The exact likelihood, with profile intervals), `"pseudo"`
 #'   (Britton's pseudo-likelihood for large outbreaks, with bootstrap intervals).
@@ -22,8 +24,15 @@
 #'   or other units\]. One of `"counted"` (Each time stands for its whole day, week or other
 #'   unit), `"simultaneous"` (No time passed between them), `"spread"` (The times were rounded,
 #'   so space them evenly over the day or other unit).
+#' @param fix Hold an estimate at a value, by its name in the JSON, as in
+#'   relative_susceptibility\[sex=M\]=1. A vector gives several.
+#' @param contrast Estimate the first over the second, and test that they are equal. A vector
+#'   gives several.
 #' @param column The file calls a column something else, as in household=family_no; count=none
-#'   says that no column has that role. A vector gives several.
+#'   says that no column has that role, and household=site+household that two name it together.
+#'   A vector gives several.
+#' @param where Read only the rows with this value, as in region=North: any of the values of
+#'   one column, and all of the columns. A vector gives several.
 #' @param yes One more word for yes, beside 1, yes and true; infected=2 holds for one column. A
 #'   vector gives several.
 #' @param no One more word for no, beside 0, no and false; infected=1 holds for one column. A
@@ -61,7 +70,8 @@ multitype <- function(
   method = NULL, bootstrap = NULL, ties = NULL, column = NULL, yes = NULL, no = NULL,
   missing = NULL, blank = NULL, breaks = NULL, date_order = NULL, decimal = NULL,
   label_case = NULL, encoding = NULL, sheet = NULL, replicate = NULL, skip_invalid = FALSE,
-  report = NULL, all_rows = FALSE, level = NULL, threads = NULL, seed = NULL
+  report = NULL, all_rows = FALSE, level = NULL, threads = NULL, seed = NULL, period_cv = NULL,
+  fix = NULL, contrast = NULL, where = NULL
 ) {
   run_command("multitype")
 }

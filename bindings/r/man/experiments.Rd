@@ -26,7 +26,10 @@ experiments(
   all_rows = FALSE,
   level = NULL,
   threads = NULL,
-  seed = NULL
+  seed = NULL,
+  fix = NULL,
+  contrast = NULL,
+  where = NULL
 )
 }
 \arguments{
@@ -44,7 +47,8 @@ infected: always valid, but wide in a large group with few infectives), \code{"p
 profile likelihood: too narrow after a minor outbreak). Default: \code{"auto"}.}
 
 \item{column}{The file calls a column something else, as in household=family_no; count=none
-says that no column has that role. A vector gives several.}
+says that no column has that role, and household=site+household that two name it together.
+A vector gives several.}
 
 \item{yes}{One more word for yes, beside 1, yes and true; infected=2 holds for one column. A
 vector gives several.}
@@ -89,6 +93,15 @@ guessed].}
 
 \item{seed}{Seed of the random numbers [default: fixed for estimates, drawn for
 simulations].}
+
+\item{fix}{Hold an estimate at a value, by its name in the JSON, as in
+relative_susceptibility[sex=M]=1. A vector gives several.}
+
+\item{contrast}{Estimate the first over the second, and test that they are equal. A vector
+gives several.}
+
+\item{where}{Read only the rows with this value, as in region=North: any of the values of
+one column, and all of the columns. A vector gives several.}
 }
 \value{
 An \link{epifit_fit}.

@@ -39,7 +39,16 @@ households(
   all_rows = FALSE,
   level = NULL,
   threads = NULL,
-  seed = NULL
+  seed = NULL,
+  fix = NULL,
+  contrast = NULL,
+  robust = FALSE,
+  cluster = NULL,
+  simulate = NULL,
+  replicates = NULL,
+  plan = NULL,
+  assume = NULL,
+  where = NULL
 )
 }
 \arguments{
@@ -87,7 +96,8 @@ a number, or estimate.}
 the community risk. A data frame, or the path of a file.}
 
 \item{column}{The file calls a column something else, as in household=family_no; count=none
-says that no column has that role. A vector gives several.}
+says that no column has that role, and household=site+household that two name it together.
+A vector gives several.}
 
 \item{yes}{One more word for yes, beside 1, yes and true; infected=2 holds for one column. A
 vector gives several.}
@@ -132,6 +142,33 @@ guessed].}
 
 \item{seed}{Seed of the random numbers [default: fixed for estimates, drawn for
 simulations].}
+
+\item{fix}{Hold an estimate at a value, by its name in the JSON, as in
+relative_susceptibility[sex=M]=1. A vector gives several.}
+
+\item{contrast}{Estimate the first over the second, and test that they are equal. A vector
+gives several.}
+
+\item{robust}{Intervals and tests that let households or pens differ more than the model
+allows.}
+
+\item{cluster}{As \code{robust = TRUE}, for the larger units that this column names, such as
+villages or rooms.}
+
+\item{simulate}{Write the study again with outcomes drawn from the fit; the same command
+reads it. The path of a file, or \code{TRUE} for a data frame in the result.}
+
+\item{replicates}{The studies that \code{simulate} writes, or that \code{plan} fits at each size
+[default: 1, and 500 for a plan].}
+
+\item{plan}{Power and precision with so many households, or pens a treatment, as in
+100,200,400.}
+
+\item{assume}{For \code{simulate} and \code{plan}: take this as true, in place of the estimate. A
+vector gives several.}
+
+\item{where}{Read only the rows with this value, as in region=North: any of the values of
+one column, and all of the columns. A vector gives several.}
 }
 \value{
 An \link{epifit_fit}.

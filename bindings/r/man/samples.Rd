@@ -38,7 +38,16 @@ samples(
   all_rows = FALSE,
   level = NULL,
   threads = NULL,
-  seed = NULL
+  seed = NULL,
+  fix = NULL,
+  contrast = NULL,
+  robust = FALSE,
+  cluster = NULL,
+  simulate = NULL,
+  replicates = NULL,
+  plan = NULL,
+  assume = NULL,
+  where = NULL
 )
 }
 \arguments{
@@ -51,7 +60,8 @@ warning].}
 \item{pressure}{What is taken to happen between two samples [default: linear]. One of
 \code{"linear"} (The share of infectious animals changes linearly), \code{"start"} (It keeps its
 value at the first sample, as in the usual GLM), \code{"sparse"} (Also allows for missed
-spells, and for when the inoculated animals started to shed).}
+spells, and for when the inoculated animals started to shed), \code{"missed"} (As linear, but
+between each animal's own samples, for when many were missed).}
 
 \item{period}{Take the infectious period as known: one for all treatments, or one for each
 with ';' between them [default: estimated from the samples].}
@@ -91,7 +101,8 @@ names.}
 lowest class or number, else the first label in sorted order]. A vector gives several.}
 
 \item{column}{The file calls a column something else, as in household=family_no; count=none
-says that no column has that role. A vector gives several.}
+says that no column has that role, and household=site+household that two name it together.
+A vector gives several.}
 
 \item{yes}{One more word for yes, beside 1, yes and true; infected=2 holds for one column. A
 vector gives several.}
@@ -136,6 +147,33 @@ guessed].}
 
 \item{seed}{Seed of the random numbers [default: fixed for estimates, drawn for
 simulations].}
+
+\item{fix}{Hold an estimate at a value, by its name in the JSON, as in
+relative_susceptibility[sex=M]=1. A vector gives several.}
+
+\item{contrast}{Estimate the first over the second, and test that they are equal. A vector
+gives several.}
+
+\item{robust}{Intervals and tests that let households or pens differ more than the model
+allows.}
+
+\item{cluster}{As \code{robust = TRUE}, for the larger units that this column names, such as
+villages or rooms.}
+
+\item{simulate}{Write the study again with outcomes drawn from the fit; the same command
+reads it. The path of a file, or \code{TRUE} for a data frame in the result.}
+
+\item{replicates}{The studies that \code{simulate} writes, or that \code{plan} fits at each size
+[default: 1, and 500 for a plan].}
+
+\item{plan}{Power and precision with so many households, or pens a treatment, as in
+100,200,400.}
+
+\item{assume}{For \code{simulate} and \code{plan}: take this as true, in place of the estimate. A
+vector gives several.}
+
+\item{where}{Read only the rows with this value, as in region=North: any of the values of
+one column, and all of the columns. A vector gives several.}
 }
 \value{
 An \link{epifit_fit}.

@@ -19,7 +19,10 @@ def clustering(
     until: Text | None = None,
     ties: str | None = None,
     edges_header: bool | str | None = None,
+    fix: Values | None = None,
+    contrast: Values | None = None,
     column: Values | None = None,
+    where: Values | None = None,
     yes: Values | None = None,
     no: Values | None = None,
     missing: Values | None = None,
@@ -71,9 +74,18 @@ def clustering(
     edges_header
         Whether the first line of the edges is a header. One of "yes", "no". Default: if neither
         name occurs again.
+    fix
+        Hold an estimate at a value, by its name in the JSON, as in
+        relative_susceptibility[sex=M]=1. One value, a list or a dict.
+    contrast
+        Estimate the first over the second, and test that they are equal. One value, or a list.
     column
         The file calls a column something else, as in household=family_no; count=none says that no
-        column has that role. One value, a list or a dict.
+        column has that role, and household=site+household that two name it together. One value, a
+        list or a dict.
+    where
+        Read only the rows with this value, as in region=North: any of the values of one column, and
+        all of the columns. One value, a list or a dict.
     yes
         One more word for yes, beside 1, yes and true; infected=2 holds for one column. One value, a
         list or a dict.

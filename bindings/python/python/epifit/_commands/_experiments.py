@@ -13,7 +13,10 @@ def experiments(
     period: Values | None = None,
     reference: Text | None = None,
     interval: str | None = None,
+    fix: Values | None = None,
+    contrast: Values | None = None,
     column: Values | None = None,
+    where: Values | None = None,
     yes: Values | None = None,
     no: Values | None = None,
     missing: Values | None = None,
@@ -55,9 +58,18 @@ def experiments(
         more than 50 susceptibles), "exact" (the tail interval on the total infected: always valid,
         but wide in a large group with few infectives), "profile" (the profile likelihood: too
         narrow after a minor outbreak). Default: "auto".
+    fix
+        Hold an estimate at a value, by its name in the JSON, as in
+        relative_susceptibility[sex=M]=1. One value, a list or a dict.
+    contrast
+        Estimate the first over the second, and test that they are equal. One value, or a list.
     column
         The file calls a column something else, as in household=family_no; count=none says that no
-        column has that role. One value, a list or a dict.
+        column has that role, and household=site+household that two name it together. One value, a
+        list or a dict.
+    where
+        Read only the rows with this value, as in region=North: any of the values of one column, and
+        all of the columns. One value, a list or a dict.
     yes
         One more word for yes, beside 1, yes and true; infected=2 holds for one column. One value, a
         list or a dict.

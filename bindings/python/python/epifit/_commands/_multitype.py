@@ -14,10 +14,14 @@ def multitype(
     observed: str | None = None,
     until: Text | None = None,
     equal_infectivity: bool = False,
+    period_cv: Text | None = None,
     method: str | None = None,
     bootstrap: Integer | None = None,
     ties: str | None = None,
+    fix: Values | None = None,
+    contrast: Values | None = None,
     column: Values | None = None,
+    where: Values | None = None,
     yes: Values | None = None,
     no: Values | None = None,
     missing: Values | None = None,
@@ -55,6 +59,9 @@ def multitype(
         Observation stopped at this time or date; later events are ignored. Complete data only.
     equal_infectivity
         All types are equally infectious.
+    period_cv
+        A gamma infectious period with this coefficient of variation; a number, or estimate.
+        Complete data only. Default: an exponential period.
     method
         For removal times. One of "exact" (the exact likelihood, with profile intervals), "pseudo"
         (Britton's pseudo-likelihood for large outbreaks, with bootstrap intervals). Default: exact,
@@ -66,9 +73,18 @@ def multitype(
         other unit), "simultaneous" (no time passed between them), "spread" (the times were rounded,
         so space them evenly over the day or other unit). Default: counted, where the times are
         whole days or other units.
+    fix
+        Hold an estimate at a value, by its name in the JSON, as in
+        relative_susceptibility[sex=M]=1. One value, a list or a dict.
+    contrast
+        Estimate the first over the second, and test that they are equal. One value, or a list.
     column
         The file calls a column something else, as in household=family_no; count=none says that no
-        column has that role. One value, a list or a dict.
+        column has that role, and household=site+household that two name it together. One value, a
+        list or a dict.
+    where
+        Read only the rows with this value, as in region=North: any of the values of one column, and
+        all of the columns. One value, a list or a dict.
     yes
         One more word for yes, beside 1, yes and true; infected=2 holds for one column. One value, a
         list or a dict.

@@ -29,7 +29,16 @@ def onsets(
     exposure: Values | None = None,
     factor: Values | None = None,
     baseline: Values | None = None,
+    fix: Values | None = None,
+    contrast: Values | None = None,
+    robust: bool = False,
+    cluster: Text | None = None,
+    simulate: Path | bool | None = None,
+    replicates: Integer | None = None,
+    plan: Values | None = None,
+    assume: Values | None = None,
     column: Values | None = None,
+    where: Values | None = None,
     yes: Values | None = None,
     no: Values | None = None,
     missing: Values | None = None,
@@ -102,9 +111,33 @@ def onsets(
     baseline
         The level with which the others are compared, as in sex=F. One value, a list or a dict.
         Default: the lowest class or number, else the first label in sorted order.
+    fix
+        Hold an estimate at a value, by its name in the JSON, as in
+        relative_susceptibility[sex=M]=1. One value, a list or a dict.
+    contrast
+        Estimate the first over the second, and test that they are equal. One value, or a list.
+    robust
+        Intervals and tests that let households or pens differ more than the model allows.
+    cluster
+        As robust=True, for the larger units that this column names, such as villages or rooms.
+    simulate
+        Write the study again with outcomes drawn from the fit; the same command reads it. A path,
+        or True for a frame in ``Result.tables``.
+    replicates
+        The studies that 'simulate' writes, or that 'plan' fits at each size. Default: 1, and 500
+        for a plan.
+    plan
+        Power and precision with so many households, or pens a treatment, as in 100,200,400.
+    assume
+        For 'simulate' and 'plan': take this as true, in place of the estimate. One value, a list or
+        a dict.
     column
         The file calls a column something else, as in household=family_no; count=none says that no
-        column has that role. One value, a list or a dict.
+        column has that role, and household=site+household that two name it together. One value, a
+        list or a dict.
+    where
+        Read only the rows with this value, as in region=North: any of the values of one column, and
+        all of the columns. One value, a list or a dict.
     yes
         One more word for yes, beside 1, yes and true; infected=2 holds for one column. One value, a
         list or a dict.

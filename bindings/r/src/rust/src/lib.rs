@@ -8,7 +8,7 @@ mod tables;
 
 use std::path::PathBuf;
 
-use epifit_analysis::{Request, Spelling, TextStyle, spell};
+use epifit_analysis::{Request, Spelling, TextStyle};
 use savvy::{ListSexp, OwnedListSexp, Sexp, savvy, savvy_err};
 use serde_json::json;
 
@@ -26,7 +26,9 @@ fn catalogue() -> savvy::Result<Sexp> {
 /// A text of the catalogue, with its options as R writes them.
 #[savvy]
 fn spell(text: &str) -> savvy::Result<Sexp> {
-    spell(Spelling::R, text).as_ref().try_into()
+    epifit_analysis::spell(Spelling::R, text)
+        .as_ref()
+        .try_into()
 }
 
 /// Starts a request that is written as JSON. `tables` holds its tables by option.
