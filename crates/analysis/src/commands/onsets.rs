@@ -229,7 +229,10 @@ fn write_sources(
         0.01
     })?;
     // The records of a small study go by their contents, and a reader looks for names.
-    sources.sort_by_key(|found| study.household(found.case).map(|name| (name.len(), name)));
+    sources.sort_by_key(|found| {
+        let name = study.household(found.case).or(study.id(found.case));
+        name.map(|name| (name.len(), name))
+    });
     let columns = [
         "case",
         "source",

@@ -178,7 +178,20 @@ fn further_tables_keep_their_columns() {
         scratch.pipe(input, &format!("{line} table.csv")).text();
         let table = scratch.read("table.csv");
         assert!(table.lines().count() >= released.lines().count(), "{line}");
-        for (row, old) in table.lines().zip(released.lines()) {
+        let (mut rows, old_rows): (Vec<&str>, Vec<&str>) =
+            (table.lines().collect(), released.lines().collect());
+        if line.ends_with("--sources") {
+            // A row is known by its case and its source, wherever it stands.
+            let pair = |row: &str| row.split(',').take(2).collect::<Vec<_>>().join(",");
+            let place = |row: &&str| {
+                old_rows
+                    .iter()
+                    .position(|old| pair(old) == pair(row))
+                    .unwrap_or(usize::MAX)
+            };
+            rows.sort_by_key(place);
+        }
+        for (row, old) in rows.into_iter().zip(old_rows) {
             assert!(row.split(',').count() >= old.split(',').count(), "{row}");
             for (cell, old) in row.split(',').zip(old.split(',')) {
                 match (cell.parse::<f64>(), old.parse::<f64>()) {
