@@ -86,7 +86,7 @@ fn stays_are_noticed_but_late_entry_with_earlier_onsets_is_not() {
         )
         .1
     };
-    assert!(warning(|day| day + day % 4, |day| day + 9).contains("only 5% of the people"));
-    assert!(warning(|day| day + day % 4, |_| 210).contains("present together"));
+    assert!(warning(|day| day + day % 5, |day| day + 9).contains("only 5% of the people"));
+    assert!(warning(|day| day + day % 5, |_| 210).contains("present together"));
     assert!(!warning(|day| day * 7 % 200, |_| 210).contains("present together"));
 }
