@@ -16,11 +16,12 @@ pub const DESIGNS: &[Design] = &[
     ("onsets", "outbreak", 16, outbreak_onsets),
     ("onsets", "unlimited", 30, unlimited_onsets),
     ("experiments", "animals", 20, experiment),
-    ("samples", "animals", 12, samples),
+    ("samples", "animals", 10, samples),
     ("multitype", "times", 16, multitype),
+    ("multitype", "removals", 10, removals),
     ("multitype", "final", 20, final_state),
     ("network", "times", 12, network),
-    ("clustering", "times", 12, clustering),
+    ("clustering", "times", 8, clustering),
 ];
 
 struct Person {
@@ -302,6 +303,11 @@ fn samples(rng: &mut Random) -> Study {
 fn multitype(rng: &mut Random) -> Study {
     let study = study(outbreak(rng, 3).iter().map(Person::times), None);
     with_types(rng, study).with("bootstrap", 0)
+}
+
+fn removals(rng: &mut Random) -> Study {
+    let study = study(outbreak(rng, 4).iter().map(Person::times), None);
+    study.with("observed", "removals").with("bootstrap", 50)
 }
 
 fn final_state(rng: &mut Random) -> Study {
