@@ -49,6 +49,7 @@ pub use error::FinalSizeError;
 pub use ndarray;
 pub use period::AnyPeriod;
 #[allow(deprecated)]
+#[doc(hidden)]
 pub use shared::SharedSolver;
 pub use solution::{Gradient, Solution};
 pub use solver::Solver;

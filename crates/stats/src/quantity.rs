@@ -3,6 +3,7 @@
 mod values;
 
 use std::fmt;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 use crate::likelihood::{RELATIVE_STEP, local_scale};
@@ -89,6 +90,10 @@ impl Quantity {
         (axis.position(at).is_finite() && range.0 <= range.1).then_some(axis)
     }
 }
+
+// It holds pure functions, and the released fits that hold one must stay unwind-safe.
+impl UnwindSafe for Quantity {}
+impl RefUnwindSafe for Quantity {}
 
 impl fmt::Debug for Quantity {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

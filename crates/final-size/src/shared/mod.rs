@@ -21,7 +21,6 @@ use builder::Builder;
 ///
 /// A [`Solver`](crate::Solver) finds every outcome of one composition. This finds only those that are asked
 /// for, and shares the work between compositions, which is far quicker for households with several types.
-#[doc(hidden)]
 #[deprecated = "it serves epifit's own household fit; use `Solver`"]
 #[derive(Debug, Clone)]
 pub struct SharedSolver {

@@ -1,6 +1,5 @@
 //! A maximum with quantities held, or with robust intervals.
 
-use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 use ndarray::{Array1, Array2};
@@ -33,10 +32,6 @@ impl PartialEq for Adjusted {
             && self.robust == other.robust
     }
 }
-
-// Quantities are pure functions, and `Maximum` was released as unwind-safe.
-impl UnwindSafe for Adjusted {}
-impl RefUnwindSafe for Adjusted {}
 
 impl Adjusted {
     /// The maximum as its users see it: with all parameters, within the model's own `bounds`.

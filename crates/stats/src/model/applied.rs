@@ -1,7 +1,5 @@
 //! Fixing and contrasts for a fit that finds its own intervals.
 
-use std::panic::{RefUnwindSafe, UnwindSafe};
-
 use super::fitted::{estimate_each, missing_limits, test_of_contrast, wide_limits};
 use super::reported::{Reported, ratio_label};
 use super::tools::needs_units;
@@ -57,10 +55,6 @@ pub struct Applied {
     contrasts: Vec<(Estimate, Option<Test>)>,
     has_limits: bool,
 }
-
-// The rows hold pure functions, and released fits are unwind-safe.
-impl UnwindSafe for Applied {}
-impl RefUnwindSafe for Applied {}
 
 impl Applied {
     /// Estimates and tests the contrasts, with intervals at `level` if there is one.

@@ -1,7 +1,5 @@
 //! A model with its estimates and tests.
 
-use std::panic::{RefUnwindSafe, UnwindSafe};
-
 use super::parts::estimate_rows;
 use super::reported::Reported;
 use super::{Model, Tools};
@@ -39,10 +37,6 @@ pub(super) struct Results {
     /// The labels of the rows that have a limit from the intervals of their parts.
     widened: Vec<String>,
 }
-
-// The rows hold pure functions, and released fits are unwind-safe.
-impl UnwindSafe for Results {}
-impl RefUnwindSafe for Results {}
 
 impl<M: Model> Fitted<M> {
     /// Fits the model, with intervals at `level` if there is one.

@@ -1,6 +1,7 @@
 //! An estimate under its name, as a function of the parameters.
 
 use std::fmt;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 use crate::error::FitError;
@@ -52,6 +53,10 @@ pub struct Reported {
     open_ends: Option<[(f64, f64); 2]>,
     parts: Option<Arc<Parts>>,
 }
+
+// It holds pure functions, and the released fits that hold one must stay unwind-safe.
+impl UnwindSafe for Reported {}
+impl RefUnwindSafe for Reported {}
 
 impl fmt::Debug for Reported {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
