@@ -5,7 +5,7 @@ use crate::error::{DataError, at_most, distinct_labels, finite, same_length};
 /// The most ratios in one analysis: one for each number, and one for each level but the baseline.
 pub const MAX_RATIOS: usize = 200;
 
-/// One of a person's three multipliers. Each is the exponential of a linear predictor with no intercept.
+/// One of a person's multipliers. Each is the exponential of a linear predictor with no intercept.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Multiplier {
@@ -15,20 +15,26 @@ pub enum Multiplier {
     Infectivity,
     /// Scales only the hazard from outside.
     Exposure,
+    /// Scales only the hazard from other cases.
+    Contact,
 }
 
 impl Multiplier {
     /// The names in results, in the order of [`index`](Self::index).
+    pub const ALL_NAMES: &'static [&'static str] =
+        &["susceptibility", "infectivity", "exposure", "contact"];
+
+    /// The first three of [`ALL_NAMES`](Self::ALL_NAMES).
     pub const NAMES: [&'static str; 3] = ["susceptibility", "infectivity", "exposure"];
 
-    /// 0, 1 or 2.
+    /// Its place among the names, from 0.
     pub const fn index(self) -> usize {
         self as usize
     }
 
     /// The name in results.
     pub const fn name(self) -> &'static str {
-        Self::NAMES[self.index()]
+        Self::ALL_NAMES[self.index()]
     }
 }
 

@@ -232,4 +232,8 @@ pub enum Mark {
     Cells(Vec<(f64, f64, f64)>),
     /// Thin straight lines, each between two points, such as the branches of a tree.
     Links(Vec<[(f64, f64); 2]>),
+    /// Links with a probability each. The less likely one is, the paler and thinner it is drawn.
+    LikelyLinks(Vec<([(f64, f64); 2], f64)>),
+    /// Short texts beside points, such as ids, as (x, y, text).
+    Labels(Vec<(f64, f64, String)>),
 }

@@ -38,6 +38,8 @@ pub enum WarningCode {
     Unfinished,
     /// An outbreak stopped with most people still susceptible, as it does under control measures.
     Controlled,
+    /// Cases, households or pens differ more than the model allows.
+    Overdispersed,
 }
 
 impl WarningCode {
@@ -60,6 +62,7 @@ impl WarningCode {
             Self::Ascertainment => "ascertainment",
             Self::Unfinished => "unfinished",
             Self::Controlled => "controlled",
+            Self::Overdispersed => "overdispersed",
         }
     }
 }

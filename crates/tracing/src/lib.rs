@@ -1,0 +1,1 @@
+//! Traced offspring, cluster sizes and delays.

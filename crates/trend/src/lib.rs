@@ -1,0 +1,1 @@
+//! The reproduction number over time, from counts of cases.
