@@ -5,10 +5,15 @@ use std::str::FromStr;
 
 use crate::error::DataError;
 use crate::gamma::rounded_gamma;
+use crate::law::DelayLaw;
+
+/// The lognormal and the Weibull end where less than this is left, since the first has a very long tail.
+const NEGLIGIBLE_TAIL: f64 = 1e-12;
 
 /// A serial interval, an incubation period or a profile of infectiousness, in whole days.
 ///
-/// As text it is `MEAN,SD` for a gamma, or `FIRST:W,W,…` for weights on the days from `FIRST` on.
+/// As text it is `MEAN,SD` for a gamma, `lognormal:MEAN,SD`, `weibull:MEAN,SD`, or `FIRST:W,W,…`
+/// for weights on the days from `FIRST` on.
 ///
 /// ```
 /// use epifit_events::Delay;
@@ -22,8 +27,8 @@ use crate::gamma::rounded_gamma;
 pub struct Delay {
     first: i32,
     weights: Vec<f64>,
-    /// The mean and the standard deviation before rounding.
-    gamma: Option<(f64, f64)>,
+    /// The law, with its mean and standard deviation before rounding.
+    law: Option<(DelayLaw, f64, f64)>,
 }
 
 impl Delay {
@@ -39,12 +44,35 @@ impl Delay {
     ///
     /// Unless both numbers lie between 0.01 and 365.
     pub fn gamma(mean: f64, sd: f64) -> Result<Self, DataError> {
+        Self::rounded(DelayLaw::Gamma, mean, sd)
+    }
+
+    /// Any law, rounded like the [`gamma`](Self::gamma).
+    ///
+    /// ```
+    /// use epifit_events::{Delay, DelayLaw};
+    ///
+    /// assert_eq!("weibull:5,2".parse::<Delay>()?, Delay::rounded(DelayLaw::Weibull, 5.0, 2.0)?);
+    /// # Ok::<(), epifit_events::DataError>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Unless both numbers lie between 0.01 and 365.
+    pub fn rounded(law: DelayLaw, mean: f64, sd: f64) -> Result<Self, DataError> {
         if !([mean, sd].iter()).all(|value| (0.01..=Self::MAX_MEAN).contains(value)) {
             return Err(DataError::Invalid(format!(
                 "the mean and the standard deviation of a delay must lie between 0.01 and 365, got {mean} and {sd}; a delay of exactly 3 days is 3:1"
             )));
         }
-        Ok(Self::from_gamma(mean, sd))
+        Ok(match law {
+            DelayLaw::Gamma => Self::from_gamma(mean, sd),
+            _ => Self {
+                first: 1,
+                weights: (law.with(mean, sd)).rounded(NEGLIGIBLE_TAIL, Self::MAX_DAYS as usize),
+                law: Some((law, mean, sd)),
+            },
+        })
     }
 
     #[doc(hidden)]
@@ -53,7 +81,7 @@ impl Delay {
         Self {
             first: 1,
             weights: days.iter().map(|day| day[0]).collect(),
-            gamma: Some((mean, sd)),
+            law: Some((DelayLaw::Gamma, mean, sd)),
         }
     }
 
@@ -89,7 +117,7 @@ impl Delay {
                 .iter()
                 .map(|weight| weight / total)
                 .collect(),
-            gamma: None,
+            law: None,
         })
     }
 
@@ -99,7 +127,7 @@ impl Delay {
         Self {
             first: 0,
             weights: vec![1.0],
-            gamma: None,
+            law: None,
         }
     }
 
@@ -110,7 +138,20 @@ impl Delay {
 
     /// The mean and the standard deviation before rounding, if this is a gamma.
     pub fn as_gamma(&self) -> Option<(f64, f64)> {
-        self.gamma
+        let (law, mean, sd) = self.law?;
+        (law == DelayLaw::Gamma).then_some((mean, sd))
+    }
+
+    /// The law, with its mean and standard deviation before rounding, unless weights were given.
+    pub fn law(&self) -> Option<(DelayLaw, f64, f64)> {
+        self.law
+    }
+
+    /// The chance of at most so many days before rounding, unless weights were given.
+    #[doc(hidden)]
+    pub fn below(&self, days: f64) -> Option<f64> {
+        let (law, mean, sd) = self.law?;
+        Some(law.with(mean, sd).tails(days).below.value)
     }
 
     /// The first day.
@@ -118,7 +159,7 @@ impl Delay {
         self.first
     }
 
-    /// The last day. A gamma ends where less than 1e-15 of it is left.
+    /// The last day. A gamma ends where less than 1e-15 of it is left, and another law at 1e-12.
     pub fn last(&self) -> i32 {
         self.first + self.weights.len() as i32 - 1
     }
@@ -176,7 +217,7 @@ impl Delay {
         Self {
             first: self.first + other.first,
             weights,
-            gamma: None,
+            law: None,
         }
     }
 }
@@ -190,18 +231,23 @@ impl FromStr for Delay {
                 .map(|item| item.trim().parse().ok())
                 .collect()
         };
-        let delay = match text.split_once(':') {
-            Some((first, weights)) => (first.trim().parse().ok())
-                .zip(numbers(weights))
-                .map(|(first, weights)| Self::from_weights(first, &weights)),
-            None => match numbers(text).as_deref() {
-                Some(&[mean, sd]) => Some(Self::gamma(mean, sd)),
-                _ => None,
-            },
+        let (head, list) = text.split_once(':').unwrap_or(("gamma", text));
+        let is_named = |law: &&DelayLaw| {
+            !law.allows_negative() && law.name().eq_ignore_ascii_case(head.trim())
+        };
+        let delay = match (
+            DelayLaw::ALL.iter().find(is_named),
+            numbers(list).as_deref(),
+        ) {
+            (Some(&law), Some(&[mean, sd])) => Some(Self::rounded(law, mean, sd)),
+            (None, Some(weights)) => {
+                (head.trim().parse().ok()).map(|first| Self::from_weights(first, weights))
+            }
+            _ => None,
         };
         delay.unwrap_or_else(|| {
             Err(DataError::Invalid(
-                "write a delay as MEAN,SD for a gamma, such as 3,1.5, or as FIRST:W,W,... for weights on the days from FIRST on, such as 1:0.2,0.5,0.3".into(),
+                "write a delay as MEAN,SD for a gamma, such as 3,1.5, as lognormal:MEAN,SD or weibull:MEAN,SD, or as FIRST:W,W,... for weights on the days from FIRST on, such as 1:0.2,0.5,0.3".into(),
             ))
         })
     }
@@ -210,8 +256,12 @@ impl FromStr for Delay {
 /// In words, as "a gamma with mean 3 and standard deviation 1.5".
 impl fmt::Display for Delay {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.gamma {
-            Some((mean, sd)) => write!(f, "a gamma with mean {mean} and standard deviation {sd}"),
+        match self.law {
+            Some((law, mean, sd)) => write!(
+                f,
+                "a {} with mean {mean} and standard deviation {sd}",
+                law.noun()
+            ),
             None if self.first == self.last() => write!(f, "day {} alone", self.first),
             None => write!(
                 f,
@@ -220,6 +270,37 @@ impl fmt::Display for Delay {
                 self.last(),
                 self.mean()
             ),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use approx::assert_relative_eq;
+    use statrs::distribution::{ContinuousCDF, LogNormal, Weibull};
+    use statrs::statistics::Distribution;
+
+    use super::*;
+
+    #[test]
+    fn the_lognormal_and_the_weibull_are_rounded_like_the_gamma() {
+        fn check(name: &str, law: impl ContinuousCDF<f64, f64> + Distribution<f64>) {
+            let text = format!("{name}:{},{}", law.mean().unwrap(), law.std_dev().unwrap());
+            let delay: Delay = text.parse().unwrap();
+            for day in 1..30 {
+                assert_relative_eq!(
+                    delay.up_to(day),
+                    law.cdf(f64::from(day) + 0.5),
+                    epsilon = 1e-10
+                );
+            }
+            assert_relative_eq!(delay.up_to(delay.last()), 1.0, epsilon = 1e-14);
+            assert_eq!((delay.first(), delay.as_gamma()), (1, None));
+        }
+        check("lognormal", LogNormal::new(1.2, 0.6).unwrap());
+        check("Weibull", Weibull::new(1.7, 6.0).unwrap());
+        for text in ["weibull:5", "lognormal:5,0", "normal:5,2", "beta:5,2"] {
+            assert!(text.parse::<Delay>().is_err(), "{text}");
         }
     }
 }

@@ -25,7 +25,7 @@ pub struct Dual {
 impl Dual {
     pub const ONE: Self = Self::new(1.0, 0.0, 0.0);
 
-    const fn new(value: f64, by_mean: f64, by_cv: f64) -> Self {
+    pub const fn new(value: f64, by_mean: f64, by_cv: f64) -> Self {
         Self {
             value,
             by_mean,

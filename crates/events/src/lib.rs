@@ -13,6 +13,7 @@
 //! # Ok::<(), epifit_events::DataError>(())
 //! ```
 
+mod chains;
 mod clustering;
 mod contacts;
 mod covariates;
@@ -25,17 +26,20 @@ mod groups;
 mod history;
 mod household_model;
 mod households;
+mod law;
 mod members;
 #[doc(hidden)]
 pub mod memory;
 mod models;
 mod network;
 mod onsets;
+mod pairs;
 mod period;
 mod population;
 mod removals;
 mod samples;
 
+pub use chains::{ChainData, ChainRecords, Cluster, TracedCase};
 pub use clustering::{ClusteredOutbreak, Observation, Outcome, Structure};
 pub use contacts::{ContactMode, ContactNetwork};
 pub use covariates::{Covariate, Covariates, MAX_RATIOS, Multiplier};
@@ -46,11 +50,15 @@ pub use groups::{GroupScaling, Groups};
 pub use history::{Case, EventHistory, Moment, TimeGrid, TypedHistory};
 pub use household_model::HouseholdModel;
 pub use households::{HouseholdCell, HouseholdData};
+#[doc(hidden)]
+pub use law::Continuous;
+pub use law::DelayLaw;
 pub use members::{CovariateValue, Household, HouseholdMembers, MemberStatus, Pair};
 pub use models::{ContactMatrix, FamilyModel, InitialInfectives, MultitypeModel, NetworkModel};
 pub use ndarray;
 pub use network::Network;
 pub use onsets::{OnsetData, OnsetRecord, OnsetStatus};
+pub use pairs::{DelayData, EventPair};
 pub use period::InfectiousPeriod;
 pub use population::{FinalState, Population};
 pub use removals::RemovalHistory;

@@ -2,7 +2,6 @@
 
 use epifit_events::OnsetStatus;
 use epifit_stats::{Estimate, Warning, WarningCode};
-use statrs::distribution::{ContinuousCDF, Gamma};
 
 use crate::fit::OnsetFit;
 use crate::layout::{NO_END, Person};
@@ -91,17 +90,13 @@ impl OnsetFit {
             .is_some_and(|it| it.value().is_some());
         let cases = (layout.roster).count(|person| person.is_followed && person.is_case());
         let has_many_cases = cases >= FEW_CASES;
-        let (mean, sd) = match &layout.options.timing {
-            Timing::Serial(given) => given.as_gamma()?,
+        let delay = match &layout.options.timing {
+            Timing::Serial(given) => given,
             // With nearly all of it on one day, many cases still leave the gamma undetermined.
-            Timing::Estimated => serial
-                .as_gamma()
-                .filter(|_| is_determined || has_many_cases)?,
-            Timing::Incubation { .. } => return None,
+            Timing::Estimated if is_determined || has_many_cases => &serial,
+            _ => return None,
         };
-        let same_day = Gamma::new((mean / sd).powi(2), mean / (sd * sd))
-            .ok()?
-            .cdf(0.5);
+        let (mean, same_day) = (delay.law()?.1, delay.below(0.5)?);
         let is_estimated_short =
             layout.given_serial_interval.is_none() && serial.probability(1) > 0.6;
         ((same_day > SAME_DAY && mean < 3.0) || is_estimated_short).then(|| format!(
