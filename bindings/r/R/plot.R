@@ -32,13 +32,17 @@ plot.epifit_fit <- function(x, which = NULL, ask = grDevices::dev.interactive(TR
 colours <- c("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222")
 
 draw_figure <- function(figure) {
-  with_numbers <- function(one) replace(one, "data", list(lapply(one$data, as_numbers)))
+  with_numbers <- function(one) {
+    numeric <- names(one$data) != "text"
+    one$data[numeric] <- lapply(one$data[numeric], as_numbers)
+    one
+  }
   series <- lapply(figure$series, with_numbers)
   labels <- vapply(series, `[[`, "", "label")
   marks <- vapply(series, `[[`, "", "mark")
   named <- unique(labels[nzchar(labels)])
   paint <- colours[(match(labels, named, nomatch = 1L) - 1L) %% length(colours) + 1L]
-  is_backdrop <- marks %in% c("faint_line", "links", "vertical", "horizontal")
+  is_backdrop <- marks %in% c("faint_line", "links", "likely_links", "vertical", "horizontal")
   paint[!nzchar(labels) & is_backdrop] <- "grey45"
 
   categories <- wrapped(figure$categories)
@@ -131,7 +135,14 @@ draw_mark <- function(mark, data, colour, lane, lanes, has_categories) {
     horizontal = graphics::abline(h = data$y, col = colour, lty = 2L),
     intervals = draw_intervals(data, colour),
     cells = boxes(data$left, data$y - 0.42, data$right, data$y + 0.42, alpha = 0.75),
-    links = graphics::segments(data$x0, data$y0, data$x1, data$y1, col = pale(0.6))
+    links = graphics::segments(data$x0, data$y0, data$x1, data$y1, col = pale(0.6)),
+    likely_links = graphics::segments(
+      data$x0, data$y0, data$x1, data$y1,
+      col = vapply(0.1 + 0.8 * data$probability, pale, ""), lwd = 0.5 + 1.5 * data$probability
+    ),
+    labels = if (length(data$x) > 0L) {
+      graphics::text(data$x, data$y, unlist(data$text), adj = c(-0.3, -0.3), cex = 0.6, xpd = NA)
+    }
   )
 }
 

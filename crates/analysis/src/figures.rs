@@ -55,6 +55,17 @@ fn mark(mark: &Mark) -> Option<(&'static str, Json)> {
             let ends = |&[(x0, y0), (x1, y1)]: &[(f64, f64); 2]| [x0, y0, x1, y1];
             ("links", columns(["x0", "y0", "x1", "y1"], links, ends))
         }
+        Mark::LikelyLinks(links) => {
+            let names = ["x0", "y0", "x1", "y1", "probability"];
+            let row =
+                |&([(x0, y0), (x1, y1)], chance): &([(f64, f64); 2], f64)| [x0, y0, x1, y1, chance];
+            ("likely_links", columns(names, links, row))
+        }
+        Mark::Labels(labels) => {
+            let mut data = columns(["x", "y"], labels, |&(x, y, _)| [x, y]);
+            data["text"] = labels.iter().map(|label| label.2.as_str()).collect();
+            ("labels", data)
+        }
         _ => return None,
     })
 }

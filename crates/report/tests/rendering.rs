@@ -86,6 +86,11 @@ fn every_mark(points: &[(f64, f64)], label: &str) -> Figure {
             Mark::Links(points.iter().map(|&to| [(x, y), to]).collect()),
         )
         .with_series(
+            "",
+            Mark::LikelyLinks(points.iter().map(|&to| ([(x, y), to], to.1)).collect()),
+        )
+        .with_series("", Mark::Labels(vec![(x, y, label.to_owned())]))
+        .with_series(
             "cells",
             Mark::Cells(points.iter().map(|&(to, y)| (y, x, to)).collect()),
         )

@@ -85,7 +85,10 @@ def _draw(drawing: Drawing, ax: Axes) -> None:
         label, mark = series["label"], series["mark"]
         is_guide = mark in ("vertical", "horizontal")
         colour = GUIDE if is_guide else colours.setdefault(label, f"C{len(colours)}")
-        data = {name: np.array(values, float) for name, values in series["data"].items()}
+        data = {
+            name: np.array(values, str if name == "text" else float)
+            for name, values in series["data"].items()
+        }
         if not all(map(len, data.values())):
             continue
         data.update({name: data[name] + shift for name in ACROSS if name in data})
@@ -132,10 +135,16 @@ def _mark(ax: Axes, mark: str, data: Mapping[str, Any], colour: str) -> Any:
             return ax.plot(_on_axis(ax, data["value"]), data["y"], "o", color=colour)[0]
         case "cells":
             return ax.barh(data["y"], data["right"] - data["left"], 0.9, data["left"], color=colour)
-        case "links":
+        case "links" | "likely_links":
             ends = np.column_stack([data[name] for name in ("x0", "y0", "x1", "y1")])
             lines = LineCollection(list(ends.reshape(-1, 2, 2)), colors=colour, linewidths=0.7)
+            if mark == "likely_links":
+                lines.set_alpha(0.1 + 0.8 * data["probability"])
+                lines.set_linewidth(0.4 + 1.2 * data["probability"])
             return ax.add_collection(lines)
+        case "labels":
+            for x, y, text in zip(data["x"], data["y"], data["text"], strict=True):
+                ax.annotate(_literal(text), (x, y), (3, 2), textcoords="offset points", size=7)
     return None
 
 

@@ -81,7 +81,7 @@ fn legend_entries(figure: &Figure) -> Vec<&Series> {
 fn is_background(mark: &Mark) -> bool {
     matches!(
         mark,
-        Mark::FaintLine(_) | Mark::Horizontal(_) | Mark::Links(_)
+        Mark::FaintLine(_) | Mark::Horizontal(_) | Mark::Links(_) | Mark::LikelyLinks(_)
     )
 }
 

@@ -7,6 +7,7 @@ use maud::{Markup, html};
 
 use super::axis::{Axis, share};
 use super::intervals::whisker;
+use crate::grid::printable;
 
 /// Paths are drawn on a square of this side, which is stretched over the plot.
 const SIDE: f64 = 1000.0;
@@ -49,6 +50,8 @@ pub(super) fn extent(mark: &Mark) -> (Vec<f64>, Vec<f64>) {
             .filter(finite)
             .unzip(),
         Mark::Links(links) => links.iter().flatten().copied().filter(finite).unzip(),
+        Mark::LikelyLinks(links) => (links.iter().flat_map(|link| link.0).filter(finite)).unzip(),
+        Mark::Labels(labels) => (labels.iter().map(|&(x, y, _)| (x, y)).filter(finite)).unzip(),
         _ => Default::default(),
     }
 }
@@ -67,7 +70,7 @@ pub(super) fn swatch(mark: &Mark) -> Markup {
                 Mark::Points(_) => circle.point cx="11" cy="6" r="3.5" {},
                 Mark::Bars(_) => path.bars d="M4 0h14v12H4z" {},
                 Mark::Cells(_) => path.cells d="M4 0h14v12H4z" {},
-                Mark::Links(_) => path.links d="M0 6h22" {},
+                Mark::Links(_) | Mark::LikelyLinks(_) => path.links d="M0 6h22" {},
                 Mark::Intervals(_) => path.line d="M0 6h22" {},
                 Mark::Band(_) => path.band d="M0 0h22v12H0z" {},
                 Mark::Line(_) => path.line d="M0 6h22" {},
@@ -92,6 +95,8 @@ impl Canvas<'_> {
         let (class, path) = match &series.mark {
             Mark::Points(points) => return self.dots(points),
             Mark::Intervals(intervals) => return self.whiskers(intervals),
+            Mark::LikelyLinks(links) => return self.likely_links(links),
+            Mark::Labels(labels) => return self.labels(labels),
             Mark::Cells(cells) => ("cells", self.cells(cells)),
             Mark::Links(links) => ("links", self.links(links)),
             Mark::Line(points) => ("line", self.curve(points)),
@@ -179,6 +184,36 @@ impl Canvas<'_> {
         let ends = links.iter().map(|ends| ends.map(|(x, y)| self.spot(x, y)));
         let visible = ends.filter(are_inside).take(MOST_SHAPES);
         visible.map(|ends| self.path(ends)).collect()
+    }
+
+    /// One path for each tenth of probability.
+    fn likely_links(&self, links: &[([(f64, f64); 2], f64)]) -> Markup {
+        let mut tenths: BTreeMap<u8, Vec<_>> = BTreeMap::new();
+        for &(ends, chance) in links.iter().filter(|link| link.1 > 0.0).take(MOST_SHAPES) {
+            let tenth = (10.0 * chance.min(1.0)).round() as u8;
+            tenths.entry(tenth).or_default().push(ends);
+        }
+        html! {
+            svg viewBox={ "0 0 " (SIDE) " " (SIDE) } preserveAspectRatio="none" {
+                @for (tenth, links) in tenths {
+                    @let (opacity, width) = (10 + 8 * tenth, 0.5 + 0.15 * f64::from(tenth));
+                    path.links d=(self.links(&links)) style=(format!("opacity:{opacity}%;stroke-width:{width:.1}")) {}
+                }
+            }
+        }
+    }
+
+    /// A label stands above its point, and on the side that has room.
+    fn labels(&self, labels: &[(f64, f64, String)]) -> Markup {
+        let placed = labels.iter().map(|(x, y, text)| (self.spot(*x, *y), text));
+        let visible = placed.filter(|&(spot, _)| are_inside(&[spot; 2]));
+        html! {
+            @for (spot, text) in visible.take(MOST_DOTS) {
+                @let (left, top) = self.on_page(spot);
+                @let (anchor, dx) = if left < 0.85 { ("start", 5) } else { ("end", -5) };
+                text.label x=(share(left)) y=(share(top)) dx=(dx) dy="-3" text-anchor=(anchor) { (printable(text)) }
+            }
+        }
     }
 
     /// A point that cannot be drawn breaks the curve.
