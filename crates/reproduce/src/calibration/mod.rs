@@ -1,6 +1,8 @@
 //! The coverage of every kind of interval, and the size of every test.
 
+mod biology;
 mod days;
+mod departures;
 mod onsets;
 mod outbreaks;
 mod periods;
@@ -63,6 +65,7 @@ pub fn calibrate(only: &[String], settings: &Settings) -> Result<Findings, Study
             .chain(days::SCENARIOS)
             .chain(periods::SCENARIOS)
             .chain(regression::SCENARIOS)
+            .chain(departures::SCENARIOS)
             .chain(robust::SCENARIOS)
             .chain(onsets::SCENARIOS)
             .chain(series::SCENARIOS)
