@@ -141,6 +141,8 @@ impl Household {
 pub struct HouseholdMembers {
     households: Vec<Household>,
     covariates: Covariates,
+    sensitivities: Option<Vec<f64>>,
+    specificities: Option<Vec<f64>>,
 }
 
 impl HouseholdMembers {
@@ -166,7 +168,61 @@ impl HouseholdMembers {
         Ok(Self {
             households,
             covariates,
+            sensitivities: None,
+            specificities: None,
         })
+    }
+
+    /// Gives each row of covariates its own chance of a positive test if infected.
+    ///
+    /// ```
+    /// use epifit_events::MemberStatus::{Negative, Positive};
+    /// use epifit_events::{Covariates, Household, HouseholdMembers};
+    ///
+    /// let couple = Household::of_people("a couple", &[Positive, Negative])?;
+    /// let study = HouseholdMembers::new(vec![couple], Covariates::new(2))?.with_sensitivities(vec![0.9, 0.6])?;
+    /// assert_eq!(study.sensitivities(), Some(&[0.9, 0.6][..]));
+    /// # Ok::<(), epifit_events::DataError>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Unless there is one value for each row, above 0 and at most 1.
+    pub fn with_sensitivities(mut self, values: Vec<f64>) -> Result<Self, DataError> {
+        self.sensitivities = Some(self.chances("the sensitivity of a test", values)?);
+        Ok(self)
+    }
+
+    /// Gives each row of covariates its own chance of a negative test if not infected.
+    ///
+    /// # Errors
+    ///
+    /// As [`with_sensitivities`](Self::with_sensitivities).
+    pub fn with_specificities(mut self, values: Vec<f64>) -> Result<Self, DataError> {
+        self.specificities = Some(self.chances("the specificity of a test", values)?);
+        Ok(self)
+    }
+
+    fn chances(&self, what: &'static str, values: Vec<f64>) -> Result<Vec<f64>, DataError> {
+        same_length("values for the tests", self.covariates.rows(), values.len())?;
+        match values.iter().find(|&&value| !(value > 0.0 && value <= 1.0)) {
+            Some(&value) => Err(DataError::OutOfRange {
+                what,
+                allowed: "lie in (0, 1]",
+                value,
+            }),
+            None => Ok(values),
+        }
+    }
+
+    /// The sensitivity of each row's test, if they have their own.
+    pub fn sensitivities(&self) -> Option<&[f64]> {
+        self.sensitivities.as_deref()
+    }
+
+    /// The specificity of each row's test, if they have their own.
+    pub fn specificities(&self) -> Option<&[f64]> {
+        self.specificities.as_deref()
     }
 
     /// The households.
