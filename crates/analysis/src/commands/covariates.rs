@@ -4,6 +4,7 @@ use epifit_events::Multiplier;
 use epifit_io::CovariateColumns;
 
 use super::reading::Reading;
+use crate::error::Error;
 use crate::options::{Names, Value, options};
 
 options! {
@@ -14,6 +15,8 @@ options! {
         pub infectivity: Vec<Names> as "COLUMNS",
         /// Columns that change a person's risk from outside
         pub exposure: Vec<Names> as "COLUMNS",
+        /// Columns that change a person's risk from other cases only, such as a mask worn at home
+        pub contact: Vec<Names> as "COLUMNS",
         /// A covariate whose numbers are labels
         pub factor: Vec<Names> as "COLUMN",
         /// The level with which the others are compared, as in sex=F [default: the lowest class or
@@ -23,12 +26,23 @@ options! {
 }
 
 impl CovariateOptions {
+    /// For a command whose model has no such multiplier.
+    pub fn refuse_contact(&self) -> Result<(), Error> {
+        match self.contact.is_empty() {
+            true => Ok(()),
+            false => Err(Error::usage(
+                "this analysis cannot use `--contact`; give those columns to `--susceptibility`",
+            )),
+        }
+    }
+
     /// What the reader is to read, with the breaks of `reading` that name a column.
     pub fn columns(&self, reading: &Reading) -> CovariateColumns {
         let terms = [
             (Multiplier::Susceptibility, &self.susceptibility),
             (Multiplier::Infectivity, &self.infectivity),
             (Multiplier::Exposure, &self.exposure),
+            (Multiplier::Contact, &self.contact),
         ];
         let mut columns = CovariateColumns::default();
         for (multiplier, names) in terms {

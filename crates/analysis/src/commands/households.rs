@@ -105,6 +105,7 @@ column describes the whole household.";
     type Output = Findings;
 
     fn run(self, context: &Context) -> Result<Findings, Error> {
+        self.covariates.refuse_contact()?;
         context.refuse_together("common_escape", &["no_community"])?;
         let columns = self.covariates.columns(&self.reading);
         match columns.is_empty() && !OF_REGRESSION.iter().any(|name| context.is_given(name)) {

@@ -126,6 +126,7 @@ impl Run for Onsets {
     type Output = Findings;
 
     fn run(self, context: &Context) -> Result<Findings, Error> {
+        self.covariates.refuse_contact()?;
         let mut options = self.fitting(context)?;
         let (study, notes) = self.read(context)?;
         for (day, text) in study.changes() {

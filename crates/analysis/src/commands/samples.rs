@@ -79,6 +79,7 @@ The file has one of three layouts, each with an optional treatment:
     type Output = Findings;
 
     fn run(self, context: &Context) -> Result<Findings, Error> {
+        self.covariates.refuse_contact()?;
         context.refuse_together("positive_below", &["positive_above"])?;
         let reading = self.reading.options_beside_covariates(context)?;
         let reading = self.studies.reading(reading, context)?;

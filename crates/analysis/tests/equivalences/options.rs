@@ -34,6 +34,7 @@ const OPTIONS: &[(&str, Use)] = &[
     ("change", Times(&["3", "5"])),
     ("cluster", Values(&["site"])),
     ("column", Exempt("concerns how a file is written")),
+    ("contact", Values(&["sex", "site"])),
     ("contrast", Values(&["r0:infectious_period", "r0[vaccine]:r0[control]"])),
     ("households contrast", Values(&["cpi:sar"])),
     ("onsets contrast", Values(&["serial_interval_sd:serial_interval"])),

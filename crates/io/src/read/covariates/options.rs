@@ -83,6 +83,7 @@ impl CovariateColumns {
             let flag = match multiplier {
                 Multiplier::Susceptibility => "--susceptibility",
                 Multiplier::Infectivity => "--infectivity",
+                Multiplier::Contact => "--contact",
                 _ => "--exposure",
             };
             if !columns.iter().any(|(_, earlier)| earlier == name) {
