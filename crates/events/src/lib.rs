@@ -38,6 +38,7 @@ mod period;
 mod population;
 mod removals;
 mod samples;
+mod series;
 
 pub use chains::{ChainData, ChainRecords, Cluster, TracedCase};
 pub use clustering::{ClusteredOutbreak, Observation, Outcome, Structure};
@@ -66,6 +67,7 @@ pub use samples::{
     IntervalTable, SampleData, SampleResult, SampledAnimal, SampledPen, SampledTrial,
     SamplingInterval, Spell,
 };
+pub use series::{CaseReport, CaseSeries};
 
 /// The most types in a population or a household.
 pub const MAX_TYPES: usize = 200;

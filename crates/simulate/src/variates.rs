@@ -12,6 +12,8 @@ use crate::stream::Stream;
 const ONE: u64 = 1f64.to_bits();
 const MANTISSA: u64 = (1 << 52) - 1;
 const TWO_TO_52: f64 = (1u64 << 52) as f64;
+/// Up to so many events are drawn one by one.
+const FEW: u64 = 16;
 
 /// The midpoint of one of 2⁵² equal parts of (0, 1). Its product with a normal number is below that number.
 #[inline(always)]
@@ -57,7 +59,8 @@ impl Stream {
     }
 
     /// A gamma variate with scale 1 (Marsaglia and Tsang 2000).
-    fn gamma(&mut self, shape: f64) -> f64 {
+    #[doc(hidden)]
+    pub fn gamma(&mut self, shape: f64) -> f64 {
         if shape < 1.0 {
             return self.gamma(shape + 1.0) * libm::exp(-self.exponential() / shape);
         }
@@ -79,8 +82,50 @@ impl Stream {
         }
     }
 
+    /// A Poisson count: the events of a unit process up to the time `mean`, which must be finite.
+    /// Most are passed in one gamma leap (Ahrens and Dieter 1974).
+    #[doc(hidden)]
+    pub fn poisson(&mut self, mut mean: f64) -> u64 {
+        let mut count = 0;
+        while mean > FEW as f64 {
+            let leap = (0.875 * mean) as u64;
+            let time = self.gamma(leap as f64);
+            if time >= mean {
+                return count + self.binomial(leap - 1, mean / time);
+            }
+            (count, mean) = (count + leap, mean - time);
+        }
+        loop {
+            mean -= self.exponential();
+            match mean > 0.0 {
+                true => count += 1,
+                false => return count,
+            }
+        }
+    }
+
+    /// A binomial count: how many of `trials` uniforms lie below `chance`. Their median, which is a
+    /// beta variate, settles half of them at a time.
+    #[doc(hidden)]
+    pub fn binomial(&mut self, mut trials: u64, mut chance: f64) -> u64 {
+        let mut count = 0;
+        while trials > FEW {
+            let rank = trials / 2 + 1;
+            let below = self.gamma(rank as f64);
+            let median = below / (below + self.gamma((trials + 1 - rank) as f64));
+            if median >= chance {
+                (trials, chance) = (rank - 1, chance / median);
+            } else {
+                count += rank;
+                (trials, chance) = (trials - rank, (chance - median) / (1.0 - median));
+            }
+        }
+        count + (0..trials).filter(|_| self.uniform() < chance).count() as u64
+    }
+
     /// A standard normal variate, by the polar method.
-    fn normal(&mut self) -> f64 {
+    #[doc(hidden)]
+    pub fn normal(&mut self) -> f64 {
         loop {
             let (x, y) = (2.0 * self.uniform() - 1.0, 2.0 * self.uniform() - 1.0);
             let square = x * x + y * y;
@@ -94,7 +139,7 @@ impl Stream {
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
-    use statrs::distribution::{ContinuousCDF, Gamma};
+    use statrs::distribution::{Binomial, ContinuousCDF, DiscreteCDF, Gamma, Poisson};
 
     use super::*;
 
@@ -116,6 +161,32 @@ mod tests {
         for total in [1.0, 1.0 + f64::EPSILON, 2.0 - f64::EPSILON, 3e-30] {
             assert!(open_unit(u64::MAX) * total < total);
         }
+    }
+
+    #[test]
+    fn counts_follow_their_distribution() {
+        let check = |draw: &dyn Fn(&mut Stream) -> u64, below: &dyn Fn(u64) -> f64| {
+            let mut stream = Stream::new(3, 0);
+            let mut draws: Vec<u64> = (0..20_000).map(|_| draw(&mut stream)).collect();
+            draws.sort_unstable();
+            for &count in draws.iter().step_by(200) {
+                let share = draws.partition_point(|&other| other <= count) as f64 / 20_000.0;
+                assert!((share - below(count)).abs() * 20_000f64.sqrt() < 1.95);
+            }
+        };
+        for mean in [0.3, 15.0, 17.0, 60.0, 5000.0] {
+            let law = Poisson::new(mean).unwrap();
+            check(&|stream| stream.poisson(mean), &|count| law.cdf(count));
+        }
+        for (trials, chance) in [(5, 0.5), (17, 0.9), (40, 0.02), (3000, 0.3)] {
+            let law = Binomial::new(chance, trials).unwrap();
+            check(&|stream| stream.binomial(trials, chance), &|count| {
+                law.cdf(count)
+            });
+        }
+        let mut stream = Stream::new(1, 0);
+        assert_eq!(stream.poisson(0.0) + stream.binomial(99, 0.0), 0);
+        assert_eq!(stream.binomial(99, 1.0), 99);
     }
 
     #[test]
