@@ -7,7 +7,7 @@ use crate::stop::Stop;
 use crate::vector::{add_scaled, at_least, zeroed};
 use crate::{FinalSizeError, flush};
 
-const LONG_RUN: usize = 6;
+const LONG_RUN: usize = 16;
 
 /// One row for each point `left` within the root, with an entry for each point within `left`.
 /// Only the root's row, which comes first, is averaged over the period.

@@ -94,9 +94,9 @@ impl Outcomes {
 #[derive(Debug, Clone)]
 pub struct Lattice {
     outcomes: Outcomes,
-    /// The points within each point, one row after another.
+    /// The points within each point, one row after another from the top down, as the chains read them.
     within: Vec<u32>,
-    row_starts: Vec<usize>,
+    row_ends: Vec<usize>,
     ways: Vec<f64>,
 }
 
@@ -116,8 +116,8 @@ impl Lattice {
     }
 
     pub(crate) fn of(outcomes: Outcomes) -> Self {
-        let (mut within, mut row_starts, mut ways) = (Vec::new(), vec![0], Vec::new());
-        for point in 0..outcomes.points() {
+        let (mut within, mut row_ends, mut ways) = (Vec::new(), vec![0], Vec::new());
+        for point in (0..outcomes.points()).rev() {
             let (start, mut choices) = (within.len(), 1.0);
             within.push(0);
             for (kind, digit) in outcomes.present(point) {
@@ -126,13 +126,15 @@ impl Lattice {
                     within.push(within[earlier] + outcomes.strides[kind] as u32);
                 }
             }
-            row_starts.push(within.len());
+            row_ends.push(within.len());
             ways.push(choices);
         }
+        row_ends.reverse();
+        ways.reverse();
         Self {
             outcomes,
             within,
-            row_starts,
+            row_ends,
             ways,
         }
     }
@@ -151,7 +153,7 @@ impl Lattice {
     /// Where a table with an entry for each pair keeps those [`within`](Self::within) a point.
     #[inline]
     pub(crate) fn row(&self, point: usize) -> Range<usize> {
-        self.row_starts[point]..self.row_starts[point + 1]
+        self.row_ends[point + 1]..self.row_ends[point]
     }
 
     pub(crate) fn pairs(&self) -> usize {
