@@ -1,6 +1,7 @@
 //! Fixing and contrasts for a fit that finds its own intervals.
 
-use super::fitted::{estimate_each, missing_limits, test_of_contrast, wide_limits};
+use super::fitted::{add_covariance, missing_limits, test_of_contrast, wide_limits};
+use super::found::Found;
 use super::reported::{Reported, ratio_label};
 use super::tools::needs_units;
 use super::{Model, Tools};
@@ -74,14 +75,9 @@ impl Applied {
         }
         let rows = tools.rows(model, maximum)?;
         let contrast = |row: &Reported| {
-            let found = estimate_each(
-                model,
-                &mut maximum.clone(),
-                row.quantity.as_slice(),
-                level,
-                progress,
-            )?;
-            let found = found.first().copied().unwrap_or_default();
+            let mut found = Found::for_rows(std::slice::from_ref(row));
+            found.profile_the_rest(model, &mut maximum.clone(), level, progress)?;
+            let found = found.of(row).unwrap_or_default();
             Ok((
                 found,
                 test_of_contrast(model, maximum, row, found, progress)?,
@@ -101,15 +97,8 @@ impl Applied {
 
     /// Whether the estimate of this name is fixed, or follows from those that are.
     pub fn is_held(&self, name: &str) -> bool {
-        let held = |row: &Reported| {
-            row.name == name
-                && row
-                    .quantity
-                    .iter()
-                    .any(|quantity| self.maximum.is_held(quantity))
-        };
-        !self.tools.fixed.is_empty()
-            && (self.tools.fixed.iter().any(|fixed| fixed.0 == name) || self.rows.iter().any(held))
+        let is_held = |row: &Reported| row.name == name && self.tools.holds(row, &self.maximum);
+        !self.tools.fixed.is_empty() && self.rows.iter().any(is_held)
     }
 
     /// To a summary with the fit's own estimates, adds the contrasts, the covariance, and what was held.
@@ -160,16 +149,11 @@ impl Applied {
             .iter_mut()
             .filter(|row| self.is_held(&row.name))
         {
-            let given = self.tools.fixed.iter().find(|fixed| fixed.0 == row.name);
-            let value = given.map(|fixed| fixed.1).or(row.estimate.value());
+            let value = self.tools.given(&row.name).or(row.estimate.value());
             row.estimate = value.map_or(row.estimate, Estimate::point);
             row.mark_fixed();
         }
-        let directions = self
-            .rows
-            .iter()
-            .filter_map(|row| Some((&row.name, row.direction(&self.maximum)?)));
-        summary.add_covariance(&self.maximum.covariance(), directions);
+        add_covariance(summary, &self.maximum, self.rows.iter());
         summary.description.extend(self.tools.description());
     }
 }

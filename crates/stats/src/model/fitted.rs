@@ -1,15 +1,14 @@
 //! A model with its estimates and tests.
 
+use super::found::Found;
 use super::parts::estimate_rows;
 use super::reported::Reported;
 use super::{Model, Tools};
 use crate::error::FitError;
 use crate::estimate::{ConfidenceLevel, Estimate};
 use crate::hypothesis::Test;
-use crate::likelihood::Likelihood;
 use crate::maximum::Maximum;
 use crate::progress::Progress;
-use crate::quantity::Quantity;
 use crate::summary::{Summary, TestRow};
 use crate::warning::{Warning, WarningCode};
 
@@ -84,18 +83,9 @@ impl<M: Model> Fitted<M> {
             progress,
             ..
         } = &self.results;
-        let quantities = distinct(rows);
-        let found = estimate_each(
-            &self.model,
-            &mut maximum.clone(),
-            &quantities,
-            *level,
-            progress,
-        )?;
-        Ok(rows
-            .iter()
-            .map(|row| row.estimate(position(&quantities, row).map(|at| found[at])))
-            .collect())
+        let mut found = Found::for_rows(rows);
+        found.profile_the_rest(&self.model, &mut maximum.clone(), *level, progress)?;
+        Ok(rows.iter().map(|row| row.estimate(found.of(row))).collect())
     }
 
     /// The profile of an estimate for [`Figure::profile`](crate::Figure::profile). It is empty if
@@ -219,84 +209,79 @@ impl Results {
     ) -> Result<Self, FitError> {
         for _ in 0..MOST_MOVES {
             let (height, rows) = (maximum.log_likelihood(), tools.rows(model, &maximum)?);
-            let quantities = distinct(&rows);
             let (mut found, tests) = estimate_rows(model, &mut maximum, &rows, level, progress)?;
             // The rows were set up around the maximum, so they hold only if it has stayed.
             if maximum.log_likelihood() > height + 1e-6 {
                 continue;
             }
-            for row in &rows {
-                if let (Some(place), Some(at), Some(level)) =
-                    (row.multiple_of, position(&quantities, row), level)
-                    && !(found[at].upper().is_some_and(f64::is_finite)
-                        || maximum.is_held(&quantities[at]))
-                    && (found[at].value() != Some(f64::INFINITY) || found[at].lower().is_none())
-                    && let Some(infinite) = maximum.estimate_if_infinite(
-                        model,
-                        &quantities[at],
-                        place,
-                        level,
-                        progress,
-                    )?
-                {
-                    found[at] = infinite;
-                }
+            if let Some(level) = level {
+                found.mark_infinite(model, &maximum, &rows, level, progress)?;
             }
-            let (maximum, mut not_robust) =
-                (tools.make_robust(model, maximum, progress)?, Vec::new());
-            let of_part =
-                |part: &Reported| part.estimate(position(&quantities, part).map(|at| found[at]));
-            let mut widened = Vec::new();
-            let finish = |row: Reported| {
-                let estimate = position(&quantities, &row).map(|at| {
-                    let (found, is_wide) = match maximum.is_held(&quantities[at]) {
-                        true => (found[at], false),
-                        false => row.enclose(found[at], level.is_some(), &of_part),
-                    };
-                    widened.extend((is_wide && !row.hidden).then(|| row.label.clone()));
-                    let robust =
-                        maximum.robust_estimate(&quantities[at], found, level.unwrap_or_default());
-                    if tools.is_robust()
-                        && robust.is_none()
-                        && found.lower().is_some()
-                        && !row.hidden
-                    {
-                        not_robust.push(row.label.clone());
-                    }
-                    robust.unwrap_or(found)
-                });
-                let given = tools.fixed.iter().find(|(name, _)| *name == row.name);
-                let estimate =
-                    given.map_or(row.estimate(estimate), |(_, value)| Estimate::point(*value));
-                (row, estimate)
-            };
-            let rows: Vec<_> = rows.into_iter().map(finish).collect();
-            let tests = tests.filter(|_| !tools.is_robust());
-            let mut tests = tests.map_or_else(|| model.tests(&maximum, progress), Ok)?;
-            for (row, estimate) in &rows[rows.len() - tools.contrasts.len()..] {
-                let test = test_of_contrast(model, &maximum, row, *estimate, progress)?
-                    .unwrap_or(Test::UNAVAILABLE);
-                tests.push(TestRow::new(
-                    &row.name,
-                    format!("{}, is 1", row.label),
-                    test,
-                ));
-            }
-            let (tools, progress) = (tools.clone(), progress.clone());
-            return Ok(Self {
-                maximum,
-                rows,
-                tests,
-                tools,
+            let mut results = Self {
+                maximum: tools.make_robust(model, maximum, progress)?,
+                rows: Vec::new(),
+                tests: Vec::new(),
+                tools: tools.clone(),
                 level,
-                progress,
-                not_robust,
-                widened,
-            });
+                progress: progress.clone(),
+                not_robust: Vec::new(),
+                widened: Vec::new(),
+            };
+            rows.into_iter()
+                .for_each(|row| results.add_row(row, &found));
+            results.add_tests(model, tests.filter(|_| !tools.is_robust()))?;
+            return Ok(results);
         }
         Err(FitError::NoConvergence(
             "the likelihood has many maxima; try a model with fewer parameters".into(),
         ))
+    }
+
+    fn add_row(&mut self, row: Reported, found: &Found) {
+        let estimate = found
+            .of(&row)
+            .zip(row.quantity.as_ref())
+            .map(|(profile, quantity)| {
+                let of_part = |part: &Reported| part.estimate(found.of(part));
+                let (profile, is_wide) = match self.maximum.is_held(quantity) {
+                    true => (profile, false),
+                    false => row.enclose(profile, self.level.is_some(), &of_part),
+                };
+                let robust = (self.maximum).robust_estimate(
+                    quantity,
+                    profile,
+                    self.level.unwrap_or_default(),
+                );
+                let is_plain =
+                    self.tools.is_robust() && robust.is_none() && profile.lower().is_some();
+                let label = |applies: bool| (applies && !row.hidden).then(|| row.label.clone());
+                self.widened.extend(label(is_wide));
+                self.not_robust.extend(label(is_plain));
+                robust.unwrap_or(profile)
+            });
+        let given = self.tools.given(&row.name).map(Estimate::point);
+        let estimate = given.unwrap_or_else(|| row.estimate(estimate));
+        self.rows.push((row, estimate));
+    }
+
+    /// The model's tests, unless they are `known`, and then those of the contrasts.
+    fn add_tests(
+        &mut self,
+        model: &dyn Model,
+        known: Option<Vec<TestRow>>,
+    ) -> Result<(), FitError> {
+        let (maximum, progress) = (&self.maximum, &self.progress);
+        self.tests = known.map_or_else(|| model.tests(maximum, progress), Ok)?;
+        for (row, estimate) in &self.rows[self.rows.len() - self.tools.contrasts.len()..] {
+            let test = test_of_contrast(model, maximum, row, *estimate, progress)?;
+            let label = format!("{}, is 1", row.label);
+            (self.tests).push(TestRow::new(
+                &row.name,
+                label,
+                test.unwrap_or(Test::UNAVAILABLE),
+            ));
+        }
+        Ok(())
     }
 
     pub fn row(&self, name: &str) -> Option<&(Reported, Estimate)> {
@@ -304,11 +289,7 @@ impl Results {
     }
 
     pub fn is_held(&self, row: &Reported) -> bool {
-        self.tools.fixed.iter().any(|(name, _)| *name == row.name)
-            || row
-                .quantity
-                .as_ref()
-                .is_some_and(|quantity| self.maximum.is_held(quantity))
+        self.tools.holds(row, &self.maximum)
     }
 
     fn add_to(&self, summary: &mut Summary, units: &str) {
@@ -321,11 +302,7 @@ impl Results {
                 summary.hide_estimate(&row.name);
             }
         }
-        let directions = self
-            .rows
-            .iter()
-            .filter_map(|(row, _)| Some((&row.name, row.direction(&self.maximum)?)));
-        summary.add_covariance(&self.maximum.covariance(), directions);
+        add_covariance(summary, &self.maximum, self.rows.iter().map(|row| &row.0));
         summary.tests.extend_from_slice(&self.tests);
         summary.log_likelihood = Some(self.maximum.log_likelihood());
         summary.parameters = Some(self.maximum.dimension());
@@ -389,38 +366,11 @@ pub(super) fn test_of_contrast(
     }
 }
 
-pub(super) fn distinct(rows: &[Reported]) -> Vec<Quantity> {
-    let mut quantities = Vec::new();
-    for row in rows {
-        if position(&quantities, row).is_none() {
-            quantities.extend(row.quantity.clone());
-        }
-    }
-    quantities
-}
-
-pub(super) fn position(quantities: &[Quantity], row: &Reported) -> Option<usize> {
-    let own = row.quantity.as_ref()?;
-    quantities.iter().position(|quantity| quantity.is_same(own))
-}
-
-/// One limit that cannot be found does not cost the others.
-pub(super) fn estimate_each(
-    likelihood: &dyn Likelihood,
-    maximum: &mut Maximum,
-    quantities: &[Quantity],
-    level: Option<ConfidenceLevel>,
-    progress: &Progress,
-) -> Result<Vec<Estimate>, FitError> {
-    match level {
-        Some(level) => maximum.estimates_as_found(likelihood, quantities, level, progress),
-        None => {
-            let watched = &progress.watch(likelihood);
-            let points = quantities
-                .iter()
-                .map(|quantity| maximum.point_estimate(watched, quantity))
-                .collect();
-            progress.check().map(|()| points)
-        }
-    }
+pub(super) fn add_covariance<'a>(
+    summary: &mut Summary,
+    maximum: &Maximum,
+    rows: impl Iterator<Item = &'a Reported>,
+) {
+    let directions = rows.filter_map(|row| Some((&row.name, row.direction(maximum)?)));
+    summary.add_covariance(&maximum.covariance(), directions);
 }

@@ -2,6 +2,7 @@
 
 mod applied;
 mod fitted;
+mod found;
 mod listed;
 mod parts;
 mod plan;

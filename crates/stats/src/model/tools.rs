@@ -101,6 +101,21 @@ impl Tools {
         }
     }
 
+    /// The value at which the estimate of this name is fixed.
+    pub(super) fn given(&self, name: &str) -> Option<f64> {
+        let fixed = self.fixed.iter().find(|fixed| fixed.0 == name);
+        fixed.map(|fixed| fixed.1)
+    }
+
+    /// Whether a row is fixed, or follows from those that are.
+    pub(super) fn holds(&self, row: &Reported, maximum: &Maximum) -> bool {
+        self.given(&row.name).is_some()
+            || row
+                .quantity
+                .iter()
+                .any(|quantity| maximum.is_held(quantity))
+    }
+
     /// What is held, for the description of a fit.
     pub(super) fn description(&self) -> Option<String> {
         let fixed: Vec<String> = (self.fixed.iter())
