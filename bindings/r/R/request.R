@@ -24,6 +24,9 @@ run_command <- function(name) {
     argument <- argument_of(option)
     if (eval(call("missing", as.name(argument)), caller)) next
     value <- caller[[argument]]
+    if (inherits(value, "epifit_fit") && option$placeholder == "DELAY") {
+      value <- as_delay(value, argument)
+    }
     if (option$kind == "table" && !is.null(value) && !is.character(value)) {
       source <- if (is.name(call[[argument]])) as.character(call[[argument]]) else argument
       request$tables[[option$name]] <- list(name = source, data = as_table(value, argument))
@@ -37,6 +40,15 @@ run_command <- function(name) {
     request$options$seed <- sample.int(.Machine$integer.max, 1L)
   }
   if (command$is_simulator) simulate_rows(request) else new_fit(expand_formulas(request))
+}
+
+# A fit of delays(), or of chains() with onsets, stands for its delay.
+as_delay <- function(fit, argument) {
+  text <- fit$json[["delay"]]
+  if (!is.character(text)) {
+    refuse(sprintf("'%s' takes a fit only if it has one delay, as from delays()", argument))
+  }
+  text
 }
 
 # A data frame that do.call() put into the call is not spelt out.

@@ -40,6 +40,7 @@ pub use read::{
     read_household_members, read_households, read_immune, read_multitype, read_network,
     read_onsets, read_pairs, read_samples,
 };
+pub use read::{TracingColumns, read_chains, read_delays};
 pub use table::{Frame, Source};
 #[doc(hidden)]
 pub use transcript::{Entry, Place, Transcript};

@@ -91,6 +91,10 @@ def function_name(command: str) -> str:
 
 def plain(argument: str, value: Any) -> Any:
     """The JSON value that stands for the value of an argument."""
+    if hasattr(type(value), "delay"):
+        if value.delay is None:
+            raise TypeError(f"{argument} takes a result only if it has one delay, as from delays()")
+        return value.delay
     if isinstance(value, np.datetime64 | np.timedelta64 | datetime.date | datetime.timedelta):
         return _frames.label(value)
     if isinstance(value, np.generic) or (isinstance(value, np.ndarray) and value.ndim == 0):

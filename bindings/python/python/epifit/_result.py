@@ -97,6 +97,12 @@ class Result:
         return 2 * self.parameters - 2 * self.log_likelihood
 
     @property
+    def delay(self) -> str | None:
+        """The fit of `delays`, or the serial interval of `chains`, as other functions take it."""
+        text = self._document.get("delay")
+        return text if isinstance(text, str) else None
+
+    @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """The further tables, such as ``cells``, with any that ``curve=True`` or the like added."""
         tables = {}

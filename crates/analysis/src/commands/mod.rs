@@ -1,7 +1,9 @@
 //! The commands. Each has a file with its options, its help and its `run`.
 
+mod chains;
 mod clustering;
 mod covariates;
+mod delays;
 mod experiments;
 mod final_size;
 mod holding;
@@ -34,6 +36,8 @@ pub(crate) fn all() -> Vec<Command> {
         Command::of::<multitype::Multitype>(),
         Command::of::<network::Network>(),
         Command::of::<clustering::Clustering>(),
+        Command::of::<chains::Chains>(),
+        Command::of::<delays::Delays>(),
         Command::of::<final_size::FinalSize>(),
         Command::of::<power::Power>(),
         Command::of::<predict::Predict>(),

@@ -3,6 +3,7 @@
 mod onsets;
 mod regression;
 mod samples;
+mod tracing;
 
 use serde::Serialize;
 
@@ -23,7 +24,14 @@ pub struct Example {
 
 /// All the built-in data sets.
 pub fn examples() -> Vec<Example> {
-    [FILES, regression::FILES, onsets::FILES, samples::FILES].concat()
+    [
+        FILES,
+        regression::FILES,
+        onsets::FILES,
+        samples::FILES,
+        tracing::FILES,
+    ]
+    .concat()
 }
 
 const FILES: &[Example] = &[

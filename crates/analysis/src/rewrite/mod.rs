@@ -3,6 +3,7 @@
 mod households;
 mod onsets;
 mod samples;
+mod tracing;
 
 use std::borrow::Cow;
 

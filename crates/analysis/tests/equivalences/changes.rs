@@ -26,8 +26,16 @@ pub const CHANGES: &[Change] = &[
     ("two copies", Same::Values, two_copies),
 ];
 
-const TIMES: [&str; 4] = ["onset", "time", "infection_time", "removal_time"];
-const NAMES: [&str; 4] = ["id", "household", "group", "class"];
+#[rustfmt::skip]
+const TIMES: &[&str] = &[
+    "onset", "time", "infection_time", "removal_time",
+    "from_earliest", "from_latest", "to_earliest", "to_latest",
+];
+const NAMES: &[&str] = &["id", "household", "group", "class", "infector"];
+
+fn is_traced(study: &Study) -> bool {
+    ["chains", "delays"].contains(&study.command)
+}
 
 fn is_unlimited(study: &Study) -> bool {
     study.command == "onsets" && study.unit.is_none() && !study.options.contains_key("population")
@@ -50,9 +58,12 @@ fn ends(study: &Study) -> Option<Vec<f64>> {
 /// The record as it stood at the end of follow-up.
 fn cut(study: Study, rng: &mut Random) -> Option<Study> {
     let mut study = chosen_rows(study.clone(), rng).unwrap_or(study);
+    if is_traced(&study) {
+        return crate::tracing::cut(study);
+    }
     let ends = ends(&study)?;
     for (row, end) in study.rows.iter_mut().zip(ends) {
-        for column in TIMES {
+        for &column in TIMES {
             if number(row, column).is_some_and(|time| time > end) {
                 row.insert(column, String::new());
                 row.entry("infected").and_modify(|cell| *cell = "0".into());
@@ -67,7 +78,7 @@ fn cut(study: Study, rng: &mut Random) -> Option<Study> {
 
 /// The same, with a column in place of the options.
 fn with_ends(study: Study, rng: &mut Random) -> Option<Study> {
-    let mut study = cut(study, rng).filter(|study| study.has("onset"))?;
+    let mut study = cut(study, rng).filter(|study| study.has("onset") && !is_traced(study))?;
     let ends = ends(&study)?;
     for (row, end) in study.rows.iter_mut().zip(ends) {
         row.insert("end", end.to_string());
@@ -90,7 +101,9 @@ fn tally(rows: impl IntoIterator<Item = Row>) -> Vec<Row> {
 /// Counts in place of the list of people.
 fn counts(study: Study, _: &mut Random) -> Option<Study> {
     let mut study = study.without_columns(&["id"]);
-    if study.has("onset") && study.edges.is_empty() {
+    if study.has("infector") {
+        return None;
+    } else if is_traced(&study) || (study.has("onset") && study.edges.is_empty()) {
         study.rows = tally(study.rows);
         return Some(study);
     } else if !study.has("infected") || SPARE.iter().any(|column| study.has(column)) {
@@ -171,7 +184,7 @@ fn shuffled(mut study: Study, rng: &mut Random) -> Option<Study> {
 fn renamed(mut study: Study, rng: &mut Random) -> Option<Study> {
     let mut names = BTreeMap::new();
     for (column, cell) in study.rows.iter_mut().chain(&mut study.edges).flatten() {
-        if NAMES.contains(column) || ["from", "to"].contains(column) {
+        if !cell.is_empty() && (NAMES.contains(column) || ["from", "to"].contains(column)) {
             let new = format!("{}{cell}", rng.random_range('a'..='z'));
             *cell = names.entry(cell.clone()).or_insert(new).clone();
         }
@@ -181,7 +194,8 @@ fn renamed(mut study: Study, rng: &mut Random) -> Option<Study> {
 
 /// Times from another origin, or whole days as dates.
 fn other_origin(mut study: Study, rng: &mut Random) -> Option<Study> {
-    let kind = rng.random_range(0..2 + u8::from(study.has("onset") || study.has("time")));
+    let has_days = study.has("onset") || study.has("time") || is_traced(&study);
+    let kind = rng.random_range(0..2 + u8::from(has_days));
     let moved = |cell: &mut String| {
         let Ok(time) = cell.parse::<f64>() else {
             return;

@@ -112,6 +112,8 @@ pub fn unsound_intervals(result: &Json) -> Vec<String> {
     let fault = |(name, [lower, value, upper]): (String, [f64; 3])| {
         // Just below the end of its range, such as a chance of 1, an interval has little room.
         let fault = match () {
+            // It is exactly 1 for every R up to 1.
+            () if name == "extinction_probability" && upper == 1.0 => return None,
             () if lower == upper
                 || upper - lower < TOLERANCE * lower.abs().min(upper.ceil() - lower) =>
             {

@@ -12,6 +12,7 @@ mod designs;
 mod options;
 mod study;
 mod tiny;
+mod tracing;
 
 use std::collections::BTreeSet;
 use std::env;

@@ -22,3 +22,4 @@ mod released;
 mod samples;
 mod simulate;
 mod studies;
+mod tracing;

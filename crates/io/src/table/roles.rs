@@ -63,7 +63,7 @@ impl Role {
     pub fn is_answer(&self) -> bool {
         matches!(
             self,
-            Self::Plain("infected" | "index" | "immune" | "status" | "imported")
+            Self::Plain("infected" | "index" | "immune" | "status" | "imported" | "ongoing")
         )
     }
 
@@ -72,7 +72,7 @@ impl Role {
     }
 
     pub fn is_count(&self) -> bool {
-        let counts = "susceptible infectives infected infectious cases count size";
+        let counts = "susceptible infectives infected infectious cases count size offspring";
         counts.split(' ').any(|base| self.has_base(base))
     }
 
@@ -89,7 +89,7 @@ impl Role {
     pub fn is_label(&self) -> bool {
         matches!(
             self,
-            Self::Plain("id" | "household" | "group" | "treatment" | "type")
+            Self::Plain("id" | "household" | "group" | "treatment" | "type" | "infector")
         )
     }
 }
@@ -149,8 +149,12 @@ fn is_time(key: &str) -> bool {
 
 /// `infection time (days)` without the brackets. Only times have units: `infected (%)` is no count.
 fn without_unit(name: &str) -> &str {
+    let is_event = |key: &str| {
+        let stem = key.trim_end_matches("earliest").trim_end_matches("latest");
+        is_time(key) || matches!(stem, "from" | "to" | "delay")
+    };
     match name.split_once(['(', '[']) {
-        Some((bare, _)) if name.ends_with([')', ']']) && is_time(&name_key(bare)) => bare,
+        Some((bare, _)) if name.ends_with([')', ']']) && is_event(&name_key(bare)) => bare,
         _ => name,
     }
 }

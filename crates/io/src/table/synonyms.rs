@@ -29,6 +29,8 @@ pub(super) fn synonyms(role: &str) -> &'static str {
             travelrelated"
         }
         "treatment" => "vaccine vaccinated arm trt",
+        "infector" => "source sourceid parent parentid from",
+        "ongoing" => "censored open active running",
         "used_infectivity" => "c",
         "last_generation" => "z",
         _ => "",

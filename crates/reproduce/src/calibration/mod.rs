@@ -13,6 +13,7 @@ mod samples;
 mod series;
 mod small_groups;
 mod structures;
+mod tracing;
 
 use epifit_stats::Summary;
 
@@ -64,6 +65,7 @@ pub fn calibrate(only: &[String], settings: &Settings) -> Result<Findings, Study
             .chain(structures::SCENARIOS)
             .chain(days::SCENARIOS)
             .chain(periods::SCENARIOS)
+            .chain(tracing::SCENARIOS)
             .chain(regression::SCENARIOS)
             .chain(departures::SCENARIOS)
             .chain(robust::SCENARIOS)

@@ -51,7 +51,7 @@ impl Checks {
         let mean = |&((pattern, _), elapsed, _): &Cell<(usize, _)>| {
             process.r * process.multipliers[pattern] * process.share(elapsed).value.max(0.0)
         };
-        let mut observed = Array1::zeros(checks.edges.len());
+        let mut observed = Array1::<f64>::zeros(checks.edges.len());
         for cell @ &((_, outcome), _, count) in &model.cells {
             match outcome.is_ongoing {
                 true => observed.scaled_add(
@@ -69,7 +69,7 @@ impl Checks {
                 .collect(),
         );
         let expected = |factor: f64, variance: f64| {
-            let mut sum = Array1::zeros(checks.edges.len());
+            let mut sum = Array1::<f64>::zeros(checks.edges.len());
             for &(infectives, mean, count) in &means {
                 sum.scaled_add(
                     count,
@@ -116,7 +116,7 @@ impl Checks {
 
     /// The chance of each class, given a number of at least `least`.
     fn chances(&self, infectives: usize, least: usize, mean: f64, variance: f64) -> Array1<f64> {
-        let (mut chances, last) = (Array1::zeros(self.edges.len()), self.edges.len() - 1);
+        let (mut chances, last) = (Array1::<f64>::zeros(self.edges.len()), self.edges.len() - 1);
         let numbers = least.max(infectives)..self.edges[last];
         let reached = match infectives > 0 && infectives < least && !numbers.is_empty() {
             true => reaches(least, infectives, mean, variance)[least - infectives]

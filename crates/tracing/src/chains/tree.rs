@@ -114,11 +114,16 @@ pub(super) fn draw(fit: &ChainFit) -> Option<Figure> {
         )
     };
 
-    let lines = links.iter().map(|&(from, to)| {
-        (
-            [spot(from), spot(to)],
-            (infectors(to).count() as f64).recip(),
-        )
+    // A certain link turns a corner, so that it runs along its case's own row.
+    let lines = links.iter().flat_map(|&(from, to)| {
+        let (start, end) = (spot(from), spot(to));
+        match infectors(to).count() {
+            1 => vec![
+                ([start, (start.0, end.1)], 1.0),
+                ([(start.0, end.1), end], 1.0),
+            ],
+            count => vec![([start, end], (count as f64).recip())],
+        }
     });
     let dots = |is_known: bool| {
         let own = order
@@ -129,7 +134,7 @@ pub(super) fn draw(fit: &ChainFit) -> Option<Figure> {
     let labels = order
         .iter()
         .map(|&case| (spot(case).0, spot(case).1, cases[case].id.clone()));
-    let mut caption = "Each line leads from an infector to a case. Pale lines lead to a case with several possible infectors.".to_owned();
+    let mut caption = "A line leads down from an infector, and across to each case that it infected. Pale straight lines lead to a case with several possible infectors.".to_owned();
     if linked.len() < tracing.cases {
         caption += &format!(
             " Not shown: {} without any link.",

@@ -54,10 +54,11 @@ fn boundary(fit: &ChainFit) -> Option<String> {
 
 fn weak(fit: &ChainFit) -> Option<String> {
     let (r, k) = (fit.r(), fit.dispersion());
-    let is_open =
-        |it: epifit_stats::Estimate| it.value().is_none() || it.upper() == Some(f64::INFINITY);
+    let is_open = r
+        .value()
+        .is_none_or(|value| r.upper() > Some(1e3 * value.max(1.0)));
     let is_tiny = k.lower().is_some_and(|k| k < LEAST_DISPERSION);
-    (is_open(r) || k.value().is_none() || is_tiny).then(|| {
+    (is_open || k.value().is_none() || is_tiny).then(|| {
         "These data cannot tell R from k: a few great spreaders explain them as well as many small ones. Quote the intervals, not the estimates, or give k from another study with `--dispersion`.".into()
     })
 }

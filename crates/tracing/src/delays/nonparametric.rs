@@ -68,11 +68,15 @@ pub(super) fn estimate(sample: &Sample, step: f64, positive: bool) -> Vec<(f64, 
         .take(60)
         .collect();
     let terms = kernel(&sample.terms, &bins, |bin, widths, reach| {
-        (sample
-            .windows
-            .log_chance(bin, widths.map(f64::from_bits), reach)
-            .value)
-            .exp()
+        let [first, second] = widths.map(f64::from_bits);
+        let overlap = reach.min(bin.1) - (reach - first - second).max(bin.0);
+        let is_possible = first + second == 0.0 || overlap > 1e-5 * width.min(first + second);
+        let log_chance = sample.windows.log_chance(bin, [first, second], reach);
+        if is_possible {
+            log_chance.value.exp()
+        } else {
+            0.0
+        }
     });
     let divisors = kernel(&sample.divisors, &bins, |bin, width, elapsed| {
         (sample

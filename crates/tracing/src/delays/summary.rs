@@ -91,7 +91,7 @@ pub(super) fn summarise(fit: &DelayFit) -> Summary {
     }
     summary.notes.extend(note_on_rounding(options.law));
     if (0..model.samples.len()).any(|group| fit.delay_text(group).is_none()) {
-        summary.notes.push("The other commands take a delay only if its mean and standard deviation lie between 0.01 and 365.".into());
+        summary.notes.push("The other commands take a delay only if its mean and standard deviation are known, and lie between 0.01 and 365.".into());
     }
     summary.warnings = fit.warnings().to_vec();
     summary

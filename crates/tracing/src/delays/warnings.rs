@@ -73,7 +73,7 @@ pub(crate) fn of_sample<'a>(
             .chance_by(law, f64::from_bits(it.0), it.1)
             .value
     });
-    if is_endless(mean) || is_endless(sd) || within_reach < 0.9 {
+    if is_endless(mean) || sd.upper() == Some(f64::INFINITY) || within_reach < 0.9 {
         let cause = match sample.end {
             Some(_) => {
                 "Too little time had passed by `--until` for long delays to show, so the estimate rests on the shape of the law"
@@ -86,11 +86,11 @@ pub(crate) fn of_sample<'a>(
                 "These data say little about how long the {noun} can be. {cause}. Quote the lower limits, or hold the standard deviation with `--fix`."
             ),
         );
-    } else if sd.lower() == Some(0.0) {
+    } else if sd.value().is_none() || sd.lower() == Some(0.0) {
         warn(
             WarningCode::WeaklyIdentified,
             format!(
-                "The windows are too wide to show how much the {noun} varies: it may be the same in all pairs. Quote only the upper limit of its standard deviation."
+                "The windows are too wide to show how much the {noun} varies: it may be the same in all pairs. Give finer times, or hold its standard deviation with `--fix`."
             ),
         );
     }

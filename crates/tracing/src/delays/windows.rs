@@ -28,7 +28,7 @@ pub(crate) trait Curve {
 pub(crate) struct Law {
     pub own: Continuous,
     mean: f64,
-    known: [Cell<Option<(f64, Tails)>>; 128],
+    known: Vec<Cell<Option<(f64, Tails)>>>,
 }
 
 impl Law {
@@ -38,7 +38,7 @@ impl Law {
         (is_in_reach && mean.is_finite() && sd.is_finite() && sd > 0.0).then(|| Self {
             own: law.with(mean, sd),
             mean,
-            known: [const { Cell::new(None) }; 128],
+            known: vec![Cell::new(None); 64],
         })
     }
 }
@@ -49,7 +49,7 @@ impl Curve for Law {
     }
 
     fn tails(&self, x: f64) -> Tails {
-        let slot = &self.known[(x.to_bits().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 57) as usize];
+        let slot = &self.known[(x.to_bits().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 58) as usize];
         match slot.get() {
             Some((at, tails)) if at == x => tails,
             _ => {

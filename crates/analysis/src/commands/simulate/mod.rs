@@ -9,6 +9,7 @@ mod onsets;
 mod replicates;
 mod samples;
 mod timing;
+mod tracing;
 
 use epifit_events::{InfectiousPeriod, InitialInfectives};
 
@@ -25,6 +26,8 @@ pub(super) fn all() -> Vec<Command> {
         Command::of::<network::Network>(),
         Command::of::<families::Families>(),
         Command::of::<households::Households>(),
+        Command::of::<tracing::Chains>(),
+        Command::of::<tracing::Delays>(),
         Command::of::<onsets::Onsets>(),
         Command::of::<samples::Samples>(),
     ]
