@@ -24,9 +24,6 @@ run_command <- function(name) {
     argument <- argument_of(option)
     if (eval(call("missing", as.name(argument)), caller)) next
     value <- caller[[argument]]
-    if (inherits(value, "epifit_fit") && option$placeholder == "DELAY") {
-      value <- as_delay(value, argument)
-    }
     if (option$kind == "table" && !is.null(value) && !is.character(value)) {
       source <- if (is.name(call[[argument]])) as.character(call[[argument]]) else argument
       request$tables[[option$name]] <- list(name = source, data = as_table(value, argument))
@@ -40,15 +37,6 @@ run_command <- function(name) {
     request$options$seed <- sample.int(.Machine$integer.max, 1L)
   }
   if (command$is_simulator) simulate_rows(request) else new_fit(expand_formulas(request))
-}
-
-# A fit of delays(), or of chains() with onsets, stands for its delay.
-as_delay <- function(fit, argument) {
-  text <- fit$json[["delay"]]
-  if (!is.character(text)) {
-    refuse(sprintf("'%s' takes a fit only if it has one delay, as from delays()", argument))
-  }
-  text
 }
 
 # A data frame that do.call() put into the call is not spelt out.
@@ -78,6 +66,7 @@ as_option <- function(value, name) {
   } else if (inherits(value, "difftime")) {
     value <- as.numeric(value, units = "days")
   }
+  if (inherits(value, "epifit_fit")) value <- as_delay(value, name)
   if (is.matrix(value)) {
     return(lapply(seq_len(nrow(value)), function(row) as.list(unname(value[row, ]))))
   }
@@ -88,6 +77,15 @@ as_option <- function(value, name) {
     return(if (is.infinite(value)) as.character(value) else as.vector(value))
   }
   as_map(lapply(as.list(value), as_option, name))
+}
+
+# A fit of delays(), or of chains() with onsets, stands for its delay.
+as_delay <- function(fit, name) {
+  text <- fit$json[["delay"]]
+  if (!is.character(text)) {
+    refuse(sprintf("'%s' takes a fit only if it has one delay, as from delays()", name))
+  }
+  text
 }
 
 # Names that repeat, or stand on some entries only, give each entry a map of its own.

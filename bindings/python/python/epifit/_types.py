@@ -13,16 +13,9 @@ class DataFrame(Protocol):
     def columns(self) -> Any: ...
 
 
-class FittedDelay(Protocol):
-    """The result of `delays` or `chains`, which stands for its delay."""
-
-    @property
-    def delay(self) -> str | None: ...
-
-
 Path: TypeAlias = str | os.PathLike[str]
 Data: TypeAlias = DataFrame | Mapping[str, Any] | Path
 Integer: TypeAlias = SupportsIndex | float | str
 Number: TypeAlias = SupportsFloat | str
 Text: TypeAlias = Number | datetime.date
-Values: TypeAlias = Text | Iterable[Any] | Mapping[Any, Any] | FittedDelay
+Values: TypeAlias = Text | Iterable[Any] | Mapping[Any, Any]

@@ -132,11 +132,14 @@ pub fn unsound_intervals(result: &Json) -> Vec<String> {
 pub fn unnarrowed(wide: &Json, narrow: &Json) -> Vec<String> {
     let mut faults = differences(wide, narrow, Same::Values);
     let narrow = intervals(narrow);
+    let may_be_poisson = (narrow.iter()).any(|it| it.0 == "dispersion" && it.1[2].is_infinite());
     for (name, outer) in intervals(wide) {
         let Some((_, inner)) = narrow.iter().find(|other| other.0 == name) else {
             continue;
         };
-        let is_at_end = |limit: f64| limit == limit.round() || limit == outer[1];
+        // The shares of a branching process end where its k is infinite.
+        let follows_k = may_be_poisson && name.ends_with("_share");
+        let is_at_end = |limit: f64| follows_k || limit == limit.round() || limit == outer[1];
         let narrows = |(end, inwards): (usize, f64)| {
             inwards * (inner[end] - outer[end]) > 0.0
                 || (inner[end] == outer[end] && is_at_end(outer[end]))

@@ -66,7 +66,7 @@ pub fn counts(rng: &mut Random) -> Study {
         let offspring = all.iter().filter(|it| it["infector"] == case["id"]);
         1 + offspring.map(|it| size(it, all)).sum::<usize>()
     }
-    let (all, are_clusters) = (outbreak(rng), rng.random());
+    let (all, are_clusters) = (outbreak(rng), rng.random_bool(0.5));
     let mut rows = all.clone();
     rows.retain(|row| !are_clusters || row["infector"].is_empty());
     for row in &mut rows {

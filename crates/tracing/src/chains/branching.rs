@@ -80,9 +80,14 @@ pub(super) fn reaches(largest: usize, infectives: usize, r: f64, variance: f64) 
         _ => Dual::default(),
     };
     let mut all: Vec<Dual> = (infectives..largest).map(chance).collect();
-    let mut rest = all.iter().fold(Dual::ONE, |rest, &chance| rest - chance);
+    let Some((&none, later)) = all.split_first() else {
+        return vec![Dual::ONE];
+    };
+    let mut any = Dual::ONE - none;
+    any.value = -log_size(infectives, infectives, r, variance).value.exp_m1();
+    let mut rest = later.iter().fold(any, |rest, &chance| rest - chance);
     // A small rest has lost its digits. Below R = 1 it is also the sum of the later sizes.
-    if rest.value < 1e-5 && r < 1.0 {
+    if rest.value < 1e-5 * any.value && r < 1.0 {
         let mut sum = Dual::default();
         for chance in (largest..largest + 20_000).map(chance) {
             sum = sum + chance;
