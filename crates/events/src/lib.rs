@@ -17,6 +17,8 @@ mod chains;
 mod clustering;
 mod contacts;
 mod covariates;
+#[doc(hidden)]
+pub mod dated;
 mod delay;
 mod error;
 mod experiments;
@@ -67,7 +69,7 @@ pub use samples::{
     IntervalTable, SampleData, SampleResult, SampledAnimal, SampledPen, SampledTrial,
     SamplingInterval, Spell,
 };
-pub use series::{CaseReport, CaseSeries};
+pub use series::{CaseReport, CaseSeries, RowCovers};
 
 /// The most types in a population or a household.
 pub const MAX_TYPES: usize = 200;

@@ -3,6 +3,18 @@
 use crate::MAX_PEOPLE;
 use crate::error::DataError;
 
+/// The days whose cases a dated row of a table holds. Its own is always among them.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum RowCovers {
+    /// Its day or ISO week alone. One that is left out had no case.
+    Day,
+    /// Those since the row before.
+    SincePrevious,
+    /// Those until the next row.
+    UntilNext,
+}
+
 /// The new cases of one day, or of several days in a row.
 ///
 /// ```

@@ -42,8 +42,8 @@ pub(super) fn warn_of_running_totals(name: &str, days: &[Report], audit: &mut Au
     }
 }
 
-/// Warns where the days that are left out can hardly have had no case.
-pub(super) fn warn_of_gaps(dates: &Column, days: &[Report], audit: &mut Audit) {
+/// The two days around a gap, if the days that are left out can hardly have had no case.
+pub(super) fn doubtful_gap(days: &[Report]) -> Option<&[Report]> {
     let steps = || {
         days.windows(2)
             .map(|pair| (pair[1].0 - pair[0].0 - 1, pair[0].2.min(pair[1].2), pair))
@@ -58,9 +58,12 @@ pub(super) fn warn_of_gaps(dates: &Column, days: &[Report], audit: &mut Audit) {
         && steps().all(|step| step.0 >= 2)
         && days.iter().map(|day| day.2).sum::<usize>() >= 2 * days.len();
     let lists_zeros = gaps().count() >= 3 && days.iter().filter(|day| day.2 == 0).count() >= 3;
-    if (surprise > 7.0 + 0.2 * busy().count() as f64 || are_periodic || lists_zeros)
-        && let Some((.., pair)) = gaps().rev().max_by_key(|step| step.1)
-    {
+    let (.., pair) = gaps().rev().max_by_key(|step| step.1)?;
+    (surprise > 7.0 + 0.2 * busy().count() as f64 || are_periodic || lists_zeros).then_some(pair)
+}
+
+pub(super) fn warn_of_gaps(dates: &Column, days: &[Report], audit: &mut Audit) {
+    if let Some(pair) = doubtful_gap(days) {
         audit.warn(WarningCode::MissingTimes, format!(
             "The days that have no row, as between {} and {}, were read as days with no case. If the rows are reports that each cover several days, or some reports are missing, the estimates are wrong: use `epifit trend`. If those days had no case, add them with a count of 0.",
             audit.cite(pair[0].1, dates),

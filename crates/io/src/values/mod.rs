@@ -16,6 +16,7 @@ pub(crate) use label_checks::{groups, required_labels, treatments, warn_of_case_
 pub(crate) use labels::{Labels, NO_LABEL};
 pub(crate) use numbers::{
     counts, counts_or, holds_numbers, number_columns, numbers, optional_counts, required_counts,
+    signed_counts,
 };
 pub(crate) use times::outliers::{SUSPICIOUS_PAUSE, warn_of_pause};
 pub(crate) use times::scale::TimeScale;

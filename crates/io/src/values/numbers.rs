@@ -210,12 +210,22 @@ fn check_code<'a>(
 
 /// Whole numbers from 0. A missing or rejected cell is `None`.
 pub(crate) fn counts(column: &Column, audit: &mut Audit) -> Result<Vec<Option<usize>>> {
+    let counts = whole_numbers(column, 0.0, audit)?.into_iter();
+    Ok(counts.map(|count| Some(count? as usize)).collect())
+}
+
+/// Counts among which a negative one is a correction.
+pub(crate) fn signed_counts(column: &Column, audit: &mut Audit) -> Result<Vec<Option<i64>>> {
+    whole_numbers(column, -(MAX_PEOPLE as f64), audit)
+}
+
+fn whole_numbers(column: &Column, least: f64, audit: &mut Audit) -> Result<Vec<Option<i64>>> {
     let mark = decimal_mark(&[column], true, audit)?;
     let values = read(&[column], mark, "a count", audit)?.concat();
     let count = |(row, value): (usize, Option<f64>)| {
         let value = value?;
         // A spreadsheet's formula can miss a whole number by a rounding error.
-        if value < 0.0 || (value - value.round()).abs() > 1e-9 {
+        if value < least || (value - value.round()).abs() > 1e-9 {
             audit.reject(row, column, "a count must be a whole number, 0 or more");
         } else if value > MAX_PEOPLE as f64 {
             audit.reject(
@@ -224,7 +234,7 @@ pub(crate) fn counts(column: &Column, audit: &mut Audit) -> Result<Vec<Option<us
                 format_args!("a count can be at most {MAX_PEOPLE}"),
             );
         } else {
-            return Some(value.round() as usize);
+            return Some(value.round() as i64);
         }
         None
     };

@@ -37,6 +37,11 @@ impl Illnesses {
             ["start", "end", "infected"].map(|role| table.take_filled(role, audit));
         let ([onsets, starts, ends], scale) =
             read_days([Some(&onset), start.as_ref(), end.as_ref()], audit)?;
+        if scale.unit() == Some(7.0) {
+            return Err(audit.error(
+            "the times are weeks, which is too coarse for a model that goes day by day; give the days, or if the serial interval lasts several weeks, number the weeks 1, 2, 3 and give it in weeks. `epifit trend` reads weekly counts, and `epifit households` and `epifit multitype` need no dates",
+        ));
+        }
         let (outcomes, index) = outcomes(infected.as_ref(), table.take("index"), audit);
 
         let mut records = Vec::with_capacity(audit.rows());
@@ -169,8 +174,7 @@ impl Illnesses {
 
     /// The day that an option gives.
     pub fn day_of(&self, flag: &str, text: &str) -> Result<i32> {
-        whole_day(self.scale.read(flag, text)?)
-            .ok_or_else(|| ReadError::usage(format!("{} {TOO_FAR}", option(flag, text))))
+        day_of(&self.scale, flag, text)
     }
 
     pub fn count(&self, row: usize) -> usize {
@@ -298,17 +302,20 @@ fn whole_day(time: f64) -> Option<i32> {
     (time.abs() < f64::from(OnsetRecord::MAX_DAY)).then(|| time.floor() as i32)
 }
 
+pub(in crate::read) fn day_of(scale: &TimeScale, flag: &str, text: &str) -> Result<i32> {
+    whole_day(scale.read(flag, text)?)
+        .ok_or_else(|| ReadError::usage(format!("{} {TOO_FAR}", option(flag, text))))
+}
+
 type Days = Vec<Option<i32>>;
 
 /// The day in which each time falls.
-fn read_days(columns: [Option<&Column>; 3], audit: &mut Audit) -> Result<([Days; 3], TimeScale)> {
+pub(in crate::read) fn read_days(
+    columns: [Option<&Column>; 3],
+    audit: &mut Audit,
+) -> Result<([Days; 3], TimeScale)> {
     let present: Vec<&Column> = columns.into_iter().flatten().collect();
     let found = times(&present, audit)?;
-    if found.scale.unit() == Some(7.0) {
-        return Err(audit.error(
-            "the times are weeks, which is too coarse for a model that goes day by day; give the days, or if the serial interval lasts several weeks, number the weeks 1, 2, 3 and give it in weeks. `epifit trend` reads weekly counts, and `epifit households` and `epifit multitype` need no dates",
-        ));
-    }
     let has_fraction = |time: &Option<f64>| time.is_some_and(|time| time.fract() != 0.0);
     if let Some(row) = found.columns[0]
         .iter()

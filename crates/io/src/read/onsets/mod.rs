@@ -1,11 +1,12 @@
 //! Dates of onset: one row a person, or counts by day.
 
 mod illnesses;
-mod imports;
+pub(super) mod imports;
 mod setting;
 mod strays;
 mod study;
 
+pub(super) use illnesses::{day_of, read_days};
 pub use study::{OnsetColumns, OnsetStudy};
 
 use super::covariates::CovariateCells;
@@ -91,9 +92,7 @@ pub fn read_onsets(
         repeat_counted_rows(&mut table, group, &mut audit)?;
         None
     } else if table.has("count") {
-        let names = "cases newcases dailycases incidence";
-        let other = (table.spare(true)).find(|column| is_among(&name_key(column.name()), names));
-        warn_of_rival(&table, ("count", "each day's new cases"), other, &mut audit);
+        warn_of_rival_counts(&table, &mut audit);
         // Counts by day stay counts, since they can run to millions.
         table.take("count")
     } else {
@@ -121,7 +120,7 @@ pub fn read_onsets(
 }
 
 /// A header such as `date` does not say what happened on it, so any other column of dates may hold the onsets.
-fn warn_of_other_dates(table: &Table, audit: &mut Audit) {
+pub(super) fn warn_of_other_dates(table: &Table, audit: &mut Audit) {
     let is_called = |column: &Column, word| name_key(column.name()).contains(word);
     let Some(used) = table.peek("onset").filter(|it| !is_called(it, "onset")) else {
         return;
@@ -138,6 +137,12 @@ fn warn_of_other_dates(table: &Table, audit: &mut Audit) {
     let other = (table.spare(false).find(holds_onsets))
         .or_else(|| table.spare(false).find(|column| holds(column, is_date)));
     warn_of_rival(table, ("onset", "the day of onset"), other, audit);
+}
+
+pub(super) fn warn_of_rival_counts(table: &Table, audit: &mut Audit) {
+    let names = "cases newcases dailycases incidence";
+    let other = (table.spare(true)).find(|column| is_among(&name_key(column.name()), names));
+    warn_of_rival(table, ("count", "each day's new cases"), other, audit);
 }
 
 /// `other` is a column that may hold `what` the role's own was read as.

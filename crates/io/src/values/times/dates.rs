@@ -48,6 +48,7 @@ pub(super) fn read(
     let millis = moments.iter().map(|moment| moment.0);
     calendar.first_day = millis.clone().min().unwrap_or(0).div_euclid(DAY_MILLIS);
     calendar.unit = unit(millis, calendar.first_day, are_weeks);
+    calendar.are_weeks = are_weeks;
     let mut values = vec![vec![None; audit.rows()]; columns.len()];
     for (millis, position, row) in moments {
         values[position][row] = Some(calendar.days(millis));
@@ -138,6 +139,7 @@ fn calendar(dates: &[Dated], order: Option<DateOrder>, form: Option<Compact>) ->
         has_several_offsets: zoned.any(|(other, _)| Some(other) != offset),
         first_day: 0,
         unit: None,
+        are_weeks: false,
     }
 }
 

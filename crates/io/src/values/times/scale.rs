@@ -29,6 +29,7 @@ pub(super) struct Calendar {
     pub first_day: i64,
     /// The days that one time stands for, unless there are times of day.
     pub unit: Option<u8>,
+    pub are_weeks: bool,
 }
 
 impl Calendar {
@@ -83,6 +84,11 @@ impl TimeScale {
 
     pub fn are_dates(&self) -> bool {
         self.calendar.is_some()
+    }
+
+    /// Whether the times are ISO weeks, each given as its Monday.
+    pub fn are_weeks(&self) -> bool {
+        self.calendar.is_some_and(|calendar| calendar.are_weeks)
     }
 
     /// The days that each time stands for, where the file shows it: 1 for dates and 7 for weeks.
