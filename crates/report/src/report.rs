@@ -1,6 +1,7 @@
 //! A summary together with the record of how it was made.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use epifit_stats::{Figure, Spelling, Summary, Value};
 
@@ -9,7 +10,8 @@ use crate::grid::printable;
 /// An analysis, ready to be rendered as text, JSON or an HTML page.
 #[derive(Debug, Clone)]
 pub struct Report {
-    pub(crate) summary: Summary,
+    /// Shared among copies, since its tables may have millions of rows.
+    pub(crate) summary: Arc<Summary>,
     pub(crate) command: Option<String>,
     pub(crate) seed: Option<u64>,
     pub(crate) options: serde_json::Map<String, serde_json::Value>,
@@ -23,7 +25,7 @@ impl Report {
     /// A report of this summary alone.
     pub fn new(summary: Summary) -> Self {
         Self {
-            summary,
+            summary: Arc::new(summary),
             command: None,
             seed: None,
             options: serde_json::Map::new(),
@@ -88,7 +90,7 @@ impl Report {
     /// Adds a remark to those of the summary.
     #[must_use]
     pub fn with_note(mut self, note: impl Into<String>) -> Self {
-        self.summary.notes.push(note.into());
+        Arc::make_mut(&mut self.summary).notes.push(note.into());
         self
     }
 

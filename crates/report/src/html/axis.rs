@@ -106,6 +106,13 @@ impl Axis {
         Some(title)
     }
 
+    /// The same axis with every second or third tick, if it has more than so many.
+    pub fn with_at_most(self, ticks: usize) -> Self {
+        let stride = self.ticks.len().div_ceil(ticks).max(1);
+        let ticks = self.ticks.into_iter().step_by(stride).collect();
+        Self { ticks, ..self }
+    }
+
     /// The same axis, running the other way.
     pub fn reversed(self) -> Self {
         Self {

@@ -19,6 +19,7 @@ const GREY: &str = "#66707a";
 const MOST_ROWS: usize = 60;
 const MOST_NAMED_ROWS: usize = 200;
 const MOST_UPRIGHT_NAMES: usize = 12;
+const PANEL_TICKS: usize = 4;
 
 /// The figures in order. Those that follow each other with one caption share it, two to a row.
 pub(super) fn plots(report: &Report) -> Markup {
@@ -27,12 +28,35 @@ pub(super) fn plots(report: &Report) -> Markup {
     };
     html! {
         @for group in report.figures.chunk_by(are_alike) {
-            section.figures.paired[group.len() > 1] {
-                div { @for figure in group { (plot(figure)) } }
+            @let panels = panel_axes(group);
+            section.figures.paired[group.len() > 1].panels[panels.is_some()] {
+                @if let Some((x, y, title)) = &panels {
+                    div { @for figure in group { figure {
+                        h2 { (printable(&figure.title)) }
+                        (frame(figure, &[], (x, y), false, ""))
+                    } } }
+                    div.axis-title { (printable(title)) }
+                } @else {
+                    div { @for figure in group { (plot(figure)) } }
+                }
                 p.aside { (report.shown(&group[0].caption)) }
             }
         }
     }
+}
+
+/// Curves over time that leave their vertical axis to the caption are small panels on common axes.
+/// The text is the title of the horizontal one.
+fn panel_axes(group: &[Figure]) -> Option<(Axis, Axis, String)> {
+    let is_panel =
+        |it: &Figure| it.y_label.is_empty() && it.rows.is_empty() && it.time_at_zero.is_some();
+    let mut all = group
+        .first()
+        .filter(|_| group.iter().all(is_panel))?
+        .clone();
+    all.series = group.iter().flat_map(|it| it.series.clone()).collect();
+    let (x, title) = horizontal_axis(&all);
+    Some((x.with_at_most(PANEL_TICKS), value_axis(&all), title))
 }
 
 fn plot(figure: &Figure) -> Markup {
@@ -135,18 +159,29 @@ fn upright(figure: &Figure, legend: &[&Series], names: &[String]) -> Markup {
         let stride = names.len().div_ceil(MOST_UPRIGHT_NAMES);
         (Axis::slots(names, stride), figure.x_label.clone())
     };
-    let y = value_axis(figure);
-    let canvas = Canvas {
-        x: &x,
-        y: &y,
-        sideways: false,
-        categories: !names.is_empty(),
-    };
     html! {
         div.axis-title.above { (printable(&figure.y_label)) }
+        (frame(figure, legend, (&x, &value_axis(figure)), !names.is_empty(), &title))
+    }
+}
+
+fn frame(
+    figure: &Figure,
+    legend: &[&Series],
+    (x, y): (&Axis, &Axis),
+    categories: bool,
+    title: &str,
+) -> Markup {
+    let canvas = Canvas {
+        x,
+        y,
+        sideways: false,
+        categories,
+    };
+    html! {
         div.upright style={ "margin-left:" (y.longest_label() + 1) "ch" } {
             svg.area role="img" aria-label=(printable(&figure.title)) {
-                @if names.is_empty() { (x.upright_grid()) }
+                @if !categories { (x.upright_grid()) }
                 @for (at, label) in y.ticks().map(|(at, label)| (share(1.0 - at), label)) {
                     line.grid x1="0" x2="100%" y1=(at) y2=(at) {}
                     text x="-6" y=(at) dy="4" text-anchor="end" { (label) }
@@ -154,7 +189,7 @@ fn upright(figure: &Figure, legend: &[&Series], names: &[String]) -> Markup {
                 (drawing(figure, legend, &canvas))
             }
             (x.labels_below())
-            div.axis-title { (printable(&title)) }
+            div.axis-title { (printable(title)) }
         }
     }
 }

@@ -13,7 +13,10 @@ const LOGARITHMIC_SPREAD: f64 = 50.0;
 
 /// The estimates that none of the `figures` draws.
 pub(super) fn plot(summary: &Summary, figures: &[Figure]) -> Markup {
-    let is_drawn = |row: &EstimateRow| figures.iter().any(|it| it.rows.contains(&row.label));
+    // The estimates of a trend are the end of its curve.
+    let is_drawn = |row: &EstimateRow| {
+        summary.model == "trend" || figures.iter().any(|it| it.rows.contains(&row.label))
+    };
     let panels = panels((summary.estimates.iter()).filter(|row| !row.hidden && !is_drawn(row)));
     let has_interval = |row: &&EstimateRow| limits(&row.estimate).is_some();
     let any_interval = panels.iter().flatten().any(has_interval);
