@@ -19,6 +19,7 @@ mod reading;
 mod samples;
 mod simulate;
 mod studies;
+mod trend;
 
 use crate::catalogue::Command;
 use crate::context::Context;
@@ -31,6 +32,7 @@ pub(crate) fn all() -> Vec<Command> {
     let mut commands = vec![
         Command::of::<households::Households>(),
         Command::of::<onsets::Onsets>(),
+        Command::of::<trend::Trend>(),
         Command::of::<experiments::Experiments>(),
         Command::of::<samples::Samples>(),
         Command::of::<multitype::Multitype>(),

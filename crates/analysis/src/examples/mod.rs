@@ -4,6 +4,7 @@ mod onsets;
 mod regression;
 mod samples;
 mod tracing;
+mod trend;
 
 use serde::Serialize;
 
@@ -28,6 +29,7 @@ pub fn examples() -> Vec<Example> {
         FILES,
         regression::FILES,
         onsets::FILES,
+        trend::FILES,
         samples::FILES,
         tracing::FILES,
     ]

@@ -70,7 +70,7 @@ fn cut(study: Study, rng: &mut Random) -> Option<Study> {
             }
         }
     }
-    if is_unlimited(&study) {
+    if is_unlimited(&study) || study.command == "trend" {
         study.rows.retain(|row| !row["onset"].is_empty());
     }
     Some(study)
@@ -78,7 +78,7 @@ fn cut(study: Study, rng: &mut Random) -> Option<Study> {
 
 /// The same, with a column in place of the options.
 fn with_ends(study: Study, rng: &mut Random) -> Option<Study> {
-    let mut study = cut(study, rng).filter(|study| study.has("onset") && !is_traced(study))?;
+    let mut study = cut(study, rng).filter(|study| study.command == "onsets")?;
     let ends = ends(&study)?;
     for (row, end) in study.rows.iter_mut().zip(ends) {
         row.insert("end", end.to_string());
@@ -101,7 +101,7 @@ fn tally(rows: impl IntoIterator<Item = Row>) -> Vec<Row> {
 /// Counts in place of the list of people.
 fn counts(study: Study, _: &mut Random) -> Option<Study> {
     let mut study = study.without_columns(&["id"]);
-    if study.has("infector") {
+    if study.has("infector") || study.has("cases") {
         return None;
     } else if is_traced(&study) || (study.has("onset") && study.edges.is_empty()) {
         study.rows = tally(study.rows);

@@ -18,6 +18,8 @@ pub const DESIGNS: &[Design] = &[
     ("chains", "cases", 12, crate::tracing::cases),
     ("chains", "counts", 14, crate::tracing::counts),
     ("delays", "pairs", 16, crate::tracing::pairs),
+    ("trend", "cases", 24, trend_cases),
+    ("trend", "reports", 16, trend_reports),
     ("experiments", "animals", 20, experiment),
     ("samples", "animals", 10, samples),
     ("multitype", "times", 16, multitype),
@@ -256,6 +258,44 @@ fn unlimited_onsets(rng: &mut Random) -> Study {
     let cases = people.iter().filter(|person| person.is_case());
     let rows = cases.map(|person| person.with([person.onset()]));
     with_delays(rng, study(rows, None))
+}
+
+fn trend_cases(rng: &mut Random) -> Study {
+    let people = outbreak(rng, 30);
+    let cases = people.iter().filter(|person| person.is_case());
+    let mut study = study(cases.map(|person| person.with([person.onset()])), None);
+    if rng.random_bool(0.3) {
+        study = study
+            .with("window", pick(rng, &[1, 3]))
+            .with("prior", "2,3");
+    }
+    let interval = pick(rng, &["3,1.5", "1:2,1,1"]);
+    (study.with("serial_interval", interval)).with("row_covers", "day")
+}
+
+/// Uneven reports, some of them missing, as new cases or as running totals.
+fn trend_reports(rng: &mut Random) -> Study {
+    let (is_cumulative, growth) = (rng.random_bool(0.5), rng.random_range(-0.1..0.2));
+    let (mut rows, mut total) = (Vec::new(), 0);
+    for day in 0..24 {
+        total += (30.0 * (growth * f64::from(day)).exp() * rng.random_range(0.7..1.3)) as u32;
+        if day < 2 || rng.random_bool(0.7) {
+            let is_missing = day >= 2 && !is_cumulative && rng.random_bool(0.1);
+            let cases = if is_missing {
+                String::new()
+            } else {
+                total.to_string()
+            };
+            rows.push(Row::from([("onset", day.to_string()), ("cases", cases)]));
+            total *= u32::from(is_cumulative);
+        }
+    }
+    let mut study = study(rows, None).with("serial_interval", "3,1.5");
+    study.never = &["cumulative"];
+    if is_cumulative {
+        study = study.with("cumulative", true);
+    }
+    study.with("row_covers", "since-previous")
 }
 
 /// Pens, of one treatment or two.

@@ -23,3 +23,4 @@ mod samples;
 mod simulate;
 mod studies;
 mod tracing;
+mod trend;

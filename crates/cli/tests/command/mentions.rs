@@ -9,9 +9,6 @@ use epifit_analysis::{OptionKind, Spelling, commands};
 /// These speak to a terminal only.
 const OTHER_CRATES: [&str; 2] = ["cli", "reproduce"];
 
-/// Commands that messages already point to, before the catalogue has them.
-const ANNOUNCED: [&str; 1] = ["trend"];
-
 fn sources(folder: &Path, found: &mut Vec<PathBuf>) {
     for path in fs::read_dir(folder)
         .unwrap()
@@ -87,7 +84,6 @@ fn faults(text: &str) -> Vec<String> {
         if let Some(rest) = mention.strip_prefix("epifit ")
             && !rest.starts_with('{')
             && !["simulate", "example"].contains(&rest)
-            && !ANNOUNCED.contains(&rest)
             && !commands()
                 .iter()
                 .any(|command| rest.starts_with(command.name))
@@ -120,11 +116,6 @@ fn every_mention_is_marked_and_exists() {
     }
     assert!(mentions > 100, "only {mentions} mentions were seen");
     assert!(found.is_empty(), "\n{}", found.join("\n"));
-}
-
-#[test]
-fn a_command_that_exists_is_no_longer_announced() {
-    assert!(commands().iter().all(|it| !ANNOUNCED.contains(&it.name)));
 }
 
 #[test]

@@ -10,6 +10,7 @@ mod replicates;
 mod samples;
 mod timing;
 mod tracing;
+mod trend;
 
 use epifit_events::{InfectiousPeriod, InitialInfectives};
 
@@ -30,6 +31,7 @@ pub(super) fn all() -> Vec<Command> {
         Command::of::<tracing::Delays>(),
         Command::of::<onsets::Onsets>(),
         Command::of::<samples::Samples>(),
+        Command::of::<trend::Trend>(),
     ]
 }
 
