@@ -7,7 +7,7 @@ use criterion::{Criterion, criterion_group, criterion_main};
 use epifit_events::MemberStatus::{self, Index, Negative, Positive};
 use epifit_events::Multiplier::{Exposure, Infectivity, Susceptibility};
 use epifit_events::{Covariate, Covariates, Household, HouseholdCell, HouseholdMembers};
-use epifit_regression::{RegressionModel, RegressionOptions, Setting, fit_regression};
+use epifit_regression::{Recruitment, RegressionModel, RegressionOptions, Setting, fit_regression};
 use epifit_simulate::Stream;
 use epifit_stats::Tools;
 
@@ -79,6 +79,27 @@ fn vaccine_study() -> HouseholdMembers {
     model.simulate(&plan, 1, 0).unwrap()
 }
 
+/// Cases differ with a dispersion of 0.3, so that the plain fit has to say what that changes.
+fn superspreading() -> HouseholdMembers {
+    let model = RegressionModel::new(0.5)
+        .with_community_risk(0.1)
+        .with_period("gamma:0.3,3.33".parse().unwrap());
+    model.simulate(&study(400), 1, 0).unwrap()
+}
+
+/// Every household has a case, and none is marked.
+fn affected() -> HouseholdMembers {
+    let household = |number: usize| {
+        Household::of_people("a household", &vec![Negative; 2 + number % 5]).unwrap()
+    };
+    let model = RegressionModel::new(0.3)
+        .with_community_risk(1e-6)
+        .with_affected_only(true);
+    model
+        .simulate(&with_covariates((0..400).map(household).collect()), 1, 0)
+        .unwrap()
+}
+
 fn with_care_home() -> HouseholdMembers {
     let residents: Vec<MemberStatus> = (0..50)
         .map(|k| if k < 10 { Positive } else { Negative })
@@ -133,6 +154,28 @@ fn fits(criterion: &mut Criterion) {
             "400 households, imperfect test",
             study(400),
             plain().with_sensitivity(0.9).with_specificity(0.99),
+        ),
+        (
+            "400 households, superspreading noticed",
+            superspreading(),
+            plain(),
+        ),
+        (
+            "400 households, dispersion estimated",
+            superspreading(),
+            plain().with_dispersion(Setting::Estimated),
+        ),
+        (
+            "400 households, unknown primary case",
+            affected(),
+            plain().with_no_community(true).with_affected_only(true),
+        ),
+        (
+            "400 households, found through any case",
+            affected(),
+            plain()
+                .with_no_community(true)
+                .with_recruitment(Recruitment::AnyCase),
         ),
         ("five types, size scaling", five_types(), scaled()),
         (

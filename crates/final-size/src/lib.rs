@@ -25,6 +25,8 @@
 mod ascertainment;
 mod binomial;
 mod chain;
+#[doc(hidden)]
+pub mod concerns;
 mod distribution;
 mod error;
 mod kernel;

@@ -1,5 +1,8 @@
 //! What a test shows of who was infected.
 
+use std::cmp::Ordering;
+
+use epifit_events::HouseholdMembers;
 use statrs::function::factorial::ln_binomial;
 
 /// The sensitivity and specificity of the test.
@@ -9,11 +12,44 @@ pub(crate) struct Accuracy {
     pub specificity: f64,
 }
 
+// Its numbers are checked before people are sorted by them.
+impl Eq for Accuracy {}
+
+impl Ord for Accuracy {
+    fn cmp(&self, other: &Self) -> Ordering {
+        (self.sensitivity.total_cmp(&other.sensitivity))
+            .then(self.specificity.total_cmp(&other.specificity))
+    }
+}
+
+impl PartialOrd for Accuracy {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
 impl Accuracy {
     pub const PERFECT: Self = Self {
         sensitivity: 1.0,
         specificity: 1.0,
     };
+
+    /// That of a row of the data, which has this one unless it has its own.
+    pub fn of_row(self, data: &HouseholdMembers, row: usize) -> Self {
+        Self {
+            sensitivity: (data.sensitivities()).map_or(self.sensitivity, |all| all[row]),
+            specificity: (data.specificities()).map_or(self.specificity, |all| all[row]),
+        }
+    }
+
+    /// Why some row of the data cannot have its test.
+    pub fn fault_in(self, data: &HouseholdMembers) -> Option<String> {
+        data.with_first_rows().find_map(|(household, first)| {
+            let mut rows = first..first + household.parts();
+            let fault = rows.find_map(|row| self.of_row(data, row).fault())?;
+            Some(format!("in {}, {fault}", household.name()))
+        })
+    }
 
     pub fn misses_cases(self) -> bool {
         self.sensitivity < 1.0
@@ -71,6 +107,19 @@ impl Accuracy {
     pub fn mean(self, (people, tested): (usize, usize), infected: usize) -> f64 {
         let share = infected as f64 / people as f64;
         tested as f64 * (share * self.sensitivity + (1.0 - share) * (1.0 - self.specificity))
+    }
+
+    /// The variance of that number.
+    pub fn variance(self, (people, tested): (usize, usize), infected: usize) -> f64 {
+        let [all, some] = [people, tested].map(|count| count as f64);
+        let (share, hit, slip) = (
+            infected as f64 / all,
+            self.sensitivity,
+            1.0 - self.specificity,
+        );
+        let of_picking = share * (1.0 - share) * (all - some) / (all - 1.0).max(1.0);
+        let of_testing = share * hit * (1.0 - hit) + (1.0 - share) * slip * (1.0 - slip);
+        some * (of_testing + (hit - slip).powi(2) * of_picking)
     }
 }
 

@@ -49,6 +49,7 @@ pub(crate) fn draw(fit: &RegressionFit) -> Result<Vec<Figure>, FitError> {
     for (name, words) in [
         ("size_exponent", "size exponent"),
         ("period_cv", "the period's coefficient of variation"),
+        ("dispersion", "the dispersion k"),
     ] {
         let curve = fit.fitted().profile_curve(name, PROFILE_POINTS)?;
         figures.extend((!curve.is_empty()).then(|| Figure::profile(words, curve, level)));

@@ -8,7 +8,7 @@ use crate::levels::LevelRisk;
 use crate::likelihood::RegressionLikelihood;
 use crate::options::RegressionOptions;
 use crate::risks::{People, Prediction, Risks};
-use crate::{figures, summary, warnings};
+use crate::{departures, figures, summary, warnings};
 
 /// Fits the regression by maximum likelihood, with profile intervals and likelihood-ratio tests.
 ///
@@ -40,13 +40,19 @@ pub fn fit_regression(
             .iter()
             .map(|own| level(&own.risk))
             .collect(),
-        checks: Checks::new(data, likelihood, maximum, options)?,
+        checks: Checks::new(likelihood.data(), likelihood, maximum, options)?,
         given_exponent: test_given_exponent(likelihood, maximum, options)?,
+        given_spread: None,
         warnings: Vec::new(),
         fitted,
     };
-    fit.warnings = warnings::collect(&fit);
-    Ok(fit)
+    if let Some((test, warning)) = departures::superspreading(&fit)? {
+        fit.given_spread = Some(test);
+        fit.warnings.extend(warning);
+    }
+    fit.warnings.extend(departures::untested(&fit));
+    fit.warnings = [warnings::collect(&fit), fit.warnings].concat();
+    options.progress.check().map(|()| fit)
 }
 
 fn test_given_exponent(
@@ -76,6 +82,8 @@ pub struct RegressionFit {
     pub(crate) checks: Checks,
     /// The test of a size exponent that was not estimated, and the best value.
     pub(crate) given_exponent: Option<(Test, f64)>,
+    /// The test of a spread between cases that was not estimated.
+    pub(crate) given_spread: Option<Test>,
     warnings: Vec<Warning>,
 }
 
@@ -119,6 +127,11 @@ impl RegressionFit {
     /// The period's coefficient of variation, if it was estimated.
     pub fn period_cv(&self) -> Option<Estimate> {
         self.fitted.estimate("period_cv")
+    }
+
+    /// The dispersion k, if it was estimated. It is infinite where cases do not seem to differ.
+    pub fn dispersion(&self) -> Option<Estimate> {
+        self.fitted.estimate("dispersion")
     }
 
     /// The secondary attack rates and community risks at each level of each covariate.
@@ -174,7 +187,7 @@ impl RegressionFit {
         self.checks.test
     }
 
-    /// The data that were fitted.
+    /// The data that were fitted. Under [`Recruitment::AnyCase`](crate::Recruitment) they have no initial infectives.
     pub fn data(&self) -> &HouseholdMembers {
         self.fitted.model().data()
     }

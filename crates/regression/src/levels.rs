@@ -134,7 +134,10 @@ fn levels(data: &HouseholdMembers, sizes: Option<[usize; 3]>) -> Vec<Level> {
             });
         };
     let kinds = [
-        (RiskKind::AttackRateTo, &[Multiplier::Susceptibility][..]),
+        (
+            RiskKind::AttackRateTo,
+            &[Multiplier::Susceptibility, Multiplier::Contact][..],
+        ),
         (RiskKind::AttackRateFrom, &[Multiplier::Infectivity]),
         (
             RiskKind::Community,

@@ -1,8 +1,8 @@
 //! Household final outcomes with covariates: who is more susceptible, who is more infectious, and
 //! what a vaccine does.
 //!
-//! In a household of n, case j infects member k at the rate β s_k i_j / (n − 1)^ρ, and k escapes the
-//! community with probability B^(s_k e_k). The multipliers s, i and e are log-linear in covariates.
+//! In a household of n, case j infects member k at the rate β s_k c_k i_j / (n − 1)^ρ, and k escapes the
+//! community with probability B^(s_k e_k). The multipliers s, c, i and e are log-linear in covariates.
 //! This extends Addy, Longini and Haber (1991), and the likelihood is exact.
 //!
 //! ```
@@ -38,6 +38,7 @@
 mod accuracy;
 mod checks;
 mod columns;
+mod departures;
 mod figures;
 mod fit;
 mod levels;
@@ -48,6 +49,7 @@ mod options;
 mod outbreak;
 mod panels;
 mod parameters;
+mod recode;
 mod risks;
 mod simulate;
 mod summary;
@@ -58,6 +60,6 @@ pub use checks::CaseCheck;
 pub use fit::{RegressionFit, fit_regression};
 pub use levels::{LevelRisk, RiskKind};
 pub use likelihood::RegressionLikelihood;
-pub use options::{MAX_PERIOD_CV, RegressionOptions, Setting};
+pub use options::{MAX_PERIOD_CV, Recruitment, RegressionOptions, Setting};
 pub use risks::Prediction;
 pub use simulate::RegressionModel;

@@ -6,11 +6,13 @@ use epifit_events::{HouseholdMembers, Multiplier};
 use epifit_final_size::members::Kind;
 use epifit_stats::{FitError, Likelihood};
 
+use crate::accuracy::Accuracy;
 use crate::levels::Levels;
 use crate::options::{RegressionOptions, Setting};
-use crate::panels::{Panel, Tally, arrange};
+use crate::panels::{Panel, Selection, Tally, arrange};
 use crate::parameters::{Layout, Multipliers, Slot};
-use crate::sums::{Rates, Sums, TooLarge, Workspace};
+use crate::recode::without_index;
+use crate::sums::{Rates, Sums, TooLarge, Workspace, is_large};
 
 /// The chance of an affected household vanishes with the outside hazard, but its outcomes keep their
 /// shares. Below this hazard their part of the log-likelihood is extended as a straight line.
@@ -23,7 +25,7 @@ const LEAST_OUTSIDE: f64 = 1e-6;
 /// 1. log(1 + rate × mean period), between average members of a household of average size;
 /// 2. log(1 + hazard from outside), to an average member;
 /// 3. the size exponent;
-/// 4. the square of the period's coefficient of variation;
+/// 4. the square of the period's coefficient of variation, which is one over the dispersion;
 /// 5. the coefficients of the [`design`](Self::design).
 ///
 /// ```
@@ -82,29 +84,39 @@ impl RegressionLikelihood {
         levels: Option<&Levels>,
     ) -> Result<Self, FitError> {
         options.check()?;
-        if !options.community && data.covariates().acts_on(Multiplier::Exposure) {
+        if let Some(fault) = options.accuracy.fault_in(data) {
+            return Err(FitError::UnsuitableData(fault));
+        }
+        let data = match options.selection() {
+            Selection::AnyCase => {
+                without_index(data).map_err(|error| FitError::UnsuitableData(error.to_string()))?
+            }
+            _ => data.clone(),
+        };
+        let layout = Layout::new(&data, options)?;
+        if layout.outside == Slot::Given(0.0) && data.covariates().acts_on(Multiplier::Exposure) {
             return Err(FitError::InvalidOption(
-                "`--exposure` changes the risk from outside, which `--no-community` sets to 0; leave one of them out".into(),
+                "`--exposure` changes the risk from outside, which `--no-community` sets to 0 unless the primary case is unknown; leave one of them out".into(),
             ));
         }
-        let layout = Layout::new(data, options)?;
         let profiles: Vec<usize> = (0..data.covariates().rows())
             .map(|row| layout.design.pattern(row))
             .collect();
-        let panels = arrange(data, &profiles, options)?;
+        let panels = arrange(&data, &profiles, options)?;
         let sums = |introduced: bool| {
             let chosen = panels.iter().filter(|panel| {
-                (panel.selected && !options.accuracy.gives_false_positives()) == introduced
+                let is_certain = !panel.composition.has_test(Accuracy::gives_false_positives);
+                (panel.selection == Selection::Affected && is_certain) == introduced
             });
             Sums::new(chosen, &layout.sizes, options)
-                .map_err(|household| too_large(household, data, options))
+                .map_err(|household| too_large(household, &data, options))
         };
         let (plain, introduced) = (sums(false)?, sums(true)?);
         options.progress.check()?;
         let study = Study {
-            data: data.clone(),
             options: options.clone().with_progress(options.progress.silent()),
-            levels: levels.map_or_else(|| Levels::new(data, &panels, options), Levels::clone),
+            levels: levels.map_or_else(|| Levels::new(&data, &panels, options), Levels::clone),
+            data,
             panels,
             plain,
             introduced,
@@ -152,8 +164,28 @@ impl RegressionLikelihood {
         ))
     }
 
+    /// The same for a given variance of the period, which may then grow.
+    pub(crate) fn with_free_variance(&self) -> Option<(Self, usize, f64)> {
+        let shows_it = |panel: &Panel| panel.composition.size > 2 && !is_large(&panel.composition);
+        let (Slot::Given(given), true) = (self.layout.variance, self.panels().iter().any(shows_it))
+        else {
+            return None;
+        };
+        let options = RegressionOptions {
+            period_cv: None,
+            dispersion: Some(Setting::Estimated),
+            variance_if_large: Some(given),
+            ..self.options().clone()
+        };
+        let mut wider = Self::with_levels(self.data(), &options, Some(self.levels())).ok()?;
+        let place = wider.layout.variance.place()?;
+        wider.bounds[place].0 = given;
+        (given < wider.bounds[place].1).then_some((wider, place, given))
+    }
+
     /// The covariates' coefficients, and the multipliers that they give. A fourth multiplier, the
-    /// product of susceptibility and exposure, scales the hazard from outside.
+    /// product of susceptibility and exposure, scales the hazard from outside. If a column acts on contact,
+    /// that is the fourth, the product is the fifth, and the sixth is susceptibility times contact.
     pub fn design(&self) -> &epifit_stats::Design {
         &self.layout.design
     }
@@ -242,7 +274,7 @@ impl RegressionLikelihood {
                 let single = Panel {
                     composition: panel.composition.clone(),
                     tallies: vec![single],
-                    selected: panel.selected,
+                    selection: panel.selection,
                 };
                 tally
                     .households
@@ -353,8 +385,13 @@ fn too_large(found: TooLarge, data: &HouseholdMembers, options: &RegressionOptio
         household,
         people,
         kinds,
+        misses_cases,
     } = found;
-    let (who, other_cure) = match options.accuracy.misses_cases() {
+    let (who, other_cure) = match misses_cases {
+        _ if options.selection() == Selection::AnyCase => (
+            "members, all of whom count under `--recruited-by any-case`",
+            "",
+        ),
         true => (
             "susceptibles, any of whom may have been infected under `--sensitivity`",
             "leave out that option, ",

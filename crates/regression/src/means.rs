@@ -9,7 +9,7 @@ use epifit_stats::{Maximum, Quantity, Reported};
 
 use crate::levels::RiskKind;
 use crate::likelihood::RegressionLikelihood;
-use crate::parameters::{INFECTIVITY, Layout, SUSCEPTIBILITY, Slot};
+use crate::parameters::{CONTACT, INFECTIVITY, Layout, SUSCEPTIBILITY, Slot};
 use crate::risks::{People, Risks, chance, scaled};
 
 /// A profile asks for the mean very often. So with more kinds of pairs than this, those that are nearly
@@ -24,7 +24,7 @@ struct Kind {
     loadings: Vec<f64>,
 }
 
-/// `mean_sar`, and the same with each level of each covariate of susceptibility given to every susceptible.
+/// `mean_sar`, and the same with each level of each covariate of susceptibility or contact given to every susceptible.
 pub(crate) fn mean_attack_rates(
     likelihood: &RegressionLikelihood,
     maximum: &Maximum,
@@ -52,7 +52,7 @@ pub(crate) fn mean_attack_rates(
                 .map(|(_, column)| (column.name(), column.values()[row_of[profile]]));
             let values: Vec<_> = given
                 .into_iter()
-                .filter(|_| multiplier == SUSCEPTIBILITY)
+                .filter(|_| multiplier != INFECTIVITY)
                 .chain(own)
                 .collect();
             layout.design.loadings(multiplier, &values)
@@ -64,8 +64,9 @@ pub(crate) fn mean_attack_rates(
                 layout.size_exponent.write(&mut all, layout.size_term(size));
                 let both = loadings(INFECTIVITY, infective)
                     .into_iter()
-                    .zip(loadings(SUSCEPTIBILITY, susceptible));
-                all.extend(both.map(|(from, to)| from + to));
+                    .zip(loadings(SUSCEPTIBILITY, susceptible))
+                    .zip(loadings(CONTACT, susceptible));
+                all.extend(both.map(|((from, to), contact)| from + to + contact));
                 all.push(match layout.size_exponent {
                     Slot::Given(exponent) => exponent * layout.size_term(size),
                     Slot::At(_) => 0.0,
@@ -119,11 +120,10 @@ fn pairs(likelihood: &RegressionLikelihood) -> BTreeMap<(usize, usize, usize), f
         } else {
             susceptibles().collect()
         };
-        for (source, number) in sources {
-            for (target, people) in susceptibles() {
-                let count = panel.households()
-                    * number
-                    * (people - usize::from(!has_index && source == target));
+        for (from, (source, number)) in sources.into_iter().enumerate() {
+            for (to, (target, people)) in susceptibles().enumerate() {
+                let count =
+                    panel.households() * number * (people - usize::from(!has_index && from == to));
                 if count > 0 {
                     *pairs.entry((source, target, household.size)).or_insert(0.0) += count as f64;
                 }
@@ -138,7 +138,7 @@ fn pairs(likelihood: &RegressionLikelihood) -> BTreeMap<(usize, usize, usize), f
 /// −log(1 − the mean attack rate), which does not level off.
 fn mean_hazard(layout: &Layout, maximum: &Maximum, kinds: Vec<Kind>) -> Quantity {
     let (top, pressure, variance) = (maximum.parameters(), layout.pressure, layout.variance);
-    let baseline = [SUSCEPTIBILITY, INFECTIVITY]
+    let baseline = [layout.of_contact, INFECTIVITY]
         .map(|multiplier| layout.design.log_multiplier(multiplier, &[]));
     // The hazard over the pressure, which stays finite at a pressure of 0.
     let log_factor = move |kinds: &[Kind], at: &[f64]| {

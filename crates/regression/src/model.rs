@@ -8,9 +8,31 @@ use epifit_stats::{
 
 use crate::likelihood::RegressionLikelihood;
 use crate::means::mean_attack_rates;
-use crate::options::{MAX_PERIOD_CV, MAX_SIZE_EXPONENT};
+use crate::options::{LEAST_DISPERSION, MAX_PERIOD_CV, MAX_SIZE_EXPONENT};
 use crate::risks::{People, Risks};
 use crate::simulate::RegressionModel;
+
+/// Cases hardly differ at a greater dispersion than this, so such an estimate or limit is reported as infinite.
+const MOST_DISPERSION: f64 = 100.0;
+
+pub(crate) const SUPERSPREADING: &str = "superspreading";
+
+fn dispersion(place: usize, maximum: &Maximum) -> Reported {
+    let (quantity, best) = (Quantity::parameter(place), maximum.parameters()[place]);
+    let is_huge = best < MOST_DISPERSION.recip() && !maximum.is_held(&quantity);
+    let is_none = move |variance: f64| is_huge && variance <= best * (1.0 + 1e-6);
+    Reported::new("dispersion", "Dispersion k", "", quantity)
+        .mapped(
+            move |variance| if is_none(variance) { 0.0 } else { variance },
+            |_| 1.0,
+        )
+        .reciprocal()
+        // A robust limit only comes near the end of the range.
+        .searched_within(
+            (1.01 * LEAST_DISPERSION, MOST_DISPERSION),
+            (0.0, f64::INFINITY),
+        )
+}
 
 impl Model for RegressionLikelihood {
     /// One start puts most cases down to the community, and one to the household.
@@ -68,6 +90,9 @@ impl Model for RegressionLikelihood {
             )
         }));
         rows.extend(layout.variance.place().map(|place| {
+            if self.options().dispersion.is_some() {
+                return dispersion(place, maximum);
+            }
             Reported::new(
                 "period_cv",
                 "Period's coefficient of variation",
@@ -133,6 +158,15 @@ impl Model for RegressionLikelihood {
                 test,
             ));
         }
+        if let Some((place, _)) = self
+            .layout()
+            .variance
+            .place()
+            .zip(self.options().dispersion)
+        {
+            let test = maximum.test(self, &[(Quantity::parameter(place), 0.0)], &[])?;
+            tests.push(TestRow::new(SUPERSPREADING, "No superspreading", test));
+        }
         Ok(tests)
     }
 
@@ -154,7 +188,7 @@ impl Study for RegressionLikelihood {
     type Data = HouseholdMembers;
 
     fn parameter_names(&self) -> Vec<String> {
-        let own = ["rate", "cpi", "size_exponent", "period_cv"].map(String::from);
+        let own = ["rate", "cpi", "size_exponent", "period_cv", "dispersion"].map(String::from);
         own.into_iter().chain(self.design().ratio_names()).collect()
     }
 

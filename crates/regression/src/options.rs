@@ -7,9 +7,12 @@ use epifit_events::InfectiousPeriod;
 use epifit_stats::{ConfidenceLevel, FitError, Progress, Tools};
 
 use crate::accuracy::Accuracy;
+use crate::panels::Selection;
 
 /// The largest coefficient of variation of the infectious period, given or estimated.
 pub const MAX_PERIOD_CV: f64 = 5.0;
+/// The dispersion that goes with it.
+pub(crate) const LEAST_DISPERSION: f64 = 1.0 / (MAX_PERIOD_CV * MAX_PERIOD_CV);
 /// The exponent of the household size lies within this of 0.
 pub(crate) const MAX_SIZE_EXPONENT: f64 = 10.0;
 
@@ -46,6 +49,26 @@ impl fmt::Display for Setting {
     }
 }
 
+/// How households came to be found, in a study with no infection from outside.
+///
+/// ```
+/// use epifit_regression::{Recruitment, RegressionOptions};
+///
+/// let options = RegressionOptions::default().with_recruitment(Recruitment::AnyCase);
+/// assert!(options.check().is_err());
+/// assert!(options.with_no_community(true).check().is_ok());
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Recruitment {
+    /// Through the first case, so that a household's chance does not depend on how many followed.
+    #[default]
+    FirstCase,
+    /// Through any case, so that its chance grows with their number. An initial infective then counts
+    /// as just a positive test, and each household has one primary case who is not known.
+    AnyCase,
+}
+
 /// The choices for [`fit_regression`](crate::fit_regression).
 ///
 /// By default: a constant period of 1, infection from outside, no scaling with household size, a
@@ -54,10 +77,14 @@ impl fmt::Display for Setting {
 pub struct RegressionOptions {
     pub(crate) period: InfectiousPeriod,
     pub(crate) period_cv: Option<Setting>,
+    pub(crate) dispersion: Option<Setting>,
+    /// The period's variance in very large households, where that of the others is estimated for a test.
+    pub(crate) variance_if_large: Option<f64>,
     pub(crate) size_scaling: Option<Setting>,
     pub(crate) accuracy: Accuracy,
     pub(crate) community: bool,
     pub(crate) affected_only: bool,
+    pub(crate) recruitment: Recruitment,
     pub(crate) level: ConfidenceLevel,
     pub(crate) tools: Tools,
     pub(crate) seed: u64,
@@ -69,10 +96,13 @@ impl Default for RegressionOptions {
         Self {
             period: InfectiousPeriod::UNIT_CONSTANT,
             period_cv: None,
+            dispersion: None,
+            variance_if_large: None,
             size_scaling: None,
             accuracy: Accuracy::PERFECT,
             community: true,
             affected_only: false,
+            recruitment: Recruitment::default(),
             level: ConfidenceLevel::default(),
             tools: Tools::default(),
             seed: 1,
@@ -97,6 +127,16 @@ impl RegressionOptions {
         }
     }
 
+    /// Superspreading: each case's infectiousness is gamma with this shape k, from 0.04 up. It is the model
+    /// of [`with_period_cv`](Self::with_period_cv) at 1/√k, so give only one of them.
+    #[must_use]
+    pub fn with_dispersion(self, dispersion: Setting) -> Self {
+        Self {
+            dispersion: Some(dispersion),
+            ..self
+        }
+    }
+
     /// Divides the rate in a household of n by (n − 1) to this power.
     #[must_use]
     pub fn with_size_scaling(self, exponent: Setting) -> Self {
@@ -106,14 +146,14 @@ impl RegressionOptions {
         }
     }
 
-    /// The chance that someone who was infected tests positive.
+    /// The chance that someone who was infected tests positive, unless the data have each person's own.
     #[must_use]
     pub fn with_sensitivity(mut self, sensitivity: f64) -> Self {
         self.accuracy.sensitivity = sensitivity;
         self
     }
 
-    /// The chance that someone who was not infected tests negative.
+    /// The chance that someone who was not infected tests negative, unless the data have each person's own.
     #[must_use]
     pub fn with_specificity(mut self, specificity: f64) -> Self {
         self.accuracy.specificity = specificity;
@@ -130,10 +170,21 @@ impl RegressionOptions {
     }
 
     /// Whether households were recorded only if they had an initial infective or a positive test.
+    /// With no infection from outside, one that has no initial infective then has one primary case, who
+    /// is each member with a chance in proportion to their susceptibility times their exposure.
     #[must_use]
     pub fn with_affected_only(self, affected_only: bool) -> Self {
         Self {
             affected_only,
+            ..self
+        }
+    }
+
+    /// How the households were found. Any but the default needs [`with_no_community`](Self::with_no_community).
+    #[must_use]
+    pub fn with_recruitment(self, recruitment: Recruitment) -> Self {
+        Self {
+            recruitment,
             ..self
         }
     }
@@ -166,7 +217,7 @@ impl RegressionOptions {
     ///
     /// # Errors
     ///
-    /// If a number is out of its range, or the test is no better than chance.
+    /// If a number is out of its range, the test is no better than chance, or two options clash.
     pub fn check(&self) -> Result<(), FitError> {
         let outside = |flag: &str, setting, (lower, upper): (f64, f64)| match setting {
             Some(Setting::Given(value)) if !(lower..=upper).contains(&value) => Some(format!(
@@ -174,7 +225,18 @@ impl RegressionOptions {
             )),
             _ => None,
         };
-        let fault = (self.accuracy.fault())
+        let clash = match self.dispersion {
+            Some(_) if self.period_cv.is_some() => Some(
+                "`--dispersion` and `--period-cv` are two names for one model; leave one out".into(),
+            ),
+            Some(Setting::Given(k)) if !(LEAST_DISPERSION..).contains(&k) => Some(format!(
+                "`--dispersion` must be at least {LEAST_DISPERSION}, or be the word estimate; got {k}"
+            )),
+            _ => (self.community && self.recruitment == Recruitment::AnyCase).then(|| {
+                "`--recruited-by any-case` takes each household to have one infection from outside; give `--no-community` too".into()
+            }),
+        };
+        let fault = (clash.or_else(|| self.accuracy.fault()))
             .or_else(|| outside("period-cv", self.period_cv, (0.0, MAX_PERIOD_CV)))
             .or_else(|| {
                 outside(
@@ -188,10 +250,21 @@ impl RegressionOptions {
 
     /// The square of the period's coefficient of variation.
     pub(crate) fn variance(&self) -> Setting {
-        match self.period_cv {
-            Some(Setting::Given(cv)) => Setting::Given(cv * cv),
-            Some(Setting::Estimated) => Setting::Estimated,
-            None => Setting::Given(self.period.shape().map_or(0.0, f64::recip)),
+        match (self.period_cv, self.dispersion) {
+            (Some(Setting::Given(cv)), _) => Setting::Given(cv * cv),
+            (_, Some(Setting::Given(k))) => Setting::Given(k.recip()),
+            (None, None) => Setting::Given(self.period.shape().map_or(0.0, f64::recip)),
+            _ => Setting::Estimated,
+        }
+    }
+
+    /// How a household with no initial infective came to be recorded.
+    pub(crate) fn selection(&self) -> Selection {
+        match self.recruitment {
+            Recruitment::AnyCase => Selection::AnyCase,
+            _ if !self.affected_only => Selection::Cohort,
+            _ if self.community => Selection::Affected,
+            _ => Selection::Primary,
         }
     }
 }

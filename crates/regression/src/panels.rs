@@ -5,15 +5,67 @@ use std::collections::BTreeMap;
 use epifit_events::{Household, HouseholdMembers};
 use epifit_stats::FitError;
 
-use crate::accuracy::ln_ways;
+use crate::accuracy::{Accuracy, ln_ways};
 use crate::options::RegressionOptions;
 
-/// Susceptibles of one household who share a profile, that is, all their covariates.
+/// What a household's chance of being recorded depends on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Selection {
+    /// Nothing that the fit explains.
+    Cohort,
+    /// It needs a positive test.
+    Affected,
+    /// The same, and it had exactly one infection from outside.
+    Primary,
+    /// It had one too, and its chance is in proportion to its positive tests.
+    AnyCase,
+}
+
+impl Selection {
+    pub fn needs_a_positive(self) -> bool {
+        self != Self::Cohort
+    }
+
+    pub fn has_one_primary(self) -> bool {
+        matches!(self, Self::Primary | Self::AnyCase)
+    }
+
+    /// The relative chance of being recorded with this many positive tests.
+    pub fn weight(self, positives: usize) -> f64 {
+        match self {
+            Self::Cohort => 1.0,
+            Self::AnyCase => positives as f64,
+            _ => f64::from(positives > 0),
+        }
+    }
+
+    /// This, unless the household has an initial infective.
+    pub fn of(self, household: &Household) -> Self {
+        match household.cell().infectives().iter().any(|&count| count > 0) {
+            true => Self::Cohort,
+            false => self,
+        }
+    }
+}
+
+/// Susceptibles of one household who share their test and a profile, that is, all their covariates.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Alike {
     pub profile: usize,
+    pub accuracy: Accuracy,
     pub people: usize,
     pub tested: usize,
+}
+
+impl Alike {
+    /// The chance of this many positive tests, if so many were infected.
+    pub fn chance(&self, infected: usize, positive: usize) -> f64 {
+        (self.accuracy).chance((self.people, self.tested), infected, positive)
+    }
+
+    pub fn mean(&self, infected: usize) -> f64 {
+        self.accuracy.mean((self.people, self.tested), infected)
+    }
 }
 
 /// Who lives in a household.
@@ -28,6 +80,16 @@ pub(crate) struct Composition {
 impl Composition {
     pub fn tested(&self) -> usize {
         self.susceptibles.iter().map(|alike| alike.tested).sum()
+    }
+
+    /// The number in each [`Alike`].
+    pub fn people(&self) -> Vec<usize> {
+        self.susceptibles.iter().map(|alike| alike.people).collect()
+    }
+
+    /// Whether any test that was taken is like this.
+    pub fn has_test(&self, is_so: fn(Accuracy) -> bool) -> bool {
+        (self.susceptibles.iter()).any(|alike| alike.tested > 0 && is_so(alike.accuracy))
     }
 }
 
@@ -47,8 +109,7 @@ pub(crate) struct Tally {
 pub(crate) struct Panel {
     pub composition: Composition,
     pub tallies: Vec<Tally>,
-    /// Whether they were recorded only if a test was positive.
-    pub selected: bool,
+    pub selection: Selection,
 }
 
 impl Panel {
@@ -66,30 +127,35 @@ pub(crate) fn arrange(
     type Results = Vec<(Vec<usize>, u64)>;
     let mut sorted: BTreeMap<Composition, BTreeMap<Results, (usize, Vec<usize>)>> = BTreeMap::new();
     for (position, (household, first)) in data.with_first_rows().enumerate() {
-        let (cell, profiles) = (household.cell(), &profiles[first..][..household.parts()]);
+        let cell = household.cell();
         if cell.count() == 0 {
             continue;
         }
-        let composition = compose(household, profiles);
+        let kind = |row: usize| (profiles[row], options.accuracy.of_row(data, row));
+        let kinds: Vec<_> = (first..first + household.parts()).map(kind).collect();
+        let composition = compose(household, &kinds);
         if composition.tested() == 0 {
             continue;
         }
-        let outcomes = possible_outcomes(household, options)?;
-        if !options.community
+        let selection = options.selection().of(household);
+        let has_no_source = !options.community
             && composition.infectives.is_empty()
-            && !options.accuracy.gives_false_positives()
-        {
+            && !selection.has_one_primary()
+            && !composition.has_test(Accuracy::gives_false_positives);
+        let outcomes = possible_outcomes(household, has_no_source, selection)?;
+        if has_no_source {
             continue;
         }
         let result = |outcome: &[usize]| {
             let positives = composition.susceptibles.iter().map(|alike| {
                 let parts = outcome
                     .iter()
-                    .zip(profiles)
-                    .filter(|(_, profile)| **profile == alike.profile);
+                    .zip(&kinds)
+                    .filter(|(_, kind)| **kind == (alike.profile, alike.accuracy));
                 parts.map(|(positive, _)| positive).sum()
             });
-            (positives.collect(), ways(household, outcome).to_bits())
+            let ways = ways(household, outcome) + selection.weight(outcome.iter().sum()).ln();
+            (positives.collect(), ways.to_bits())
         };
         let mut results: Results = outcomes.into_iter().map(result).collect();
         results.sort_unstable();
@@ -115,27 +181,32 @@ pub(crate) fn arrange(
         households,
     };
     let panels = sorted.into_iter().map(|(composition, tallies)| Panel {
-        selected: options.affected_only && composition.infectives.is_empty(),
+        selection: match composition.infectives.is_empty() {
+            true => options.selection(),
+            false => Selection::Cohort,
+        },
         composition,
         tallies: tallies.into_iter().map(tally).collect(),
     });
     Ok(panels.collect())
 }
 
-fn compose(household: &Household, profiles: &[usize]) -> Composition {
+/// `kinds` has the profile and the test of each part.
+fn compose(household: &Household, kinds: &[(usize, Accuracy)]) -> Composition {
     let cell = household.cell();
-    let mut parts: Vec<usize> = (0..profiles.len()).collect();
-    parts.sort_unstable_by_key(|&part| profiles[part]);
+    let mut parts: Vec<usize> = (0..kinds.len()).collect();
+    parts.sort_unstable_by_key(|&part| kinds[part]);
     let (mut susceptibles, mut infectives) = (Vec::new(), Vec::new());
-    for same in parts.chunk_by(|&a, &b| profiles[a] == profiles[b]) {
+    for same in parts.chunk_by(|&a, &b| kinds[a] == kinds[b]) {
         let total = |counts: &[usize]| same.iter().map(|&part| counts[part]).sum::<usize>();
-        let (profile, people, initial) = (
-            profiles[same[0]],
+        let ((profile, accuracy), people, initial) = (
+            kinds[same[0]],
             total(cell.susceptibles()),
             total(cell.infectives()),
         );
         susceptibles.extend((people > 0).then(|| Alike {
             profile,
+            accuracy,
             people,
             tested: total(cell.tested()),
         }));
@@ -163,39 +234,28 @@ fn ways(household: &Household, outcome: &[usize]) -> f64 {
 }
 
 /// A household's outcomes less those that the options rule out.
-fn possible_outcomes<'a>(
-    household: &'a Household,
-    options: &RegressionOptions,
-) -> Result<Vec<&'a [usize]>, FitError> {
-    let any = |counts: &[usize]| counts.iter().any(|&count| count > 0);
-    let mut outcomes: Vec<&[usize]> = household
-        .cell()
-        .outcomes()
-        .iter()
-        .map(Vec::as_slice)
-        .collect();
-    let rules = [
-        (
-            !options.community && !options.accuracy.gives_false_positives(),
-            true,
-            "has a case but no initial infective, so its infection came from outside; mark its index case, or leave out `--no-community`",
-        ),
-        (
-            options.affected_only,
-            false,
-            "has no case, so it cannot be in a sample of affected households; remove it, or leave out `--affected-only`",
-        ),
-    ];
-    for (applies, affected, reason) in rules {
-        if applies && !any(household.cell().infectives()) {
-            outcomes.retain(|outcome| any(outcome) != affected);
-            if outcomes.is_empty() {
-                return Err(FitError::UnsuitableData(format!(
-                    "{} {reason}",
-                    household.name()
-                )));
-            }
+fn possible_outcomes(
+    household: &Household,
+    has_no_source: bool,
+    selection: Selection,
+) -> Result<Vec<&[usize]>, FitError> {
+    let reason = match selection {
+        Selection::Cohort => {
+            "has a case but no initial infective; mark its index case, give `--affected-only` if that is not known, or leave out `--no-community`"
         }
-    }
-    Ok(outcomes)
+        Selection::AnyCase => {
+            "has no case, so it cannot have been found through one; remove it, or leave out `--recruited-by`"
+        }
+        _ => {
+            "has no case, so it cannot be in a sample of affected households; remove it, or leave out `--affected-only`"
+        }
+    };
+    let is_possible = |outcome: &&[usize]| {
+        let positives = outcome.iter().sum();
+        selection.weight(positives) > 0.0 && !(has_no_source && positives > 0)
+    };
+    let all = household.cell().outcomes().iter().map(Vec::as_slice);
+    Some(all.filter(is_possible).collect::<Vec<_>>())
+        .filter(|outcomes| !outcomes.is_empty())
+        .ok_or_else(|| FitError::UnsuitableData(format!("{} {reason}", household.name())))
 }

@@ -9,9 +9,10 @@ use crate::sums::Rates;
 
 pub(crate) const SUSCEPTIBILITY: usize = Multiplier::Susceptibility.index();
 pub(crate) const INFECTIVITY: usize = Multiplier::Infectivity.index();
-/// The design's product of susceptibility and exposure, which scales the hazard from outside.
-pub(crate) const OUTSIDE: usize = Multiplier::NAMES.len();
-const MULTIPLIERS: [usize; 3] = [SUSCEPTIBILITY, INFECTIVITY, OUTSIDE];
+pub(crate) const CONTACT: usize = Multiplier::Contact.index();
+/// One primary case is the limit of an affected household as the hazard from outside vanishes. This stands
+/// for that limit, to within rounding.
+const HAZARD_OF_A_PRIMARY: f64 = 1e-20;
 /// Rates stop growing at the exponential of this, where everyone whom they reach is infected.
 const LARGEST_LOG: f64 = 120.0;
 
@@ -59,14 +60,18 @@ pub(crate) struct Layout {
     pub size_exponent: Slot,
     pub variance: Slot,
     pub design: Design,
-    has_exposure: bool,
+    /// The design's multipliers that scale the hazard to a person from cases, and from outside.
+    pub of_contact: usize,
+    pub of_outside: usize,
+    /// Whether those two can differ.
+    routes_differ: bool,
     /// The sizes of the households, in order.
     pub sizes: Vec<usize>,
     /// The mean of log(n − 1).
     mean_log_others: f64,
 }
 
-/// The multipliers behind some [`Rates`], in the order of [`MULTIPLIERS`] and then by profile.
+/// The multipliers behind some [`Rates`], by profile: on the hazard from cases, on that to others, and on that from outside.
 pub(crate) type Multipliers = [Vec<f64>; 3];
 
 impl Layout {
@@ -79,28 +84,36 @@ impl Layout {
                 Slot::At(next - 1)
             }
         };
-        let outside = slot(if options.community {
-            Setting::Estimated
-        } else {
-            Setting::Given(0.0)
+        let has_primary = |household| options.selection().of(household).has_one_primary();
+        let outside = slot(match options.community {
+            true => Setting::Estimated,
+            false if data.households().iter().any(has_primary) => {
+                Setting::Given(HAZARD_OF_A_PRIMARY)
+            }
+            false => Setting::Given(0.0),
         });
         let size_exponent = slot(options.size_scaling.unwrap_or(Setting::Given(0.0)));
         let variance = slot(options.variance());
-        let roles: Vec<[bool; 3]> = data
-            .households()
-            .iter()
-            .flat_map(|household| roles(household, options))
+        let roles: Vec<[bool; 4]> = data
+            .with_first_rows()
+            .flat_map(|household| roles(data, household, options))
             .collect();
         let covariates = data.covariates();
+        let has_contact = covariates.acts_on(Multiplier::Contact);
+        let names = &Multiplier::ALL_NAMES[..CONTACT + usize::from(has_contact)];
         let design = Design::new(
             next,
-            &Multiplier::NAMES,
+            names,
             covariates.rows(),
             covariates.columns(),
             |multiplier, row| roles[row][multiplier],
         )?;
         let exposure = Multiplier::Exposure.index();
-        let design = design.with_product((SUSCEPTIBILITY, exposure), |row| roles[row][exposure])?;
+        let mut design =
+            design.with_product((SUSCEPTIBILITY, exposure), |row| roles[row][exposure])?;
+        if has_contact {
+            design = design.with_product((SUSCEPTIBILITY, CONTACT), |row| roles[row][CONTACT])?;
+        }
         let mut sizes: Vec<usize> = data.households().iter().map(Household::size).collect();
         sizes.sort_unstable();
         let shared = &sizes[sizes.partition_point(|&size| size < 2)..];
@@ -117,7 +130,13 @@ impl Layout {
             size_exponent,
             variance,
             design,
-            has_exposure: covariates.acts_on(Multiplier::Exposure),
+            of_contact: if has_contact {
+                names.len() + 1
+            } else {
+                SUSCEPTIBILITY
+            },
+            of_outside: names.len(),
+            routes_differ: has_contact || covariates.acts_on(Multiplier::Exposure),
             sizes,
             mean_log_others,
         })
@@ -165,9 +184,9 @@ impl Layout {
 
     pub fn multipliers(&self, parameters: &[f64]) -> Multipliers {
         let of = |multiplier| self.design.multipliers(multiplier, parameters);
-        let susceptibility = of(SUSCEPTIBILITY);
-        let outside = if self.has_exposure {
-            of(OUTSIDE)
+        let susceptibility = of(self.of_contact);
+        let outside = if self.routes_differ {
+            of(self.of_outside)
         } else {
             susceptibility.clone()
         };
@@ -240,12 +259,15 @@ impl Layout {
         self.variance.write(score, slopes.variance);
         score[self.design.places()].fill(0.0);
         let mut by_log = Vec::with_capacity(rates.people.len());
-        for (multiplier, values) in MULTIPLIERS.into_iter().zip(multipliers) {
+        for (multiplier, values) in [self.of_contact, INFECTIVITY, self.of_outside]
+            .into_iter()
+            .zip(multipliers)
+        {
             by_log.clear();
             by_log.extend(people().map(|(person, slope)| match multiplier {
-                SUSCEPTIBILITY => slope.susceptibility * person.susceptibility,
                 INFECTIVITY => slope.pressure * person.pressure,
-                _ => slope.outside * person.outside,
+                _ if multiplier == self.of_outside => slope.outside * person.outside,
+                _ => slope.susceptibility * person.susceptibility,
             }));
             self.design.add_score(multiplier, values, &by_log, score);
         }
@@ -258,19 +280,27 @@ fn log_others(size: usize) -> f64 {
 
 /// For each part of a household, whether the likelihood can depend on each of its multipliers.
 fn roles<'a>(
-    household: &'a Household,
+    data: &'a HouseholdMembers,
+    (household, first): (&'a Household, usize),
     options: &'a RegressionOptions,
-) -> impl Iterator<Item = [bool; 3]> + 'a {
+) -> impl Iterator<Item = [bool; 4]> + 'a {
     let cell = household.cell();
     let any = |counts: &[usize]| counts.iter().any(|&count| count > 0);
-    let counts =
-        cell.count() > 0 && any(cell.tested()) && (options.community || any(cell.infectives()));
+    let has_source =
+        options.community || options.selection().has_one_primary() || any(cell.infectives());
+    let counts = cell.count() > 0 && any(cell.tested()) && has_source;
     (0..household.parts()).map(move |part| {
         let (people, tested) = (cell.susceptibles()[part], cell.tested()[part]);
         let may_be_case = cell.infectives()[part] > 0
             || tested < people
-            || (people > 0 && options.accuracy.misses_cases())
+            || (people > 0 && options.accuracy.of_row(data, first + part).misses_cases())
             || cell.outcomes().iter().any(|outcome| outcome[part] > 0);
-        [people > 0, may_be_case && household.size() > 1, people > 0].map(|role| role && counts)
+        [
+            people > 0,
+            may_be_case && household.size() > 1,
+            people > 0,
+            people > 0,
+        ]
+        .map(|role| role && counts)
     })
 }

@@ -5,7 +5,7 @@ use epifit_final_size::members::Escape;
 use epifit_stats::{Estimate, FitError, Maximum, Quantity, Reported};
 
 use crate::options::RegressionOptions;
-use crate::parameters::{INFECTIVITY, Layout, OUTSIDE, SUSCEPTIBILITY, Slot};
+use crate::parameters::{CONTACT, INFECTIVITY, Layout, Slot};
 
 /// Above this a hazard may be as good as infinite, and is profiled by its logarithm if need be.
 const LARGE_HAZARD: f64 = 3.0;
@@ -24,7 +24,7 @@ pub struct Prediction {
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct People {
     /// For each multiplier, its columns with their numbers or the positions of their levels.
-    values: [Vec<(String, f64)>; 3],
+    values: [Vec<(String, f64)>; 4],
     size: usize,
 }
 
@@ -34,7 +34,7 @@ impl People {
         size: usize,
         value: impl Fn(Multiplier, &str) -> f64,
     ) -> Self {
-        let mut values: [Vec<_>; 3] = Default::default();
+        let mut values: [Vec<_>; 4] = Default::default();
         for (multiplier, column) in data.covariates().terms() {
             values[multiplier.index()]
                 .push((column.name().to_owned(), value(*multiplier, column.name())));
@@ -49,7 +49,7 @@ impl People {
         (number, pair): (usize, &Pair),
     ) -> Result<Self, FitError> {
         let refuse = |reason: String| FitError::InvalidOption(format!("pair {number} {reason}"));
-        let mut values: [Vec<_>; 3] = Default::default();
+        let mut values: [Vec<_>; 4] = Default::default();
         for (multiplier, column) in data.covariates().terms() {
             let (name, levels) = (column.name(), column.levels());
             let value = match pair.value(*multiplier, name) {
@@ -156,7 +156,8 @@ impl<'a> Risks<'a> {
         label: impl Into<String>,
         mut people: People,
     ) -> Reported {
-        people.values[Multiplier::Infectivity.index()].clear();
+        people.values[INFECTIVITY].clear();
+        people.values[CONTACT].clear();
         let wanted = Wanted::Outside(People { size: 2, ..people });
         let hazard = self.layout.outside.place().map(|_| self.quantity(wanted));
         chance(Reported::new(name, label, "probability", hazard), 0.0)
@@ -196,11 +197,14 @@ impl Wanted {
         };
         let factors = match self {
             Self::Outside(_) => vec![log_multiplier(
-                OUTSIDE,
+                layout.of_outside,
                 &[Multiplier::Susceptibility, Multiplier::Exposure],
             )],
             _ => vec![
-                log_multiplier(SUSCEPTIBILITY, &[Multiplier::Susceptibility]),
+                log_multiplier(
+                    layout.of_contact,
+                    &[Multiplier::Susceptibility, Multiplier::Contact],
+                ),
                 log_multiplier(INFECTIVITY, &[Multiplier::Infectivity]),
             ],
         };

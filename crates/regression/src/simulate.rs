@@ -11,6 +11,8 @@ use epifit_simulate::{Simulate, Stream};
 use crate::accuracy::Accuracy;
 use crate::likelihood::RegressionLikelihood;
 use crate::outbreak;
+use crate::panels::Selection;
+use crate::recode::with_people_of;
 
 /// A household that has no positive test in this many draws is taken never to have one.
 const MOST_ATTEMPTS: usize = 100_000;
@@ -41,7 +43,7 @@ pub struct RegressionModel {
     size_exponent: f64,
     ratios: Vec<(Multiplier, String, f64)>,
     accuracy: Accuracy,
-    affected_only: bool,
+    selection: Selection,
 }
 
 struct Planned<'a>(&'a RegressionModel, &'a HouseholdMembers);
@@ -74,11 +76,11 @@ impl RegressionModel {
             size_exponent: 0.0,
             ratios: Vec::new(),
             accuracy: Accuracy::PERFECT,
-            affected_only: false,
+            selection: Selection::Cohort,
         }
     }
 
-    /// The infectious period of everyone.
+    /// The infectious period of everyone. A gamma of shape k gives superspreading with the dispersion k.
     #[must_use]
     pub fn with_period(self, period: InfectiousPeriod) -> Self {
         Self { period, ..self }
@@ -111,7 +113,7 @@ impl RegressionModel {
         self
     }
 
-    /// The sensitivity and specificity of the test.
+    /// The sensitivity and specificity of the test, unless the plan has each person's own.
     #[must_use]
     pub fn with_test(self, sensitivity: f64, specificity: f64) -> Self {
         Self {
@@ -127,7 +129,11 @@ impl RegressionModel {
     #[must_use]
     pub fn with_affected_only(self, affected_only: bool) -> Self {
         Self {
-            affected_only,
+            selection: if affected_only {
+                Selection::Affected
+            } else {
+                Selection::Cohort
+            },
             ..self
         }
     }
@@ -145,7 +151,7 @@ impl RegressionModel {
         seed: u64,
         replicate: u64,
     ) -> Result<HouseholdMembers, DataError> {
-        self.check()?;
+        self.check(plan)?;
         let counts: Vec<usize> = plan
             .households()
             .iter()
@@ -177,7 +183,7 @@ impl RegressionModel {
             },
             size_exponent: layout.size_exponent.of(parameters),
             accuracy: options.accuracy,
-            affected_only: options.affected_only,
+            selection: options.selection(),
             ..Self::new(0.0)
         };
         let in_a_couple = layout.pressure.hazard(parameters) * layout.size_factor(2, parameters);
@@ -208,10 +214,14 @@ impl RegressionModel {
         for ((household, first), &copies) in plan.with_first_rows().zip(counts) {
             let (cell, parts) = (household.cell(), first..first + household.parts());
             let group = self.group(household, &people[parts.clone()]);
+            let tests: Vec<_> = parts
+                .clone()
+                .map(|row| self.accuracy.of_row(plan, row))
+                .collect();
             let mut outcomes = BTreeMap::new();
             for _ in 0..copies {
                 *outcomes
-                    .entry(self.results(household, &group, &period, stream)?)
+                    .entry(self.results((household, &tests), &group, &period, stream)?)
                     .or_insert(0) += 1;
             }
             for (positives, count) in outcomes {
@@ -225,10 +235,10 @@ impl RegressionModel {
                 rows.extend(parts.clone());
             }
         }
-        HouseholdMembers::new(households, plan.covariates().select(&rows)?)
+        with_people_of(plan, households, &rows)
     }
 
-    fn check(&self) -> Result<(), DataError> {
+    fn check(&self, plan: &HouseholdMembers) -> Result<(), DataError> {
         let at_least_0 = |what, value: f64| {
             (
                 what,
@@ -266,13 +276,14 @@ impl RegressionModel {
             None => self
                 .accuracy
                 .fault()
+                .or_else(|| self.accuracy.fault_in(plan))
                 .map_or(Ok(()), |fault| Err(DataError::Invalid(fault))),
         }
     }
 
     /// The hazards of each row of covariates, in a household of two.
     fn people(&self, plan: &HouseholdMembers) -> Result<Vec<Kind>, DataError> {
-        let mut multipliers = vec![[1.0; 3]; plan.covariates().rows()];
+        let mut multipliers = vec![[1.0; 4]; plan.covariates().rows()];
         for (multiplier, name, ratio) in &self.ratios {
             let terms = plan
                 .covariates()
@@ -305,9 +316,9 @@ impl RegressionModel {
             self.rate * self.period.mean(),
             -libm::log1p(-self.community_risk),
         );
-        let person = |[susceptibility, infectivity, exposure]: [f64; 3]| {
+        let person = |[susceptibility, infectivity, exposure, contact]: [f64; 4]| {
             let kind = Kind {
-                susceptibility,
+                susceptibility: susceptibility * contact,
                 outside: outside * susceptibility * exposure,
                 pressure: pressure * infectivity,
             };
@@ -351,24 +362,36 @@ impl RegressionModel {
     /// The positive tests in each part of one household.
     fn results(
         &self,
-        household: &Household,
+        (household, tests): (&Household, &[Accuracy]),
         group: &Group,
         period: &InfectiousPeriod,
         stream: &mut Stream,
     ) -> Result<Vec<usize>, DataError> {
         let cell = household.cell();
-        let selected = self.affected_only && group.sources.is_empty();
-        let seeded = selected && !self.accuracy.gives_false_positives();
+        let (selection, tested) = (
+            self.selection.of(household),
+            cell.tested().iter().sum::<usize>(),
+        );
+        let is_certain = !tests.iter().any(|test| test.gives_false_positives());
+        let seeded = selection.has_one_primary() || (selection.needs_a_positive() && is_certain);
         for _ in 0..MOST_ATTEMPTS {
             let infected = outbreak::draw(group, cell.susceptibles(), period, seeded, stream);
             let parts = infected
                 .into_iter()
                 .zip(cell.susceptibles())
-                .zip(cell.tested());
+                .zip(cell.tested())
+                .zip(tests);
             let positives: Vec<usize> = parts
-                .map(|((infected, &people), &tested)| self.test(infected, (people, tested), stream))
+                .map(|(((infected, &people), &tested), &own)| {
+                    test(own, infected, (people, tested), stream)
+                })
                 .collect();
-            if !selected || positives.iter().any(|&positive| positive > 0) {
+            let weight = selection.weight(positives.iter().sum());
+            let is_recorded = match selection {
+                Selection::AnyCase => stream.uniform() * (tested as f64) < weight,
+                _ => weight > 0.0,
+            };
+            if is_recorded {
                 return Ok(positives);
             }
         }
@@ -377,26 +400,27 @@ impl RegressionModel {
             household.name()
         )))
     }
+}
 
-    fn test(
-        &self,
-        mut infected: usize,
-        (people, tested): (usize, usize),
-        stream: &mut Stream,
-    ) -> usize {
-        if tested == people && self.accuracy == Accuracy::PERFECT {
-            return infected;
-        }
-        let is_positive = |&done: &usize| {
-            let is_case = stream.below(people - done) < infected;
-            infected -= usize::from(is_case);
-            stream.uniform()
-                < if is_case {
-                    self.accuracy.sensitivity
-                } else {
-                    1.0 - self.accuracy.specificity
-                }
-        };
-        (0..tested).filter(is_positive).count()
+/// The positives among those `tested` of some `people` who are alike.
+fn test(
+    accuracy: Accuracy,
+    mut infected: usize,
+    (people, tested): (usize, usize),
+    stream: &mut Stream,
+) -> usize {
+    if tested == people && accuracy == Accuracy::PERFECT {
+        return infected;
     }
+    let is_positive = |&done: &usize| {
+        let is_case = stream.below(people - done) < infected;
+        infected -= usize::from(is_case);
+        stream.uniform()
+            < if is_case {
+                accuracy.sensitivity
+            } else {
+                1.0 - accuracy.specificity
+            }
+    };
+    (0..tested).filter(is_positive).count()
 }

@@ -3,7 +3,7 @@
 use epifit_stats::{Estimate, Warning, WarningCode};
 
 use crate::fit::RegressionFit;
-use crate::options::{MAX_PERIOD_CV, MAX_SIZE_EXPONENT};
+use crate::options::{LEAST_DISPERSION, MAX_PERIOD_CV, MAX_SIZE_EXPONENT};
 
 const CASES_A_PARAMETER: usize = 5;
 
@@ -12,6 +12,7 @@ pub(crate) fn collect(fit: &RegressionFit) -> Vec<Warning> {
     let ascertainment = fit.checks.ascertainment.as_ref();
     let own = [
         boundary(fit),
+        unbounded_dispersion(fit),
         unidentifiable(fit),
         weakly_identified(fit),
         several_maxima(fit),
@@ -81,6 +82,40 @@ fn boundary(fit: &RegressionFit) -> Option<Warning> {
     })
 }
 
+fn unbounded_dispersion(fit: &RegressionFit) -> Option<Warning> {
+    let dispersion = fit
+        .dispersion()
+        .filter(|_| !fit.fitted().is_held("dispersion"))?;
+    let (code, finding) = match (
+        dispersion.value()?,
+        dispersion.lower()?,
+        dispersion.upper()?,
+    ) {
+        (_, 0.0, f64::INFINITY) => (
+            WarningCode::WeaklyIdentified,
+            "The data cannot bound the dispersion k on either side. Give it a value from other studies, as in `--dispersion 0.5`.",
+        ),
+        (f64::INFINITY, ..) => (
+            WarningCode::Boundary,
+            "The dispersion k is estimated as infinite: cases do not seem to differ. Report its lower limit.",
+        ),
+        (LEAST_DISPERSION, ..) => (
+            WarningCode::Boundary,
+            "The dispersion k is the least allowed: outcomes are nearly all or nothing. Report its upper limit.",
+        ),
+        (.., f64::INFINITY) => (
+            WarningCode::WeaklyIdentified,
+            "The data cannot bound the dispersion k from above: they also suit cases that do not differ. Report its lower limit, not its value.",
+        ),
+        (_, 0.0, _) => (
+            WarningCode::WeaklyIdentified,
+            "The data cannot bound the dispersion k from below. Report its upper limit, not its value.",
+        ),
+        _ => return None,
+    };
+    Some(Warning::new(code, finding))
+}
+
 fn unidentifiable(fit: &RegressionFit) -> Option<Warning> {
     let others = [
         (
@@ -90,6 +125,10 @@ fn unidentifiable(fit: &RegressionFit) -> Option<Warning> {
         (
             "the period's coefficient of variation, which needs cases with two or more to infect",
             fit.period_cv(),
+        ),
+        (
+            "the dispersion, which needs cases with two or more to infect",
+            fit.dispersion(),
         ),
     ];
     let all = chances(fit).chain(
@@ -147,8 +186,11 @@ fn few_cases(fit: &RegressionFit) -> Option<Warning> {
     let total = |part: fn(&crate::CaseCheck) -> f64| {
         fit.cases_by_size().iter().map(part).sum::<f64>().round() as usize
     };
+    let panels = fit.fitted().model().panels().iter();
+    let primaries = panels.filter(|panel| panel.selection.has_one_primary());
     let (cases, parameters) = (
-        total(|check| check.observed),
+        total(|check| check.observed)
+            .saturating_sub(primaries.map(|panel| panel.households()).sum()),
         fit.fitted().maximum().dimension(),
     );
     (cases < CASES_A_PARAMETER * parameters).then(|| {
@@ -164,7 +206,10 @@ fn poor_fit(fit: &RegressionFit) -> Option<Warning> {
     fit.goodness_of_fit().p().filter(|&p| p < 0.01)?;
     let untried = [
         (fit.size_exponent().is_none(), "`--size-scaling estimate`"),
-        (fit.period_cv().is_none(), "`--period-cv estimate`"),
+        (
+            fit.period_cv().or(fit.dispersion()).is_none(),
+            "`--dispersion estimate`",
+        ),
     ];
     let cures: Vec<&str> = untried
         .into_iter()

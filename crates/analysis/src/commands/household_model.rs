@@ -1,6 +1,6 @@
 //! The options that describe one household, for `final-size` and `simulate households`.
 
-use epifit_events::HouseholdModel;
+use epifit_events::{HouseholdModel, InfectiousPeriod};
 
 use crate::error::{Error, ForOption};
 use crate::options::{Counts, Numbers, Periods, Rates, options};
@@ -19,6 +19,9 @@ options! {
         /// Infectious period: constant:MEAN, exponential:MEAN or gamma:SHAPE,SCALE; one for all
         /// types, or one a type separated by ';'
         period: Periods = "constant:1",
+        /// Superspreading: each case's infectiousness is gamma with this shape k, which takes the
+        /// place of the shape of `--period`
+        dispersion: Option<f64> as "K",
     }
 }
 
@@ -36,7 +39,13 @@ impl Household {
         if self.period.0.len() > 1 {
             self.one_a_type("`--period`", "period", self.period.0.len())?;
         }
-        let (rates, periods) = (self.rates.0.clone(), self.period.0.clone());
+        let (rates, mut periods) = (self.rates.0.clone(), self.period.0.clone());
+        if let Some(k) = self.dispersion {
+            for period in &mut periods {
+                *period =
+                    InfectiousPeriod::gamma(k, period.mean() / k).for_option("`--dispersion`")?;
+            }
+        }
         HouseholdModel::new(self.susceptibles.0.clone(), rates, periods)
             .for_option("`--susceptibles`")?
             .with_infectives(infectives)

@@ -2,15 +2,17 @@
 
 use std::sync::Arc;
 
+use epifit_events::Household;
 use epifit_io::{CovariateColumns, read_household_members, read_households, read_pairs};
 use epifit_partial::households::{Community, HouseholdOptions, Mixing, fit_households};
-use epifit_regression::{Prediction, RegressionOptions, Setting, fit_regression};
+use epifit_regression::{Prediction, Recruitment, RegressionOptions, Setting, fit_regression};
 use epifit_stats::Table;
 
 use super::Run;
 use super::covariates::CovariateOptions;
 use super::reading::Reading;
 use super::studies::Studies;
+use crate::catalogue::OptionKind;
 use crate::context::Context;
 use crate::error::Error;
 use crate::findings::Findings;
@@ -47,10 +49,18 @@ options! {
         /// A gamma period with the mean of `--period` and this coefficient of variation; a number,
         /// or estimate
         period_cv: Option<Setting> as "CV",
-        /// The chance that someone infected tests positive [default: 1]
-        sensitivity: Option<f64> as "P",
-        /// The chance that someone not infected tests negative [default: 1]
-        specificity: Option<f64> as "P",
+        /// Superspreading: each case's infectiousness is gamma with this shape k; a number, or
+        /// estimate
+        dispersion: Option<Setting> as "K",
+        /// The chance that someone infected tests positive, or a column with each person's
+        /// [default: 1]
+        sensitivity: Option<Chance> as "P",
+        /// The chance that someone not infected tests negative, or a column with each person's
+        /// [default: 1]
+        specificity: Option<Chance> as "P",
+        /// With `--no-community`: whether a household was found through its first case, or through
+        /// any case who sought care
+        recruited_by: Recruitment = "first-case",
         /// A table of pairs of people, for whom to predict the secondary attack rate and the
         /// community risk
         pairs: Option<Input>,
@@ -62,10 +72,13 @@ const OF_REGRESSION: &[&str] = &[
     "susceptibility",
     "infectivity",
     "exposure",
+    "contact",
     "factor",
     "baseline",
     "size_scaling",
     "period_cv",
+    "dispersion",
+    "recruited_by",
     "sensitivity",
     "specificity",
     "pairs",
@@ -77,6 +90,28 @@ impl Value for Setting {
             .map_err(|_| "give a number, or the word estimate".into())
     }
 }
+
+/// A property of the test.
+enum Chance {
+    Common(f64),
+    Column(String),
+}
+
+impl Value for Chance {
+    const KIND: OptionKind = OptionKind::Number;
+
+    fn parse(text: &str) -> Result<Self, String> {
+        match text.chars().any(char::is_alphabetic) && text.parse::<f64>().is_err() {
+            true => Ok(Self::Column(text.into())),
+            false => f64::parse(text).map(Self::Common),
+        }
+    }
+}
+
+choices!(Recruitment {
+    "first-case" => Self::FirstCase,
+    "any-case" => Self::AnyCase,
+});
 
 choices!(Mixing {
     "general" => Self::General,
@@ -95,9 +130,9 @@ The file has one of two layouts:
   susceptible_child, infected_child and so on.
   People: household, infected, and optionally type and index. A blank infected means untested.
 
-A covariate, a scaling with size, a spread of the period or an imperfect test selects the
-regression, in which type is a covariate like any other. In a table of counts a further
-column describes the whole household.";
+A covariate, a scaling with size, superspreading, an imperfect test or a way of recruitment
+selects the regression, in which type is a covariate like any other. In a table of counts a
+further column describes the whole household.";
     const EXAMPLES: &[&str] = &[
         "epifit example tecumseh-by-size | epifit households - --period constant:4.1",
         "epifit example household-vaccine | epifit households - --no-community --susceptibility vaccinated,age --infectivity vaccinated",
@@ -105,9 +140,14 @@ column describes the whole household.";
     type Output = Findings;
 
     fn run(self, context: &Context) -> Result<Findings, Error> {
-        self.covariates.refuse_contact()?;
         context.refuse_together("common_escape", &["no_community"])?;
-        let columns = self.covariates.columns(&self.reading);
+        let mut columns = self.covariates.columns(&self.reading);
+        if let Some(Chance::Column(name)) = &self.regression.sensitivity {
+            columns = columns.with_sensitivity(name);
+        }
+        if let Some(Chance::Column(name)) = &self.regression.specificity {
+            columns = columns.with_specificity(name);
+        }
         match columns.is_empty() && !OF_REGRESSION.iter().any(|name| context.is_given(name)) {
             true => self.fit_by_type(context),
             false => self.fit_regression(&columns, context),
@@ -118,7 +158,7 @@ column describes the whole household.";
 impl Households {
     fn fit_by_type(self, context: &Context) -> Result<Findings, Error> {
         let reading = (self.reading.options(context)?)
-            .with_no_community(self.no_community)
+            .with_no_community(self.no_community && !self.affected_only)
             .with_affected_only(self.affected_only);
         let reading = self.studies.reading(reading, context)?;
         let (data, notes) = read_households(&self.file.0, &reading)?.into_parts();
@@ -147,16 +187,27 @@ impl Households {
         context: &Context,
     ) -> Result<Findings, Error> {
         let options = self.regression_options(context)?;
-        // A false positive needs no source.
-        let cases_are_certain = self
-            .regression
-            .specificity
-            .is_none_or(|specificity| specificity == 1.0);
+        // Neither a false positive nor an unknown primary case needs a source.
+        let any_case = self.regression.recruited_by == Recruitment::AnyCase;
+        let cases_are_certain = matches!(
+            self.regression.specificity,
+            None | Some(Chance::Common(1.0))
+        );
         let reading = (self.reading.options_beside_covariates(context)?)
-            .with_no_community(self.no_community && cases_are_certain)
+            .with_no_community(
+                self.no_community && cases_are_certain && !self.affected_only && !any_case,
+            )
             .with_affected_only(self.affected_only);
         let of_study = self.studies.reading(reading.clone(), context)?;
         let (data, notes) = read_household_members(&self.file.0, columns, &of_study)?.into_parts();
+        let counts_an_index =
+            |it: &Household| !it.lists_people() && it.cell().infectives().iter().any(|&n| n > 0);
+        if any_case && context.is_given("simulate") && data.households().iter().any(counts_an_index)
+        {
+            return Err(Error::usage(
+                "`--recruited-by any-case` has no initial infectives, so `--simulate` cannot write this table; count them among the susceptible and the infected",
+            ));
+        }
         let pairs = (self.regression.pairs.as_ref())
             .map(|pairs| read_pairs(&pairs.0, &data, columns, &reading))
             .transpose()?;
@@ -197,8 +248,7 @@ impl Households {
         };
         let mut options = RegressionOptions::default()
             .with_period(period)
-            .with_sensitivity(self.regression.sensitivity.unwrap_or(1.0))
-            .with_specificity(self.regression.specificity.unwrap_or(1.0))
+            .with_recruitment(self.regression.recruited_by)
             .with_no_community(self.no_community)
             .with_affected_only(self.affected_only)
             .with_level(context.level())
@@ -208,6 +258,15 @@ impl Households {
         }
         if let Some(cv) = self.regression.period_cv {
             options = options.with_period_cv(cv);
+        }
+        if let Some(dispersion) = self.regression.dispersion {
+            options = options.with_dispersion(dispersion);
+        }
+        if let Some(Chance::Common(sensitivity)) = self.regression.sensitivity {
+            options = options.with_sensitivity(sensitivity);
+        }
+        if let Some(Chance::Common(specificity)) = self.regression.specificity {
+            options = options.with_specificity(specificity);
         }
         options.check()?;
         Ok(options)

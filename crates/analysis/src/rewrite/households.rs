@@ -1,5 +1,6 @@
 //! Final outcomes, in a table of people or of counts.
 
+use std::borrow::Cow;
 use std::collections::{BTreeMap, HashMap};
 
 use epifit_events::{Household, HouseholdCell, HouseholdData, HouseholdMembers};
@@ -17,7 +18,20 @@ impl Rewrite for HouseholdMembers {
     ) -> Option<Vec<Row<'a>>> {
         let cells = drawn.households().iter().map(Household::cell);
         let mut outcomes = cells.flat_map(each_outcome);
-        rows(sheet, |_| outcomes.next(), stream)
+        let mut units = Cow::from(&sheet.table.units);
+        if !has_index(self) || has_index(drawn) {
+            return rows(sheet, &units, |_| outcomes.next(), stream);
+        }
+        // The fit took the index cases for any others, so they are drawn too and lose their mark.
+        for (entries, household) in units.to_mut().iter_mut().zip(self.households()) {
+            let places = entries.iter_mut().flat_map(|entry| &mut entry.1);
+            for place in places.filter(|place| household.cell().infectives()[place.part] > 0) {
+                (place.column, place.is_positive) = (sheet.column("infected"), true);
+            }
+        }
+        let mut rows = rows(sheet, &units, |_| outcomes.next(), stream)?;
+        (rows.iter_mut()).for_each(|row| set(&mut row.1, sheet.column("index"), ""));
+        Some(rows)
     }
 }
 
@@ -41,8 +55,13 @@ impl Rewrite for HouseholdData {
         }
         piles.values_mut().for_each(|pile| stream.shuffle(pile));
         let next = |cell: usize| piles.get_mut(&composition(&self.cells()[cell]))?.pop();
-        rows(sheet, next, stream)
+        rows(sheet, &sheet.table.units, next, stream)
     }
+}
+
+fn has_index(study: &HouseholdMembers) -> bool {
+    let mut cells = study.households().iter().map(Household::cell);
+    cells.any(|cell| cell.infectives().iter().any(|&count| count > 0))
 }
 
 /// The numbers infected in each household of a cell, which a pool leaves open.
@@ -57,11 +76,12 @@ fn each_outcome(cell: &HouseholdCell) -> impl Iterator<Item = &[usize]> {
 /// `next` gives the outcome of one more household of a unit.
 fn rows<'a, 'b>(
     sheet: &Sheet<'a>,
+    units: &[Vec<Entry>],
     mut next: impl FnMut(usize) -> Option<&'b [usize]>,
     stream: &mut Stream,
 ) -> Option<Vec<Row<'a>>> {
     let mut drawn = Vec::new();
-    for (unit, entries) in sheet.table.units.iter().enumerate() {
+    for (unit, entries) in units.iter().enumerate() {
         for entry in entries {
             let mut counts = BTreeMap::new();
             for _ in 0..entry.0 {
@@ -87,8 +107,9 @@ fn people<'a>(
 ) -> Vec<Row<'a>> {
     let words = answers([false, true].map(|answer| {
         let places = drawn.iter().flat_map(|((_, places), _)| places);
-        let mut alike = places.filter(|place| place.is_positive == answer);
-        alike.find_map(|place| Some(sheet.cell(place.line, place.column?)))
+        let alike = places.filter(|place| place.is_positive == answer);
+        let mut words = alike.filter_map(|place| Some(sheet.cell(place.line, place.column?)));
+        words.find(|word| !(answer && word.is_empty()))
     }));
     let mut rows = Vec::new();
     for ((_, mut members), outcome) in drawn {

@@ -227,7 +227,14 @@ fn typed_households(rng: &mut Random) -> Study {
     let study = households(rng);
     let mut study = with_types(rng, study).without_columns(&["sex", "age"]);
     // These would select the regression.
-    study.never = &["sensitivity", "specificity", "size_scaling", "period_cv"];
+    study.never = &[
+        "sensitivity",
+        "specificity",
+        "size_scaling",
+        "period_cv",
+        "dispersion",
+        "recruited_by",
+    ];
     study
 }
 

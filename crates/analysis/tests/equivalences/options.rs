@@ -53,6 +53,7 @@ const OPTIONS: &[(&str, Use)] = &[
     ("date_order", Exempt("concerns how a file is written")),
     ("dead", Values(&["lost"])),
     ("decimal", Exempt("concerns how a file is written")),
+    ("households dispersion", Values(&["0.5", "estimate"])),
     ("edges", OfDesign),
     ("edges_header", OfDesign),
     ("encoding", Exempt("concerns how a file is written")),

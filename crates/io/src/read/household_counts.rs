@@ -13,7 +13,7 @@ use crate::text::{fold, is_usual_missing, quoted};
 use crate::transcript::Entry;
 use crate::values::{Labels, counts_or, optional_counts};
 
-pub(super) const NO_SOURCE: &str = "with no index case, which cannot happen under `--no-community`; mark who brought the infection in, or leave out the flag";
+pub(super) const NO_SOURCE: &str = "with no index case, which cannot happen under `--no-community`; mark who brought the infection in, give `--affected-only` if that is not known, or leave out the flag";
 pub(super) const NO_CASE: &str = "with no case, which `--affected-only` says were never recorded; leave out the flag if they were";
 
 /// The counts of each type.

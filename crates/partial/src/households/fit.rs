@@ -9,8 +9,7 @@ use super::likelihood::HouseholdLikelihood;
 use super::options::HouseholdOptions;
 use super::rows::{Kind, Row, rows};
 use super::search::{Candidate, StructureFit, fit_structures};
-use super::sizes::SizeTest;
-use super::{figures, summary, warnings};
+use super::{departures, figures, summary, warnings};
 
 /// Fits the model of Addy, Longini and Haber (1991) by maximum likelihood, with profile intervals.
 ///
@@ -84,7 +83,7 @@ fn fit_until_stopped(
             StructureFit::of(fitted.model().layout.mixing, fitted.maximum()),
         );
     }
-    let (cells, goodness_of_fit, size_test) = assess(&fitted)?;
+    let (cells, goodness_of_fit, scores) = assess(&fitted)?;
     let estimate = |row: Row| (fitted.estimate(&row.name).unwrap_or_default(), row);
     let (estimates, rows) = rows(fitted.model()).into_iter().map(estimate).unzip();
     let mut fit = HouseholdFit {
@@ -95,7 +94,8 @@ fn fit_until_stopped(
         comparison,
         cells,
         goodness_of_fit,
-        size_test,
+        size_score: scores.size,
+        superspreading: None,
         warnings: Vec::new(),
     };
     let types = data.types().len();
@@ -104,6 +104,14 @@ fn fit_until_stopped(
         Array2::from_shape_fn((types, types), |(i, k)| estimates[i * types + k])
     });
     fit.warnings = warnings::collect(&fit);
+    if let Some((test, warning)) = scores
+        .spread
+        .map(|score| departures::superspreading(&fit, score))
+    {
+        fit.superspreading = Some(test);
+        fit.warnings.extend(warning);
+    }
+    fit.warnings.extend(departures::untested(&fit));
     Ok(fit)
 }
 
@@ -136,7 +144,7 @@ fn held_structure(
 #[derive(Debug, Clone)]
 pub struct HouseholdFit {
     fitted: Fitted<HouseholdLikelihood>,
-    rows: Vec<Row>,
+    pub(super) rows: Vec<Row>,
     /// One a row.
     estimates: Vec<Estimate>,
     /// The rates and the attack rates.
@@ -144,7 +152,8 @@ pub struct HouseholdFit {
     comparison: Vec<StructureFit>,
     cells: Vec<CellFit>,
     goodness_of_fit: Test,
-    pub(super) size_test: Option<SizeTest>,
+    pub(super) size_score: Option<f64>,
+    pub(super) superspreading: Option<Test>,
     warnings: Vec<Warning>,
 }
 
@@ -217,7 +226,7 @@ impl HouseholdFit {
     /// The score test that the rate between two members does not depend on the size of their household.
     /// There is none unless households of the same types differ in size.
     pub fn size_scaling(&self) -> Option<Test> {
-        self.size_test.map(|found| found.test)
+        (self.size_score).map(|score| Test::chi_squared(score * score, 1))
     }
 
     /// The observed and expected households with each outcome.

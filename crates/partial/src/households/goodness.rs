@@ -7,7 +7,7 @@ use epifit_stats::{FitError, Fitted, Likelihood, Test};
 use ndarray::Array1;
 
 use super::likelihood::HouseholdLikelihood;
-use super::sizes::{SizeTest, size_test};
+use super::scores::{Scores, standard_score};
 use super::study::{Composition, Observation, Panel, any, result_grid};
 
 /// Of a difference, as a share of the way to the nearest bound.
@@ -42,10 +42,10 @@ impl CellFit {
 /// The cells of one panel, each with the way to find its chance.
 type Cells = Vec<(CellFit, Observation)>;
 
-/// Every cell, Pearson's test, and that of the household's size if sizes differ.
+/// Every cell, Pearson's test, and the score tests.
 pub(super) fn assess(
     fit: &Fitted<HouseholdLikelihood>,
-) -> Result<(Vec<CellFit>, Test, Option<SizeTest>), FitError> {
+) -> Result<(Vec<CellFit>, Test, Scores), FitError> {
     let (model, top, mut panels) = (fit.model(), fit.maximum().parameters(), Vec::new());
     for composition in model.compositions.iter() {
         for panel in &composition.panels {
@@ -103,15 +103,30 @@ pub(super) fn assess(
         .is_some_and(|first| sizes.any(|size| size != first))
     {
         let at = |exponent: f64| expected_at(model, &panels, top, exponent);
-        of_size = size_test(
+        of_size = standard_score(
             model,
             &all,
             &((at(STEP)? - at(-STEP)?) / (2.0 * STEP)),
             &changes,
         );
     }
+    let shows_spread = |it: &Composition| it.size() > 2 && it.is_small();
+    let varied =
+        (model.with_more_variance(STEP)).filter(|_| model.compositions.iter().any(shows_spread));
+    let spread = varied.and_then(|varied| {
+        let expected: Array1<f64> = all.iter().map(|cell| cell.expected).collect();
+        let slope = (expected_at(&varied, &panels, top, 0.0).ok()? - expected) / STEP;
+        standard_score(model, &all, &slope, &changes)
+    });
     let test = pearson(&all, &changes)?;
-    Ok((all, test, of_size))
+    Ok((
+        all,
+        test,
+        Scores {
+            size: of_size,
+            spread,
+        },
+    ))
 }
 
 /// The households that each cell expects, with the rates scaled by this power of the size.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use epifit_events::HouseholdData;
+use epifit_events::{HouseholdData, InfectiousPeriod};
 use epifit_final_size::{Gradient, LEAST_PROBABILITY, Solution};
 use epifit_stats::{FitError, Likelihood};
 use ndarray::Array2;
@@ -31,6 +31,8 @@ pub struct HouseholdLikelihood {
     pub(super) compositions: Arc<[Composition]>,
     sharing: Arc<Sharing>,
     constant: f64,
+    /// The periods in large households, if a test of superspreading has made the others more variable.
+    if_large: Option<Vec<InfectiousPeriod>>,
     pub(super) data: Arc<HouseholdData>,
     pub(super) options: HouseholdOptions,
 }
@@ -70,6 +72,7 @@ impl HouseholdLikelihood {
         Ok(Self {
             constant: panels.map(Panel::ways_across_types).sum(),
             sharing: Sharing::new(&compositions, &layout.periods).into(),
+            if_large: None,
             layout,
             compositions,
             data: Arc::new(data.clone()),
@@ -93,12 +96,37 @@ impl HouseholdLikelihood {
         })
     }
 
+    /// With this much added to the squared coefficient of variation of each period, in small households.
+    pub(super) fn with_more_variance(&self, more: f64) -> Option<Self> {
+        let varied = |period: &InfectiousPeriod| {
+            let variance = period.coefficient_of_variation().powi(2) + more;
+            InfectiousPeriod::gamma(variance.recip(), variance * period.mean()).ok()
+        };
+        let periods = self
+            .layout
+            .periods
+            .iter()
+            .map(varied)
+            .collect::<Option<_>>()?;
+        let sharing = Sharing {
+            together: None,
+            apart: (0..self.compositions.len()).collect(),
+        };
+        Some(Self {
+            layout: Layout::new(self.layout.mixing, self.layout.community, periods).ok()?,
+            if_large: Some(self.layout.periods.clone()),
+            sharing: sharing.into(),
+            ..self.clone()
+        })
+    }
+
     /// The rates and risks at these parameters, if they are valid.
     pub(super) fn spread_at(&self, parameters: &[f64]) -> Option<Spread<'_>> {
         // The solver refuses the rates and risks of parameters beyond their upper bounds.
         let valid = parameters.len() == self.layout.len() && parameters.iter().all(|&x| x >= 0.0);
         valid.then(|| Spread {
             layout: &self.layout,
+            if_large: self.if_large.as_deref(),
             rates: self.layout.rates(parameters),
             risks: self.layout.risks(parameters),
         })
@@ -186,15 +214,20 @@ impl Likelihood for HouseholdLikelihood {
 
 pub(super) struct Spread<'a> {
     layout: &'a Layout,
+    if_large: Option<&'a [InfectiousPeriod]>,
     rates: Array2<f64>,
     risks: Vec<f64>,
 }
 
 impl Spread<'_> {
+    fn periods(&self, composition: &Composition) -> &[InfectiousPeriod] {
+        (self.if_large.filter(|_| !composition.is_small())).unwrap_or(&self.layout.periods)
+    }
+
     pub fn solve<'c>(&self, composition: &'c Composition) -> Option<Solution<'c>> {
         (composition
             .solver
-            .solve(&self.rates, &self.risks, &self.layout.periods))
+            .solve(&self.rates, &self.risks, self.periods(composition)))
         .ok()
     }
 
@@ -207,7 +240,7 @@ impl Spread<'_> {
         let rates = &self.rates / ((composition.size().max(2) - 1) as f64).powf(exponent);
         (composition
             .solver
-            .solve(&rates, &self.risks, &self.layout.periods))
+            .solve(&rates, &self.risks, self.periods(composition)))
         .ok()
     }
 }

@@ -13,6 +13,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod departures;
 mod figures;
 mod fit;
 mod goodness;
@@ -23,9 +24,9 @@ mod options;
 mod parameters;
 mod risks;
 mod rows;
+mod scores;
 mod search;
 mod sharing;
-mod sizes;
 mod study;
 mod summary;
 mod tables;

@@ -85,7 +85,8 @@ pub enum Community {
     ByType,
     /// All types share one risk.
     Common,
-    /// There is none: every case goes back to an initial infective.
+    /// There is none: every case goes back to an initial infective or, in a sample of affected
+    /// households, to one primary case who is not known.
     Absent,
 }
 

@@ -7,6 +7,8 @@ use super::options::Community;
 /// Given that a household is affected, its outcome has a limit as the risks vanish, but is 0/0 there.
 /// This total risk stands for that limit.
 const LEAST_TOTAL: f64 = 1e-8;
+/// One primary case is that limit itself, and nothing has to be searched near it.
+const TOTAL_OF_A_PRIMARY: f64 = 1e-14;
 /// A risk this close to 0 or 1 is as close as a search over shares comes.
 const RESOLUTION: f64 = 1e-6;
 
@@ -27,13 +29,15 @@ pub(super) struct Risks {
     types: usize,
     /// Whether some households were recorded only because they were affected.
     conditioned: bool,
+    /// Whether each of those had one primary case, and nobody else was infected from outside.
+    pub has_primary: bool,
 }
 
 impl Risks {
     pub fn new(community: Community, types: usize, conditioned: bool) -> Self {
         let form = match community {
-            Community::Absent => Form::Absent,
-            Community::ByType if types > 1 && conditioned => Form::Shares,
+            Community::Absent if !conditioned => Form::Absent,
+            Community::ByType | Community::Absent if types > 1 && conditioned => Form::Shares,
             Community::ByType if types > 1 => Form::ByType,
             _ => Form::Common,
         };
@@ -41,11 +45,12 @@ impl Risks {
             form,
             types,
             conditioned,
+            has_primary: conditioned && community == Community::Absent,
         }
     }
 
     pub fn bounds(self) -> Vec<(f64, f64)> {
-        match self.form {
+        let mut bounds = match self.form {
             Form::Absent => Vec::new(),
             Form::Common => vec![(if self.conditioned { LEAST_TOTAL } else { 0.0 }, 1.0)],
             Form::ByType => vec![(0.0, 1.0); self.types],
@@ -54,7 +59,11 @@ impl Risks {
                 vec![(LEAST_TOTAL, 1.0 - 1e-9)],
             ]
             .concat(),
+        };
+        if let Some(total) = bounds.last_mut().filter(|_| self.has_primary) {
+            *total = (TOTAL_OF_A_PRIMARY, TOTAL_OF_A_PRIMARY);
         }
+        bounds
     }
 
     pub fn value(self, parameters: &[f64], i: usize) -> f64 {
@@ -67,7 +76,7 @@ impl Risks {
     }
 
     pub fn parameters_for(self, risks: &[f64]) -> Vec<f64> {
-        match self.form {
+        let mut parameters = match self.form {
             Form::Absent => Vec::new(),
             Form::Common => vec![risks[0]],
             Form::ByType => risks.to_vec(),
@@ -83,7 +92,11 @@ impl Risks {
                     .chain([-(-total).exp_m1()])
                     .collect()
             }
+        };
+        if let Some(total) = parameters.last_mut().filter(|_| self.has_primary) {
+            *total = TOTAL_OF_A_PRIMARY;
         }
+        parameters
     }
 
     /// The chain rule, from derivatives in the risks to the score.
@@ -106,6 +119,9 @@ impl Risks {
                 score[self.types] = by_total / (1.0 - parameters[self.types]);
             }
         }
+        if let Some(by_total) = score.last_mut().filter(|_| self.has_primary) {
+            *by_total = 0.0;
+        }
     }
 
     /// The distinct risks, where their parameters start at `offset`.
@@ -116,6 +132,7 @@ impl Risks {
             })
         };
         match self.form {
+            _ if self.has_primary => Vec::new(),
             Form::Shares => (0..self.types).map(shared).collect(),
             _ => (offset..offset + self.bounds().len())
                 .map(Quantity::parameter)

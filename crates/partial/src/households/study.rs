@@ -9,6 +9,8 @@ use statrs::function::factorial::ln_binomial;
 
 use super::options::{Community, HouseholdOptions};
 
+const MOST_OUTCOMES_TESTED: usize = 64;
+
 /// Something seen, as the chance of seeing it after each true outcome: pairs (position, chance).
 #[derive(Debug, Clone, Default)]
 pub(super) struct Observation(Vec<(usize, f64)>);
@@ -137,6 +139,11 @@ impl Composition {
         self.susceptibles.iter().chain(&self.infectives).sum()
     }
 
+    /// Whether the test of superspreading can afford to vary its periods.
+    pub fn is_small(&self) -> bool {
+        self.solver.outcomes().len() <= MOST_OUTCOMES_TESTED
+    }
+
     /// The log-likelihood is the sum, over these, of the count times the log of the observation's chance.
     pub fn terms(&self) -> impl Iterator<Item = (&Observation, f64)> {
         self.panels.iter().flat_map(|panel| {
@@ -174,7 +181,7 @@ pub(super) fn arrange(
         panels.retain(|_, tallies| tallies.values().any(|&count| count > 0));
         options.progress.check()?;
         // With no source at all, nobody can be infected whatever the rates.
-        if panels.is_empty() || (options.community == Community::Absent && !any(infectives)) {
+        if panels.is_empty() || (needs_an_index(options) && !any(infectives)) {
             continue;
         }
         let solver = Solver::new(susceptibles, infectives).map_err(too_large)?;
@@ -235,6 +242,10 @@ pub(super) fn any(counts: &[usize]) -> bool {
     counts.iter().any(|&count| count > 0)
 }
 
+fn needs_an_index(options: &HouseholdOptions) -> bool {
+    options.community == Community::Absent && !options.affected_only
+}
+
 fn too_large(error: FinalSizeError) -> FitError {
     FitError::TooLarge(error.to_string())
 }
@@ -258,10 +269,10 @@ pub(super) fn possible_results(
         }
         Ok(())
     };
-    if options.community == Community::Absent {
+    if needs_an_index(options) {
         rule_out(
             true,
-            "has no initial infective, so its infection came from outside; mark its index case, or leave out `--no-community`",
+            "has no initial infective; mark its index case, give `--affected-only` if that is not known, or leave out `--no-community`",
         )?;
     }
     if options.affected_only {

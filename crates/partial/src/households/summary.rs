@@ -40,6 +40,13 @@ pub(super) fn summarise(fit: &HouseholdFit) -> Summary {
     if let Some(test) = fit.size_scaling() {
         summary.add_test("size_scaling", "No effect of household size", test);
     }
+    if let Some(test) = fit.superspreading {
+        let label = match periods.iter().all(|period| period.shape().is_none()) {
+            true => "No superspreading",
+            false => "No more superspreading than given",
+        };
+        summary.add_test("superspreading", label, test);
+    }
     if fit.goodness_of_fit().p().is_none() {
         summary.notes.push(
             "The fit cannot be tested: too few outcomes expect five households or more.".into(),
@@ -156,6 +163,10 @@ fn describe_model(fit: &HouseholdFit) -> Vec<String> {
     lines.extend(match fit.model().options.community {
         Community::ByType => None,
         Community::Common => Some("All types share one community risk.".into()),
+        Community::Absent if layout.community.has_primary => Some(format!(
+            "The community risk is fixed at 0. A household with no marked index case had one primary case, who is not known{}.",
+            if types.len() > 1 { "; each type has its own chance of being that one" } else { "" }
+        )),
         Community::Absent => Some("The community risk is fixed at 0.".into()),
     });
     lines.extend(
@@ -181,6 +192,9 @@ fn assumptions(fit: &HouseholdFit) -> Vec<String> {
         }
     };
     let outside = match fit.model().options.community {
+        _ if fit.model().layout.community.has_primary => {
+            "The infection entered each household once."
+        }
         Community::Absent => {
             "Nobody was infected from outside the household after its initial infectives."
         }

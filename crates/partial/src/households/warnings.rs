@@ -94,9 +94,7 @@ fn poor_fit(fit: &HouseholdFit, selected: bool) -> Option<String> {
 }
 
 fn size_matters(fit: &HouseholdFit) -> Option<String> {
-    let found = fit
-        .size_test
-        .filter(|found| found.test.p().is_some_and(|p| p < 0.01))?;
+    fit.size_scaling()?.p().filter(|&p| p < 0.01)?;
     let types = match fit.model().layout.types() {
         1 => "",
         _ => ", with `--susceptibility type` or `--infectivity type` for the types",
@@ -104,7 +102,11 @@ fn size_matters(fit: &HouseholdFit) -> Option<String> {
     Some(format!(
         "The rate between two members is {} in larger households (p < 0.01), which this fit rules out. The attack rates then hold \
          for no one size. Give `--size-scaling estimate`{types}.",
-        if found.falls { "lower" } else { "higher" }
+        if fit.size_score? > 0.0 {
+            "lower"
+        } else {
+            "higher"
+        }
     ))
 }
 

@@ -1,30 +1,21 @@
 //! What the fitted model expects of the households of one composition.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 
 use epifit_events::InfectiousPeriod;
 use epifit_final_size::members::{Group, Lattice, Method, Solver, Source, Work};
 use epifit_simulate::Stream;
 use epifit_stats::{FitError, Progress};
 
-use crate::accuracy::Accuracy;
 use crate::outbreak;
-use crate::panels::{Alike, Composition, Panel, Tally};
+use crate::panels::{Alike, Composition, Panel, Selection, Tally};
 use crate::sums::Rates;
 
 /// All outcomes are summed up to the work of eight distinct people. Larger households are simulated.
 const MOST_PAIRS: f64 = 6561.0;
 
 pub(super) fn is_summed(composition: &Composition) -> bool {
-    Work::of(&people(composition)).pairs <= MOST_PAIRS
-}
-
-fn people(composition: &Composition) -> Vec<usize> {
-    composition
-        .susceptibles
-        .iter()
-        .map(|alike| alike.people)
-        .collect()
+    Work::of(&composition.people()).pairs <= MOST_PAIRS
 }
 
 /// The outcomes of one composition, given that a household was recorded.
@@ -39,13 +30,35 @@ pub(super) struct Law {
 }
 
 impl Law {
-    fn given_selection(mut self, panel: &Panel, affected: f64) -> Self {
-        if panel.selected {
-            self.totals[0] = 0.0;
-            self.positives
-                .iter_mut()
-                .chain(&mut self.totals)
-                .for_each(|value| *value /= affected);
+    /// Adds an outcome of this `chance`, with the mean positives that it gives to the households recorded.
+    fn add(&mut self, panel: &Panel, infected: impl Iterator<Item = usize> + Clone, chance: f64) {
+        let kinds = panel.composition.susceptibles.iter().zip(infected);
+        let total = (panel.selection == Selection::AnyCase).then(|| {
+            kinds
+                .clone()
+                .map(|(alike, infected)| alike.mean(infected))
+                .sum::<f64>()
+        });
+        for (sum, (alike, infected)) in self.positives.iter_mut().zip(kinds) {
+            let mean = alike.mean(infected);
+            // Given who was infected, the tests of different kinds are independent.
+            let by_total = |total| {
+                mean * total
+                    + alike
+                        .accuracy
+                        .variance((alike.people, alike.tested), infected)
+            };
+            *sum += chance * total.map_or(mean, by_total);
+        }
+    }
+
+    /// `recorded` is the mean [weight](Selection::weight) of a household.
+    fn given_selection(mut self, panel: &Panel, recorded: f64) -> Self {
+        if panel.selection.needs_a_positive() {
+            self.positives.iter_mut().for_each(|mean| *mean /= recorded);
+            for (positives, chance) in self.totals.iter_mut().enumerate() {
+                *chance *= panel.selection.weight(positives) / recorded;
+            }
         }
         self
     }
@@ -58,19 +71,19 @@ struct Shape {
 }
 
 impl Shape {
-    fn new(kinds: &[(usize, usize)], accuracy: Accuracy) -> Self {
+    fn new(kinds: &[Alike]) -> Self {
         let mut totals = vec![vec![1.0]];
-        for &(people, tested) in kinds {
+        for alike in kinds {
             let with = |infected: usize| {
-                let own: Vec<f64> = (0..=tested)
-                    .map(|positive| accuracy.chance((people, tested), infected, positive))
+                let own: Vec<f64> = (0..=alike.tested)
+                    .map(|positive| alike.chance(infected, positive))
                     .collect();
                 totals.iter().map(move |before| convolve(before, &own))
             };
-            totals = (0..=people).flat_map(with).collect();
+            totals = (0..=alike.people).flat_map(with).collect();
         }
         Self {
-            lattice: Lattice::new(&kinds.iter().map(|kind| kind.0).collect::<Vec<_>>()),
+            lattice: Lattice::new(&kinds.iter().map(|alike| alike.people).collect::<Vec<_>>()),
             totals,
         }
     }
@@ -88,18 +101,16 @@ fn convolve(first: &[f64], second: &[f64]) -> Vec<f64> {
 }
 
 pub(super) struct Laws<'a> {
-    accuracy: Accuracy,
     sizes: &'a [usize],
-    shapes: HashMap<Vec<(usize, usize)>, Shape>,
+    shapes: BTreeMap<Vec<Alike>, Shape>,
     solver: Solver,
 }
 
 impl<'a> Laws<'a> {
-    pub fn new(accuracy: Accuracy, sizes: &'a [usize]) -> Self {
+    pub fn new(sizes: &'a [usize]) -> Self {
         Self {
-            accuracy,
             sizes,
-            shapes: HashMap::new(),
+            shapes: BTreeMap::new(),
             solver: Solver::default(),
         }
     }
@@ -123,35 +134,42 @@ impl<'a> Laws<'a> {
 
     /// For a composition that [`is_summed`].
     pub fn summed(&mut self, panel: &Panel, rates: &Rates) -> Law {
-        let (group, accuracy) = (self.group(&panel.composition, rates), self.accuracy);
-        let kinds: Vec<_> = panel.composition.susceptibles.iter().map(counts).collect();
+        let (group, kinds) = (
+            self.group(&panel.composition, rates),
+            kinds(&panel.composition),
+        );
         let shape = self
             .shapes
-            .entry(kinds.clone())
-            .or_insert_with(|| Shape::new(&kinds, accuracy));
-        let outcomes = all_outcomes(&mut self.solver, &shape.lattice, &group);
-        let (mut positives, mut totals) =
-            (vec![0.0; kinds.len()], vec![0.0; shape.totals[0].len()]);
-        for (point, chance) in outcomes.iter().enumerate() {
-            for ((mean, &kind), &infected) in positives
-                .iter_mut()
-                .zip(&kinds)
-                .zip(shape.lattice.digits(point))
-            {
-                *mean += chance * accuracy.mean(kind, infected.into());
-            }
-            totals
+            .entry(kinds)
+            .or_insert_with_key(|kinds| Shape::new(kinds));
+        let mut outcomes = all_outcomes(&mut self.solver, &shape.lattice, &group);
+        if let Some(none) = outcomes
+            .first_mut()
+            .filter(|_| panel.selection.has_one_primary())
+        {
+            *none = 0.0;
+        }
+        let mut law = Law {
+            positives: vec![0.0; group.kinds.len()],
+            totals: vec![0.0; shape.totals[0].len()],
+            outcomes: Vec::new(),
+        };
+        for (point, &chance) in outcomes.iter().enumerate() {
+            law.add(
+                panel,
+                shape.lattice.digits(point).iter().map(|&n| n.into()),
+                chance,
+            );
+            law.totals
                 .iter_mut()
                 .zip(&shape.totals[point])
                 .for_each(|(total, given)| *total += chance * given);
         }
-        let affected = totals[1..].iter().sum();
-        Law {
-            positives,
-            totals,
-            outcomes,
-        }
-        .given_selection(panel, affected)
+        let totals = law.totals.iter().enumerate();
+        let recorded = totals
+            .map(|(positives, chance)| chance * panel.selection.weight(positives))
+            .sum();
+        Law { outcomes, ..law }.given_selection(panel, recorded)
     }
 
     /// The test's errors are averaged exactly, and so is the case that nobody is infected from outside.
@@ -164,29 +182,37 @@ impl<'a> Laws<'a> {
     ) -> Result<Law, FitError> {
         let (group, people) = (
             self.group(&panel.composition, rates),
-            people(&panel.composition),
+            panel.composition.people(),
         );
         let period = InfectiousPeriod::gamma(rates.variance.recip(), rates.variance)
             .unwrap_or(InfectiousPeriod::UNIT_CONSTANT);
         let seeded = group.sources.is_empty();
-        let introduced = if seeded {
+        let introduced = if seeded && !panel.selection.has_one_primary() {
             -(-outbreak::outside_hazard(&group, &people)).exp_m1()
         } else {
             1.0
         };
-        let (mut positives, mut unaffected, mut affected) = (vec![0.0; people.len()], 0.0, 0.0);
-        let mut add = |infected: &[usize], weight: f64| {
-            let mut negative = 1.0;
-            for ((mean, alike), &infected) in positives
-                .iter_mut()
-                .zip(&panel.composition.susceptibles)
-                .zip(infected)
-            {
-                *mean += weight * self.accuracy.mean(counts(alike), infected);
-                negative *= self.accuracy.chance(counts(alike), infected, 0);
-            }
-            unaffected += weight * negative;
-            affected += weight * (1.0 - negative);
+        let mut law = Law {
+            positives: vec![0.0; people.len()],
+            totals: vec![0.0],
+            outcomes: Vec::new(),
+        };
+        let mut recorded = 0.0;
+        let mut add = |infected: &[usize], chance: f64| {
+            law.add(panel, infected.iter().copied(), chance);
+            let kinds = panel.composition.susceptibles.iter().zip(infected);
+            let negative: f64 = kinds
+                .clone()
+                .map(|(alike, &infected)| alike.chance(infected, 0))
+                .product();
+            law.totals[0] += chance * negative;
+            recorded += chance
+                * match panel.selection {
+                    Selection::AnyCase => {
+                        kinds.map(|(alike, &infected)| alike.mean(infected)).sum()
+                    }
+                    _ => 1.0 - negative,
+                };
         };
         add(&vec![0; people.len()], 1.0 - introduced);
         for _ in 0..draws {
@@ -196,23 +222,18 @@ impl<'a> Laws<'a> {
                 introduced / draws as f64,
             );
         }
-        Ok(Law {
-            positives,
-            totals: vec![unaffected],
-            outcomes: Vec::new(),
-        }
-        .given_selection(panel, affected))
+        Ok(law.given_selection(panel, recorded))
     }
 
     /// The positives of one household among each [`Alike`]: for a pooled outcome, their mean under the `law`.
-    pub fn observed(&self, composition: &Composition, tally: &Tally, law: &Law) -> Vec<f64> {
-        let kinds: Vec<_> = composition.susceptibles.iter().map(counts).collect();
+    pub fn observed(&self, panel: &Panel, tally: &Tally, law: &Law) -> Vec<f64> {
+        let kinds = kinds(&panel.composition);
         let weight = |positives: &[usize]| match self.shapes.get(&kinds) {
             Some(shape) if tally.results.len() > 1 => {
                 let given = |point: usize| -> f64 {
                     let all = kinds.iter().zip(shape.lattice.digits(point)).zip(positives);
-                    all.map(|((&kind, &infected), &positive)| {
-                        self.accuracy.chance(kind, infected.into(), positive)
+                    all.map(|((alike, &infected), &positive)| {
+                        alike.chance(infected.into(), positive)
                     })
                     .product()
                 };
@@ -222,7 +243,7 @@ impl<'a> Laws<'a> {
                     .enumerate()
                     .map(|(point, chance)| chance * given(point))
                     .sum();
-                chance.max(f64::MIN_POSITIVE)
+                (chance * panel.selection.weight(positives.iter().sum())).max(f64::MIN_POSITIVE)
             }
             _ => 1.0,
         };
@@ -244,8 +265,13 @@ impl<'a> Laws<'a> {
     }
 }
 
-fn counts(alike: &Alike) -> (usize, usize) {
-    (alike.people, alike.tested)
+/// The susceptibles, whatever their covariates.
+fn kinds(composition: &Composition) -> Vec<Alike> {
+    let plain = |&alike: &Alike| Alike {
+        profile: 0,
+        ..alike
+    };
+    composition.susceptibles.iter().map(plain).collect()
 }
 
 /// The chance of each point, accurate enough for the mean number of cases.

@@ -64,7 +64,7 @@ impl Checks {
         options: &RegressionOptions,
     ) -> Result<Self, FitError> {
         let (layout, rates) = (likelihood.layout(), likelihood.rates(maximum.parameters()));
-        let mut laws = Laws::new(options.accuracy, &layout.sizes);
+        let mut laws = Laws::new(&layout.sizes);
         let large = || {
             likelihood
                 .panels()
@@ -91,7 +91,7 @@ impl Checks {
             };
             let mut observed = vec![0.0; law.positives.len()];
             for tally in &panel.tallies {
-                let each = laws.observed(composition, tally, &law);
+                let each = laws.observed(panel, tally, &law);
                 observed
                     .iter_mut()
                     .zip(each)
@@ -112,7 +112,7 @@ impl Checks {
                 by_profile[alike.profile].add(&check);
                 by_size.entry(composition.size).or_default().add(&check);
             }
-            if !panel.selected && composition.infectives.is_empty() {
+            if !panel.selection.needs_a_positive() && composition.infectives.is_empty() {
                 let clear = panel
                     .tallies
                     .iter()

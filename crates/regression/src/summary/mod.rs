@@ -6,6 +6,9 @@ use epifit_stats::{Summary, Table, Value};
 
 use crate::checks::CaseCheck;
 use crate::fit::RegressionFit;
+use crate::model::SUPERSPREADING;
+use crate::options::Setting;
+pub(crate) use wording::{MOST_RATIOS_NAMED, head_counts};
 
 pub(crate) fn summarise(fit: &RegressionFit) -> Summary {
     let mut summary = Summary::new(
@@ -26,6 +29,13 @@ pub(crate) fn summarise(fit: &RegressionFit) -> Summary {
             None => "No effect of household size".into(),
         };
         summary.add_test("size_scaling", label, test);
+    }
+    if let Some(test) = fit.given_spread {
+        let label = match fit.options.variance() {
+            Setting::Given(0.0) => "No superspreading",
+            _ => "No more superspreading than given",
+        };
+        summary.add_test(SUPERSPREADING, label, test);
     }
     let panels = fit.fitted().model().panels().iter();
     summary.observations = Some(panels.map(|panel| panel.households()).sum());

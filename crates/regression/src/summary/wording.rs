@@ -1,15 +1,49 @@
 //! The sentences of a regression's summary.
 
-use epifit_events::{Household, HouseholdCell, Multiplier};
+use epifit_events::{Household, HouseholdCell, HouseholdMembers, Multiplier};
 use epifit_stats::Answer;
 
 use crate::accuracy::Accuracy;
 use crate::columns::Column;
 use crate::fit::RegressionFit;
+use crate::model::SUPERSPREADING;
 use crate::options::Setting;
+use crate::panels::Selection;
 
 /// An answer names the first ratios only, so that it stays a sentence and picks none by its size.
-const MOST_RATIOS_NAMED: usize = 3;
+pub(crate) const MOST_RATIOS_NAMED: usize = 3;
+
+/// The susceptibles, and those of them who were tested.
+pub(crate) fn head_counts(data: &HouseholdMembers) -> (usize, usize) {
+    let total = |part: fn(&HouseholdCell) -> &[usize]| {
+        let cells = data.households().iter().map(Household::cell);
+        cells
+            .map(|cell| cell.count() * part(cell).iter().sum::<usize>())
+            .sum()
+    };
+    (
+        total(HouseholdCell::susceptibles),
+        total(HouseholdCell::tested),
+    )
+}
+
+fn has_perfect_test(fit: &RegressionFit) -> bool {
+    let data = fit.data();
+    fit.options.accuracy == Accuracy::PERFECT
+        && data.sensitivities().or(data.specificities()).is_none()
+}
+
+/// How the households without an initial infective were recorded; as a cohort if there are none.
+fn selection(fit: &RegressionFit) -> Selection {
+    let mut all = fit
+        .fitted()
+        .model()
+        .panels()
+        .iter()
+        .map(|panel| panel.selection);
+    all.find(|own| own.needs_a_positive())
+        .unwrap_or(Selection::Cohort)
+}
 
 pub(super) fn answer(fit: &RegressionFit) -> Answer {
     let ratios = fit.effects().ratios().count();
@@ -28,7 +62,7 @@ pub(super) fn answer(fit: &RegressionFit) -> Answer {
             .text(format!("{lead} relative {words} is "))
             .estimate(name);
     }
-    match (ratios, fit.size_exponent()) {
+    answer = match (ratios, fit.size_exponent()) {
         (0, Some(_)) => answer
             .text(". It falls with the number of other members to the power ")
             .estimate("size_exponent"),
@@ -37,8 +71,21 @@ pub(super) fn answer(fit: &RegressionFit) -> Answer {
         }
         (..=MOST_RATIOS_NAMED, _) => answer,
         (all, _) => answer.text(format!(". The table has all {all} ratios")),
+    };
+    let is_shown = || {
+        fit.fitted()
+            .test(SUPERSPREADING)
+            .and_then(|test| test.p())
+            .is_some_and(|p| p < fit.options.level.tail())
+    };
+    match fit.dispersion().and_then(|dispersion| dispersion.upper()) {
+        None => answer.text("."),
+        Some(_) if !is_shown() => answer.text(". The data do not show superspreading."),
+        Some(_) => answer
+            .text(". Cases differ in how much they spread, with a dispersion k of ")
+            .estimate("dispersion")
+            .text("."),
     }
-    .text(".")
 }
 
 pub(super) fn data(fit: &RegressionFit) -> Vec<String> {
@@ -47,10 +94,7 @@ pub(super) fn data(fit: &RegressionFit) -> Vec<String> {
         cells.map(|cell| cell.count() * part(cell)).sum()
     };
     let sum = |counts: &[usize]| counts.iter().sum::<usize>();
-    let (susceptibles, tested) = (
-        total(&|cell| sum(cell.susceptibles())),
-        total(&|cell| sum(cell.tested())),
-    );
+    let (susceptibles, tested) = head_counts(fit.data());
     let positive = total(&|cell| {
         cell.outcomes()
             .iter()
@@ -60,7 +104,7 @@ pub(super) fn data(fit: &RegressionFit) -> Vec<String> {
     });
     let pooled = total(&|cell| usize::from(cell.outcomes().len() > 1));
     let at_least = if pooled > 0 { "at least " } else { "" };
-    let found = if fit.options.accuracy == Accuracy::PERFECT {
+    let found = if has_perfect_test(fit) {
         "were infected"
     } else {
         "tested positive"
@@ -84,6 +128,9 @@ pub(super) fn model(fit: &RegressionFit) -> Vec<String> {
         .parse()
         .unwrap_or(options.period.mean());
     let period = match options.period_cv {
+        None if options.dispersion.is_some() => {
+            format!("mean {mean}; any spread in it is part of the dispersion")
+        }
         None => options.period.in_words(),
         Some(Setting::Given(cv)) => {
             format!("gamma with mean {mean} and coefficient of variation {cv}")
@@ -99,24 +146,42 @@ pub(super) fn model(fit: &RegressionFit) -> Vec<String> {
                 .to_owned()
         }
     });
-    let Accuracy {
-        sensitivity,
-        specificity,
-    } = options.accuracy;
+    let dispersion = options.dispersion.map(|k| {
+        let k = match k {
+            Setting::Given(k) => format!("the dispersion k = {k}"),
+            Setting::Estimated => "an estimated dispersion k".into(),
+        };
+        format!("Superspreading: each case's infectiousness is gamma with {k}. A rate is the mean over cases.")
+    });
+    let [sensitivity, specificity] = [
+        (fit.data().sensitivities(), options.accuracy.sensitivity),
+        (fit.data().specificities(), options.accuracy.specificity),
+    ]
+    .map(|(own, common)| own.map_or(common.to_string(), |_| "as given for each person".into()));
+    let recruitment = match selection(fit) {
+        Selection::Primary => {
+            Some("A household with no marked index case had one primary case, who is not known.")
+        }
+        Selection::AnyCase => Some(
+            "Households were found through any of their cases. Each had one primary case, who is not known; a marked index case counts as any other.",
+        ),
+        _ => options
+            .affected_only
+            .then_some("Households were recorded only if they had a case."),
+    };
     let lines = [
         Some(
             "Exact final-size likelihood (Addy, Longini and Haber 1991) with profile intervals."
                 .to_owned(),
         ),
         Some(format!("Infectious period: {period}.")),
+        dispersion,
         scaling,
-        (options.accuracy != Accuracy::PERFECT).then(|| {
+        (!has_perfect_test(fit)).then(|| {
             format!("The test has sensitivity {sensitivity} and specificity {specificity}.")
         }),
         (!options.community).then(|| "The community risk is fixed at 0.".to_owned()),
-        options
-            .affected_only
-            .then(|| "Households were recorded only if they had a case.".to_owned()),
+        recruitment.map(String::from),
         people(fit, |_| 0.0, options.size_scaling.map(|_| 2))
             .map(|baseline| format!("Baseline: {baseline}.")),
     ];
@@ -169,17 +234,48 @@ pub(super) fn assumptions(fit: &RegressionFit) -> Vec<String> {
         .terms()
         .iter()
         .any(|(_, column)| column.levels().is_empty());
+    let (selection, any_case) = (selection(fit), selection(fit) == Selection::AnyCase);
+    let columns = Column::all(fit.data());
+    let acts_outside_too = |column: &&Column| {
+        column.multipliers.contains(&Multiplier::Susceptibility)
+            && !column
+                .multipliers
+                .iter()
+                .any(|on| [Multiplier::Exposure, Multiplier::Contact].contains(on))
+    };
+    let tied: Vec<&str> = columns
+        .iter()
+        .filter(acts_outside_too)
+        .map(Column::name)
+        .collect();
+    let primary = format!(
+        "Who brings the infection home is assumed to follow susceptibility, and so informs the ratios of {}. If some people meet more infection outside, give `--exposure {}` too.",
+        tied.join(" and "),
+        tied.join(",")
+    );
     let all = [
+        (
+            selection.needs_a_positive() && !tied.is_empty(),
+            primary.as_str(),
+        ),
         (
             true,
             "Each household was followed until its outbreak was over, and nobody was infected twice.",
         ),
         (
-            !options.affected_only,
+            !options.affected_only && !any_case,
             "Whether a household was recorded does not depend on how many of its susceptibles were infected.",
         ),
         (
-            options.affected_only,
+            any_case,
+            "Every case had the same small chance of bringing its household into the study.",
+        ),
+        (
+            selection.has_one_primary(),
+            "The infection entered each household once.",
+        ),
+        (
+            options.affected_only && !any_case,
             "A household with several cases was no likelier to be recorded than one with a single case.",
         ),
         (
@@ -187,7 +283,7 @@ pub(super) fn assumptions(fit: &RegressionFit) -> Vec<String> {
             "Covariates multiply the hazards, and nothing left out goes with both a covariate and the risk.",
         ),
         (
-            options.accuracy != Accuracy::PERFECT,
+            !has_perfect_test(fit),
             "The test's sensitivity and specificity are known exactly, and its errors are independent.",
         ),
         (
@@ -195,7 +291,7 @@ pub(super) fn assumptions(fit: &RegressionFit) -> Vec<String> {
             "Who went untested does not depend on who was infected.",
         ),
         (
-            covariates.acts_on(Multiplier::Infectivity),
+            covariates.acts_on(Multiplier::Infectivity) && !any_case,
             "The initial infectives are marked rightly, and are as infectious as later cases like them.",
         ),
         (

@@ -8,9 +8,9 @@ use std::sync::Arc;
 use epifit_final_size::members::{Escape, Group, Kind, Lattice, Method, Solver, Source};
 use epifit_stats::Progress;
 
-use crate::options::{RegressionOptions, Setting};
+use crate::options::RegressionOptions;
 use crate::panels::Panel;
-pub(crate) use plan::TooLarge;
+pub(crate) use plan::{TooLarge, is_large};
 
 /// Smaller probabilities have lost digits to underflow, and count as 0.
 const LEAST_PROBABILITY: f64 = 1e-280;
@@ -53,6 +53,8 @@ struct Sum {
     members: [Range<usize>; 3],
     /// The rest have escaped, unless they are the lattice's last kind: one member who infects nobody.
     watches_rest: bool,
+    /// The period's variance, if not that of the [`Rates`].
+    variance: Option<f64>,
     /// The point within all outcomes that the observations allow.
     least: usize,
     observations: Range<usize>,
@@ -91,8 +93,7 @@ impl Sums {
         sizes: &[usize],
         options: &RegressionOptions,
     ) -> Result<Self, TooLarge> {
-        let mut planner =
-            plan::Planner::new(options.accuracy, options.variance() == Setting::Given(0.0));
+        let mut planner = plan::Planner::new(options);
         for panel in panels.take_while(|_| !options.progress.is_stopped()) {
             planner.add(panel)?;
         }
@@ -117,7 +118,11 @@ impl Sums {
             if progress.is_stopped() {
                 return None;
             }
+            let by_variance = slopes.variance;
             let term = self.term(sum, rates, slopes, space)? - lost;
+            if sum.variance.is_some() {
+                slopes.variance = by_variance;
+            }
             let next = total + term;
             (total, lost) = (next, (next - total) - term);
         }
@@ -145,14 +150,15 @@ impl Sums {
             others
         };
         let Workspace { group, escapes, .. } = space;
-        group.variance = rates.variance;
+        let variance = sum.variance.unwrap_or(rates.variance);
+        group.variance = variance;
         group.kinds.clear();
         group.sources.clear();
         escapes.clear();
         let mut hazard = escaped.outside;
         let mut shorten = |profile: usize, number: f64| {
             let kind = rates.kind(profile, sum.size);
-            let escape = Escape::new(kind.pressure * escaped.susceptibility, rates.variance);
+            let escape = Escape::new(kind.pressure * escaped.susceptibility, variance);
             escapes.push(escape);
             hazard += number * escape.hazard;
             Kind {
@@ -210,7 +216,7 @@ impl Sums {
                     let by_spread = -slope * shortened * shortened;
                     slopes.variance +=
                         by_spread * escaped.susceptibility - number * escape.by_variance;
-                    by_others.susceptibility += by_spread * rates.variance - number * shortened;
+                    by_others.susceptibility += by_spread * variance - number * shortened;
                 }
             };
         for (j, &(profile, _)) in cases.iter().enumerate() {

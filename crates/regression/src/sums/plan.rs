@@ -3,14 +3,23 @@
 //! Only people who may have been infected enter a sum. Those known to have escaped act as one
 //! susceptible, so a large household with few cases is cheap.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use epifit_final_size::members::{Lattice, Method, Work};
 
 use super::{Observation, Sum, Sums};
 use crate::accuracy::{Accuracy, ln_ways};
-use crate::panels::{Alike, Composition, Panel, Tally};
+use crate::options::{RegressionOptions, Setting};
+use crate::panels::{Alike, Composition, Panel, Selection, Tally};
+
+/// A variable period would cost a test of superspreading too much beyond nine distinct people, or 120 alike.
+const MOST_TRIPLES_TESTED: f64 = 3.1e5;
+
+/// Whether a household is too large for that test. Its outcome must not decide this.
+pub(crate) fn is_large(composition: &Composition) -> bool {
+    Work::of(&composition.people()).triples > MOST_TRIPLES_TESTED
+}
 
 /// A household whose possible cases are too many to sum over.
 #[derive(Debug, Clone, Copy)]
@@ -19,6 +28,8 @@ pub(crate) struct TooLarge {
     pub household: usize,
     pub people: usize,
     pub kinds: usize,
+    /// Whether a test may have missed some of them.
+    pub misses_cases: bool,
 }
 
 /// Observations with the same key share one solution. Sums of one shape are neighbours, which is faster.
@@ -26,6 +37,8 @@ pub(crate) struct TooLarge {
 struct Key {
     counts: Vec<usize>,
     watches_rest: bool,
+    /// Whether it keeps the variance of large households.
+    is_held: bool,
     size: usize,
     /// Pairs (profile, number): the possible cases, the initial infectives, and the rest.
     members: [Vec<(usize, usize)>; 3],
@@ -35,37 +48,38 @@ struct Key {
 type Chances = Vec<(usize, f64)>;
 
 pub(super) struct Planner {
-    accuracy: Accuracy,
-    constant_period: bool,
+    variance: Setting,
+    variance_if_large: Option<f64>,
     sums: BTreeMap<Key, (Method, Vec<(f64, Chances)>)>,
-    /// By people, tested and positive: the chance of one such result for each number infected.
-    columns: HashMap<[usize; 3], Chances>,
+    /// By test, people, tested and positive: the chance of one such result for each number infected.
+    columns: BTreeMap<(Accuracy, [usize; 3]), Chances>,
     constant: f64,
 }
 
 impl Planner {
-    pub fn new(accuracy: Accuracy, constant_period: bool) -> Self {
+    pub fn new(options: &RegressionOptions) -> Self {
         Self {
-            accuracy,
-            constant_period,
+            variance: options.variance(),
+            variance_if_large: options.variance_if_large,
             sums: BTreeMap::new(),
-            columns: HashMap::new(),
+            columns: BTreeMap::new(),
             constant: 0.0,
         }
     }
 
     pub fn add(&mut self, panel: &Panel) -> Result<(), TooLarge> {
         for tally in &panel.tallies {
-            self.add_results(&panel.composition, tally)?;
+            self.add_results(panel, tally)?;
         }
-        if panel.selected {
+        if panel.selection.needs_a_positive() {
             self.add_selection(panel)?;
         }
         Ok(())
     }
 
-    fn add_results(&mut self, composition: &Composition, tally: &Tally) -> Result<(), TooLarge> {
-        let open = |(k, alike): (usize, &Alike)| match self.accuracy.misses_cases() {
+    fn add_results(&mut self, panel: &Panel, tally: &Tally) -> Result<(), TooLarge> {
+        let composition = &panel.composition;
+        let open = |(k, alike): (usize, &Alike)| match alike.accuracy.misses_cases() {
             true => alike.people,
             false => {
                 let positive = tally.results.iter().map(|result| result.0[k]).max();
@@ -79,15 +93,18 @@ impl Planner {
             .map(open)
             .collect();
         let (key, method) = self.key(composition, &open, false, tally.households[0])?;
-        let cleared: usize = key.members[2].iter().map(|member| member.1).sum();
+        let cleared = (composition.susceptibles.iter().zip(&open))
+            .map(|(alike, open)| (alike.people - open) as f64 * alike.accuracy.specificity.ln());
         let first_ways = tally.results[0].1;
-        self.constant +=
-            tally.count as f64 * (first_ways + cleared as f64 * self.accuracy.specificity.ln());
+        self.constant += tally.count as f64 * (first_ways + cleared.sum::<f64>());
         let mut chances = Vec::new();
         for (positives, ways) in &tally.results {
             let kinds = composition.susceptibles.iter().zip(&open).zip(positives);
             let results = kinds.map(|((alike, &open), &positive)| {
-                [open, alike.tested + open - alike.people, positive]
+                (
+                    alike.accuracy,
+                    [open, alike.tested + open - alike.people, positive],
+                )
             });
             let factor = (ways - first_ways).exp();
             chances.extend(
@@ -96,47 +113,61 @@ impl Planner {
                     .map(|(point, chance)| (point, factor * chance)),
             );
         }
-        self.sums
-            .entry(key)
-            .or_insert((method, Vec::new()))
-            .1
-            .push((tally.count as f64, chances));
+        self.observe((key, method), panel.selection, tally.count as f64, chances);
         Ok(())
     }
 
-    /// Divides by the chance of a positive test, as a sum that stays accurate where 1 − P would not.
+    /// Divides by the chance of a positive test, as a sum that stays accurate where 1 − P would not; or by
+    /// the mean number of them.
     fn add_selection(&mut self, panel: &Panel) -> Result<(), TooLarge> {
         let (composition, household) = (&panel.composition, panel.tallies[0].households[0]);
+        let (kinds, by_number) = (
+            &composition.susceptibles,
+            panel.selection == Selection::AnyCase,
+        );
         // If the test misses nobody, all who were tested count as one: was any of them infected?
-        let watches_rest = !self.accuracy.misses_cases();
+        let watches_rest = !by_number && !composition.has_test(Accuracy::misses_cases);
         let open = |alike: &Alike| alike.people - if watches_rest { alike.tested } else { 0 };
-        let open: Vec<usize> = composition.susceptibles.iter().map(open).collect();
+        let open: Vec<usize> = kinds.iter().map(open).collect();
         let (key, method) = self.key(composition, &open, watches_rest, household)?;
         let mut chances = vec![1.0; key.counts.iter().map(|count| count + 1).product()];
-        if watches_rest {
+        if by_number {
+            chances = kinds.iter().fold(vec![0.0], |means, alike| {
+                let with = |infected| means.iter().map(move |mean| mean + alike.mean(infected));
+                (0..=alike.people).flat_map(with).collect()
+            });
+        } else if watches_rest {
+            let clear = |alike: &Alike| alike.tested as f64 * alike.accuracy.specificity.ln();
             let half = chances.len() / 2;
-            chances[..half]
-                .fill(-(composition.tested() as f64 * self.accuracy.specificity.ln()).exp_m1());
+            chances[..half].fill(-kinds.iter().map(clear).sum::<f64>().exp_m1());
         } else {
-            let negative = composition
-                .susceptibles
-                .iter()
-                .map(|alike| [alike.people, alike.tested, 0]);
-            self.product(negative)
+            let negative = |alike: &Alike| (alike.accuracy, [alike.people, alike.tested, 0]);
+            self.product(kinds.iter().map(negative))
                 .into_iter()
                 .for_each(|(point, chance)| chances[point] -= chance);
         }
-        let chances = chances
-            .into_iter()
-            .enumerate()
-            .filter(|&(_, chance)| chance > 0.0)
-            .collect();
-        self.sums
-            .entry(key)
-            .or_insert((method, Vec::new()))
-            .1
-            .push((-(panel.households() as f64), chances));
+        let (chances, households) = (chances.into_iter().enumerate(), panel.households() as f64);
+        self.observe(
+            (key, method),
+            panel.selection,
+            -households,
+            chances.collect(),
+        );
         Ok(())
+    }
+
+    fn observe(
+        &mut self,
+        (key, method): (Key, Method),
+        selection: Selection,
+        households: f64,
+        mut chances: Chances,
+    ) {
+        // A primary case rules out the point at which nobody is infected.
+        chances
+            .retain(|&(point, chance)| chance > 0.0 && (point > 0 || !selection.has_one_primary()));
+        let (_, observations) = self.sums.entry(key).or_insert((method, Vec::new()));
+        observations.push((households, chances));
     }
 
     /// The sum in which this many of each [`Alike`] are `open` to infection.
@@ -167,13 +198,17 @@ impl Planner {
             household,
             people: work.people,
             kinds: counts.len(),
+            misses_cases: composition.has_test(Accuracy::misses_cases),
         };
-        let method = Method::choose(work, self.constant_period).ok_or(too_large)?;
+        let held = self.variance_if_large.filter(|_| is_large(composition));
+        let is_constant = held.map_or(self.variance, Setting::Given) == Setting::Given(0.0);
+        let method = Method::choose(work, is_constant).ok_or(too_large)?;
         let members = [cases, composition.infectives.clone(), rest];
         Ok((
             Key {
                 counts,
                 watches_rest,
+                is_held: held.is_some(),
                 size: composition.size,
                 members,
             },
@@ -182,9 +217,9 @@ impl Planner {
     }
 
     /// For kinds of [people, tested, positive]: the chance that just some named people test positive.
-    fn product(&mut self, kinds: impl Iterator<Item = [usize; 3]>) -> Chances {
-        let (mut product, mut stride, accuracy) = (vec![(0, 1.0)], 1, self.accuracy);
-        for kind @ [people, tested, positive] in kinds.filter(|kind| kind[0] > 0) {
+    fn product(&mut self, kinds: impl Iterator<Item = (Accuracy, [usize; 3])>) -> Chances {
+        let (mut product, mut stride) = (vec![(0, 1.0)], 1);
+        for kind @ (accuracy, [people, tested, positive]) in kinds.filter(|kind| kind.1[0] > 0) {
             let column = self.columns.entry(kind).or_insert_with(|| {
                 let ways = ln_ways(tested, positive).exp();
                 let chance = |infected| {
@@ -254,6 +289,7 @@ impl Planner {
                 size: sizes.partition_point(|&size| size < key.size),
                 members,
                 watches_rest: key.watches_rest,
+                variance: self.variance_if_large.filter(|_| key.is_held),
                 observations: first..all.observations.len(),
             });
         }

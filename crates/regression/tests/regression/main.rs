@@ -2,6 +2,7 @@
 
 #![allow(clippy::unwrap_used, reason = "this is test code")]
 
+mod departures;
 mod fits;
 mod likelihood;
 mod limits;

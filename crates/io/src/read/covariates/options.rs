@@ -28,9 +28,11 @@ pub struct CovariateColumns {
     factors: Vec<String>,
     breaks: Vec<(String, Vec<f64>)>,
     baselines: Vec<(String, String)>,
+    /// The columns of each person's sensitivity and specificity.
+    pub(crate) of_test: [Option<String>; 2],
 }
 
-pub(super) fn same_name(a: &str, b: &str) -> bool {
+pub(crate) fn same_name(a: &str, b: &str) -> bool {
     a == b || (name_key(a) == name_key(b) && !name_key(a).is_empty())
 }
 
@@ -68,6 +70,20 @@ impl CovariateColumns {
     pub fn with_baseline(mut self, column: &str, level: &str) -> Self {
         self.baselines
             .push((trim(column).into(), trim(level).into()));
+        self
+    }
+
+    /// For final outcomes in households: reads the sensitivity of each person's test from a column.
+    #[must_use]
+    pub fn with_sensitivity(mut self, column: &str) -> Self {
+        self.of_test[0] = Some(trim(column).into());
+        self
+    }
+
+    /// The same for the specificity.
+    #[must_use]
+    pub fn with_specificity(mut self, column: &str) -> Self {
+        self.of_test[1] = Some(trim(column).into());
         self
     }
 

@@ -1,6 +1,7 @@
 //! Household studies with covariates.
 
 mod pairs;
+mod tests_taken;
 
 use epifit_events::{
     Covariate, DataError, Household, HouseholdCell, HouseholdMembers, MemberStatus,
@@ -18,6 +19,7 @@ use crate::loaded::Loaded;
 use crate::options::ReadOptions;
 use crate::table::{Audit, Role, Schema, Source, Table};
 use crate::text::quoted;
+use tests_taken::Tests;
 
 /// Reads a household study with covariates, in either layout of [`read_households`](crate::read_households).
 ///
@@ -45,10 +47,11 @@ pub fn read_household_members(
     options: &ReadOptions,
 ) -> Result<Loaded<HouseholdMembers>, ReadError> {
     // The type has a role of its own, and in a table of counts by type it has no column.
-    let (of_type, named): (Vec<_>, Vec<_>) = columns
+    let (of_type, mut named): (Vec<_>, Vec<_>) = columns
         .for_schema()
         .into_iter()
         .partition(|(_, name)| is_type(name));
+    let of_test = Tests::name(columns, &mut named);
     let schema = Schema {
         covariates: &named,
         ..SCHEMA
@@ -60,19 +63,26 @@ pub fn read_household_members(
     let people = has_people
         .then(|| People::read(&mut table, &mut audit))
         .transpose()?;
+    let was_tested = |row: usize| {
+        (people.as_ref()).is_none_or(|it| !it.index[row] && it.infected[row].is_some())
+    };
+    let tests = Tests::read(&table, &of_test, was_tested, &mut audit)?;
     let cells =
         CovariateCells::read_from(columns, &mut audit, |name, audit| match is_type(name) {
             true if has_type_columns => Ok(None),
             true => table.require("type", audit).map(Some),
             false => table.require(Role::Covariate(name.into()), audit).map(Some),
         })?;
+    for name in of_test.into_iter().flatten() {
+        table.take(Role::Covariate(name));
+    }
     if of_type.is_empty() && (has_type_columns || (has_people && table.has("type"))) {
         audit.describe("All types are treated alike. To tell them apart, make 'type' a covariate, as with `--susceptibility type`.");
     }
     let (layout, data) = if let Some(people) = people {
         (
             "one row a person",
-            read_people(&people, cells, &units, &mut audit)?,
+            read_people(&people, (cells, tests), &units, &mut audit)?,
         )
     } else {
         let type_name = of_type
@@ -86,7 +96,7 @@ pub fn read_household_members(
         }
         (
             "counts of households",
-            read_counts(&mut table, cells, type_name, &units, &mut audit)?,
+            read_counts(&mut table, (cells, tests), type_name, &units, &mut audit)?,
         )
     };
     Ok(Loaded::new(data, table.finish(layout, audit)))
@@ -94,7 +104,7 @@ pub fn read_household_members(
 
 fn read_people(
     people: &People,
-    cells: CovariateCells,
+    (cells, tests): (CovariateCells, Tests),
     units: &Units,
     audit: &mut Audit,
 ) -> Result<HouseholdMembers> {
@@ -123,13 +133,15 @@ fn read_people(
         let household = Household::of_people(name, &members.iter().map(status).collect::<Vec<_>>());
         households.push(household.map_err(|error| audit.error(error))?);
     }
-    HouseholdMembers::new(households, covariates).map_err(|error| audit.error(error))
+    HouseholdMembers::new(households, covariates)
+        .and_then(|study| tests.add_to(study, &rows))
+        .map_err(|error| audit.error(error))
 }
 
 /// `type_name` is the covariate that stands for the types, if one does.
 fn read_counts(
     table: &mut Table,
-    covariates: CovariateCells,
+    (covariates, tests): (CovariateCells, Tests),
     type_name: Option<&str>,
     units: &Units,
     audit: &mut Audit,
@@ -143,7 +155,14 @@ fn read_counts(
             .map(|column| covariates.refuse(column, what, audit))
             .transpose()?;
     }
-    let (types, cells) = read_cells(table, |row| covariates.key(row), units, audit)?;
+    let key = |row| {
+        covariates
+            .key(row)
+            .into_iter()
+            .chain(tests.key(row))
+            .collect::<Vec<_>>()
+    };
+    let (types, cells) = read_cells(table, key, units, audit)?;
     let (mut households, mut rows, mut part_types) = (Vec::new(), Vec::new(), Vec::new());
     for cell in cells.iter().filter(|cell| cell.count > 0) {
         audit.check_stop()?;
@@ -176,7 +195,9 @@ fn read_counts(
     });
     let supplied = supplied.transpose().map_err(|error| audit.error(error))?;
     let covariates = covariates.finish_with(&rows, supplied, audit)?;
-    HouseholdMembers::new(households, covariates).map_err(|error| audit.error(error))
+    HouseholdMembers::new(households, covariates)
+        .and_then(|study| tests.add_to(study, &rows))
+        .map_err(|error| audit.error(error))
 }
 
 /// The cell with only the types that are `present`.

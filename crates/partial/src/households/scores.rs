@@ -1,34 +1,35 @@
-//! The score test that the rate between two members does not depend on the size of their household.
+//! Score tests of the fit against a model with one more parameter, such as an effect of household size.
 //!
-//! The wider model divides the rates in a household of n by (n − 1)^ρ. The test needs only the slopes of
-//! the expected counts, which Pearson's test has too, and so costs next to nothing beside the fit.
+//! They need only the slopes of the expected counts, which Pearson's test has too, and so cost next to
+//! nothing beside the fit.
 
 use std::collections::BTreeMap;
 
 use epifit_events::HouseholdCell;
-use epifit_stats::Test;
 use ndarray::Array1;
 
 use super::goodness::CellFit;
 use super::likelihood::HouseholdLikelihood;
 
-/// With less information than this on ρ, there is no test.
+/// With less information than this on that parameter, there is no test.
 const LEAST_INFORMATION: f64 = 1e-6;
 
+/// Each score over its standard deviation, where the data allow the test.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct SizeTest {
-    pub test: Test,
-    /// Whether the data favour a positive ρ.
-    pub falls: bool,
+pub(super) struct Scores {
+    /// For ρ, where the rates in a household of n are divided by (n − 1)^ρ.
+    pub size: Option<f64>,
+    /// For the variance of the infectious period.
+    pub spread: Option<f64>,
 }
 
-/// The slopes are those of the cells' expected counts: in ρ, and in each free direction of the fit.
-pub(super) fn size_test(
+/// The slopes are those of the cells' expected counts: in the new parameter, and in each free direction of the fit.
+pub(super) fn standard_score(
     model: &HouseholdLikelihood,
     cells: &[CellFit],
-    by_exponent: &Array1<f64>,
+    by_new: &Array1<f64>,
     by_parameter: &[Array1<f64>],
-) -> Option<SizeTest> {
+) -> Option<f64> {
     let weight = |cell: &CellFit| {
         if cell.expected > 1e-100 {
             cell.expected.powf(-0.5)
@@ -52,8 +53,7 @@ pub(super) fn size_test(
     for slope in by_parameter {
         basis.extend(rest(slope, &basis).map(|(rest, length)| rest / length.sqrt()));
     }
-    let (rest, information) =
-        rest(by_exponent, &basis).filter(|found| found.1 > LEAST_INFORMATION)?;
+    let (rest, information) = rest(by_new, &basis).filter(|found| found.1 > LEAST_INFORMATION)?;
     let scores = rest * &weights;
     let by_cell = || {
         cells
@@ -77,10 +77,7 @@ pub(super) fn size_test(
             sums.values().map(|sum| sum * sum).sum()
         }
     };
-    (variance > 0.0).then(|| SizeTest {
-        test: Test::chi_squared(total * total / variance, 1),
-        falls: total > 0.0,
-    })
+    (variance > 0.0).then(|| total / variance.sqrt())
 }
 
 fn position(cells: &[CellFit], own: &HouseholdCell) -> Option<usize> {
