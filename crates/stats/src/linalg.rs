@@ -1,6 +1,11 @@
 //! The two factorisations that inference needs, from nalgebra or, with the feature `lapack`, OpenBLAS.
 
-use ndarray::{Array1, Array2};
+use std::ops::Range;
+
+use ndarray::{Array1, Array2, s};
+
+/// A matrix up to this size is factorised whole, since that costs less than looking for its blocks.
+const SMALL: usize = 16;
 
 /// The solution of `matrix · x = right`, or `None` if the matrix is singular or the shapes differ.
 pub fn solve(matrix: &Array2<f64>, right: &[f64]) -> Option<Vec<f64>> {
@@ -10,7 +15,16 @@ pub fn solve(matrix: &Array2<f64>, right: &[f64]) -> Option<Vec<f64>> {
     if right.is_empty() {
         return Some(Vec::new());
     }
-    backend::solve(matrix, right).filter(|solution| solution.iter().all(|x| x.is_finite()))
+    let of_block = |own: Range<usize>| backend::solve(&block(matrix, &own), &right[own]);
+    let solution = match blocks(matrix) {
+        Some(blocks) => (blocks
+            .into_iter()
+            .map(of_block)
+            .collect::<Option<Vec<_>>>()?)
+        .concat(),
+        None => backend::solve(matrix, right)?,
+    };
+    solution.iter().all(|x| x.is_finite()).then_some(solution)
 }
 
 /// The inverse, or `None` if the matrix is singular or not square.
@@ -29,7 +43,58 @@ pub(crate) fn symmetric_eigen(matrix: &Array2<f64>) -> Option<(Array1<f64>, Arra
     if matrix.is_empty() {
         return Some((Array1::zeros(0), matrix.clone()));
     }
-    is_finite_square(matrix).then(|| backend::symmetric_eigen(matrix))?
+    is_finite_square(matrix).then_some(())?;
+    let Some(blocks) = blocks(matrix) else {
+        return backend::symmetric_eigen(matrix);
+    };
+    let (mut values, mut vectors) = (Vec::new(), Array2::zeros(matrix.dim()));
+    for own in blocks {
+        let found = backend::symmetric_eigen(&block(matrix, &own))?;
+        values.extend(found.0);
+        vectors.slice_mut(s![own.clone(), own]).assign(&found.1);
+    }
+    Some((values.into(), vectors))
+}
+
+/// V diag(`weights`) Vᵀ, for the `vectors` V of [`symmetric_eigen`].
+pub(crate) fn recompose(vectors: &Array2<f64>, weights: &Array1<f64>) -> Array2<f64> {
+    let Some(blocks) = blocks(vectors) else {
+        return (vectors * weights).dot(&vectors.t());
+    };
+    let mut whole = Array2::zeros(vectors.dim());
+    for own in blocks {
+        let part = recompose(
+            &block(vectors, &own),
+            &weights.slice(s![own.clone()]).to_owned(),
+        );
+        whole.slice_mut(s![own.clone(), own]).assign(&part);
+    }
+    whole
+}
+
+/// The squares along the diagonal outside which a large matrix is 0, if there are several. The
+/// information of treatments that share no parameter has them.
+fn blocks(matrix: &Array2<f64>) -> Option<Vec<Range<usize>>> {
+    let size = Some(matrix.nrows()).filter(|&size| size > SMALL)?;
+    // The last index that each one is tied to.
+    let mut reach: Vec<usize> = (0..size).collect();
+    for (i, row) in matrix.rows().into_iter().enumerate() {
+        for (j, _) in row.iter().enumerate().filter(|(_, entry)| **entry != 0.0) {
+            reach[i.min(j)] = reach[i.min(j)].max(i.max(j));
+        }
+    }
+    let (mut blocks, mut own) = (Vec::new(), 0..0);
+    for (i, reach) in reach.into_iter().enumerate() {
+        own.end = own.end.max(reach + 1);
+        if own.end == i + 1 {
+            blocks.push(std::mem::replace(&mut own, i + 1..i + 1));
+        }
+    }
+    (blocks.len() > 1).then_some(blocks)
+}
+
+fn block(matrix: &Array2<f64>, own: &Range<usize>) -> Array2<f64> {
+    matrix.slice(s![own.clone(), own.clone()]).to_owned()
 }
 
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
@@ -128,6 +193,24 @@ mod tests {
         ] {
             assert_eq!(solve(&matrix, &[1.0, 1.0]), None);
             assert_eq!(invert(&matrix), None);
+        }
+    }
+
+    #[test]
+    fn a_matrix_of_blocks_is_factorised_block_by_block() {
+        // Blocks of five, in which the second index is tied to no other.
+        let matrix = Array2::from_shape_fn((22, 22), |(i, j)| match () {
+            () if i == j => 3.0 + i as f64,
+            () if i / 5 == j / 5 && i % 5 != 1 && j % 5 != 1 => ((i + j) as f64).sin(),
+            () => 0.0,
+        });
+        assert_eq!(blocks(&matrix).unwrap()[3..], [15..20, 20..21, 21..22]);
+        let (values, vectors) = symmetric_eigen(&matrix).unwrap();
+        for (rebuilt, entry) in recompose(&vectors, &values).iter().zip(&matrix) {
+            assert_relative_eq!(rebuilt, entry, epsilon = 1e-12);
+        }
+        for entry in multiply(&matrix, &solve(&matrix, &[1.0; 22]).unwrap()) {
+            assert_relative_eq!(entry, 1.0, epsilon = 1e-12);
         }
     }
 

@@ -191,6 +191,9 @@ impl<'a> Axis<'a> {
             if let Some(index) = self.parameter() {
                 return f64::from(j == index && lower < upper);
             }
+            if lower == upper {
+                return 0.0;
+            }
             let step = RELATIVE_STEP * local_scale(parameters, j, (lower, upper));
             let step = step.min(self.longest_steps[j]);
             let ends = [

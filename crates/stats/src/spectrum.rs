@@ -2,7 +2,7 @@
 
 use ndarray::{Array1, Array2};
 
-use crate::linalg::symmetric_eigen;
+use crate::linalg::{recompose, symmetric_eigen};
 
 /// A direction whose information, relative to that of its parameters alone, is below this may be flat.
 const FLAT: f64 = 1e-7;
@@ -67,7 +67,7 @@ impl Spectrum {
         let weights = self
             .values
             .mapv(|value| if value > FLAT { value.recip() } else { 0.0 });
-        let inverse = (&self.vectors * &weights).dot(&self.vectors.t());
+        let inverse = recompose(&self.vectors, &weights);
         let mut all = Array2::zeros((size, size));
         for ((a, b), entry) in inverse.indexed_iter() {
             all[[self.indices[a], self.indices[b]]] = entry * self.units[a] * self.units[b];

@@ -2,7 +2,7 @@
 
 use ndarray::Array2;
 
-use crate::linalg::{dot, multiply, symmetric_eigen};
+use crate::linalg::{dot, multiply, recompose, symmetric_eigen};
 
 /// Makes `information` positive definite. Parameters `pinned` to a bound lose their cross terms, so that
 /// wrong curvature behind a bound does not spoil the Newton step of the others.
@@ -32,9 +32,7 @@ pub(super) fn positive_definite(
     });
     let repaired = symmetric_eigen(&correlation).map_or_else(
         || Array2::eye(size),
-        |(values, vectors)| {
-            (&vectors * &values.mapv(|value| value.abs().max(1e-9))).dot(&vectors.t())
-        },
+        |(values, vectors)| recompose(&vectors, &values.mapv(|value| value.abs().max(1e-9))),
     );
     Array2::from_shape_fn((size, size), |(i, j)| repaired[[i, j]] * root[i] * root[j])
 }
