@@ -68,6 +68,11 @@ impl Maximum {
         }
     }
 
+    /// Gives a maximum that was found from a known point the starts that it would otherwise have had.
+    pub(crate) fn with_starts(self, starts: Vec<Vec<f64>>) -> Self {
+        Self { starts, ..self }
+    }
+
     /// The parameters at the maximum. Where some are unidentifiable, this is one of many such points.
     /// An infinite one is given as a value beyond which the likelihood no longer changes.
     pub fn parameters(&self) -> &[f64] {

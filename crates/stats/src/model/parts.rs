@@ -51,7 +51,8 @@ pub(super) fn estimate_rows(
             places.iter().map(|&j| maximum.parameters()[j]),
             progress.silent(),
         );
-        let mut own = maximise(&silent.watch(&**model), &[start.collect()])?;
+        let mut own =
+            maximise(&silent.watch(&**model), &[start.collect()])?.with_starts(model.starts());
         let (height, rows) = (own.log_likelihood(), model.reported(&own));
         let (estimates, _) = estimate_rows(&**model, &mut own, &rows, level, &silent)?;
         let tests = model.tests(&own, &silent)?;
