@@ -4,17 +4,21 @@
 use std::time::Duration;
 
 use criterion::{Criterion, SamplingMode, criterion_group, criterion_main};
-use epifit_events::{InfectiousPeriod, SampleData};
+use epifit_events::{InfectiousPeriod, SampleData, SampledTrial};
 use epifit_samples::{Pressure, SampleOptions, TrialPlan, fit_samples};
 
 /// Two treatments, sampled daily.
-fn trial(pens: usize, of_each: usize, days: u32) -> SampleData {
+fn plan(pens: usize, of_each: usize, days: u32) -> TrialPlan {
     let period = InfectiousPeriod::gamma(8.0, 0.6).unwrap();
     let plan = TrialPlan::new(pens, of_each, of_each, (1..=days).map(f64::from).collect())
         .and_then(|plan| plan.with_treatment("control", 3.0, period))
         .and_then(|plan| plan.with_treatment("vaccinated", 0.8, period))
         .and_then(|plan| plan.with_latent(1.0)?.with_fatality(0.5)?.with_missed(0.02));
-    plan.unwrap().simulate(1, 0).unwrap().into()
+    plan.unwrap()
+}
+
+fn trial(pens: usize, of_each: usize, days: u32) -> SampleData {
+    plan(pens, of_each, days).simulate(1, 0).unwrap().into()
 }
 
 fn samples(criterion: &mut Criterion) {
@@ -33,6 +37,33 @@ fn samples(criterion: &mut Criterion) {
             });
         }
     }
+    // What the tests of the model add: where they pass, and where both fail and quote another R0.
+    let departing = plan(6, 5, 28).with_index_infectivity(4.0).unwrap();
+    let pens = departing.simulate(1, 0).unwrap().pens().cloned().collect();
+    let mixed = SampledTrial::new(vec![("all".into(), pens)])
+        .unwrap()
+        .into();
+    for (name, data) in trials
+        .iter()
+        .chain([&("120 animals in unlike pens", mixed)])
+    {
+        for (wanted, tests) in [(true, "with"), (false, "without")] {
+            let options = SampleOptions::default()
+                .with_latent(1.0)
+                .with_model_tests(wanted);
+            group.bench_function(format!("{name}, {tests} the tests of the model"), |b| {
+                b.iter(|| fit_samples(data, &options).unwrap())
+            });
+        }
+    }
+    let rooms = plan(500, 5, 30).with_rooms(4, 2, &[0.3]).unwrap();
+    let data = rooms.simulate(1, 0).unwrap().into();
+    let options = SampleOptions::default()
+        .with_latent(1.0)
+        .with_between_pens(true);
+    group.bench_function("10000 animals in rooms of four pens", |b| {
+        b.iter(|| fit_samples(&data, &options).unwrap())
+    });
     group.finish();
 }
 

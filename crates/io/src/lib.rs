@@ -35,10 +35,10 @@ pub use limits::{MAX_COLUMNS, MAX_FILE_BYTES, MAX_ROWS};
 pub use loaded::{Loaded, ReadNotes};
 pub use options::{DateOrder, DecimalMark, LabelCase, Observed, ReadOptions};
 pub use read::{
-    CovariateColumns, EdgeList, MultitypeData, NetworkOutbreak, NodeIds, OnsetColumns, OnsetStudy,
-    RegionalSeries, SampleReading, SeriesReading, read_clustering, read_contact_matrix, read_edges,
-    read_experiment, read_household_members, read_households, read_immune, read_multitype,
-    read_network, read_onsets, read_pairs, read_samples, read_series,
+    Combine, CovariateColumns, EdgeList, MultitypeData, NetworkOutbreak, NodeIds, OnsetColumns,
+    OnsetStudy, RegionalSeries, SampleReading, SeriesReading, read_clustering, read_contact_matrix,
+    read_edges, read_experiment, read_household_members, read_households, read_immune,
+    read_multitype, read_network, read_onsets, read_pairs, read_samples, read_series,
 };
 pub use read::{TracingColumns, read_chains, read_delays};
 pub use table::{Frame, Source};

@@ -2,13 +2,17 @@
 
 use std::collections::BTreeMap;
 
-use epifit_events::{SampleResult, SampledAnimal, SampledPen, SamplingInterval};
+use epifit_events::gamma::Dual;
+use epifit_events::{SampleResult, SampledAnimal, SamplingInterval};
 use epifit_stats::FitError;
 use statrs::function::factorial::ln_binomial;
 
+use crate::memo::Memo;
 use crate::options::SampleOptions;
-use crate::pressure::{Dose, PenPressure};
+use crate::pressure::{Dose, PenPressure, Source};
+use crate::rooms::Housed;
 use crate::spells::Spells;
+use crate::terms::RATE;
 
 /// The most doses in one treatment. A contact animal has one from each kind of source in its pen.
 const MOST_DOSES: usize = 5_000_000;
@@ -17,7 +21,7 @@ const MOST_DOSES: usize = 5_000_000;
 #[derive(Debug, Clone)]
 pub(crate) struct Exposure {
     pub target: usize,
-    pub doses: Vec<(usize, Dose)>,
+    pub doses: Vec<(Source, Dose)>,
 }
 
 /// Equal for equal exposures.
@@ -26,13 +30,21 @@ type Key = Vec<u64>;
 impl Exposure {
     fn key(&self) -> Key {
         let doses = self.doses.iter();
-        let doses = doses
-            .flat_map(|(kind, dose)| [*kind as u64, dose.fixed.to_bits(), dose.early.to_bits()]);
+        let doses = doses.flat_map(|(source, dose)| {
+            [
+                source.rate as u64,
+                source.kind as u64,
+                dose.fixed.to_bits(),
+                dose.early.to_bits(),
+            ]
+        });
         [self.target as u64].into_iter().chain(doses).collect()
     }
 
-    pub fn total(&self) -> f64 {
-        self.doses.iter().map(|(_, dose)| dose.at(0.5)).sum()
+    /// The dose that acts at the rate of this position.
+    pub fn total(&self, rate: usize) -> f64 {
+        let own = self.doses.iter().filter(|(source, _)| source.rate == rate);
+        own.map(|(_, dose)| dose.at(0.5)).sum()
     }
 }
 
@@ -51,6 +63,8 @@ pub(crate) struct Tally {
     pub contacts: usize,
     /// Contact animals that were negative and then positive, introductions included.
     pub cases: usize,
+    /// Cases whose only sources were in other pens.
+    pub from_neighbours: usize,
     pub introductions: usize,
     /// Contact animals whose first result was positive.
     pub positive_from_start: usize,
@@ -76,7 +90,7 @@ impl Tally {
     }
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Default)]
 pub(crate) struct Arm {
     pub escapes: Vec<Exposure>,
     /// The last interval of each case, and how many had it.
@@ -84,6 +98,8 @@ pub(crate) struct Arm {
     /// Only for the methods that allow for missed spells; otherwise they are among the escapes.
     pub unseen: Vec<Unseen>,
     pub spells: Spells,
+    /// Their log-likelihood, by the mean and spread of the period.
+    pub of_spells: Memo<Dual>,
     /// The log of the binomial coefficients of a table.
     pub constant: f64,
     pub tally: Tally,
@@ -93,25 +109,21 @@ pub(crate) struct Arm {
 #[derive(Default)]
 struct Builder {
     arm: Arm,
-    escapes: BTreeMap<usize, BTreeMap<usize, Dose>>,
+    escapes: BTreeMap<usize, BTreeMap<Source, Dose>>,
     cases: BTreeMap<Key, (Exposure, f64)>,
     unseen: BTreeMap<Vec<(usize, Key)>, Unseen>,
     doses: usize,
 }
 
 impl Arm {
-    /// `kinds` has an entry for each animal, pen by pen.
-    pub fn of_pens(
-        pens: &[SampledPen],
-        kinds: &[usize],
+    pub fn of_pens<'a>(
+        pens: impl IntoIterator<Item = &'a Housed<'a>>,
         options: &SampleOptions,
     ) -> Result<Self, FitError> {
-        let (mut builder, mut rest) = (Builder::default(), kinds);
-        for pen in pens {
-            let (kinds, later) = rest.split_at(pen.animals().len());
-            rest = later;
-            let pressure = PenPressure::new(pen, kinds, options.method(), &options.progress)?;
-            for (animal, &kind) in pen.animals().iter().zip(kinds) {
+        let mut builder = Builder::default();
+        for housed in pens {
+            let (pen, pressure) = (housed.pen, housed.pressure(options)?);
+            for (animal, &kind) in pen.animals().iter().zip(&housed.kinds) {
                 options.progress.check()?;
                 builder.add_spell(animal, pen.times(), &pressure);
                 if !animal.is_inoculated() {
@@ -138,7 +150,7 @@ impl Arm {
                     fixed: animals as f64 * dose,
                     early: 0.0,
                 };
-                let doses = (dose.fixed > 0.0).then_some((0, dose));
+                let doses = (dose.fixed > 0.0).then_some((Source::penmates(0), dose));
                 Exposure {
                     target: 0,
                     doses: doses.into_iter().collect(),
@@ -153,13 +165,25 @@ impl Arm {
         builder.finish()
     }
 
-    /// The dose that all contact animals met, if all were alike.
+    /// The dose that all contact animals met in their own pens, if all were alike.
     pub fn total_dose(&self) -> f64 {
+        self.dose_at(RATE)
+    }
+
+    /// The same for the dose that acts at the rate of this position.
+    pub fn dose_at(&self, rate: usize) -> f64 {
         let of_unseen = |(history, count): &Unseen| {
-            count * history.iter().map(|(_, part)| part.total()).sum::<f64>()
+            count
+                * history
+                    .iter()
+                    .map(|(_, part)| part.total(rate))
+                    .sum::<f64>()
         };
-        let of_cases = self.cases.iter().map(|(case, count)| count * case.total());
-        let doses = self.escapes.iter().map(Exposure::total).chain(of_cases);
+        let of_cases = self
+            .cases
+            .iter()
+            .map(|(case, count)| count * case.total(rate));
+        let doses = self.escapes.iter().map(|it| it.total(rate)).chain(of_cases);
         doses.chain(self.unseen.iter().map(of_unseen)).sum()
     }
 }
@@ -243,9 +267,9 @@ impl Builder {
     }
 
     fn add_escape(&mut self, exposure: Exposure) {
-        for (kind, dose) in exposure.doses {
+        for (source, dose) in exposure.doses {
             let sums = self.escapes.entry(exposure.target).or_default();
-            let sum = sums.entry(kind).or_insert_with(|| {
+            let sum = sums.entry(source).or_insert_with(|| {
                 self.doses += 1;
                 Dose::default()
             });
@@ -258,6 +282,7 @@ impl Builder {
         if exposure.doses.is_empty() {
             self.arm.tally.introductions += count;
         } else if count > 0 {
+            self.arm.tally.from_neighbours += usize::from(exposure.doses[0].0.rate != RATE);
             let entry = self.cases.entry(exposure.key()).or_insert_with(|| {
                 self.doses += exposure.doses.len();
                 (exposure, 0.0)
@@ -277,7 +302,7 @@ impl Builder {
     }
 
     fn finish(self) -> Arm {
-        let escape = |(target, doses): (usize, BTreeMap<usize, Dose>)| Exposure {
+        let escape = |(target, doses): (usize, BTreeMap<Source, Dose>)| Exposure {
             target,
             doses: doses.into_iter().collect(),
         };

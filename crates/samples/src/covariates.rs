@@ -1,12 +1,14 @@
 //! What covariates do to each kind of animal. Animals of one kind have equal covariates.
 
+use std::sync::Arc;
+
 use epifit_events::{Covariates, Multiplier, SampleData, SampledTrial};
 use epifit_stats::{Design, FitError};
 
-use crate::terms::PER_TREATMENT;
+use crate::memo::Memo;
 
 /// Covariates tie all treatments into one search, whose cost grows quickly with their number.
-const MOST_TREATMENTS: usize = 20;
+pub(crate) const MOST_TREATMENTS: usize = 20;
 /// The t statistic from which spells differ with a covariate: about p = 0.01 in a small trial.
 const CLEAR_DIFFERENCE: f64 = 2.7;
 
@@ -61,15 +63,19 @@ fn covariates_of(data: &SampleData) -> Option<(&SampledTrial, &Covariates)> {
     ))
 }
 
-/// The design of the data's covariates, if they have any.
-pub(crate) fn design(data: &SampleData) -> Result<Option<Design>, FitError> {
+/// The design of the data's covariates, if they have any. Each treatment has `width` parameters.
+pub(crate) fn design(data: &SampleData, width: usize) -> Result<Option<Design>, FitError> {
     let Some((trial, covariates)) = covariates_of(data) else {
         return Ok(None);
     };
-    if covariates.acts_on(Multiplier::Exposure) {
-        return Err(FitError::InvalidOption(
-            "a trial has no infection from outside for `--exposure` to act on; use `--susceptibility`".into(),
-        ));
+    let refusals = [
+        (Multiplier::Exposure, "for `--exposure` to act on"),
+        (Multiplier::Contact, "that `--contact` would leave alone"),
+    ];
+    if let Some((_, reason)) = refusals.iter().find(|it| covariates.acts_on(it.0)) {
+        return Err(FitError::InvalidOption(format!(
+            "a trial has no infection from outside {reason}; use `--susceptibility`"
+        )));
     }
     let treatments = trial.treatments().len();
     if treatments > MOST_TREATMENTS {
@@ -82,7 +88,7 @@ pub(crate) fn design(data: &SampleData) -> Result<Option<Design>, FitError> {
         SUSCEPTIBILITY => !animals[row].is_inoculated() && animals[row].escapes().next().is_some(),
         _ => animals[row].spell().is_some(),
     };
-    let (first, names) = (PER_TREATMENT * treatments, &Multiplier::NAMES);
+    let (first, names) = (width * treatments, &Multiplier::NAMES);
     Design::new(
         first,
         names,
@@ -98,7 +104,11 @@ pub(crate) fn log_baseline(
     design: &Design,
 ) -> impl Fn(&[f64]) -> f64 + Clone + Send + Sync + use<> {
     let [to, from] = [SUSCEPTIBILITY, INFECTIVITY].map(|it| design.log_multiplier(it, &[]));
-    move |parameters: &[f64]| to(parameters) + from(parameters)
+    let (first, last) = (design.places().start, Arc::new(Memo::<f64>::default()));
+    move |parameters: &[f64]| {
+        let coefficients = parameters.get(first..).unwrap_or_default();
+        last.get(coefficients, || to(parameters) + from(parameters))
+    }
 }
 
 /// The covariates with which the ended spells are clearly longer or shorter, within treatments.

@@ -9,8 +9,9 @@ use epifit_stats::{FitError, Model, Study};
 use crate::covariates::ByKind;
 use crate::likelihood::SampleLikelihood;
 use crate::pressure::earliest_unseen;
-use crate::simulate::{Animal, Course, Transmission, sampled};
-use crate::terms::{CV, CV_RANGE, EARLY, MEAN, PER_TREATMENT, RATE, Terms};
+use crate::rooms::{Housed, gather, pens_apart, room_numbers};
+use crate::simulate::{Animal, Course, Transmission, outbreak, sampled};
+use crate::terms::{BETWEEN, CV, CV_RANGE, EARLY, MEAN, RATE};
 
 /// The most samples in a drawn trial.
 const MOST_SAMPLES: usize = 50_000_000;
@@ -20,8 +21,10 @@ impl Study for SampleLikelihood {
 
     fn parameter_names(&self) -> Vec<String> {
         let of_each = |base| (0..self.treatments.len()).map(move |t| self.name(base, t));
-        let own = ["rate", "infectious_period", "period_cv", "early_shedding"];
-        let mut names: Vec<String> = own.into_iter().flat_map(of_each).collect();
+        let between = self.options.between_pens.then_some("between_rate");
+        let own = ["rate"].into_iter().chain(between);
+        let own = own.chain(["infectious_period", "period_cv", "early_shedding"]);
+        let mut names: Vec<String> = own.flat_map(of_each).collect();
         // A ratio that is assumed moves the treated pens, and not those of the reference.
         let reference = self.compared().next().map(|(_, t)| self.name("rate", t));
         names.sort_by_key(|name| !name.starts_with("rate") || Some(name) == reference.as_ref());
@@ -54,7 +57,10 @@ impl Study for SampleLikelihood {
             ));
         }
         let mut stream = Stream::new(seed, replicate);
-        let copies = units.copies(size, |n| stream.below(n));
+        let copies = match size.filter(|_| self.options.between_pens) {
+            Some(size) => copies_by_room(trial, size),
+            None => units.copies(size, |n| stream.below(n)),
+        };
         let samples = |(pen, copies): (&SampledPen, &usize)| {
             copies.saturating_mul(pen.animals().len() * pen.times().len())
         };
@@ -70,39 +76,8 @@ impl Study for SampleLikelihood {
                 "`--plan` would draw trials of more than {MOST_SAMPLES} samples; give fewer pens"
             )));
         }
-        let (mut copies, multipliers) = (
-            copies.into_iter(),
-            ByKind::multipliers(self.design.as_deref(), parameters),
-        );
-        let mut draw = || {
-            let (mut treatments, mut rows, mut first) = (Vec::new(), Vec::new(), 0);
-            let each = self.treatments.iter().zip(parameters.chunks(PER_TREATMENT));
-            for ((name, pens), (terms, own)) in trial.treatments().iter().zip(each) {
-                let mut drawn = Vec::new();
-                for (pen, copies) in pens.iter().zip(copies.by_ref()) {
-                    let own_rows = first..first + pen.animals().len();
-                    first = own_rows.end;
-                    let of = |row| {
-                        (
-                            multipliers.susceptibility[self.kind(row)],
-                            multipliers.infectivity[self.kind(row)],
-                        )
-                    };
-                    let multipliers: Vec<_> = own_rows.clone().map(of).collect();
-                    for _ in 0..copies {
-                        drawn.push(self.draw_pen(pen, terms, own, &multipliers, &mut stream)?);
-                        rows.extend(own_rows.clone());
-                    }
-                }
-                treatments.push((name.clone(), drawn));
-            }
-            let drawn = SampledTrial::new(treatments)?;
-            match trial.covariates() {
-                Some(covariates) => drawn.with_covariates(covariates.select(&rows)?),
-                None => Ok(drawn),
-            }
-        };
-        draw().map_err(|error| FitError::UnsuitableData(error.to_string()))
+        (self.draw_copies(trial, &copies, parameters, &mut stream))
+            .map_err(|error| FitError::UnsuitableData(error.to_string()))
     }
 
     fn with_data(&self, data: &SampledTrial) -> Result<Self, FitError> {
@@ -110,23 +85,96 @@ impl Study for SampleLikelihood {
     }
 }
 
+/// Pens that infect each other cannot be resampled singly, so each treatment's are repeated room by room.
+fn copies_by_room(trial: &SampledTrial, size: usize) -> Vec<usize> {
+    let (rooms, mut first) = (room_numbers(trial), 0);
+    let mut copies = vec![0; rooms.len()];
+    for (_, pens) in trial.treatments() {
+        for (rank, p) in gather(&rooms[first..][..pens.len()])
+            .concat()
+            .iter()
+            .enumerate()
+        {
+            copies[first + p] = size / pens.len() + usize::from(rank < size % pens.len());
+        }
+        first += pens.len();
+    }
+    copies
+}
+
+/// A death that ended a spell is an outcome. Any other exit belongs to the design.
+fn exit(animal: &SampledAnimal) -> Option<(f64, SampleResult)> {
+    let end = animal.spell().and_then(|spell| spell.over_by);
+    animal.exit().filter(|(time, _)| Some(*time) != end)
+}
+
 impl SampleLikelihood {
-    fn draw_pen(
+    fn draw_copies(
         &self,
-        pen: &SampledPen,
-        terms: &Terms,
+        trial: &SampledTrial,
+        copies: &[usize],
         parameters: &[f64],
-        multipliers: &[(f64, f64)],
         stream: &mut Stream,
-    ) -> Result<SampledPen, DataError> {
+    ) -> Result<SampledTrial, DataError> {
+        let housed = pens_apart(trial, self.design.as_deref());
+        let multipliers = ByKind::multipliers(self.design.as_deref(), parameters);
+        let each = |(p, &copies)| (0..copies).map(move |copy| (p, copy));
+        let all: Vec<(usize, usize)> = copies.iter().enumerate().flat_map(each).collect();
+        let rooms = room_numbers(trial);
+        let room = |&(p, copy): &(usize, usize)| match self.options.between_pens {
+            true => (rooms[p], housed[p].pen.room().map_or(0, |_| copy)),
+            false => (p, copy),
+        };
+        let mut drawn = vec![None; all.len()];
+        for room in gather(all.iter().map(room)) {
+            let pens = || room.iter().map(|&at| &housed[all[at].0]);
+            let origins = pens().map(|it| 2.0 * it.pen.times()[0] - it.pen.times()[1]);
+            let origin = origins.fold(f64::INFINITY, f64::min);
+            let setting =
+                pens().map(|it| self.setting(it, origin, (parameters, &multipliers), stream));
+            let outbreak = outbreak(&setting.collect::<Result<Vec<_>, _>>()?, stream);
+            for ((&at, real), courses) in room.iter().zip(pens()).zip(outbreak) {
+                let pen = resampled(real.pen, origin, courses)?;
+                drawn[at] = Some(match (real.pen.room(), all[at].1) {
+                    (Some(name), 0) => pen.with_room(name),
+                    (Some(name), copy) => pen.with_room(format!("{name}, copy {copy}")),
+                    (None, _) => pen,
+                });
+            }
+        }
+        let empty = |(name, _): &(String, _)| (name.clone(), Vec::new());
+        let mut treatments: Vec<_> = trial.treatments().iter().map(empty).collect();
+        for (&(p, _), pen) in all.iter().zip(drawn) {
+            treatments[housed[p].treatment].1.extend(pen);
+        }
+        let drawn = SampledTrial::new(treatments)?;
+        let Some(covariates) = trial.covariates() else {
+            return Ok(drawn);
+        };
+        let (mut rows, mut first) = (Vec::new(), 0);
+        for (pen, &copies) in trial.pens().zip(copies) {
+            (0..copies).for_each(|_| rows.extend(first..first + pen.animals().len()));
+            first += pen.animals().len();
+        }
+        drawn.with_covariates(covariates.select(&rows)?)
+    }
+
+    /// A pen before its outbreak, on a clock that starts at `origin`.
+    fn setting(
+        &self,
+        housed: &Housed<'_>,
+        origin: f64,
+        (parameters, multipliers): (&[f64], &ByKind),
+        stream: &mut Stream,
+    ) -> Result<(Transmission, Vec<Animal>), DataError> {
+        let (pen, terms) = (housed.pen, &self.treatments[housed.treatment]);
+        let parameters = &parameters[self.places(housed.treatment)];
         let (times, latent) = (pen.times(), self.options.latent.unwrap_or(0.0));
-        let (unseen, origin) = (
-            earliest_unseen(pen, terms.method),
-            2.0 * times[0] - times[1],
-        );
+        let unseen = earliest_unseen(pen, terms.method);
         let (mean, variance) = (parameters[MEAN], parameters[CV].powi(2));
         let transmission = Transmission {
             rate: parameters[RATE],
+            between: parameters.get(BETWEEN).copied().unwrap_or(0.0),
             period: match terms.period {
                 Some(given) => given,
                 None if parameters[CV] <= CV_RANGE.0 => InfectiousPeriod::constant(mean)?,
@@ -135,13 +183,9 @@ impl SampleLikelihood {
             latent,
             fatality: terms.arm.tally.ended_in_death as f64 / terms.arm.tally.ended.max(1) as f64,
             start: times[0] - origin,
+            end: times[times.len() - 1] - origin,
         };
-        // A death that ended a spell is an outcome. Any other exit belongs to the design.
-        let exit = |animal: &SampledAnimal| {
-            let end = animal.spell().and_then(|spell| spell.over_by);
-            animal.exit().filter(|(time, _)| Some(*time) != end)
-        };
-        let member = |(animal, &(susceptibility, infectivity)): (&SampledAnimal, &(f64, f64))| {
+        let member = |(animal, &kind): (&SampledAnimal, &usize)| {
             let spell = animal.spell();
             let is_index =
                 animal.is_inoculated() || spell.is_some_and(|it| it.negative_before.is_none());
@@ -158,43 +202,54 @@ impl SampleLikelihood {
             });
             Animal {
                 infected,
-                susceptibility: if is_index { 0.0 } else { susceptibility },
-                infectivity,
+                susceptibility: if is_index {
+                    0.0
+                } else {
+                    multipliers.susceptibility[kind]
+                },
+                infectivity: multipliers.infectivity[kind],
                 leaves: exit(animal).map_or(f64::INFINITY, |(time, _)| time - origin),
             }
         };
-        let members: Vec<Animal> = pen.animals().iter().zip(multipliers).map(member).collect();
-        let resample = |(animal, course): (&SampledAnimal, Option<Course>)| {
-            let (own, kept) = (animal.samples(), exit(animal));
-            // An animal that died of its infection would otherwise have been sampled with the rest.
-            let died = animal
-                .exit()
-                .filter(|_| kept.is_none())
-                .map(|(time, _)| time);
-            let later = times
-                .iter()
-                .filter(|&&time| died.is_some_and(|died| time >= died));
-            let swabs = own.iter().filter(|(_, result)| !result.is_final());
-            let due = swabs.map(|(time, _)| time).chain(later);
-            let mut samples: Vec<_> = due
-                .map(|&time| (time, sampled(course, time - origin)))
-                .collect();
-            samples.extend(kept);
-            // A death is noticed at the pen's next round, whether or not a sample was due.
-            let is_dead = |time: &&f64| sampled(course, **time - origin) == SampleResult::Dead;
-            if let Some(&found) = times.iter().find(is_dead) {
-                samples.retain(|(time, _)| *time < found);
-                samples.push((found, SampleResult::Dead));
-            }
-            match animal.is_inoculated() {
-                true => SampledAnimal::inoculated(animal.id(), samples),
-                false => SampledAnimal::contact(animal.id(), samples),
-            }
-        };
-        let animals = pen
-            .animals()
-            .iter()
-            .zip(transmission.outbreak(&members, stream));
-        SampledPen::new(pen.name(), animals.map(resample).collect::<Result<_, _>>()?)
+        let members = pen.animals().iter().zip(&housed.kinds).map(member);
+        Ok((transmission, members.collect()))
     }
+}
+
+/// The samples that the real pen would have given, had its animals run these `courses`.
+fn resampled(
+    pen: &SampledPen,
+    origin: f64,
+    courses: Vec<Option<Course>>,
+) -> Result<SampledPen, DataError> {
+    let times = pen.times();
+    let resample = |(animal, course): (&SampledAnimal, Option<Course>)| {
+        let (own, kept) = (animal.samples(), exit(animal));
+        // An animal that died of its infection would otherwise have been sampled with the rest.
+        let died = animal
+            .exit()
+            .filter(|_| kept.is_none())
+            .map(|(time, _)| time);
+        let later = times
+            .iter()
+            .filter(|&&time| died.is_some_and(|died| time >= died));
+        let swabs = own.iter().filter(|(_, result)| !result.is_final());
+        let due = swabs.map(|(time, _)| time).chain(later);
+        let mut samples: Vec<_> = due
+            .map(|&time| (time, sampled(course, time - origin)))
+            .collect();
+        samples.extend(kept);
+        // A death is noticed at the pen's next round, whether or not a sample was due.
+        let is_dead = |time: &&f64| sampled(course, **time - origin) == SampleResult::Dead;
+        if let Some(&found) = times.iter().find(is_dead) {
+            samples.retain(|(time, _)| *time < found);
+            samples.push((found, SampleResult::Dead));
+        }
+        match animal.is_inoculated() {
+            true => SampledAnimal::inoculated(animal.id(), samples),
+            false => SampledAnimal::contact(animal.id(), samples),
+        }
+    };
+    let animals = pen.animals().iter().zip(courses);
+    SampledPen::new(pen.name(), animals.map(resample).collect::<Result<_, _>>()?)
 }

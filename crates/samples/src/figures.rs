@@ -47,12 +47,19 @@ impl SampleFit {
                 false => (TreatmentFit::rate, "Transmission rate"),
             };
         let estimates = (self.treatments.iter()).map(|fit| (fit.name().to_owned(), estimate(fit)));
+        let between = (self.treatments.iter())
+            .filter_map(|fit| Some((format!("{}, between pens", fit.name()), fit.r0_between()?)));
+        let estimates = estimates.chain(between);
         let mut figure = Figure::ratios(format!("{quantity} under each treatment"), estimates);
         figure.x_label = format!("{quantity} (log scale)");
         figure.caption =
             "Each estimate with its interval. An arrow is an interval with no limit on that side."
                 .into();
         match self.model().has_period() {
+            true if self.options().between_pens => {
+                figure.caption +=
+                    " An infection dies out if R0 within and between pens add up to less than 1."
+            }
             true => {
                 figure.caption += " An infection dies out if R0 lies left of the dashed line at 1."
             }

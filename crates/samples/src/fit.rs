@@ -1,11 +1,13 @@
 //! The analysis of a whole trial.
 
 use epifit_events::SampleData;
-use epifit_stats::{Effects, Estimate, FitError, Fitted, Warning};
+use epifit_stats::{Effects, Estimate, FitError, Fitted, Test, Warning};
 
+use crate::departures::Departures;
 use crate::latent::{LatentRow, latent_rows};
 use crate::likelihood::SampleLikelihood;
 use crate::options::SampleOptions;
+use crate::rooms::{gather, room_numbers};
 use crate::treatment::TreatmentFit;
 use crate::warnings;
 
@@ -19,6 +21,15 @@ use crate::warnings;
 pub fn fit_samples(data: &SampleData, options: &SampleOptions) -> Result<SampleFit, FitError> {
     options.reference_among(&data.treatment_names())?;
     let likelihood = SampleLikelihood::new(data, options)?;
+    if let Some(trial) = likelihood.trial().filter(|_| options.between_pens)
+        && gather(room_numbers(trial))
+            .iter()
+            .all(|room| room.len() < 2)
+    {
+        return Err(FitError::UnsuitableData(
+            "`--between-pens` needs a room with two or more groups, and each group is alone; say in a column 'room' which stood together. Without it, the groups of one treatment share a room".into(),
+        ));
+    }
     let mut arms = likelihood.treatments.iter().map(|terms| &terms.arm);
     if arms.all(|arm| arm.spells.is_empty() && arm.total_dose() == 0.0) {
         return Err(FitError::UnsuitableData(match data {
@@ -35,6 +46,7 @@ pub fn fit_samples(data: &SampleData, options: &SampleOptions) -> Result<SampleF
     let model = fitted.model();
     let mut fit = SampleFit {
         latent: latent_rows(&fitted)?,
+        departures: Departures::find(&fitted)?,
         effects: (model.design.as_ref()).map_or_else(Effects::default, |it| it.effects_in(&fitted)),
         treatments: (0..model.treatments.len())
             .map(|t| TreatmentFit::new(&fitted, t))
@@ -53,6 +65,7 @@ pub struct SampleFit {
     pub(crate) effects: Effects,
     pub(crate) treatments: Vec<TreatmentFit>,
     pub(crate) latent: Vec<LatentRow>,
+    pub(crate) departures: Departures,
     warnings: Vec<Warning>,
 }
 
@@ -78,6 +91,13 @@ impl SampleFit {
         self.latent
             .iter()
             .map(|row| (row.latent, row.r0.as_slice()))
+    }
+
+    /// One of the [tests of the model](SampleOptions::with_model_tests), `equal_pens` or
+    /// `infectivity[index]`, if the trial allows it.
+    pub fn model_test(&self, name: &str) -> Option<Test> {
+        let mut tests = self.departures.tests.iter();
+        tests.find(|row| row.name == name).map(|row| row.test)
     }
 
     /// The maximised log-likelihood, of the infections and the spells together.

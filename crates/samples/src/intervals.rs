@@ -2,19 +2,18 @@
 
 use std::collections::BTreeMap;
 
-use epifit_events::SampledPen;
 use epifit_stats::{FitError, Table, Value};
 
 use crate::fit::SampleFit;
-use crate::pressure::PenPressure;
-use crate::terms::{EARLY, PER_TREATMENT};
+use crate::rooms::{Housed, house};
+use crate::terms::{BETWEEN, EARLY, RATE};
 
 /// The contact animals of one pen that met the same pressure between the same two samples.
 struct Row {
     start: f64,
     end: f64,
-    /// The mean of I/N.
-    pressure: f64,
+    /// The mean of I/N, in the pen and over the others of its room.
+    pressure: [f64; 2],
     susceptible: usize,
     cases: usize,
 }
@@ -26,7 +25,7 @@ impl SampleFit {
     ///
     /// `infectious` is the mean I/N that those animals met, times the `size` at the start. So a
     /// binomial GLM on these rows gives the fitted rates, unless the fit had covariates or allowed
-    /// for missed spells.
+    /// for missed spells. With spread between pens, the column `between` has the mean I/N over the other pens.
     ///
     /// # Errors
     ///
@@ -47,43 +46,43 @@ impl SampleFit {
             ("infectious", "Infectious"),
             ("cases", "Cases"),
             ("size", "Size"),
+            ("between", "Other pens"),
         ];
-        let mut table = Table::new("intervals", "Intervals", &columns);
+        let width = columns.len() - usize::from(!self.options().between_pens);
+        let mut table = Table::new("intervals", "Intervals", &columns[..width]);
         let parameters = self.fitted.maximum().parameters();
-        for ((name, pens), own) in trial
-            .treatments()
-            .iter()
-            .zip(parameters.chunks(PER_TREATMENT))
-        {
-            for pen in pens {
-                for row in self.rows_of(pen, own[EARLY])? {
-                    self.options().progress.check()?;
-                    let size = pen.size_at(row.start);
-                    // Twelve digits hide the rounding of I/N × N.
-                    let infectious = format!("{:.11e}", row.pressure * size as f64).parse::<f64>();
-                    table.rows.push(vec![
-                        name.as_str().into(),
-                        pen.name().into(),
-                        row.start.into(),
-                        row.end.into(),
-                        (row.end - row.start).into(),
-                        row.susceptible.into(),
-                        Value::from(infectious.ok()),
-                        row.cases.into(),
-                        size.into(),
-                    ]);
-                }
+        for housed in house(trial, None, self.options())? {
+            let (pen, name) = (housed.pen, self.model().treatment_name(housed.treatment));
+            let own = &parameters[self.model().places(housed.treatment)];
+            for row in self.rows_of(&housed, own[EARLY])? {
+                self.options().progress.check()?;
+                let size = pen.size_at(row.start);
+                // Twelve digits hide the rounding of I/N × N.
+                let tidy = |number: f64| Value::from(format!("{number:.11e}").parse::<f64>().ok());
+                let cells = [
+                    name.into(),
+                    pen.name().into(),
+                    row.start.into(),
+                    row.end.into(),
+                    (row.end - row.start).into(),
+                    row.susceptible.into(),
+                    tidy(row.pressure[0] * size as f64),
+                    row.cases.into(),
+                    size.into(),
+                    tidy(row.pressure[1]),
+                ];
+                table.rows.push(cells.into_iter().take(width).collect());
             }
         }
         Ok(table)
     }
 
-    fn rows_of(&self, pen: &SampledPen, early: f64) -> Result<Vec<Row>, FitError> {
-        let (options, alike) = (self.options(), vec![0; pen.animals().len()]);
-        let pressure = PenPressure::new(pen, &alike, options.method(), &options.progress)?;
+    fn rows_of(&self, housed: &Housed<'_>, early: f64) -> Result<Vec<Row>, FitError> {
+        let (options, pen) = (self.options(), housed.pen);
+        let pressure = housed.pressure(options)?;
         let latent = options.latent.unwrap_or(0.0);
         let position = |time: f64| pen.times().partition_point(|&other| other < time);
-        let mut rows: BTreeMap<(usize, usize, i64), Row> = BTreeMap::new();
+        let mut rows: BTreeMap<(usize, usize, [i64; 2]), Row> = BTreeMap::new();
         for animal in pen.animals().iter().filter(|it| !it.is_inoculated()) {
             options.progress.check()?;
             if animal.escapes().next().is_none() {
@@ -96,11 +95,14 @@ impl SampleFit {
                 let is_case = Some(end) == onset;
                 let without = is_case.then_some((animal, 0));
                 let doses = pressure.doses((start - latent, end - latent), without);
-                let mean = doses.first().map_or(0.0, |(_, dose)| dose.at(early)) / (end - start);
+                let mean = [RATE, BETWEEN].map(|rate| {
+                    let own = doses.iter().find(|(source, _)| source.rate == rate);
+                    own.map_or(0.0, |(_, dose)| dose.at(early)) / (end - start)
+                });
                 let key = (
                     position(start),
                     position(end),
-                    -(mean * 1e12).round() as i64,
+                    mean.map(|mean| -(mean * 1e12).round() as i64),
                 );
                 let row = rows.entry(key).or_insert(Row {
                     start,

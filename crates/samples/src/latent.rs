@@ -5,6 +5,9 @@ use rayon::prelude::*;
 
 use crate::likelihood::{SampleLikelihood, Scope};
 
+/// With more pens in all, robust intervals change their method, which a treatment alone would not show.
+const FEW_PENS: usize = 100;
+
 /// The fit for one latent period.
 #[derive(Debug, Clone)]
 pub(crate) struct LatentRow {
@@ -36,7 +39,11 @@ pub(crate) fn latent_rows(fit: &Fitted<SampleLikelihood>) -> Result<Vec<LatentRo
                     model.data.clone(),
                     options.clone().with_latent(latent),
                 )?;
-                let r0 = refit(&other)?;
+                let r0 = refit(
+                    &other,
+                    &options.tools,
+                    &Vec::from_iter(0..other.treatments.len()),
+                )?;
                 (other, r0)
             }
         };
@@ -59,25 +66,34 @@ fn r0_of(fit: &Fitted<SampleLikelihood>) -> Vec<Estimate> {
     (0..fit.model().treatments.len()).map(r0).collect()
 }
 
-/// Fits R0 alone, unless the tools may need the other estimates.
-fn refit(model: &SampleLikelihood) -> Result<Vec<Estimate>, FitError> {
+/// The R0 of the `wanted` treatments. It fits those alone, unless covariates or tools tie in the rest.
+pub(crate) fn refit(
+    model: &SampleLikelihood,
+    tools: &Tools,
+    wanted: &[usize],
+) -> Result<Vec<Estimate>, FitError> {
     let (options, all): (_, Vec<usize>) = (&model.options, (0..model.treatments.len()).collect());
-    let (together, scope) = match options.tools == Tools::default() {
-        true if model.is_separable() => (1, Scope::R0),
-        true => (all.len(), Scope::R0),
-        false => (all.len(), Scope::All),
+    let names_nothing = tools.clone().with_robust(false) == Tools::default();
+    let pens = model.trial().map_or(0, |trial| trial.pens().count());
+    let (fitted, together) = match names_nothing && model.is_separable() {
+        true if tools.is_robust() && pens > FEW_PENS => (wanted, wanted.len()),
+        true => (wanted, 1),
+        false => (&all[..], all.len()),
     };
+    let scope = if names_nothing { Scope::R0 } else { Scope::All };
     let fit = |treatments: &[usize]| {
         let (part, level) = (model.part(treatments, scope), Some(options.level));
-        match Fitted::new(part, &options.tools, level, &options.progress.silent()) {
+        match Fitted::new(part, tools, level, &options.progress.silent()) {
             Ok(fit) => Ok(r0_of(&fit)),
             Err(FitError::Cancelled) => Err(FitError::Cancelled),
-            // A side table is not worth losing the fit for; its row then shows no estimate.
+            // A side result is not worth losing the fit for; it then shows no estimate.
             Err(_) => Ok(vec![Estimate::UNIDENTIFIABLE; together]),
         }
     };
-    let parts: Result<Vec<_>, _> = all.par_chunks(together).map(fit).collect();
-    Ok(parts?.concat())
+    let parts: Result<Vec<_>, _> = fitted.par_chunks(together).map(fit).collect();
+    let found = parts?.concat();
+    let own = |t: &usize| Some(found[fitted.iter().position(|it| it == t)?]);
+    Ok(wanted.iter().filter_map(own).collect())
 }
 
 /// The fitted period, and 0 to 3 round steps of about a fifth of a spell.

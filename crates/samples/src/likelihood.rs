@@ -1,15 +1,17 @@
 //! The likelihood of a sampled trial.
 
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use epifit_events::{SampleData, SampledPen, SampledTrial};
+use epifit_events::{SampleData, SampledTrial};
 use epifit_stats::{Design, FitError, Likelihood, indexed_name, information_by_differences};
 use ndarray::{Array2, s};
 
 use crate::arm::Arm;
 use crate::covariates::{ByKind, design};
 use crate::options::SampleOptions;
-use crate::terms::{PER_TREATMENT, Terms};
+use crate::rooms::house;
+use crate::terms::{BETWEEN, Terms};
 
 /// What a model reports.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -23,8 +25,9 @@ pub(crate) enum Scope {
 ///
 /// Each treatment has four parameters: the transmission rate, the mean infectious period, its
 /// coefficient of variation, and the share of their first positive interval for which the inoculated
-/// animals were infectious. The last is free only under [`Pressure::Sparse`](crate::Pressure::Sparse). Whatever is not
-/// estimated has equal bounds. The coefficients of any covariates follow those of all treatments.
+/// animals were infectious. The last is free only under [`Pressure::Sparse`](crate::Pressure::Sparse). With spread
+/// [between pens](SampleOptions::with_between_pens), its rate is a fifth. Whatever is not estimated has equal bounds.
+/// The coefficients of any covariates follow those of all treatments.
 ///
 /// ```
 /// use epifit_events::{IntervalTable, SamplingInterval};
@@ -40,6 +43,8 @@ pub(crate) enum Scope {
 #[derive(Debug, Clone)]
 pub struct SampleLikelihood {
     pub(crate) treatments: Vec<Terms>,
+    /// The number of parameters of each treatment.
+    pub(crate) width: usize,
     pub(crate) design: Option<Arc<Design>>,
     pub(crate) bounds: Vec<(f64, f64)>,
     pub(crate) data: Arc<SampleData>,
@@ -64,17 +69,13 @@ impl SampleLikelihood {
     pub(crate) fn sharing(data: Arc<SampleData>, options: SampleOptions) -> Result<Self, FitError> {
         let names = data.treatment_names();
         options.check(names.len(), matches!(*data, SampleData::Animals(_)))?;
-        let design = design(&data)?;
+        let width = BETWEEN + usize::from(options.between_pens);
+        let design = design(&data, width)?;
         let arms = match &*data {
             SampleData::Animals(trial) => {
-                let kind = |row| design.as_ref().map_or(0, |design| design.pattern(row));
-                let kinds: Vec<usize> = (0..trial.animals().count()).map(kind).collect();
-                let mut rest = kinds.as_slice();
-                let arm = |(_, pens): &(String, Vec<SampledPen>)| {
-                    let animals = pens.iter().map(|pen| pen.animals().len()).sum();
-                    let (kinds, later) = rest.split_at(animals);
-                    rest = later;
-                    Arm::of_pens(pens, kinds, &options)
+                let mut pens = &house(trial, design.as_ref(), &options)?[..];
+                let arm = |(_, own): &(String, Vec<_>)| {
+                    Arm::of_pens(pens.split_off(..own.len()).unwrap_or_default(), &options)
                 };
                 let arms = trial.treatments().iter().map(arm);
                 arms.collect::<Result<Vec<_>, _>>()?
@@ -91,12 +92,15 @@ impl SampleLikelihood {
             method: options.method(),
         };
         let treatments: Vec<Terms> = arms.into_iter().enumerate().map(terms).collect();
-        let bounds = treatments.iter().flat_map(Terms::bounds);
+        let bounds = treatments
+            .iter()
+            .flat_map(|it| it.bounds().into_iter().take(width));
         Ok(Self {
             bounds: bounds
                 .chain(design.iter().flat_map(Design::bounds))
                 .collect(),
             treatments,
+            width,
             design: design.map(Arc::new),
             data,
             // `fit_samples` refuses an unknown name, on which the likelihood does not depend.
@@ -117,7 +121,7 @@ impl SampleLikelihood {
     pub(crate) fn part(&self, treatments: &[usize], scope: Scope) -> Self {
         let own = treatments
             .iter()
-            .flat_map(|t| &self.bounds[PER_TREATMENT * t..][..PER_TREATMENT])
+            .flat_map(|&t| &self.bounds[self.places(t)])
             .copied();
         let treatments = treatments
             .iter()
@@ -128,9 +132,20 @@ impl SampleLikelihood {
                 .chain(self.design.iter().flat_map(|it| it.bounds()))
                 .collect(),
             treatments,
+            width: self.width,
+            design: self.design.clone(),
+            data: self.data.clone(),
+            options: self.options.clone(),
             scope,
-            ..self.clone()
+            names: self.names.clone(),
+            reference: self.reference,
+            pens: Arc::default(),
         }
+    }
+
+    /// Where a treatment's parameters stand.
+    pub(crate) fn places(&self, treatment: usize) -> Range<usize> {
+        self.width * treatment..self.width * (treatment + 1)
     }
 
     /// Each treatment that is compared with the reference, beside that.
@@ -142,20 +157,21 @@ impl SampleLikelihood {
         (0..self.treatments.len()).filter_map(move |t| Some((t, reference.filter(|&it| it != t)?)))
     }
 
-    /// The terms of each pen, which only robust intervals need.
+    /// The terms of each pen. Their numbers are the positions of their treatments in this model.
     pub(crate) fn pens(&self) -> &[Terms] {
         self.pens.get_or_init(|| {
-            let (mut all, mut first) = (Vec::new(), 0);
-            let treatments = self.trial().into_iter().flat_map(SampledTrial::treatments);
-            for ((_, pens), terms) in treatments.zip(&self.treatments) {
-                for pen in pens.chunks(1) {
-                    let rows = first..first + pen[0].animals().len();
-                    first = rows.end;
-                    let kinds: Vec<usize> = rows.map(|row| self.kind(row)).collect();
-                    // The whole was built from these pens, so this fails only if the work is cancelled.
-                    let mut arm = Arm::of_pens(pen, &kinds, &self.options).unwrap_or_default();
+            // The whole was built from these pens, so a step fails only if the work is cancelled.
+            let housed = |trial| house(trial, self.design.as_deref(), &self.options).ok();
+            let (housed, mut all) = (
+                self.trial().and_then(housed).unwrap_or_default(),
+                Vec::new(),
+            );
+            for (number, terms) in self.treatments.iter().enumerate() {
+                for pen in housed.iter().filter(|pen| pen.treatment == terms.number) {
+                    let mut arm = Arm::of_pens([pen], &self.options).unwrap_or_default();
                     arm.tally = terms.arm.tally;
                     all.push(Terms {
+                        number,
                         arm: Arc::new(arm),
                         ..terms.clone()
                     });
@@ -163,10 +179,6 @@ impl SampleLikelihood {
             }
             all
         })
-    }
-
-    pub(crate) fn kind(&self, row: usize) -> usize {
-        self.design.as_ref().map_or(0, |design| design.pattern(row))
     }
 
     pub(crate) fn trial(&self) -> Option<&SampledTrial> {
@@ -199,7 +211,10 @@ impl SampleLikelihood {
 
     /// Rough values inside the bounds, from which to start a search.
     pub fn start(&self) -> Vec<f64> {
-        let starts = self.treatments.iter().flat_map(Terms::start);
+        let starts = self
+            .treatments
+            .iter()
+            .flat_map(|it| it.start().into_iter().take(self.width));
         starts
             .chain(std::iter::repeat(0.0))
             .take(self.bounds.len())
@@ -225,11 +240,11 @@ impl Likelihood for SampleLikelihood {
         let mut by_log_multiplier = multipliers.zeros();
         let mut total = 0.0;
         let parts = parameters
-            .chunks(PER_TREATMENT)
-            .zip(score.chunks_mut(PER_TREATMENT));
+            .chunks(self.width)
+            .zip(score.chunks_mut(self.width));
         for (terms, (parameters, score)) in self.treatments.iter().zip(parts) {
-            let is_valid = matches!(*parameters, [rate, mean, cv, early]
-                if rate >= 0.0 && mean > 0.0 && cv >= 2e-3 && (0.0..=1.0).contains(&early));
+            let is_valid = matches!(*parameters, [rate, mean, cv, early, ref between @ ..]
+                if rate >= 0.0 && between.iter().all(|&rate| rate >= 0.0) && mean > 0.0 && cv >= 2e-3 && (0.0..=1.0).contains(&early));
             total += match is_valid && !self.is_stopped() {
                 true => terms.evaluate(parameters, &multipliers, score, &mut by_log_multiplier),
                 false => f64::NEG_INFINITY,
@@ -251,8 +266,8 @@ impl Likelihood for SampleLikelihood {
             return information_by_differences(self, parameters);
         }
         let mut information = Array2::zeros((size, size));
-        for (t, own) in parameters.chunks(PER_TREATMENT).enumerate() {
-            let places = PER_TREATMENT * t..PER_TREATMENT * (t + 1);
+        for (t, own) in parameters.chunks(self.width).enumerate() {
+            let places = self.places(t);
             let block = self.part(&[t], self.scope).information(own);
             information
                 .slice_mut(s![places.clone(), places])

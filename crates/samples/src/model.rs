@@ -8,10 +8,10 @@ use rayon::prelude::*;
 
 use crate::covariates::{ByKind, log_baseline};
 use crate::likelihood::{SampleLikelihood, Scope};
-use crate::terms::{CV, CV_RANGE, EARLY, MEAN, PER_TREATMENT, RATE};
+use crate::terms::{BETWEEN, CV, CV_RANGE, EARLY, MEAN, RATE};
 
 /// Each of a treatment's estimates: its name, label and unit, and the parameters that it multiplies.
-const ESTIMATES: [(&str, &str, &str, &[usize]); 5] = [
+const ESTIMATES: [(&str, &str, &str, &[usize]); 7] = [
     ("r0", "R0", "", R0),
     ("rate", "Transmission rate", "per unit time", &[RATE]),
     (
@@ -26,6 +26,13 @@ const ESTIMATES: [(&str, &str, &str, &[usize]); 5] = [
         "Early shedding",
         "of an interval",
         &[EARLY],
+    ),
+    ("r0_between", "R0 between pens", "", &[BETWEEN, MEAN]),
+    (
+        "between_rate",
+        "Rate between pens",
+        "per unit time",
+        &[BETWEEN],
     ),
 ];
 
@@ -52,7 +59,7 @@ impl Model for SampleLikelihood {
         }
         let mut starts = vec![self.start(); 2];
         for (t, terms) in self.treatments.iter().enumerate() {
-            let (at, spells) = (PER_TREATMENT * t, &terms.arm.spells);
+            let (at, spells) = (self.width * t, &terms.arm.spells);
             if terms.estimates_period() && !spells.any_ended() {
                 // This stands for an endless period, since every spell is then sure to go on.
                 for start in &mut starts {
@@ -68,8 +75,7 @@ impl Model for SampleLikelihood {
 
     fn parts(&self) -> Vec<Part> {
         let part = |(treatments, scope): (Vec<usize>, Scope)| {
-            let places =
-                (treatments.iter()).flat_map(|t| PER_TREATMENT * t..PER_TREATMENT * (t + 1));
+            let places = treatments.iter().flat_map(|&t| self.places(t));
             Part::new(places.collect(), self.part(&treatments, scope))
         };
         if !self.is_separable() || self.scope != Scope::All {
@@ -86,52 +92,56 @@ impl Model for SampleLikelihood {
         let are_apart = self.scope == Scope::All && self.options.tools.fixed_count() == 0;
         let rows_of = |t: usize| {
             let is_given = self.treatments[t].period.is_some() || self.trial().is_none();
-            let [r0, rate, mean, cv, early] = ESTIMATES.map(|(name, words, unit, factors)| {
-                (reading.product(t, None, factors)).row(
-                    self.name(name, t),
-                    self.label(words, t),
-                    unit,
-                )
-            });
-            let r0 = match are_apart {
+            let row = |&(name, words, unit, factors): &(&str, &str, &str, &'static [usize])| {
+                let words = match self.options.between_pens && factors[0] == RATE {
+                    true => &format!("{words} within pens"),
+                    false => words,
+                };
+                let product = reading.product(t, None, factors);
+                product.row(self.name(name, t), self.label(words, t), unit)
+            };
+            let [r0, rate, mean, cv, early, r0_between, between] = &ESTIMATES;
+            let [rate, mean, cv] = [rate, mean, cv].map(row);
+            let times_mean = |r0: Reported, rate: &Reported| match are_apart {
                 true => r0.combining([rate.clone(), mean.clone()], |rate, mean| rate * mean),
                 false => r0,
             };
+            let between = self.options.between_pens.then(|| row(between));
             let cv = if is_given {
                 cv
             } else {
                 cv.mapped(widen_spread, |_| 1.0)
             };
             [
-                r0.hidden_if(!has_period),
-                rate,
-                mean.hidden_if(is_given),
-                cv.hidden_if(is_given),
-                early,
+                Some(times_mean(row(r0), &rate).hidden_if(!has_period)),
+                (between.as_ref()).map(|rate| times_mean(row(r0_between), rate)),
+                Some(rate),
+                between,
+                Some(mean.hidden_if(is_given)),
+                Some(cv.hidden_if(is_given)),
+                (self.bounds[self.width * t + EARLY].0 == 0.0).then(|| row(early)),
             ]
         };
-        let own: Vec<[Reported; 5]> = all.clone().map(rows_of).collect();
-        let mut rows: Vec<Reported> = match self.scope {
-            Scope::R0 => return own.into_iter().map(|[r0, ..]| r0).collect(),
-            Scope::Ratios => Vec::new(),
-            Scope::All => {
-                let usual = (0..4).flat_map(|row| own.iter().map(move |rows| &rows[row]));
-                let timed = all.filter(|t| self.bounds[PER_TREATMENT * t + EARLY].0 == 0.0);
-                usual.chain(timed.map(|t| &own[t][4])).cloned().collect()
-            }
+        let own: Vec<[Option<Reported>; 7]> = all.map(rows_of).collect();
+        let kinds = match self.scope {
+            Scope::R0 => return own.into_iter().filter_map(|[r0, ..]| r0).collect(),
+            Scope::Ratios => 0,
+            Scope::All => ESTIMATES.len(),
         };
-        for (row, (name, _, words, factors)) in RATIOS.into_iter().enumerate() {
+        let of_kind = |kind: usize| own.iter().filter_map(move |rows| rows[kind].clone());
+        let mut rows: Vec<Reported> = (0..kinds).flat_map(of_kind).collect();
+        for (kind, (name, _, words, factors)) in [0, 2].into_iter().zip(RATIOS) {
             rows.extend(self.compared().map(|(t, reference)| {
                 let label = self.label(&format!("Relative {words}"), t);
                 let unit = format!("× {}", self.treatment_name(reference));
                 let ratio = (reading.product(t, Some(reference), factors))
                     .row(self.name(name, t), label, &unit)
                     .hidden_if(factors == R0 && !has_period);
-                match are_apart && self.design.is_none() {
-                    true => {
-                        ratio.combining([t, reference].map(|t| own[t][row].clone()), |a, b| a / b)
+                match [t, reference].map(|t| own[t][kind].clone()) {
+                    [Some(top), Some(bottom)] if are_apart && self.design.is_none() => {
+                        ratio.combining([top, bottom], |a, b| a / b)
                     }
-                    false => ratio,
+                    _ => ratio,
                 }
             }));
         }
@@ -168,9 +178,13 @@ impl Model for SampleLikelihood {
     }
 
     fn units(&self) -> Option<Units> {
-        let treatments = self.trial()?.treatments().iter().enumerate();
-        let strata: Vec<usize> =
-            (treatments.flat_map(|(t, (_, pens))| vec![t; pens.len()])).collect();
+        let (all, own) = (
+            self.trial()?.treatments(),
+            self.treatments.iter().enumerate(),
+        );
+        let strata: Vec<usize> = own
+            .flat_map(|(t, it)| vec![t; all[it.number].1.len()])
+            .collect();
         Some(Units::new("pens", vec![1; strata.len()]).with_strata("treatment", strata))
     }
 
@@ -178,7 +192,7 @@ impl Model for SampleLikelihood {
         let multipliers = ByKind::multipliers(self.design.as_deref(), parameters);
         let term = |&unit: &usize| {
             let pen = self.pens().get(unit)?;
-            let own = parameters.chunks_exact(PER_TREATMENT).nth(pen.number)?;
+            let own = parameters.get(self.places(pen.number))?;
             Some(pen.log_likelihood(own, &multipliers))
         };
         (units
@@ -213,14 +227,11 @@ impl<'a> Interpretation<'a> {
         let mut values = maximum.parameters().to_vec();
         let multipliers = ByKind::multipliers(model.design.as_deref(), &values);
         let mut is_regular = true;
-        for (terms, own) in model
-            .treatments
-            .iter()
-            .zip(values.chunks_mut(PER_TREATMENT))
-        {
+        for (terms, own) in model.treatments.iter().zip(values.chunks_mut(model.width)) {
             let estimates = terms.estimates(own, &multipliers);
             own.copy_from_slice(&estimates);
             is_regular &= own[RATE] != f64::INFINITY
+                && own.get(BETWEEN) != Some(&f64::INFINITY)
                 && !(terms.estimates_period() && terms.arm.spells.allow_constant());
         }
         for (place, value) in values.iter_mut().enumerate() {
@@ -243,14 +254,14 @@ impl<'a> Interpretation<'a> {
         reference: Option<usize>,
         factors: &'static [usize],
     ) -> Product {
-        let (model, values) = (self.model, &self.values);
-        let places = |t: usize| factors.iter().map(move |factor| PER_TREATMENT * t + factor);
+        let (model, values, width) = (self.model, &self.values, self.model.width);
+        let places = move |t: usize| factors.iter().map(move |factor| width * t + factor);
         let of = |t: usize| move |at: &[f64]| places(t).map(|place| at[place]).product::<f64>();
-        let design = model.design.as_deref().filter(|_| factors[0] == RATE);
-        let (first, mut value) = (
-            PER_TREATMENT * treatment + factors[0],
-            of(treatment)(values),
-        );
+        let design = model
+            .design
+            .as_deref()
+            .filter(|_| matches!(factors[0], RATE | BETWEEN));
+        let (first, mut value) = (width * treatment + factors[0], of(treatment)(values));
         let quantity = match (reference, design, factors) {
             (Some(reference), ..) => {
                 value /= of(reference)(values);
@@ -274,8 +285,7 @@ impl<'a> Interpretation<'a> {
         let is_open = is_free(first) && all.clone().all(|at| is_free(at) || !values[at].is_nan());
         // The mean of a constant period sits on a corner or a plateau.
         let has_se = all.all(|at| {
-            let is_constant =
-                at % PER_TREATMENT == MEAN && is_free(at) && values[at - MEAN + CV] == 0.0;
+            let is_constant = at % width == MEAN && is_free(at) && values[at - MEAN + CV] == 0.0;
             values[at].is_normal() && !is_constant
         });
         Product {

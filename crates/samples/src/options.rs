@@ -54,7 +54,9 @@ pub struct SampleOptions {
     pub(crate) pressure: Option<Pressure>,
     pub(crate) periods: Vec<InfectiousPeriod>,
     pub(crate) reference: Option<String>,
+    pub(crate) between_pens: bool,
     pub(crate) skips_latent_table: bool,
+    pub(crate) skips_departures: bool,
     pub(crate) level: ConfidenceLevel,
     pub(crate) tools: Tools,
     pub(crate) progress: Progress,
@@ -93,6 +95,22 @@ impl SampleOptions {
     #[must_use]
     pub fn with_latent_table(mut self, wanted: bool) -> Self {
         self.skips_latent_table = !wanted;
+        self
+    }
+
+    /// Whether infection also passes between the pens of a [room](epifit_events::SampledPen::with_room).
+    /// Pens without one share a room with those of their treatment.
+    #[must_use]
+    pub fn with_between_pens(mut self, between_pens: bool) -> Self {
+        self.between_pens = between_pens;
+        self
+    }
+
+    /// Whether to test that pens are alike, and that inoculated animals are as infectious as contact
+    /// animals, as is done by default.
+    #[must_use]
+    pub fn with_model_tests(mut self, wanted: bool) -> Self {
+        self.skips_departures = !wanted;
         self
     }
 
@@ -149,6 +167,7 @@ impl SampleOptions {
             ));
         }
         let timed = [
+            ("`--between-pens`", self.between_pens),
             ("`--latent`", self.latent.is_some_and(|time| time > 0.0)),
             (
                 "`--pressure`",

@@ -34,6 +34,11 @@ pub struct TrialPlan {
     vaccinated: f64,
     /// The relative susceptibility and infectivity of a vaccinated animal.
     pub(crate) vaccine: (f64, f64),
+    pub(crate) index_infectivity: f64,
+    /// The pens in a room, and how many of them have inoculated animals.
+    pub(crate) room: usize,
+    seeded: usize,
+    pub(crate) r0_between: Vec<f64>,
 }
 
 fn amount(what: &'static str, value: f64) -> Result<f64, DataError> {
@@ -107,6 +112,10 @@ impl TrialPlan {
             fatality: 0.0,
             vaccinated: 0.0,
             vaccine: (1.0, 1.0),
+            index_infectivity: 1.0,
+            room: 1,
+            seeded: 1,
+            r0_between: Vec::new(),
         })
     }
 
@@ -187,6 +196,64 @@ impl TrialPlan {
         Ok(self)
     }
 
+    /// Multiplies the infectivity of the inoculated animals. R0 is that of contact animals.
+    ///
+    /// # Errors
+    ///
+    /// If it is negative or not finite.
+    pub fn with_index_infectivity(mut self, ratio: f64) -> Result<Self, DataError> {
+        self.index_infectivity = amount("the infectivity of inoculated animals", ratio)?;
+        Ok(self)
+    }
+
+    /// Puts each treatment's pens into rooms of so many `pens`, of which the first `seeded` have
+    /// inoculated animals and the others only contact animals. `r0_between` is R0 between the pens
+    /// of a room: one for all treatments, or one for each.
+    ///
+    /// ```
+    /// use epifit_events::InfectiousPeriod;
+    /// use epifit_samples::{SampleOptions, TrialPlan, fit_samples};
+    ///
+    /// // Ten rooms, each with one pen that is seeded and one that is not.
+    /// let trial = TrialPlan::new(20, 2, 8, (0..=40).map(f64::from).collect())?
+    ///     .with_treatment("all", 3.0, InfectiousPeriod::gamma(4.0, 1.25)?)?
+    ///     .with_rooms(2, 1, &[0.3])?
+    ///     .simulate(1, 0)?;
+    /// let fit = fit_samples(&trial.into(), &SampleOptions::default().with_between_pens(true))?;
+    /// assert!(fit.treatments()[0].r0_between().and_then(|r0| r0.upper()) < Some(1.0));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Unless a room has from two pens to those of a treatment, of which at least one is seeded, and
+    /// there is an R0 and each is finite and not negative.
+    pub fn with_rooms(
+        mut self,
+        pens: usize,
+        seeded: usize,
+        r0_between: &[f64],
+    ) -> Result<Self, DataError> {
+        if !(2..=self.pens).contains(&pens)
+            || !(1..=pens).contains(&seeded)
+            || r0_between.is_empty()
+        {
+            return Err(DataError::Invalid(format!(
+                "a room needs an R0, at least 2 pens and at most the {} of a treatment, and from one to all of them seeded; got {seeded} seeded of {pens}",
+                self.pens
+            )));
+        }
+        let checked = r0_between.iter().map(|&r0| amount("R0 between pens", r0));
+        self.r0_between = checked.collect::<Result<_, _>>()?;
+        (self.room, self.seeded) = (pens, seeded);
+        Ok(self)
+    }
+
+    /// The inoculated animals of the pen at this place in its room.
+    pub(crate) fn inoculated_in(&self, place: usize) -> usize {
+        self.inoculated * usize::from(place < self.seeded)
+    }
+
     /// The sampling times.
     pub fn times(&self) -> &[f64] {
         &self.times
@@ -217,6 +284,10 @@ impl TrialPlan {
     }
 
     pub(crate) fn check(&self) -> Result<(), DataError> {
+        if self.r0_between.len() > 1 && self.r0_between.len() != self.treatments.len() {
+            let message = "give one R0 between pens, or one for each treatment";
+            return Err(DataError::Invalid(message.into()));
+        }
         let counts = [
             self.treatments.len(),
             self.pens,

@@ -4,16 +4,34 @@ use std::collections::BTreeMap;
 use std::ops::{Add, Range, Sub};
 
 use epifit_events::{SampleResult, SampledAnimal, SampledPen, Spell};
-use epifit_stats::{FitError, Progress};
+use epifit_stats::FitError;
 
-use crate::options::Pressure;
+use crate::options::{Pressure, SampleOptions};
+use crate::terms::{BETWEEN, RATE};
 
 /// The most animals × sampling times in one pen.
-const MOST_STEPS: usize = 2_000_000_000;
+pub(crate) const MOST_STEPS: usize = 2_000_000_000;
 /// The most kinds of source × sampling times in one pen.
-const MOST_STORED: usize = 20_000_000;
+pub(crate) const MOST_STORED: usize = 20_000_000;
 /// A mean pressure below this is rounding, at the edge of a window or from leaving an animal out.
 const NEGLIGIBLE: f64 = 1e-9;
+
+/// Animals of one kind, in the pen itself or in the others of its room.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Source {
+    /// The position of the rate at which they infect, among a treatment's parameters.
+    pub rate: usize,
+    pub kind: usize,
+}
+
+impl Source {
+    pub fn penmates(kind: usize) -> Self {
+        Self { rate: RATE, kind }
+    }
+}
+
+/// The steps of each kind of source.
+pub(crate) type Steps = BTreeMap<usize, Vec<Step>>;
 
 /// ∫ I/N dt over some time.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
@@ -53,10 +71,10 @@ impl Sub for Dose {
 
 /// The pressure between two sampling times: a line, and a level for [`Dose::early`].
 #[derive(Debug, Clone, Copy, Default)]
-struct Step {
-    from: f64,
-    to: f64,
-    early: f64,
+pub(crate) struct Step {
+    pub from: f64,
+    pub to: f64,
+    pub early: f64,
 }
 
 /// The pressure from some animals, over a run of a pen's sampling intervals.
@@ -113,6 +131,18 @@ pub(crate) fn earliest_unseen(pen: &SampledPen, method: Pressure) -> f64 {
     }
 }
 
+/// The animals that were neither dead nor removed, at each sampling time.
+pub(crate) fn sizes(pen: &SampledPen) -> impl Iterator<Item = f64> {
+    let exits = pen
+        .animals()
+        .iter()
+        .filter_map(|animal| Some(animal.exit()?.0));
+    let mut exits: Vec<f64> = exits.collect();
+    exits.sort_by(f64::total_cmp);
+    let size = move |time: &f64| pen.animals().len() - exits.partition_point(|exit| exit <= time);
+    pen.times().iter().map(size).map(|size| size as f64)
+}
+
 /// The pressure in one pen, from each kind of source.
 pub(crate) struct PenPressure<'a> {
     times: &'a [f64],
@@ -120,7 +150,8 @@ pub(crate) struct PenPressure<'a> {
     shares: Vec<f64>,
     method: Pressure,
     earliest_unseen: f64,
-    kinds: Vec<(usize, Curve)>,
+    /// Each curve runs over its own times.
+    sources: Vec<(Source, Curve, &'a [f64])>,
 }
 
 impl<'a> PenPressure<'a> {
@@ -128,9 +159,52 @@ impl<'a> PenPressure<'a> {
     pub fn new(
         pen: &'a SampledPen,
         kinds: &[usize],
-        method: Pressure,
-        progress: &Progress,
+        options: &SampleOptions,
     ) -> Result<Self, FitError> {
+        let shares = sizes(pen).map(|size| 1.0 / size.max(1.0));
+        let mut pressure = Self::of_nobody(pen, shares.collect(), options.method());
+        let sums = pressure.sums(pen, kinds, options)?;
+        pressure.add(RATE, sums, pen.times());
+        Ok(pressure)
+    }
+
+    /// The number of infectious animals, where [`new`](Self::new) has their share.
+    pub fn counts(
+        pen: &'a SampledPen,
+        kinds: &[usize],
+        options: &SampleOptions,
+    ) -> Result<Steps, FitError> {
+        Self::of_nobody(pen, vec![1.0; pen.times().len()], options.method())
+            .sums(pen, kinds, options)
+    }
+
+    /// Adds the pressure from other pens, which has steps between these `times`.
+    pub fn with_neighbours(mut self, steps: Steps, times: &'a [f64]) -> Self {
+        self.add(BETWEEN, steps, times);
+        self
+    }
+
+    fn add(&mut self, rate: usize, steps: Steps, times: &'a [f64]) {
+        let curve = |(kind, steps)| (Source { rate, kind }, Curve::new(0, steps, times), times);
+        self.sources.extend(steps.into_iter().map(curve));
+    }
+
+    fn of_nobody(pen: &'a SampledPen, shares: Vec<f64>, method: Pressure) -> Self {
+        Self {
+            times: pen.times(),
+            shares,
+            method,
+            earliest_unseen: earliest_unseen(pen, method),
+            sources: Vec::new(),
+        }
+    }
+
+    fn sums(
+        &self,
+        pen: &SampledPen,
+        kinds: &[usize],
+        options: &SampleOptions,
+    ) -> Result<Steps, FitError> {
         let (times, animals) = (pen.times(), pen.animals());
         let too_large = || {
             FitError::TooLarge(format!(
@@ -143,20 +217,9 @@ impl<'a> PenPressure<'a> {
         if animals.len().saturating_mul(times.len()) > MOST_STEPS {
             return Err(too_large());
         }
-        let exits = animals.iter().filter_map(|animal| Some(animal.exit()?.0));
-        let mut exits: Vec<f64> = exits.collect();
-        exits.sort_by(f64::total_cmp);
-        let size = |time: f64| animals.len() - exits.partition_point(|&exit| exit <= time);
-        let mut pressure = Self {
-            times,
-            shares: times.iter().map(|&t| 1.0 / size(t).max(1) as f64).collect(),
-            method,
-            earliest_unseen: earliest_unseen(pen, method),
-            kinds: Vec::new(),
-        };
-        let mut sums: BTreeMap<usize, Vec<Step>> = BTreeMap::new();
+        let mut sums = Steps::new();
         for (animal, &kind) in animals.iter().zip(kinds) {
-            progress.check()?;
+            options.progress.check()?;
             let Some(spell) = animal.spell() else {
                 continue;
             };
@@ -165,16 +228,14 @@ impl<'a> PenPressure<'a> {
             }
             let empty = || vec![Step::default(); times.len() - 1];
             let sum = sums.entry(kind).or_insert_with(empty);
-            let (range, steps) = pressure.shedding(animal, &spell);
+            let (range, steps) = self.shedding(animal, &spell);
             for (sum, step) in sum[range].iter_mut().zip(steps) {
                 sum.from += step.from;
                 sum.to += step.to;
                 sum.early += step.early;
             }
         }
-        let curve = |(kind, steps)| (kind, Curve::new(0, steps, times));
-        pressure.kinds = sums.into_iter().map(curve).collect();
-        Ok(pressure)
+        Ok(sums)
     }
 
     /// The first sampling time, before which there is no pressure.
@@ -229,24 +290,25 @@ impl<'a> PenPressure<'a> {
         &self,
         (from, to): (f64, f64),
         without: Option<(&SampledAnimal, usize)>,
-    ) -> Vec<(usize, Dose)> {
+    ) -> Vec<(Source, Dose)> {
         let between =
-            |curve: &Curve| curve.dose_until(to, self.times) - curve.dose_until(from, self.times);
+            |curve: &Curve, times| curve.dose_until(to, times) - curve.dose_until(from, times);
         let own = without.and_then(|(animal, kind)| {
             let (range, steps) = self.shedding(animal, &animal.spell()?);
-            Some((kind, between(&Curve::new(range.start, steps, self.times))))
+            let curve = Curve::new(range.start, steps, self.times);
+            Some((Source::penmates(kind), between(&curve, self.times)))
         });
         let floor = NEGLIGIBLE * (to - from);
         let real = |dose: f64| if dose > floor { dose } else { 0.0 };
-        let dose = |(kind, curve): &(usize, Curve)| {
-            let own = own.filter(|(own, _)| own == kind).unwrap_or_default().1;
-            let dose = between(curve) - own;
+        let dose = |(source, curve, times): &(Source, Curve, &'a [f64])| {
+            let own = own.filter(|(own, _)| own == source).map(|own| own.1);
+            let dose = between(curve, times) - own.unwrap_or_default();
             let dose = Dose {
                 fixed: real(dose.fixed),
                 early: real(dose.early),
             };
-            (dose != Dose::default()).then_some((*kind, dose))
+            (dose != Dose::default()).then_some((*source, dose))
         };
-        self.kinds.iter().filter_map(dose).collect()
+        self.sources.iter().filter_map(dose).collect()
     }
 }

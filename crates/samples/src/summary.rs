@@ -19,6 +19,7 @@ impl SampleFit {
         summary.description = self.description(&mut summary);
         summary.assumptions = self.assumptions();
         self.fitted.add_to(&mut summary);
+        summary.tests.extend_from_slice(&self.departures.tests);
         let is_silent = |name: &str| name.starts_with("early_shedding");
         (summary.estimates).retain(|row| row.estimate.value().is_some() || !is_silent(&row.name));
         // Those of which the data say nothing count too.
@@ -104,6 +105,14 @@ impl SampleFit {
             (
                 !self.model().has_period(),
                 "A table of intervals does not show how long animals shed. For R0, give that with `--period`, or give each animal's samples.",
+            ),
+            (
+                self.model_test("infectivity[index]").is_some(),
+                "R0 is too high if inoculated animals are more infectious, and the test of that often misses it. `--infectivity index` gives the R0 of contact animals alone.",
+            ),
+            (
+                self.options().between_pens,
+                "The tests and ratios concern spread within pens. In a room of equal pens, one animal causes the R0 within and the R0 between pens together.",
             ),
             (
                 !self.options().periods.is_empty(),

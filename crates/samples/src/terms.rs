@@ -14,7 +14,11 @@ pub(crate) const RATE: usize = 0;
 pub(crate) const MEAN: usize = 1;
 pub(crate) const CV: usize = 2;
 pub(crate) const EARLY: usize = 3;
-pub(crate) const PER_TREATMENT: usize = 4;
+/// A treatment has this one only if infection passes between pens.
+pub(crate) const BETWEEN: usize = 4;
+
+/// A number for each parameter that a treatment can have.
+type Own<T> = [T; BETWEEN + 1];
 
 /// The ends of this range stand for a constant period and for an unlimited spread.
 pub(crate) const CV_RANGE: (f64, f64) = (0.01, 3.0);
@@ -33,8 +37,7 @@ pub(crate) struct Terms {
 
 /// The hazards of one evaluation, which gather the derivatives with respect to them.
 struct Hazards<'a> {
-    rate: f64,
-    early: f64,
+    parameters: &'a [f64],
     multipliers: &'a ByKind,
     score: &'a mut [f64],
     by_log_multiplier: &'a mut ByKind,
@@ -43,23 +46,29 @@ struct Hazards<'a> {
 impl Hazards<'_> {
     fn of(&self, exposure: &Exposure) -> f64 {
         let infectivity = &self.multipliers.infectivity;
+        let (parameters, early) = (self.parameters, self.parameters[EARLY]);
         let doses = exposure.doses.iter();
-        let dose: f64 = doses
-            .map(|(kind, dose)| infectivity[*kind] * dose.at(self.early))
+        let hazard: f64 = doses
+            .map(|(source, dose)| {
+                parameters[source.rate] * infectivity[source.kind] * dose.at(early)
+            })
             .sum();
-        self.rate * self.multipliers.susceptibility[exposure.target] * dose
+        self.multipliers.susceptibility[exposure.target] * hazard
     }
 
     /// Records the derivative of the log-likelihood in this exposure's hazard.
     fn push(&mut self, exposure: &Exposure, slope: f64) {
         let slope = slope * self.multipliers.susceptibility[exposure.target];
-        for (kind, dose) in &exposure.doses {
-            let slope = slope * self.multipliers.infectivity[*kind];
-            let by_rate = slope * dose.at(self.early);
-            self.score[RATE] += by_rate;
-            self.score[EARLY] += slope * self.rate * dose.early;
-            self.by_log_multiplier.susceptibility[exposure.target] += self.rate * by_rate;
-            self.by_log_multiplier.infectivity[*kind] += self.rate * by_rate;
+        for (source, dose) in &exposure.doses {
+            let slope = slope * self.multipliers.infectivity[source.kind];
+            let (rate, by_rate) = (
+                self.parameters[source.rate],
+                slope * dose.at(self.parameters[EARLY]),
+            );
+            self.score[source.rate] += by_rate;
+            self.score[EARLY] += slope * rate * dose.early;
+            self.by_log_multiplier.susceptibility[exposure.target] += rate * by_rate;
+            self.by_log_multiplier.infectivity[source.kind] += rate * by_rate;
         }
     }
 }
@@ -75,9 +84,9 @@ impl Terms {
     }
 
     /// Rough values inside the bounds.
-    pub fn start(&self) -> [f64; PER_TREATMENT] {
+    pub fn start(&self) -> Own<f64> {
         let (arm, dose) = (&self.arm, self.arm.total_dose());
-        let cases = (arm.tally.cases - arm.tally.introductions) as f64;
+        let cases = (arm.tally.cases - arm.tally.introductions - arm.tally.from_neighbours) as f64;
         let rate = if dose > 0.0 {
             (cases + 0.5) / dose
         } else {
@@ -88,13 +97,19 @@ impl Terms {
             None if arm.spells.is_empty() => (1.0, 1.0),
             None => (arm.spells.mean_span(), 0.7),
         };
-        [rate, mean, cv.max(CV_RANGE.0), 0.5]
+        let between = match arm.dose_at(BETWEEN) {
+            0.0 => 0.0,
+            dose => (arm.tally.from_neighbours as f64 + 0.1 * cases + 0.5) / dose,
+        };
+        [rate, mean, cv.max(CV_RANGE.0), 0.5, between]
     }
 
-    pub fn bounds(&self) -> [(f64, f64); PER_TREATMENT] {
+    pub fn bounds(&self) -> Own<(f64, f64)> {
         let mut bounds = self.start().map(|value| (value, value));
-        if self.arm.total_dose() > 0.0 {
-            bounds[RATE] = (0.0, f64::INFINITY);
+        for rate in [RATE, BETWEEN] {
+            if self.arm.dose_at(rate) > 0.0 {
+                bounds[rate] = (0.0, f64::INFINITY);
+            }
         }
         if self.estimates_period() {
             bounds[MEAN] = (1e-3 * self.arm.spells.mean_width(), f64::INFINITY);
@@ -113,18 +128,23 @@ impl Terms {
     }
 
     /// What the `parameters` at a maximum stand for.
-    pub fn estimates(&self, parameters: &[f64], multipliers: &ByKind) -> [f64; PER_TREATMENT] {
-        let mut values = std::array::from_fn(|place| parameters[place]);
+    pub fn estimates(&self, parameters: &[f64], multipliers: &ByKind) -> Vec<f64> {
+        let mut values = parameters.to_vec();
         let height = self.log_likelihood(parameters, multipliers);
         let fits_as_well = |place: usize, value: f64| {
             let mut moved = parameters.to_vec();
             moved[place] = value;
             self.log_likelihood(&moved, multipliers) > height - FLAT
         };
-        if self.arm.total_dose() == 0.0 {
-            values[RATE] = f64::NAN;
-        } else if values[RATE] > 0.0 && fits_as_well(RATE, 1e3 * values[RATE]) {
-            values[RATE] = f64::INFINITY;
+        for rate in [RATE, BETWEEN]
+            .into_iter()
+            .filter(|&it| it < parameters.len())
+        {
+            if self.arm.dose_at(rate) == 0.0 {
+                values[rate] = f64::NAN;
+            } else if values[rate] > 0.0 && fits_as_well(rate, 1e3 * values[rate]) {
+                values[rate] = f64::INFINITY;
+            }
         }
         let spells = &self.arm.spells;
         if let Some(given) = self.period {
@@ -140,13 +160,34 @@ impl Terms {
     }
 
     pub fn log_likelihood(&self, parameters: &[f64], multipliers: &ByKind) -> f64 {
-        let mut score = [0.0; PER_TREATMENT];
+        let mut score = Own::default();
         self.evaluate(
             parameters,
             multipliers,
             &mut score,
             &mut multipliers.zeros(),
         )
+    }
+
+    /// The derivative of the log-likelihood in a `factor` on all rates.
+    pub fn slope_in_factor(
+        &self,
+        factor: f64,
+        parameters: &[f64],
+        (multipliers, scratch): (&ByKind, &mut ByKind),
+    ) -> f64 {
+        let rates = [RATE, BETWEEN]
+            .into_iter()
+            .filter(|&it| it < parameters.len());
+        let (mut scaled, mut score) = (parameters.to_vec(), Own::default());
+        rates.clone().for_each(|rate| scaled[rate] *= factor);
+        // The spells do not depend on the rates, and a given period spares their terms.
+        let infections = Self {
+            period: Some(InfectiousPeriod::UNIT_EXPONENTIAL),
+            ..self.clone()
+        };
+        infections.evaluate(&scaled, multipliers, &mut score, scratch);
+        rates.map(|rate| parameters[rate] * score[rate]).sum()
     }
 
     /// Adds to the derivatives, and returns the log-likelihood.
@@ -159,8 +200,7 @@ impl Terms {
     ) -> f64 {
         let (arm, early) = (&self.arm, parameters[EARLY]);
         let mut hazards = Hazards {
-            rate: parameters[RATE],
-            early,
+            parameters,
             multipliers,
             score,
             by_log_multiplier,
@@ -175,7 +215,7 @@ impl Terms {
             total.value += count * infected.ln();
             hazards.push(case, count * (1.0 - infected) / infected);
         }
-        if self.estimates_period() || self.method.allows_unseen() {
+        if self.method.allows_unseen() {
             let period = Gamma::new(parameters[MEAN], parameters[CV]);
             let tails = arm.spells.tails(&period);
             for (history, count) in &arm.unseen {
@@ -187,6 +227,13 @@ impl Terms {
                 total = total + spells;
                 score[EARLY] += by_early;
             }
+        } else if self.estimates_period() {
+            let spells = || {
+                let period = Gamma::new(parameters[MEAN], parameters[CV]);
+                let tails = arm.spells.tails(&period);
+                arm.spells.log_likelihood(&tails, period.mean(), None).0
+            };
+            total = total + arm.of_spells.get(&parameters[MEAN..=CV], spells);
         }
         score[MEAN] += total.by_mean;
         score[CV] += total.by_cv;

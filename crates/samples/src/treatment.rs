@@ -9,6 +9,7 @@ use crate::likelihood::SampleLikelihood;
 pub struct TreatmentFit {
     name: String,
     estimates: [Estimate; 5],
+    between: [Option<Estimate>; 2],
     below_one: Test,
     /// The ratios of the rate and of R0 to those of the reference, with the tests that they are 1.
     ratios: [Option<(Estimate, Test)>; 2],
@@ -32,6 +33,7 @@ impl TreatmentFit {
                 "early_shedding",
             ]
             .map(|base| estimate(base).unwrap_or_default()),
+            between: ["r0_between", "between_rate"].map(estimate),
             below_one: test("r0_below_1"),
             ratios: [("rate_ratio", "equal_rate"), ("r0_ratio", "equal_r0")]
                 .map(|(ratio, equal)| Some((estimate(ratio)?, test(equal)))),
@@ -51,6 +53,17 @@ impl TreatmentFit {
     /// The transmission rate β: the hazard to a susceptible animal is β I/N.
     pub fn rate(&self) -> Estimate {
         self.estimates[1]
+    }
+
+    /// The cases that one animal causes in the other pens of its room, if
+    /// [that was fitted](crate::SampleOptions::with_between_pens). [`r0`](Self::r0) then counts its penmates only.
+    pub fn r0_between(&self) -> Option<Estimate> {
+        self.between[0]
+    }
+
+    /// The rate that multiplies I/N over those other pens.
+    pub fn between_rate(&self) -> Option<Estimate> {
+        self.between[1]
     }
 
     /// The mean infectious period. It is infinite, with a lower limit, if no spell ended.

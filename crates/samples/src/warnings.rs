@@ -22,11 +22,11 @@ const MANY_MISSED_SAMPLES: f64 = 0.16;
 type Applies = fn(&TreatmentFit, &Terms) -> bool;
 
 /// Each message follows the names of the treatments that it applies to.
-const CAUTIONS: [(WarningCode, Applies, &str); 11] = [
+const CAUTIONS: [(WarningCode, Applies, &str); 14] = [
     (
         WarningCode::Unidentifiable,
         |_, terms| terms.arm.total_dose() == 0.0,
-        "No susceptible animal met an infectious one, so the rate and R0 cannot be estimated.",
+        "No susceptible animal met an infectious penmate, so the rate and R0 cannot be estimated.",
     ),
     (
         WarningCode::Unidentifiable,
@@ -36,12 +36,36 @@ const CAUTIONS: [(WarningCode, Applies, &str); 11] = [
     (
         WarningCode::Boundary,
         |fit, _| fit.rate().value() == Some(0.0) && fit.rate().upper().is_some(),
-        "There was no transmission, so the estimate is 0; report its upper limit. That profile limit is on the low side: an exact one is about twice as high.",
+        "There was no transmission within pens, so the estimate is 0; report its upper limit. That profile limit is on the low side: an exact one is about twice as high.",
     ),
     (
         WarningCode::Boundary,
         |fit, _| fit.rate().value() == Some(f64::INFINITY),
         "Every contact animal was infected as soon as it could be, so the rate is estimated as infinite; report the lower limits.",
+    ),
+    (
+        WarningCode::Unidentifiable,
+        |fit, _| {
+            fit.between_rate()
+                .is_some_and(|rate| rate.value().is_none())
+        },
+        "The rate between pens cannot be estimated. That takes susceptible animals beside an infectious pen, at times when their own pen differs from it.",
+    ),
+    (
+        WarningCode::Boundary,
+        |fit, _| {
+            fit.between_rate()
+                .is_some_and(|it| it.value() == Some(0.0) && it.upper().is_some())
+        },
+        "The cases are explained best by their penmates alone, so the rate between pens is estimated as 0; report its upper limit.",
+    ),
+    (
+        WarningCode::Boundary,
+        |fit, _| {
+            fit.between_rate()
+                .is_some_and(|it| it.value() == Some(f64::INFINITY))
+        },
+        "Every contact animal was infected as soon as another pen shed, so the rate between pens is estimated as infinite; report its lower limit.",
     ),
     (
         WarningCode::Boundary,
@@ -132,6 +156,7 @@ pub(crate) fn collect(fit: &SampleFit) -> Vec<Warning> {
     let mut warnings: Vec<Warning> = CAUTIONS.iter().filter_map(caution).collect();
     warnings.extend(fit.effects.warnings());
     warnings.extend(fit.fitted.warnings());
+    warnings.extend_from_slice(&fit.departures.warnings);
     let columns = affecting_spells(&fit.model().data).join("', '");
     if !columns.is_empty() && fit.options().periods.is_empty() {
         warnings.push(Warning::new(WarningCode::Biased, format!(
@@ -144,16 +169,28 @@ pub(crate) fn collect(fit: &SampleFit) -> Vec<Warning> {
             (count > 0).then(|| Warning::new(code, format!("{subject}: {count}. {advice}"))),
         );
     };
+    let has_pens = (fit.model().trial()).is_some_and(|trial| trial.pens().nth(1).is_some());
+    let (source, place, cure) = match fit.options().between_pens {
+        true => ("animal in their room", "room", ""),
+        false if has_pens => (
+            "penmate",
+            "pen",
+            " If it can pass between pens, give `--between-pens`.",
+        ),
+        false => ("penmate", "pen", ""),
+    };
     let doubt = match fit.options().latent {
-        Some(1e-300..) => "`--latent` may be too long, or infection came from outside the pen.",
-        _ => "Infection came from outside the pen, or the samples missed its source.",
+        Some(1e-300..) => {
+            format!("`--latent` may be too long, or infection came from outside the {place}.")
+        }
+        _ => format!("Infection came from outside the {place}, or the samples missed its source."),
     };
     counted(
         WarningCode::Introductions,
         |tally| tally.introductions,
-        "Cases that had met no infectious penmate",
+        &format!("Cases that had met no infectious {source}"),
         &format!(
-            "They infect others, but their own infection does not count towards the rate. {doubt}"
+            "They infect others, but their own infection does not count towards the rate. {doubt}{cure}"
         ),
     );
     counted(

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use epifit_events::{Experiment, InfectiousPeriod, SampleData, SampledPen, SampledTrial};
-use epifit_io::{Field, SampleReading, read_samples};
+use epifit_io::{Combine, Field, SampleReading, read_samples};
 use epifit_partial::experiments::{ExperimentOptions, fit_experiment};
 use epifit_samples::{Pressure, SampleOptions, fit_samples};
 use epifit_stats::{Estimate, FitError, Summary, Table, Value, indexed_name};
@@ -15,7 +15,7 @@ use super::studies::Studies;
 use crate::context::Context;
 use crate::error::Error;
 use crate::findings::Findings;
-use crate::options::{Input, NonNegative, Periods, SideTable, choices, options};
+use crate::options::{Input, NonNegative, Periods, PositiveCount, SideTable, choices, options};
 
 options! {
     pub(super) struct Samples {
@@ -30,6 +30,8 @@ options! {
         period: Option<Periods>,
         /// The treatment with which the others are compared [default: the first in the file]
         reference: Option<String> as "TREATMENT",
+        /// Also fit spread between the pens of one room, or without a column room of one treatment
+        between_pens: bool,
         /// Also write the table of intervals that the samples imply
         intervals: Option<SideTable>,
         results: Results,
@@ -52,8 +54,19 @@ options! {
         /// The headers of the samples, with * for the time, as in 'throat_*' [default: all that
         /// hold a number or a date]
         sample_columns: Option<String> as "PATTERN",
+        /// Join several rows or samples of one animal and time, such as two kinds of swab
+        combine: Option<Combine> as "RULE",
+        /// A positive sample counts only in a run of so many, missed samples aside
+        confirm: Option<PositiveCount>,
     }
 }
+
+choices!(Combine {
+    /// The animal is positive if any of them is
+    "any" => Self::Any,
+    /// It is positive if all that were taken are
+    "all" => Self::All,
+});
 
 choices!(Pressure {
     /// The share of infectious animals changes linearly
@@ -70,7 +83,7 @@ impl Run for Samples {
     const NAME: &str = "samples";
     const ABOUT: &str = "Estimate R0 from animals that were sampled again and again in a trial";
     const DETAILS: &str = "\
-The file has one of three layouts, each with an optional treatment:
+The file has one of three layouts, each with an optional treatment, and the first two with a room:
   Animals: group, index, optionally id, and a column for each sampling time, such as day3.
   Samples: group, id, index, time, status.
   Intervals: susceptible, infectious, cases, size (or S, I, C, N), and optionally duration.";
@@ -79,13 +92,13 @@ The file has one of three layouts, each with an optional treatment:
     type Output = Findings;
 
     fn run(self, context: &Context) -> Result<Findings, Error> {
-        self.covariates.refuse_contact()?;
         context.refuse_together("positive_below", &["positive_above"])?;
         let reading = self.reading.options_beside_covariates(context)?;
         let reading = self.studies.reading(reading, context)?;
         let results = self
             .results
             .reading()
+            .with_rooms(self.between_pens)
             .with_covariates(self.covariates.columns(&self.reading));
         let (data, notes) = read_samples(&self.file.0, &reading, &results)?.into_parts();
         if !matches!(data, SampleData::Animals(_)) {
@@ -97,6 +110,7 @@ The file has one of three layouts, each with an optional treatment:
         let periods = self.period.map(|periods| periods.0).unwrap_or_default();
         let mut options = SampleOptions::default()
             .with_periods(periods.clone())
+            .with_between_pens(self.between_pens)
             .with_tools(self.studies.tools(&notes, context)?)
             .with_level(context.level())
             .with_progress(context.progress());
@@ -113,6 +127,7 @@ The file has one of three layouts, each with an optional treatment:
         let mut findings = Findings::of_shared(fit.clone()).with_input(&notes);
         if let SampleData::Animals(trial) = &data
             && trial.covariates().is_none()
+            && !self.between_pens
         {
             add_final_sizes(&mut findings.summary, trial, &periods, context)?;
         }
@@ -134,6 +149,8 @@ impl Results {
         reading = (self.dead.iter()).fold(reading, |all, word| all.with_dead(word));
         reading = (self.removed.iter()).fold(reading, |all, word| all.with_removed(word));
         reading = (self.sample_columns.iter()).fold(reading, |all, it| all.with_sample_columns(it));
+        reading = (self.combine.into_iter()).fold(reading, SampleReading::with_combine);
+        reading = (self.confirm.iter()).fold(reading, |all, run| all.with_confirm(run.0));
         reading =
             (self.positive_below.into_iter()).fold(reading, SampleReading::with_positive_below);
         (self.positive_above.into_iter()).fold(reading, SampleReading::with_positive_above)

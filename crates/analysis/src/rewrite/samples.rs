@@ -65,11 +65,16 @@ impl Rewrite for SampledTrial {
             let animals = || entries.iter().zip(pen.animals());
             let by_time = |sample: Sample| (sample.time.to_bits(), sample);
             let of_pen: BTreeMap<_, _> = animals().flat_map(samples).map(by_time).collect();
+            // Combined series give a time several columns.
+            let mut series = BTreeMap::<_, BTreeSet<usize>>::new();
+            for (time, sample) in animals().flat_map(samples).map(by_time) {
+                series.entry(time).or_default().insert(sample.column);
+            }
             for (entry, animal) in animals() {
                 let own: BTreeMap<_, _> = samples((entry, animal)).map(by_time).collect();
-                let last = entry.1.last()?.line;
-                let mut wide = sheet.row(last);
-                own.values().for_each(|it| wide.1[it.column] = "".into());
+                // Of an animal's several rows, the first is sure to have its id.
+                let (mut wide, last) = (sheet.row(entry.1.first()?.line), entry.1.last()?.line);
+                samples((entry, animal)).for_each(|it| wide.1[it.column] = "".into());
                 if let Some(exit) = own.values().find(|it| it.result.is_final()) {
                     clear_after_exit(
                         &mut wide,
@@ -88,7 +93,8 @@ impl Rewrite for SampledTrial {
                         row.1[model.column] = word.into();
                         rows.push(row);
                     } else {
-                        wide.1[model.column] = word.into();
+                        let columns = series.get(&time.to_bits())?.iter();
+                        columns.for_each(|&column| wide.1[column] = word.into());
                     }
                 }
                 // An animal without samples still counts in its pen.

@@ -83,6 +83,12 @@ fn options_that_cannot_apply_are_refused() {
         (format!("{fit} --reference placebo"), "vaccinated"),
         (format!("{fit} --dead x --no X"), "--dead"),
         (format!("{fit} --exposure treatment"), "--exposure"),
+        (format!("{fit} --contact treatment"), "--susceptibility"),
+        ("simulate samples --r0 2 --seeded 1".into(), "--r0-between"),
+        (
+            "simulate samples --r0 2 --r0-between 1 --groups 1".into(),
+            "2 pens",
+        ),
         ("simulate samples --r0 2 --summary".into(), "--summary"),
         ("simulate samples --r0 2 --every 0".into(), "--every"),
         (
@@ -95,4 +101,58 @@ fn options_that_cannot_apply_are_refused() {
             "{command}"
         );
     }
+}
+
+#[test]
+fn a_trial_in_rooms_is_fitted_drawn_again_and_planned() {
+    let scratch = Scratch::new();
+    let design = "simulate samples --r0 3 --r0-between 0.5 --groups 16 --room-size 2 --seeded 1 --index-infectivity 2 --seed 1";
+    scratch.write("rooms.csv", epifit(design).text());
+    let flags = "--latent 0 --between-pens --infectivity index --json";
+    let tools = "--simulate again.csv --plan 4 --replicates 1 --assume r0_between=0 --seed 1";
+    let fit = scratch
+        .run(&format!("samples rooms.csv {flags} {tools}"))
+        .json();
+    for (name, truth) in [
+        ("r0", 3.0),
+        ("r0_between", 0.5),
+        ("relative_infectivity[index]", 2.0),
+    ] {
+        let se = fit["estimates"][name]["se"].as_f64().unwrap();
+        assert!((estimate(&fit, name) - truth).abs() < 3.0 * se, "{name}");
+    }
+    let again = scratch
+        .run(&format!("samples again.csv {flags} --cluster room"))
+        .json();
+    assert_eq!(estimate(&again, "between_rate"), 0.0);
+}
+
+#[test]
+fn a_laboratorys_sheet_gives_the_tidy_result_and_is_drawn_again() {
+    let sheet = "Trial 7\nid,group,index,swab,1 dpc,2 dpc,3 dpc,4 dpc,5 dpc,6 dpc
+1,A,1,throat,36,25,36,22,,\n,,,cloaca,36,36,28,24,,\n,,,category,S,I,I,I,D,D
+2,A,0,throat,33,36,36,30,36,36\n,,,cloaca,36,36,36,36,27,36\n,,,category,S,S,S,I,I,R
+3,A,0,throat,36,36,31,36,36,36\n,,,cloaca,36,36,36,36,36,36\n,,,category,S,S,S,S,S,S\n";
+    let tidy = "id,group,index,d1,d2,d3,d4,d5,d6\n1,A,1,0,1,1,1,dead,\n2,A,0,0,0,0,1,1,0\n3,A,0,0,0,0,0,0,0\n";
+    let (scratch, flags) = (
+        Scratch::new(),
+        "--positive-below 34 --combine any --confirm 2 --json",
+    );
+    let refusal = scratch
+        .pipe(sheet, &format!("samples - {flags}"))
+        .refusal(1);
+    assert!(refusal.contains("'D', 'I', 'R' and 'S'"), "{refusal}");
+    let flags = format!("{flags} --dead D --missing S --missing I --missing R");
+    let fit = scratch
+        .pipe(
+            sheet,
+            &format!("samples - {flags} --simulate again.csv --assume rate=0"),
+        )
+        .json();
+    assert_eq!(
+        fit["estimates"],
+        scratch.pipe(tidy, "samples - --json").json()["estimates"]
+    );
+    let again = scratch.run(&format!("samples again.csv {flags}")).json();
+    assert_eq!(estimate(&again, "rate"), 0.0);
 }

@@ -110,6 +110,25 @@ impl SampledAnimal {
         })
     }
 
+    /// Makes each positive sample negative that is not in a run of so many, missed samples aside.
+    /// Returns how many there were.
+    ///
+    /// ```
+    /// use epifit_events::SampleResult::{Negative, Positive};
+    /// use epifit_events::SampledAnimal;
+    ///
+    /// let mut bird = SampledAnimal::contact("7", [(1.0, Negative), (2.0, Positive), (3.0, Negative)])?;
+    /// assert_eq!(bird.confirm(2), 1);
+    /// assert!(bird.spell().is_none());
+    /// # Ok::<(), epifit_events::DataError>(())
+    /// ```
+    pub fn confirm(&mut self, run: usize) -> usize {
+        let runs = self.samples.chunk_by_mut(|a, b| a.1 == b.1);
+        let short = runs.filter(|own| own[0].1 == SampleResult::Positive && own.len() < run);
+        let results = short.flatten().map(|(_, result)| result);
+        results.map(|it| *it = SampleResult::Negative).count()
+    }
+
     /// Its name.
     pub fn id(&self) -> &str {
         &self.id

@@ -8,6 +8,7 @@ use crate::{Covariates, MAX_INDIVIDUALS, MAX_TREATMENTS, Pen};
 #[derive(Debug, Clone, PartialEq)]
 pub struct SampledPen {
     name: String,
+    room: Option<String>,
     animals: Vec<SampledAnimal>,
     times: Vec<f64>,
 }
@@ -36,9 +37,22 @@ impl SampledPen {
         }
         Ok(Self {
             name,
+            room: None,
             animals,
             times,
         })
+    }
+
+    /// Puts it into a room. Infection may pass between the pens of one room.
+    #[must_use]
+    pub fn with_room(mut self, room: impl Into<String>) -> Self {
+        self.room = Some(room.into());
+        self
+    }
+
+    /// Its room, if one was given.
+    pub fn room(&self) -> Option<&str> {
+        self.room.as_deref()
     }
 
     /// Its name.

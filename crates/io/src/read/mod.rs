@@ -40,5 +40,5 @@ pub use network::{NetworkOutbreak, read_network};
 pub use onsets::{OnsetColumns, OnsetStudy, read_onsets};
 pub use regression::{read_household_members, read_pairs};
 pub use reports::{RegionalSeries, SeriesReading, read_series};
-pub use samples::{SampleReading, read_samples};
+pub use samples::{Combine, SampleReading, read_samples};
 pub use tracing::{TracingColumns, read_chains, read_delays};

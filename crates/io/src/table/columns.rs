@@ -134,6 +134,23 @@ impl Table {
         Ok(rows)
     }
 
+    /// Gives each row that is empty under `role` the cells above it, where its own are empty, in the
+    /// columns that have a role and have not been taken. Returns whether there was such a row.
+    pub fn fill_down(&mut self, role: &'static str) -> bool {
+        let Some(key) = self.peek(role).filter(|column| !column.is_empty()) else {
+            return false;
+        };
+        let follows: Vec<bool> = (0..key.len()).map(|row| key.is_blank(row)).collect();
+        for column in self.columns.iter_mut().flatten() {
+            let mut rows: Vec<u32> = (0..follows.len() as u32).collect();
+            for row in (1..rows.len()).filter(|&row| follows[row] && column.is_blank(row)) {
+                rows[row] = rows[row - 1];
+            }
+            column.select(&rows);
+        }
+        follows.contains(&true)
+    }
+
     /// One of the [`others`](Self::others). The user's words for `role` hold for it.
     pub fn take_other(&mut self, position: usize, role: &str) -> Option<Column> {
         let mut others = self.others.iter_mut();

@@ -131,12 +131,20 @@ impl<'a> Finder<'a> {
         let header = self.bind(row);
         let lacking = self.lacking(&header);
         let has_columns = lacking.is_none();
+        // A row of data such as S, S, I, I has the names of roles, but has them again and again.
+        let is_name = |bound: &&Binding| {
+            let alike = row
+                .cells
+                .iter()
+                .filter(|&&cell| cell == row.cells[bound.column]);
+            has_columns || bound.named || alike.count() == 1
+        };
         match lacking.or_else(|| repeated(&header)) {
             None => Ok(header),
             Some(message) => Err(Miss {
                 message,
                 has_columns,
-                rank: (header.bindings.len(), filled),
+                rank: (header.bindings.iter().filter(is_name).count(), filled),
             }),
         }
     }

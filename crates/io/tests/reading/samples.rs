@@ -2,7 +2,7 @@
 
 use epifit_events::SampleResult::{Dead, Negative, Positive, Removed};
 use epifit_events::{Multiplier, SampleData, SampledTrial};
-use epifit_io::{CovariateColumns, ReadOptions, SampleReading, read_samples};
+use epifit_io::{Combine, CovariateColumns, ReadOptions, SampleReading, read_samples};
 
 use crate::{file, plain, warning_codes};
 
@@ -334,6 +334,102 @@ fn the_advice_names_the_cell_that_may_mean_negative() {
         assert_eq!(
             trial_with(&sheet, &plain().with_no(word), &SampleReading::default()),
             trial(&sheet.replace(cell, "neg"))
+        );
+    }
+}
+
+#[test]
+fn swabs_are_combined_from_rows_series_or_samples() {
+    let rows = "id,group,index,swab,d1,d2,d3\n1,A,1,throat,1,0,\n,,,cloaca,1,1,dead\n2,A,0,throat,0,,1\n,A,0,cloaca,0,1,0\n";
+    let series = "id,group,index,throat1,throat2,throat3,cloaca1,cloaca2,cloaca3\n1,A,1,1,0,,1,1,dead\n2,A,0,0,,1,0,1,0\n";
+    let long = "id,group,index,time,status\n1,A,1,1,1\n1,A,1,1,1\n1,A,1,2,0\n1,A,1,2.001,1\n1,A,1,3,dead\n\
+        2,A,0,1,0\n2,A,0,1,0\n2,A,0,2,1\n2,A,0,3,1\n2,A,0,3,0\n";
+    for (rule, tidy) in [
+        (Combine::Any, "1,A,1,1,1,dead\n2,A,0,0,1,1\n"),
+        (Combine::All, "1,A,1,1,0,dead\n2,A,0,0,1,0\n"),
+    ] {
+        let tidy = trial(&format!("id,group,index,d1,d2,d3\n{tidy}"));
+        let reading = SampleReading::default().with_combine(rule);
+        for sheet in [rows, series, long] {
+            assert_eq!(trial_with(sheet, &plain(), &reading), tidy, "{sheet}");
+        }
+    }
+    for sheet in [series, long] {
+        assert_refused(sheet, &SampleReading::default(), &["--combine any"]);
+    }
+    let any = SampleReading::default().with_combine(Combine::Any);
+    assert_refused(&rows.replace("1,0,\n", "1,0,1\n"), &any, &["death"]);
+    // Nothing to join, and a row without an id that may be another animal.
+    for sheet in [WIDE, &format!("{rows},A,0,throat,0,0,0\n")] {
+        let read = read_samples(&file(sheet), &plain(), &any).unwrap();
+        assert_eq!(warning_codes(&read).len(), 1, "{sheet}");
+    }
+}
+
+#[test]
+fn only_runs_of_positives_are_confirmed() {
+    let head = "group,index,d1,d2,d3,d4,d5\n";
+    let sheet = format!("{head}A,1,1,,1,0,1\nA,0,0,1,0,1,1\nA,0,0,0,1,dead,\n");
+    let tidy = format!("{head}A,1,1,,1,0,0\nA,0,0,0,0,1,1\nA,0,0,0,0,dead,\n");
+    let reading = SampleReading::default().with_confirm(2);
+    assert_eq!(trial_with(&sheet, &plain(), &reading), trial(&tidy));
+}
+
+#[test]
+fn a_row_of_data_is_not_taken_for_the_header() {
+    let sheet = "Group,Role,d1,d2,d3,d4\nA,contact,S,S,I,I\n";
+    assert_refused(sheet, &SampleReading::default(), &["'index'", "'Role'"]);
+}
+
+#[test]
+fn a_daily_round_may_take_a_working_day() {
+    let sheet = |hours: f64| {
+        let row = |i: u8| {
+            let (day, animal) = (i / 3, i % 3);
+            let time = f64::from(day) + f64::from(animal) * hours / 48.0;
+            format!(
+                "{animal},A,{},{time},{}\n",
+                u8::from(animal == 0),
+                u8::from(day > animal)
+            )
+        };
+        format!(
+            "id,group,index,time,status\n{}",
+            (0..15).map(row).collect::<String>()
+        )
+    };
+    for hours in [5.0, 9.0] {
+        assert_eq!(trial(&sheet(hours)), trial(&sheet(0.0)));
+    }
+}
+
+#[test]
+fn rooms_are_read_when_asked_for_and_hold_whole_pens() {
+    let sheet = "room,group,index,d1,d2\nX,A,1,1,0\nX,A,0,0,1\nY,B,1,1,0\n";
+    let reading = SampleReading::default().with_rooms(true);
+    let read = trial_with(sheet, &plain(), &reading);
+    let rooms: Vec<_> = read.pens().map(|pen| pen.room()).collect();
+    assert_eq!(rooms, [Some("X"), Some("Y")]);
+    assert!(trial(sheet).pens().all(|pen| pen.room().is_none()));
+    assert_refused(&sheet.replace("Y,B", "Y,A"), &reading, &["room+group"]);
+}
+
+#[test]
+fn contact_animals_are_the_baseline_of_index_however_it_is_written() {
+    let columns = CovariateColumns::default().with(Multiplier::Infectivity, "index");
+    let reading = SampleReading::default().with_covariates(columns);
+    for (header, yes, no, levels) in [
+        ("index", "1", "0", 0),
+        ("inoculated", "1", "", 0),
+        ("index", "challenged", "sentinel", 2),
+    ] {
+        let sheet = format!("group,{header},d1,d2\nA,{yes},1,0\nA,{no},0,1\n");
+        let options = plain().with_yes("challenged").with_no("sentinel");
+        let read = trial_with(&sheet, &options, &reading);
+        let column = &read.covariates().unwrap().terms()[0].1;
+        assert_eq!(
+            (column.values(), column.levels().len()),
+            (&[1.0, 0.0][..], levels)
         );
     }
 }

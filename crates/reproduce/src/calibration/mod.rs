@@ -5,6 +5,7 @@ mod days;
 mod departures;
 mod onsets;
 mod outbreaks;
+mod pens;
 mod periods;
 mod promise;
 mod regression;
@@ -72,6 +73,7 @@ pub fn calibrate(only: &[String], settings: &Settings) -> Result<Findings, Study
             .chain(onsets::SCENARIOS)
             .chain(series::SCENARIOS)
             .chain(samples::SCENARIOS)
+            .chain(pens::SCENARIOS)
     };
     if let Some(unknown) = only
         .iter()

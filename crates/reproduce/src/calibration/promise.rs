@@ -15,6 +15,14 @@ pub(super) struct Promise {
     kind: Kind,
     exact: bool,
     robust: bool,
+    goal: Goal,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Goal {
+    Usual,
+    Within((f64, f64)),
+    None,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -24,6 +32,7 @@ enum Kind {
     KeepsLevel,
     Warns(WarningCode),
     StaysQuiet(WarningCode),
+    StaysQuietOf(&'static [WarningCode]),
 }
 
 /// The interval holds the truth.
@@ -51,6 +60,18 @@ pub(super) fn stays_quiet(code: WarningCode) -> Promise {
     Promise::new(code.name(), Kind::StaysQuiet(code))
 }
 
+/// At most 10% of these studies get any of the warnings.
+pub(super) fn stays_quiet_of(codes: &'static [WarningCode]) -> Promise {
+    let names: Vec<&str> = codes.iter().map(|code| code.name()).collect();
+    Promise::new(names.join(" or "), Kind::StaysQuietOf(codes))
+}
+
+/// Only the figure, where the model is wrong and promises nothing.
+pub(super) fn measured(promise: Promise) -> Promise {
+    let goal = Goal::None;
+    Promise { goal, ..promise }
+}
+
 impl Promise {
     fn new(name: impl Into<String>, kind: Kind) -> Self {
         Self {
@@ -58,6 +79,7 @@ impl Promise {
             kind,
             exact: false,
             robust: false,
+            goal: Goal::Usual,
         }
     }
 
@@ -72,6 +94,12 @@ impl Promise {
         self
     }
 
+    /// Another range for its figure than the usual one.
+    pub fn within(mut self, range: (f64, f64)) -> Self {
+        self.goal = Goal::Within(range);
+        self
+    }
+
     fn target(&self) -> Target {
         let (nominal, range) = match (self.kind, self.exact) {
             (Kind::Covers(_), _) if self.robust => (0.95, (0.92, 1.0)),
@@ -81,7 +109,11 @@ impl Promise {
             (Kind::KeepsLevel, false) => (0.05, (0.035, 0.065)),
             (Kind::KeepsLevel, true) => (0.05, (0.0, 0.05)),
             (Kind::Warns(_), _) => (1.0, (0.8, 1.0)),
-            (Kind::StaysQuiet(_), _) => (0.0, (0.0, 0.1)),
+            (Kind::StaysQuiet(_) | Kind::StaysQuietOf(_), _) => (0.0, (0.0, 0.1)),
+        };
+        let range = match self.goal {
+            Goal::Within(own) => own,
+            _ => range,
         };
         Target::within(nominal, range).with_errors_allowed(ERRORS_ALLOWED)
     }
@@ -92,7 +124,7 @@ impl Promise {
             Kind::Unbiased(_) => "median over truth",
             Kind::KeepsLevel => "size",
             Kind::Warns(_) => "warned",
-            Kind::StaysQuiet(_) => "warned needlessly",
+            Kind::StaysQuiet(_) | Kind::StaysQuietOf(_) => "warned needlessly",
         };
         format!("{} {measure}", self.name)
     }
@@ -106,6 +138,9 @@ impl Promise {
             Kind::KeepsLevel => summary.test(&self.name)?.p()? <= 0.05,
             Kind::Warns(code) | Kind::StaysQuiet(code) => {
                 (summary.warnings.iter()).any(|warning| warning.code() == code)
+            }
+            Kind::StaysQuietOf(codes) => {
+                (summary.warnings.iter()).any(|warning| codes.contains(&warning.code()))
             }
         };
         Some(happened.into())
@@ -123,7 +158,7 @@ impl Promise {
     fn is_broken_by(&self, outcome: f64) -> bool {
         match self.kind {
             Kind::Covers(_) | Kind::Warns(_) => outcome == 0.0,
-            Kind::KeepsLevel | Kind::StaysQuiet(_) => outcome == 1.0,
+            Kind::KeepsLevel | Kind::StaysQuiet(_) | Kind::StaysQuietOf(_) => outcome == 1.0,
             Kind::Unbiased(_) => (outcome - 1.0).abs() > 0.05,
         }
     }
@@ -175,7 +210,11 @@ pub(super) fn entries(row: &str, records: &[Record], excuses: &[Excuse]) -> Vec<
     {
         let events = || records.iter().map(|record| record.events[column].1);
         let measured = promise.measure(events().flatten());
-        let entry = Entry::new(row, &promise.quantity(), measured).against(promise.target());
+        let entry = Entry::new(row, &promise.quantity(), measured);
+        let entry = match promise.goal {
+            Goal::None => entry,
+            _ => entry.against(promise.target()),
+        };
         let unwarned_errors = |codes: &[WarningCode]| {
             let erred = |record: &&Record| {
                 (record.events[column].1).is_some_and(|outcome| promise.is_broken_by(outcome))

@@ -348,3 +348,25 @@ fn a_fit_can_be_cancelled() {
     );
     assert!(matches!(fit, Err(FitError::Cancelled)));
 }
+
+#[test]
+fn a_limit_lies_on_the_highest_ridge_of_the_profile() {
+    let pen = |strips| pen_at(&[0.0, 2.0, 4.0, 6.0], strips);
+    let pens = ["*--++ *-+++ ---- --+- ---+", "*-++- *-+++ ---- ---- ---+"].map(pen);
+    let treatments = ["a", "b"]
+        .into_iter()
+        .zip(pens)
+        .map(|(name, pen)| (name.into(), vec![pen]));
+    let data = SampledTrial::new(treatments.collect()).unwrap().into();
+    let options = quick().with_latent(1.0).with_pressure(Pressure::Sparse);
+    let free = fit_samples(&data, &options).unwrap();
+    // One climb ends on a ridge that leaves the interval at 7.4.
+    let tools = epifit_stats::Tools::default().with_fixed("r0_ratio[b]", 12.5);
+    let held = fit_samples(&data, &options.with_tools(tools)).unwrap();
+    assert!(free.log_likelihood() - held.log_likelihood() < 1.9207);
+    let ratio = free.treatments()[1].r0_ratio().unwrap();
+    assert_eq!(
+        [12.5, 13.5].map(|it| ratio.covers(it)),
+        [Some(true), Some(false)]
+    );
+}

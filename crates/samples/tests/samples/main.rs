@@ -3,6 +3,7 @@
 
 mod fits;
 mod likelihood;
+mod pens;
 mod simulator;
 mod support;
 mod tools;

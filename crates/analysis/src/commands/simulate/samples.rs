@@ -50,6 +50,15 @@ options! {
         relative_susceptibility: NonNegative as "RATIO" = "1",
         /// Infectivity of those vaccinated animals, against the others
         relative_infectivity: NonNegative as "RATIO" = "1",
+        /// Infectivity of the inoculated animals, against contact animals
+        index_infectivity: NonNegative as "RATIO" = "1",
+        /// R0 between the pens of a room: one for all treatments, or one for each [default: none]
+        r0_between: Option<Numbers>,
+        /// Pens in a room [default: all of a treatment]
+        room_size: Option<PositiveCount>,
+        /// Pens of each room that have inoculated animals; the others hold as many contact animals in
+        /// their place [default: all]
+        seeded: Option<PositiveCount>,
         replicates: Replicates,
     }
 }
@@ -80,6 +89,7 @@ impl Run for Samples {
         let mut columns = ["id", "treatment", "group", "index"]
             .map(String::from)
             .to_vec();
+        columns.extend(self.r0_between.as_ref().map(|_| "room".into()));
         columns.extend(self.vaccinated.map(|_| "vaccinated".into()));
         columns.extend(plan.times().iter().map(|time| format!("day{time}")));
         let size = self.infectives.0.saturating_add(self.susceptibles.0);
@@ -106,6 +116,11 @@ impl Samples {
         if self.vaccinated.is_none() && effects.iter().any(|name| context.is_given(name)) {
             return Err(Error::usage(
                 "`--relative-susceptibility` and `--relative-infectivity` need vaccinated animals; give their share, as in `--vaccinated 0.5`",
+            ));
+        }
+        if self.r0_between.is_none() && (self.room_size.is_some() || self.seeded.is_some()) {
+            return Err(Error::usage(
+                "`--room-size` and `--seeded` need spread between pens; give it, as in `--r0-between 0.3`",
             ));
         }
         Ok(())
@@ -137,6 +152,14 @@ impl Samples {
                 .with_vaccinated(share.0, to, from)
                 .for_option("`--vaccinated`")?;
         }
+        if let Some(Numbers(between)) = &self.r0_between {
+            let pens = self.room_size.as_ref().map_or(groups, |size| size.0);
+            let seeded = self.seeded.as_ref().map_or(pens, |seeded| seeded.0);
+            plan = (plan.with_rooms(pens, seeded, between))
+                .for_option("`--r0-between`, `--room-size` or `--seeded`")?;
+        }
+        plan = (plan.with_index_infectivity(self.index_infectivity.0))
+            .for_option("`--index-infectivity`")?;
         let plan = plan.with_latent(self.latent.0).for_option("`--latent`")?;
         let plan = plan.with_missed(self.missed.0).for_option("`--missed`")?;
         plan.with_fatality(self.fatality.0)
@@ -190,6 +213,7 @@ impl Samples {
                         number(pen.name()),
                         index,
                     ];
+                    row.extend(pen.room().map(number));
                     let status = if plan.is_vaccinated(position) {
                         "yes"
                     } else {

@@ -109,7 +109,7 @@ impl CovariateColumns {
         columns
     }
 
-    pub(super) fn is_factor(&self, column: &str) -> bool {
+    pub(crate) fn is_factor(&self, column: &str) -> bool {
         self.factors.iter().any(|name| same_name(name, column))
     }
 

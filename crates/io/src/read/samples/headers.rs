@@ -1,5 +1,6 @@
 //! The columns of a wide sheet that hold samples, and the times in their headers.
 
+use super::reading::SampleReading;
 use super::yearless::{are_misread_dates, lacks_year};
 use crate::error::Result;
 use crate::literal::is_date;
@@ -28,12 +29,13 @@ enum Time {
     Number(String, f64, bool),
 }
 
-/// The columns of samples with their times. `pattern` has a `*` in the place of the time.
+/// The columns of samples with their times.
 pub(super) fn sample_columns(
     table: &mut Table,
-    pattern: Option<&str>,
+    reading: &SampleReading,
     audit: &mut Audit,
 ) -> Result<Vec<(f64, Column)>> {
+    let (pattern, combines) = (reading.pattern.as_deref(), reading.combine.is_some());
     let mut headings = Vec::new();
     for (position, name) in table.others() {
         let folded = fold(&name);
@@ -56,7 +58,7 @@ pub(super) fn sample_columns(
             time,
         }));
     }
-    keep_one_family(&mut headings, audit)?;
+    keep_series(&mut headings, combines, audit)?;
     if headings.len() < 2 {
         return Err(audit.error(match pattern {
             Some(pattern) => format!("fewer than two headers match {}, with a time in the place of the *; the columns are {}", option("--sample-columns", pattern), quoted_list(table.names())),
@@ -72,7 +74,7 @@ pub(super) fn sample_columns(
         // pandas and R number the second column of one name in this way.
         let is_copy = second.name == format!("{}.1", first.name)
             && !timed.iter().any(|it| it.1.name.ends_with(".2"));
-        if time == next || is_copy {
+        if (time == next && (!combines || first.name == second.name)) || is_copy {
             return Err(audit.error(format!(
                 "columns {} ({}) and {} ({}) give each animal two results for one time; keep one",
                 first.position + 1,
@@ -145,8 +147,8 @@ fn parse(text: &str) -> Result<Option<(String, Time)>, ()> {
     )))
 }
 
-/// Leaves out single columns such as `weight_d0`, and refuses a sheet with two series.
-fn keep_one_family(headings: &mut Vec<Heading>, audit: &mut Audit) -> Result<()> {
+/// Leaves out single columns such as `weight_d0`, and refuses two series unless they are to be combined.
+fn keep_series(headings: &mut Vec<Heading>, combines: bool, audit: &mut Audit) -> Result<()> {
     let names_month = |it: &&Heading| {
         lacks_year(&it.name) && matches!(&it.time, Time::Number(digits, ..) if digits.len() <= 2)
     };
@@ -161,14 +163,19 @@ fn keep_one_family(headings: &mut Vec<Heading>, audit: &mut Audit) -> Result<()>
     families.sort_by_key(|heading| &heading.family);
     let families = families.chunk_by(|a, b| a.family == b.family);
     let (series, single): (Vec<_>, Vec<_>) = families.partition(|family| family.len() > 1);
-    if let [first, second, ..] = series[..] {
+    if combines && series.len() > 1 {
+        audit.assumed(format!(
+            "`--combine` joined the series of columns that start with {}. If one holds no samples, pick out the others with `--sample-columns`.",
+            quoted_list(series.iter().map(|family| &family[0].name))
+        ));
+    } else if let [first, second, ..] = series[..] {
         return Err(audit.error(format!(
-            "the headers {} and {} start two series of columns; say which holds the samples, with a * for the time, as in `--sample-columns 'day*'`",
+            "the headers {} and {} start two series of columns; say which holds the samples, with a * for the time, as in `--sample-columns 'day*'`, or join them with `--combine any`",
             quoted(&first[0].name),
             quoted(&second[0].name)
         )));
     }
-    let kept = series.first().map(|family| family[0].family.clone());
+    let kept: Vec<String> = series.iter().map(|it| it[0].family.clone()).collect();
     if let (Some(family), false) = (series.first(), single.is_empty()) {
         audit.assumed(format!(
             "Headers like {} were read as sampling times, but not {}. If a column of samples is among those, name it like the others.",
@@ -176,7 +183,7 @@ fn keep_one_family(headings: &mut Vec<Heading>, audit: &mut Audit) -> Result<()>
             quoted_list(single.iter().map(|family| &family[0].name))
         ));
     }
-    headings.retain(|heading| Some(&heading.family) == kept.as_ref());
+    headings.retain(|heading| kept.contains(&heading.family));
     Ok(())
 }
 

@@ -11,7 +11,7 @@ mod yearless;
 
 use epifit_events::SampleData;
 
-pub use reading::SampleReading;
+pub use reading::{Combine, SampleReading};
 
 use super::units::Units;
 use crate::error::ReadError;
@@ -36,6 +36,7 @@ const SCHEMA: Schema<'static> = Schema {
         "size",
         "duration",
         "replicate",
+        "room",
     ],
     layouts: &[&["group", "index"], &INTERVALS],
     aliases: &[
@@ -86,8 +87,11 @@ pub fn read_samples(
     reading: &SampleReading,
 ) -> Result<Loaded<SampleData>, ReadError> {
     reading.check(options)?;
+    let mut covariates = reading.covariates.for_schema();
+    covariates.retain(|(_, name)| !pens::is_index(name));
     let schema = Schema {
-        covariates: &reading.covariates.for_schema(),
+        roles: &SCHEMA.roles[..SCHEMA.roles.len() - usize::from(!reading.has_rooms)],
+        covariates: &covariates,
         ..SCHEMA
     };
     let (mut table, mut audit, units) = Units::open(source, &schema, options)?;

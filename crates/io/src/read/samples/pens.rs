@@ -3,9 +3,11 @@
 use std::collections::HashSet;
 use std::hash::Hash;
 
+use epifit_events::{Covariate, DataError};
+
 use crate::read::groups::rows_by;
 use crate::table::{Audit, Column};
-use crate::text::{counted, quoted};
+use crate::text::{counted, name_key, quoted};
 use crate::values::Labels;
 
 /// The rows of each animal, sorted by pen and id. Without ids, each row is an animal.
@@ -33,11 +35,32 @@ pub(super) fn warn_of_blank_ids<K: Hash + Eq>(
     blank.retain(|&row| named.contains(&kind(row)));
     if let Some(&first) = blank.first() {
         audit.assumed(format!(
-            "Column {column} is empty in {}, first {}, and each was read as an animal of its own. If so, give it an id. If it is a second row of an animal, as for another kind of swab, the estimates are wrong: give each animal one row.",
+            "Column {column} is empty in {}, first {}, and each was read as an animal of its own. If so, give it an id. If it is a second row of an animal, as for another kind of swab, the estimates are wrong: give `--combine any`, which joins it to the row above.",
             counted(blank.len(), "row"),
             audit.place(first)
         ));
     }
+}
+
+pub(super) fn is_index(covariate: &str) -> bool {
+    name_key(covariate) == "index"
+}
+
+/// The covariate `index` of these `rows`, with contact animals as its baseline however the file writes them.
+pub(super) fn index_covariate(
+    (name, is_factor): (&str, bool),
+    (column, inoculated): (&Column, &[bool]),
+    rows: &[usize],
+) -> Result<Covariate, DataError> {
+    let marks = rows.iter().map(|&row| inoculated[row]);
+    if !is_factor && (column.present()).all(|row| column.plain_number(row).is_some()) {
+        return Covariate::numeric(name, marks.map(f64::from).collect());
+    }
+    let words = [(false, "no"), (true, "yes")].map(|(mark, usual)| {
+        let own = column.present().filter(|&row| inoculated[row] == mark);
+        own.map(|row| column.cell(row)).min().unwrap_or(usual)
+    });
+    Covariate::labelled(name, words, marks.map(usize::from))
 }
 
 /// Rejects each row of a set that differs from the set's first row.

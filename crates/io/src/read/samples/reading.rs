@@ -13,6 +13,19 @@ pub struct SampleReading {
     pub(super) threshold: Option<Threshold>,
     pub(super) pattern: Option<String>,
     pub(super) covariates: CovariateColumns,
+    pub(super) combine: Option<Combine>,
+    pub(super) run: usize,
+    pub(super) has_rooms: bool,
+}
+
+/// How several samples of one animal and time make one result. Missed ones do not count.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Combine {
+    /// It is positive if any of them is.
+    Any,
+    /// It is positive if all of them are.
+    All,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -63,6 +76,26 @@ impl SampleReading {
         Self { covariates, ..self }
     }
 
+    /// Joins the samples of one animal and time, from several rows or series of columns. In a sheet
+    /// with a column for each time, a row without an id then belongs to the animal above it.
+    #[must_use]
+    pub fn with_combine(mut self, rule: Combine) -> Self {
+        self.combine = Some(rule);
+        self
+    }
+
+    /// A positive sample counts only in a `run` of so many, missed samples aside.
+    #[must_use]
+    pub fn with_confirm(self, run: usize) -> Self {
+        Self { run, ..self }
+    }
+
+    /// Whether to read each pen's `room`, if there is such a column.
+    #[must_use]
+    pub fn with_rooms(self, has_rooms: bool) -> Self {
+        Self { has_rooms, ..self }
+    }
+
     pub(super) fn check(&self, options: &ReadOptions) -> Result<()> {
         options.check_words(&[("--dead", &self.dead), ("--removed", &self.removed)])?;
         if let Some(Threshold::Below(value) | Threshold::Above(value)) = self.threshold
@@ -87,6 +120,8 @@ impl SampleReading {
             (!self.removed.is_empty(), "`--removed`"),
             (self.threshold.is_some(), "a threshold"),
             (self.pattern.is_some(), "`--sample-columns`"),
+            (self.combine.is_some(), "`--combine`"),
+            (self.run > 0, "`--confirm`"),
             (!self.covariates.is_empty(), "a covariate"),
         ];
         options

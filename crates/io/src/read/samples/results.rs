@@ -1,6 +1,6 @@
 //! Cells to the results of samples, from words or from measured values.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use epifit_events::SampleResult::{self, Dead, Negative, Positive, Removed};
 
@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::interner::Strings;
 use crate::literal::Numeral;
 use crate::table::{Audit, Column, Words};
-use crate::text::{option, quoted, trim};
+use crate::text::{option, quoted, quoted_list, trim};
 use crate::values::{Status, number_columns, statuses};
 
 /// The words that need no option, with the flag that gives more of them.
@@ -179,6 +179,7 @@ fn measured(
         .map(|(flag, words)| Words::new(flag, words))
         .collect();
     let (mut results, mut bounds, mut numerals) = (Vec::new(), Vec::new(), Vec::new());
+    let mut unknown = BTreeSet::new();
     for column in columns {
         let given = [(&column.codes.yes, Positive), (&column.codes.no, Negative)];
         let meanings: Vec<_> = given
@@ -198,12 +199,19 @@ fn measured(
                 number
             });
             if !texts.get(row).is_empty() && !Numeral::new(number).is_number() {
+                unknown.insert(cell);
                 audit.reject(row, column, "not a measured value; say what it means with `--no`, `--yes`, `--dead`, `--removed` or `--missing`");
             }
         }
         results.push(settled);
         bounds.push(signs);
         numerals.push(Column::of_text(column.name(), texts));
+    }
+    if unknown.len() > 1 {
+        let words = quoted_list(unknown);
+        audit.hint = Some(format!(
+            "The words among the values are {words}. To pass over a row of verdicts, name its words with `--missing`, and that for a death with `--dead`."
+        ));
     }
     let values = number_columns(
         &numerals.iter().collect::<Vec<_>>(),

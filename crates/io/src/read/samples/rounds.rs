@@ -9,6 +9,8 @@ use crate::text::counted;
 
 /// The pauses before and after a round are at least this many times as long as the round.
 const PAUSE: f64 = 5.0;
+/// The same for a round of well under half a day, so that daily rounds may take a working day.
+const SHORT_PAUSE: f64 = 1.5;
 /// Samples have stopped if a trial would miss so many in a row less often than this.
 const CHANCE: f64 = 0.05;
 
@@ -108,7 +110,8 @@ fn rounds(animals: &[Vec<Entry>]) -> Vec<(f64, f64)> {
         let before = rounds.last().map_or(f64::INFINITY, |last| start - last.1);
         let (mut end, mut seen) = (start, HashSet::new());
         for (position, &(time, animal)) in rest.iter().enumerate() {
-            let pause = PAUSE * (time - start);
+            let length = time - start;
+            let pause = length * if length < 0.42 { SHORT_PAUSE } else { PAUSE };
             if pause > before || !seen.insert(animal) {
                 break;
             }
