@@ -15,6 +15,7 @@ mod series;
 mod small_groups;
 mod structures;
 mod tracing;
+mod trend;
 
 use epifit_stats::Summary;
 
@@ -72,6 +73,7 @@ pub fn calibrate(only: &[String], settings: &Settings) -> Result<Findings, Study
             .chain(robust::SCENARIOS)
             .chain(onsets::SCENARIOS)
             .chain(series::SCENARIOS)
+            .chain(trend::SCENARIOS)
             .chain(samples::SCENARIOS)
             .chain(pens::SCENARIOS)
     };
