@@ -3,6 +3,7 @@
 use epifit_stats::pearson::{Pooling, pool};
 use epifit_stats::{FitError, Test};
 
+use crate::dispersion::Forecast;
 use crate::layout::NO_END;
 use crate::likelihood::{Kind, Stretch, chance_of_infection};
 use crate::posterior::Posterior;
@@ -22,12 +23,15 @@ pub struct DailyOnsets {
 #[derive(Debug, Clone)]
 pub(crate) struct Curve {
     pub days: Vec<DailyOnsets>,
+    /// For each of them, the onsets expected if all cases were alike, and the variance that superspreading adds.
+    pub plain: Vec<f64>,
+    pub extra: Vec<f64>,
     /// The onsets expected after the last of all, among those whose follow-up has no end.
     pub still_to_come: f64,
 }
 
 impl Curve {
-    pub fn new(posterior: &Posterior<'_>) -> Result<Self, FitError> {
+    pub fn new(posterior: &Posterior<'_>, forecast: Option<&Forecast>) -> Result<Self, FitError> {
         let (layout, factors) = (posterior.layout, &posterior.factors);
         let (roster, incubation) = (&layout.roster, &layout.incubation);
         let reach = factors.profile.first + factors.profile.values.len() as i32 + incubation.last();
@@ -115,15 +119,23 @@ impl Curve {
                 .rposition(|count| count[0].max(count[1]) > 0.005)
                 .map_or(0, |last| last + 1),
         );
-        let days = (first..)
-            .zip(counts)
-            .map(|(day, [observed, expected])| DailyOnsets {
-                day,
-                observed,
-                expected,
-            });
+        let day = |(day, &[observed, plain]): (i32, &[f64; 2])| {
+            let dispersed = forecast.map(|it| it.days.get(&day).copied().unwrap_or_default());
+            let [expected, extra] = dispersed.unwrap_or([plain, 0.0]);
+            (
+                DailyOnsets {
+                    day,
+                    observed,
+                    expected,
+                },
+                extra,
+            )
+        };
+        let (days, extra) = (first..).zip(&counts).map(day).unzip();
         Ok(Self {
-            days: days.collect(),
+            days,
+            extra,
+            plain: counts.iter().map(|count| count[1]).collect(),
             still_to_come,
         })
     }
@@ -137,7 +149,8 @@ impl Curve {
                 run.iter().map(|&day| part(&days[day])).sum::<f64>()
             };
             let expected = sum(|day| day.expected);
-            (sum(|day| day.observed) - expected).powi(2) / expected
+            let extra: f64 = run.iter().map(|&day| self.extra[day]).sum();
+            (sum(|day| day.observed) - expected).powi(2) / (expected + extra)
         });
         match cells.len().saturating_sub(parameters) {
             0 => Test::UNAVAILABLE,

@@ -18,17 +18,23 @@ impl OnsetFit {
                 "{cases} in one outbreak among {}.",
                 counted(people, "person", "people")
             ),
-            (Some(people), Some(households)) => format!(
+            (_, Some(households)) => format!(
                 "{cases} among {} in {}.",
-                counted(people, "person", "people"),
-                counted(households.group_count(), "household", "separate households")
+                counted(roster.count(|_| true), "person", "people"),
+                counted(
+                    households.group_count() - roster.left_out.len(),
+                    "household",
+                    "separate households"
+                )
             ),
         }];
         let late = data
             .records()
             .iter()
             .zip(&roster.people)
-            .filter(|(record, person)| record.status() < OnsetStatus::Escaped && !person.is_case());
+            .filter(|(record, person)| {
+                record.status() < OnsetStatus::Escaped && !person.is_case() && person.count > 0
+            });
         let counts = [
             (
                 roster.count(|person| person.is_case() && person.is_followed),
@@ -120,6 +126,7 @@ impl OnsetFit {
                 Some(_) => " The extra rate of a pair is scaled by a function of the group's size.",
             };
         }
+        model.extend(self.describe_dispersion());
         vec![model + " Maximum likelihood, with profile-likelihood intervals."]
     }
 
@@ -129,7 +136,7 @@ impl OnsetFit {
         let assumptions = [
             Some(match layout.is_unlimited() {
                 true => "Every case was recorded, or the same share on all days, and hardly anyone became immune.",
-                false => "Everyone was susceptible at the start, and every infection was recorded.",
+                false => "Everyone was susceptible at the start. The rates are those of recorded illness: an infection that was missed counts as an escape, and infects nobody.",
             }),
             layout.roster.followed().any(is_open).then_some("Where follow-up has no end, the outbreak is over."),
             (!layout.options.external).then_some("Nobody was infected from outside after the first cases."),
@@ -137,7 +144,10 @@ impl OnsetFit {
                 Timing::Incubation { .. } => "The incubation period and the infectiousness are known, and the same for all.",
                 _ => "Nobody falls ill on or before the day of their source's onset, and the serial interval is the same for all.",
             }),
-            Some("Cases are equally infectious, and people equally susceptible, but for the covariates."),
+            Some(match layout.variance {
+                None => "Cases are equally infectious, and people equally susceptible, but for the covariates.",
+                Some(_) => "How infectious a case is does not depend on its source or its household, and people are equally susceptible, but for the covariates.",
+            }),
             (layout.roster.count(Person::is_undated) > 0).then_some("An infection without a date has the same course and infectiousness as one with a date."),
         ];
         assumptions

@@ -1,5 +1,6 @@
 //! The multipliers of covariates and of changes in transmission.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use epifit_events::{Multiplier, OnsetData};
@@ -9,45 +10,40 @@ use foldhash::HashMap;
 use crate::layout::Roster;
 use crate::options::OnsetOptions;
 
+const CONTACT: usize = Multiplier::Contact.index();
+/// A smaller multiplier of contact is as good as 0, and could not be divided by.
+const LEAST_CONTACT: f64 = 1e-100;
+
 /// A person's pattern of covariates for each multiplier. People who differ only in the columns of
 /// other multipliers have the same.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Patterns {
     pub susceptibility: u32,
     pub infectivity: u32,
     pub exposure: u32,
 }
 
-/// s, i and e by pattern, and m by period; or the derivatives in them.
+/// s, i and e by pattern, and m by period; or the derivatives in them. The multiplier c of contact is
+/// part of them, since s (ε e + c Σ) is s c (ε e/c + Σ).
 #[derive(Debug, Clone)]
 pub(crate) struct Multipliers {
     pub susceptibility: Vec<f64>,
     pub infectivity: Vec<f64>,
     pub exposure: Vec<f64>,
     pub period: Vec<f64>,
+    /// c by pattern, if any column acts on it.
+    contact: Vec<f64>,
 }
 
 impl Multipliers {
-    fn from_array([susceptibility, infectivity, exposure, period]: [Vec<f64>; 4]) -> Self {
-        Self {
-            susceptibility,
-            infectivity,
-            exposure,
-            period,
-        }
-    }
-
-    fn as_array(&self) -> [&Vec<f64>; 4] {
-        [
-            &self.susceptibility,
-            &self.infectivity,
-            &self.exposure,
-            &self.period,
-        ]
-    }
-
     pub fn zeroed(&self) -> Self {
-        Self::from_array(self.as_array().map(|values| vec![0.0; values.len()]))
+        Self {
+            susceptibility: vec![0.0; self.susceptibility.len()],
+            infectivity: vec![0.0; self.infectivity.len()],
+            exposure: vec![0.0; self.exposure.len()],
+            period: vec![0.0; self.period.len()],
+            contact: Vec::new(),
+        }
     }
 }
 
@@ -58,6 +54,7 @@ pub(crate) struct Effects {
     pub periods: Design,
     /// By the pattern of all columns together.
     patterns: Vec<Patterns>,
+    has_contact: bool,
 }
 
 impl Effects {
@@ -77,7 +74,7 @@ impl Effects {
             };
         let covariates = Design::new(
             first,
-            &Multiplier::NAMES,
+            Multiplier::ALL_NAMES,
             columns.rows(),
             columns.columns(),
             counts,
@@ -88,7 +85,10 @@ impl Effects {
         let mut seen = [(); 3].map(|()| HashMap::<Vec<u64>, u32>::default());
         let patterns = (0..).zip(examples).map(|(pattern, row)| {
             let [susceptibility, infectivity, exposure] = [0, 1, 2].map(|multiplier| {
-                let own = columns.columns().filter(|column| column.0 == multiplier);
+                let has_contact = multiplier != Multiplier::Infectivity.index();
+                let own = (columns.columns()).filter(|column| {
+                    column.0 == multiplier || (has_contact && column.0 == CONTACT)
+                });
                 let values = own.map(|column| column.3[row].to_bits()).collect();
                 *seen[multiplier].entry(values).or_insert(pattern)
             });
@@ -113,6 +113,7 @@ impl Effects {
         )?;
         Ok(Self {
             patterns: patterns.collect(),
+            has_contact: columns.acts_on(Multiplier::Contact),
             covariates,
             periods,
         })
@@ -128,41 +129,60 @@ impl Effects {
         self.patterns[self.covariates.pattern(person)]
     }
 
-    fn designs(&self) -> [(&Design, usize); 4] {
-        [
-            (&self.covariates, 0),
-            (&self.covariates, 1),
-            (&self.covariates, 2),
-            (&self.periods, 0),
-        ]
-    }
-
     pub fn multipliers(&self, parameters: &[f64]) -> Multipliers {
-        Multipliers::from_array(
-            self.designs()
-                .map(|(design, multiplier)| design.multipliers(multiplier, parameters)),
-        )
+        let of = |multiplier: usize| self.covariates.multipliers(multiplier, parameters);
+        let [mut susceptibility, infectivity, mut exposure] = [0, 1, 2].map(of);
+        let contact = if self.has_contact {
+            of(CONTACT)
+        } else {
+            Vec::new()
+        };
+        for (pattern, contact) in contact.iter().enumerate() {
+            susceptibility[pattern] *= contact.max(LEAST_CONTACT);
+            exposure[pattern] /= contact.max(LEAST_CONTACT);
+        }
+        Multipliers {
+            susceptibility,
+            infectivity,
+            exposure,
+            period: self.periods.multipliers(0, parameters),
+            contact,
+        }
     }
 
     /// Writes the coefficients' part of the score.
-    pub fn pull_back(&self, values: &Multipliers, slopes: Multipliers, score: &mut [f64]) {
-        let slopes = [
-            slopes.susceptibility,
-            slopes.infectivity,
-            slopes.exposure,
-            slopes.period,
+    pub fn pull_back(&self, values: &Multipliers, mut slopes: Multipliers, score: &mut [f64]) {
+        let (covariates, contact) = (&self.covariates, &values.contact);
+        let parts = [
+            (
+                covariates,
+                0,
+                &values.susceptibility,
+                &mut slopes.susceptibility,
+                1,
+            ),
+            (
+                covariates,
+                1,
+                &values.infectivity,
+                &mut slopes.infectivity,
+                0,
+            ),
+            (covariates, 2, &values.exposure, &mut slopes.exposure, -1),
+            (&self.periods, 0, &values.period, &mut slopes.period, 0),
         ];
-        for (((design, multiplier), values), mut slopes) in self
-            .designs()
-            .into_iter()
-            .zip(values.as_array())
-            .zip(slopes)
-        {
-            slopes
-                .iter_mut()
-                .zip(values)
-                .for_each(|(slope, value)| *slope *= value);
-            design.write_score(multiplier, values, &slopes, score);
+        for (design, multiplier, values, slopes, power) in parts {
+            (slopes.iter_mut().zip(values)).for_each(|(slope, value)| *slope *= value);
+            let mut own = Cow::from(values);
+            for (pattern, contact) in contact.iter().enumerate().filter(|_| power != 0) {
+                own.to_mut()[pattern] /= contact.max(LEAST_CONTACT).powi(power);
+            }
+            design.write_score(multiplier, &own, slopes, score);
+        }
+        if self.has_contact {
+            let both = slopes.susceptibility.iter().zip(&slopes.exposure);
+            let slopes: Vec<f64> = both.map(|(all, outside)| all - outside).collect();
+            covariates.write_score(CONTACT, contact, &slopes, score);
         }
     }
 
@@ -171,15 +191,15 @@ impl Effects {
         &self,
         is_external: bool,
     ) -> impl Fn(&[f64]) -> f64 + Clone + Send + Sync + use<> {
-        let [susceptibility, infectivity, exposure, period] = self
-            .designs()
-            .map(|(design, multiplier)| design.log_multiplier(multiplier, &[]));
+        let [susceptibility, infectivity, exposure, contact] =
+            [0, 1, 2, CONTACT].map(|multiplier| self.covariates.log_multiplier(multiplier, &[]));
+        let period = self.periods.log_multiplier(0, &[]);
         move |at: &[f64]| {
             susceptibility(at)
                 + if is_external {
                     exposure(at)
                 } else {
-                    infectivity(at) + period(at)
+                    infectivity(at) + contact(at) + period(at)
                 }
         }
     }
@@ -191,9 +211,32 @@ fn check(data: &OnsetData, roster: &Roster, options: &OnsetOptions) -> Result<()
     if acts(&Multiplier::Exposure) && !options.external {
         return refuse("`--exposure` changes the risk from outside, which is not fitted; give `--external` too, or use `--susceptibility`".into());
     }
-    let on_everyone = [Multiplier::Susceptibility, Multiplier::Exposure]
-        .into_iter()
-        .find(acts);
+    let terms = data.covariates().terms();
+    for (_, column) in terms.iter().filter(|term| term.0 == Multiplier::Contact) {
+        let has = |multiplier| {
+            terms
+                .iter()
+                .any(|it| it.0 == multiplier && it.1.name() == column.name())
+        };
+        if has(Multiplier::Susceptibility) && (!options.external || has(Multiplier::Exposure)) {
+            return refuse(format!(
+                "`--contact {0}` repeats `--susceptibility {0}`, since the two differ only in the risk from outside, which is {1}; leave one out",
+                column.name(),
+                if options.external {
+                    "left to `--exposure`"
+                } else {
+                    "not fitted"
+                }
+            ));
+        }
+    }
+    let on_everyone = [
+        Multiplier::Susceptibility,
+        Multiplier::Exposure,
+        Multiplier::Contact,
+    ]
+    .into_iter()
+    .find(acts);
     if let Some(multiplier) = on_everyone.filter(|_| data.population() != Some(data.listed())) {
         return refuse(format!(
             "`--{}` compares cases with those who escaped, so it needs a row for everyone; list them too, or leave it out",

@@ -4,12 +4,7 @@ use epifit_stats::{Figure, FitError, Mark};
 
 use crate::delay::Delay;
 use crate::fit::OnsetFit;
-use crate::layout::Person;
 use crate::options::Timing;
-use crate::sources::Origin;
-
-/// The most cases in a tree.
-const SMALL_OUTBREAK: usize = 250;
 
 epifit_stats::impl_fit!(OnsetFit);
 
@@ -31,7 +26,7 @@ impl OnsetFit {
     }
 
     /// The day from which the plots count, unless each household counts from its own.
-    fn first_day(&self) -> Option<f64> {
+    pub(crate) fn first_day(&self) -> Option<f64> {
         match &self.likelihood.layout.roster.clusters[..] {
             [only] => only.origin.map(f64::from),
             _ => None,
@@ -43,9 +38,14 @@ impl OnsetFit {
             || self.curve.days.iter(),
             self.likelihood.layout.options.level,
         );
-        let band = days().map(|day| {
-            let (low, high) = level.count_range(day.expected, None);
-            (f64::from(day.day), low, high)
+        let band = days().zip(&self.curve.extra).map(|(day, extra)| {
+            let clump = 1.0 + extra / day.expected.max(f64::MIN_POSITIVE);
+            let (low, high) = level.count_range(day.expected / clump, None);
+            (
+                f64::from(day.day),
+                (clump * low).floor(),
+                (clump * high).ceil(),
+            )
         });
         Figure::new("Onsets by day", self.day_label(), "Onsets")
             .with_time_at_zero(self.first_day())
@@ -85,78 +85,5 @@ impl OnsetFit {
             .filter(|row| row.name.starts_with("relative_"))
             .map(|row| (row.label, row.estimate));
         Some(Figure::ratios("Ratios", ratios)).filter(|figure| !figure.rows.is_empty())
-    }
-
-    fn tree_figure(&self) -> Result<Option<Figure>, FitError> {
-        let (layout, people) = (
-            &self.likelihood.layout,
-            &self.likelihood.layout.roster.people,
-        );
-        let is_tree = layout.roster.count(Person::is_case) <= SMALL_OUTBREAK
-            && people
-                .iter()
-                .all(|person| !person.is_case() || person.count == 1);
-        let ([cluster], true) = (&layout.roster.clusters[..], is_tree) else {
-            return Ok(None);
-        };
-        let mut cases: Vec<(i32, usize)> = (0..people.len())
-            .filter_map(|case| Some((people[case].onset()?, case)))
-            .collect();
-        cases.sort_unstable();
-        let place = |case: usize| cases.iter().position(|entry| entry.1 == case);
-        // A link to a later case could close a loop.
-        let mut parents = vec![None; cases.len()];
-        for found in self.sources(1.0)? {
-            if let (Origin::Case { source, route }, Some(own)) = (found.origin, place(found.case)) {
-                parents[own] = place(source)
-                    .filter(|&parent| parent < own)
-                    .map(|parent| (parent, route));
-            }
-        }
-        // Depth first, so that each case stands just below its source.
-        let children = |of: Option<usize>| {
-            let parents = &parents;
-            (0..cases.len()).filter(move |&case| parents[case].map(|parent| parent.0) == of)
-        };
-        let (mut points, mut waiting) = (
-            vec![(0.0, 0.0); cases.len()],
-            children(None).rev().collect::<Vec<_>>(),
-        );
-        let mut row = cases.len() as f64;
-        while let Some(case) = waiting.pop() {
-            points[case] = (f64::from(cases[case].0 - cluster.origin.unwrap_or(0)), row);
-            row -= 1.0;
-            waiting.extend(children(Some(case)));
-        }
-        let mut figure = Figure::new("The likeliest tree", self.day_label(), "Cases")
-            .with_time_at_zero(self.first_day())
-            .with_caption("Each dated case, joined to its likeliest source. Most links are far from certain, and `--sources` gives their probabilities.");
-        for route in 0..layout.places.routes {
-            let own = || {
-                (0..cases.len()).filter_map(|case| {
-                    Some((parents[case].filter(|parent| parent.1 == route)?.0, case))
-                })
-            };
-            if own().next().is_some() {
-                let label = format!("From {}", self.likelihood.route_in_words(route));
-                figure = figure
-                    .with_series(
-                        &label,
-                        Mark::Links(
-                            own()
-                                .map(|(parent, case)| [points[parent], points[case]])
-                                .collect(),
-                        ),
-                    )
-                    .with_series(
-                        label,
-                        Mark::Points(own().map(|(_, case)| points[case]).collect()),
-                    );
-            }
-        }
-        Ok(Some(figure.with_series(
-            "First cases, or from outside",
-            Mark::Points(children(None).map(|case| points[case]).collect()),
-        )))
     }
 }

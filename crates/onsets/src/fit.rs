@@ -5,10 +5,11 @@ use epifit_stats::{Effects, Estimate, FitError, Fitted, Maximum, Test};
 
 use crate::curve::{Curve, DailyOnsets};
 use crate::delay::Delay;
+use crate::dispersion::{Forecast, Screening};
 use crate::likelihood::OnsetLikelihood;
 use crate::options::{OnsetOptions, SizeExponent};
 use crate::posterior::Posterior;
-use crate::sources::{Source, sources};
+use crate::sources::{Source, shorten, sources};
 use crate::suspects::{Grid, strays};
 
 /// Fits the daily model to dates of onset. See the [crate's front page](crate) for an example.
@@ -26,8 +27,21 @@ pub fn fit_onsets(data: &OnsetData, options: &OnsetOptions) -> Result<OnsetFit, 
         Some(options.level),
         &options.progress,
     )?;
+    let (top, posterior) = (
+        fitted.maximum(),
+        Posterior::new(&likelihood, fitted.maximum().parameters()),
+    );
+    let (forecast, screening) = match likelihood.layout.variance {
+        Some(variance) => (
+            Some(Forecast::new(&posterior, variance.of(top.parameters()))?),
+            None,
+        ),
+        None => (None, Some(Screening::new(&likelihood, top, &posterior)?)),
+    };
     let mut fit = OnsetFit {
-        curve: Curve::new(&Posterior::new(&likelihood, fitted.maximum().parameters()))?,
+        curve: Curve::new(&posterior, forecast.as_ref())?,
+        forecast,
+        screening,
         effects: likelihood.layout.effects.covariates.effects_in(&fitted),
         given_exponent: test_given_exponent(&fitted)?,
         strays: Vec::new(),
@@ -72,6 +86,9 @@ pub struct OnsetFit {
     fitted: Fitted<OnsetLikelihood>,
     /// The test of a size exponent that was not estimated, and the best value.
     pub(crate) given_exponent: Option<(Test, f64)>,
+    /// A fit with superspreading has the first, and a plain one the second.
+    forecast: Option<Forecast>,
+    pub(crate) screening: Option<Screening>,
     pub(crate) effects: Effects,
     pub(crate) curve: Curve,
     pub(crate) grid: Option<Grid>,
@@ -96,7 +113,8 @@ impl OnsetFit {
         self.fitted.estimate(&self.likelihood.parameter(place)?.0)
     }
 
-    /// For separate households: the chance that a case infects a given member, 1 − exp(−rate).
+    /// For separate households: the attack rate of recorded illness, which is the chance that a case makes
+    /// a given member ill. It is 1 − exp(−rate), or with a dispersion k, 1 − (1 + rate/k)^−k.
     pub fn sar(&self) -> Option<Estimate> {
         self.fitted.estimate("sar")
     }
@@ -131,6 +149,17 @@ impl OnsetFit {
         self.fitted.estimate("size_exponent")
     }
 
+    /// The dispersion k, if it was given or estimated. It is infinite where cases do not differ.
+    pub fn dispersion(&self) -> Option<Estimate> {
+        self.fitted.estimate("dispersion")
+    }
+
+    /// The likelihood-ratio test that cases do not differ in infectiousness, unless k was given.
+    pub fn superspreading(&self) -> Option<Test> {
+        let screening = self.screening.as_ref().map(|it| it.test);
+        screening.or(self.fitted.test(crate::model::SUPERSPREADING.0))
+    }
+
     /// Transmission from the change with this label on, against that before the first change.
     pub fn relative_rate(&self, label: &str) -> Option<Estimate> {
         self.fitted.estimate(&format!("relative_rate[{label}]"))
@@ -149,6 +178,13 @@ impl OnsetFit {
     /// Pearson's χ² for those onsets, over runs of days in which at least five are expected.
     pub fn goodness_of_fit(&self) -> Test {
         let layout = &self.likelihood.layout;
+        // The forecast for such households rests on a serial interval, which is too rough to test against.
+        if layout.variance.is_some()
+            && layout.data.households().is_some()
+            && layout.incubation.weights().len() > 1
+        {
+            return Test::UNAVAILABLE;
+        }
         // Only these shape the curve much.
         let outside = layout.places.routes..layout.places.rates.end;
         let shaping = [
@@ -177,10 +213,17 @@ impl OnsetFit {
                 "the least probability of a source must lie between 0.0001 and 1, got {least}"
             )));
         }
-        sources(
-            &Posterior::new(&self.likelihood, self.maximum().parameters()),
-            least,
-        )
+        let posterior = Posterior::new(&self.likelihood, self.maximum().parameters());
+        let Some(forecast) = &self.forecast else {
+            return sources(&posterior, least);
+        };
+        // A source that looks unlikely may have been very infectious.
+        let (mut all, people) = (sources(&posterior, 1e-4)?, &posterior.layout.roster.people);
+        forecast.reweigh(&mut all, |record| people[record].count as f64);
+        let by_case = all.chunk_by(|a, b| a.case == b.case);
+        Ok(by_case
+            .flat_map(|own| shorten(own[0].case, own.to_vec(), least))
+            .collect())
     }
 
     /// The maximised log-likelihood.

@@ -21,6 +21,7 @@
 mod curve;
 mod delay;
 mod description;
+mod dispersion;
 mod effects;
 mod figures;
 mod fit;
@@ -39,6 +40,7 @@ mod sources;
 mod stays;
 mod summary;
 mod suspects;
+mod tree;
 mod warnings;
 mod wording;
 

@@ -5,17 +5,20 @@ use std::sync::Arc;
 use epifit_events::OnsetData;
 use epifit_simulate::Stream;
 use epifit_stats::{
-    FitError, Likelihood, Maximum, Model, Progress, Quantity, Reported, Study, Test, TestRow, Unit,
-    Units, maximise,
+    Estimate, FitError, Likelihood, Maximum, Model, Progress, Quantity, Reported, Study, Test,
+    TestRow, Unit, Units, maximise,
 };
 use rayon::prelude::*;
 
+use crate::dispersion::{DISPERSIONS, Variance, attack_rate};
 use crate::likelihood::{OnsetLikelihood, SERIAL_BOUNDS};
-use crate::options::SIZE_EXPONENTS;
+use crate::options::{Dispersion, SIZE_EXPONENTS};
 use crate::search::{start_without, starts};
 use crate::{quantities, redraw};
 
 const PER_ILLNESS: &str = "per illness";
+const DISPERSION: (&str, &str) = ("dispersion", "Dispersion k");
+pub(crate) const SUPERSPREADING: (&str, &str) = ("superspreading", "No superspreading");
 
 impl OnsetLikelihood {
     /// The name, label and unit of the estimate that stands for a parameter. Covariates have their own.
@@ -47,6 +50,7 @@ impl OnsetLikelihood {
             None if layout.places.size_exponent.contains(&place) => {
                 plain("size_exponent", "Exponent of household size", "")
             }
+            None if layout.variance_place() == Some(place) => plain(DISPERSION.0, DISPERSION.1, ""),
             None if changes.contains(&place) => {
                 let day = &layout.options.changes[place - changes.start].1;
                 Some((
@@ -76,6 +80,25 @@ impl OnsetLikelihood {
         }
     }
 
+    fn attack_rate(&self, maximum: &Maximum, rate: &Quantity) -> Reported {
+        let (rate, variance) = match self.layout.variance {
+            Some(Variance::At(place)) => (quantities::damped_rate(self, maximum, place), 0.0),
+            Some(Variance::Given(variance)) => (rate.clone(), variance),
+            None => (rate.clone(), 0.0),
+        };
+        let slope = move |rate: f64| match variance > 0.0 {
+            true => (-(rate * variance).ln_1p() * (1.0 + variance.recip())).exp(),
+            false => (-rate).exp(),
+        };
+        Reported::new(
+            "sar",
+            "Attack rate of recorded illness",
+            Unit::Probability.text(),
+            rate,
+        )
+        .mapped(move |rate| attack_rate(rate, variance), slope)
+    }
+
     /// The test that a parameter is 0, or that a change is none, if there is such a test.
     fn test(&self, maximum: &Maximum, place: usize) -> Result<Option<TestRow>, FitError> {
         let (layout, changes) = (&self.layout, self.layout.effects.periods.places());
@@ -90,6 +113,9 @@ impl OnsetLikelihood {
             ),
             None if layout.places.size_exponent.contains(&place) => {
                 ("size_scaling".into(), "No effect of household size".into())
+            }
+            None if layout.variance_place() == Some(place) => {
+                (SUPERSPREADING.0.into(), SUPERSPREADING.1.into())
             }
             None if changes.contains(&place) => {
                 let day = &layout.options.changes[place - changes.start].1;
@@ -141,13 +167,7 @@ impl Model for OnsetLikelihood {
             .map(|place| quantities::rate(self, maximum, place))
             .collect();
         let mut rows = vec![match self.reach() {
-            Ok(None) => Reported::new(
-                "sar",
-                "Secondary attack rate",
-                Unit::Probability.text(),
-                rates[0].clone(),
-            )
-            .mapped(|rate| -(-rate).exp_m1(), |rate| (-rate).exp()),
+            Ok(None) => self.attack_rate(maximum, &rates[0]),
             reach => Reported::new(
                 "r0",
                 "R0",
@@ -184,9 +204,16 @@ impl Model for OnsetLikelihood {
                 )
             } else if places.size_exponent.contains(&place) {
                 row.searched_within(SIZE_EXPONENTS, (f64::NEG_INFINITY, f64::INFINITY))
+            } else if layout.variance_place() == Some(place) {
+                row.reciprocal()
+                    .searched_within(DISPERSIONS, (0.0, f64::INFINITY))
             } else {
                 row.mapped(f64::exp, f64::exp)
             });
+        }
+        if let Some(Dispersion::Given(shape)) = layout.options.dispersion {
+            let row = Reported::new(DISPERSION.0, DISPERSION.1, "", None);
+            rows.push(row.or_known(Estimate::point(shape)).hidden_if(true));
         }
         if rates.len() > 1 {
             let shares = self

@@ -4,6 +4,7 @@ use epifit_events::{GroupScaling, OnsetData, OnsetRecord};
 use epifit_stats::{ConfidenceLevel, FitError, Progress, Tools};
 
 use crate::delay::Delay;
+use crate::dispersion::DISPERSIONS;
 
 /// The way from one case's onset to the next.
 #[derive(Debug, Clone, PartialEq, Default)]
@@ -63,6 +64,22 @@ pub(crate) enum SizeExponent {
     Estimated,
 }
 
+/// k, the shape of the gamma by which the infectiousness of cases varies.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Dispersion {
+    Given(f64),
+    Estimated,
+}
+
+pub(crate) fn check_dispersion(shape: f64) -> Result<(), FitError> {
+    match (DISPERSIONS.0..DISPERSIONS.1).contains(&shape) {
+        true => Ok(()),
+        false => Err(FitError::InvalidOption(format!(
+            "`--dispersion` must be at least 0.01, got {shape}; a small k is much superspreading, and for none leave it out"
+        ))),
+    }
+}
+
 /// The range of ρ.
 pub(crate) const SIZE_EXPONENTS: (f64, f64) = (-10.0, 10.0);
 
@@ -86,6 +103,8 @@ pub struct OnsetOptions {
     pub(crate) external: bool,
     pub(crate) scaling: Option<GroupScaling>,
     pub(crate) size_exponent: Option<SizeExponent>,
+    pub(crate) dispersion: Option<Dispersion>,
+    pub(crate) skips_uncertain: bool,
     /// In order of their days.
     pub(crate) changes: Vec<(i32, String)>,
     pub(crate) level: ConfidenceLevel,
@@ -162,6 +181,34 @@ impl OnsetOptions {
         }
     }
 
+    /// Allows for superspreading: each case's infectiousness is multiplied by a gamma with mean 1 and
+    /// this `shape`, which is at least 0.01. A rate is then the mean over cases.
+    ///
+    /// ```
+    /// let options = epifit_onsets::OnsetOptions::default().with_dispersion(0.3);
+    /// ```
+    #[must_use]
+    pub fn with_dispersion(self, shape: f64) -> Self {
+        let dispersion = Some(Dispersion::Given(shape));
+        Self { dispersion, ..self }
+    }
+
+    /// Estimates that shape.
+    #[must_use]
+    pub fn with_estimated_dispersion(self) -> Self {
+        let dispersion = Some(Dispersion::Estimated);
+        Self { dispersion, ..self }
+    }
+
+    /// With `true`, a household with too many infections without a date is left out with a warning, and does not stop the fit.
+    #[must_use]
+    pub fn with_skip_invalid(self, skips_uncertain: bool) -> Self {
+        Self {
+            skips_uncertain,
+            ..self
+        }
+    }
+
     /// Lets transmission change from `day` on. Results call that day `label`.
     #[must_use]
     pub fn with_change(mut self, day: i32, label: impl Into<String>) -> Self {
@@ -190,6 +237,9 @@ impl OnsetOptions {
 
     pub(crate) fn check(&self, data: &OnsetData) -> Result<(), FitError> {
         self.timing.check()?;
+        if let Some(Dispersion::Given(shape)) = self.dispersion {
+            check_dispersion(shape)?;
+        }
         let has_households = data.households().is_some();
         let has_groups = (data.structures().iter())
             .any(|(_, structure)| matches!(structure, epifit_events::Structure::Groups(_)));

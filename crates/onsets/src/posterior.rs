@@ -17,6 +17,7 @@ pub(crate) struct Posterior<'a> {
     pub layout: &'a Layout,
     pub factors: Factors,
     uncertain_terms: Vec<f64>,
+    dispersed_chances: foldhash::HashMap<usize, Vec<f64>>,
 }
 
 impl<'a> Posterior<'a> {
@@ -27,6 +28,8 @@ impl<'a> Posterior<'a> {
         );
         let uncertain_terms = likelihood.uncertain_terms(&mut Evaluator::new(layout, &factors));
         Self {
+            dispersed_chances: likelihood
+                .dispersed_chances((&factors, likelihood.variance(parameters))),
             likelihood,
             layout,
             factors,
@@ -38,13 +41,17 @@ impl<'a> Posterior<'a> {
         Evaluator::new(self.layout, &self.factors)
     }
 
+    pub fn dating_chances(&self, cluster: usize) -> Vec<f64> {
+        (self.dispersed_chances.get(&cluster).cloned()).unwrap_or_else(|| {
+            self.likelihood
+                .dating_chances(cluster, &self.uncertain_terms)
+        })
+    }
+
     /// A cluster's undated infections and their scenarios. Without any there is one scenario, which is certain.
     pub fn scenarios(&self, cluster: usize) -> Result<(Undated, Vec<Scenario>), FitError> {
         let undated = Undated::new(self.layout, &self.layout.roster.clusters[cluster])?;
-        let mut chances = self
-            .likelihood
-            .dating_chances(cluster, &self.uncertain_terms)
-            .into_iter();
+        let mut chances = self.dating_chances(cluster).into_iter();
         let mut scenarios = Vec::new();
         undated.visit(|dating, _| {
             let chance = chances.next().filter(|&chance| chance > NEGLIGIBLE);

@@ -7,7 +7,9 @@ use std::sync::Arc;
 
 use epifit_stats::{Likelihood, Maximum, Quantity};
 
+use crate::dispersion::{Forecast, damping};
 use crate::likelihood::{OnsetLikelihood, dot};
+use crate::posterior::Posterior;
 use crate::reach::Reach;
 
 /// The most exponentials that a function may take and still be profiled as it is.
@@ -15,24 +17,53 @@ const CHEAP: usize = 2000;
 
 /// The rate at this place, for the baseline of all covariates and before any change.
 pub(crate) fn rate(likelihood: &OnsetLikelihood, maximum: &Maximum, place: usize) -> Quantity {
-    let (effects, base) = (&likelihood.layout.effects, move |at: &[f64]| at[place]);
-    let log_factor = effects.log_baseline(place == likelihood.layout.places.routes);
-    if effects.places().is_empty() {
+    if likelihood.layout.effects.places().is_empty() {
         return Quantity::parameter(place);
-    } else if effects.covariates.patterns() <= CHEAP {
-        return maximum.scaled(base, log_factor);
     }
-    let tangent = Tangent::new(likelihood, maximum, effects.places(), |at| {
-        vec![log_factor(at)]
-    });
-    maximum.scaled(base, move |at: &[f64]| tangent.value(0, at))
+    let log_factor = log_factor(likelihood, maximum, place);
+    maximum.scaled(move |at| at[place], move |at: &[f64]| log_factor(at))
+}
+
+/// −ln(1 − the attack rate) in a household, where 1/k is the parameter at this place.
+pub(crate) fn damped_rate(
+    likelihood: &OnsetLikelihood,
+    maximum: &Maximum,
+    place: usize,
+) -> Quantity {
+    let log_factor = log_factor(likelihood, maximum, 0);
+    Quantity::function((0.0, f64::INFINITY), move |at| {
+        let rate = at[0] * log_factor(at).min(300.0).exp();
+        rate * damping(rate * at[place]).0
+    })
+}
+
+type Function = Arc<dyn Fn(&[f64]) -> f64 + Send + Sync>;
+
+/// The log of what turns the fitted rate at this place into that of the baseline.
+fn log_factor(likelihood: &OnsetLikelihood, maximum: &Maximum, place: usize) -> Function {
+    let effects = &likelihood.layout.effects;
+    let exact = effects.log_baseline(place == likelihood.layout.places.routes);
+    if effects.covariates.patterns() <= CHEAP {
+        return Arc::new(exact);
+    }
+    let tangent = Tangent::new(likelihood, maximum, effects.places(), |at| vec![exact(at)]);
+    Arc::new(move |at| tangent.value(0, at))
 }
 
 /// Each rate's part of the infections expected. At the maximum, that is the mean over the cases of the chance that each came by that route.
 pub(crate) fn shares(likelihood: &OnsetLikelihood, maximum: &Maximum) -> Vec<Quantity> {
     let rates = likelihood.layout.places.rates.clone();
+    let top = maximum.parameters();
+    let forecast = (likelihood.layout.variance).and_then(|variance| {
+        Forecast::new(&Posterior::new(likelihood, top), variance.of(top)).ok()
+    });
+    let means = forecast.map(|it| it.route_means).unwrap_or_default();
     let log_exposures = |at: &[f64]| match likelihood.credits_and_exposures(at) {
-        Some(routes) => routes.iter().map(|route| route.1.max(0.0).ln()).collect(),
+        Some(routes) => (routes
+            .iter()
+            .zip(means.iter().chain(std::iter::repeat(&1.0))))
+        .map(|(route, mean)| (route.1 * mean).max(0.0).ln())
+        .collect(),
         None => vec![f64::NAN; rates.len()],
     };
     let tangent = Tangent::new(
@@ -58,12 +89,14 @@ pub(crate) fn r0(likelihood: &OnsetLikelihood, maximum: &Maximum, reach: &Arc<Re
         .population()
         .map(|people| people as f64 - 1.0);
     let (reach, range) = (Arc::clone(reach), (0.0, others.unwrap_or(f64::INFINITY)));
-    if reach.cost() <= CHEAP {
-        return Quantity::function(range, move |at| reach.r0(at));
+    let (is_cheap, variance) = (reach.cost() <= CHEAP, likelihood.layout.variance);
+    let r0 = move |at: &[f64]| reach.r0(at, variance.map_or(0.0, |variance| variance.of(at)));
+    if is_cheap {
+        return Quantity::function(range, r0);
     }
     // Linear in the rates, which may be 0, and log-linear in the coefficients.
     let (top, layout) = (maximum.parameters().to_vec(), &likelihood.layout);
-    let (value, covariance) = (reach.r0(&top), maximum.covariance());
+    let (value, covariance) = (r0(&top), maximum.covariance());
     let slope = |route: usize| {
         let mut moved = top.clone();
         let step = 1e-3
@@ -72,12 +105,15 @@ pub(crate) fn r0(likelihood: &OnsetLikelihood, maximum: &Maximum, reach: &Arc<Re
                 .max(1e-3 * top[route])
                 .max(1e-9);
         moved[route] += step;
-        (reach.r0(&moved) - value) / step
+        (r0(&moved) - value) / step
     };
     let slopes: Vec<f64> = (0..layout.places.routes).map(slope).collect();
-    let tangent = Tangent::new(likelihood, maximum, layout.effects.places(), |at| {
-        vec![(reach.r0(at) / value).ln()]
-    });
+    let tangent = Tangent::new(
+        likelihood,
+        maximum,
+        layout.effects.places().start..top.len(),
+        |at| vec![(r0(at) / value).ln()],
+    );
     let intercept = value - dot(&slopes, &top);
     Quantity::function(range, move |at| {
         let factor = if value > 0.0 {

@@ -7,6 +7,7 @@ use epifit_events::{OnsetData, OnsetStatus, Structure};
 use epifit_stats::FitError;
 use foldhash::HashMap;
 
+use crate::dispersion::attack_rate;
 use crate::effects::Effects;
 use crate::layout::{Layout, community_weight, edges, group_weight};
 use crate::likelihood::dot;
@@ -90,7 +91,8 @@ impl Reach {
             + tallies.map(|tally| 2 * tally.len()).sum::<usize>()
     }
 
-    pub fn r0(&self, parameters: &[f64]) -> f64 {
+    /// `variance` is that of the cases' infectiousness.
+    pub fn r0(&self, parameters: &[f64], variance: f64) -> f64 {
         let multipliers = self.effects.multipliers(parameters);
         let sides = [&multipliers.susceptibility, &multipliers.infectivity];
         let means = [0, 1].map(|side| {
@@ -112,7 +114,7 @@ impl Reach {
             return multipliers.period[0] * parameters[0] * means[0] * means[1];
         };
         let pairs = self.pairs.iter().map(|(weights, s, i, count)| {
-            count * chance(rate(weights) * value(0, *s) * value(1, *i))
+            count * attack_rate(rate(weights) * value(0, *s) * value(1, *i), variance)
         });
         let blocks = self.blocks.iter().map(|(weights, sign, s, i)| {
             let values = |side: usize, tally: &Tally| -> Vec<(f64, f64)> {
@@ -121,18 +123,18 @@ impl Reach {
                     .map(|&(pattern, count)| (value(side, pattern), count))
                     .collect()
             };
-            sign * sum_over_pairs(rate(weights), values(0, s), values(1, i))
+            sign * sum_over_pairs((rate(weights), variance), values(0, s), values(1, i))
         });
         (pairs.chain(blocks).sum::<f64>() / people as f64).max(0.0)
     }
 }
 
-fn chance(hazard: f64) -> f64 {
-    -(-hazard).exp_m1()
-}
-
-/// Σ 1 − exp(−rate · s · i) over two lists of (value, count). For small hazards it is a series in their moments.
-fn sum_over_pairs(rate: f64, first: Vec<(f64, f64)>, second: Vec<(f64, f64)>) -> f64 {
+/// The sum of the attack rates at rate · s · i over two lists of (value, count). For small hazards it is a series in their moments.
+fn sum_over_pairs(
+    (rate, variance): (f64, f64),
+    first: Vec<(f64, f64)>,
+    second: Vec<(f64, f64)>,
+) -> f64 {
     let mut sides = [first, second];
     let tops = sides.each_ref().map(|side| {
         side.iter()
@@ -140,19 +142,19 @@ fn sum_over_pairs(rate: f64, first: Vec<(f64, f64)>, second: Vec<(f64, f64)>) ->
             .fold(f64::MIN_POSITIVE, f64::max)
     });
     let largest = rate * tops[0] * tops[1];
-    if largest > 8.0 {
+    if largest > 8.0 || (variance > 0.0 && largest * (variance + 0.125) > 0.5) {
         let row = |&(s, count): &(f64, f64)| {
             count
                 * sides[1]
                     .iter()
-                    .map(|&(i, count)| count * chance(rate * s * i))
+                    .map(|&(i, count)| count * attack_rate(rate * s * i, variance))
                     .sum::<f64>()
         };
         return sides[0].iter().map(row).sum();
     }
     let (mut sum, mut factor) = (0.0, -1.0);
     for power in (1..60).map(f64::from) {
-        factor *= -largest / power;
+        factor *= -largest * (1.0 + (power - 1.0) * variance) / power;
         let moments = sides.iter_mut().zip(tops).map(|(side, top)| {
             side.iter_mut()
                 .for_each(|(value, count)| *count *= *value / top);

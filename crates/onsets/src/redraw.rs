@@ -10,6 +10,7 @@ use crate::delay::Delay;
 use crate::layout::{Cluster, Layout, NO_END, Person};
 use crate::likelihood::{Factors, OnsetLikelihood};
 use crate::options::SizeExponent;
+use crate::simulate::infectiousness;
 
 /// A household is drawn again until nobody falls ill before their follow-up starts.
 const MOST_ATTEMPTS: usize = 10_000;
@@ -28,12 +29,23 @@ pub(crate) fn households(
         layout,
         factors: likelihood.factors(parameters, Delay::MAX_DAYS),
         rate: parameters[0],
+        variance: likelihood.variance(parameters),
         exponent: match layout.options.size_exponent {
             Some(SizeExponent::Given(exponent)) => exponent,
             Some(SizeExponent::Estimated) => parameters[layout.places.size_exponent.start],
             None => 0.0,
         },
         undated: roster.count(Person::is_undated) as f64 / followed_cases.max(1) as f64,
+        windows: (data.records().iter().zip(&roster.people))
+            .filter(|(_, person)| person.is_undated())
+            .map(|(record, person)| match record.onset_between() {
+                (None, None) => None,
+                (earliest, latest) => Some(
+                    (latest.unwrap_or(person.end) - earliest.unwrap_or(person.start))
+                        .clamp(0, Delay::MAX_DAYS),
+                ),
+            })
+            .collect(),
     };
     // Each record's row in the study, its household, and its new status.
     let (mut drawn, mut households) = (Vec::new(), 0);
@@ -54,10 +66,12 @@ pub(crate) fn households(
         drawn.sort_unstable_by_key(|entry| entry.0);
     }
     let assemble = || -> Result<OnsetData, DataError> {
-        let record = |&(row, _, status): &(usize, usize, Option<OnsetStatus>)| {
+        let record = |&(row, _, status): &(usize, usize, Option<Outcome>)| {
             let old = &data.records()[row];
-            status.map_or(Ok(*old), |status| {
-                OnsetRecord::new(status)?.with_follow_up(old.start(), old.end())
+            status.map_or(Ok(*old), |(status, window)| {
+                let (earliest, latest) = window.unzip();
+                (OnsetRecord::new(status)?.with_onset_between(earliest, latest)?)
+                    .with_follow_up(old.start(), old.end())
             })
         };
         let (rows, membership): (Vec<usize>, Vec<_>) =
@@ -75,10 +89,17 @@ struct Spread<'a> {
     layout: &'a Layout,
     factors: Factors,
     rate: f64,
+    /// Of the cases' infectiousness.
+    variance: f64,
     exponent: f64,
     /// The share of the cases in follow-up that have no date.
     undated: f64,
+    /// For each of those, the days from its earliest onset to its latest, if it has either.
+    windows: Vec<Option<i32>>,
 }
+
+/// A status, and for an infection without a date perhaps its earliest and latest onset.
+type Outcome = (OnsetStatus, Option<(i32, i32)>);
 
 impl Spread<'_> {
     /// The new status of each member who is followed.
@@ -86,7 +107,7 @@ impl Spread<'_> {
         &self,
         cluster: &Cluster,
         stream: &mut Stream,
-    ) -> Result<Vec<Option<OnsetStatus>>, FitError> {
+    ) -> Result<Vec<Option<Outcome>>, FitError> {
         let (layout, people) = (self.layout, &self.layout.roster.people);
         let members: Vec<usize> = layout.roster.members(cluster).collect();
         let is_early = |(&member, onset): (&usize, &i32)| {
@@ -102,13 +123,23 @@ impl Spread<'_> {
         let status = |(&member, onset): (&usize, i32)| {
             people[member].is_followed.then(|| {
                 match onset == NO_END || onset > people[member].end {
-                    true => OnsetStatus::Escaped,
-                    false if stream.uniform() < self.undated => OnsetStatus::Undated,
-                    false => OnsetStatus::Onset(onset),
+                    true => (OnsetStatus::Escaped, None),
+                    false if stream.uniform() < self.undated => {
+                        (OnsetStatus::Undated, self.window(onset, stream))
+                    }
+                    false => (OnsetStatus::Onset(onset), None),
                 }
             })
         };
         Ok(members.iter().zip(onsets).map(status).collect())
+    }
+
+    /// A window as wide as one of the study's, anywhere around the onset.
+    fn window(&self, onset: i32, stream: &mut Stream) -> Option<(i32, i32)> {
+        self.windows.iter().flatten().next()?;
+        let width = self.windows[stream.below(self.windows.len())]?;
+        let earliest = onset - stream.below(width as usize + 1) as i32;
+        Some((earliest, earliest + width))
     }
 
     /// Each member's day of onset. The earliest contact infects, and cases act in the order of their infections.
@@ -144,7 +175,9 @@ impl Spread<'_> {
                     .find(|&day| layout.incubation.up_to(day) >= uniform);
                 onsets[case] = infections[case] + delay.unwrap_or(layout.incubation.last());
             }
-            let rate = pair_rate * multipliers.infectivity[patterns(case).infectivity as usize];
+            let rate = pair_rate
+                * multipliers.infectivity[patterns(case).infectivity as usize]
+                * infectiousness(self.variance, stream);
             for &other in waiting.iter().filter(|&&other| person(other).is_followed) {
                 let mut resistance = stream.exponential() / (rate * susceptibility(other));
                 let profile = &self.factors.profile;

@@ -18,6 +18,10 @@ pub(crate) fn starts(likelihood: &OnsetLikelihood) -> Vec<Vec<f64>> {
     for channel in &layout.routes.channels {
         plain[channel.route] = plain[channel.route].min(1e-4 / channel.weight.abs());
     }
+    layout
+        .variance_place()
+        .into_iter()
+        .for_each(|place| plain[place] = 0.5);
     let serial_interval = layout.places.serial_interval.clone();
     if serial_interval.is_empty() {
         return vec![balance(likelihood, plain, None)];

@@ -51,8 +51,8 @@ impl<'a> Series<'a> {
                 *count += person.count as f64;
             }
         }
-        for day in curve.iter().filter(|day| day.day > 0) {
-            (observed[day.day as usize], expected[day.day as usize]) = (day.observed, day.expected);
+        for (day, &plain) in curve.iter().zip(&fit.curve.plain).filter(|it| it.0.day > 0) {
+            (observed[day.day as usize], expected[day.day as usize]) = (day.observed, plain);
         }
         let serial = fit.onset_to_onset();
         let reach = (1..serial.last()).find(|&day| serial.up_to(day) > 0.999);

@@ -93,7 +93,12 @@ fn rank(case: usize, mut shares: Vec<Share>, least: f64) -> Vec<Source> {
             probability: total(same).min(1.0),
         }
     });
-    let mut ranked: Vec<Source> = merged.filter(|source| source.probability > 0.0).collect();
+    shorten(case, merged.collect(), least)
+}
+
+/// The likeliest of a case's sources, any others of at least the probability `least`, and the rest as one.
+pub(crate) fn shorten(case: usize, mut ranked: Vec<Source>, least: f64) -> Vec<Source> {
+    ranked.retain(|source| source.probability > 0.0 && source.origin != Origin::Others);
     ranked.sort_by(|a, b| b.probability.total_cmp(&a.probability));
     ranked.truncate(
         ranked

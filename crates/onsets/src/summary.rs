@@ -3,6 +3,7 @@
 use epifit_stats::{Answer, Summary, Table, Value};
 
 use crate::fit::OnsetFit;
+use crate::model::SUPERSPREADING;
 use crate::options::{SizeExponent, Timing};
 
 impl OnsetFit {
@@ -53,6 +54,9 @@ impl OnsetFit {
             };
             summary.add_test("size_scaling", label, test);
         }
+        if let Some(screening) = &self.screening {
+            summary.add_test(SUPERSPREADING.0, SUPERSPREADING.1, screening.test);
+        }
         if self.goodness_of_fit().p().is_some() {
             summary.add_test(
                 "goodness_of_fit",
@@ -80,7 +84,9 @@ impl OnsetFit {
                 (false, Some(_)) => "the other member of a household of two, both at the baseline,",
             };
             Answer::default()
-                .text(format!("The chance that a case infects {whom}{before} is "))
+                .text(format!(
+                    "The chance that a case causes a recorded illness in {whom}{before} is "
+                ))
                 .estimate("sar")
         } else {
             Answer::default()

@@ -36,6 +36,9 @@ impl OnsetFit {
             (WarningCode::Ascertainment, self.ascertainment()),
             (WarningCode::Approximate, self.spread_before_onset()),
             (WarningCode::Biased, self.early_cases()),
+            (WarningCode::Overdispersed, self.overdispersed()),
+            (WarningCode::Approximate, self.large_households()),
+            (WarningCode::WeaklyIdentified, self.unbounded_dispersion()),
             (WarningCode::PoorFit, self.poor_fit()),
             (WarningCode::WeaklyIdentified, self.certain_infection()),
             (WarningCode::WeaklyIdentified, self.no_single_top()),
@@ -60,7 +63,13 @@ impl OnsetFit {
             .iter()
             .filter(|cluster| cluster.origin.is_none())
             .count();
+        let names = roster.left_out.iter().map(|&case| self.data().name(case));
         let sentences = [
+            (!roster.left_out.is_empty()).then(|| format!(
+                "Left out {} whose infections without a date have too many combinations of days, with the cases {}. Such households have many cases, so the attack rate is now too low; the columns 'onset_earliest' and 'onset_latest' can bring them back.",
+                counted(roster.left_out.len(), "household", "households"),
+                names.collect::<Vec<_>>().join(", ")
+            )),
             (unknown > 0).then(|| format!(
                 "Left out {} of unknown status, who still count in the sizes of their groups.",
                 counted(unknown, "person", "people")
@@ -166,7 +175,7 @@ impl OnsetFit {
             .iter()
             .filter(|cluster| is_cohort(cluster))
             .count();
-        (cohorts >= 10 && roster.clusters.iter().all(|cluster| cases(cluster).next().is_some())).then(|| {
+        (cohorts - roster.left_out.len() >= 10 && roster.clusters.iter().all(|cluster| cases(cluster).next().is_some())).then(|| {
             "Every household has a case, but follow-up starts by the first onset, as in a cohort. If households were enrolled because of a case, the risk from outside is far too high: mark that case in a column 'index', and leave out the column 'start'.".into()
         })
     }
@@ -223,6 +232,9 @@ impl OnsetFit {
         let cause = match self.data().households() {
             Some(_) => {
                 "The delays may be wrong, or people may be infected from outside (`--external`)."
+            }
+            None if self.likelihood.layout.variance.is_some() => {
+                "Transmission may have changed (`--change`), the delays or k may be wrong, or reporting may vary, as by weekday."
             }
             None => {
                 "Transmission may have changed (`--change`), the delays may be wrong, or the counts may vary more than chance allows, as with superspreading or reporting by weekday."

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use epifit_events::GroupScaling;
 use epifit_io::{Field, OnsetColumns, OnsetStudy, ReadNotes, ReadOptions, read_onsets};
 use epifit_onsets::{Delay, OnsetFit, OnsetOptions, Origin, fit_onsets};
+use epifit_regression::Setting;
 
 use super::Run;
 use super::covariates::CovariateOptions;
@@ -14,7 +15,7 @@ use crate::OptionKind;
 use crate::context::Context;
 use crate::error::{Error, ForOption};
 use crate::findings::Findings;
-use crate::options::{Headcount, Input, PositiveCount, SideTable, Value, YesOrNo, number, options};
+use crate::options::{Headcount, Input, PositiveCount, SideTable, Value, YesOrNo, options};
 
 /// Up to so many records, sources are listed down to a chance of 0.001, and beyond that to 0.01.
 const FEW_RECORDS: usize = 10_000;
@@ -22,7 +23,7 @@ const FEW_RECORDS: usize = 10_000;
 options! {
     pub(super) struct Onsets {
         /// One row a person: onset (blank for none), and optionally id, household, index, infected,
-        /// start and end. Or one row a day: date and cases
+        /// start, end, onset_earliest and onset_latest. Or one row a day: date and cases
         file: Input,
         delays: Delays,
         /// Follow-up ends so many days after the index case's onset [default: the outbreak is over]
@@ -35,7 +36,10 @@ options! {
         change: Vec<String> as "TIME",
         /// For separate households: divide the rate by (n - 1) to this power, or estimate the power
         /// [default: 0]
-        size_scaling: Option<SizeScaling> as "RHO|estimate",
+        size_scaling: Option<Setting> as "RHO|estimate",
+        /// Superspreading: the shape of the gamma by which cases differ in infectiousness, such as 0.3,
+        /// or estimate it [default: none]
+        dispersion: Option<Setting> as "K|estimate",
         /// Write each case's likely sources, with their probabilities, to this CSV file
         sources: Option<SideTable> as "FILE",
         outbreak: Outbreak,
@@ -83,21 +87,6 @@ impl Value for Delay {
     }
 }
 
-enum SizeScaling {
-    Given(f64),
-    Estimated,
-}
-
-impl Value for SizeScaling {
-    fn parse(text: &str) -> Result<Self, String> {
-        match text.trim() {
-            "estimate" => Ok(Self::Estimated),
-            _ => (number(text).map(Self::Given))
-                .map_err(|_| "give a number, such as 1, or the word estimate".into()),
-        }
-    }
-}
-
 impl Delays {
     /// The incubation period and the infectiousness, if they take the place of a serial interval.
     pub fn incubation(&self, context: &Context) -> Result<Option<(Delay, Delay)>, Error> {
@@ -126,7 +115,6 @@ impl Run for Onsets {
     type Output = Findings;
 
     fn run(self, context: &Context) -> Result<Findings, Error> {
-        self.covariates.refuse_contact()?;
         let mut options = self.fitting(context)?;
         let (study, notes) = self.read(context)?;
         for (day, text) in study.changes() {
@@ -155,6 +143,7 @@ impl Onsets {
     fn fitting(&self, context: &Context) -> Result<OnsetOptions, Error> {
         let mut options = OnsetOptions::default()
             .with_external(self.external)
+            .with_skip_invalid(self.reading.skip_invalid)
             .with_level(context.level())
             .with_progress(context.progress());
         if let Some((incubation, infectious)) = self.delays.incubation(context)? {
@@ -168,9 +157,14 @@ impl Onsets {
         if context.is_given("scaling") {
             options = options.with_scaling(self.outbreak.scaling.clone());
         }
+        options = match self.dispersion {
+            Some(Setting::Given(shape)) => options.with_dispersion(shape),
+            Some(_) => options.with_estimated_dispersion(),
+            None => options,
+        };
         Ok(match self.size_scaling {
-            Some(SizeScaling::Given(exponent)) => options.with_size_exponent(exponent),
-            Some(SizeScaling::Estimated) => options.with_estimated_size_exponent(),
+            Some(Setting::Given(exponent)) => options.with_size_exponent(exponent),
+            Some(_) => options.with_estimated_size_exponent(),
             None => options,
         })
     }

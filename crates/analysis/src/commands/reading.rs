@@ -41,7 +41,7 @@ options! {
         /// Read one replicate of a file that holds several
         replicate: Option<Replicate> as "K",
         /// Drop impossible rows and warn, instead of refusing the file
-        skip_invalid: bool,
+        pub skip_invalid: bool,
     }
 }
 

@@ -12,6 +12,7 @@ impl Rewrite for OnsetData {
         let places: Vec<&Place> = entries.flat_map(|entry| &entry.1).collect();
         let [onset, start, end, infected] =
             ["onset", "start", "end", "infected"].map(|role| sheet.column(role));
+        let [earliest, latest] = ["onset_earliest", "onset_latest"].map(|role| sheet.column(role));
         // An empty column of answers was not read, and stays empty.
         let infected =
             infected.filter(|&at| places.iter().any(|it| !sheet.cell(it.line, at).is_empty()));
@@ -52,12 +53,23 @@ impl Rewrite for OnsetData {
             } else {
                 *new
             };
-            if new.status() != old(place).status() {
+            if (new.status(), new.onset_between())
+                != (old(place).status(), old(place).onset_between())
+            {
+                set(&mut row.1, earliest, "");
+                set(&mut row.1, latest, "");
                 let has_escaped = new.status() == OnsetStatus::Escaped;
                 set(&mut row.1, onset, blanks[usize::from(!has_escaped)]);
                 set(&mut row.1, infected, if has_escaped { no } else { yes });
             }
-            for (column, day) in [(onset, new.onset()), (start, new.start()), (end, new.end())] {
+            let between = new.onset_between();
+            for (column, day) in [
+                (onset, new.onset()),
+                (start, new.start()),
+                (end, new.end()),
+                (earliest, between.0),
+                (latest, between.1),
+            ] {
                 if let Some(day) = day {
                     set(&mut row.1, column, spell(day, form));
                 }

@@ -39,6 +39,7 @@ pub struct OnsetData {
     people: usize,
     covariates: Covariates,
     names: Vec<String>,
+    labels: Vec<String>,
 }
 
 impl OnsetData {
@@ -57,6 +58,7 @@ impl OnsetData {
             setting,
             people,
             names: Vec::new(),
+            labels: Vec::new(),
         })
     }
 
@@ -167,6 +169,23 @@ impl OnsetData {
     pub fn with_names(self, names: Vec<String>) -> Result<Self, DataError> {
         same_length("names, one a record", self.records.len(), names.len())?;
         Ok(Self { names, ..self })
+    }
+
+    /// Sets shorter names for plots, such as bare ids.
+    ///
+    /// # Errors
+    ///
+    /// Unless there is one label a record.
+    #[doc(hidden)]
+    pub fn with_labels(self, labels: Vec<String>) -> Result<Self, DataError> {
+        same_length("labels, one a record", self.records.len(), labels.len())?;
+        Ok(Self { labels, ..self })
+    }
+
+    /// A record's label, which by default is its name.
+    #[doc(hidden)]
+    pub fn label(&self, record: usize) -> String {
+        (self.labels.get(record).cloned()).unwrap_or_else(|| self.name(record))
     }
 
     /// The records.

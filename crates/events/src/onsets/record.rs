@@ -31,6 +31,7 @@ pub struct OnsetRecord {
     index: bool,
     start: Option<i32>,
     end: Option<i32>,
+    between: (Option<i32>, Option<i32>),
     pub(super) count: usize,
 }
 
@@ -49,6 +50,7 @@ impl OnsetRecord {
             index: false,
             start: None,
             end: None,
+            between: (None, None),
             count: 1,
         };
         check_day(record.onset()).map(|()| record)
@@ -82,6 +84,37 @@ impl OnsetRecord {
         }
     }
 
+    /// For an infection without a date: the earliest and the latest day of its onset, where known.
+    ///
+    /// ```
+    /// use epifit_events::{OnsetRecord, OnsetStatus};
+    ///
+    /// let case = OnsetRecord::new(OnsetStatus::Undated)?.with_onset_between(Some(3), Some(7))?;
+    /// assert_eq!(case.onset_between(), (Some(3), Some(7)));
+    /// # Ok::<(), epifit_events::DataError>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the record has another status, the latest day is before the earliest, or a day is beyond [`MAX_DAY`](Self::MAX_DAY).
+    pub fn with_onset_between(
+        self,
+        earliest: Option<i32>,
+        latest: Option<i32>,
+    ) -> Result<Self, DataError> {
+        check_day(earliest).and(check_day(latest))?;
+        let fault = match (earliest, latest) {
+            (Some(earliest), Some(latest)) if latest < earliest => {
+                "the latest onset is before the earliest; correct one of them"
+            }
+            (Some(_), _) | (_, Some(_)) if self.status != OnsetStatus::Undated => {
+                "only an infection without a date has an earliest and a latest onset"
+            }
+            between => return Ok(Self { between, ..self }),
+        };
+        Err(DataError::Invalid(fault.into()))
+    }
+
     /// Lets this record stand for `count` people, where there are no households, groups or network.
     ///
     /// # Errors
@@ -109,6 +142,11 @@ impl OnsetRecord {
             OnsetStatus::Onset(day) => Some(day),
             _ => None,
         }
+    }
+
+    /// The earliest and the latest day of onset of an infection without a date, where they were given.
+    pub fn onset_between(&self) -> (Option<i32>, Option<i32>) {
+        self.between
     }
 
     /// Whether this is marked as an index case.

@@ -10,12 +10,13 @@ use epifit_events::gamma::NEGLIGIBLE_WEIGHT;
 use epifit_stats::FitError;
 
 use crate::delay::Delay;
+use crate::dispersion::Variance;
 use crate::effects::Effects;
-use crate::options::OnsetOptions;
+use crate::options::{Dispersion, OnsetOptions};
 pub(crate) use people::{Cluster, NO_END, Person, Roster};
 pub(crate) use places::{Parameters, Places};
 pub(crate) use routes::{Routes, community_weight, edges, group_weight};
-pub(crate) use undated::{Dating, MAX_WORK, Undated, too_many};
+pub(crate) use undated::{Dating, Undated};
 
 /// One part of a person's hazard. Covariates appear as the number of their pattern.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -44,12 +45,21 @@ pub(crate) struct Layout {
     pub infectious_days: (i32, i32),
     /// From onset to onset, unless that is estimated.
     pub given_serial_interval: Option<Delay>,
+    /// That of the cases' infectiousness, with superspreading.
+    pub variance: Option<Variance>,
 }
 
 impl Layout {
     pub fn new(data: &OnsetData, options: &OnsetOptions) -> Result<Self, FitError> {
         options.check(data)?;
-        let roster = Roster::new(data, options)?;
+        let layout = Self::of(data, options, Roster::new(data, options)?)?;
+        match &undated::beyond_limits(&layout)?[..] {
+            [] => Ok(layout),
+            beyond => Self::of(data, options, layout.roster.without(beyond, options)?),
+        }
+    }
+
+    fn of(data: &OnsetData, options: &OnsetOptions, roster: Roster) -> Result<Self, FitError> {
         let places = Places::new(data, options);
         let effects = Effects::new(data, &roster, options, places.size_exponent.end)?;
         let (incubation, profile) = (options.timing.incubation(), options.timing.profile());
@@ -66,6 +76,10 @@ impl Layout {
             ));
         }
         Ok(Self {
+            variance: options.dispersion.map(|dispersion| match dispersion {
+                Dispersion::Given(shape) => Variance::Given(shape.recip()),
+                Dispersion::Estimated => Variance::At(effects.places().end),
+            }),
             routes,
             effects,
             infectious_days: profile.map_or((1, Delay::MAX_DAYS), |w| (w.first(), w.last())),
@@ -76,6 +90,11 @@ impl Layout {
             roster,
             incubation,
         })
+    }
+
+    /// The place of 1/k among the parameters, if it is estimated.
+    pub fn variance_place(&self) -> Option<usize> {
+        self.variance?.place()
     }
 
     pub fn is_unlimited(&self) -> bool {

@@ -52,6 +52,8 @@ pub(crate) struct Roster {
     pub people: Vec<Person>,
     pub clusters: Vec<Cluster>,
     members: Vec<u32>,
+    /// One infection without a date of each household that was left out for having too many.
+    pub left_out: Vec<usize>,
 }
 
 impl Roster {
@@ -84,6 +86,7 @@ impl Roster {
                 .collect(),
             clusters: Vec::with_capacity(groups.len()),
             members: Vec::with_capacity(records.len()),
+            left_out: Vec::new(),
         };
         for members in groups {
             let own = members.iter().map(|&person| &records[person as usize]);
@@ -116,6 +119,21 @@ impl Roster {
             }
         }
         roster.check_follow_up(options).map(|()| roster)
+    }
+
+    /// Nobody of these clusters is followed, or a case.
+    pub fn without(mut self, clusters: &[usize], options: &OnsetOptions) -> Result<Self, FitError> {
+        for &cluster in clusters {
+            let members: Vec<usize> = self.members(&self.clusters[cluster]).collect();
+            let named = members.iter().find(|&&k| self.people[k].is_undated());
+            self.left_out.extend(named);
+            for member in members {
+                let person = &mut self.people[member];
+                (person.status, person.is_followed, person.count) =
+                    (OnsetStatus::Escaped, false, 0);
+            }
+        }
+        self.check_follow_up(options).map(|()| self)
     }
 
     pub fn members(&self, cluster: &Cluster) -> impl Iterator<Item = usize> + Clone + '_ {
@@ -197,6 +215,9 @@ fn follow(record: &OnsetRecord, origin: Option<i32>, options: &OnsetOptions) -> 
         OnsetStatus::Onset(day) if day > end => (OnsetStatus::Escaped, has_days),
         OnsetStatus::Onset(day) => (record.status(), day >= start),
         OnsetStatus::Undated if !has_days => (OnsetStatus::Escaped, false),
+        OnsetStatus::Undated if record.onset_between().0 > Some(end) => {
+            (OnsetStatus::Escaped, true)
+        }
         OnsetStatus::Unknown => (OnsetStatus::Unknown, false),
         status => (status, has_days),
     };

@@ -156,6 +156,12 @@ impl Routes {
         numbers.filter_map(|circle| self.circles.get(circle as usize))
     }
 
+    /// The same, each with its number.
+    pub fn numbered_circles(&self, person: usize) -> impl Iterator<Item = (u32, &Circle)> {
+        let numbers = self.numbers(person);
+        numbers.filter_map(|number| Some((number, self.circles.get(number as usize)?)))
+    }
+
     /// Numbers that are equal where two people are in the same circles.
     pub fn numbers(&self, person: usize) -> impl Iterator<Item = u32> {
         self.routes.iter().map(move |route| route.circle_of[person])

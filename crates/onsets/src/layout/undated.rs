@@ -4,11 +4,13 @@ use epifit_stats::FitError;
 
 use super::Layout;
 use super::people::{Cluster, NO_END};
+use crate::wording::counted;
 
-/// The most combinations of days in one household or outbreak.
-const MAX_DATINGS: f64 = 100_000.0;
-/// The most of those combinations times the records, over all households.
-pub(crate) const MAX_WORK: f64 = 10_000_000.0;
+/// The most combinations of days in one household or outbreak, and the most of those times the records
+/// over all households.
+const LIMITS: [(f64, &str); 2] = [(1e6, "1,000,000"), (2e7, "20,000,000")];
+/// The same for households with superspreading, where each combination is an integral.
+const DISPERSED_LIMITS: [(f64, &str); 2] = [(5e4, "50,000"), (1e6, "1,000,000")];
 /// With no end of follow-up, the days stop where less than this of a serial interval is left.
 const TAIL: f64 = 1e-8;
 
@@ -30,11 +32,19 @@ pub(crate) struct Undated(Vec<Slot>);
 impl Undated {
     pub fn new(layout: &Layout, cluster: &Cluster) -> Result<Self, FitError> {
         let (members, people) = (layout.roster.members(cluster), &layout.roster.people);
+        let days = |person: usize| {
+            let (earliest, latest) = layout.data.records()[person].onset_between();
+            let (start, end) = (people[person].start, people[person].end);
+            (
+                earliest.map_or(start, |day| day.max(start)),
+                latest.map_or(end, |day| day.min(end)),
+            )
+        };
         let key = |&person: &usize| {
             let circles: Vec<u32> = layout.routes.numbers(person).collect();
             (
+                days(person),
                 people[person].start,
-                people[person].end,
                 layout.effects.patterns(person),
                 circles,
             )
@@ -47,8 +57,13 @@ impl Undated {
         let mut slots: Vec<Slot> = Vec::new();
         let latest = members.filter_map(|member| people[member].onset()).max();
         for &person in &undated {
-            let (start, mut end) = (people[person].start, people[person].end);
-            if end == NO_END {
+            let (start, mut end) = days(person);
+            if end < start {
+                return Err(FitError::UnsuitableData(format!(
+                    "the latest onset of {} lies before its follow-up starts, which by default is the day after the index case's onset; correct 'onset_latest', or give the case a day of onset",
+                    layout.data.name(person)
+                )));
+            } else if end == NO_END {
                 let serial = layout.given_serial_interval.as_ref().ok_or_else(|| {
                     FitError::InvalidOption(format!(
                         "the infection of {} has no date and its follow-up has no end, so an estimated serial interval could put it on any day; give `--follow-up`, `--until` or `--serial-interval`",
@@ -69,20 +84,7 @@ impl Undated {
                 rank,
             });
         }
-        let undated = Self(slots);
-        match undated.datings() <= MAX_DATINGS {
-            true => Ok(undated),
-            false => Err(too_many(&format!(
-                "the {} infections without a date in {} {} have more than 100,000 combinations of days",
-                undated.0.len(),
-                if layout.data.households().is_some() {
-                    "the household of"
-                } else {
-                    "the outbreak, such as that of"
-                },
-                layout.data.name(undated.0[0].person),
-            ))),
-        }
+        Ok(Self(slots))
     }
 
     pub fn is_empty(&self) -> bool {
@@ -143,8 +145,70 @@ impl Undated {
     }
 }
 
-pub(crate) fn too_many(what: &str) -> FitError {
-    FitError::TooLarge(format!(
-        "{what}, which is more than can be summed; narrow their days with the columns 'start' and 'end' or a shorter `--follow-up`, give some a date, or fit the final outcomes with `epifit households`"
-    ))
+/// The households that have too many datings to be summed, if they may be left out. Where all
+/// together are too many, those with the most go first.
+pub(super) fn beyond_limits(layout: &Layout) -> Result<Vec<usize>, FitError> {
+    let (roster, is_separate) = (&layout.roster, layout.data.households().is_some());
+    let [most, most_work] = match is_separate && layout.variance.is_some() {
+        true => DISPERSED_LIMITS,
+        false => LIMITS,
+    };
+    let mut sizes = Vec::new();
+    for (number, cluster) in roster.clusters.iter().enumerate() {
+        let undated = Undated::new(layout, cluster)?;
+        if !undated.is_empty() {
+            sizes.push((
+                undated.datings() * roster.members(cluster).count() as f64,
+                number,
+                undated,
+            ));
+        }
+    }
+    sizes.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (mut work, mut beyond) = (0.0, Vec::new());
+    // Households of the same size stay or go together.
+    for alike in sizes.chunk_by(|a, b| a.0 == b.0) {
+        let (fitting, large): (Vec<_>, Vec<_>) =
+            alike.iter().partition(|it| it.2.datings() <= most.0);
+        work += fitting.iter().map(|it| it.0).sum::<f64>();
+        beyond.extend(
+            large
+                .into_iter()
+                .chain(fitting.into_iter().filter(|_| work > most_work.0)),
+        );
+    }
+    let Some((.., largest)) = beyond.last().filter(|_| {
+        !(is_separate && layout.options.skips_uncertain && beyond.len() < roster.clusters.len())
+    }) else {
+        let mut numbers: Vec<usize> = beyond.iter().map(|it| it.1).collect();
+        numbers.sort_unstable();
+        return Ok(numbers);
+    };
+    let name = layout.data.name(largest.0[0].person);
+    let what = match largest.datings() > most.0 {
+        true => format!(
+            "the {} infections without a date in {} {name} have more than {} combinations of days",
+            largest.0.len(),
+            if is_separate {
+                "the household of"
+            } else {
+                "the outbreak, such as that of"
+            },
+            most.1
+        ),
+        false => format!(
+            "the combinations of days for the infections without a date, such as that of {name}, times the people whom they could infect, exceed {}",
+            most_work.1
+        ),
+    };
+    let skip = match is_separate && beyond.len() < roster.clusters.len() {
+        true => format!(
+            " leave out {} with `--skip-invalid`,",
+            counted(beyond.len(), "household", "households")
+        ),
+        false => String::new(),
+    };
+    Err(FitError::TooLarge(format!(
+        "{what}, which is more than can be summed; narrow their days with the columns 'onset_earliest' and 'onset_latest' or a shorter `--follow-up`,{skip} or fit the final outcomes with `epifit households`"
+    )))
 }

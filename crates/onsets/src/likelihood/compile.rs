@@ -7,7 +7,7 @@ use foldhash::HashMap;
 
 use super::split::{Splitter, check_size};
 use super::terms::{Mixture, TermTable, Terms};
-use crate::layout::{Contact, Layout, MAX_WORK, NO_END, Undated, too_many};
+use crate::layout::{Contact, Layout, NO_END, Undated};
 
 /// The log-likelihood as a sum of terms.
 #[derive(Debug, Clone, Default)]
@@ -34,7 +34,7 @@ impl Program {
     pub fn new(layout: &Layout) -> Result<Self, FitError> {
         let (mut program, mut splitter) = (Self::default(), Splitter::new(layout));
         let (mut certain, mut uncertain) = (TermTable::default(), TermTable::default());
-        let (mut mixtures, mut work) = (HashMap::<Mixture, (usize, f64)>::default(), 0.0);
+        let mut mixtures = HashMap::<Mixture, (usize, f64)>::default();
         for (number, cluster) in layout.roster.clusters.iter().enumerate() {
             let undated = Undated::new(layout, cluster)?;
             if undated.is_empty() {
@@ -47,12 +47,6 @@ impl Program {
                     })?;
                 program.introductions.extend(sourceless);
                 continue;
-            }
-            work += undated.datings() * layout.roster.members(cluster).count() as f64;
-            if work > MAX_WORK {
-                return Err(too_many(
-                    "the combinations of days for the infections without a date, times the people whom they could infect, exceed 10,000,000",
-                ));
             }
             let (mixture, sourceless) = splitter.mix(cluster, &undated, &mut uncertain)?;
             program.introductions.extend(sourceless);

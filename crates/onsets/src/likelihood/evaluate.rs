@@ -31,15 +31,11 @@ pub(crate) struct Evaluator<'a> {
 
 impl<'a> Evaluator<'a> {
     pub fn new(layout: &'a Layout, factors: &'a Factors) -> Self {
-        let onset: Vec<f64> = layout.incubation.weights().iter().rev().copied().collect();
-        let longer = onset.iter().scan(0.0, |sum, weight| {
-            *sum += weight;
-            Some(*sum)
-        });
+        let [onset, quiet] = window_weights(layout);
         Self {
             layout,
             factors,
-            quiet: longer.take(onset.len() - 1).collect(),
+            quiet,
             onset,
             hazards: Vec::new(),
             slopes: Vec::new(),
@@ -290,6 +286,17 @@ impl<'a> Evaluator<'a> {
             }
         }
     }
+}
+
+/// Day by day through a window: the chance that an infection then gives an onset on its day, and none by then.
+pub(crate) fn window_weights(layout: &Layout) -> [Vec<f64>; 2] {
+    let onset: Vec<f64> = layout.incubation.weights().iter().rev().copied().collect();
+    let longer = onset.iter().scan(0.0, |sum, weight| {
+        *sum += weight;
+        Some(*sum)
+    });
+    let quiet = longer.take(onset.len() - 1).collect();
+    [onset, quiet]
 }
 
 /// 1 − exp(−hazard). Most hazards are so small that four terms of the series give every digit.

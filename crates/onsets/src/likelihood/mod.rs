@@ -14,15 +14,17 @@ use std::sync::{Arc, OnceLock};
 
 use epifit_events::OnsetData;
 use epifit_stats::{FitError, Likelihood};
+use foldhash::HashMap;
 
 use crate::delay::Delay;
+use crate::dispersion::{DISPERSIONS, Integral};
 use crate::layout::{Layout, Places};
 use crate::options::{OnsetOptions, SIZE_EXPONENTS};
 use crate::reach::Reach;
 use compile::{ByCluster, Program};
-pub(crate) use evaluate::{Evaluator, Pass, chance_of_infection, overlap};
+pub(crate) use evaluate::{Evaluator, Pass, chance_of_infection, overlap, window_weights};
 pub(crate) use factors::{Factors, dot};
-pub(crate) use terms::{Kind, Stretch};
+pub(crate) use terms::{Kind, Mixture, Stretch};
 
 /// The ranges of the mean and the standard deviation of an estimated serial interval. Below them,
 /// a gamma that is rounded to days hardly changes.
@@ -32,8 +34,8 @@ pub(crate) const SERIAL_BOUNDS: [(f64, f64); 2] = [(0.5, Delay::MAX_MEAN), (0.1,
 ///
 /// Its parameters are the rate of each route (the household; or the community and each structure),
 /// the hazard from outside, the mean and standard deviation of the serial interval, the size
-/// exponent, and the coefficients of covariates and changes. Those that the options do not ask for
-/// are left out. With covariates, the rates are those of an average person.
+/// exponent, the coefficients of covariates and changes, and 1/k for the dispersion. Those that the
+/// options do not ask for are left out. With covariates, the rates are those of an average person.
 ///
 /// ```
 /// use epifit_events::{Groups, OnsetData, OnsetRecord, OnsetStatus};
@@ -52,6 +54,8 @@ pub(crate) const SERIAL_BOUNDS: [(f64, f64); 2] = [(0.5, Delay::MAX_MEAN), (0.1,
 pub struct OnsetLikelihood {
     pub(crate) layout: Arc<Layout>,
     program: Arc<Program>,
+    /// With superspreading.
+    integral: Option<Arc<Integral>>,
     /// These two are made when they are first needed.
     by_cluster: OnceLock<Option<Arc<ByCluster>>>,
     reach: OnceLock<Result<Option<Arc<Reach>>, FitError>>,
@@ -76,7 +80,14 @@ impl OnsetLikelihood {
         bounds[rates].fill((0.0, f64::INFINITY));
         bounds[serial_interval.clone()].copy_from_slice(&SERIAL_BOUNDS[..serial_interval.len()]);
         bounds[size_exponent].fill(SIZE_EXPONENTS);
+        bounds.extend(
+            layout
+                .variance_place()
+                .map(|_| (0.0, DISPERSIONS.0.recip())),
+        );
+        let integral = layout.variance.map(|_| Integral::new(&layout));
         Ok(Self {
+            integral: integral.transpose()?.map(Arc::new),
             program: Arc::new(Program::new(&layout)?),
             layout: Arc::new(layout),
             by_cluster: OnceLock::new(),
@@ -121,6 +132,14 @@ impl OnsetLikelihood {
         clusters: &[usize],
     ) -> Option<Vec<f64>> {
         self.is_valid(parameters).then_some(())?;
+        if let Some(Integral::Homes(homes)) = self.integral.as_deref() {
+            let (factors, mut terms) = (self.factors(parameters, self.longest_lag()), Vec::new());
+            let point = (&factors, self.variance(parameters));
+            homes.each(&self.layout, point, clusters, |_, term, _| {
+                terms.push(term.max(f64::NEG_INFINITY))
+            });
+            return (terms.len() == clusters.len()).then_some(terms);
+        }
         let by_cluster = self
             .by_cluster
             .get_or_init(|| ByCluster::new(&self.layout).ok().map(Arc::new));
@@ -179,7 +198,27 @@ impl OnsetLikelihood {
             .collect()
     }
 
-    /// The chance of each dating of a cluster, given the data.
+    /// 1/k, which is 0 without superspreading.
+    pub(crate) fn variance(&self, parameters: &[f64]) -> f64 {
+        (self.layout.variance).map_or(0.0, |variance| variance.of(parameters))
+    }
+
+    /// For households with superspreading and infections without a date: the chance of each dating, given the data.
+    pub(crate) fn dispersed_chances(&self, point: (&Factors, f64)) -> HashMap<usize, Vec<f64>> {
+        let Some(Integral::Homes(homes)) = self.integral.as_deref() else {
+            return HashMap::default();
+        };
+        let (clusters, mut all): (Vec<usize>, _) = (
+            self.program.mixture_of.keys().copied().collect(),
+            Vec::new(),
+        );
+        homes.each(&self.layout, point, &clusters, |_, _, chances| {
+            all.push(chances.to_vec())
+        });
+        clusters.into_iter().zip(all).collect()
+    }
+
+    /// The chance of each dating of a cluster, given the data, without superspreading.
     pub(crate) fn dating_chances(&self, cluster: usize, uncertain_terms: &[f64]) -> Vec<f64> {
         let mut chances = vec![1.0];
         if let Some(&mixture) = self.program.mixture_of.get(&cluster) {
@@ -209,7 +248,54 @@ impl OnsetLikelihood {
         )
     }
 
-    /// `None` where the data are impossible, the parameters invalid, or the work stopped.
+    /// The log-likelihood with superspreading, and with a `score` also its derivative in the `variance`.
+    pub(crate) fn integrated(
+        &self,
+        integral: &Integral,
+        parameters: &[f64],
+        variance: f64,
+        mut score: Option<&mut [f64]>,
+    ) -> Option<(f64, f64)> {
+        let fits = score
+            .as_ref()
+            .is_none_or(|score| score.len() == parameters.len());
+        (fits && self.is_valid(parameters)).then_some(())?;
+        let mut plain = vec![0.0; parameters.len()];
+        let base = match integral {
+            Integral::Homes(_) => 0.0,
+            Integral::Outbreak(_) => self.evaluate(
+                parameters,
+                score.as_ref().map(|_| (Pass::Score, &mut plain[..])),
+            )?,
+        };
+        let (layout, factors) = (&self.layout, self.factors(parameters, self.longest_lag()));
+        let mut slopes = score.as_ref().map(|_| factors.zeroed());
+        let (value, slope) = integral.evaluate(layout, (&factors, variance), slopes.as_mut());
+        if let Some((score, slopes)) = score.as_deref_mut().zip(slopes) {
+            factors.pull_back(layout, layout.places.split(parameters), slopes, score);
+            (score.iter_mut().zip(plain)).for_each(|(slope, plain)| *slope += plain);
+            layout
+                .variance_place()
+                .into_iter()
+                .for_each(|place| score[place] = slope);
+        }
+        let numbers = [base + value, slope];
+        let mut all = numbers.iter().chain(score.as_deref().into_iter().flatten());
+        all.all(|number| number.is_finite())
+            .then_some(numbers.into())
+    }
+
+    fn value(&self, parameters: &[f64], score: Option<&mut [f64]>) -> Option<f64> {
+        let Some(integral) = &self.integral else {
+            return self.evaluate(parameters, score.map(|score| (Pass::Score, score)));
+        };
+        let variance = self
+            .is_valid(parameters)
+            .then(|| self.variance(parameters))?;
+        Some(self.integrated(integral, parameters, variance, score)?.0)
+    }
+
+    /// Without superspreading. `None` where the data are impossible, the parameters invalid, or the work stopped.
     fn evaluate(&self, parameters: &[f64], back: Option<(Pass, &mut [f64])>) -> Option<f64> {
         self.is_valid(parameters).then_some(())?;
         let (program, factors) = (
@@ -283,15 +369,19 @@ impl Likelihood for OnsetLikelihood {
     }
 
     fn log_likelihood(&self, parameters: &[f64]) -> f64 {
-        self.evaluate(parameters, None).unwrap_or(f64::NEG_INFINITY)
+        self.value(parameters, None).unwrap_or(f64::NEG_INFINITY)
     }
 
     fn score(&self, parameters: &[f64], score: &mut [f64]) -> f64 {
-        self.evaluate(parameters, Some((Pass::Score, score)))
-            .unwrap_or_else(|| {
-                score.fill(0.0);
-                f64::NEG_INFINITY
-            })
+        self.value(parameters, Some(score)).unwrap_or_else(|| {
+            score.fill(0.0);
+            f64::NEG_INFINITY
+        })
+    }
+
+    fn tolerance(&self) -> f64 {
+        // The integral is summed in an order that leaves more rounding, and each step is dear.
+        self.integral.as_ref().map_or(0.0, |_| 1e-8)
     }
 
     fn is_stopped(&self) -> bool {

@@ -9,7 +9,7 @@ use epifit_simulate::{Simulate, Stream};
 use epifit_stats::{FitError, Progress};
 
 use crate::delay::Delay;
-use crate::options::{MAX_SPAN, SIZE_EXPONENTS, Timing};
+use crate::options::{MAX_SPAN, SIZE_EXPONENTS, Timing, check_dispersion};
 
 /// How often a small outbreak is drawn again before the simulation gives up.
 const MAX_ATTEMPTS: usize = 10_000;
@@ -28,7 +28,15 @@ enum Setting {
 struct Trait {
     name: String,
     share: f64,
-    ratios: [Option<f64>; 3],
+    ratios: [Option<f64>; 4],
+}
+
+/// A case's z, which has the mean 1 and this variance.
+pub(crate) fn infectiousness(variance: f64, stream: &mut Stream) -> f64 {
+    match variance > 1e-12 {
+        true => variance * stream.gamma(variance.recip()),
+        false => 1.0,
+    }
 }
 
 /// The daily model with known parameters, to simulate from. The first cases fall ill on day 0.
@@ -54,6 +62,7 @@ pub struct OnsetModel {
     within_rates: Vec<f64>,
     scaling: GroupScaling,
     size_exponent: f64,
+    dispersion: Option<f64>,
     timing: Timing,
     external_rate: f64,
     follow_up: Option<u32>,
@@ -84,6 +93,7 @@ impl OnsetModel {
             within_rates: Vec::new(),
             scaling: GroupScaling::default(),
             size_exponent: 0.0,
+            dispersion: None,
             timing: Timing::Serial(serial_interval),
             external_rate: 0.0,
             follow_up: None,
@@ -138,6 +148,13 @@ impl OnsetModel {
             size_exponent,
             ..self
         }
+    }
+
+    /// Multiplies each case's infectiousness by a gamma with mean 1 and this `shape`, which is at least 0.01.
+    #[must_use]
+    pub fn with_dispersion(self, shape: f64) -> Self {
+        let dispersion = Some(shape);
+        Self { dispersion, ..self }
     }
 
     /// Replaces the serial interval by an incubation period and the infectiousness by day from the onset.
@@ -200,8 +217,17 @@ impl OnsetModel {
         self.traits.push(Trait {
             name: name.into(),
             share,
-            ratios,
+            ratios: [ratios[0], ratios[1], ratios[2], None],
         });
+        self
+    }
+
+    /// A 1 in the [covariate](Self::with_covariate) that was added last also multiplies the risk from other cases by `ratio`.
+    #[must_use]
+    pub fn with_contact(mut self, ratio: f64) -> Self {
+        if let Some(last) = self.traits.last_mut() {
+            last.ratios[3] = Some(ratio);
+        }
         self
     }
 
@@ -263,6 +289,7 @@ impl OnsetModel {
 
     fn check(&self) -> Result<(), FitError> {
         self.timing.check()?;
+        self.dispersion.map_or(Ok(()), check_dispersion)?;
         let ratios = self
             .traits
             .iter()

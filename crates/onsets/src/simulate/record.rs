@@ -9,10 +9,11 @@ use epifit_events::{
 use super::Setting;
 use super::run::{FIRST_CASE, Run, UNTOUCHED};
 
-const MULTIPLIERS: [Multiplier; 3] = [
+const MULTIPLIERS: [Multiplier; 4] = [
     Multiplier::Susceptibility,
     Multiplier::Infectivity,
     Multiplier::Exposure,
+    Multiplier::Contact,
 ];
 
 impl Run<'_> {

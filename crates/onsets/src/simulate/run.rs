@@ -10,7 +10,7 @@ use epifit_events::{OnsetData, OnsetRecord, Structure};
 use epifit_simulate::Stream;
 use epifit_stats::FitError;
 
-use super::{OnsetModel, Setting};
+use super::{OnsetModel, Setting, infectiousness};
 use crate::delay::Delay;
 use crate::layout::{NO_END, edges};
 
@@ -48,8 +48,8 @@ impl Days {
 
 #[derive(Clone, Copy)]
 pub(super) struct Person {
-    /// s, i and e.
-    multipliers: [f64; 3],
+    /// s, i, e and c.
+    multipliers: [f64; 4],
     /// The first cases' day of onset, in the household or the outbreak.
     pub origin: i32,
     /// The earliest contact so far, or one before all for a first case.
@@ -57,8 +57,15 @@ pub(super) struct Person {
     pub onset: i32,
 }
 
+impl Person {
+    /// The susceptibility to other cases.
+    fn openness(&self) -> f64 {
+        self.multipliers[0] * self.multipliers[3]
+    }
+}
+
 pub(super) const UNTOUCHED: Person = Person {
-    multipliers: [1.0; 3],
+    multipliers: [1.0; 4],
     origin: 0,
     infection: NO_END,
     onset: NO_END,
@@ -101,7 +108,7 @@ pub(super) fn draw(model: &OnsetModel, stream: &mut Stream) -> Result<Option<Ons
         stream,
         incubation: Days::new(&model.timing.incubation()),
         profile: Days::new(model.timing.profile().unwrap_or(&Delay::none())),
-        ceiling: highest(&mut people.iter().map(|person| person.multipliers[0]))
+        ceiling: highest(&mut people.iter().map(Person::openness))
             * highest(&mut model.changes.iter().map(|change| change.1)),
         people,
         waiting: BinaryHeap::new(),
@@ -198,7 +205,7 @@ impl Run<'_> {
         for number in 0..self.people.len() {
             model.progress.check()?;
             let Person {
-                multipliers: [susceptibility, _, exposure],
+                multipliers: [susceptibility, _, exposure, _],
                 origin,
                 ..
             } = self.people[number];
@@ -243,6 +250,8 @@ impl Run<'_> {
 
     fn spread(&mut self, case: usize, infection: i32) -> Result<(), FitError> {
         let (model, people) = (self.model, self.people.len());
+        self.people[case].multipliers[1] *=
+            infectiousness(model.dispersion.map_or(0.0, f64::recip), self.stream);
         match &model.setting {
             Setting::Households(households) => {
                 let members = households
@@ -312,7 +321,7 @@ impl Run<'_> {
         choose: impl Fn(&mut Stream) -> Option<usize>,
     ) -> Result<(), FitError> {
         let Person {
-            multipliers: [_, infectivity, _],
+            multipliers: [_, infectivity, ..],
             onset,
             ..
         } = self.people[case];
@@ -329,7 +338,7 @@ impl Run<'_> {
                 (onset + run.profile.draw(run.stream)).max(infection + 1),
             );
             let change = run.model.changes.iter().rfind(|change| change.0 <= day);
-            let susceptibility = other.map_or(1.0, |other| run.people[other].multipliers[0]);
+            let susceptibility = other.map_or(1.0, |other| run.people[other].openness());
             match run.stream.uniform() * run.ceiling
                 < susceptibility * change.map_or(1.0, |change| change.1)
             {

@@ -36,6 +36,8 @@ options! {
         external_rate: NonNegative as "RATE" = "0",
         /// From this day on, transmission is so many times that at first, as in 30=0.4
         change: Vec<Named<NonNegative>> as "DAY=RATIO",
+        /// Superspreading: the shape of the gamma by which cases differ in infectiousness [default: none]
+        dispersion: Option<f64> as "K",
         /// Hide the date of this share of the onsets
         undated: Probability as "FRACTION" = "0",
         /// Redraw outbreaks with fewer cases than this
@@ -124,6 +126,9 @@ impl Onsets {
         }
         if let Some(count) = self.follow_up {
             model = model.with_follow_up(days(count));
+        }
+        if let Some(shape) = self.dispersion {
+            model = model.with_dispersion(shape);
         }
         for Named(day, ratio) in &self.change {
             let whole = number(day).ok().filter(|day| day.fract() == 0.0);

@@ -37,6 +37,8 @@ options! {
         infectivity: Vec<Named<NonNegative>> as "NAME=RATIO",
         /// What it does to their risk from outside
         exposure: Vec<Named<NonNegative>> as "NAME=RATIO",
+        /// What it does to their risk from other cases
+        contact: Vec<Named<NonNegative>> as "NAME=RATIO",
     }
 }
 
@@ -176,13 +178,14 @@ impl Traits {
             ratios("`--infectivity`", &self.infectivity)?,
             ratios("`--exposure`", &self.exposure)?,
         );
+        let contact = ratios("`--contact`", &self.contact)?;
         Ok(self
             .covariate
             .iter()
             .enumerate()
             .fold(model, |model, (place, Named(name, share))| {
                 // Even a covariate without an effect must reach the data.
-                model.with_covariate(
+                let model = model.with_covariate(
                     name,
                     share.0,
                     [
@@ -190,7 +193,10 @@ impl Traits {
                         infectivity[place],
                         exposure[place],
                     ],
-                )
+                );
+                contact[place]
+                    .into_iter()
+                    .fold(model, OnsetModel::with_contact)
             }))
     }
 }

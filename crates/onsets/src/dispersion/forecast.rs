@@ -1,0 +1,110 @@
+//! What a fit with superspreading expects of each day, and of each source.
+
+use std::collections::BTreeMap;
+
+use epifit_stats::FitError;
+
+use super::Inputs;
+use super::filter::{Filter, Log};
+use super::schedule::Schedule;
+use super::tape::Tape;
+use crate::posterior::Posterior;
+use crate::sources::{Origin, Source};
+
+/// A dating that is less likely than this, against the likeliest, is passed over.
+const UNLIKELY: f64 = 1e-3;
+/// The chances of the sources are settled once no step changes one by more.
+const SETTLED: f64 = 1e-7;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Forecast {
+    variance: f64,
+    /// By day from the origin, the onsets expected and the variance that superspreading adds to them.
+    pub days: BTreeMap<i32, [f64; 2]>,
+    /// By record, the number that a case would have infected at a z of 1.
+    exposures: Vec<f64>,
+    /// By route, the mean of z over the hazard that people met.
+    pub route_means: Vec<f64>,
+}
+
+impl Forecast {
+    pub fn new(posterior: &Posterior<'_>, variance: f64) -> Result<Self, FitError> {
+        let (layout, tape) = (posterior.layout, Tape::default());
+        let inputs = Inputs::new(&tape, (&posterior.factors, variance), false);
+        let (mut days, mut exposures) = (BTreeMap::new(), vec![0.0; layout.roster.people.len()]);
+        let mut routes = vec![[f64::MIN_POSITIVE; 2]; layout.places.routes];
+        for (number, cluster) in layout.roster.clusters.iter().enumerate() {
+            let mut scenarios = match layout.data.households() {
+                Some(_) => posterior.scenarios(number)?.1,
+                None => vec![(Vec::new(), 1.0)],
+            };
+            let top = scenarios.iter().map(|it| it.1).fold(0.0, f64::max);
+            scenarios.retain(|it| it.1 > UNLIKELY * top);
+            let total: f64 = scenarios.iter().map(|it| it.1).sum();
+            for (dating, chance) in scenarios {
+                let (schedule, weight) = (Schedule::new(layout, cluster, &dating), chance / total);
+                let mut log = Log::default();
+                Filter::new(layout, &schedule, &inputs, true).run(Some(&mut log));
+                layout.options.progress.check()?;
+                for (day, expected, extra) in log.days {
+                    let sums: &mut [f64; 2] =
+                        days.entry(day - cluster.origin.unwrap_or(0)).or_default();
+                    *sums = [sums[0] + weight * expected, sums[1] + weight * extra];
+                }
+                let by_source = log.exposures.chunks(routes.len()).zip(log.means);
+                for (source, (by_route, mean)) in schedule.sources.iter().zip(by_source) {
+                    let all = weight * by_route.iter().sum::<f64>();
+                    (source.records.iter()).for_each(|&record| exposures[record] += all);
+                    for (sums, own) in routes.iter_mut().zip(by_route) {
+                        let own = weight * source.count * own;
+                        *sums = [sums[0] + own * mean, sums[1] + own];
+                    }
+                }
+            }
+        }
+        Ok(Self {
+            variance,
+            days,
+            exposures,
+            route_means: routes.iter().map(|sums| sums[0] / sums[1]).collect(),
+        })
+    }
+
+    /// Weighs each source by its mean z, given all cases but the one in question, which is
+    /// (k + its other offspring) / (k + its exposure). The `sources` come case by case, and `count` is that of a record.
+    pub fn reweigh(&self, sources: &mut [Source], count: impl Fn(usize) -> f64) {
+        let plain: Vec<f64> = sources.iter().map(|found| found.probability).collect();
+        let (mut offspring, mut weights) = (vec![0.0; self.exposures.len()], Vec::new());
+        for _ in 0..200 {
+            offspring.fill(0.0);
+            for found in &*sources {
+                if let Origin::Case { source, .. } = found.origin {
+                    offspring[source] += count(found.case) * found.probability;
+                }
+            }
+            let (mut plain, mut change) = (plain.iter(), 0.0_f64);
+            for own in sources.chunk_by_mut(|a, b| a.case == b.case) {
+                weights.clear();
+                weights.extend(own.iter().zip(&mut plain).map(
+                    |(found, plain)| match found.origin {
+                        Origin::Case { source, .. } => {
+                            let others =
+                                (offspring[source] - found.probability).max(0.0) / count(source);
+                            plain * (1.0 + self.variance * others)
+                                / (1.0 + self.variance * self.exposures[source])
+                        }
+                        _ => *plain,
+                    },
+                ));
+                let total: f64 = weights.iter().sum();
+                for (found, weight) in own.iter_mut().zip(&weights) {
+                    change = change.max((weight / total - found.probability).abs());
+                    found.probability = weight / total;
+                }
+            }
+            if change < SETTLED {
+                break;
+            }
+        }
+    }
+}

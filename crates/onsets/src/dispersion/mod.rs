@@ -1,0 +1,174 @@
+//! Superspreading: each case's infectiousness is multiplied by a gamma z with mean 1 and shape k.
+//!
+//! The parameter is the variance of z, 1/k, so that the plain model lies at 0. Households are
+//! integrated one by one in `homes`, and one outbreak is filtered day by day in `filter`.
+
+mod exact;
+mod filter;
+mod forecast;
+mod homes;
+mod schedule;
+mod screening;
+mod sentences;
+mod tape;
+
+use epifit_stats::FitError;
+
+use crate::layout::Layout;
+use crate::likelihood::Factors;
+pub(crate) use forecast::Forecast;
+use homes::Homes;
+use schedule::Schedule;
+pub(crate) use screening::Screening;
+pub(crate) use tape::damping;
+use tape::{Tape, Var};
+
+/// The range of k.
+pub(crate) const DISPERSIONS: (f64, f64) = (0.01, f64::INFINITY);
+/// The most cases in follow-up for which a household's integral is exact.
+const MOST_EXACT: usize = 10;
+/// The most cases of one outbreak, of which those who differ in nothing count once.
+const MOST_FILTERED: usize = 10_000;
+
+/// Where the variance of z comes from.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Variance {
+    Given(f64),
+    /// It is the parameter at this place, which is the last.
+    At(usize),
+}
+
+impl Variance {
+    pub fn of(self, parameters: &[f64]) -> f64 {
+        match self {
+            Self::Given(variance) => variance,
+            Self::At(place) => parameters[place],
+        }
+    }
+
+    pub fn place(self) -> Option<usize> {
+        match self {
+            Self::Given(_) => None,
+            Self::At(place) => Some(place),
+        }
+    }
+}
+
+/// The chance that a case infects someone on whom its mean hazard is this: 1 − (1 + hazard/k)^−k.
+pub(crate) fn attack_rate(hazard: f64, variance: f64) -> f64 {
+    match hazard.is_finite() {
+        true => -(-hazard * damping(hazard * variance).0).exp_m1(),
+        false => 1.0,
+    }
+}
+
+/// The data, prepared for the integral over all z.
+#[derive(Debug)]
+pub(crate) enum Integral {
+    Homes(Homes),
+    Outbreak(Schedule),
+}
+
+impl Integral {
+    pub fn new(layout: &Layout) -> Result<Self, FitError> {
+        if layout.data.households().is_some() {
+            return Homes::new(layout, MOST_EXACT, |_| Vec::new()).map(Self::Homes);
+        }
+        let schedule = Schedule::new(layout, &layout.roster.clusters[0], &[]);
+        match schedule.sources.len() <= MOST_FILTERED {
+            true => Ok(Self::Outbreak(schedule)),
+            false => Err(FitError::TooLarge(
+                "`--dispersion` takes up to 10,000 cases of one outbreak that differ in their day, groups or infectivity; fit without `--group` and `--edges`, cut numeric covariates into classes with `--breaks`, or end sooner with `--until`".into(),
+            )),
+        }
+    }
+
+    /// The log-likelihood of households, or what superspreading adds to that of one outbreak. With
+    /// `slopes` it writes the derivatives in the factors there, and also gives that in the variance.
+    pub fn evaluate(
+        &self,
+        layout: &Layout,
+        (factors, variance): (&Factors, f64),
+        slopes: Option<&mut Factors>,
+    ) -> (f64, f64) {
+        let tape = Tape::default();
+        let inputs = Inputs::new(&tape, (factors, variance), slopes.is_some());
+        let value = match self {
+            Self::Homes(homes) => homes.log_likelihood(layout, (factors, variance), &inputs),
+            Self::Outbreak(schedule) => filter::gain(layout, schedule, &inputs),
+        };
+        (value, slopes.map_or(0.0, |slopes| inputs.write(slopes)))
+    }
+}
+
+/// The factors of the hazards, on a tape.
+struct Inputs<'t> {
+    tape: &'t Tape,
+    variance: Var<'t>,
+    external: Var<'t>,
+    channels: Vec<Var<'t>>,
+    susceptibility: Vec<Var<'t>>,
+    infectivity: Vec<Var<'t>>,
+    exposure: Vec<Var<'t>>,
+    period: Vec<Var<'t>>,
+    /// w from its first day, and the sums of its first 0, 1, 2 and more days.
+    first: i32,
+    profile: Vec<Var<'t>>,
+    sums: Vec<Var<'t>>,
+    /// Where the inputs end, and what follows from them begins.
+    mark: tape::Mark,
+}
+
+impl<'t> Inputs<'t> {
+    fn new(tape: &'t Tape, (factors, variance): (&Factors, f64), has_slopes: bool) -> Self {
+        let one = |value: f64| match has_slopes {
+            true => tape.input(value),
+            false => tape.constant(value),
+        };
+        let all = |values: &[f64]| values.iter().map(|&value| one(value)).collect();
+        let mut inputs = Self {
+            tape,
+            variance: one(variance),
+            external: one(factors.external),
+            channels: all(&factors.channels),
+            susceptibility: all(&factors.multipliers.susceptibility),
+            infectivity: all(&factors.multipliers.infectivity),
+            exposure: all(&factors.multipliers.exposure),
+            period: all(&factors.multipliers.period),
+            first: factors.profile.first,
+            profile: all(&factors.profile.values),
+            sums: vec![tape.constant(0.0)],
+            mark: tape.mark(),
+        };
+        for day in 0..inputs.profile.len() {
+            inputs.sums.push(inputs.sums[day] + inputs.profile[day]);
+        }
+        inputs
+    }
+
+    /// w so many days after the onset, where it has a weight.
+    #[inline]
+    fn weight(&self, lag: i32) -> Option<Var<'t>> {
+        self.profile
+            .get(usize::try_from(lag - self.first).ok()?)
+            .copied()
+    }
+
+    /// Returns the derivative in the variance.
+    fn write(&self, slopes: &mut Factors) -> f64 {
+        self.tape.unwind(self.mark, self.variance, 0.0);
+        let multipliers = &mut slopes.multipliers;
+        for (slopes, inputs) in [
+            (&mut slopes.channels, &self.channels),
+            (&mut multipliers.susceptibility, &self.susceptibility),
+            (&mut multipliers.infectivity, &self.infectivity),
+            (&mut multipliers.exposure, &self.exposure),
+            (&mut multipliers.period, &self.period),
+            (&mut slopes.profile.values, &self.profile),
+        ] {
+            (slopes.iter_mut().zip(inputs)).for_each(|(slope, input)| *slope += input.slope());
+        }
+        slopes.external += self.external.slope();
+        self.variance.slope()
+    }
+}

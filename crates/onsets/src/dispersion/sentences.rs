@@ -1,0 +1,111 @@
+//! What a fit says of superspreading.
+
+use super::{MOST_EXACT, attack_rate};
+use crate::fit::OnsetFit;
+use crate::options::{Dispersion, Timing};
+use crate::wording::{counted, first_few};
+
+/// The p below which a plain fit warns. Counts say so little that they are given more leeway.
+const ALARM: (f64, f64) = (0.01, 0.05);
+
+impl OnsetFit {
+    pub(crate) fn overdispersed(&self) -> Option<String> {
+        let (layout, screening) = (&self.likelihood.layout, self.screening.as_ref()?);
+        let is_even = layout.data.households().is_none() && layout.data.structures().is_empty();
+        let alarm = if is_even { ALARM.1 } else { ALARM.0 };
+        (screening.test.p()? < alarm).then_some(())?;
+        let harm = match is_even {
+            true => {
+                "The intervals are then too narrow. A change in transmission or in reporting can look the same."
+            }
+            false => {
+                "The intervals are then too narrow, ratios lie too near 1, and an estimated serial interval is too short."
+            }
+        };
+        let cure = match &screening.best {
+            Some((best, variance)) => {
+                let mut changes = vec![match self.likelihood.reach().ok()? {
+                    Some(reach) => format!("R0 becomes {:.2}", reach.r0(best, *variance)),
+                    None => {
+                        let rate = best[0] * layout.effects.log_baseline(false)(best).exp();
+                        format!("the attack rate becomes {:.1}%", 100.0 * attack_rate(rate, *variance))
+                    }
+                }];
+                let mean = layout.places.split(best).serial_interval.first();
+                changes.extend(mean.map(|mean| format!("the mean serial interval {mean:.1}")));
+                format!(
+                    "Give `--dispersion estimate`, with which k is about {:.2} and {}{}.",
+                    variance.recip(),
+                    changes.join(", and "),
+                    if is_even { "; better, give a k from traced contacts, which `epifit chains` estimates" } else { "" }
+                )
+            }
+            None => "This outbreak is too large for `--dispersion` as it stands; give that flag to a fit of its counts by day.".into(),
+        };
+        Some(format!(
+            "Cases differ in how many they infect by more than chance allows (p < {alarm}), as with superspreading. {harm} {cure}"
+        ))
+    }
+
+    pub(crate) fn describe_dispersion(&self) -> Option<String> {
+        let layout = &self.likelihood.layout;
+        let shape = match layout.options.dispersion? {
+            Dispersion::Given(shape) => format!("the shape k = {shape}"),
+            Dispersion::Estimated => "an estimated shape k".into(),
+        };
+        let method = match (layout.data.households(), &layout.options.timing) {
+            (None, _) => {
+                "The likelihood is approximate: a gamma filter predicts each day from the days before."
+            }
+            (_, Timing::Incubation { incubation, .. }) if incubation.weights().len() > 1 => {
+                "With an incubation period, each household's integral over it is approximated by assumed density filtering."
+            }
+            _ => "It is integrated out, household by household.",
+        };
+        Some(format!(
+            " Each case's infectiousness is multiplied by a gamma with mean 1 and {shape}, and a rate is the mean over cases. {method}"
+        ))
+    }
+
+    /// The households whose integral could not be exact.
+    pub(crate) fn large_households(&self) -> Option<String> {
+        let layout = &self.likelihood.layout;
+        layout.options.dispersion.and(layout.data.households())?;
+        let roster = &layout.roster;
+        let beyond = roster.clusters.iter().filter_map(|cluster| {
+            let is_case = |&k: &usize| roster.people[k].is_followed && roster.people[k].is_case();
+            let mut cases = roster.members(cluster).filter(is_case);
+            cases.next().filter(|_| cases.count() >= MOST_EXACT)
+        });
+        let names: Vec<String> = beyond.map(|case| layout.data.name(case)).collect();
+        (!names.is_empty() && layout.incubation.weights().len() == 1).then(|| format!(
+            "With more than {MOST_EXACT} cases in follow-up, the exact integral over superspreading takes too long, so assumed density filtering stands in for it in {}, with the cases {}.",
+            counted(names.len(), "household", "households"),
+            first_few(names.into_iter())
+        ))
+    }
+
+    pub(crate) fn unbounded_dispersion(&self) -> Option<String> {
+        let shape = self
+            .dispersion()
+            .filter(|_| !self.fitted().is_held("dispersion"))?;
+        let layout = &self.likelihood.layout;
+        let is_open = shape.value()?.is_finite() && shape.upper()? == f64::INFINITY;
+        let lead = match (is_open, shape.lower()? == 0.0) {
+            (true, true) => "The data set no limit to the dispersion k on either side.",
+            (true, false) => {
+                "The data set no upper limit to the dispersion k, so they do not show that cases differ at all. Quote its lower limit, not the estimate."
+            }
+            (false, true) => {
+                "The data set no lower limit to the dispersion k. Quote its upper limit, not the estimate."
+            }
+            _ if layout.data.households().is_none() && layout.data.structures().is_empty() => {
+                "Counts by day say little about the dispersion k, and changes in transmission or reporting pass for superspreading."
+            }
+            _ => return None,
+        };
+        Some(format!(
+            "{lead} If k is known from another study, give it as in `--dispersion 0.3`; `epifit chains` estimates it from traced contacts."
+        ))
+    }
+}
