@@ -93,5 +93,32 @@ fn fits(criterion: &mut Criterion) {
     group.finish();
 }
 
-criterion_group!(benches, fits);
+/// The dispersion, the serial interval and two ratios are estimated.
+fn superspreading(criterion: &mut Criterion) {
+    let data = LazyCell::new(|| {
+        let homes = Groups::from_sizes(&[2, 3, 4, 5, 6].map(|size| (size, 80))).unwrap();
+        OnsetModel::in_households(homes, 0.5, Delay::gamma(3.0, 1.5).unwrap())
+            .with_covariate("vaccinated", 0.5, [Some(0.4), Some(0.7), None])
+            .with_dispersion(0.3)
+            .with_follow_up(21)
+            .simulate(1, 0)
+            .unwrap()
+    });
+    let (mut group, plain) = (support::group(criterion, "onsets"), OnsetOptions::default());
+    for (name, options) in [
+        ("400 households, tested for superspreading", plain.clone()),
+        (
+            "400 households, with the dispersion",
+            plain.with_estimated_dispersion(),
+        ),
+    ] {
+        group.bench_function(name, |b| {
+            let data = &*data;
+            b.iter(|| fit_onsets(data, &options).unwrap().summary());
+        });
+    }
+    group.finish();
+}
+
+criterion_group!(benches, fits, superspreading);
 criterion_main!(benches);

@@ -53,25 +53,26 @@ fn log_factor(likelihood: &OnsetLikelihood, maximum: &Maximum, place: usize) -> 
 /// Each rate's part of the infections expected. At the maximum, that is the mean over the cases of the chance that each came by that route.
 pub(crate) fn shares(likelihood: &OnsetLikelihood, maximum: &Maximum) -> Vec<Quantity> {
     let rates = likelihood.layout.places.rates.clone();
-    let top = maximum.parameters();
-    let forecast = (likelihood.layout.variance).and_then(|variance| {
-        Forecast::new(&Posterior::new(likelihood, top), variance.of(top)).ok()
-    });
-    let means = forecast.map(|it| it.route_means).unwrap_or_default();
     let log_exposures = |at: &[f64]| match likelihood.credits_and_exposures(at) {
-        Some(routes) => (routes
-            .iter()
-            .zip(means.iter().chain(std::iter::repeat(&1.0))))
-        .map(|(route, mean)| (route.1 * mean).max(0.0).ln())
-        .collect(),
+        Some(routes) => routes.iter().map(|route| route.1.max(0.0).ln()).collect(),
         None => vec![f64::NAN; rates.len()],
     };
-    let tangent = Tangent::new(
+    let mut tangent = Tangent::new(
         likelihood,
         maximum,
         rates.end..maximum.parameters().len(),
         log_exposures,
     );
+    // With superspreading the exposure depends on who was how infectious.
+    let top = maximum.parameters();
+    let forecast = (likelihood.layout.variance).and_then(|variance| {
+        Forecast::new(&Posterior::new(likelihood, top), variance.of(top)).ok()
+    });
+    for (route, cases) in forecast.iter().flat_map(|it| &it.credits).enumerate() {
+        if top[route] > 0.0 && *cases > 1e-100 {
+            tangent.values[route] = (cases / top[route]).ln();
+        }
+    }
     let share = |own: usize| {
         let (tangent, rates) = (tangent.clone(), rates.clone());
         Quantity::function((0.0, 1.0), move |at| {

@@ -175,3 +175,48 @@ fn bad_options_are_refused_with_their_cure() {
         assert!(message.contains(cure), "{arguments}: {message}");
     }
 }
+
+#[test]
+fn superspreading_is_noticed_and_then_allowed_for() {
+    let scratch = Scratch::new();
+    let simulate = "--sizes 5x300 --rate 0.5 --dispersion 0.3 --serial-interval 3,1.5 --follow-up 14 --covariate mask=0.5 --contact mask=0.4";
+    let plain = round_trip(&scratch, simulate, "--contact mask");
+    assert!(
+        warning_codes(&plain)
+            .iter()
+            .any(|code| *code == "overdispersed")
+    );
+    let result = round_trip(&scratch, simulate, "--contact mask --dispersion estimate");
+    for (name, truth) in [
+        ("dispersion", 0.3),
+        ("rate", 0.5),
+        ("relative_contact[mask]", 0.4),
+    ] {
+        assert_covers(&result, name, truth);
+    }
+    assert!(result["tests"]["superspreading"]["p"].as_f64().unwrap() < 0.01);
+}
+
+#[test]
+fn limits_of_an_onset_date_it_or_narrow_its_days() {
+    let fit = |rows: &str, flags: &str| {
+        let file = format!(
+            "household,onset,onset_earliest,onset_latest\nA,0,,\nA,,,\nB,0,,\nB,,,\n{rows}"
+        );
+        let command = format!("onsets - --serial-interval 1:0,1,0,1 --follow-up 28 --json {flags}");
+        Scratch::new().pipe(file, &command).json()
+    };
+    let dated = estimate(&fit("A,2,,\n", ""), "rate");
+    for rows in ["A,,2,2\n", "A,,1,3\n", "A,,,3\n", "A,2,1,9\n"] {
+        assert!(
+            (estimate(&fit(rows, ""), "rate") - dated).abs() < 1e-6,
+            "{rows}"
+        );
+    }
+    let vague = fit(
+        &format!("A,2,,\nC,0,,\n{}", "C,,1,\n".repeat(7)),
+        "--skip-invalid",
+    );
+    assert!((estimate(&vague, "rate") - dated).abs() < 1e-6);
+    assert!(vague["warnings"].to_string().contains("(household 'C')"));
+}

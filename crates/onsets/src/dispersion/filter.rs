@@ -10,14 +10,10 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::Inputs;
-use super::schedule::{Class, Schedule};
-use super::tape::Var;
+use super::schedule::{Class, Ring, Schedule};
+use super::tape::{Var, damping};
 use crate::layout::Layout;
 
-/// The serial interval fades out between twice this weight and this.
-const FAINT: f64 = 1e-5;
-/// Beside that, every case has a source of this weight.
-const FLOOR: f64 = 1e-6;
 /// The most days of a pool that are correlated.
 const MOST_CORRELATED: usize = 64;
 
@@ -37,10 +33,10 @@ pub(super) fn gain(layout: &Layout, schedule: &Schedule, inputs: &Inputs<'_>) ->
 pub(super) struct Log {
     /// Each day, with its expected onsets and the variance that the z add to them.
     pub days: Vec<(i32, f64, f64)>,
-    /// By source and then route, the hazard that one case put on others at a z of 1.
+    /// By source, the hazard that one case put on others at a z of 1.
     pub exposures: Vec<f64>,
-    /// Each source's z in the end.
-    pub means: Vec<f64>,
+    /// The cases that came by each route, and then from outside.
+    pub credits: Vec<f64>,
 }
 
 /// How much of a day's cases falls to a source or a pool: the sum of their shares, and that of the squares.
@@ -179,8 +175,9 @@ impl<'a, 't> Filter<'a, 't> {
             Some(self.inputs.weight(self.first + lag as i32 - delay)? * factor(delay) * chance)
         });
         let weight = parts.fold(self.inputs.tape.constant(0.0), |sum, part| sum + part);
-        let x = (weight.value / FAINT - 1.0).clamp(0.0, 1.0);
-        weight * weight.map((x * x * (3.0 - 2.0 * x), 6.0 * x * (1.0 - x) / FAINT))
+        let faint = self.schedule.faint;
+        let x = (weight.value / faint - 1.0).clamp(0.0, 1.0);
+        weight * weight.map((x * x * (3.0 - 2.0 * x), 6.0 * x * (1.0 - x) / faint))
     }
 
     pub fn run(mut self, mut log: Option<&mut Log>) -> Var<'t> {
@@ -192,7 +189,8 @@ impl<'a, 't> Filter<'a, 't> {
         let mut last = onsets + (self.first + self.serial.len() as i32 - 1).max(0);
         let end = classes.last().map_or(first - 1, |class| class.0.last);
         if let Some(log) = &mut log {
-            log.exposures = vec![0.0; schedule.sources.len() * self.layout.places.routes];
+            log.exposures = vec![0.0; schedule.sources.len()];
+            log.credits = vec![0.0; self.layout.places.routes + 1];
             last = if self.layout.options.external {
                 end
             } else {
@@ -217,15 +215,12 @@ impl<'a, 't> Filter<'a, 't> {
             let today = classes.iter().take_while(|it| it.0.last == day);
             for (class, count) in today.filter(|it| it.0.is_case) {
                 self.fall_ill(class, *count);
+                if let Some(log) = &mut log {
+                    self.attribute(class, *count, log);
+                }
             }
             self.learn(log.as_deref_mut());
             total += std::mem::replace(&mut self.value, zero);
-        }
-        if let Some(log) = log {
-            let means = self.beliefs.iter().zip(&schedule.sources);
-            log.means = means
-                .map(|(it, source)| it.mean.value / source.count)
-                .collect();
         }
         total
     }
@@ -320,13 +315,17 @@ impl<'a, 't> Filter<'a, 't> {
         for &ring in &class.rings {
             if let Some(channel) = rings[ring].pooled {
                 let pressure = self.pools[self.pool_of[ring]].pressure;
-                steady += inputs.channels[channel as usize] * (pressure + FLOOR);
+                // A case whose sources have all faded out must stay possible.
+                steady +=
+                    inputs.channels[channel as usize] * (pressure + 0.1 * self.schedule.faint);
                 continue;
             }
-            let is_source =
-                |it: &&(usize, u32)| self.active.contains(&it.0) && Some(it.0) != class.source;
-            let listed = rings[ring].sources.iter().filter(is_source);
-            (self.contacts).extend(listed.map(|it| (it.0, inputs.channels[it.1 as usize])));
+            for &(source, channel) in &rings[ring].sources {
+                if self.can_infect(source, class) {
+                    self.contacts
+                        .push((source, inputs.channels[channel as usize]));
+                }
+            }
         }
         self.contacts.sort_by_key(|contact| contact.0);
         self.contacts.dedup_by(|next, kept| {
@@ -392,13 +391,7 @@ impl<'a, 't> Filter<'a, 't> {
             let left = (hazard * scale).shrinkage();
             if let Some(log) = &mut log {
                 log.add_variance((belief.mean * scale * hazard * hazard * left).value);
-                for (link, &(others, rate)) in source.links.iter().zip(&pairs) {
-                    log.expose(
-                        self.layout,
-                        (place, link.1),
-                        others * rate * belief.strength,
-                    );
-                }
+                log.exposures[place] += hazard.value;
             }
             (belief.mean, belief.scale) = (belief.mean * left, belief.scale * left);
         }
@@ -444,6 +437,44 @@ impl<'a, 't> Filter<'a, 't> {
             let left = (rate * belief.scale * inputs.variance).shrinkage();
             Credit::add(&mut belief.credit, rate * belief.mean * left * slope, count);
         }
+    }
+
+    /// Notes by which routes the cases came that have just fallen ill.
+    fn attribute(&self, class: &Class, count: f64, log: &mut Log) {
+        let (inputs, mut parts) = (self.inputs, vec![0.0; log.credits.len()]);
+        let susceptibility = inputs.susceptibility[class.susceptibility as usize].value;
+        let mut add = |channel: u32, strength: f64, (mean, scale): (f64, f64)| {
+            let rate = susceptibility * inputs.channels[channel as usize].value * strength;
+            parts[self.layout.routes.channels[channel as usize].route] +=
+                mean * rate * damping(rate * scale).0;
+        };
+        for &ring in &class.rings {
+            let Ring { pooled, sources } = &self.schedule.rings[ring];
+            if let Some(channel) = *pooled {
+                add(
+                    channel,
+                    self.pools[self.pool_of[ring]].pressure.value,
+                    (1.0, 0.0),
+                );
+                continue;
+            }
+            for &(source, channel) in sources.iter().filter(|it| self.can_infect(it.0, class)) {
+                let belief = &self.beliefs[source];
+                let scale = belief.scale.value * inputs.variance.value;
+                add(channel, belief.strength.value, (belief.mean.value, scale));
+            }
+        }
+        let outside = inputs.external.value * inputs.exposure[class.exposure as usize].value;
+        parts[self.layout.places.routes] = susceptibility * outside + f64::MIN_POSITIVE;
+        let total: f64 = parts.iter().sum();
+        (log.credits.iter_mut().zip(parts)).for_each(|(sum, part)| *sum += count * (part / total));
+        // They were at risk for about half of the day.
+        (self.contacts.iter())
+            .for_each(|(source, rate)| log.exposures[*source] += count * rate.value / 2.0);
+    }
+
+    fn can_infect(&self, source: usize, class: &Class) -> bool {
+        self.active.contains(&source) && Some(source) != class.source
     }
 
     fn learn(&mut self, mut log: Option<&mut Log>) {
@@ -505,9 +536,9 @@ impl<'a, 't> Filter<'a, 't> {
         self.value += value;
         if let Some(log) = log {
             log.add_variance((variance * mean * mean).value);
-            for &(source, channel) in days.iter().copied().flatten() {
+            for &(source, _) in days.iter().copied().flatten() {
                 let hazard = met * self.infectivity(source) * self.weight(source);
-                log.expose(self.layout, (source, channel), hazard);
+                log.exposures[source] += hazard.value;
             }
         }
 
@@ -577,10 +608,5 @@ impl Log {
             .last_mut()
             .into_iter()
             .for_each(|day| day.2 += variance);
-    }
-
-    fn expose(&mut self, layout: &Layout, (source, channel): (usize, u32), hazard: Var<'_>) {
-        let route = layout.routes.channels[channel as usize].route;
-        self.exposures[source * layout.places.routes + route] += hazard.value;
     }
 }

@@ -23,8 +23,8 @@ pub(crate) struct Forecast {
     pub days: BTreeMap<i32, [f64; 2]>,
     /// By record, the number that a case would have infected at a z of 1.
     exposures: Vec<f64>,
-    /// By route, the mean of z over the hazard that people met.
-    pub route_means: Vec<f64>,
+    /// For each rate, the cases that it caused.
+    pub credits: Vec<f64>,
 }
 
 impl Forecast {
@@ -32,7 +32,7 @@ impl Forecast {
         let (layout, tape) = (posterior.layout, Tape::default());
         let inputs = Inputs::new(&tape, (&posterior.factors, variance), false);
         let (mut days, mut exposures) = (BTreeMap::new(), vec![0.0; layout.roster.people.len()]);
-        let mut routes = vec![[f64::MIN_POSITIVE; 2]; layout.places.routes];
+        let mut credits = vec![0.0; layout.places.rates.len()];
         for (number, cluster) in layout.roster.clusters.iter().enumerate() {
             let mut scenarios = match layout.data.households() {
                 Some(_) => posterior.scenarios(number)?.1,
@@ -51,22 +51,18 @@ impl Forecast {
                         days.entry(day - cluster.origin.unwrap_or(0)).or_default();
                     *sums = [sums[0] + weight * expected, sums[1] + weight * extra];
                 }
-                let by_source = log.exposures.chunks(routes.len()).zip(log.means);
-                for (source, (by_route, mean)) in schedule.sources.iter().zip(by_source) {
-                    let all = weight * by_route.iter().sum::<f64>();
-                    (source.records.iter()).for_each(|&record| exposures[record] += all);
-                    for (sums, own) in routes.iter_mut().zip(by_route) {
-                        let own = weight * source.count * own;
-                        *sums = [sums[0] + own * mean, sums[1] + own];
-                    }
+                for (source, exposure) in schedule.sources.iter().zip(log.exposures) {
+                    (source.records.iter())
+                        .for_each(|&record| exposures[record] += weight * exposure);
                 }
+                (credits.iter_mut().zip(log.credits)).for_each(|(sum, own)| *sum += weight * own);
             }
         }
         Ok(Self {
             variance,
             days,
             exposures,
-            route_means: routes.iter().map(|sums| sums[0] / sums[1]).collect(),
+            credits,
         })
     }
 

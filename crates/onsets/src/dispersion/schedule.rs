@@ -4,6 +4,8 @@ use foldhash::HashMap;
 
 use crate::layout::{Cluster, Dating, Layout, NO_END};
 
+const FAINT: f64 = 1e-5;
+
 /// Cases with one day of onset, one infectivity, and the same contacts.
 #[derive(Debug, Default)]
 pub(super) struct Source {
@@ -42,6 +44,8 @@ pub(super) struct Ring {
 
 #[derive(Debug, Default)]
 pub(crate) struct Schedule {
+    /// The serial interval fades out between twice this weight and this.
+    pub(super) faint: f64,
     /// In order of onset.
     pub(super) sources: Vec<Source>,
     /// Each with its number of people, in order of their last days.
@@ -60,6 +64,7 @@ impl Schedule {
             members.filter(|&k| !people[k].is_undated() || layout.onset(k, dating).is_some())
         };
         let (mut schedule, mut ring_of) = (Self::default(), HashMap::default());
+        schedule.faint = FAINT;
         let mut links = HashMap::<usize, Vec<(usize, u32)>>::default();
         let mut rings_of = |person: usize, rings: &mut Vec<Ring>| -> Vec<usize> {
             let circles = routes.numbered_circles(person).map(|(number, circle)| {

@@ -6,9 +6,11 @@
 use epifit_stats::{FitError, Likelihood, Maximum, Test};
 use ndarray::{Array1, Array2, Axis, s};
 
+use super::filter::Filter;
 use super::homes::Homes;
 use super::schedule::Schedule;
-use super::{DISPERSIONS, Integral, MOST_FILTERED};
+use super::tape::Tape;
+use super::{DISPERSIONS, Inputs, Integral, MOST_FILTERED};
 use crate::likelihood::OnsetLikelihood;
 use crate::posterior::Posterior;
 
@@ -17,15 +19,17 @@ const MOST_EXACT: usize = 6;
 /// A dating that is less likely than this, against the likeliest, is left out.
 const UNLIKELY: f64 = 2e-3;
 /// The search ends once it expects to gain less than this, and this share of its gain so far.
-const TOLERANCE: (f64, f64) = (2e-3, 2e-4);
+const TOLERANCE: (f64, f64) = (1e-3, 1e-5);
 const MOST_EVALUATIONS: usize = 30;
-/// The variances at which an outbreak is tried that is too large for a search.
-const TRIALS: [f64; 5] = [0.01, 0.05, 0.25, 1.0, 4.0];
+/// An outbreak's serial interval ends at about this share of its highest weight.
+const FAINT: f64 = 2e-3;
+/// An outbreak that gains less than this from k alone would not be warned of after a search either.
+const WORTH_A_SEARCH: f64 = 0.7;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Screening {
     pub test: Test,
-    /// The best parameters with superspreading, and 1/k. There are none for an outbreak that is too large.
+    /// The best parameters with superspreading, and 1/k. There are none for an outbreak that was not searched.
     pub best: Option<(Vec<f64>, f64)>,
 }
 
@@ -44,31 +48,29 @@ impl Screening {
                 .map(|&chance| chance >= UNLIKELY * top)
                 .collect()
         };
-        let integral = match layout.data.households() {
-            Some(_) => Integral::Homes(Homes::new(layout, MOST_EXACT, is_likely)?),
-            None => Integral::Outbreak(Schedule::new(layout, &layout.roster.clusters[0], &[])),
-        };
-        let (gain, best) = match &integral {
-            // With the other parameters as they are, the ratio is less than it could be.
-            Integral::Outbreak(schedule) if schedule.sources.len() > MOST_FILTERED => {
-                let gain_at = |variance| {
-                    integral
-                        .evaluate(layout, (&posterior.factors, variance), None)
-                        .0
-                };
-                let rise = |best: f64, variance| {
-                    Some(gain_at(variance)).filter(|&it| it > best).ok_or(best)
-                };
-                let (Ok(gain) | Err(gain)) = TRIALS.into_iter().try_fold(0.0, rise);
-                (Some(gain), None)
+        let cases = (layout.roster).count(|person| person.is_followed && person.is_case());
+        // About the standard error of 1/k where that is 0.
+        let error = 2.0 / (cases.max(1) as f64).sqrt();
+        let top = if layout.data.households().is_some() {
+            let homes = Integral::Homes(Homes::new(layout, MOST_EXACT, is_likely)?);
+            climb(plain, &homes, maximum, (0.0, error))
+        } else {
+            let mut schedule = Schedule::new(layout, &layout.roster.clusters[0], &[]);
+            let weights = posterior.factors.profile.values.iter();
+            schedule.faint =
+                FAINT * weights.copied().fold(0.0, f64::max) / layout.incubation.mean().max(1.0);
+            match scan(posterior, &schedule, error / 2.0) {
+                (gain, variance)
+                    if gain > WORTH_A_SEARCH && schedule.sources.len() <= MOST_FILTERED =>
+                {
+                    let start = (variance, variance / gain.sqrt().min(3.0));
+                    climb(plain, &Integral::Outbreak(schedule), maximum, start)
+                }
+                (gain, _) => Some((gain, Vec::new())),
             }
-            _ => climb(plain, &integral, maximum)
-                .map(|(gain, top)| {
-                    let (own, variance) = top.split_at(parameters.len());
-                    (gain, (own.to_vec(), variance[0]))
-                })
-                .unzip(),
         };
+        let (gain, best) = top.unzip();
+        let best = best.and_then(|mut best| best.pop().map(|variance| (best, variance)));
         layout.options.progress.check()?;
         let test = gain.map_or(Test::UNAVAILABLE, |gain| {
             Test::likelihood_ratio_at_bound(gain, 0.0)
@@ -77,11 +79,35 @@ impl Screening {
     }
 }
 
-/// The gain over the plain maximum, and where it is reached. What is held, or on a bound, stays so.
+/// The most that one outbreak gains with the other parameters as they are, and the variance at which it does.
+/// That needs no derivatives. The variance grows from the `first` until the gain falls.
+fn scan(posterior: &Posterior<'_>, schedule: &Schedule, first: f64) -> (f64, f64) {
+    let value = |variance: f64| {
+        let tape = Tape::default();
+        let inputs = Inputs::new(&tape, (&posterior.factors, variance), false);
+        Filter::new(posterior.layout, schedule, &inputs, variance > 0.0)
+            .run(None)
+            .value
+    };
+    let (plain, mut best, mut variance) = (value(0.0), (0.0, 0.0), first);
+    while variance < DISPERSIONS.0.recip() {
+        match value(variance) - plain {
+            gain if gain > best.0 => best = (gain, variance),
+            _ => break,
+        }
+        // Once a search is sure to follow, a rougher start will do.
+        variance *= if best.0 > 5.0 { 3.0 } else { 2.0 };
+    }
+    best
+}
+
+/// The gain over the plain maximum, and where it is reached, from a variance with a guess at its standard error.
+/// What is held, or on a bound, stays so.
 fn climb(
     plain: &OnsetLikelihood,
     integral: &Integral,
     maximum: &Maximum,
+    (variance, error): (f64, f64),
 ) -> Option<(f64, Vec<f64>)> {
     let (last, mut bounds) = (maximum.parameters().len(), plain.bounds());
     bounds.push((0.0, DISPERSIONS.0.recip()));
@@ -91,19 +117,20 @@ fn climb(
         score.push(slope);
         Some((value, Array1::from(score)))
     };
-    let mut point = Array1::from_iter(maximum.parameters().iter().copied().chain([0.0]));
-    let (start, mut score) = evaluate(&point)?;
-    if score[last] <= 1e-9 {
+    let mut point = Array1::from_iter(maximum.parameters().iter().copied().chain([variance]));
+    let (mut value, mut score) = evaluate(&point)?;
+    // Households may lack their unlikely datings, so they are compared with their own start.
+    let start = if variance > 0.0 {
+        maximum.log_likelihood()
+    } else {
+        value
+    };
+    if variance == 0.0 && score[last] <= 1e-9 {
         return Some((0.0, point.to_vec()));
     }
-    let mut inverse = Array2::zeros((last + 1, last + 1));
-    inverse
-        .slice_mut(s![..last, ..last])
-        .assign(&maximum.covariance());
-    // A guess that is about right for households. The first step goes at most to k = 1.
-    let cases = (plain.layout.roster).count(|person| person.is_followed && person.is_case());
-    inverse[[last, last]] = (4.0 / cases.max(1) as f64).min(score[last].recip());
-    let (mut value, mut length) = (start, 1.0);
+    let (mut inverse, mut length) = (Array2::zeros((last + 1, last + 1)), 1.0);
+    (inverse.slice_mut(s![..last, ..last])).assign(&(maximum.covariance() * (1.0 + variance)));
+    inverse[[last, last]] = (error * error).min((1.0 + variance) / score[last].abs());
     for evaluation in 0..MOST_EVALUATIONS {
         let direction = inverse.dot(&score);
         let expected = length * direction.dot(&score) / 2.0;

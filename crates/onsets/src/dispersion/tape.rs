@@ -43,7 +43,7 @@ impl Tape {
     }
 
     /// A result, with its derivative in each argument.
-    #[inline]
+    #[inline(always)]
     pub fn result<'t>(
         &'t self,
         value: f64,
@@ -119,7 +119,10 @@ impl<'t> Var<'t> {
     /// A function of this number, from its value and derivative.
     #[inline]
     pub fn map(self, (value, slope): (f64, f64)) -> Self {
-        self.tape.result(value, [(self, slope)])
+        match self.place {
+            0 => self.tape.constant(value),
+            _ => self.tape.result(value, [(self, slope)]),
+        }
     }
 
     #[inline]

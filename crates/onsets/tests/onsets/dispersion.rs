@@ -17,7 +17,7 @@ fn serial(text: &str) -> OnsetOptions {
 
 fn message(fit: &OnsetFit, code: WarningCode) -> Option<String> {
     let mut warnings = fit.warnings().into_iter();
-    (warnings.find(|warning| warning.code == code)).map(|warning| warning.message)
+    (warnings.find(|warning| warning.code() == code)).map(|warning| warning.message().to_owned())
 }
 
 /// The household of an index case on day 0 and these onsets, by inclusion and exclusion over its cases.
@@ -93,10 +93,10 @@ fn days() -> Vec<OnsetStatus> {
 
 #[test]
 fn all_outcomes_of_a_household_sum_to_one() {
-    let options = serial("1:1,2,1").with_change(3, "3").with_dispersion(0.3);
+    let options = serial("1:1,2,1").with_dispersion(0.3);
     let options = options.with_follow_up(5).with_external(true);
     for one in [days(), vec![OnsetStatus::Undated, OnsetStatus::Escaped]] {
-        let all = outcomes(&options, &[0.6, 0.03, -0.5], &one);
+        let all = outcomes(&options, &[0.6, 0.03], &one);
         assert_relative_eq!(all.iter().map(|it| it.1).sum::<f64>(), 1.0, epsilon = 1e-10);
     }
 }
@@ -271,7 +271,9 @@ fn cases_that_are_alike_leave_k_without_an_upper_limit() {
     );
     let warnings = fit.warnings();
     assert!(
-        warnings.iter().any(|it| it.message.contains("dispersion")),
+        warnings
+            .iter()
+            .any(|it| it.message().contains("dispersion")),
         "{warnings:?}"
     );
 }
@@ -287,11 +289,12 @@ fn a_household_too_large_for_the_exact_integral_is_named() {
         households(&[&large]),
         serial("3,1.5").with_follow_up(9).with_dispersion(0.5),
     );
+    // The guide gives the error as about 0.5 for such a household.
     let exact = by_expansion(&large[1..], (1.0, 0.0, 0.5), 9);
     assert_relative_eq!(
         log_likelihood(&data, &options, &[1.0]),
         exact,
-        epsilon = 0.3
+        epsilon = 0.5
     );
     let warning = message(
         &fit_onsets(&data, &options).unwrap(),
@@ -319,6 +322,8 @@ fn an_outbreak_in_groups_shows_its_superspreading() {
     );
     let fit = fit_onsets(&data, &serial("1:1,2,1").with_estimated_dispersion()).unwrap();
     let infected = |rate: f64| 1.0 - (1.0 + rate / 0.3).powf(-0.3);
+    let shares = [&plain, &fit].map(|fit| fit.share("home").unwrap().value().unwrap());
+    assert_relative_eq!(shares[0], shares[1], epsilon = 0.03);
     let r0 = 5.0 * infected(0.4 + 1.5 / 359.0) + 354.0 * infected(1.5 / 359.0);
     assert_eq!(
         [

@@ -263,7 +263,7 @@ fn unsuitable_options_are_refused_with_their_cure() {
         (
             &undated(6),
             plain().with_follow_up(28),
-            "100,000 combinations",
+            "1,000,000 combinations",
         ),
         (
             &households(&[&[Some(0), Some(50_000)]]),

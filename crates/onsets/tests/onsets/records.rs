@@ -151,7 +151,7 @@ fn a_household_past_the_limit_can_be_left_out() {
     assert_eq!(rest.summary().data, alone.summary().data);
     assert!(
         rest.warnings()[0]
-            .message
+            .message()
             .contains("Left out 1 household whose infections")
     );
 }

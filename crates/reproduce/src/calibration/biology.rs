@@ -1,4 +1,4 @@
-//! Household outbreaks in continuous time, by none of the models that are fitted.
+//! Outbreaks in continuous time, by none of the models that are fitted.
 //!
 //! A case falls ill after a lognormal incubation period, and starts to spread a little before that.
 //! It meets each member at the points of a Poisson process, and the first meeting infects.
@@ -49,6 +49,12 @@ pub(super) struct Case {
     pub onset: f64,
 }
 
+struct Laws {
+    incubation: LogNormal<f64>,
+    spread: Gamma<f64>,
+    strength: Option<Gamma<f64>>,
+}
+
 impl Biology {
     /// An attack rate of 0.25, cases that are alike, and no infection from outside. About a quarter
     /// of the spread comes before the onset.
@@ -76,17 +82,18 @@ impl Biology {
         primaries: &[usize],
         stream: &mut Stream,
     ) -> Result<Vec<Option<Case>>, StudyError> {
-        let invalid = || StudyError::InvalidSetting(format!("no infection is like {self:?}"));
-        let gamma = |(mean, sd): (f64, f64)| {
-            Gamma::new((mean / sd).powi(2), sd * sd / mean).map_err(|_| invalid())
-        };
-        let (mean, sd) = self.incubation;
-        let incubation = LogNormal::from_mean_cv(mean, sd / mean).map_err(|_| invalid())?;
-        let spread = gamma(self.spread)?;
-        let strength = (self.dispersion.is_finite())
-            .then(|| gamma((1.0, self.dispersion.powf(-0.5))))
-            .transpose()?;
+        self.outbreak(members, primaries, |_, _| 1.0, stream)
+    }
 
+    /// The same, where the rate from one member to another is multiplied by their `weight`.
+    pub fn outbreak(
+        &self,
+        members: &[Member],
+        primaries: &[usize],
+        weight: impl Fn(usize, usize) -> f64,
+        stream: &mut Stream,
+    ) -> Result<Vec<Option<Case>>, StudyError> {
+        let laws = self.laws()?;
         let (hazard, days) = self.outside;
         let from_outside = |member: &Member| {
             let time = stream.exponential() / (hazard * member.susceptibility * member.exposure);
@@ -99,21 +106,63 @@ impl Biology {
             .filter(|&k| cases[k].is_none() && times[k].is_finite())
             .min_by(|&a, &b| times[a].total_cmp(&times[b]))
         {
-            let (infection, onset) = (times[next], times[next] + incubation.sample(stream));
-            let case = *cases[next].insert(Case { infection, onset });
-            let start = case.infection.max(case.onset - self.lead);
-            let rate = self.rate
-                * members[next].infectivity
-                * strength.map_or(1.0, |law| law.sample(stream));
-            for (member, time) in members.iter().zip(&mut times) {
+            let (case, start, strength) = self.course(&laws, times[next], stream);
+            cases[next] = Some(case);
+            let rate = self.rate * members[next].infectivity * strength;
+            for (other, (member, time)) in members.iter().zip(&mut times).enumerate() {
+                let rate = rate * weight(next, other);
                 let mut left = rate * member.susceptibility * member.contact - stream.exponential();
                 while left > 0.0 {
-                    *time = time.min(start + spread.sample(stream));
+                    *time = time.min(start + laws.spread.sample(stream));
                     left -= stream.exponential();
                 }
             }
         }
         Ok(cases)
+    }
+
+    /// All who are infected `until` some time in an unlimited population, where the rate is R0. The `first` come first.
+    pub fn branching(
+        &self,
+        first: usize,
+        until: f64,
+        stream: &mut Stream,
+    ) -> Result<Vec<Case>, StudyError> {
+        let (laws, mut times, mut cases) = (self.laws()?, vec![0.0; first], Vec::new());
+        while let Some(&time) = times.get(cases.len()) {
+            let (case, start, strength) = self.course(&laws, time, stream);
+            let meetings = (0..stream.poisson(self.rate * strength))
+                .map(|_| start + laws.spread.sample(stream));
+            times.extend(meetings.filter(|&time| time < until));
+            cases.push(case);
+        }
+        Ok(cases)
+    }
+
+    /// A case, the time at which it starts to spread, and the multiplier of its rate.
+    fn course(&self, laws: &Laws, infection: f64, stream: &mut Stream) -> (Case, f64, f64) {
+        let onset = infection + laws.incubation.sample(stream);
+        let case = Case { infection, onset };
+        let strength = laws.strength.map_or(1.0, |law| law.sample(stream));
+        (case, case.infection.max(onset - self.lead), strength)
+    }
+
+    fn laws(&self) -> Result<Laws, StudyError> {
+        let invalid = || StudyError::InvalidSetting(format!("no infection is like {self:?}"));
+        let gamma = |(mean, sd): (f64, f64)| {
+            Gamma::new((mean / sd).powi(2), sd * sd / mean).map_err(|_| invalid())
+        };
+        let (mean, sd) = self.incubation;
+        let incubation = LogNormal::from_mean_cv(mean, sd / mean).map_err(|_| invalid())?;
+        let spread = gamma(self.spread)?;
+        let strength = (self.dispersion.is_finite())
+            .then(|| gamma((1.0, self.dispersion.powf(-0.5))))
+            .transpose()?;
+        Ok(Laws {
+            incubation,
+            spread,
+            strength,
+        })
     }
 }
 

@@ -3,6 +3,7 @@
 mod biology;
 mod days;
 mod departures;
+mod onset_departures;
 mod onsets;
 mod outbreaks;
 mod pens;
@@ -72,6 +73,7 @@ pub fn calibrate(only: &[String], settings: &Settings) -> Result<Findings, Study
             .chain(departures::SCENARIOS)
             .chain(robust::SCENARIOS)
             .chain(onsets::SCENARIOS)
+            .chain(onset_departures::SCENARIOS)
             .chain(series::SCENARIOS)
             .chain(trend::SCENARIOS)
             .chain(samples::SCENARIOS)

@@ -35,8 +35,16 @@ impl Illnesses {
         let onset = table.require("onset", audit)?;
         let [start, end, infected] =
             ["start", "end", "infected"].map(|role| table.take_filled(role, audit));
-        let ([onsets, starts, ends], scale) =
-            read_days([Some(&onset), start.as_ref(), end.as_ref()], audit)?;
+        let [earliest, latest] =
+            ["onset_earliest", "onset_latest"].map(|role| table.take_filled(role, audit));
+        let days = [
+            Some(&onset),
+            start.as_ref(),
+            end.as_ref(),
+            earliest.as_ref(),
+            latest.as_ref(),
+        ];
+        let ([mut onsets, starts, ends, firsts, lasts], scale) = read_days(days, audit)?;
         if scale.unit() == Some(7.0) {
             return Err(audit.error(
             "the times are weeks, which is too coarse for a model that goes day by day; give the days, or if the serial interval lasts several weeks, number the weeks 1, 2, 3 and give it in weeks. `epifit trend` reads weekly counts, and `epifit households` and `epifit multitype` need no dates",
@@ -52,8 +60,29 @@ impl Illnesses {
                     audit.reject(row, column, reason);
                 }
             };
+            let between = [firsts[row], lasts[row]];
+            onsets[row] = onsets[row].or(between[0].filter(|_| between[0] == between[1]));
+            let bound = between[0]
+                .and(earliest.as_ref())
+                .or(between[1].and(latest.as_ref()));
+            let is_ordered = [between[0], onsets[row], between[1]]
+                .iter()
+                .flatten()
+                .is_sorted();
+            if !is_ordered {
+                reject(
+                    bound,
+                    "the earliest onset, the onset and the latest onset are not in that order; correct one of them",
+                );
+            } else if outcomes[row] == Some(false) && onset.is_blank(row) {
+                reject(
+                    bound,
+                    "a limit for the onset of someone who was not infected; correct one of them",
+                );
+            }
             let status = match (onsets[row], outcomes[row]) {
                 (Some(day), _) => OnsetStatus::Onset(day),
+                (None, _) if bound.is_some() => OnsetStatus::Undated,
                 (None, Some(true)) => OnsetStatus::Undated,
                 (None, None) if infected.is_some() => OnsetStatus::Unknown,
                 (None, _) => OnsetStatus::Escaped,
@@ -91,6 +120,8 @@ impl Illnesses {
             last = last.filter(|_| audit.is_valid(row));
             let record = match onsets[row].filter(|_| index[row] || imported[row]) {
                 Some(day) => OnsetRecord::index_case(day),
+                None if status == OnsetStatus::Undated && is_ordered => OnsetRecord::new(status)
+                    .and_then(|it| it.with_onset_between(between[0], between[1])),
                 None => OnsetRecord::new(status),
             };
             let record = record.and_then(|record| record.with_follow_up(starts[row], last));
@@ -310,10 +341,10 @@ pub(in crate::read) fn day_of(scale: &TimeScale, flag: &str, text: &str) -> Resu
 type Days = Vec<Option<i32>>;
 
 /// The day in which each time falls.
-pub(in crate::read) fn read_days(
-    columns: [Option<&Column>; 3],
+pub(in crate::read) fn read_days<const N: usize>(
+    columns: [Option<&Column>; N],
     audit: &mut Audit,
-) -> Result<([Days; 3], TimeScale)> {
+) -> Result<([Days; N], TimeScale)> {
     let present: Vec<&Column> = columns.into_iter().flatten().collect();
     let found = times(&present, audit)?;
     let has_fraction = |time: &Option<f64>| time.is_some_and(|time| time.fract() != 0.0);

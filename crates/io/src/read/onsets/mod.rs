@@ -38,7 +38,8 @@ const ALIASES: [(&str, &str); 8] = [
 /// Reads the day on which each case fell ill.
 ///
 /// A row has `onset`, which is blank for none, and optionally `id`, `household`, `index`, `infected`,
-/// `start`, `end`, `count` and `imported`. Households are separate unless there are groups or edges. Cases alone
+/// `start`, `end`, `onset_earliest`, `onset_latest`, `count` and `imported`.
+/// Households are separate unless there are groups or edges. Cases alone
 /// are an unlimited population, unless [`ReadOptions::with_population`] gives its size. The order
 /// of the records does not depend on that of the rows.
 ///
@@ -73,6 +74,8 @@ pub fn read_onsets(
             "infected",
             "start",
             "end",
+            "onset_earliest",
+            "onset_latest",
             "count",
             "imported",
             "replicate",

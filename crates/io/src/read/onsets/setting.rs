@@ -16,6 +16,8 @@ use crate::text::quoted;
 use crate::values::{Labels, NO_LABEL, required_labels};
 
 const SMALL_STUDY: usize = 500;
+/// A larger outbreak has its cases named in full in any plot.
+const MOST_LABELLED: usize = 100_000;
 
 pub(super) struct Setting<'a> {
     columns: &'a OnsetColumns,
@@ -146,17 +148,27 @@ None if audit.options.population.is_some() => {
             Some(id) => format!("{} on {}", quoted(id), audit.place(row)),
             None => audit.place(row),
         };
-        let names: Vec<String> = rows
+        let mut names: Vec<String> = rows
             .iter()
             .take_while(|_| !audit.is_stopped())
             .map(name)
             .collect();
         audit.check_stop()?;
-        let ids = rows
+        let short = rows
             .iter()
             .zip(&names)
-            .map(|(&row, name)| id(row).unwrap_or(name))
-            .collect();
+            .map(|(&row, name)| id(row).unwrap_or(name));
+        let labels: Option<Vec<_>> = (self.households.is_none() && rows.len() <= MOST_LABELLED)
+            .then(|| short.clone().map(String::from).collect());
+        let ids = short.collect();
+        // A message about too many infections without a date concerns their household.
+        for (name, &row) in names.iter_mut().zip(&rows) {
+            if let (Some((column, _)), OnsetStatus::Undated) =
+                (&self.households, illnesses.records[row].status())
+            {
+                *name += &format!(" (household {})", quoted(column.cell(row)));
+            }
+        }
         let households = self
             .households
             .iter()
@@ -168,6 +180,13 @@ None if audit.options.population.is_some() => {
         let population = audit.options.population.as_ref().map(|it| it.total());
         let data = self
             .build(illnesses, &rows, network, covariates, names)
+            .and_then(|data| match labels {
+                Some(mut labels) => {
+                    labels.resize(data.records().len(), String::new());
+                    data.with_labels(labels)
+                }
+                None => Ok(data),
+            })
             .and_then(|data| match population {
                 Some(size) => data.with_population(size),
                 None => Ok(data),
