@@ -39,7 +39,7 @@ impl Screening {
         maximum: &Maximum,
         posterior: &Posterior<'_>,
     ) -> Result<Self, FitError> {
-        let (layout, parameters) = (&plain.layout, maximum.parameters());
+        let layout = &plain.layout;
         let is_likely = |household: usize| {
             let chances = posterior.dating_chances(household);
             let top = chances.iter().copied().fold(0.0, f64::max);

@@ -129,6 +129,7 @@ fn a_household_past_the_limit_can_be_left_out() {
         vec![
             record(Some(0)),
             record(Some(3)),
+            record(Some(4)),
             undated(None, None),
             record(None)
         ];

@@ -26,6 +26,8 @@ const UNEVEN: Biology = Biology {
 };
 /// The mean and standard deviation that follow from those delays.
 const SERIAL: (f64, f64) = (3.0, 1.58);
+/// The mean without the 1.6% who fall ill no later than the day of their source, whom a serial interval cannot hold.
+const LATER_DAYS: f64 = 3.055;
 
 const HOUSEHOLDS: (&str, &[(usize, usize)]) = ("households", &[(300, 1)]);
 const FIRST_CASES: (&str, &[(usize, usize)]) = ("first cases", &[(10, 1)]);
@@ -34,7 +36,7 @@ const PEOPLE: (&str, &[(usize, usize)]) = ("people", &[(400, 5)]);
 #[rustfmt::skip]
 pub(super) const SCENARIOS: &[Scenario] = &[
     study("dates-homes-none", "Onsets of an ordinary infection",
-        "Households of 2 to 6, followed for 21 days, with an attack rate of 0.25 and a serial interval of 3 days. Half are vaccinated, which multiplies their susceptibility by 0.4.",
+        "Households of 2 to 6, followed for 21 days, with an attack rate of 0.25 and a serial interval of 3 days. Half are vaccinated, which multiplies their susceptibility by 0.4. The serial interval is compared first with the mean of the intervals of a day or more, and then with that of all.",
         ("households", &[(50, 1), (300, 1)]), |size, seed, replicate| homes(Fault::None, Fit::Sound, (size, seed, replicate))),
     study("dates-homes-plain", "Superspreading, left out of the fit", "The dispersion is 0.3.",
         HOUSEHOLDS, |size, seed, replicate| homes(Fault::Uneven, Fit::Plain(warns(Overdispersed)), (size, seed, replicate))),
@@ -173,13 +175,14 @@ fn homes(fault: Fault, fit: Fit, (count, seed, replicate): (usize, u64, u64)) ->
     let truths = [
         ("sar", biology.attack_rate(), None),
         (RATIO.0, RATIO.1, goal),
-        ("serial_interval", SERIAL.0, goal),
+        ("serial_interval", LATER_DAYS, goal),
+        ("serial_interval", SERIAL.0, None),
     ];
     match fit {
         Fit::Incubation => {
             let options = options.with_incubation(
-                "lognormal:2,0.85".parse()?,
-                "-1:5,37,31,15,7,3,1,1".parse()?,
+                "1:298,467,180,43,9,2".parse()?,
+                "-1:82,332,294,164,76,32,13,5,2".parse()?,
             );
             fit.run(&data, options, &truths[..2])
         }
