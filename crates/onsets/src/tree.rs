@@ -8,6 +8,8 @@ use crate::sources::Origin;
 
 /// The most cases in a tree.
 const SMALL_OUTBREAK: usize = 250;
+/// Up to so many cases are all named. Of more, only so many of the most infectious have room.
+const NAMED: (usize, usize) = (30, 12);
 /// A source that is not the likeliest is drawn too from this probability on.
 const RIVAL: f64 = 0.2;
 
@@ -76,7 +78,7 @@ impl OnsetFit {
         }
         let mut figure = Figure::new("The likeliest tree", self.day_label(), "Cases")
             .with_time_at_zero(self.first_day())
-            .with_caption("Each dated case, joined to its likeliest source and to any other with a chance of 20% or more. The less sure a link, the paler it is, so a fan of pale links is no superspreader. In brackets is the number that a case is estimated to have infected. `--sources` gives all the chances.");
+            .with_caption("Each dated case, joined to its likeliest source and to any other with a chance of 20% or more. The less sure a link, the paler it is, so a fan of pale links is no superspreader. Beside a name is the number that the case is estimated to have infected; in a large outbreak only the highest are named. `--sources` gives all the chances.");
         for route in 0..layout.places.routes {
             let own = links.iter().filter(|link| link.route == route);
             let lines: Vec<_> = own
@@ -93,7 +95,13 @@ impl OnsetFit {
                     );
             }
         }
-        let label = |(case, &(x, y)): (usize, &(f64, f64))| {
+        let mut named: Vec<usize> = (0..cases.len()).collect();
+        if named.len() > NAMED.0 {
+            named.sort_by(|&a, &b| offspring[b].total_cmp(&offspring[a]));
+            named.truncate(NAMED.1);
+        }
+        let label = |case: usize| {
+            let (x, y) = points[case];
             (
                 x,
                 y,
@@ -111,10 +119,7 @@ impl OnsetFit {
                     "First cases, or from outside",
                     Mark::Points(roots.collect()),
                 )
-                .with_series(
-                    "",
-                    Mark::Labels(points.iter().enumerate().map(label).collect()),
-                ),
+                .with_series("", Mark::Labels(named.into_iter().map(label).collect())),
         ))
     }
 }

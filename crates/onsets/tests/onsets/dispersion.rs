@@ -410,3 +410,21 @@ fn sources_that_are_equally_likely_share_the_tree() {
         ]
     );
 }
+
+#[test]
+fn the_filter_of_one_outbreak_is_near_the_exact_integral_over_its_households() {
+    let separate = homes(Some(0.3));
+    let groups = Structure::Groups(separate.households().unwrap().clone());
+    let joined =
+        OnsetData::in_outbreak(separate.records().to_vec(), vec![("home".into(), groups)]).unwrap();
+    let separate = separate
+        .with_covariates(epifit_events::Covariates::new(1500))
+        .unwrap();
+    let options = serial("3,1.5").with_estimated_dispersion();
+    for variance in [0.5, 3.0] {
+        let exact = log_likelihood(&separate, &options, &[0.3, variance]);
+        let gain = exact - log_likelihood(&separate, &options, &[0.3, 0.0]);
+        let filtered = log_likelihood(&joined, &options, &[0.0, 1.2, variance]);
+        assert_relative_eq!(filtered, exact, epsilon = 0.05 * gain);
+    }
+}
