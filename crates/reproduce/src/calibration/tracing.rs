@@ -7,10 +7,10 @@ use epifit_events::{
     InfectiousPeriod, Multiplier, TracedCase,
 };
 use epifit_simulate::Stream;
-use epifit_stats::WarningCode::{PoorFit, Unfinished};
+use epifit_stats::WarningCode::{PoorFit, Unfinished, WeaklyIdentified};
 use epifit_tracing::{ChainOptions, DelayOptions, fit_chains, fit_delays};
 
-use super::promise::{Promise, covers, keeps_level, stays_quiet, warns};
+use super::promise::{Excuse, Promise, covers, keeps_level, stays_quiet, warns};
 use super::{Analysis, Scenario, study};
 
 const CASES: (&str, &[(usize, usize)]) = ("cases", &[(100, 1), (1000, 1)]);
@@ -48,13 +48,21 @@ pub(super) const SCENARIOS: &[Scenario] = &[
             )
         },
     ),
-    study(
-        "chains-clusters-cut",
-        "Clusters that are missed when small, and ongoing when large",
-        "R is 0.9 and k is 0.5. Clusters are seen from 2 cases, and are no longer followed from 20.",
-        CLUSTERS,
-        |size, seed, replicate| clusters(size, 0.9, (2, 20), &mut Stream::new(seed, replicate)),
-    ),
+    Scenario {
+        excuses: &[Excuse {
+            names: &["dispersion", "top_share", "zero_share"],
+            range: (0.95, 1.0),
+            warnings: &[WeaklyIdentified],
+            reason: "without the clusters of one case, k is barely identified, and its interval is too wide",
+        }],
+        ..study(
+            "chains-clusters-cut",
+            "Clusters that are missed when small, and ongoing when large",
+            "R is 0.9 and k is 0.5. Clusters are seen from 2 cases, and are no longer followed from 20.",
+            CLUSTERS,
+            |size, seed, replicate| clusters(size, 0.9, (2, 20), &mut Stream::new(seed, replicate)),
+        )
+    },
     study(
         "chains-ended",
         "Traced chains that have ended",
@@ -245,10 +253,10 @@ fn clusters(count: usize, r: f64, (least, most): (usize, usize), stream: &mut St
     };
     let seen = std::iter::repeat_with(draw).filter(|cluster| cluster.size >= least);
     let data = ChainData::new(ChainRecords::Clusters(seen.take(count).collect()))?;
-    Ok((
-        fit_chains(&data, &ChainOptions::default().with_min_size(least))?.summary(),
-        of_spread(r),
-    ))
+    let fit = fit_chains(&data, &ChainOptions::default().with_min_size(least))?;
+    let mut promises = of_spread(r);
+    promises.extend((least > 1).then(|| warns(WeaklyIdentified)));
+    Ok((fit.summary(), promises))
 }
 
 fn traced(size: usize, record: Record, stream: &mut Stream) -> Analysis {

@@ -58,8 +58,10 @@ fn weak(fit: &ChainFit) -> Option<String> {
         .value()
         .is_none_or(|value| r.upper() > Some(1e3 * value.max(1.0)));
     let is_tiny = k.lower().is_some_and(|k| k < LEAST_DISPERSION);
-    (is_open || k.value().is_none() || is_tiny).then(|| {
-        "These data cannot tell R from k: a few great spreaders explain them as well as many small ones. Quote the intervals, not the estimates, or give k from another study with `--dispersion`.".into()
+    // Clusters of one case are what tells most about k.
+    let is_vague = fit.fitted().model().min_size() > 1 && k.upper() > k.lower().map(|k| 10.0 * k);
+    (is_open || k.value().is_none() || is_tiny || is_vague).then(|| {
+        "These data say little about k: a few great spreaders explain them about as well as many small ones. Quote the intervals, which may be wider than need be, and not the estimates; or give k from another study with `--dispersion`.".into()
     })
 }
 
