@@ -157,7 +157,10 @@ impl Search<'_> {
     ) -> Result<Option<f64>, FitError> {
         for _ in 0..MOST_RIDGES {
             let outside = steps(from, end).skip(1).find(|&next| {
-                let (height, parameters) = self.climb(next, &near);
+                // The region may go on beyond a dip, on a ridge that does not start from here.
+                let (height, parameters) = Some(self.climb(next, &near))
+                    .filter(|reached| self.excess(reached.0) < 0.0)
+                    .unwrap_or_else(|| self.afresh(next));
                 let is_inside = self.excess(height) < 0.0;
                 if is_inside {
                     (from, near) = (next, parameters);
