@@ -5,14 +5,17 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use epifit_io::OutputFile;
+use epifit_io::{OutputFile, Source};
 use epifit_report::{Report, TextStyle};
 use epifit_stats::{Figure, Summary};
 use serde_json::{Value as Json, json};
 
+use crate::commands::Predictor;
 use crate::error::{Error, ErrorKind};
 use crate::figures;
 use crate::findings::{Figures, Findings};
+use crate::formulas::Terms;
+use crate::table::Table;
 use crate::wording::Wording;
 use crate::worker::{Monitor, Worker};
 
@@ -33,6 +36,8 @@ pub struct Analysis {
     worker: Worker,
     draw: Figures,
     figures: OnceLock<Vec<Figure>>,
+    terms: Terms,
+    predictor: Option<Arc<Predictor>>,
 }
 
 impl Analysis {
@@ -62,6 +67,8 @@ impl Analysis {
             worker,
             draw: findings.figures,
             figures: OnceLock::new(),
+            terms: findings.terms,
+            predictor: findings.predictor,
         }
     }
 
@@ -91,7 +98,8 @@ impl Analysis {
 
     /// What [`to_json`](Self::to_json) leaves out, as JSON: the `title`, the names of the `hidden`
     /// estimates, which tables for people leave out, and by name the `tables`, each with its `title`
-    /// and the headings of its `columns`.
+    /// and the headings of its `columns`. For each estimate, `terms` has the `statistic` and `p` of
+    /// the test of no effect, if there is one, and whether it `is_derived` from others.
     pub fn layout_json(&self) -> String {
         let summary = self.summary();
         let hidden = summary.estimates.iter().filter(|row| row.hidden);
@@ -104,8 +112,31 @@ impl Analysis {
             "title": summary.title,
             "hidden": hidden.map(|row| row.name.as_str()).collect::<Json>(),
             "tables": tables.collect::<Json>(),
+            "terms": self.terms.to_json(summary),
         });
         layout.to_string()
+    }
+
+    /// What a household regression says of `people`, or of its own, without another fit: the tables
+    /// of its `variables`, of the risks of `pairs`, or of the cases among `members` of households.
+    ///
+    /// # Errors
+    ///
+    /// Another kind of fit, a table that does not suit it, or a stop that `monitor` asked for.
+    #[doc(hidden)]
+    pub fn predict(
+        &self,
+        what: &str,
+        people: Option<Source>,
+        monitor: &mut dyn Monitor,
+    ) -> Result<Vec<Table>, Error> {
+        let (predictor, what) = (self.predictor.clone(), what.to_owned());
+        self.worker.run(monitor, move |_, _| match predictor {
+            Some(predictor) => predictor.tables(&what, people.as_ref()),
+            None => Err(Error::usage(
+                "only a household regression predicts; fit households with a covariate, or with `--size-scaling 0`",
+            )),
+        })
     }
 
     /// The figures as a JSON list. They are computed once, which may take longer than the fit.

@@ -3,9 +3,10 @@
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use epifit_io::{ReadNotes, RowFormat};
-use epifit_stats::{ConfidenceLevel, Progress};
+use epifit_stats::{ConfidenceLevel, FitError, Progress};
 
 use crate::error::Error;
+use crate::formulas::{self, Formulas};
 use crate::options::{Shared, SideTable, mention};
 use crate::rows::{Rows, Target};
 use crate::table::Table;
@@ -22,6 +23,8 @@ pub(crate) struct Context {
     messenger: Messenger,
     row_format: RowFormat,
     tables: Mutex<Vec<Table>>,
+    formulas: Option<Formulas>,
+    prepared: OnceLock<Vec<Table>>,
 }
 
 impl Context {
@@ -39,6 +42,8 @@ impl Context {
             messenger,
             row_format: RowFormat::Csv,
             tables: Mutex::default(),
+            formulas: None,
+            prepared: OnceLock::new(),
         }
     }
 
@@ -46,10 +51,34 @@ impl Context {
         Self { row_format, ..self }
     }
 
+    pub fn with_formulas(self, formulas: Option<Formulas>) -> Self {
+        Self { formulas, ..self }
+    }
+
+    /// What R or Python said of the covariates. The command line says nothing.
+    pub fn formulas(&self) -> Option<&Formulas> {
+        self.formulas.as_ref()
+    }
+
+    /// Ends a command that was only to read the variables of its formulas, and keeps those.
+    pub fn stop_if_preparing(&self, notes: &ReadNotes) -> Result<(), Error> {
+        if !self.formulas().is_some_and(|formulas| formulas.prepare) {
+            return Ok(());
+        }
+        let tables = formulas::tables(&formulas::settled(notes)?)?;
+        self.prepared.get_or_init(|| tables);
+        Err(FitError::Cancelled.into())
+    }
+
+    pub fn has_prepared(&self) -> bool {
+        self.prepared.get().is_some()
+    }
+
     /// The seed that was used, and the tables that were kept.
     pub fn finish(self) -> (u64, Vec<Table>) {
         let (seed, tables) = (self.seed(), self.tables.into_inner());
-        (seed, tables.unwrap_or_else(PoisonError::into_inner))
+        let tables = tables.unwrap_or_else(PoisonError::into_inner);
+        (seed, self.prepared.into_inner().unwrap_or(tables))
     }
 
     pub fn level(&self) -> ConfidenceLevel {

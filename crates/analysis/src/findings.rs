@@ -6,6 +6,9 @@ use epifit_io::ReadNotes;
 use epifit_stats::{Figure, Fit, FitError, Summary, Value};
 use serde_json::Value as Json;
 
+use crate::commands::Predictor;
+use crate::formulas::Terms;
+
 pub(crate) type Figures = Arc<dyn Fn() -> Result<Vec<Figure>, FitError> + Send + Sync>;
 
 pub(crate) struct Findings {
@@ -14,6 +17,8 @@ pub(crate) struct Findings {
     pub fields: Vec<(&'static str, Value)>,
     pub figures: Figures,
     pub calendar: Option<ReadNotes>,
+    pub terms: Terms,
+    pub predictor: Option<Arc<Predictor>>,
 }
 
 impl Findings {
@@ -24,6 +29,8 @@ impl Findings {
             fields: Vec::new(),
             figures: Arc::new(|| Ok(Vec::new())),
             calendar: None,
+            terms: Terms::default(),
+            predictor: None,
         }
     }
 

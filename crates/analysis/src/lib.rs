@@ -21,11 +21,13 @@
 mod analysis;
 mod catalogue;
 mod commands;
+mod comparison;
 mod context;
 mod error;
 mod examples;
 mod figures;
 mod findings;
+mod formulas;
 mod options;
 mod request;
 mod rewrite;
@@ -36,6 +38,8 @@ mod worker;
 
 pub use analysis::Analysis;
 pub use catalogue::{Choice, Command, OptionInfo, OptionKind, commands, shared_options};
+#[doc(hidden)]
+pub use comparison::compare;
 pub use epifit_io::{Frame, RowFormat, Source};
 pub use epifit_report::{TextStyle, printable};
 pub use epifit_stats::{Spelling, Summary, Warning};

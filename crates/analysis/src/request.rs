@@ -11,6 +11,7 @@ use crate::analysis::{Analysis, Record};
 use crate::catalogue::{Command, shared_options};
 use crate::context::Context;
 use crate::error::Error;
+use crate::formulas::Formulas;
 use crate::options::{Arguments, Given, Group, Shared, check_files, mention};
 use crate::table::Table;
 use crate::worker::{Messenger, Monitor, Worker};
@@ -37,6 +38,7 @@ pub struct Request {
     spelling: Spelling,
     call: Option<String>,
     row_format: RowFormat,
+    formulas: Option<Formulas>,
 }
 
 /// What a request gives.
@@ -62,6 +64,7 @@ impl Request {
             spelling: Spelling::default(),
             call: None,
             row_format: RowFormat::Csv,
+            formulas: None,
         }
     }
 
@@ -121,6 +124,7 @@ impl Request {
         let command = Command::named(&self.command)?;
         self.check_names(command)?;
         let mut arguments = Arguments::new(self.options);
+        arguments.formulas = self.formulas.clone().unwrap_or_default();
         let shared = Shared::read_all(&mut arguments)?;
         let for_estimates = ["report", "all_rows"].into_iter();
         if let Some(name) = (for_estimates.filter(|_| command.is_simulator))
@@ -141,8 +145,12 @@ impl Request {
         let own_worker = worker.clone();
         let work: Work = Box::new(move |progress, messenger| {
             let context = Context::new(&shared, arguments.given, progress, messenger)
-                .with_row_format(self.row_format);
-            let findings = job(&context)?;
+                .with_row_format(self.row_format)
+                .with_formulas(self.formulas);
+            let findings = match job(&context) {
+                Err(_) if context.has_prepared() => None,
+                findings => findings?,
+            };
             let (seed, tables) = context.finish();
             let record = Record {
                 options: arguments.records,
@@ -186,10 +194,21 @@ impl<'de> Deserialize<'de> for Request {
             command: String,
             #[serde(default)]
             options: Map<String, Json>,
+            formulas: Option<Formulas>,
         }
 
-        let Written { command, options } = Written::deserialize(deserializer)?;
+        let Written {
+            command,
+            options,
+            formulas,
+        } = Written::deserialize(deserializer)?;
         let set = |request: Self, (name, value): (String, Json)| request.with_option(&name, value);
-        Ok(options.into_iter().fold(Self::new(command), set))
+        Ok(options.into_iter().fold(
+            Self {
+                formulas,
+                ..Self::new(command)
+            },
+            set,
+        ))
     }
 }

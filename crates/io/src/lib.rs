@@ -43,5 +43,10 @@ pub use read::{
 pub use read::{TracingColumns, read_chains, read_delays};
 pub use table::{Frame, Source};
 #[doc(hidden)]
-pub use transcript::{Entry, Place, Transcript};
+pub use transcript::{Entry, Place, Transcript, Variable};
 pub use write::{Field, OutputFile, RowFormat, RowWriter, WriteError, write_edges};
+#[doc(hidden)]
+pub use {
+    read::find_level,
+    text::{name_key, usual_answer},
+};

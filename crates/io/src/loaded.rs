@@ -3,7 +3,7 @@
 use epifit_stats::{Summary, Warning};
 
 use crate::literal::{DAY_MILLIS, moment_text};
-use crate::transcript::Transcript;
+use crate::transcript::{Transcript, Variable};
 
 /// What a reader returns.
 #[derive(Debug, Clone, PartialEq)]
@@ -43,6 +43,11 @@ pub struct ReadNotes {
     pub(crate) time_unit: Option<u8>,
     pub(crate) clusters: Vec<usize>,
     pub(crate) transcript: Option<Box<Transcript>>,
+    #[doc(hidden)]
+    pub variables: Vec<Variable>,
+    /// The line of each row of covariates.
+    #[doc(hidden)]
+    pub covariate_lines: Vec<usize>,
 }
 
 impl ReadNotes {

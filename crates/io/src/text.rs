@@ -39,7 +39,7 @@ pub(crate) fn fold(text: &str) -> String {
 }
 
 /// A column's name without case or word separators: `Infection time` is `infection_time`.
-pub(crate) fn name_key(name: &str) -> String {
+pub fn name_key(name: &str) -> String {
     fold(name).replace(is_word_separator, "")
 }
 
@@ -226,7 +226,7 @@ pub(crate) fn is_ditto(text: &str) -> bool {
 }
 
 /// Yes or no, where a word says so without an option.
-pub(crate) fn usual_answer(text: &str) -> Option<bool> {
+pub fn usual_answer(text: &str) -> Option<bool> {
     match fold(text).trim_end_matches('.') {
         "yes" | "y" | "true" | "t" | "1" => Some(true),
         "no" | "n" | "false" | "f" | "0" => Some(false),

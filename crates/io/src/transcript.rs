@@ -36,3 +36,21 @@ pub struct Place {
     /// Whether the file says yes here.
     pub is_positive: bool,
 }
+
+/// A column that is read as a covariate is, except that values may be missing.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Variable {
+    /// What the user calls it.
+    pub name: String,
+    /// Empty for numbers.
+    pub levels: Vec<String>,
+    /// Each line, with its number or the position of its level.
+    pub values: Vec<(usize, Option<f64>)>,
+    /// The level that is to come first.
+    pub baseline: Option<String>,
+    /// Whether an option asks for levels.
+    pub is_factor: bool,
+}
+
+// No value is NaN.
+impl Eq for Variable {}

@@ -88,6 +88,7 @@ impl Levels {
     pub fn new(data: &HouseholdMembers, panels: &[Panel], options: &RegressionOptions) -> Self {
         let sizes = options.size_scaling.map(|_| size_quartiles(panels));
         let mut risks = levels(data, sizes);
+        risks.retain(|_| options.risks_by_level);
         risks.retain(|level| options.community || level.risk.kind != RiskKind::Community);
         Self {
             risks,

@@ -85,6 +85,7 @@ pub struct RegressionOptions {
     pub(crate) community: bool,
     pub(crate) affected_only: bool,
     pub(crate) recruitment: Recruitment,
+    pub(crate) risks_by_level: bool,
     pub(crate) level: ConfidenceLevel,
     pub(crate) tools: Tools,
     pub(crate) seed: u64,
@@ -96,6 +97,7 @@ impl Default for RegressionOptions {
         Self {
             period: InfectiousPeriod::UNIT_CONSTANT,
             period_cv: None,
+            risks_by_level: true,
             dispersion: None,
             variance_if_large: None,
             size_scaling: None,
@@ -112,6 +114,14 @@ impl Default for RegressionOptions {
 }
 
 impl RegressionOptions {
+    /// Whether to report the risks at each level, for which each column must be free to change alone.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_risks_by_level(mut self, is_wanted: bool) -> Self {
+        self.risks_by_level = is_wanted;
+        self
+    }
+
     /// The infectious period of everyone. Its mean sets only the unit of the rate.
     #[must_use]
     pub fn with_period(self, period: InfectiousPeriod) -> Self {

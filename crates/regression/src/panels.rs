@@ -192,7 +192,7 @@ pub(crate) fn arrange(
 }
 
 /// `kinds` has the profile and the test of each part.
-fn compose(household: &Household, kinds: &[(usize, Accuracy)]) -> Composition {
+pub(crate) fn compose(household: &Household, kinds: &[(usize, Accuracy)]) -> Composition {
     let cell = household.cell();
     let mut parts: Vec<usize> = (0..kinds.len()).collect();
     parts.sort_unstable_by_key(|&part| kinds[part]);

@@ -5,6 +5,7 @@ use epifit_io::CovariateColumns;
 
 use super::reading::Reading;
 use crate::error::Error;
+use crate::formulas::Formulas;
 use crate::options::{Names, Value, options};
 
 options! {
@@ -22,6 +23,7 @@ options! {
         /// The level with which the others are compared, as in sex=F [default: the lowest class or
         /// number, else the first label in sorted order]
         pub baseline: Vec<Baseline> as "COLUMN=LEVEL",
+        formulas: Formulas,
     }
 }
 
@@ -50,13 +52,15 @@ impl CovariateOptions {
                 columns = columns.with(multiplier, &name);
             }
         }
-        for name in Names::all(&self.factor) {
+        self.formulas.add_to(&mut columns);
+        let exists = |column: &str| !self.formulas.is_yet_to_give(column);
+        for name in Names::all(&self.factor).into_iter().filter(|it| exists(it)) {
             columns = columns.with_factor(&name);
         }
-        for (column, breaks) in reading.named_breaks() {
+        for (column, breaks) in reading.named_breaks().filter(|it| exists(it.0)) {
             columns = columns.with_breaks(column, breaks.to_vec());
         }
-        for Baseline { column, level } in &self.baseline {
+        for Baseline { column, level } in self.baseline.iter().filter(|it| exists(&it.column)) {
             columns = columns.with_baseline(column, level);
         }
         columns

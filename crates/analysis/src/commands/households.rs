@@ -10,6 +10,7 @@ use epifit_stats::Table;
 
 use super::Run;
 use super::covariates::CovariateOptions;
+use super::predictor::Predictor;
 use super::reading::Reading;
 use super::studies::Studies;
 use crate::catalogue::OptionKind;
@@ -222,6 +223,15 @@ impl Households {
                 .insert(0, predictions(&fit.predict(pairs.data())?));
             summary.warnings.extend_from_slice(pairs.notes().warnings());
         }
+        findings.predictor = context.formulas().map(|_| {
+            Arc::new(Predictor {
+                fit: fit.clone(),
+                columns: columns.clone(),
+                reading: self.reading,
+                notes: notes.clone(),
+                needs_size: self.regression.size_scaling.is_some(),
+            })
+        });
         (self.studies).finish(fit.fitted(), (&data, &notes), findings, context)
     }
 
@@ -249,6 +259,7 @@ impl Households {
         let mut options = RegressionOptions::default()
             .with_period(period)
             .with_recruitment(self.regression.recruited_by)
+            .with_risks_by_level(!context.formulas().is_some_and(|it| it.ties_columns()))
             .with_no_community(self.no_community)
             .with_affected_only(self.affected_only)
             .with_level(context.level())

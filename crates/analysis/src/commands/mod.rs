@@ -15,11 +15,14 @@ mod network;
 mod onsets;
 mod power;
 mod predict;
+mod predictor;
 mod reading;
 mod samples;
 mod simulate;
 mod studies;
 mod trend;
+
+pub(crate) use predictor::Predictor;
 
 use crate::catalogue::Command;
 use crate::context::Context;

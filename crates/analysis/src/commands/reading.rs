@@ -1,6 +1,6 @@
 //! The options that say how to read a table.
 
-use epifit_io::{DateOrder, DecimalMark, LabelCase, ReadOptions};
+use epifit_io::{DateOrder, DecimalMark, LabelCase, ReadOptions, name_key, usual_answer};
 use serde_json::Value as Json;
 
 use crate::OptionKind;
@@ -112,6 +112,46 @@ impl Reading {
             options = options.with_label_case(case);
         }
         Ok(options)
+    }
+
+    /// For the column `header` of a further table, which holds what the study has under `name`.
+    pub fn options_for(&self, name: &str, header: &str) -> ReadOptions {
+        let own = |words: &[String]| -> Vec<String> {
+            let rename = |word: &String| match word.split_once('=') {
+                None => Some(word.clone()),
+                Some((column, word)) => {
+                    (name_key(column) == name_key(name)).then(|| format!("{header}={word}"))
+                }
+            };
+            words.iter().filter_map(rename).collect()
+        };
+        let mut options = ReadOptions::default();
+        options = with_each(options, &own(&self.missing), ReadOptions::with_missing);
+        options = with_each(options, &own(&self.blank), ReadOptions::with_blank);
+        let of_type = self.breaks.iter().filter(|it| it.column.is_none());
+        options = of_type.fold(options, |all, it| all.with_breaks(it.at.clone()));
+        options = (self.decimal.into_iter()).fold(options, ReadOptions::with_decimal_mark);
+        (self.label_case.into_iter()).fold(options, ReadOptions::with_label_case)
+    }
+
+    /// What the study calls the column of a role.
+    pub fn header<'a>(&'a self, role: &'a str) -> &'a str {
+        let named = (self.column.iter()).find(|it| name_key(&it.0) == name_key(role));
+        named.map_or(role, |it| it.1.trim())
+    }
+
+    /// Whether a label in the column of this role means yes.
+    pub fn answer(&self, role: &str, label: &str) -> Option<bool> {
+        let has = |words: &[String]| {
+            let spellings = [role, self.header(role)].map(|name| format!("{name}={label}"));
+            let is_it = |word: &String| {
+                word.eq_ignore_ascii_case(label)
+                    || spellings.iter().any(|it| word.eq_ignore_ascii_case(it))
+            };
+            words.iter().any(is_it)
+        };
+        let given = [(&self.yes, true), (&self.no, false)].into_iter();
+        (given.filter(|it| has(it.0)).map(|it| it.1).next()).or(usual_answer(label))
     }
 
     /// The covariates to cut into classes, each with its breaks.

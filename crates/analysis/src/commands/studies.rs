@@ -77,6 +77,7 @@ impl Studies {
 
     /// What the estimator's options take. It comes before any use of the seed, which it may draw.
     pub fn tools(&self, notes: &ReadNotes, context: &Context) -> Result<Tools, Error> {
+        context.stop_if_preparing(notes)?;
         if Sheet::new(notes, self.replicates.is_some())?.is_some() {
             context.seed_or_draw();
         }
@@ -95,6 +96,10 @@ impl Studies {
         mut findings: Findings,
         context: &Context,
     ) -> Result<Findings, Error> {
+        if let Some(formulas) = context.formulas() {
+            formulas.add_tests(fitted, &mut findings)?;
+            findings.terms.parameters = Some(fitted.model().parameter_names());
+        }
         let assumed = Assignment::all("assume", &self.assume)?;
         let (replicates, seed) = (self.replicates.map(|count| count.0), context.seed());
         if let Some(Counts(sizes)) = &self.plan {

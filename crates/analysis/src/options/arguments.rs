@@ -9,6 +9,7 @@ use super::Value;
 use super::files::NamedFile;
 use crate::catalogue::OptionKind;
 use crate::error::Error;
+use crate::formulas::Formulas;
 
 const LONGEST_QUOTE: usize = 60;
 
@@ -67,6 +68,7 @@ pub(crate) struct Arguments {
     /// The options that the caller set.
     pub given: Vec<&'static str>,
     pub files: Vec<NamedFile>,
+    pub formulas: Formulas,
 }
 
 impl Arguments {

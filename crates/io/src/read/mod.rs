@@ -30,7 +30,7 @@ mod units;
 
 pub use clustering::read_clustering;
 pub use contact_matrix::read_contact_matrix;
-pub use covariates::CovariateColumns;
+pub use covariates::{CovariateColumns, find_level};
 pub use edges::{EdgeList, NodeIds, read_edges};
 pub use experiments::read_experiment;
 pub use households::read_households;

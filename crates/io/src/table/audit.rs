@@ -69,6 +69,14 @@ impl<'a> Audit<'a> {
         }
     }
 
+    /// One of the same rows, with none rejected.
+    pub fn apart(&self) -> Self {
+        let mut apart = Self::new(&self.file, self.options);
+        (apart.noun, apart.separator) = (self.noun, self.separator);
+        (0..self.rows()).for_each(|row| apart.push_row(self.line(row)));
+        apart
+    }
+
     pub fn of_frame(name: &str, options: &'a ReadOptions) -> Self {
         Self {
             noun: "row",

@@ -1,5 +1,6 @@
 //! Observed against expected cases, and the test of fit.
 
+mod expected;
 mod law;
 mod pearson;
 

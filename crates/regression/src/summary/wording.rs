@@ -207,9 +207,12 @@ pub(super) fn notes(fit: &RegressionFit) -> Vec<String> {
         |column| column.reference(),
         fit.fitted().model().levels().median_size,
     )
-    .filter(|_| !covariates.terms().is_empty());
+    .filter(|_| !covariates.terms().is_empty() && fit.options.risks_by_level);
     let notes = [
-        (!fit.risks_by_level().is_empty()).then(|| {
+        (!fit.options.risks_by_level).then(|| {
+            "There are no risks by level, since the columns of a formula cannot change one at a time. Predict those of real people instead.".to_owned()
+        }),
+        (!fit.risks_by_level().is_empty() || !fit.options.risks_by_level).then(|| {
             "A mean attack rate averages over the study's own pairs: from each initial infective to each other member, \
              or between all members where there is none.".to_owned()
         }),

@@ -3,6 +3,7 @@
 mod applied;
 mod fitted;
 mod found;
+mod joint;
 mod listed;
 mod parts;
 mod plan;

@@ -5,15 +5,18 @@
 
 mod cells;
 pub(super) mod options;
+mod variables;
 
 use epifit_events::{Covariate, Covariates, MAX_RATIOS};
 
 pub use options::CovariateColumns;
+use options::same_name;
 
 use crate::error::Result;
 use crate::literal::Numeral;
 use crate::table::{Audit, Column, Role, Table};
 use crate::text::{counted, fold, is_word_separator, option, quoted, quoted_list};
+use crate::transcript::Variable;
 use cells::Cells;
 
 /// With fewer rows than this, values that all differ are no sign of ids.
@@ -48,7 +51,20 @@ impl<'a> CovariateCells<'a> {
         wanted.check(&audit.options.breaks)?;
         let mut columns = Vec::new();
         for (_, name) in wanted.for_schema() {
-            if let Some(column) = take(&name, audit)? {
+            let Some(mut column) = take(&name, audit)? else {
+                continue;
+            };
+            let is_term = wanted.terms.iter().any(|term| term.1 == name);
+            if wanted.variables.iter().any(|it| same_name(&it.1, &name)) {
+                let (variable, apart) = Variable::of(&name, &column, wanted, audit)?;
+                audit.notes.variables.push(variable);
+                (audit.notes.warnings)
+                    .extend(apart.notes.warnings.into_iter().filter(|_| !is_term));
+            }
+            if wanted.derived.contains(&name) {
+                column.codes = Default::default();
+            }
+            if is_term {
                 let cells = Cells::read(&name, &column, wanted, audit)?;
                 columns.push((name, column, cells));
             }
@@ -88,6 +104,7 @@ impl<'a> CovariateCells<'a> {
         supplied: Option<Covariate>,
         audit: &mut Audit,
     ) -> Result<Covariates> {
+        audit.notes.covariate_lines = rows.iter().map(|&row| audit.line(row)).collect();
         let mut distinct_rows = rows.to_vec();
         distinct_rows.sort_unstable();
         distinct_rows.dedup();
@@ -210,7 +227,7 @@ fn refuse_constant(covariate: &Covariate, audit: &Audit) -> Result<()> {
 }
 
 /// The position of the level that the user means by `text`.
-pub(super) fn find_level(levels: &[String], text: &str) -> Option<usize> {
+pub fn find_level(levels: &[String], text: &str) -> Option<usize> {
     let number = |text: &str| Numeral::new(text).plain_value();
     let find = |is_meant: &dyn Fn(&str) -> bool| levels.iter().position(|level| is_meant(level));
     find(&|level| level == text)

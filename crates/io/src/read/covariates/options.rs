@@ -25,6 +25,12 @@ use crate::text::{name_key, quoted, trim};
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct CovariateColumns {
     pub(super) terms: Vec<(Multiplier, String)>,
+    /// The columns that a formula uses.
+    #[doc(hidden)]
+    pub variables: Vec<(Multiplier, String)>,
+    /// The columns that a formula gave, in which no code means missing.
+    #[doc(hidden)]
+    pub derived: Vec<String>,
     factors: Vec<String>,
     breaks: Vec<(String, Vec<f64>)>,
     baselines: Vec<(String, String)>,
@@ -95,14 +101,14 @@ impl CovariateColumns {
     /// Each column once, after the first flag that names it, as a schema takes them.
     pub(crate) fn for_schema(&self) -> Vec<(&'static str, String)> {
         let mut columns: Vec<(&str, String)> = Vec::new();
-        for (multiplier, name) in &self.terms {
+        for (multiplier, name) in self.terms.iter().chain(&self.variables) {
             let flag = match multiplier {
                 Multiplier::Susceptibility => "--susceptibility",
                 Multiplier::Infectivity => "--infectivity",
                 Multiplier::Contact => "--contact",
                 _ => "--exposure",
             };
-            if !columns.iter().any(|(_, earlier)| earlier == name) {
+            if !columns.iter().any(|(_, earlier)| same_name(earlier, name)) {
                 columns.push((flag, name.clone()));
             }
         }
@@ -131,7 +137,7 @@ impl CovariateColumns {
     /// Refuses options that would have no effect, or that contradict each other.
     pub(super) fn check(&self, of_type: &[f64]) -> Result<()> {
         let is_covariate =
-            |column: &str| self.terms.iter().any(|(_, name)| same_name(name, column));
+            |column: &str| self.for_schema().iter().any(|it| same_name(&it.1, column));
         if !of_type.is_empty() && !is_covariate("type") {
             return Err(ReadError::usage(
                 "`--breaks` with no name cuts the column 'type', which is not among the covariates; name the column, as in `--breaks age=18,65`",
