@@ -2,7 +2,7 @@
 
 #' Estimate R0 from animals that were sampled again and again in a trial
 #'
-#' The file has one of three layouts, each with an optional treatment:
+#' The data have one of three layouts, each with an optional treatment:
 #'
 #' Animals: group, index, optionally id, and a column for each sampling time, such as day3.
 #'
@@ -12,19 +12,18 @@
 #'
 #' @param data The table of animals, of samples or of intervals. A data frame, or the path of a
 #'   file.
-#' @param latent Time from infection to the start of shedding \[default: none, with a
-#'   warning\].
-#' @param pressure What is taken to happen between two samples \[default: linear\]. One of
-#'   `"linear"` (The share of infectious animals changes linearly), `"start"` (It keeps its
-#'   value at the first sample, as in the usual GLM), `"sparse"` (Also allows for missed
-#'   spells, and for when the inoculated animals started to shed), `"missed"` (As linear, but
-#'   between each animal's own samples, for when many were missed).
-#' @param period Take the infectious period as known: one for all treatments, or one for each
-#'   with ';' between them \[default: estimated from the samples\].
-#' @param reference The treatment with which the others are compared \[default: the first in
-#'   the file\].
+#' @param latent Time from infection to the start of shedding. Default: none, with a warning.
+#' @param pressure What is taken to happen between two samples. One of `"linear"` (The share of
+#'   infectious animals changes linearly), `"start"` (It keeps its value at the first sample,
+#'   as in the usual GLM), `"sparse"` (Also allows for missed spells, and for when the
+#'   inoculated animals started to shed), `"missed"` (As linear, but between each animal's own
+#'   samples, for when many were missed). Default: linear.
+#' @param period Take the infectious period as known: one for all treatments, or a vector with
+#'   one for each. Default: estimated from the samples.
+#' @param reference The treatment with which the others are compared. Default: the first in the
+#'   data.
 #' @param intervals Also write the table of intervals that the samples imply. The path of a
-#'   file, or `TRUE` for a data frame in the result.
+#'   file, or `TRUE` for a data frame in `fit$tables$intervals`.
 #' @param positive_below Samples are measured values, and those below this are positive, as for
 #'   Ct.
 #' @param positive_above Samples are measured values, and those above this are positive, as for
@@ -32,68 +31,70 @@
 #' @param dead One more word for a dead animal, beside dead and died. A vector gives several.
 #' @param removed One more word for an animal that was taken out alive, beside removed and
 #'   culled. A vector gives several.
-#' @param sample_columns The headers of the samples, with * for the time, as in 'throat_*'
-#'   \[default: all that hold a number or a date\].
-#' @param susceptibility Columns that change all of a person's risk of infection, such as
-#'   age,sex. A one-sided formula, or names.
+#' @param sample_columns The headers of the samples, with \* for the time, as in 'throat_\*'.
+#'   Default: all that hold a number or a date.
+#' @param susceptibility Columns that change all of a person's risk of infection, such as `~
+#'   age + sex`. A one-sided formula, or names; see [epifit-package].
 #' @param infectivity Columns that change how infectious a person is. A one-sided formula, or
-#'   names.
+#'   names; see [epifit-package].
 #' @param exposure Columns that change a person's risk from outside. A one-sided formula, or
-#'   names.
+#'   names; see [epifit-package].
+#' @param contact Columns that change a person's risk from other cases only, such as a mask
+#'   worn at home. A one-sided formula, or names; see [epifit-package].
 #' @param factor A covariate whose numbers are labels. A vector gives several.
-#' @param baseline The level with which the others are compared, as in sex=F \[default: the
-#'   lowest class or number, else the first label in sorted order\]. A vector gives several.
-#' @param fix Hold an estimate at a value, by its name in the JSON, as in
-#'   relative_susceptibility\[sex=M\]=1. A vector gives several.
+#' @param baseline The level with which the others are compared, as in `c(sex = "F")`. A vector
+#'   gives several. Default: the lowest class or number, else the first label in sorted order.
+#' @param fix Hold an estimate at a value, by its name in `coef()`, as in
+#'   `c("relative_susceptibility[sex=M]" = 1)`. A vector gives several.
 #' @param contrast Estimate the first over the second, and test that they are equal. A vector
 #'   gives several.
-#' @param robust Intervals and tests that let households or pens differ more than the model
-#'   allows.
+#' @param robust Logical. Intervals and tests that let households or pens differ more than the
+#'   model allows.
 #' @param cluster As `robust = TRUE`, for the larger units that this column names, such as
 #'   villages or rooms.
 #' @param simulate Write the study again with outcomes drawn from the fit; the same command
-#'   reads it. The path of a file, or `TRUE` for a data frame in the result.
-#' @param replicates The studies that `simulate` writes, or that `plan` fits at each size
-#'   \[default: 1, and 500 for a plan\].
-#' @param plan Power and precision with so many households, or pens a treatment, as in
-#'   100,200,400.
+#'   reads it. The path of a file, or `TRUE` for a data frame in `fit$tables$simulate`.
+#' @param replicates The studies that `simulate` writes, or that `plan` fits at each size.
+#'   Default: 1, and 500 for a plan.
+#' @param plan Power and precision with so many households, or pens a treatment, as in `c(100,
+#'   200, 400)`.
 #' @param assume For `simulate` and `plan`: take this as true, in place of the estimate. A
 #'   vector gives several.
-#' @param column The file calls a column something else, as in household=family_no; count=none
-#'   says that no column has that role, and household=site+household that two name it together.
-#'   A vector gives several.
-#' @param where Read only the rows with this value, as in region=North: any of the values of
-#'   one column, and all of the columns. A vector gives several.
-#' @param yes One more word for yes, beside 1, yes and true; infected=2 holds for one column. A
-#'   vector gives several.
-#' @param no One more word for no, beside 0, no and false; infected=1 holds for one column. A
-#'   vector gives several.
+#' @param column The data call a column something else, as in `c(household = "family_no")`;
+#'   `c(count = "none")` says that no column has that role, and `c(household =
+#'   "site+household")` that two name it together. A vector gives several.
+#' @param where Read only the rows with this value, as in `c(region = "North")`: any of the
+#'   values of one column, and all of the columns. A vector gives several.
+#' @param yes One more word for yes, beside 1, yes and true; `c(infected = 2)` holds for one
+#'   column. A vector gives several.
+#' @param no One more word for no, beside 0, no and false; `c(infected = 1)` holds for one
+#'   column. A vector gives several.
 #' @param missing One more word for a missing value, beside NA, '.' and an empty cell;
-#'   infected=9 holds for one column, and only so for labels. A vector gives several.
+#'   `c(infected = 9)` holds for one column, and only so for labels. A vector gives several.
 #' @param blank A label that stands for an empty cell among groups or types, such as NA or
-#'   class=NA. A vector gives several.
-#' @param breaks Cut a numeric type column into classes: 18,65 gives 0-17, 18-64 and 65+. With
-#'   a name, as in age=18,65, it cuts that covariate. A vector gives several.
-#' @param date_order The order in dates such as 01/02/2020 or 200102, where the file leaves it
+#'   `c(class = "NA")`. A vector gives several.
+#' @param breaks Cut a numeric type column into classes: `c(18, 65)` gives 0-17, 18-64 and 65+.
+#'   With a name, as in `list(age = c(18, 65))`, it cuts that covariate. A vector gives
+#'   several.
+#' @param date_order The order in dates such as 01/02/2020 or 200102, where the data leave it
 #'   open. One of `"dmy"`, `"mdy"`, `"ymd"`.
-#' @param decimal The decimal mark in numbers such as 1,234, where the file leaves it open. One
+#' @param decimal The decimal mark in numbers such as 1,234, where the data leave it open. One
 #'   of `"point"`, `"comma"`.
 #' @param label_case Whether labels that differ only in case, or as 1 and 01 do, are one label
 #'   or several. One of `"merge"`, `"distinct"`.
-#' @param encoding The code page of text that is not Unicode, such as windows-1250 \[default:
-#'   guessed\].
-#' @param sheet The sheet of a workbook \[default: the only one with the columns\].
+#' @param encoding The code page of text that is not Unicode, such as windows-1250. Default:
+#'   guessed.
+#' @param sheet The sheet of a workbook. Default: the only one with the columns.
 #' @param replicate Read one replicate of a file that holds several.
-#' @param skip_invalid Drop impossible rows and warn, instead of refusing the file.
+#' @param skip_invalid Logical. Drop impossible rows and warn, instead of refusing the data.
 #' @param report Also write one self-contained page with the estimates and plots.
-#' @param all_rows Show long tables in full, in the text and on the page.
-#' @param level Level of all intervals. Default: `"0.95"`.
-#' @param threads Threads to use; results never depend on it \[default: all cores\].
-#' @param seed Seed of the random numbers \[default: fixed for estimates, drawn for
-#'   simulations\].
+#' @param all_rows Logical. Show long tables in full, in the text and on the page.
+#' @param level Level of all intervals. Default: `0.95`.
+#' @param threads Threads to use; results never depend on it. Default: all cores.
+#' @param seed Seed of the random numbers. Default: fixed for estimates, drawn for simulations.
 #' @return An [epifit_fit].
 #' @examples
-#' samples(example("swabs"), positive_below = 35, latent = 1)
+#' samples(example_data("swabs"), positive_below = 35, latent = 1)
 #' @export
 samples <- function(
   data, latent = NULL, pressure = NULL, period = NULL, reference = NULL, intervals = NULL,
@@ -104,7 +105,7 @@ samples <- function(
   encoding = NULL, sheet = NULL, replicate = NULL, skip_invalid = FALSE, report = NULL,
   all_rows = FALSE, level = NULL, threads = NULL, seed = NULL, fix = NULL, contrast = NULL,
   robust = FALSE, cluster = NULL, simulate = NULL, replicates = NULL, plan = NULL, assume = NULL,
-  where = NULL
+  where = NULL, contact = NULL
 ) {
   run_command("samples")
 }

@@ -6,42 +6,41 @@
 #'   `random_graph`. A data frame, or the path of a file.
 #' @param random_graph Draw one Erdős–Rényi graph from the seed, which all replicates share.
 #' @param write_edges Save the random graph, which the estimator needs. The path of a file, or
-#'   `TRUE` for a data frame in the result.
+#'   `TRUE` for a data frame in this attribute.
 #' @param contact_rate Rate of contacts, per unit of time.
 #' @param contacts What `contact_rate` is a rate of. One of `"per-node"` (An infective's
 #'   contacts, shared among its neighbours), `"per-edge"` (The contacts along each edge).
 #'   Default: `"per-node"`.
-#' @param period Infectious period: constant:MEAN, exponential:MEAN or gamma:SHAPE,SCALE.
-#'   Default: `"exponential:1"`.
-#' @param latent Latent period: a number for a constant one, exponential:MEAN or
-#'   gamma:SHAPE,SCALE \[default: none\].
-#' @param initial Initial infectives, drawn at random for each outbreak. Default: `"1"`.
+#' @param period Infectious period: `"constant:MEAN"`, `"exponential:MEAN"` or
+#'   `"gamma:SHAPE,SCALE"`. Default: `"exponential:1"`.
+#' @param latent Latent period: a number for a constant one, `"exponential:MEAN"` or
+#'   `"gamma:SHAPE,SCALE"`. Default: none.
+#' @param initial Initial infectives, drawn at random for each outbreak. Default: `1`.
 #' @param immune Make this fraction of the nodes immune, drawn once for all replicates.
 #' @param people Who is immune: a table with the columns id and immune. A data frame, or the
 #'   path of a file.
-#' @param cases_only Leave out the nodes that escape, unless they are immune.
-#' @param whole_days Write each time as the number of its day, as a real record would.
-#' @param replicates Outbreaks to simulate; rows then start with a replicate column \[default:
-#'   1\].
-#' @param first_replicate Number of the first replicate, to split one study over several jobs
-#'   \[default: 0\].
+#' @param cases_only Logical. Leave out the nodes that escape, unless they are immune.
+#' @param whole_days Logical. Write each time as the number of its day, as a real record would.
+#' @param replicates Outbreaks to simulate; rows then start with a replicate column. Default:
+#'   1.
+#' @param first_replicate Number of the first replicate, to split one study over several jobs.
+#'   Default: 0.
 #' @param min_attack Redraw outbreaks that reach less than this fraction of the people.
-#'   Default: `"0"`.
-#' @param summary Give one row a replicate: infected (without the initial infectives), duration
-#'   and peak.
+#'   Default: `0`.
+#' @param summary Logical. Give one row a replicate: infected (without the initial infectives),
+#'   duration and peak.
 #' @param output Write the rows to this file instead.
-#' @param weighted A third column scales each edge's rate.
-#' @param edges_header Whether the first line is a header \[default: if its names do not occur
-#'   again\]. One of `"yes"`, `"no"`.
+#' @param weighted Logical. A third column scales each edge's rate.
+#' @param edges_header Whether the first line is a header. One of `"yes"`, `"no"`. Default: if
+#'   its names do not occur again.
 #' @param blank An id that stands for no contact, such as NA. A vector gives several.
 #' @param label_case Whether ids that differ only in case are one node or several. One of
 #'   `"merge"`, `"distinct"`.
-#' @param encoding The code page of text that is not Unicode, such as windows-1250 \[default:
-#'   guessed\].
-#' @param skip_invalid Drop impossible lines and warn, instead of refusing the file.
-#' @param threads Threads to use; results never depend on it \[default: all cores\].
-#' @param seed Seed of the random numbers \[default: fixed for estimates, drawn for
-#'   simulations\]. Without one, [set.seed()] governs it.
+#' @param encoding The code page of text that is not Unicode, such as windows-1250. Default:
+#'   guessed.
+#' @param skip_invalid Logical. Drop impossible lines and warn, instead of refusing the data.
+#' @param threads Threads to use; results never depend on it. Default: all cores.
+#' @param seed Seed of the random numbers. Without one, [set.seed()] governs it.
 #' @return A data frame, with the seed and any further tables as attributes.
 #' @examples
 #' nodes <- simulate_network(

@@ -11,12 +11,20 @@
 #' | Final counts in pens with inoculated animals | [experiments()] |
 #' | Times of infection or removal in one outbreak | [multitype()], [network()], [clustering()] |
 #'
-#' [examples()] lists data to try, and [epifit_fit] describes the results.
+#' [examples()] lists data to try, and [epifit_fit] describes the results. [predict_outbreak()],
+#' [final_size()] and [power_experiments()] work from given values, as do the simulators, such as
+#' [simulate_households()] and [simulate_multitype()].
 #'
 #' @section Arguments:
 #' Every argument also takes its text from the command line, as in `period = "gamma:2,2.05"`.
 #' A repeatable one takes a vector, and one of names and values a named vector or list.
 #' The first level of a factor is its baseline.
+#'
+#' @section Formulas:
+#' Covariates are named by one-sided formulas, as in `susceptibility = ~ vaccinated * log(age + 1)`.
+#' The options `breaks`, `factor`, `baseline`, `missing` and `label_case` act on a column before the
+#' formula does. Contrasts are always with the first level. A term `cluster(village)` stands for
+#' `cluster = "village"`. Interactions and transformations need a data frame.
 #'
 #' @section Conditions:
 #' A warning has the classes `epifit_warning` and, by its `code`, such as `epifit_boundary`.

@@ -1,14 +1,28 @@
 #' Example data
 #'
-#' `examples()` lists the data that come with the package, and `example()` gives one. Any other
-#' call of `example()` goes on to [utils::example()].
+#' `examples()` lists the data that come with the package, and `example_data()` gives one.
 #'
 #' @param name The name of an example, such as `"tecumseh-by-size"`.
-#' @param ... Arguments of [utils::example()].
 #' @return A data frame.
 #' @examples
 #' examples()$name
-#' head(example("vaccine-trial"))
+#' head(example_data("vaccine-trial"))
+#' @export
+example_data <- function(name) {
+  found <- example_named(name)
+  if (is.null(found)) {
+    refuse(sprintf(
+      "there is no example '%s'; choose from %s", toString(name), toString(examples()$name)
+    ))
+  }
+  read_example(found$text)
+}
+
+example_named <- function(name) {
+  Find(function(it) identical(it$name, chartr("_", "-", name)), catalogue()$examples)
+}
+
+#' @rdname masks
 #' @export
 example <- function(name, ...) {
   if (nargs() == 0L) {
@@ -16,17 +30,13 @@ example <- function(name, ...) {
   }
   word <- if (!missing(name)) tryCatch(name, error = function(condition) NULL)
   is_word <- is.character(word) && length(word) == 1L && ...length() == 0L
-  found <- if (is_word) Find(function(it) it$name == chartr("_", "-", word), catalogue()$examples)
-  if (!is.null(found)) {
-    return(read_example(found$text))
+  if (is_word && (!is.null(example_named(word)) || length(utils::help((word))) == 0L)) {
+    return(example_data(word))
   }
-  if (is_word && length(utils::help((word))) == 0L) {
-    refuse(sprintf("there is no example '%s'; choose from %s", word, toString(examples()$name)))
-  }
-  forward(quote(utils::example))
+  forward(masked("example", "utils"))
 }
 
-#' @rdname example
+#' @rdname example_data
 #' @export
 examples <- function() named_rows(catalogue()$examples, NULL, c("name", "description"))
 

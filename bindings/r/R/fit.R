@@ -17,9 +17,13 @@
 #' @param row.names,optional,... Not used.
 #' @return `vcov()` has `NA` for an estimate with no standard error, such as one on a bound.
 #'   `confint()` gives the fit's own intervals, which as a rule are profile-likelihood intervals.
-#' @seealso [plot.epifit_fit()], [write_html()], [predict.epifit_fit()]
+#'   In `tidy()`, `statistic` and `p.value` are those of the fit's own test of no effect: for a
+#'   covariate, the likelihood-ratio chi-squared for a ratio of 1, or its robust form. They are `NA`
+#'   where there is no such test, as for a rate.
+#' @seealso [plot.epifit_fit()], [autoplot.epifit_fit()], [write_html()], [anova.epifit_fit()],
+#'   [update.epifit_fit()], [predict.epifit_fit()], [fitted.epifit_fit()], [simulate.epifit_fit()]
 #' @examples
-#' fit <- households(example("tecumseh-by-size"), period = "constant:4.1")
+#' fit <- households(example_data("tecumseh-by-size"), period = "constant:4.1")
 #' fit
 #' confint(fit, "sar")
 #' AIC(fit)
@@ -45,12 +49,13 @@ new_fit <- function(request) {
     json = result,
     text = outcome$value$text,
     hidden = as.character(layout$hidden),
+    tested = named_rows(layout$terms, c("statistic", "p", "is_derived"), NULL),
     request = repeatable(request),
     cache = list2env(list(job = job), parent = emptyenv())
   )
   if (!is.null(request$options[["report"]])) finish(.Call(C_start_page, job, ""))
   pass_on(c(outcome$warnings, result$warnings))
-  structure(without_impossible_risks(fit), class = "epifit_fit")
+  structure(fit, class = "epifit_fit")
 }
 
 # The JSON has null for a number that is not available, and "Inf" for infinity.
@@ -104,11 +109,18 @@ repeatable <- function(request) {
 }
 
 # The fit again with some options changed. Its warnings were given the first time.
-refit <- function(fit, ..., tables = list()) {
-  request <- fit$request
-  request$options[names(list(...))] <- list(...)
-  request$tables[names(tables)] <- tables
+refit <- function(fit, ...) {
+  request <- current(fit$request)
+  changes <- list(...)
+  for (name in names(changes)) request$options[[name]] <- changes[[name]]
   suppressWarnings(new_fit(request), classes = "epifit_warning")
+}
+
+at_level <- function(fit, level) {
+  if (identical(level, fit$json$level)) {
+    return(fit)
+  }
+  refit(fit, level = level, plan = NULL, assume = NULL, replicates = NULL)
 }
 
 # A stored fit has lost the compiled object that computes its figures, and makes it again.
@@ -116,8 +128,9 @@ live_job <- function(fit) {
   if (inherits(try(.Call(C_poll_job, fit$cache$job), silent = TRUE), "try-error")) {
     again <- refit(fit)
     # Another version may add estimates, and it or another processor moves the last digits.
-    values <- again$estimates$value[match(rownames(fit$estimates), rownames(again$estimates))]
-    if (!isTRUE(all.equal(values, fit$estimates$value, tolerance = 1e-6))) {
+    kept <- rownames(fit$estimates)
+    kept <- kept[kept %in% rownames(again$estimates) | !startsWith(kept, "sar_at_size[")]
+    if (!isTRUE(all.equal(coef(again)[kept], coef(fit)[kept], tolerance = 1e-6))) {
       refuse("the data or the version of epifit have changed since this fit; run it again", "data")
     }
     fit$cache$job <- again$cache$job
@@ -133,7 +146,7 @@ live_job <- function(fit) {
 #' @param path The file to write.
 #' @return The path, invisibly.
 #' @examples
-#' write_html(experiments(example("vaccine-trial")), tempfile(fileext = ".html"))
+#' write_html(experiments(example_data("vaccine-trial")), tempfile(fileext = ".html"))
 #' @export
 write_html <- function(fit, path) {
   if (!inherits(fit, "epifit_fit") || !is.character(path) || !isTRUE(nzchar(path))) {

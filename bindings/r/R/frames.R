@@ -47,6 +47,8 @@ plain_column <- function(values) {
   } else if (is.list(values)) {
     values <- vapply(values, toString, "")
   }
+  # Without its package, such a column would give its bits as a tiny number.
+  if (inherits(values, "integer64")) loadNamespace("bit64")
   if (is.logical(values)) {
     list(kind = "booleans", values = as.double(values))
   } else if (is.numeric(values) && !inherits(values, "integer64")) {

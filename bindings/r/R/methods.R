@@ -56,7 +56,7 @@ vcov.epifit_fit <- function(object, ...) {
 #' @importFrom stats confint
 #' @export
 confint.epifit_fit <- function(object, parm, level = object$json$level, ...) {
-  if (!identical(level, object$json$level)) object <- refit(object, level = level)
+  object <- at_level(object, level)
   limits <- as.matrix(object$estimates[c("lower", "upper")], rownames.force = TRUE)
   colnames(limits) <- paste(format(50 + c(-50, 50) * level, trim = TRUE, digits = 4L), "%")
   if (missing(parm)) limits else limits[parm, , drop = FALSE]
@@ -95,13 +95,23 @@ generics::glance
 
 #' @rdname epifit_fit
 #' @param conf.level As `level`.
+#' @param derived Whether to keep the estimates that follow from others, such as risks by level.
 #' @export
-tidy.epifit_fit <- function(x, conf.level = x$json$level, ...) {
+tidy.epifit_fit <- function(x, conf.level = x$json$level, ..., derived = TRUE) {
   limits <- confint(x, level = conf.level)
-  data.frame(
+  tested <- x[["tested"]]
+  # Version 0.1.0 did not store these.
+  if (is.null(tested)) {
+    is_hidden <- rownames(x$estimates) %in% x$hidden
+    none <- rep(NA_real_, length(is_hidden))
+    tested <- list(statistic = none, p = none, is_derived = is_hidden)
+  }
+  rows <- data.frame(
     term = rownames(x$estimates), estimate = x$estimates$value, std.error = x$estimates$se,
-    conf.low = limits[, 1L], conf.high = limits[, 2L], row.names = NULL
+    conf.low = limits[, 1L], conf.high = limits[, 2L],
+    statistic = tested$statistic, p.value = tested$p, row.names = NULL
   )
+  `rownames<-`(rows[derived | !tested$is_derived, ], NULL)
 }
 
 #' @rdname epifit_fit

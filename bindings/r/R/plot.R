@@ -9,17 +9,13 @@
 #' @param ... Not used.
 #' @return The titles of all the figures, invisibly.
 #' @examples
-#' fit <- households(example("tecumseh-by-size"), period = "constant:4.1")
+#' fit <- households(example_data("tecumseh-by-size"), period = "constant:4.1")
 #' plot(fit, which = 1)
 #' @export
 plot.epifit_fit <- function(x, which = NULL, ask = grDevices::dev.interactive(TRUE), ...) {
-  if (is.null(x$cache$figures)) x$cache$figures <- finish(.Call(C_start_figures, live_job(x)))$value
-  figures <- jsonlite::parse_json(x$cache$figures)
+  figures <- figures_of(x)
   if (length(figures) == 0L) message("This result has no figures.")
-  if (!all(which %in% seq_along(figures))) {
-    refuse(sprintf("'which' must lie between 1 and %d", length(figures)))
-  }
-  chosen <- if (is.null(which)) figures else figures[which]
+  chosen <- chosen_figures(figures, which)
   if (ask && length(chosen) > prod(graphics::par("mfcol"))) {
     asked <- grDevices::devAskNewPage(TRUE)
     on.exit(grDevices::devAskNewPage(asked))
@@ -28,10 +24,25 @@ plot.epifit_fit <- function(x, which = NULL, ask = grDevices::dev.interactive(TR
   invisible(vapply(figures, `[[`, "", "title"))
 }
 
+figures_of <- function(fit) {
+  if (is.null(fit$cache$figures)) {
+    fit$cache$figures <- finish(.Call(C_start_figures, live_job(fit)))$value
+  }
+  jsonlite::parse_json(fit$cache$figures)
+}
+
+chosen_figures <- function(figures, which) {
+  if (!all(which %in% seq_along(figures))) {
+    refuse(sprintf("'which' must lie between 1 and %d", length(figures)))
+  }
+  if (is.null(which)) figures else figures[which]
+}
+
 # Okabe and Ito's colours, as on the page.
 colours <- c("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222")
 
-draw_figure <- function(figure) {
+# Each series with its numbers, and its `colour`.
+series_of <- function(figure) {
   with_numbers <- function(one) {
     numeric <- names(one$data) != "text"
     one$data[numeric] <- lapply(one$data[numeric], as_numbers)
@@ -44,7 +55,15 @@ draw_figure <- function(figure) {
   paint <- colours[(match(labels, named, nomatch = 1L) - 1L) %% length(colours) + 1L]
   is_backdrop <- marks %in% c("faint_line", "links", "likely_links", "vertical", "horizontal")
   paint[!nzchar(labels) & is_backdrop] <- "grey45"
+  Map(c, series, colour = paint)
+}
 
+draw_figure <- function(figure) {
+  series <- series_of(figure)
+  labels <- vapply(series, `[[`, "", "label")
+  marks <- vapply(series, `[[`, "", "mark")
+  paint <- vapply(series, `[[`, "", "colour")
+  named <- unique(labels[nzchar(labels)])
   categories <- wrapped(figure$categories)
   rows <- wrapped(figure$rows)
   stands <- length(categories) > 0L && max(nchar(categories)) > 3L

@@ -12,6 +12,15 @@ command_named <- function(name) {
   Find(function(command) command$name == name, catalogue()$commands)
 }
 
+# Two commands have a longer name here, since R has functions of their own names.
+function_of <- function(command) {
+  switch(command,
+    predict = "predict_outbreak",
+    power = "power_experiments",
+    gsub("[ -]", "_", command)
+  )
+}
+
 argument_of <- function(option) if (option$name == "file") "data" else option$name
 
 # The body of every command's function.
@@ -23,20 +32,32 @@ run_command <- function(name) {
   for (option in command$options) {
     argument <- argument_of(option)
     if (eval(call("missing", as.name(argument)), caller)) next
-    value <- caller[[argument]]
-    if (option$kind == "table" && !is.null(value) && !is.character(value)) {
-      source <- if (is.name(call[[argument]])) as.character(call[[argument]]) else argument
-      request$tables[[option$name]] <- list(name = source, data = as_table(value, argument))
-    } else if (!isFALSE(value) || !option$kind %in% c("switch", "side_table")) {
-      is_path <- is.character(value) && option$kind %in% c("table", "path", "side_table")
-      request$options[[option$name]] <- if (is_path) path.expand(value) else value
-    }
+    request <- with_argument(request, option, caller[[argument]], call[[argument]])
   }
-  draws <- command$is_simulator || !is.null(request$options[["simulate"]])
+  run_request(request)
+}
+
+# `written` is the expression that gave the value.
+with_argument <- function(request, option, value, written) {
+  request$tables[[option$name]] <- request$options[[option$name]] <- NULL
+  if (option$kind == "table" && !is.null(value) && !is.character(value)) {
+    argument <- argument_of(option)
+    source <- if (is.name(written)) as.character(written) else argument
+    request$tables[[option$name]] <- list(name = source, data = as_table(value, argument))
+  } else if (!isFALSE(value) || !option$kind %in% c("switch", "side_table")) {
+    is_path <- is.character(value) && option$kind %in% c("table", "path", "side_table")
+    request$options[[option$name]] <- if (is_path) path.expand(value) else value
+  }
+  request
+}
+
+run_request <- function(request) {
+  is_simulator <- command_named(request$command)$is_simulator
+  draws <- is_simulator || !is.null(request$options[["simulate"]])
   if (draws && is.null(request$options[["seed"]])) {
     request$options$seed <- sample.int(.Machine$integer.max, 1L)
   }
-  if (command$is_simulator) simulate_rows(request) else new_fit(expand_formulas(request))
+  if (is_simulator) simulate_rows(request) else new_fit(expand_formulas(request))
 }
 
 # A data frame that do.call() put into the call is not spelt out.
@@ -49,7 +70,15 @@ call_text <- function(call) {
 
 start <- function(request) {
   options <- Map(as_option, request$options, names(request$options))
-  written <- list(command = request$command, options = as_object(options))
+  formulas <- list(
+    prepare = isTRUE(request[["prepare"]]),
+    variables = as.list(request[["variables"]]), terms = as.list(request[["terms"]])
+  )
+  written <- list(command = request$command, options = as_object(options), formulas = formulas)
+  if (!is.null(request[["derived"]])) {
+    data <- as.list(request$tables$file$data)
+    request$tables$file$data <- replace(data, names(request$derived), request$derived)
+  }
   json <- jsonlite::toJSON(written, auto_unbox = TRUE, digits = I(17L))
   tables <- lapply(request$tables, function(table) {
     if (is.null(table$data)) table else list(name = table$name, columns = as_columns(table$data))

@@ -39,93 +39,93 @@ clustering(
 )
 }
 \arguments{
-\item{data}{One row a person, case or not: the group columns, and infection_time with
-removal_time and optionally exposure_time, or only infected with index. A data frame, or
-the path of a file.}
+\item{data}{One row a person, case or not: the group columns, and \code{infection_time} with
+\code{removal_time} and optionally \code{exposure_time}, or only infected with index. A data frame,
+or the path of a file.}
 
 \item{group}{The column that names each person's group, where a blank means none. A vector
 gives several.}
 
-\item{edges}{Contacts in place of, or beside, groups: two ids a line, and optionally a
+\item{edges}{Contacts in place of, or beside, groups: two ids a row, and optionally a
 weight. A data frame, or the path of a file.}
 
 \item{scaling}{What the extra rate in a group is a rate of. One of \code{"per-group"} (An
 infective's contacts, shared among the rest of the group), \code{"per-pair"} (The contacts of
 each pair in a group). Default: \code{"per-group"}.}
 
-\item{external}{Also fit a constant rate of infection from outside.}
+\item{external}{Logical. Also fit a constant rate of infection from outside.}
 
 \item{permutations}{The number of permutations, or 0 for none; above 20,000 people they stop
-once the p-value is settled. Default: \code{"9999"}.}
+once the p-value is settled. Default: \code{9999}.}
 
-\item{within_type}{Shuffle people only among those with the same value in the column type.}
+\item{within_type}{Logical. Shuffle people only among those with the same value in the
+column type.}
 
-\item{until}{Observation stopped at this time or date; later events are ignored [default:
-the last event].}
+\item{until}{Observation stopped at this time or date; later events are ignored. Default:
+the last event.}
 
-\item{ties}{For events that share a time [default: counted, where the times are whole days
-or other units]. One of \code{"counted"} (Each time stands for its whole day, week or other
-unit), \code{"simultaneous"} (No time passed between them).}
+\item{ties}{For events that share a time. One of \code{"counted"} (Each time stands for its whole
+day, week or other unit), \code{"simultaneous"} (No time passed between them). Default:
+counted, where the times are whole days or other units.}
 
-\item{edges_header}{Whether the first line of the edges is a header [default: if neither
-name occurs again]. One of \code{"yes"}, \code{"no"}.}
+\item{edges_header}{Whether the first line of the edges is a header. One of \code{"yes"}, \code{"no"}.
+Default: if neither name occurs again.}
 
-\item{column}{The file calls a column something else, as in household=family_no; count=none
-says that no column has that role, and household=site+household that two name it together.
-A vector gives several.}
+\item{column}{The data call a column something else, as in \code{c(household = "family_no")};
+\code{c(count = "none")} says that no column has that role, and \code{c(household = "site+household")} that two name it together. A vector gives several.}
 
-\item{yes}{One more word for yes, beside 1, yes and true; infected=2 holds for one column. A
-vector gives several.}
+\item{yes}{One more word for yes, beside 1, yes and true; \code{c(infected = 2)} holds for one
+column. A vector gives several.}
 
-\item{no}{One more word for no, beside 0, no and false; infected=1 holds for one column. A
-vector gives several.}
+\item{no}{One more word for no, beside 0, no and false; \code{c(infected = 1)} holds for one
+column. A vector gives several.}
 
 \item{missing}{One more word for a missing value, beside NA, '.' and an empty cell;
-infected=9 holds for one column, and only so for labels. A vector gives several.}
+\code{c(infected = 9)} holds for one column, and only so for labels. A vector gives several.}
 
 \item{blank}{A label that stands for an empty cell among groups or types, such as NA or
-class=NA. A vector gives several.}
+\code{c(class = "NA")}. A vector gives several.}
 
-\item{breaks}{Cut a numeric type column into classes: 18,65 gives 0-17, 18-64 and 65+. With
-a name, as in age=18,65, it cuts that covariate. A vector gives several.}
+\item{breaks}{Cut a numeric type column into classes: \code{c(18, 65)} gives 0-17, 18-64 and 65+.
+With a name, as in \code{list(age = c(18, 65))}, it cuts that covariate. A vector gives
+several.}
 
-\item{date_order}{The order in dates such as 01/02/2020 or 200102, where the file leaves it
+\item{date_order}{The order in dates such as 01/02/2020 or 200102, where the data leave it
 open. One of \code{"dmy"}, \code{"mdy"}, \code{"ymd"}.}
 
-\item{decimal}{The decimal mark in numbers such as 1,234, where the file leaves it open. One
+\item{decimal}{The decimal mark in numbers such as 1,234, where the data leave it open. One
 of \code{"point"}, \code{"comma"}.}
 
 \item{label_case}{Whether labels that differ only in case, or as 1 and 01 do, are one label
 or several. One of \code{"merge"}, \code{"distinct"}.}
 
-\item{encoding}{The code page of text that is not Unicode, such as windows-1250 [default:
-guessed].}
+\item{encoding}{The code page of text that is not Unicode, such as windows-1250. Default:
+guessed.}
 
-\item{sheet}{The sheet of a workbook [default: the only one with the columns].}
+\item{sheet}{The sheet of a workbook. Default: the only one with the columns.}
 
 \item{replicate}{Read one replicate of a file that holds several.}
 
-\item{skip_invalid}{Drop impossible rows and warn, instead of refusing the file.}
+\item{skip_invalid}{Logical. Drop impossible rows and warn, instead of refusing the data.}
 
 \item{report}{Also write one self-contained page with the estimates and plots.}
 
-\item{all_rows}{Show long tables in full, in the text and on the page.}
+\item{all_rows}{Logical. Show long tables in full, in the text and on the page.}
 
-\item{level}{Level of all intervals. Default: \code{"0.95"}.}
+\item{level}{Level of all intervals. Default: \code{0.95}.}
 
-\item{threads}{Threads to use; results never depend on it [default: all cores].}
+\item{threads}{Threads to use; results never depend on it. Default: all cores.}
 
-\item{seed}{Seed of the random numbers [default: fixed for estimates, drawn for
-simulations].}
+\item{seed}{Seed of the random numbers. Default: fixed for estimates, drawn for simulations.}
 
-\item{fix}{Hold an estimate at a value, by its name in the JSON, as in
-relative_susceptibility[sex=M]=1. A vector gives several.}
+\item{fix}{Hold an estimate at a value, by its name in \code{coef()}, as in
+\code{c("relative_susceptibility[sex=M]" = 1)}. A vector gives several.}
 
 \item{contrast}{Estimate the first over the second, and test that they are equal. A vector
 gives several.}
 
-\item{where}{Read only the rows with this value, as in region=North: any of the values of
-one column, and all of the columns. A vector gives several.}
+\item{where}{Read only the rows with this value, as in \code{c(region = "North")}: any of the
+values of one column, and all of the columns. A vector gives several.}
 }
 \value{
 An \link{epifit_fit}.
@@ -134,5 +134,5 @@ An \link{epifit_fit}.
 Test for extra spread inside families, classes or pens
 }
 \examples{
-clustering(example("families"), group = "household", permutations = 999)
+clustering(example_data("families"), group = "household", permutations = 999)
 }

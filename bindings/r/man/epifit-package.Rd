@@ -20,13 +20,23 @@ workbook. Start from what you recorded:
 }
 
 
-\code{\link[=examples]{examples()}} lists data to try, and \link{epifit_fit} describes the results.
+\code{\link[=examples]{examples()}} lists data to try, and \link{epifit_fit} describes the results. \code{\link[=predict_outbreak]{predict_outbreak()}},
+\code{\link[=final_size]{final_size()}} and \code{\link[=power_experiments]{power_experiments()}} work from given values, as do the simulators, such as
+\code{\link[=simulate_households]{simulate_households()}} and \code{\link[=simulate_multitype]{simulate_multitype()}}.
 }
 \section{Arguments}{
 
 Every argument also takes its text from the command line, as in \code{period = "gamma:2,2.05"}.
 A repeatable one takes a vector, and one of names and values a named vector or list.
 The first level of a factor is its baseline.
+}
+
+\section{Formulas}{
+
+Covariates are named by one-sided formulas, as in \code{susceptibility = ~ vaccinated * log(age + 1)}.
+The options \code{breaks}, \code{factor}, \code{baseline}, \code{missing} and \code{label_case} act on a column before the
+formula does. Contrasts are always with the first level. A term \code{cluster(village)} stands for
+\code{cluster = "village"}. Interactions and transformations need a data frame.
 }
 
 \section{Conditions}{
@@ -41,6 +51,11 @@ An error has the classes \code{epifit_error} and \code{epifit_usage_error} or \c
 Authors:
 \itemize{
   \item The epifit developers \email{maintainers@epifit.invalid}
+}
+
+Other contributors:
+\itemize{
+  \item The authors of the Rust crates that epifit uses [copyright holder]
 }
 
 }

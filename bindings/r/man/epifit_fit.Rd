@@ -30,7 +30,7 @@
 
 \method{as.data.frame}{epifit_fit}(x, row.names = NULL, optional = FALSE, ...)
 
-\method{tidy}{epifit_fit}(x, conf.level = x$json$level, ...)
+\method{tidy}{epifit_fit}(x, conf.level = x$json$level, ..., derived = TRUE)
 
 \method{glance}{epifit_fit}(x, ...)
 }
@@ -44,10 +44,15 @@
 \item{row.names, optional, ...}{Not used.}
 
 \item{conf.level}{As \code{level}.}
+
+\item{derived}{Whether to keep the estimates that follow from others, such as risks by level.}
 }
 \value{
 \code{vcov()} has \code{NA} for an estimate with no standard error, such as one on a bound.
 \code{confint()} gives the fit's own intervals, which as a rule are profile-likelihood intervals.
+In \code{tidy()}, \code{statistic} and \code{p.value} are those of the fit's own test of no effect: for a
+covariate, the likelihood-ratio chi-squared for a ratio of 1, or its robust form. They are \code{NA}
+where there is no such test, as for a rate.
 }
 \description{
 A fit answers like any other model. Estimates keep the names of the command's JSON, such as
@@ -64,12 +69,13 @@ identify is \code{NA}.
 }
 }
 \examples{
-fit <- households(example("tecumseh-by-size"), period = "constant:4.1")
+fit <- households(example_data("tecumseh-by-size"), period = "constant:4.1")
 fit
 confint(fit, "sar")
 AIC(fit)
 tidy(fit)
 }
 \seealso{
-\code{\link[=plot.epifit_fit]{plot.epifit_fit()}}, \code{\link[=write_html]{write_html()}}, \code{\link[=predict.epifit_fit]{predict.epifit_fit()}}
+\code{\link[=plot.epifit_fit]{plot.epifit_fit()}}, \code{\link[=autoplot.epifit_fit]{autoplot.epifit_fit()}}, \code{\link[=write_html]{write_html()}}, \code{\link[=anova.epifit_fit]{anova.epifit_fit()}},
+\code{\link[=update.epifit_fit]{update.epifit_fit()}}, \code{\link[=predict.epifit_fit]{predict.epifit_fit()}}, \code{\link[=fitted.epifit_fit]{fitted.epifit_fit()}}, \code{\link[=simulate.epifit_fit]{simulate.epifit_fit()}}
 }

@@ -18,30 +18,29 @@ final_size(
 )
 }
 \arguments{
-\item{susceptibles}{Initial susceptibles of each type, such as 3,2.}
+\item{susceptibles}{Initial susceptibles of each type, such as \code{c(3, 2)}.}
 
-\item{infectives}{Initial infectives of each type, who are not among the susceptibles
-[default: none].}
+\item{infectives}{Initial infectives of each type, who are not among the susceptibles.
+Default: none.}
 
-\item{rates}{Rates from one infective to one susceptible, such as "0.09,0.04;0.03,0.04"; a
-row is a susceptible type and a column an infective type.}
+\item{rates}{Rates from one infective to one susceptible, such as \code{rbind(c(0.09, 0.04), c(0.03, 0.04))}; a row is a susceptible type and a column an infective type.}
 
 \item{escape}{Probability of escaping infection from outside: one for all types, or one a
-type. Default: \code{"1"}.}
+type. Default: \code{1}.}
 
-\item{period}{Infectious period: constant:MEAN, exponential:MEAN or gamma:SHAPE,SCALE; one
-for all types, or one a type separated by ';'. Default: \code{"constant:1"}.}
+\item{period}{Infectious period: \code{"constant:MEAN"}, \code{"exponential:MEAN"} or
+\code{"gamma:SHAPE,SCALE"}; one for all types, or a vector with one for each type. Default:
+\code{"constant:1"}.}
 
 \item{report}{Also write one self-contained page with the estimates and plots.}
 
-\item{all_rows}{Show long tables in full, in the text and on the page.}
+\item{all_rows}{Logical. Show long tables in full, in the text and on the page.}
 
-\item{level}{Level of all intervals. Default: \code{"0.95"}.}
+\item{level}{Level of all intervals. Default: \code{0.95}.}
 
-\item{threads}{Threads to use; results never depend on it [default: all cores].}
+\item{threads}{Threads to use; results never depend on it. Default: all cores.}
 
-\item{seed}{Seed of the random numbers [default: fixed for estimates, drawn for
-simulations].}
+\item{seed}{Seed of the random numbers. Default: fixed for estimates, drawn for simulations.}
 }
 \value{
 An \link{epifit_fit}.

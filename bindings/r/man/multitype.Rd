@@ -38,93 +38,91 @@ multitype(
 )
 }
 \arguments{
-\item{data}{One row a person, with infection_time, removal_time or infected, and optionally
-id, type and index; or one row a type, with type, susceptible, infectives and infected. A
-data frame, or the path of a file.}
+\item{data}{One row a person, with \code{infection_time}, \code{removal_time} or infected, and
+optionally id, type and index; or one row a type, with type, susceptible, infectives and
+infected. A data frame, or the path of a file.}
 
-\item{population}{Sizes, initial infectives included, such as 120 or child=40,adult=80. The
-file then need list only the cases. The first type is the reference.}
+\item{population}{Sizes, initial infectives included, such as 120 or \code{c(child = 40, adult = 80)}. The data then need list only the cases. The first type is the reference.}
 
-\item{observed}{How much of the record to use [default: the most that the columns allow].
-One of \code{"complete"} (Infection and removal times), \code{"removals"} (Removal times of an
-outbreak that has ended), \code{"final-state"} (The final counts).}
+\item{observed}{How much of the record to use. One of \code{"complete"} (Infection and removal
+times), \code{"removals"} (Removal times of an outbreak that has ended), \code{"final-state"} (The
+final counts). Default: the most that the columns allow.}
 
 \item{until}{Observation stopped at this time or date; later events are ignored. Complete
 data only.}
 
-\item{equal_infectivity}{All types are equally infectious.}
+\item{equal_infectivity}{Logical. All types are equally infectious.}
 
-\item{method}{For removal times [default: exact, up to a number of cases that depends on
-the types]. One of \code{"exact"} (The exact likelihood, with profile intervals), \code{"pseudo"}
-(Britton's pseudo-likelihood for large outbreaks, with bootstrap intervals).}
+\item{method}{For removal times. One of \code{"exact"} (The exact likelihood, with profile
+intervals), \code{"pseudo"} (Britton's pseudo-likelihood for large outbreaks, with bootstrap
+intervals). Default: exact, up to a number of cases that depends on the types.}
 
 \item{bootstrap}{Simulated outbreaks behind the intervals of the pseudo-likelihood; 0 for
-none. Default: \code{"999"}.}
+none. Default: \code{999}.}
 
-\item{ties}{For events that share a time [default: counted, where the times are whole days
-or other units]. One of \code{"counted"} (Each time stands for its whole day, week or other
-unit), \code{"simultaneous"} (No time passed between them), \code{"spread"} (The times were rounded,
-so space them evenly over the day or other unit).}
+\item{ties}{For events that share a time. One of \code{"counted"} (Each time stands for its whole
+day, week or other unit), \code{"simultaneous"} (No time passed between them), \code{"spread"} (The
+times were rounded, so space them evenly over the day or other unit). Default: counted,
+where the times are whole days or other units.}
 
-\item{column}{The file calls a column something else, as in household=family_no; count=none
-says that no column has that role, and household=site+household that two name it together.
-A vector gives several.}
+\item{column}{The data call a column something else, as in \code{c(household = "family_no")};
+\code{c(count = "none")} says that no column has that role, and \code{c(household = "site+household")} that two name it together. A vector gives several.}
 
-\item{yes}{One more word for yes, beside 1, yes and true; infected=2 holds for one column. A
-vector gives several.}
+\item{yes}{One more word for yes, beside 1, yes and true; \code{c(infected = 2)} holds for one
+column. A vector gives several.}
 
-\item{no}{One more word for no, beside 0, no and false; infected=1 holds for one column. A
-vector gives several.}
+\item{no}{One more word for no, beside 0, no and false; \code{c(infected = 1)} holds for one
+column. A vector gives several.}
 
 \item{missing}{One more word for a missing value, beside NA, '.' and an empty cell;
-infected=9 holds for one column, and only so for labels. A vector gives several.}
+\code{c(infected = 9)} holds for one column, and only so for labels. A vector gives several.}
 
 \item{blank}{A label that stands for an empty cell among groups or types, such as NA or
-class=NA. A vector gives several.}
+\code{c(class = "NA")}. A vector gives several.}
 
-\item{breaks}{Cut a numeric type column into classes: 18,65 gives 0-17, 18-64 and 65+. With
-a name, as in age=18,65, it cuts that covariate. A vector gives several.}
+\item{breaks}{Cut a numeric type column into classes: \code{c(18, 65)} gives 0-17, 18-64 and 65+.
+With a name, as in \code{list(age = c(18, 65))}, it cuts that covariate. A vector gives
+several.}
 
-\item{date_order}{The order in dates such as 01/02/2020 or 200102, where the file leaves it
+\item{date_order}{The order in dates such as 01/02/2020 or 200102, where the data leave it
 open. One of \code{"dmy"}, \code{"mdy"}, \code{"ymd"}.}
 
-\item{decimal}{The decimal mark in numbers such as 1,234, where the file leaves it open. One
+\item{decimal}{The decimal mark in numbers such as 1,234, where the data leave it open. One
 of \code{"point"}, \code{"comma"}.}
 
 \item{label_case}{Whether labels that differ only in case, or as 1 and 01 do, are one label
 or several. One of \code{"merge"}, \code{"distinct"}.}
 
-\item{encoding}{The code page of text that is not Unicode, such as windows-1250 [default:
-guessed].}
+\item{encoding}{The code page of text that is not Unicode, such as windows-1250. Default:
+guessed.}
 
-\item{sheet}{The sheet of a workbook [default: the only one with the columns].}
+\item{sheet}{The sheet of a workbook. Default: the only one with the columns.}
 
 \item{replicate}{Read one replicate of a file that holds several.}
 
-\item{skip_invalid}{Drop impossible rows and warn, instead of refusing the file.}
+\item{skip_invalid}{Logical. Drop impossible rows and warn, instead of refusing the data.}
 
 \item{report}{Also write one self-contained page with the estimates and plots.}
 
-\item{all_rows}{Show long tables in full, in the text and on the page.}
+\item{all_rows}{Logical. Show long tables in full, in the text and on the page.}
 
-\item{level}{Level of all intervals. Default: \code{"0.95"}.}
+\item{level}{Level of all intervals. Default: \code{0.95}.}
 
-\item{threads}{Threads to use; results never depend on it [default: all cores].}
+\item{threads}{Threads to use; results never depend on it. Default: all cores.}
 
-\item{seed}{Seed of the random numbers [default: fixed for estimates, drawn for
-simulations].}
+\item{seed}{Seed of the random numbers. Default: fixed for estimates, drawn for simulations.}
 
 \item{period_cv}{A gamma infectious period with this coefficient of variation; a number, or
-estimate. Complete data only [default: an exponential period].}
+\code{"estimate"}. Complete data only. Default: an exponential period.}
 
-\item{fix}{Hold an estimate at a value, by its name in the JSON, as in
-relative_susceptibility[sex=M]=1. A vector gives several.}
+\item{fix}{Hold an estimate at a value, by its name in \code{coef()}, as in
+\code{c("relative_susceptibility[sex=M]" = 1)}. A vector gives several.}
 
 \item{contrast}{Estimate the first over the second, and test that they are equal. A vector
 gives several.}
 
-\item{where}{Read only the rows with this value, as in region=North: any of the values of
-one column, and all of the columns. A vector gives several.}
+\item{where}{Read only the rows with this value, as in \code{c(region = "North")}: any of the
+values of one column, and all of the columns. A vector gives several.}
 }
 \value{
 An \link{epifit_fit}.
@@ -133,6 +131,6 @@ An \link{epifit_fit}.
 Fit one outbreak in a mixing population of one or more types
 }
 \examples{
-multitype(example("school-dates"))
-multitype(example("herd"), population = 60)
+multitype(example_data("school-dates"))
+multitype(example_data("herd"), population = 60)
 }

@@ -51,7 +51,8 @@ onsets(
   replicates = NULL,
   plan = NULL,
   assume = NULL,
-  where = NULL
+  where = NULL,
+  contact = NULL
 )
 }
 \arguments{
@@ -59,134 +60,135 @@ onsets(
 infected, start and end. Or one row a day: date and cases. A data frame, or the path of a
 file.}
 
-\item{serial_interval}{From a case's onset to that of someone it infects, as in 3,1.5 or
-1:0.2,0.5,0.3.}
+\item{serial_interval}{From a case's onset to that of someone it infects, as in \code{c(3, 1.5)}
+or \code{"1:0.2,0.5,0.3"}. Two numbers are a mean and a standard deviation.}
 
-\item{incubation}{From infection to onset; with \code{infectious}, in place of a serial interval.}
+\item{incubation}{From infection to onset; with \code{infectious}, in place of a serial interval.
+Two numbers are a mean and a standard deviation.}
 
 \item{infectious}{Infectiousness by day from the onset, which may start before it, as in
--1:1,2,2,1.}
+\code{"-1:1,2,2,1"}. Two numbers are a mean and a standard deviation.}
 
-\item{follow_up}{Follow-up ends so many days after the index case's onset [default: the
-outbreak is over].}
+\item{follow_up}{Follow-up ends so many days after the index case's onset. Default: the
+outbreak is over.}
 
-\item{until}{Follow-up ends with this day or date, for everyone [default: the outbreak is
-over].}
+\item{until}{Follow-up ends with this day or date, for everyone. Default: the outbreak is
+over.}
 
-\item{external}{Also fit a daily hazard from outside; follow-up then needs an end.}
+\item{external}{Logical. Also fit a daily hazard from outside; follow-up then needs an end.}
 
 \item{change}{Transmission changes from this day or date on. A vector gives several.}
 
 \item{size_scaling}{For separate households: divide the rate by (n - 1) to this power, or
-estimate the power [default: 0].}
+\code{"estimate"} the power. Default: 0.}
 
-\item{sources}{Write each case's likely sources, with their probabilities, to this CSV file.
-The path of a file, or \code{TRUE} for a data frame in the result.}
+\item{sources}{Write each case's likely sources, with their probabilities. The path of a
+file, or \code{TRUE} for a data frame in \code{fit$tables$sources}.}
 
 \item{group}{A column that names each person's group, where a blank means none. A vector
 gives several.}
 
-\item{edges}{Contacts in place of, or beside, groups: two ids a line, and optionally a
+\item{edges}{Contacts in place of, or beside, groups: two ids a row, and optionally a
 weight. A data frame, or the path of a file.}
 
-\item{edges_header}{Whether the first line of the edges is a header [default: if neither
-name occurs again]. One of \code{"yes"}, \code{"no"}.}
+\item{edges_header}{Whether the first line of the edges is a header. One of \code{"yes"}, \code{"no"}.
+Default: if neither name occurs again.}
 
 \item{scaling}{What the extra rate in a group is a rate of. One of \code{"per-group"} (An
 infective's contacts, shared among the rest of the group), \code{"per-pair"} (The contacts of
 each pair in a group). Default: \code{"per-group"}.}
 
-\item{population}{The number of people, cases included; those without a row escaped
-[default: the rows, or unlimited if they are all cases and there are no groups].}
+\item{population}{The number of people, cases included; those without a row escaped.
+Default: the rows, or unlimited if they are all cases and there are no groups.}
 
-\item{susceptibility}{Columns that change all of a person's risk of infection, such as
-age,sex. A one-sided formula, or names.}
+\item{susceptibility}{Columns that change all of a person's risk of infection, such as \code{~ age + sex}. A one-sided formula, or names; see \link{epifit-package}.}
 
 \item{infectivity}{Columns that change how infectious a person is. A one-sided formula, or
-names.}
+names; see \link{epifit-package}.}
 
 \item{exposure}{Columns that change a person's risk from outside. A one-sided formula, or
-names.}
+names; see \link{epifit-package}.}
 
 \item{factor}{A covariate whose numbers are labels. A vector gives several.}
 
-\item{baseline}{The level with which the others are compared, as in sex=F [default: the
-lowest class or number, else the first label in sorted order]. A vector gives several.}
+\item{baseline}{The level with which the others are compared, as in \code{c(sex = "F")}. A vector
+gives several. Default: the lowest class or number, else the first label in sorted order.}
 
-\item{column}{The file calls a column something else, as in household=family_no; count=none
-says that no column has that role, and household=site+household that two name it together.
-A vector gives several.}
+\item{column}{The data call a column something else, as in \code{c(household = "family_no")};
+\code{c(count = "none")} says that no column has that role, and \code{c(household = "site+household")} that two name it together. A vector gives several.}
 
-\item{yes}{One more word for yes, beside 1, yes and true; infected=2 holds for one column. A
-vector gives several.}
+\item{yes}{One more word for yes, beside 1, yes and true; \code{c(infected = 2)} holds for one
+column. A vector gives several.}
 
-\item{no}{One more word for no, beside 0, no and false; infected=1 holds for one column. A
-vector gives several.}
+\item{no}{One more word for no, beside 0, no and false; \code{c(infected = 1)} holds for one
+column. A vector gives several.}
 
 \item{missing}{One more word for a missing value, beside NA, '.' and an empty cell;
-infected=9 holds for one column, and only so for labels. A vector gives several.}
+\code{c(infected = 9)} holds for one column, and only so for labels. A vector gives several.}
 
 \item{blank}{A label that stands for an empty cell among groups or types, such as NA or
-class=NA. A vector gives several.}
+\code{c(class = "NA")}. A vector gives several.}
 
-\item{breaks}{Cut a numeric type column into classes: 18,65 gives 0-17, 18-64 and 65+. With
-a name, as in age=18,65, it cuts that covariate. A vector gives several.}
+\item{breaks}{Cut a numeric type column into classes: \code{c(18, 65)} gives 0-17, 18-64 and 65+.
+With a name, as in \code{list(age = c(18, 65))}, it cuts that covariate. A vector gives
+several.}
 
-\item{date_order}{The order in dates such as 01/02/2020 or 200102, where the file leaves it
+\item{date_order}{The order in dates such as 01/02/2020 or 200102, where the data leave it
 open. One of \code{"dmy"}, \code{"mdy"}, \code{"ymd"}.}
 
-\item{decimal}{The decimal mark in numbers such as 1,234, where the file leaves it open. One
+\item{decimal}{The decimal mark in numbers such as 1,234, where the data leave it open. One
 of \code{"point"}, \code{"comma"}.}
 
 \item{label_case}{Whether labels that differ only in case, or as 1 and 01 do, are one label
 or several. One of \code{"merge"}, \code{"distinct"}.}
 
-\item{encoding}{The code page of text that is not Unicode, such as windows-1250 [default:
-guessed].}
+\item{encoding}{The code page of text that is not Unicode, such as windows-1250. Default:
+guessed.}
 
-\item{sheet}{The sheet of a workbook [default: the only one with the columns].}
+\item{sheet}{The sheet of a workbook. Default: the only one with the columns.}
 
 \item{replicate}{Read one replicate of a file that holds several.}
 
-\item{skip_invalid}{Drop impossible rows and warn, instead of refusing the file.}
+\item{skip_invalid}{Logical. Drop impossible rows and warn, instead of refusing the data.}
 
 \item{report}{Also write one self-contained page with the estimates and plots.}
 
-\item{all_rows}{Show long tables in full, in the text and on the page.}
+\item{all_rows}{Logical. Show long tables in full, in the text and on the page.}
 
-\item{level}{Level of all intervals. Default: \code{"0.95"}.}
+\item{level}{Level of all intervals. Default: \code{0.95}.}
 
-\item{threads}{Threads to use; results never depend on it [default: all cores].}
+\item{threads}{Threads to use; results never depend on it. Default: all cores.}
 
-\item{seed}{Seed of the random numbers [default: fixed for estimates, drawn for
-simulations].}
+\item{seed}{Seed of the random numbers. Default: fixed for estimates, drawn for simulations.}
 
-\item{fix}{Hold an estimate at a value, by its name in the JSON, as in
-relative_susceptibility[sex=M]=1. A vector gives several.}
+\item{fix}{Hold an estimate at a value, by its name in \code{coef()}, as in
+\code{c("relative_susceptibility[sex=M]" = 1)}. A vector gives several.}
 
 \item{contrast}{Estimate the first over the second, and test that they are equal. A vector
 gives several.}
 
-\item{robust}{Intervals and tests that let households or pens differ more than the model
-allows.}
+\item{robust}{Logical. Intervals and tests that let households or pens differ more than the
+model allows.}
 
 \item{cluster}{As \code{robust = TRUE}, for the larger units that this column names, such as
 villages or rooms.}
 
 \item{simulate}{Write the study again with outcomes drawn from the fit; the same command
-reads it. The path of a file, or \code{TRUE} for a data frame in the result.}
+reads it. The path of a file, or \code{TRUE} for a data frame in \code{fit$tables$simulate}.}
 
-\item{replicates}{The studies that \code{simulate} writes, or that \code{plan} fits at each size
-[default: 1, and 500 for a plan].}
+\item{replicates}{The studies that \code{simulate} writes, or that \code{plan} fits at each size.
+Default: 1, and 500 for a plan.}
 
-\item{plan}{Power and precision with so many households, or pens a treatment, as in
-100,200,400.}
+\item{plan}{Power and precision with so many households, or pens a treatment, as in \code{c(100, 200, 400)}.}
 
 \item{assume}{For \code{simulate} and \code{plan}: take this as true, in place of the estimate. A
 vector gives several.}
 
-\item{where}{Read only the rows with this value, as in region=North: any of the values of
-one column, and all of the columns. A vector gives several.}
+\item{where}{Read only the rows with this value, as in \code{c(region = "North")}: any of the
+values of one column, and all of the columns. A vector gives several.}
+
+\item{contact}{Columns that change a person's risk from other cases only, such as a mask
+worn at home. A one-sided formula, or names; see \link{epifit-package}.}
 }
 \value{
 An \link{epifit_fit}.
@@ -195,5 +197,5 @@ An \link{epifit_fit}.
 Fit transmission to the days on which cases fell ill
 }
 \examples{
-onsets(example("household-onsets"), external = TRUE, susceptibility = ~child)
+onsets(example_data("household-onsets"), external = TRUE, susceptibility = ~child)
 }

@@ -23,6 +23,6 @@ Draws the figures of the fit's page, such as observed against expected counts an
 likelihoods. They are computed on first use, which may take longer than the fit.
 }
 \examples{
-fit <- households(example("tecumseh-by-size"), period = "constant:4.1")
+fit <- households(example_data("tecumseh-by-size"), period = "constant:4.1")
 plot(fit, which = 1)
 }

@@ -4,29 +4,46 @@
 \alias{predict.epifit_fit}
 \title{Predict from a household regression}
 \usage{
-\method{predict}{epifit_fit}(object, newdata = NULL, level = object$json$level, ...)
+\method{predict}{epifit_fit}(
+  object,
+  newdata = NULL,
+  level = object$json$level,
+  ...,
+  type = c("pairs", "response", "households")
+)
 }
 \arguments{
 \item{object}{A fit of \code{\link[=households]{households()}} with covariates.}
 
-\item{newdata}{A data frame with one row a pair. A covariate's own column describes the
-susceptible person. The infective has the same value, unless there is a column such as
-\code{infective_age}. With size scaling, \code{size} is that of their household. By default the pairs
-are the rows of the study itself.}
+\item{newdata}{A data frame; by default the rows of the study itself. For pairs it has one row
+a pair. A covariate's own column describes the susceptible person. The infective has the same
+value, unless there is a column such as \code{infective_age}. Size scaling needs the column \code{size}
+or \code{household}. For the other types it has one row a person, with \code{household}, the covariates,
+and optionally \code{index}.}
 
-\item{level}{The level of the intervals.}
+\item{level}{The level of the intervals. One that differs from the fit's runs it again.}
 
 \item{...}{Not used.}
+
+\item{type}{\code{"pairs"} for the secondary attack rate and the community risk. \code{"response"} for
+each person's chance of testing positive by the end, through any chain of infection.
+\code{"households"} for the sum of those chances in each household. Households are taken to be
+recruited and tested as in the study. Those of more than about eight different susceptibles
+are simulated.}
 }
 \value{
-A data frame with one row a pair: \code{sar} and \code{cpi}, with standard errors and limits.
+For pairs, a data frame of \code{sar} and \code{cpi}, with standard errors and profile limits.
+For \code{"response"}, a vector, which is \code{NA} for an index case. Either has an entry for each row
+of the data, with \code{NA} where a value is missing; after a fit from a file, one for each line
+that was used. For \code{"households"}, a data frame of \code{household}, \code{susceptibles} and \code{expected}.
 }
 \description{
-The secondary attack rate and the community risk, with profile intervals, for pairs of people.
-The regression is fitted again for this.
+The risks between pairs of people, or the cases to expect in whole households.
 }
 \examples{
-people <- example("household-vaccine")
-fit <- households(people, susceptibility = ~ log(age + 1))
+people <- example_data("household-vaccine")
+fit <- households(people, no_community = TRUE, susceptibility = ~ log(age + 1))
 predict(fit, data.frame(age = c(5, 40)))
+family <- data.frame(household = "A", age = c(35, 33, 4), index = c(TRUE, FALSE, FALSE))
+predict(fit, family, type = "households")
 }

@@ -47,30 +47,30 @@ samples(
   replicates = NULL,
   plan = NULL,
   assume = NULL,
-  where = NULL
+  where = NULL,
+  contact = NULL
 )
 }
 \arguments{
 \item{data}{The table of animals, of samples or of intervals. A data frame, or the path of a
 file.}
 
-\item{latent}{Time from infection to the start of shedding [default: none, with a
-warning].}
+\item{latent}{Time from infection to the start of shedding. Default: none, with a warning.}
 
-\item{pressure}{What is taken to happen between two samples [default: linear]. One of
-\code{"linear"} (The share of infectious animals changes linearly), \code{"start"} (It keeps its
-value at the first sample, as in the usual GLM), \code{"sparse"} (Also allows for missed
-spells, and for when the inoculated animals started to shed), \code{"missed"} (As linear, but
-between each animal's own samples, for when many were missed).}
+\item{pressure}{What is taken to happen between two samples. One of \code{"linear"} (The share of
+infectious animals changes linearly), \code{"start"} (It keeps its value at the first sample,
+as in the usual GLM), \code{"sparse"} (Also allows for missed spells, and for when the
+inoculated animals started to shed), \code{"missed"} (As linear, but between each animal's own
+samples, for when many were missed). Default: linear.}
 
-\item{period}{Take the infectious period as known: one for all treatments, or one for each
-with ';' between them [default: estimated from the samples].}
+\item{period}{Take the infectious period as known: one for all treatments, or a vector with
+one for each. Default: estimated from the samples.}
 
-\item{reference}{The treatment with which the others are compared [default: the first in
-the file].}
+\item{reference}{The treatment with which the others are compared. Default: the first in the
+data.}
 
 \item{intervals}{Also write the table of intervals that the samples imply. The path of a
-file, or \code{TRUE} for a data frame in the result.}
+file, or \code{TRUE} for a data frame in \code{fit$tables$intervals}.}
 
 \item{positive_below}{Samples are measured values, and those below this are positive, as for
 Ct.}
@@ -83,103 +83,103 @@ titres.}
 \item{removed}{One more word for an animal that was taken out alive, beside removed and
 culled. A vector gives several.}
 
-\item{sample_columns}{The headers of the samples, with * for the time, as in 'throat_*'
-[default: all that hold a number or a date].}
+\item{sample_columns}{The headers of the samples, with \* for the time, as in 'throat_\*'.
+Default: all that hold a number or a date.}
 
-\item{susceptibility}{Columns that change all of a person's risk of infection, such as
-age,sex. A one-sided formula, or names.}
+\item{susceptibility}{Columns that change all of a person's risk of infection, such as \code{~ age + sex}. A one-sided formula, or names; see \link{epifit-package}.}
 
 \item{infectivity}{Columns that change how infectious a person is. A one-sided formula, or
-names.}
+names; see \link{epifit-package}.}
 
 \item{exposure}{Columns that change a person's risk from outside. A one-sided formula, or
-names.}
+names; see \link{epifit-package}.}
 
 \item{factor}{A covariate whose numbers are labels. A vector gives several.}
 
-\item{baseline}{The level with which the others are compared, as in sex=F [default: the
-lowest class or number, else the first label in sorted order]. A vector gives several.}
+\item{baseline}{The level with which the others are compared, as in \code{c(sex = "F")}. A vector
+gives several. Default: the lowest class or number, else the first label in sorted order.}
 
-\item{column}{The file calls a column something else, as in household=family_no; count=none
-says that no column has that role, and household=site+household that two name it together.
-A vector gives several.}
+\item{column}{The data call a column something else, as in \code{c(household = "family_no")};
+\code{c(count = "none")} says that no column has that role, and \code{c(household = "site+household")} that two name it together. A vector gives several.}
 
-\item{yes}{One more word for yes, beside 1, yes and true; infected=2 holds for one column. A
-vector gives several.}
+\item{yes}{One more word for yes, beside 1, yes and true; \code{c(infected = 2)} holds for one
+column. A vector gives several.}
 
-\item{no}{One more word for no, beside 0, no and false; infected=1 holds for one column. A
-vector gives several.}
+\item{no}{One more word for no, beside 0, no and false; \code{c(infected = 1)} holds for one
+column. A vector gives several.}
 
 \item{missing}{One more word for a missing value, beside NA, '.' and an empty cell;
-infected=9 holds for one column, and only so for labels. A vector gives several.}
+\code{c(infected = 9)} holds for one column, and only so for labels. A vector gives several.}
 
 \item{blank}{A label that stands for an empty cell among groups or types, such as NA or
-class=NA. A vector gives several.}
+\code{c(class = "NA")}. A vector gives several.}
 
-\item{breaks}{Cut a numeric type column into classes: 18,65 gives 0-17, 18-64 and 65+. With
-a name, as in age=18,65, it cuts that covariate. A vector gives several.}
+\item{breaks}{Cut a numeric type column into classes: \code{c(18, 65)} gives 0-17, 18-64 and 65+.
+With a name, as in \code{list(age = c(18, 65))}, it cuts that covariate. A vector gives
+several.}
 
-\item{date_order}{The order in dates such as 01/02/2020 or 200102, where the file leaves it
+\item{date_order}{The order in dates such as 01/02/2020 or 200102, where the data leave it
 open. One of \code{"dmy"}, \code{"mdy"}, \code{"ymd"}.}
 
-\item{decimal}{The decimal mark in numbers such as 1,234, where the file leaves it open. One
+\item{decimal}{The decimal mark in numbers such as 1,234, where the data leave it open. One
 of \code{"point"}, \code{"comma"}.}
 
 \item{label_case}{Whether labels that differ only in case, or as 1 and 01 do, are one label
 or several. One of \code{"merge"}, \code{"distinct"}.}
 
-\item{encoding}{The code page of text that is not Unicode, such as windows-1250 [default:
-guessed].}
+\item{encoding}{The code page of text that is not Unicode, such as windows-1250. Default:
+guessed.}
 
-\item{sheet}{The sheet of a workbook [default: the only one with the columns].}
+\item{sheet}{The sheet of a workbook. Default: the only one with the columns.}
 
 \item{replicate}{Read one replicate of a file that holds several.}
 
-\item{skip_invalid}{Drop impossible rows and warn, instead of refusing the file.}
+\item{skip_invalid}{Logical. Drop impossible rows and warn, instead of refusing the data.}
 
 \item{report}{Also write one self-contained page with the estimates and plots.}
 
-\item{all_rows}{Show long tables in full, in the text and on the page.}
+\item{all_rows}{Logical. Show long tables in full, in the text and on the page.}
 
-\item{level}{Level of all intervals. Default: \code{"0.95"}.}
+\item{level}{Level of all intervals. Default: \code{0.95}.}
 
-\item{threads}{Threads to use; results never depend on it [default: all cores].}
+\item{threads}{Threads to use; results never depend on it. Default: all cores.}
 
-\item{seed}{Seed of the random numbers [default: fixed for estimates, drawn for
-simulations].}
+\item{seed}{Seed of the random numbers. Default: fixed for estimates, drawn for simulations.}
 
-\item{fix}{Hold an estimate at a value, by its name in the JSON, as in
-relative_susceptibility[sex=M]=1. A vector gives several.}
+\item{fix}{Hold an estimate at a value, by its name in \code{coef()}, as in
+\code{c("relative_susceptibility[sex=M]" = 1)}. A vector gives several.}
 
 \item{contrast}{Estimate the first over the second, and test that they are equal. A vector
 gives several.}
 
-\item{robust}{Intervals and tests that let households or pens differ more than the model
-allows.}
+\item{robust}{Logical. Intervals and tests that let households or pens differ more than the
+model allows.}
 
 \item{cluster}{As \code{robust = TRUE}, for the larger units that this column names, such as
 villages or rooms.}
 
 \item{simulate}{Write the study again with outcomes drawn from the fit; the same command
-reads it. The path of a file, or \code{TRUE} for a data frame in the result.}
+reads it. The path of a file, or \code{TRUE} for a data frame in \code{fit$tables$simulate}.}
 
-\item{replicates}{The studies that \code{simulate} writes, or that \code{plan} fits at each size
-[default: 1, and 500 for a plan].}
+\item{replicates}{The studies that \code{simulate} writes, or that \code{plan} fits at each size.
+Default: 1, and 500 for a plan.}
 
-\item{plan}{Power and precision with so many households, or pens a treatment, as in
-100,200,400.}
+\item{plan}{Power and precision with so many households, or pens a treatment, as in \code{c(100, 200, 400)}.}
 
 \item{assume}{For \code{simulate} and \code{plan}: take this as true, in place of the estimate. A
 vector gives several.}
 
-\item{where}{Read only the rows with this value, as in region=North: any of the values of
-one column, and all of the columns. A vector gives several.}
+\item{where}{Read only the rows with this value, as in \code{c(region = "North")}: any of the
+values of one column, and all of the columns. A vector gives several.}
+
+\item{contact}{Columns that change a person's risk from other cases only, such as a mask
+worn at home. A one-sided formula, or names; see \link{epifit-package}.}
 }
 \value{
 An \link{epifit_fit}.
 }
 \description{
-The file has one of three layouts, each with an optional treatment:
+The data have one of three layouts, each with an optional treatment:
 }
 \details{
 Animals: group, index, optionally id, and a column for each sampling time, such as day3.
@@ -189,5 +189,5 @@ Samples: group, id, index, time, status.
 Intervals: susceptible, infectious, cases, size (or S, I, C, N), and optionally duration.
 }
 \examples{
-samples(example("swabs"), positive_below = 35, latent = 1)
+samples(example_data("swabs"), positive_below = 35, latent = 1)
 }

@@ -23,7 +23,7 @@ simulate_families(
 )
 }
 \arguments{
-\item{sizes}{The families: 4x500,2x100 is 500 of four people and 100 of two.}
+\item{sizes}{The families: \code{"4x500,2x100"} is 500 of four people and 100 of two.}
 
 \item{community_rate}{Rate at which an infective makes contacts in the whole population.}
 
@@ -33,34 +33,33 @@ simulate_families(
 contacts, shared among the rest of the group), \code{"per-pair"} (The contacts of each pair in
 a group). Default: \code{"per-group"}.}
 
-\item{period}{Infectious period: constant:MEAN, exponential:MEAN or gamma:SHAPE,SCALE.
-Default: \code{"exponential:1"}.}
+\item{period}{Infectious period: \code{"constant:MEAN"}, \code{"exponential:MEAN"} or
+\code{"gamma:SHAPE,SCALE"}. Default: \code{"exponential:1"}.}
 
-\item{latent}{Latent period: a number for a constant one, exponential:MEAN or
-gamma:SHAPE,SCALE [default: none].}
+\item{latent}{Latent period: a number for a constant one, \code{"exponential:MEAN"} or
+\code{"gamma:SHAPE,SCALE"}. Default: none.}
 
-\item{initial}{Initial infectives, drawn at random for each outbreak. Default: \code{"1"}.}
+\item{initial}{Initial infectives, drawn at random for each outbreak. Default: \code{1}.}
 
-\item{whole_days}{Write each time as the number of its day, as a real record would.}
+\item{whole_days}{Logical. Write each time as the number of its day, as a real record would.}
 
-\item{replicates}{Outbreaks to simulate; rows then start with a replicate column [default:
-1].}
+\item{replicates}{Outbreaks to simulate; rows then start with a replicate column. Default:
+1.}
 
-\item{first_replicate}{Number of the first replicate, to split one study over several jobs
-[default: 0].}
+\item{first_replicate}{Number of the first replicate, to split one study over several jobs.
+Default: 0.}
 
 \item{min_attack}{Redraw outbreaks that reach less than this fraction of the people.
-Default: \code{"0"}.}
+Default: \code{0}.}
 
-\item{summary}{Give one row a replicate: infected (without the initial infectives), duration
-and peak.}
+\item{summary}{Logical. Give one row a replicate: infected (without the initial infectives),
+duration and peak.}
 
 \item{output}{Write the rows to this file instead.}
 
-\item{threads}{Threads to use; results never depend on it [default: all cores].}
+\item{threads}{Threads to use; results never depend on it. Default: all cores.}
 
-\item{seed}{Seed of the random numbers [default: fixed for estimates, drawn for
-simulations]. Without one, \code{\link[=set.seed]{set.seed()}} governs it.}
+\item{seed}{Seed of the random numbers. Without one, \code{\link[=set.seed]{set.seed()}} governs it.}
 }
 \value{
 A data frame, with the seed and any further tables as attributes.

@@ -22,43 +22,42 @@ simulate_households(
 )
 }
 \arguments{
-\item{susceptibles}{Initial susceptibles of each type, such as 3,2.}
+\item{susceptibles}{Initial susceptibles of each type, such as \code{c(3, 2)}.}
 
-\item{infectives}{Initial infectives of each type, who are not among the susceptibles
-[default: none].}
+\item{infectives}{Initial infectives of each type, who are not among the susceptibles.
+Default: none.}
 
-\item{rates}{Rates from one infective to one susceptible, such as "0.09,0.04;0.03,0.04"; a
-row is a susceptible type and a column an infective type.}
+\item{rates}{Rates from one infective to one susceptible, such as \code{rbind(c(0.09, 0.04), c(0.03, 0.04))}; a row is a susceptible type and a column an infective type.}
 
 \item{escape}{Probability of escaping infection from outside: one for all types, or one a
-type. Default: \code{"1"}.}
+type. Default: \code{1}.}
 
-\item{period}{Infectious period: constant:MEAN, exponential:MEAN or gamma:SHAPE,SCALE; one
-for all types, or one a type separated by ';'. Default: \code{"constant:1"}.}
+\item{period}{Infectious period: \code{"constant:MEAN"}, \code{"exponential:MEAN"} or
+\code{"gamma:SHAPE,SCALE"}; one for all types, or a vector with one for each type. Default:
+\code{"constant:1"}.}
 
 \item{households}{Households in the study, which is one replicate.}
 
-\item{types}{Names of the types in the columns, such as child,adult [default: 1,2,...]. A
-vector gives several.}
+\item{types}{Names of the types in the columns, such as \code{c("child", "adult")}. A vector
+gives several. Default: 1, 2 and so on.}
 
-\item{replicates}{Outbreaks to simulate; rows then start with a replicate column [default:
-1].}
+\item{replicates}{Outbreaks to simulate; rows then start with a replicate column. Default:
+1.}
 
-\item{first_replicate}{Number of the first replicate, to split one study over several jobs
-[default: 0].}
+\item{first_replicate}{Number of the first replicate, to split one study over several jobs.
+Default: 0.}
 
 \item{min_attack}{Redraw outbreaks that reach less than this fraction of the people.
-Default: \code{"0"}.}
+Default: \code{0}.}
 
-\item{summary}{Give one row a replicate: infected (without the initial infectives), duration
-and peak.}
+\item{summary}{Logical. Give one row a replicate: infected (without the initial infectives),
+duration and peak.}
 
 \item{output}{Write the rows to this file instead.}
 
-\item{threads}{Threads to use; results never depend on it [default: all cores].}
+\item{threads}{Threads to use; results never depend on it. Default: all cores.}
 
-\item{seed}{Seed of the random numbers [default: fixed for estimates, drawn for
-simulations]. Without one, \code{\link[=set.seed]{set.seed()}} governs it.}
+\item{seed}{Seed of the random numbers. Without one, \code{\link[=set.seed]{set.seed()}} governs it.}
 }
 \value{
 A data frame, with the seed and any further tables as attributes.

@@ -25,13 +25,13 @@ simulate_multitype(
 )
 }
 \arguments{
-\item{population}{People, initial infectives included: 1000, or child=400,adult=600.}
+\item{population}{People, initial infectives included: 1000, or \code{c(child = 400, adult = 600)}.}
 
-\item{susceptibility}{Susceptibility of each type, in the order of \code{population}, such as 1,2
-[default: 1 each].}
+\item{susceptibility}{Susceptibility of each type, in the order of \code{population}, such as
+\code{c(1, 2)}. Default: 1 each.}
 
 \item{infectivity}{Infectivity of each type, per unit of time; a pair meets at the rate
-infectivity × susceptibility / population [default with \code{r0}: equal].}
+infectivity × susceptibility / population. Default with \code{r0}: equal.}
 
 \item{r0}{Scale all rates by one factor, so that the basic reproduction number is this.}
 
@@ -39,36 +39,38 @@ infectivity × susceptibility / population [default with \code{r0}: equal].}
 which a type's row gives the contacts of one such person with each type. A data frame, or
 the path of a file.}
 
-\item{latent}{Latent period: a number for a constant one, exponential:MEAN or
-gamma:SHAPE,SCALE [default: none].}
+\item{latent}{Latent period: a number for a constant one, \code{"exponential:MEAN"} or
+\code{"gamma:SHAPE,SCALE"}. Default: none.}
 
-\item{period}{Infectious period: constant:MEAN, exponential:MEAN or gamma:SHAPE,SCALE; one
-for all types, or one a type separated by ';'. Default: \code{"exponential:1"}.}
+\item{period}{Infectious period: \code{"constant:MEAN"}, \code{"exponential:MEAN"} or
+\code{"gamma:SHAPE,SCALE"}; one for all types, or a vector with one for each type. Default:
+\code{"exponential:1"}.}
 
-\item{initial}{Initial infectives: 10 of the first type, or child=1,adult=2 [default: 1].}
+\item{initial}{Initial infectives: 10 of the first type, or \code{c(child = 1, adult = 2)}.
+Default: 1.}
 
-\item{cases_only}{Leave out the people who escape; the estimator then needs \code{population}.}
+\item{cases_only}{Logical. Leave out the people who escape; the estimator then needs
+\code{population}.}
 
-\item{whole_days}{Write each time as the number of its day, as a real record would.}
+\item{whole_days}{Logical. Write each time as the number of its day, as a real record would.}
 
-\item{replicates}{Outbreaks to simulate; rows then start with a replicate column [default:
-1].}
+\item{replicates}{Outbreaks to simulate; rows then start with a replicate column. Default:
+1.}
 
-\item{first_replicate}{Number of the first replicate, to split one study over several jobs
-[default: 0].}
+\item{first_replicate}{Number of the first replicate, to split one study over several jobs.
+Default: 0.}
 
 \item{min_attack}{Redraw outbreaks that reach less than this fraction of the people.
-Default: \code{"0"}.}
+Default: \code{0}.}
 
-\item{summary}{Give one row a replicate: infected (without the initial infectives), duration
-and peak.}
+\item{summary}{Logical. Give one row a replicate: infected (without the initial infectives),
+duration and peak.}
 
 \item{output}{Write the rows to this file instead.}
 
-\item{threads}{Threads to use; results never depend on it [default: all cores].}
+\item{threads}{Threads to use; results never depend on it. Default: all cores.}
 
-\item{seed}{Seed of the random numbers [default: fixed for estimates, drawn for
-simulations]. Without one, \code{\link[=set.seed]{set.seed()}} governs it.}
+\item{seed}{Seed of the random numbers. Without one, \code{\link[=set.seed]{set.seed()}} governs it.}
 }
 \value{
 A data frame, with the seed and any further tables as attributes.

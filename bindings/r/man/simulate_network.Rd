@@ -39,7 +39,7 @@ simulate_network(
 \item{random_graph}{Draw one Erdős–Rényi graph from the seed, which all replicates share.}
 
 \item{write_edges}{Save the random graph, which the estimator needs. The path of a file, or
-\code{TRUE} for a data frame in the result.}
+\code{TRUE} for a data frame in this attribute.}
 
 \item{contact_rate}{Rate of contacts, per unit of time.}
 
@@ -47,56 +47,55 @@ simulate_network(
 contacts, shared among its neighbours), \code{"per-edge"} (The contacts along each edge).
 Default: \code{"per-node"}.}
 
-\item{period}{Infectious period: constant:MEAN, exponential:MEAN or gamma:SHAPE,SCALE.
-Default: \code{"exponential:1"}.}
+\item{period}{Infectious period: \code{"constant:MEAN"}, \code{"exponential:MEAN"} or
+\code{"gamma:SHAPE,SCALE"}. Default: \code{"exponential:1"}.}
 
-\item{latent}{Latent period: a number for a constant one, exponential:MEAN or
-gamma:SHAPE,SCALE [default: none].}
+\item{latent}{Latent period: a number for a constant one, \code{"exponential:MEAN"} or
+\code{"gamma:SHAPE,SCALE"}. Default: none.}
 
-\item{initial}{Initial infectives, drawn at random for each outbreak. Default: \code{"1"}.}
+\item{initial}{Initial infectives, drawn at random for each outbreak. Default: \code{1}.}
 
 \item{immune}{Make this fraction of the nodes immune, drawn once for all replicates.}
 
 \item{people}{Who is immune: a table with the columns id and immune. A data frame, or the
 path of a file.}
 
-\item{cases_only}{Leave out the nodes that escape, unless they are immune.}
+\item{cases_only}{Logical. Leave out the nodes that escape, unless they are immune.}
 
-\item{whole_days}{Write each time as the number of its day, as a real record would.}
+\item{whole_days}{Logical. Write each time as the number of its day, as a real record would.}
 
-\item{replicates}{Outbreaks to simulate; rows then start with a replicate column [default:
-1].}
+\item{replicates}{Outbreaks to simulate; rows then start with a replicate column. Default:
+1.}
 
-\item{first_replicate}{Number of the first replicate, to split one study over several jobs
-[default: 0].}
+\item{first_replicate}{Number of the first replicate, to split one study over several jobs.
+Default: 0.}
 
 \item{min_attack}{Redraw outbreaks that reach less than this fraction of the people.
-Default: \code{"0"}.}
+Default: \code{0}.}
 
-\item{summary}{Give one row a replicate: infected (without the initial infectives), duration
-and peak.}
+\item{summary}{Logical. Give one row a replicate: infected (without the initial infectives),
+duration and peak.}
 
 \item{output}{Write the rows to this file instead.}
 
-\item{weighted}{A third column scales each edge's rate.}
+\item{weighted}{Logical. A third column scales each edge's rate.}
 
-\item{edges_header}{Whether the first line is a header [default: if its names do not occur
-again]. One of \code{"yes"}, \code{"no"}.}
+\item{edges_header}{Whether the first line is a header. One of \code{"yes"}, \code{"no"}. Default: if
+its names do not occur again.}
 
 \item{blank}{An id that stands for no contact, such as NA. A vector gives several.}
 
 \item{label_case}{Whether ids that differ only in case are one node or several. One of
 \code{"merge"}, \code{"distinct"}.}
 
-\item{encoding}{The code page of text that is not Unicode, such as windows-1250 [default:
-guessed].}
+\item{encoding}{The code page of text that is not Unicode, such as windows-1250. Default:
+guessed.}
 
-\item{skip_invalid}{Drop impossible lines and warn, instead of refusing the file.}
+\item{skip_invalid}{Logical. Drop impossible lines and warn, instead of refusing the data.}
 
-\item{threads}{Threads to use; results never depend on it [default: all cores].}
+\item{threads}{Threads to use; results never depend on it. Default: all cores.}
 
-\item{seed}{Seed of the random numbers [default: fixed for estimates, drawn for
-simulations]. Without one, \code{\link[=set.seed]{set.seed()}} governs it.}
+\item{seed}{Seed of the random numbers. Without one, \code{\link[=set.seed]{set.seed()}} governs it.}
 }
 \value{
 A data frame, with the seed and any further tables as attributes.

@@ -44,99 +44,97 @@ simulate_onsets(
 )
 }
 \arguments{
-\item{sizes}{Separate households: 4x500,2x100 is 500 of four people and 100 of two.}
+\item{sizes}{Separate households: \code{"4x500,2x100"} is 500 of four people and 100 of two.}
 
 \item{rate}{In them, the whole hazard from one illness to each other member.}
 
-\item{size_scaling}{Divide that rate by (n - 1) to this power. Default: \code{"0"}.}
+\item{size_scaling}{Divide that rate by (n - 1) to this power. Default: \code{0}.}
 
 \item{enrolment}{Spread the onsets of their index cases over so many days from day 0.
-Default: \code{"1"}.}
+Default: \code{1}.}
 
-\item{initial}{The cases on day 0, in each household or in the outbreak. Default: \code{"1"}.}
+\item{initial}{The cases on day 0, in each household or in the outbreak. Default: \code{1}.}
 
-\item{follow_up}{The record ends so many days after their onset [default: when the outbreak
-is over].}
+\item{follow_up}{The record ends so many days after their onset. Default: when the outbreak
+is over.}
 
 \item{external_rate}{Each person's daily hazard from outside; in an unlimited population,
-the infections a day. Default: \code{"0"}.}
+the infections a day. Default: \code{0}.}
 
-\item{change}{From this day on, transmission is so many times that at first, as in 30=0.4. A
-vector gives several.}
+\item{change}{From this day on, transmission is so many times that at first, as in \code{c("30" = 0.4)}. A vector gives several.}
 
-\item{undated}{Hide the date of this share of the onsets. Default: \code{"0"}.}
+\item{undated}{Hide the date of this share of the onsets. Default: \code{0}.}
 
-\item{min_cases}{Redraw outbreaks with fewer cases than this. Default: \code{"0"}.}
+\item{min_cases}{Redraw outbreaks with fewer cases than this. Default: \code{0}.}
 
-\item{serial_interval}{From a case's onset to that of someone it infects, as in 3,1.5 or
-1:0.2,0.5,0.3.}
+\item{serial_interval}{From a case's onset to that of someone it infects, as in \code{c(3, 1.5)}
+or \code{"1:0.2,0.5,0.3"}.}
 
 \item{incubation}{From infection to onset; with \code{infectious}, in place of a serial interval.}
 
 \item{infectious}{Infectiousness by day from the onset, which may start before it, as in
--1:1,2,2,1.}
+\code{"-1:1,2,2,1"}.}
 
 \item{community_rate}{In place of \code{sizes}: the whole hazard from one illness to everyone
 else together.}
 
-\item{population}{The number of people [default: those of the groups or edges, or else
-unlimited].}
+\item{population}{The number of people. Default: those of the groups or edges, or else
+unlimited.}
 
-\item{group}{Groups, as in household=4x250. The first grouping takes people in order, and
-later ones take evenly spaced people, so that they cut across it. A vector gives several.}
+\item{group}{Groups, as in \code{c(household = "4x250")}. The first grouping takes people in
+order, and later ones take evenly spaced people, so that they cut across it. A vector
+gives several.}
 
-\item{edges}{Contacts: two ids a line. A data frame, or the path of a file.}
+\item{edges}{Contacts: two ids a row. A data frame, or the path of a file.}
 
-\item{within_rate}{The extra rate in a grouping or along the edges, as in household=0.5 or
-edges=0.2. A vector gives several.}
+\item{within_rate}{The extra rate in a grouping or along the edges, as in \code{c(household = 0.5)} or \code{c(edges = 0.2)}. A vector gives several.}
 
 \item{scaling}{What the extra rate in a group is a rate of. One of \code{"per-group"} (An
 infective's contacts, shared among the rest of the group), \code{"per-pair"} (The contacts of
 each pair in a group). Default: \code{"per-group"}.}
 
 \item{covariate}{A column in which this share of the people have a 1 and the rest a 0, as in
-vaccinated=0.4. A vector gives several.}
+\code{c(vaccinated = 0.4)}. A vector gives several.}
 
-\item{susceptibility}{What a 1 does to all of a person's risk, as in vaccinated=0.3. A
-vector gives several.}
+\item{susceptibility}{What a 1 does to all of a person's risk, as in \code{c(vaccinated = 0.3)}.
+A vector gives several.}
 
 \item{infectivity}{What it does to how infectious they are. A vector gives several.}
 
 \item{exposure}{What it does to their risk from outside. A vector gives several.}
 
-\item{replicates}{Outbreaks to simulate; rows then start with a replicate column [default:
-1].}
+\item{replicates}{Outbreaks to simulate; rows then start with a replicate column. Default:
+1.}
 
-\item{first_replicate}{Number of the first replicate, to split one study over several jobs
-[default: 0].}
+\item{first_replicate}{Number of the first replicate, to split one study over several jobs.
+Default: 0.}
 
 \item{min_attack}{Redraw outbreaks that reach less than this fraction of the people.
-Default: \code{"0"}.}
+Default: \code{0}.}
 
-\item{summary}{Give one row a replicate: infected (without the initial infectives), duration
-and peak.}
+\item{summary}{Logical. Give one row a replicate: infected (without the initial infectives),
+duration and peak.}
 
 \item{output}{Write the rows to this file instead.}
 
-\item{weighted}{A third column scales each edge's rate.}
+\item{weighted}{Logical. A third column scales each edge's rate.}
 
-\item{edges_header}{Whether the first line is a header [default: if its names do not occur
-again]. One of \code{"yes"}, \code{"no"}.}
+\item{edges_header}{Whether the first line is a header. One of \code{"yes"}, \code{"no"}. Default: if
+its names do not occur again.}
 
 \item{blank}{An id that stands for no contact, such as NA. A vector gives several.}
 
 \item{label_case}{Whether ids that differ only in case are one node or several. One of
 \code{"merge"}, \code{"distinct"}.}
 
-\item{encoding}{The code page of text that is not Unicode, such as windows-1250 [default:
-guessed].}
+\item{encoding}{The code page of text that is not Unicode, such as windows-1250. Default:
+guessed.}
 
-\item{skip_invalid}{Drop impossible lines and warn, instead of refusing the file.}
+\item{skip_invalid}{Logical. Drop impossible lines and warn, instead of refusing the data.}
 
-\item{threads}{Threads to use; results never depend on it [default: all cores].}
+\item{threads}{Threads to use; results never depend on it. Default: all cores.}
 
-\item{seed}{Seed of the random numbers [default: fixed for estimates, drawn for
-simulations]. Without one, \code{\link[=set.seed]{set.seed()}} governs it.}
+\item{seed}{Seed of the random numbers. Without one, \code{\link[=set.seed]{set.seed()}} governs it.}
 }
 \value{
 A data frame, with the seed and any further tables as attributes.

@@ -31,63 +31,61 @@ simulate_samples(
 )
 }
 \arguments{
-\item{r0}{R0 under each treatment, such as 3,0.5.}
+\item{r0}{R0 under each treatment, such as \code{c(3, 0.5)}.}
 
-\item{treatments}{Names of the treatments [default: control, then treated, or treated1,
-treated2 and so on]. A vector gives several.}
+\item{treatments}{Names of the treatments. A vector gives several. Default: control, then
+treated, or treated1, treated2 and so on.}
 
-\item{period}{Infectious period: one for all treatments, or one for each with ';' between
-them. Default: \code{"gamma:4,1.25"}.}
+\item{period}{Infectious period: one for all treatments, or a vector with one for each.
+Default: \code{"gamma:4,1.25"}.}
 
-\item{latent}{Time from infection to the start of shedding. Default: \code{"0"}.}
+\item{latent}{Time from infection to the start of shedding. Default: \code{0}.}
 
-\item{groups}{Pens for each treatment. Default: \code{"4"}.}
+\item{groups}{Pens for each treatment. Default: \code{4}.}
 
-\item{infectives}{Inoculated animals in a pen. Default: \code{"5"}.}
+\item{infectives}{Inoculated animals in a pen. Default: \code{5}.}
 
-\item{susceptibles}{Contact animals in a pen. Default: \code{"5"}.}
+\item{susceptibles}{Contact animals in a pen. Default: \code{5}.}
 
-\item{every}{Time between samples; the first is at 0, the time of inoculation. Default:
-\code{"1"}.}
+\item{every}{Time between samples; the first is at 0, the time of inoculation. Default: \code{1}.}
 
-\item{until}{No samples are taken after this time. Default: \code{"28"}.}
+\item{until}{No samples are taken after this time. Default: \code{28}.}
 
-\item{times}{The sampling times themselves, such as 1,2,3,5,7,10,14.}
+\item{times}{The sampling times themselves, such as \code{c(1, 2, 3, 5, 7, 10, 14)}.}
 
-\item{stagger}{The inoculations take hold at random over this time [default: the first
-sampling interval].}
+\item{stagger}{The inoculations take hold at random over this time. Default: the first
+sampling interval.}
 
-\item{missed}{The chance that a sample is missed. Default: \code{"0"}.}
+\item{missed}{The chance that a sample is missed. Default: \code{0}.}
 
-\item{fatality}{The chance that a spell of shedding ends in death. Default: \code{"0"}.}
+\item{fatality}{The chance that a spell of shedding ends in death. Default: \code{0}.}
 
 \item{vaccinated}{Vaccinate this share of the inoculated and of the contact animals within
 every pen.}
 
 \item{relative_susceptibility}{Susceptibility of those vaccinated animals, against the
-others. Default: \code{"1"}.}
+others. Default: \code{1}.}
 
 \item{relative_infectivity}{Infectivity of those vaccinated animals, against the others.
-Default: \code{"1"}.}
+Default: \code{1}.}
 
-\item{replicates}{Outbreaks to simulate; rows then start with a replicate column [default:
-1].}
+\item{replicates}{Outbreaks to simulate; rows then start with a replicate column. Default:
+1.}
 
-\item{first_replicate}{Number of the first replicate, to split one study over several jobs
-[default: 0].}
+\item{first_replicate}{Number of the first replicate, to split one study over several jobs.
+Default: 0.}
 
 \item{min_attack}{Redraw outbreaks that reach less than this fraction of the people.
-Default: \code{"0"}.}
+Default: \code{0}.}
 
-\item{summary}{Give one row a replicate: infected (without the initial infectives), duration
-and peak.}
+\item{summary}{Logical. Give one row a replicate: infected (without the initial infectives),
+duration and peak.}
 
 \item{output}{Write the rows to this file instead.}
 
-\item{threads}{Threads to use; results never depend on it [default: all cores].}
+\item{threads}{Threads to use; results never depend on it. Default: all cores.}
 
-\item{seed}{Seed of the random numbers [default: fixed for estimates, drawn for
-simulations]. Without one, \code{\link[=set.seed]{set.seed()}} governs it.}
+\item{seed}{Seed of the random numbers. Without one, \code{\link[=set.seed]{set.seed()}} governs it.}
 }
 \value{
 A data frame, with the seed and any further tables as attributes.

@@ -18,5 +18,5 @@ The path, invisibly.
 One self-contained HTML page with the estimates and plots, which can be mailed or archived.
 }
 \examples{
-write_html(experiments(example("vaccine-trial")), tempfile(fileext = ".html"))
+write_html(experiments(example_data("vaccine-trial")), tempfile(fileext = ".html"))
 }

@@ -1,22 +1,24 @@
 # The example on the help page of each command.
 list(
   households = c(
-    'households(example("tecumseh-by-size"), period = "constant:4.1")',
-    'people <- example("household-vaccine")',
+    'households(example_data("tecumseh-by-size"), period = "constant:4.1")',
+    'people <- example_data("household-vaccine")',
     "households(people, susceptibility = ~ vaccinated + age, infectivity = ~vaccinated)"
   ),
-  onsets = 'onsets(example("household-onsets"), external = TRUE, susceptibility = ~child)',
-  samples = 'samples(example("swabs"), positive_below = 35, latent = 1)',
-  experiments = 'experiments(example("vaccine-trial"), reference = "control")',
+  onsets = 'onsets(example_data("household-onsets"), external = TRUE, susceptibility = ~child)',
+  samples = 'samples(example_data("swabs"), positive_below = 35, latent = 1)',
+  experiments = 'experiments(example_data("vaccine-trial"), reference = "control")',
   multitype = c(
-    'multitype(example("school-dates"))',
-    'multitype(example("herd"), population = 60)'
+    'multitype(example_data("school-dates"))',
+    'multitype(example_data("herd"), population = 60)'
   ),
-  network = 'network(example("village"), edges = example("village-edges"))',
-  clustering = 'clustering(example("families"), group = "household", permutations = 999)',
+  network = 'network(example_data("village"), edges = example_data("village-edges"))',
+  clustering = 'clustering(example_data("families"), group = "household", permutations = 999)',
   final_size = "final_size(susceptibles = 4, infectives = 1, rates = 0.2)",
-  power = "power(susceptibles = 5, infectives = 5, groups = c(2, 4), r0 = 0.5)",
-  predict = "predict(population = c(child = 400, adult = 600), susceptibility = c(2, 1), r0 = 2)",
+  power_experiments =
+    "power_experiments(susceptibles = 5, infectives = 5, groups = c(2, 4), r0 = 0.5)",
+  predict_outbreak =
+    "predict_outbreak(c(child = 400, adult = 600), susceptibility = c(2, 1), r0 = 2)",
   simulate_multitype = "head(simulate_multitype(population = 100, r0 = 2, min_attack = 0.1))",
   simulate_network = c(
     "nodes <- simulate_network(",

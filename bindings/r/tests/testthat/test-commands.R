@@ -1,7 +1,7 @@
 test_that("every flag of every command is an argument", {
   for (command in catalogue()$commands) {
-    arguments <- names(formals(getExportedValue("epifit", gsub("[ -]", "_", command$name))))
-    expect_setequal(setdiff(arguments, "..."), vapply(command$options, argument_of, ""))
+    arguments <- names(formals(getExportedValue("epifit", function_of(command$name))))
+    expect_setequal(arguments, vapply(command$options, argument_of, ""))
   }
 })
 
@@ -64,16 +64,16 @@ test_that("errors name arguments and rows, and warnings carry their code", {
   expect_no_match(conditionMessage(seen), "--|`")
 })
 
-test_that("R's own predict, power and example still work", {
-  model <- stats::lm(dist ~ speed, datasets::cars)
-  fast <- data.frame(speed = 30)
-  expect_identical(predict(model), stats::predict(model))
-  expect_identical(
-    predict(model, fast, interval = "confidence", level = 0.5),
-    stats::predict(model, fast, interval = "confidence", level = 0.5)
-  )
-  expect_identical(power(0.5)$name, stats::power(0.5)$name)
-  expect_identical(example(sum, give.lines = TRUE), utils::example(sum, give.lines = TRUE))
+test_that("the help speaks R, and not the command line", {
+  pages <- tools::Rd_db("epifit")
+  skip_if(length(pages) == 0L, "the package was installed without its help")
+  for (page in pages) {
+    text <- sub(
+      "\\\\usage\\{.*?\n\\}", "", paste(as.character(page, deparse = TRUE), collapse = "")
+    )
+    prose <- gsub("\\\\(code|verb)\\{[^}]*\\}", "", sub("\\\\examples.*", "", text))
+    expect_no_match(prose, "--[a-z]|\\[default|[a-z]=[a-zA-Z0-9]|[a-z]:[A-Z]")
+  }
 })
 
 test_that("an interrupt stops long work, and the next call runs", {

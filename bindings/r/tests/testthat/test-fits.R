@@ -37,7 +37,12 @@ test_that("every kind of figure can be drawn", {
     onsets(example("household-onsets"), external = TRUE, susceptibility = ~child),
     samples(example("swabs"), positive_below = 35, latent = 1)
   ))) {
-    expect_gt(length(expect_no_warning(plot(fit))), 0L)
+    titles <- expect_no_warning(plot(fit))
+    expect_gt(length(titles), 0L)
+    if (!requireNamespace("ggplot2", quietly = TRUE)) next
+    plots <- ggplot2::autoplot(fit, which = NULL)
+    expect_named(plots, titles)
+    for (one in plots) expect_no_warning(print(one + ggplot2::theme_minimal()))
   }
 })
 

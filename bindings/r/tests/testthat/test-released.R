@@ -7,7 +7,10 @@ test_that("every function keeps its arguments, with their order and defaults", {
     name <- line[[1L]]
     released <- line[-1L]
     expect_true(name %in% c(exports, methods), label = name)
-    defaults <- vapply(formals(get(name, asNamespace("epifit"))), deparse1, "")
+    # predict() has the arguments of R's generic, and hands all of these on; see test-masks.R.
+    if (name == "predict") released <- setdiff(released, "...")
+    found <- get(if (name == "predict") "predict_outbreak" else name, asNamespace("epifit"))
+    defaults <- vapply(formals(found), deparse1, "")
     arguments <- sub("=$", "", sprintf("%s=%s", names(defaults), defaults))
     expect_identical(arguments[seq_along(released)], released, label = name)
     expect_true(all(grepl("=", setdiff(arguments, c(released, "...")))), label = name)

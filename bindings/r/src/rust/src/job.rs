@@ -5,8 +5,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use epifit_analysis::{Analysis, Error, Monitor, Outcome, Warning};
-use savvy::{savvy, savvy_err};
+use epifit_analysis::{Analysis, Error, Monitor, Outcome, Table, Warning};
+use savvy::{Sexp, savvy, savvy_err};
 use serde_json::{Value as Json, json};
 
 const POLL: Duration = Duration::from_millis(50);
@@ -16,6 +16,7 @@ const PATIENCE: Duration = Duration::from_millis(700);
 #[derive(Clone)]
 pub enum Product {
     Outcome(Arc<Outcome>),
+    Tables(Arc<[Table]>),
     Text(String),
 }
 
@@ -37,7 +38,7 @@ pub struct Job(Arc<(Mutex<State>, Condvar)>);
 impl Job {
     pub fn start(
         work: impl FnOnce(&mut dyn Monitor) -> Result<Product, Error> + Send + 'static,
-    ) -> savvy::Result<Self> {
+    ) -> savvy::Result<Sexp> {
         let job = Self::default();
         let mut monitor = job.clone();
         std::thread::Builder::new().spawn(move || {
@@ -48,14 +49,14 @@ impl Job {
             monitor.state().result = Some(result);
             monitor.0.1.notify_all();
         })?;
-        Ok(job)
+        job.try_into()
     }
 
     /// Starts further work on the analysis that this job gave.
     pub fn follow(
         &self,
         work: impl FnOnce(&Analysis, &mut dyn Monitor) -> Result<Product, Error> + Send + 'static,
-    ) -> savvy::Result<Self> {
+    ) -> savvy::Result<Sexp> {
         let Some(Product::Outcome(outcome)) = self.product() else {
             return Err(savvy_err!("there is no analysis"));
         };

@@ -4,18 +4,32 @@
 //! [`Job`] on another thread, and R polls it from a loop of its own: nothing here ever calls back.
 
 mod job;
+mod routines;
 mod tables;
 
 use std::path::PathBuf;
 
 use epifit_analysis::{Request, Spelling, TextStyle};
-use savvy::{ListSexp, OwnedListSexp, Sexp, savvy, savvy_err};
+use savvy::{ListSexp, OwnedListSexp, Sexp, StringSexp, savvy_err};
 use serde_json::json;
 
 use crate::job::{Job, Product};
 
+routines::routines! {
+    catalogue();
+    spell(text);
+    compare(fits);
+    start_request(request, call, tables);
+    start_prediction(job, what, people);
+    start_figures(job);
+    start_page(job, path);
+    start_fault();
+    poll_job(job);
+    stop_job(job);
+    collect(job);
+}
+
 /// Every command with its options, and every example with its text, as JSON.
-#[savvy]
 fn catalogue() -> savvy::Result<Sexp> {
     let example = |it: &epifit_analysis::Example| json!({"name": it.name, "description": it.description, "text": it.text});
     let examples: Vec<_> = epifit_analysis::examples().iter().map(example).collect();
@@ -24,16 +38,20 @@ fn catalogue() -> savvy::Result<Sexp> {
 }
 
 /// A text of the catalogue, with its options as R writes them.
-#[savvy]
 fn spell(text: &str) -> savvy::Result<Sexp> {
     epifit_analysis::spell(Spelling::R, text)
         .as_ref()
         .try_into()
 }
 
+/// The likelihood-ratio tests between fits, from the JSON of each.
+fn compare(fits: StringSexp) -> savvy::Result<Sexp> {
+    let found = epifit_analysis::compare(&fits.to_vec(), Spelling::R);
+    (found.unwrap_or_else(|error| json!({"error": error.to_string()}).to_string())).try_into()
+}
+
 /// Starts a request that is written as JSON. `tables` holds its tables by option.
-#[savvy]
-fn start_request(request: &str, call: &str, tables: ListSexp) -> savvy::Result<Job> {
+fn start_request(request: &str, call: &str, tables: ListSexp) -> savvy::Result<Sexp> {
     let request: Request = serde_json::from_str(request)?;
     let mut request = request.with_spelling(Spelling::R).with_call(call);
     for (option, table) in tables.iter() {
@@ -45,14 +63,31 @@ fn start_request(request: &str, call: &str, tables: ListSexp) -> savvy::Result<J
     })
 }
 
-#[savvy]
-fn start_figures(job: &Job) -> savvy::Result<Job> {
+/// `people` holds one table, or none for the study's own.
+fn start_prediction(job: &Job, what: &str, people: ListSexp) -> savvy::Result<Sexp> {
+    let table = people.values_iter().next();
+    let people = table.map(|it| tables::source(it.try_into()?)).transpose()?;
+    let what = what.to_owned();
+    job.follow(move |analysis, monitor| {
+        let tables = analysis.predict(&what, people, monitor)?;
+        Ok(Product::Tables(tables.into()))
+    })
+}
+
+/// Work that panics while R waits for it, for the test of that.
+fn start_fault() -> savvy::Result<Sexp> {
+    Job::start(|_| {
+        std::thread::sleep(std::time::Duration::from_millis(20));
+        unreachable!()
+    })
+}
+
+fn start_figures(job: &Job) -> savvy::Result<Sexp> {
     job.follow(|analysis, monitor| analysis.figures_json(monitor).map(Product::Text))
 }
 
 /// Writes the page to `path`, or if that is empty, where the option `report` said.
-#[savvy]
-fn start_page(job: &Job, path: &str) -> savvy::Result<Job> {
+fn start_page(job: &Job, path: &str) -> savvy::Result<Sexp> {
     let path = Some(PathBuf::from(path)).filter(|_| !path.is_empty());
     job.follow(move |analysis, monitor| {
         match &path {
@@ -64,22 +99,20 @@ fn start_page(job: &Job, path: &str) -> savvy::Result<Job> {
 }
 
 /// Waits a moment, and gives the news as JSON.
-#[savvy]
 fn poll_job(job: &Job) -> savvy::Result<Sexp> {
     job.poll().to_string().try_into()
 }
 
-#[savvy]
-fn stop_job(job: &Job) -> savvy::Result<()> {
+fn stop_job(job: &Job) -> savvy::Result<Sexp> {
     job.stop();
-    Ok(())
+    ().try_into()
 }
 
-/// What a finished job gave: a text, or a list of the tables and the forms of the analysis.
-#[savvy]
+/// What a finished job gave: a text, tables, or a list of the tables and the forms of the analysis.
 fn collect(job: &Job) -> savvy::Result<Sexp> {
     let outcome = match job.product() {
         Some(Product::Outcome(outcome)) => outcome,
+        Some(Product::Tables(all)) => return tables::output(&all)?.into(),
         Some(Product::Text(text)) => return text.try_into(),
         None => return Err(savvy_err!("the work has no result")),
     };

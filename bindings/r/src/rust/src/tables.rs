@@ -84,15 +84,22 @@ pub fn output(tables: &[Table]) -> savvy::Result<OwnedListSexp> {
     Ok(list)
 }
 
+/// savvy's `try_from_iter` reads past the end of an empty vector.
+fn reals(numbers: impl ExactSizeIterator<Item = f64>) -> savvy::Result<OwnedRealSexp> {
+    match numbers.len() {
+        0 => OwnedRealSexp::new(0),
+        _ => OwnedRealSexp::try_from_iter(numbers),
+    }
+}
+
 fn set_column(columns: &mut OwnedListSexp, place: usize, values: &Values) -> savvy::Result<()> {
     match values {
         Values::Counts(counts) => {
-            let numbers = counts.iter().map(|&count| count as f64);
-            columns.set_value(place, OwnedRealSexp::try_from_iter(numbers)?)
+            columns.set_value(place, reals(counts.iter().map(|&count| count as f64))?)
         }
         Values::Numbers(numbers) => {
             let marked = (numbers.iter()).map(|&x| if x.is_nan() { f64::na() } else { x });
-            columns.set_value(place, OwnedRealSexp::try_from_iter(marked)?)
+            columns.set_value(place, reals(marked)?)
         }
         Values::Labels { labels, codes } => {
             let label = |code: &Option<u32>| code.map_or(<&str>::na(), |at| &labels[at as usize]);
