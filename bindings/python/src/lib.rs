@@ -46,6 +46,14 @@ fn run<'py>(
     Ok((outcome.analysis.map(Analysis), tables, outcome.seed))
 }
 
+/// The likelihood-ratio tests between fits, from the JSON of each.
+#[pyfunction]
+fn compare(fits: Vec<String>) -> PyResult<String> {
+    let fits: Vec<&str> = fits.iter().map(String::as_str).collect();
+    epifit_analysis::compare(&fits, Spelling::Python)
+        .map_err(|error| PyValueError::new_err(error.to_string()))
+}
+
 /// Every command with its options, as JSON.
 #[pyfunction]
 fn commands() -> PyResult<String> {
@@ -76,6 +84,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<Analysis>()?;
     module.add_function(wrap_pyfunction!(run, module)?)?;
+    module.add_function(wrap_pyfunction!(compare, module)?)?;
     module.add_function(wrap_pyfunction!(commands, module)?)?;
     module.add_function(wrap_pyfunction!(examples, module)?)?;
     module.add_function(wrap_pyfunction!(spell, module)?)

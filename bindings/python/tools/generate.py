@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from epifit import _native
-from epifit._request import DATA, catalogue, function_name
+from epifit._request import DATA, catalogue, function_name, takes_formula
 
 FOLDER = Path(__file__).parent.parent / "python" / "epifit" / "_commands"
 NOTICE = "Written by tools/generate.py from the catalogue of epifit-analysis; do not edit."
@@ -49,6 +49,8 @@ def declaration(option: Entry, annotation: str | None = None) -> str:
     """An argument with its type. Its default is None, since the default itself lives in Rust."""
     if annotation is None:
         annotation = "Values" if option["is_repeatable"] else TYPES[option["kind"]]
+        if option["placeholder"] == "DELAY":
+            annotation = "Delay"
         if any("true" in choice["aliases"] for choice in option["choices"]):
             annotation = "bool | str"
     if option["is_required"]:
@@ -92,6 +94,13 @@ def explanation(option: Entry, command: Entry) -> str:
     elif is_side_table(option):
         place = "a second frame" if command["is_simulator"] else "a frame in ``Result.tables``"
         sentences.append(f"A path, or True for {place}")
+    elif takes_formula(option):
+        sentences.append('A name, a list, or a formula such as "~ vaccinated * log(age + 1)"')
+    elif option["placeholder"] == "DELAY":
+        sentences.append(
+            "A list of two numbers is a mean and an SD. A dict such as {1: 0.2, 2: 0.8} gives "
+            "weights by day, and a frozen distribution of scipy is rounded to days"
+        )
     elif option["is_repeatable"]:
         has_names = "=" in option["placeholder"] + option["help"]
         sentences.append("One value, a list or a dict" if has_names else "One value, or a list")
@@ -214,7 +223,7 @@ import pandas as pd
 
 from .._result import Result
 from .._run import analyse, simulate
-from .._types import Data, Integer, Number, Path, Text, Values
+from .._types import Data, Delay, Integer, Number, Path, Text, Values
 
 
 {code}'''

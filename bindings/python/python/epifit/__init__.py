@@ -14,7 +14,7 @@ from . import _commands, _native
 from ._commands import *  # noqa: F403
 from ._errors import DataError, EpifitError, EpifitWarning, InternalError, OptionError
 from ._examples import example, examples
-from ._result import Result
+from ._result import Result, lr_test
 
 __version__: str = _native.VERSION
 
@@ -27,5 +27,6 @@ __all__ = [
     "Result",
     "example",
     "examples",
+    "lr_test",
 ]
 __all__ += _commands.__all__

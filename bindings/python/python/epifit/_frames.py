@@ -29,9 +29,8 @@ class Packed(NamedTuple):
     columns: list[tuple[str, str, bytes | str, list[str]]]
 
 
-def pack(name: str, table: Any) -> Packed:
-    """Copy a frame of pandas or polars, or a mapping of columns. Messages call it `name`."""
-    columns = _columns(name, table)
+def pack(name: str, columns: Iterable[tuple[Any, Any]]) -> Packed:
+    """Copy the `columns_of` a table. Messages call it `name`."""
     return Packed(name, [(label(key), *_cells(name, key, values)) for key, values in columns])
 
 
@@ -59,26 +58,34 @@ def label(value: Any) -> str:
     return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
 
 
-def _is_polars(value: object, kind: str) -> bool:
+def is_polars(value: object, kind: str) -> bool:
+    """Whether this is of the class of polars that has this name."""
     polars = sys.modules.get("polars")
     return polars is not None and isinstance(value, getattr(polars, kind))
 
 
-def _columns(name: str, table: Any) -> list[tuple[Any, Any]]:
-    if _is_polars(table, "LazyFrame"):
+def columns_of(name: str, table: Any) -> list[tuple[Any, Any]]:
+    """The names and values of the columns of any table."""
+    if is_polars(table, "LazyFrame"):
         table = table.collect()
-    if _is_polars(table, "DataFrame"):
+    if is_polars(table, "DataFrame"):
         return [(series.name, series) for series in table.get_columns()]
     if isinstance(table, pd.DataFrame):
         return [*_index_columns(table), *table.items()]
+    if isinstance(table, pd.Series):
+        days = table.index
+        if isinstance(days, pd.PeriodIndex) and days.freqstr == "D":
+            days = days.to_timestamp()
+        if days.inferred_type in ("date", "datetime", "datetime64"):
+            return [("date", days), ("cases", table)]
     if isinstance(table, Mapping):
         indexes = [values.index for values in table.values() if isinstance(values, pd.Series)]
         if any(not index.equals(indexes[0]) for index in indexes):
             raise TypeError(f"the Series in {name} have different indexes; join them in a frame")
         return list(table.items())
     raise TypeError(
-        f"{name} must be a data frame of pandas or polars, a dict of columns or a path, "
-        f"not {type(table).__name__}"
+        f"{name} must be a data frame of pandas or polars, a dict of columns, a Series of counts "
+        f"by date or a path, not {type(table).__name__}"
     )
 
 
@@ -92,7 +99,7 @@ def _index_columns(frame: pd.DataFrame) -> Iterable[tuple[Any, Any]]:
 
 
 def _cells(table: str, name: Any, values: Any) -> Cells:
-    if _is_polars(values, "Series"):
+    if is_polars(values, "Series"):
         return _of_polars(values)
     if not types.is_list_like(values) or isinstance(values, Mapping | set):
         raise TypeError(f"column {name!r} of {table} must be a list or an array of values")
@@ -140,6 +147,10 @@ def _loses_digits(whole_numbers: Any) -> bool:
 def _of_pandas(series: "pd.Series[Any]") -> Cells:
     if isinstance(series.dtype, pd.CategoricalDtype):
         return _of_categorical(series)
+    if str(series.dtype) in ("string_view[pyarrow]", "binary_view[pyarrow]"):
+        # Arrow computes nearly nothing on views.
+        arrow = importlib.import_module("pyarrow")
+        series = pd.Series(arrow.array(series).to_pylist(), dtype=object)
     kind = types.infer_dtype(series, skipna=True)
     if series.dtype == object and kind not in ("string", "empty"):
         # Numbers and dates must not be taken for text, whatever marks their gaps.

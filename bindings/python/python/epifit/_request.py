@@ -14,11 +14,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from . import _frames, _native
+from . import _formulas, _frames, _kinds, _native
+from ._delays import delay
+from ._errors import OptionError
+from ._formulas import Expansion
 from ._watcher import Watcher
 
 #: The name of the first argument, which the extension calls "file".
 DATA = "data"
+#: The arguments in which the index of a Series names the types, even if it counts from 0.
+BY_TYPE = ("population", "initial")
 
 
 @functools.cache
@@ -37,18 +42,25 @@ class Request:
     outputs: dict[str, str]
     call: str
     folder: str
+    # A result that an earlier version pickled has none of these.
+    #: What the extension must know of the formulas.
+    formulas: dict[str, Any] | None = None
+    expansions: tuple[Expansion, ...] = ()
+    #: The types and the index of the main table.
+    samples: _kinds.Samples | None = None
+    index: "pd.Index[Any] | None" = None
 
     @classmethod
     def of(cls, command: str, arguments: Mapping[str, Any]) -> "Request":
         """Read the arguments of the function for `command`, of which None means not given."""
-        kinds = {option["name"]: option["kind"] for option in catalogue()[command]["options"]}
+        known = {option["name"]: option for option in catalogue()[command]["options"]}
         options: dict[str, Any] = {}
         inputs: dict[str, _frames.Packed | str] = {}
         outputs: dict[str, str] = {}
-        written = []
+        written, formulas, samples = [], {}, None
         for argument, value in arguments.items():
             name = "file" if argument == DATA else argument
-            kind = kinds[name]
+            kind = known[name]["kind"]
             if value is None or (value is False and kind in ("switch", "side_table")):
                 continue
             if kind in ("table", "path", "side_table") and isinstance(value, str | os.PathLike):
@@ -56,18 +68,77 @@ class Request:
                 (inputs if kind == "table" else outputs)[name] = path
                 text = repr(path)
             elif kind == "table":
-                inputs[name], text = _frames.pack(argument, value), argument
+                columns = _frames.columns_of(argument, value)
+                inputs[name], text = _frames.pack(argument, columns), argument
+                samples = _kinds.samples(columns) if argument == DATA else samples
+            elif takes_formula(known[name]) and _formulas.is_formula(value):
+                formulas[name], text = (
+                    value,
+                    repr(value if isinstance(value, str) else f"~ {value}"),
+                )
             else:
+                if known[name]["placeholder"] == "DELAY":
+                    value = delay(argument, value)
+                elif name in BY_TYPE and isinstance(value, pd.Series) and len(value) > 1:
+                    value = value.to_dict()
                 options[name] = plain(argument, value)
                 text = repr(options[name])
             written.append(text if argument == DATA else f"{argument}={text}")
         call = f"epifit.{function_name(command)}({', '.join(written)})"
         has_paths = any(isinstance(table, str) for table in inputs.values())
-        return cls(command, options, inputs, outputs, call, os.getcwd() if has_paths else "")
+        data = arguments.get(DATA)
+        request = cls(command, options, inputs, outputs, call, os.getcwd() if has_paths else "")
+        index = data.index if isinstance(data, pd.DataFrame) else None
+        request = dataclasses.replace(request, samples=samples, index=index)
+        return request._with_formulas(formulas) if formulas else request
+
+    def _with_formulas(self, formulas: Mapping[str, Any]) -> "Request":
+        """The extension first reads the variables, so that every option acts before a formula."""
+        table, options, inputs = self.inputs.get("file"), dict(self.options), dict(self.inputs)
+        expansions = [Expansion.parse(name, formula, table) for name, formula in formulas.items()]
+        for own in expansions:
+            if (
+                own.cluster is not None
+                and options.setdefault("cluster", own.cluster) != own.cluster
+            ):
+                raise OptionError(f"cluster({own.cluster}) is not the only cluster; keep one")
+            options[own.option] = own.plain or None
+        variables = [[own.option, name] for own in expansions for name in own.variables]
+        read: dict[str, pd.DataFrame] = {}
+        if variables:
+            first = {"prepare": True, "variables": variables}
+            with Watcher() as watcher:
+                _, read, _ = dataclasses.replace(self, options=options, formulas=first).run(watcher)
+        terms = []
+        for option in filter(takes_formula, catalogue()[self.command]["options"]):
+            given = np.ravel(self.options.get(option["name"], []))
+            names = [name.strip() for text in given for name in str(text).split(",")]
+            terms += [_formulas.plain_term(option["name"], name) for name in names]
+        for own in expansions:
+            columns, whole = {}, inputs.get("file")
+            if (
+                own.others
+                and isinstance(table, _frames.Packed)
+                and isinstance(whole, _frames.Packed)
+            ):
+                columns = own.columns(table, read)
+                inputs["file"] = _formulas.with_columns(whole, list(columns.values()))
+            described = own.described(columns)
+            options[own.option] = [name for term in described for name in term["columns"]] or None
+            terms += described
+        return dataclasses.replace(
+            self,
+            options=options,
+            inputs=inputs,
+            formulas={"variables": variables, "terms": terms},
+            expansions=tuple(own for own in expansions if own.others),
+        )
 
     def run(self, watcher: Watcher) -> tuple[_native.Analysis | None, dict[str, pd.DataFrame], int]:
         """Give the analysis, the tables that went to no file, and the seed."""
-        request = json.dumps({"command": self.command, "options": self.options})
+        request = json.dumps(
+            {"command": self.command, "options": self.options, "formulas": self.formulas or {}}
+        )
         files = [*self.inputs.items(), *self.outputs.items()]
         analysis, tables, seed = _native.run(request, files, self.call, watcher)
         return analysis, {name: _frames.unpack(columns) for name, columns in tables}, seed
@@ -82,6 +153,11 @@ class Request:
         options = {name: value for name, value in self.options.items() if name not in idle}
         options.setdefault("seed", seed)
         return dataclasses.replace(self, options=options, inputs=inputs, outputs={})
+
+
+def takes_formula(option: Mapping[str, Any]) -> bool:
+    """Whether an option of the catalogue names columns of covariates."""
+    return bool(option["heading"] == "Covariates" and option["placeholder"] == "COLUMNS")
 
 
 def function_name(command: str) -> str:

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+import dataclasses
 import json
 import math
 import os
+import warnings
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 import pandas as pd
 
-from . import _native, _notebook
-from ._errors import DataError, EpifitError, EpifitWarning
-from ._request import Request
-from ._types import Path
+from . import _formulas, _frames, _kinds, _native, _notebook
+from ._errors import DataError, EpifitError, EpifitWarning, OptionError
+from ._request import Request, catalogue, plain
+from ._types import Data, Integer, Path, Values
 from ._watcher import Watcher
 
 if TYPE_CHECKING:
@@ -110,7 +112,109 @@ class Result:
             rows = self._document.get(name)
             if isinstance(rows, list) and all(isinstance(row, dict) for row in rows):
                 tables[name] = _frame(rows, list(rows[0] if rows else words["columns"]))
-        return tables | self._side_tables
+        tables |= self._side_tables
+        return {name: self._typed(table, name == "simulate") for name, table in tables.items()}
+
+    def _typed(self, table: pd.DataFrame, is_study: bool = False) -> pd.DataFrame:
+        """With ids and dates, or for a simulated study all columns, as the user had them."""
+        samples = self._request.samples or {}
+        if not is_study:
+            renamed = self._document["options"].get("column", [])
+            return _kinds.with_types(table, _kinds.by_role(samples, renamed))
+        terms = (self._request.formulas or {}).get("terms", [])
+        derived = {name for term in terms for name in term["columns"]} - set(samples)
+        table = table.drop(columns=[name for name in table if samples and name in derived])
+        return _kinds.with_types(table, samples)
+
+    def predict(
+        self,
+        data: Data | None = None,
+        kind: Literal["pairs", "people", "households"] = "pairs",
+    ) -> pd.DataFrame:
+        """Give what a household regression says of other people, or of the study's own.
+
+        Parameters
+        ----------
+        data
+            A frame or a dict of columns. For pairs it has one row a pair, in which a covariate
+            describes both people unless there is a column such as ``infective_age``; size scaling
+            needs ``size`` or ``household``. Otherwise it has one row a person, with ``household``,
+            the covariates and optionally ``index``.
+        kind
+            "pairs" for the secondary attack rate ``sar`` and the community risk ``cpi``, with their
+            intervals. "people" for each one's chance of testing positive by the end, ``expected``,
+            in a household that is recruited like the study's. "households" for the sums of those.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row a household, or else the rows of the data, with NaN where a value is missing.
+            After a fit from a file, the study's own rows have their lines as the index.
+        """
+        if kind not in ("pairs", "people", "households"):
+            raise OptionError(f"kind must be 'pairs', 'people' or 'households', not {kind!r}")
+        samples, index = self._request.samples or {}, self._request.index
+        table, people = self._request.inputs.get("file"), None
+        with Watcher() as watcher:
+            analysis = self._live(watcher)
+
+            def ask(what: str, people: _frames.Packed | None) -> dict[str, pd.DataFrame]:
+                found = analysis.predict(what, people, watcher)
+                return {name: _frames.unpack(columns) for name, columns in found}
+
+            if data is not None:
+                columns = _frames.columns_of("data", data)
+                table, samples = _frames.pack("data", columns), _kinds.samples(columns)
+                index = data.index if isinstance(data, pd.DataFrame) else None
+                people = _formulas.for_prediction(
+                    table,
+                    self._request.expansions,
+                    lambda it: ask("variables", it),
+                    kind == "pairs",
+                )
+            tables = ask("pairs" if kind == "pairs" else "members", people)
+        if kind == "households":
+            renamed = self._document["options"].get("column", [])
+            return _kinds.with_types(tables["households"], _kinds.by_role(samples, renamed))
+        rows = tables["rows"].set_index("row")
+        if kind == "people":
+            rows = rows[["observed", "expected"] if data is None else ["expected"]]
+        if isinstance(table, _frames.Packed) and rows.index.is_unique:
+            rows = rows.reindex(range(1, _formulas.row_count(table) + 1))
+            return rows.set_axis(pd.RangeIndex(len(rows)) if index is None else index)
+        return rows
+
+    def simulate(
+        self,
+        replicates: Integer | None = None,
+        *,
+        seed: Integer | None = None,
+        assume: Values | None = None,
+    ) -> pd.DataFrame:
+        """Draw the study again, with the same people and new outcomes. This repeats the fit.
+
+        Parameters
+        ----------
+        replicates
+            The number of studies, which the column ``replicate`` then tells apart. Default: one.
+        seed
+            Default: drawn, and kept in ``attrs["seed"]``.
+        assume
+            Values to take as true in place of the estimates, as in ``{"sar": 0.2}``.
+        """
+        request = self._request.to_repeat(self._document["seed"])
+        if all(it["name"] != "simulate" for it in catalogue()[request.command]["options"]):
+            raise OptionError(f"a fit of {request.command} cannot be drawn again; use a simulator")
+        given = {"replicates": replicates, "seed": seed, "assume": assume, "plan": None}
+        changes = {name: plain(name, value) for name, value in given.items()}
+        request = dataclasses.replace(
+            request, options=request.options | changes | {"simulate": True}
+        )
+        with Watcher() as watcher:
+            _, tables, used = request.run(watcher)
+        rows = self._typed(tables["simulate"], is_study=True)
+        rows.attrs["seed"] = used
+        return rows
 
     def to_json(self) -> str:
         """Give the JSON that the command prints, which holds every result and the options."""
@@ -183,6 +287,24 @@ class Result:
                 raise DataError(f"{lead} the file or epifit has changed; run the analysis again")
             self._analysis = analysis
         return self._analysis
+
+
+def lr_test(first: Result, second: Result, *more: Result) -> pd.DataFrame:
+    """Test each of some nested fits of the same data against the one before it.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row a fit: ``parameters``, ``log_likelihood`` and ``aic``, and from the second on the
+        likelihood ratio's ``statistic``, ``df`` and ``p``. A caution comes as a warning.
+    """
+    try:
+        found = json.loads(_native.compare([fit.to_json() for fit in (first, second, *more)]))
+    except ValueError as error:
+        raise OptionError(str(error)) from None
+    for note in found["notes"]:
+        warnings.warn(EpifitWarning("approximate", note), stacklevel=2)
+    return _frame(found["rows"], ["parameters", "log_likelihood", "aic", "statistic", "df", "p"])
 
 
 def _agrees(again: dict[str, Any], stored: dict[str, Any]) -> bool:

@@ -13,9 +13,31 @@ class DataFrame(Protocol):
     def columns(self) -> Any: ...
 
 
+class Counts(Protocol):
+    """A Series of pandas, indexed by date."""
+
+    @property
+    def hasnans(self) -> bool: ...
+
+
+class Distribution(Protocol):
+    """A frozen distribution of scipy."""
+
+    @property
+    def dist(self) -> Any: ...
+
+
+class FittedDelay(Protocol):
+    """A result of `delays`."""
+
+    @property
+    def delay(self) -> str | None: ...
+
+
 Path: TypeAlias = str | os.PathLike[str]
-Data: TypeAlias = DataFrame | Mapping[str, Any] | Path
+Data: TypeAlias = DataFrame | Counts | Mapping[str, Any] | Path
 Integer: TypeAlias = SupportsIndex | float | str
 Number: TypeAlias = SupportsFloat | str
 Text: TypeAlias = Number | datetime.date
 Values: TypeAlias = Text | Iterable[Any] | Mapping[Any, Any]
+Delay: TypeAlias = Values | Distribution | FittedDelay

@@ -19,6 +19,7 @@ def households(
     susceptibility: Values | None = None,
     infectivity: Values | None = None,
     exposure: Values | None = None,
+    contact: Values | None = None,
     factor: Values | None = None,
     baseline: Values | None = None,
     size_scaling: Text | None = None,
@@ -84,12 +85,17 @@ def households(
     compare
         Fit all mixing structures, with AIC and likelihood-ratio tests.
     susceptibility
-        Columns that change all of a person's risk of infection, such as age,sex. One value, or a
-        list.
+        Columns that change all of a person's risk of infection, such as age,sex. A name, a list, or
+        a formula such as "~ vaccinated * log(age + 1)".
     infectivity
-        Columns that change how infectious a person is. One value, or a list.
+        Columns that change how infectious a person is. A name, a list, or a formula such as "~
+        vaccinated * log(age + 1)".
     exposure
-        Columns that change a person's risk from outside. One value, or a list.
+        Columns that change a person's risk from outside. A name, a list, or a formula such as "~
+        vaccinated * log(age + 1)".
+    contact
+        Columns that change a person's risk from other cases only, such as a mask worn at home. A
+        name, a list, or a formula such as "~ vaccinated * log(age + 1)".
     factor
         A covariate whose numbers are labels. One value, or a list.
     baseline

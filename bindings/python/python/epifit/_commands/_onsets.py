@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from .._result import Result
 from .._run import analyse
-from .._types import Data, Integer, Number, Path, Text, Values
+from .._types import Data, Delay, Integer, Number, Path, Text, Values
 
 
 def onsets(
     data: Data,
     *,
-    serial_interval: Values | None = None,
-    incubation: Values | None = None,
-    infectious: Values | None = None,
+    serial_interval: Delay | None = None,
+    incubation: Delay | None = None,
+    infectious: Delay | None = None,
     follow_up: Integer | None = None,
     until: Text | None = None,
     external: bool = False,
@@ -27,6 +27,7 @@ def onsets(
     susceptibility: Values | None = None,
     infectivity: Values | None = None,
     exposure: Values | None = None,
+    contact: Values | None = None,
     factor: Values | None = None,
     baseline: Values | None = None,
     fix: Values | None = None,
@@ -65,11 +66,17 @@ def onsets(
         One row a person: onset (blank for none), and optionally id, household, index, infected,
         start and end. Or one row a day: date and cases. A data frame, a dict of columns or a path.
     serial_interval
-        From a case's onset to that of someone it infects, as in 3,1.5 or 1:0.2,0.5,0.3.
+        From a case's onset to that of someone it infects, as in 3,1.5 or 1:0.2,0.5,0.3. A list of
+        two numbers is a mean and an SD. A dict such as {1: 0.2, 2: 0.8} gives weights by day, and a
+        frozen distribution of scipy is rounded to days.
     incubation
-        From infection to onset; with 'infectious', in place of a serial interval.
+        From infection to onset; with 'infectious', in place of a serial interval. A list of two
+        numbers is a mean and an SD. A dict such as {1: 0.2, 2: 0.8} gives weights by day, and a
+        frozen distribution of scipy is rounded to days.
     infectious
-        Infectiousness by day from the onset, which may start before it, as in -1:1,2,2,1.
+        Infectiousness by day from the onset, which may start before it, as in -1:1,2,2,1. A list of
+        two numbers is a mean and an SD. A dict such as {1: 0.2, 2: 0.8} gives weights by day, and a
+        frozen distribution of scipy is rounded to days.
     follow_up
         Follow-up ends so many days after the index case's onset. Default: the outbreak is over.
     until
@@ -100,12 +107,17 @@ def onsets(
         The number of people, cases included; those without a row escaped. Default: the rows, or
         unlimited if they are all cases and there are no groups.
     susceptibility
-        Columns that change all of a person's risk of infection, such as age,sex. One value, or a
-        list.
+        Columns that change all of a person's risk of infection, such as age,sex. A name, a list, or
+        a formula such as "~ vaccinated * log(age + 1)".
     infectivity
-        Columns that change how infectious a person is. One value, or a list.
+        Columns that change how infectious a person is. A name, a list, or a formula such as "~
+        vaccinated * log(age + 1)".
     exposure
-        Columns that change a person's risk from outside. One value, or a list.
+        Columns that change a person's risk from outside. A name, a list, or a formula such as "~
+        vaccinated * log(age + 1)".
+    contact
+        Columns that change a person's risk from other cases only, such as a mask worn at home. A
+        name, a list, or a formula such as "~ vaccinated * log(age + 1)".
     factor
         A covariate whose numbers are labels. One value, or a list.
     baseline

@@ -7,7 +7,7 @@ from typing import cast
 import pandas as pd
 
 from .._run import simulate
-from .._types import Data, Integer, Number, Path, Text, Values
+from .._types import Data, Delay, Integer, Number, Path, Text, Values
 
 
 def simulate_onsets(
@@ -22,9 +22,9 @@ def simulate_onsets(
     change: Values | None = None,
     undated: Number | None = None,
     min_cases: Integer | None = None,
-    serial_interval: Values | None = None,
-    incubation: Values | None = None,
-    infectious: Values | None = None,
+    serial_interval: Delay | None = None,
+    incubation: Delay | None = None,
+    infectious: Delay | None = None,
     community_rate: Number | None = None,
     population: Integer | None = None,
     group: Values | None = None,
@@ -76,11 +76,17 @@ def simulate_onsets(
     min_cases
         Redraw outbreaks with fewer cases than this. Default: 0.
     serial_interval
-        From a case's onset to that of someone it infects, as in 3,1.5 or 1:0.2,0.5,0.3.
+        From a case's onset to that of someone it infects, as in 3,1.5 or 1:0.2,0.5,0.3. A list of
+        two numbers is a mean and an SD. A dict such as {1: 0.2, 2: 0.8} gives weights by day, and a
+        frozen distribution of scipy is rounded to days.
     incubation
-        From infection to onset; with 'infectious', in place of a serial interval.
+        From infection to onset; with 'infectious', in place of a serial interval. A list of two
+        numbers is a mean and an SD. A dict such as {1: 0.2, 2: 0.8} gives weights by day, and a
+        frozen distribution of scipy is rounded to days.
     infectious
-        Infectiousness by day from the onset, which may start before it, as in -1:1,2,2,1.
+        Infectiousness by day from the onset, which may start before it, as in -1:1,2,2,1. A list of
+        two numbers is a mean and an SD. A dict such as {1: 0.2, 2: 0.8} gives weights by day, and a
+        frozen distribution of scipy is rounded to days.
     community_rate
         In place of 'sizes': the whole hazard from one illness to everyone else together.
     population
