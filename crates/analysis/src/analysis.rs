@@ -153,7 +153,8 @@ impl Analysis {
     /// | `vertical`, `horizontal` | `x`, or `y` |
     /// | `intervals` | `y`, `lower`, `value`, `upper` |
     /// | `cells` | `y`, `left`, `right` |
-    /// | `links` | `x0`, `y0`, `x1`, `y1` |
+    /// | `links`, `likely_links` | `x0`, `y0`, `x1`, `y1`; the second also `probability` |
+    /// | `labels` | `x`, `y`, and the strings `text` |
     ///
     /// # Errors
     ///

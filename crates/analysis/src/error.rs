@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io;
 
 use epifit_events::DataError;
-use epifit_io::{ReadError, WriteError};
+use epifit_io::{Problem, ReadError, WriteError};
 use epifit_simulate::SimulationError;
 use epifit_stats::{FitError, Spelling};
 
@@ -14,6 +14,7 @@ use epifit_stats::{FitError, Spelling};
 pub struct Error {
     kind: ErrorKind,
     message: String,
+    lines: Vec<usize>,
 }
 
 /// What is at fault.
@@ -51,9 +52,19 @@ impl Error {
         self.kind
     }
 
+    /// The lines of the file that the message names as unusable.
+    #[doc(hidden)]
+    pub fn lines(&self) -> &[usize] {
+        &self.lines
+    }
+
     pub(crate) fn new(kind: ErrorKind, message: impl Display) -> Self {
         let message = message.to_string();
-        Self { kind, message }
+        Self {
+            kind,
+            message,
+            lines: Vec::new(),
+        }
     }
 
     pub(crate) fn usage(message: impl Display) -> Self {
@@ -65,7 +76,8 @@ impl Error {
     }
 
     pub(crate) fn spelt(self, spelling: Spelling) -> Self {
-        Self::new(self.kind, crate::spell(spelling, &self.message))
+        let message = crate::spell(spelling, &self.message).into_owned();
+        Self { message, ..self }
     }
 }
 
@@ -90,7 +102,10 @@ impl From<ReadError> for Error {
         match (error.is_cancelled(), error.is_usage()) {
             (true, _) => Self::new(ErrorKind::Cancelled, error),
             (false, true) => Self::usage(error),
-            (false, false) => Self::data(error),
+            (false, false) => Self {
+                lines: error.problems().iter().map(Problem::line).collect(),
+                ..Self::data(error)
+            },
         }
     }
 }

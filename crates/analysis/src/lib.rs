@@ -1,6 +1,6 @@
 //! One request for each epifit command, from options and tables to a finished result.
 //!
-//! The command line and the packages for R and Python are thin layers over this crate, which holds
+//! The command line, the browser page and the packages for R and Python are thin layers over this crate, which holds
 //! every option with its default, its rules and its help. [`commands`] lists them, and a
 //! [`Request`] runs one.
 //!
@@ -32,6 +32,7 @@ mod options;
 mod request;
 mod rewrite;
 mod rows;
+mod suggest;
 mod table;
 mod wording;
 mod worker;
@@ -46,9 +47,14 @@ pub use epifit_stats::{Spelling, Summary, Warning};
 pub use error::{Error, ErrorKind};
 pub use examples::{Example, examples};
 pub use request::{Outcome, Request};
+#[doc(hidden)]
+pub use suggest::suggest_from;
+pub use suggest::{Suggestion, suggest};
 pub use table::{Table, Values};
 pub use wording::spell;
 pub use worker::Monitor;
+#[cfg(target_family = "wasm")]
+pub use worker::report_progress_to;
 
 #[cfg(test)]
 mod tests;

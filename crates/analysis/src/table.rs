@@ -90,7 +90,9 @@ impl Table {
 }
 
 impl Values {
-    fn field(&self, row: usize) -> Field<'_> {
+    /// One of the values, for a writer.
+    #[doc(hidden)]
+    pub fn field(&self, row: usize) -> Field<'_> {
         match self {
             Self::Counts(counts) => counts[row].into(),
             Self::Numbers(numbers) => Some(numbers[row]).filter(|x| !x.is_nan()).into(),

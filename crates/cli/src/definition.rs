@@ -19,6 +19,10 @@ const SIMULATE_HELP: &str = "\
 Example:
   epifit simulate families --sizes 4x50 --community-rate 1.2 --within-rate 1 --seed 1";
 
+const SUGGEST_HELP: &str = "\
+Example:
+  epifit example families | epifit suggest -";
+
 const EXAMPLE_HELP: &str = "\
 Example:
   epifit example
@@ -50,7 +54,7 @@ pub fn epifit() -> clap::Command {
         .max_term_width(100)
         .args(shared_flags())
         .subcommands(of_kind(false).map(subcommand))
-        .subcommands([simulate, example(), completions()])
+        .subcommands([simulate, suggest(), example(), completions()])
 }
 
 fn group(name: &'static str, after_help: &'static str) -> clap::Command {
@@ -163,6 +167,22 @@ fn lasting(text: String) -> &'static str {
 
 fn spelt(text: &str) -> String {
     Spelling::CommandLine.apply(text).into_owned()
+}
+
+fn suggest() -> clap::Command {
+    let file = Arg::new("file")
+        .value_name("FILE")
+        .help("A CSV file or a workbook; - for standard input")
+        .required(true)
+        .value_parser(value_parser!(PathBuf));
+    let sheet = Arg::new("sheet")
+        .long("sheet")
+        .value_name("NAME")
+        .help("The sheet of a workbook [default: for each analysis, the one that suits it best]");
+    clap::Command::new("suggest")
+        .about("Say which analyses suit a file")
+        .after_help(SUGGEST_HELP)
+        .args([file, sheet])
 }
 
 fn example() -> clap::Command {

@@ -133,7 +133,7 @@ fn takes_value(command: &clap::Command, flag: &OsString) -> bool {
             || (command.get_subcommands()).any(|inner| takes_value(inner, flag)))
 }
 
-fn command_line(words: &[OsString]) -> String {
+pub fn command_line(words: &[OsString]) -> String {
     let is_plain = |c: char| c.is_alphanumeric() || "-_=+.,:/@%".contains(c);
     let mut line = "epifit".to_owned();
     for word in words.iter().skip(1).map(|word| word.to_string_lossy()) {

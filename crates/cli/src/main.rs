@@ -4,6 +4,7 @@ mod definition;
 mod error;
 mod example;
 mod invocation;
+mod suggest;
 mod terminal;
 
 use std::io::Write;
@@ -31,6 +32,7 @@ fn run(invocation: &Invocation) -> Result<(), CliError> {
     invocation.refuse_report()?;
     match invocation.name.as_str() {
         "example" => example::run(&invocation.flags, invocation.wants_json()),
+        "suggest" => suggest::run(&invocation.flags, invocation.wants_json()),
         _ => print_completions(&invocation.flags),
     }
 }

@@ -47,6 +47,7 @@ pub use transcript::{Entry, Place, Transcript, Variable};
 pub use write::{Field, OutputFile, RowFormat, RowWriter, WriteError, write_edges};
 #[doc(hidden)]
 pub use {
-    read::find_level,
+    read::{find_level, read_outlines},
+    table::Outline,
     text::{name_key, usual_answer},
 };

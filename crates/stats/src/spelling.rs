@@ -26,6 +26,8 @@ pub enum Spelling {
     R,
     /// `date_order="dmy"`
     Python,
+    /// `“Date order: dmy”`, for the fields of a form
+    Form,
 }
 
 /// What [`Spelling::apply`] has promised to treat as switches. It never grows: a front end learns its
@@ -98,6 +100,12 @@ impl Spelling {
             .map(|option| self.argument(option, is_switch))
             .collect();
         Some(match function {
+            Some(name) if self == Self::Form && arguments.is_empty() => {
+                format!("the analysis “{name}”")
+            }
+            Some(name) if self == Self::Form => {
+                format!("the analysis “{name}” with {}", arguments.join(", "))
+            }
             Some(name) => format!(
                 "{}({})",
                 name.replace([' ', '-'], "_"),
@@ -117,6 +125,15 @@ impl Spelling {
         // A shell's quotes are not part of the value.
         let unquoted = (value.strip_prefix('\'')).and_then(|value| value.strip_suffix('\''));
         let value = unquoted.unwrap_or(value);
+        if self == Self::Form {
+            let mut label = flag.replace('-', " ");
+            label
+                .get_mut(..1)
+                .into_iter()
+                .for_each(str::make_ascii_uppercase);
+            let colon = if value.is_empty() { "" } else { ": " };
+            return format!("“{label}{colon}{value}”");
+        }
         let is_number = value.parse::<f64>().is_ok_and(f64::is_finite);
         match value {
             "" if is_switch(flag) => format!("{name}{equals}{yes}"),
@@ -141,6 +158,10 @@ mod tests {
         assert_eq!(
             Spelling::Python.apply(message),
             r#"give column="index=first case", yes=2, no=1 or 'until'; see simulate_onsets(external=True)"#
+        );
+        assert_eq!(
+            Spelling::Form.apply(message),
+            "give “Column: index=first case”, “Yes: 2”, “No: 1” or “Until”; see the analysis “simulate onsets” with “External”"
         );
     }
 

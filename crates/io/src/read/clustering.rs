@@ -17,6 +17,22 @@ use crate::values::{types, warn_of_case_twins};
 
 const LAYOUT: &str = "one row a person";
 
+pub(super) const SCHEMA: Schema<'static> = Schema {
+    roles: &[
+        "id",
+        "type",
+        "exposure_time",
+        "infection_time",
+        "removal_time",
+        "infected",
+        "index",
+        "count",
+        "replicate",
+    ],
+    layouts: &[&["infection_time"], &["removal_time"], &["infected"]],
+    ..Schema::BASIC
+};
+
 /// Reads a line list of everyone, case or not, with the named columns of groups and a network.
 ///
 /// People have `infection_time` and `removal_time`, or only `infected` (with `index`). An empty
@@ -35,20 +51,8 @@ pub fn read_clustering(
     check_structures(group_columns, edges.is_some())?;
     edges.map_or(Ok(()), |edges| people.check_apart_from(edges))?;
     let schema = Schema {
-        roles: &[
-            "id",
-            "type",
-            "exposure_time",
-            "infection_time",
-            "removal_time",
-            "infected",
-            "index",
-            "count",
-            "replicate",
-        ],
-        layouts: &[&["infection_time"], &["removal_time"], &["infected"]],
         groups: group_columns,
-        ..Schema::BASIC
+        ..SCHEMA
     };
     let (mut table, mut audit) = Table::open(people, &schema, options)?;
     let group = (group_columns.first().cloned()).map(Role::Group);

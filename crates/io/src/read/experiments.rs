@@ -16,7 +16,7 @@ use crate::values::{
     counts, groups, numbers, optional_counts, outcomes, refuse_breaks, required_labels,
 };
 
-const SCHEMA: Schema<'static> = Schema {
+pub(super) const SCHEMA: Schema<'static> = Schema {
     roles: &[
         "susceptible",
         "infectives",

@@ -15,7 +15,7 @@ use crate::table::{Audit, Schema, Source, Table};
 use crate::text::quoted;
 use crate::values::{Types, warn_of_case_twins};
 
-const SCHEMA: Schema<'static> = Schema {
+pub(super) const SCHEMA: Schema<'static> = Schema {
     roles: &[
         "id",
         "type",

@@ -14,7 +14,7 @@ use crate::table::{Audit, Column, Schema, Source, Table};
 use crate::text::quoted;
 use crate::values::{numbers, refuse_breaks};
 
-const SCHEMA: Schema<'static> = Schema {
+pub(super) const SCHEMA: Schema<'static> = Schema {
     roles: &[
         "id",
         "exposure_time",

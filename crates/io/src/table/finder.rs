@@ -149,7 +149,7 @@ impl<'a> Finder<'a> {
         }
     }
 
-    fn bind(&self, row: &Row) -> Header {
+    pub(super) fn bind(&self, row: &Row) -> Header {
         let mut bindings = Vec::new();
         let mut claimed = vec![false; row.cells.len()];
         for (role, name) in &self.named {

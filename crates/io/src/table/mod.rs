@@ -14,6 +14,7 @@ mod footnotes;
 mod frame;
 mod header;
 mod open;
+mod outline;
 mod replicates;
 mod roles;
 mod rows;
@@ -27,12 +28,14 @@ mod words;
 mod workbook;
 
 pub use frame::Frame;
+pub use outline::Outline;
 pub use source::Source;
 
 pub(crate) use audit::Audit;
 pub(crate) use column::Column;
 pub(crate) use columns::Table;
 pub(crate) use decode::decode;
+pub(crate) use outline::outlines;
 pub(crate) use roles::{Role, Schema, assignment};
 pub(crate) use rows::Rows;
 pub(crate) use words::{Word, Words};

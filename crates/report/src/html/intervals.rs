@@ -22,11 +22,13 @@ pub(super) fn plot(summary: &Summary, figures: &[Figure]) -> Markup {
     let any_interval = panels.iter().flatten().any(has_interval);
     html! {
         @if !panels.is_empty() {
-            h2 {
-                @if any_interval { "Estimates with their " (percent(summary.level)) " intervals" }
-                @else { "Estimates side by side" }
+            section.estimates {
+                h2 {
+                    @if any_interval { "Estimates with their " (percent(summary.level)) " intervals" }
+                    @else { "Estimates side by side" }
+                }
+                @for rows in &panels { (panel(rows)) }
             }
-            @for rows in &panels { (panel(rows)) }
             @if any_interval {
                 p.aside {
                     "A dot is an estimate and a bar its interval. An arrow means that the interval "

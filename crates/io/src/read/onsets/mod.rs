@@ -23,6 +23,26 @@ use crate::text::{is_among, name_key};
 use illnesses::Illnesses;
 use setting::Setting;
 
+pub(super) const SCHEMA: Schema<'static> = Schema {
+    roles: &[
+        "id",
+        "household",
+        "onset",
+        "index",
+        "infected",
+        "start",
+        "end",
+        "onset_earliest",
+        "onset_latest",
+        "count",
+        "imported",
+        "replicate",
+    ],
+    layouts: &[&["onset"]],
+    aliases: &all_aliases(),
+    ..Schema::BASIC
+};
+
 /// Other headers for the onset and the count.
 const ALIASES: [(&str, &str); 8] = [
     ("onset_date", "onset"),
@@ -66,25 +86,9 @@ pub fn read_onsets(
     }
     (columns.edges.iter()).try_for_each(|edges| source.check_apart_from(edges))?;
     let schema = Schema {
-        roles: &[
-            "id",
-            "household",
-            "onset",
-            "index",
-            "infected",
-            "start",
-            "end",
-            "onset_earliest",
-            "onset_latest",
-            "count",
-            "imported",
-            "replicate",
-        ],
-        layouts: &[&["onset"]],
         groups: &columns.groups,
-        aliases: const { &all_aliases() },
         covariates: &columns.covariates.for_schema(),
-        ..Schema::BASIC
+        ..SCHEMA
     };
     let (mut table, mut audit, units) = Units::open(source, &schema, options)?;
     let group = (columns.groups.first().cloned().map(Role::Group))

@@ -20,6 +20,13 @@ use crate::text::{counted, name_key};
 use crate::values::{refuse_breaks, required_labels, signed_counts};
 use dating::report;
 
+pub(super) const SCHEMA: Schema<'static> = Schema {
+    roles: &["id", "onset", "count", "imported", "replicate"],
+    layouts: &[&["onset"]],
+    aliases: &ALIASES,
+    ..Schema::BASIC
+};
+
 /// Other headers for the day and the count, the likeliest first.
 const ALIASES: [(&str, &str); 11] = [
     ("onset_date", "onset"),
@@ -66,12 +73,9 @@ pub fn read_series(
     }
     let by = Vec::from_iter(reading.by.clone().map(|name| ("--by", name)));
     let schema = Schema {
-        roles: &["id", "onset", "count", "imported", "replicate"],
-        layouts: &[&["onset"]],
-        aliases: &ALIASES,
         covariates: &by,
         replicates_are_apart: reading.by.as_deref() != Some("replicate"),
-        ..Schema::BASIC
+        ..SCHEMA
     };
     let (mut table, mut audit) = Table::open(source, &schema, &options)?;
     refuse_misnamed_counts(&table, false, &audit)?;

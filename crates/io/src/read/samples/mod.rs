@@ -22,7 +22,7 @@ use crate::values::refuse_breaks;
 
 const INTERVALS: [&str; 4] = ["susceptible", "infectious", "cases", "size"];
 
-const SCHEMA: Schema<'static> = Schema {
+pub(super) const SCHEMA: Schema<'static> = Schema {
     roles: &[
         "group",
         "id",

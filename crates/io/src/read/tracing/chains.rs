@@ -12,7 +12,7 @@ use crate::read::units::Units;
 use crate::table::{Audit, Schema, Source, Table};
 use crate::values::{Labels, answers, index_cases, optional_counts, required_counts, times};
 
-const SCHEMA: Schema<'static> = Schema {
+pub(in crate::read) const SCHEMA: Schema<'static> = Schema {
     roles: &[
         "id",
         "infector",

@@ -12,6 +12,18 @@ use crate::table::{Audit, Column, Role, Schema, Source, Table};
 use crate::text::counted;
 use crate::values::{optional_counts, refuse_breaks, times, treatments};
 
+pub(in crate::read) const SCHEMA: Schema<'static> = Schema {
+    roles: &ROLES,
+    layouts: &[
+        &["from", "to"],
+        &["from_earliest", "from_latest", "to"],
+        &["from", "to_earliest", "to_latest"],
+        &["from_earliest", "from_latest", "to_earliest", "to_latest"],
+        &["delay"],
+    ],
+    ..Schema::BASIC
+};
+
 const ROLES: [&str; 9] = [
     "from",
     "from_earliest",
@@ -52,16 +64,8 @@ pub fn read_delays(
         .map(|name| ("--by", name.clone()))
         .collect();
     let schema = Schema {
-        roles: &ROLES,
-        layouts: &[
-            &["from", "to"],
-            &["from_earliest", "from_latest", "to"],
-            &["from", "to_earliest", "to_latest"],
-            &["from_earliest", "from_latest", "to_earliest", "to_latest"],
-            &["delay"],
-        ],
         covariates: &by,
-        ..Schema::BASIC
+        ..SCHEMA
     };
     let (mut table, mut audit, units) = Units::open(source, &schema, options)?;
     let has_event = |roles: &[&'static str]| {

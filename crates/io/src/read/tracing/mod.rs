@@ -1,7 +1,7 @@
 //! What contact tracing records: chains of transmission, and pairs of events.
 
-mod chains;
-mod delays;
+pub(super) mod chains;
+pub(super) mod delays;
 mod links;
 
 pub use chains::read_chains;

@@ -74,6 +74,23 @@ impl<'a> Workbook<'a> {
         }
     }
 
+    /// All of the sheets, or the one that the user named.
+    pub fn wanted_sheets(&self) -> Result<Vec<String>> {
+        let mut names = self.sheet_names();
+        if let Some(wanted) = &self.options.sheet {
+            let all = quoted_list(&names);
+            names.retain(|name| fold(name) == fold(wanted));
+            if names.is_empty() {
+                let message = format!(
+                    "`--sheet {}` is not there; the sheets are {all}",
+                    quoted(wanted)
+                );
+                return Err(ReadError::in_file(self.file, message));
+            }
+        }
+        Ok(names)
+    }
+
     /// Takes a sheet out. Each can be taken once.
     pub fn sheet(&mut self, name: &str) -> Result<Sheet> {
         let mut sheet = match &mut self.sheets {
@@ -119,18 +136,10 @@ pub(super) fn choose_sheet(
     options: &ReadOptions,
 ) -> Result<(Sheet, Header)> {
     let mut workbook = Workbook::open(file, bytes, options)?;
-    let mut names = workbook.sheet_names();
-    let all = quoted_list(&names);
-    if let Some(wanted) = &options.sheet {
-        names.retain(|name| fold(name) == fold(wanted));
-        if names.is_empty() {
-            let wanted = quoted(wanted);
-            return Err(ReadError::in_file(
-                file,
-                format!("`--sheet {wanted}` is not there; the sheets are {all}"),
-            ));
-        }
-    }
+    let (names, all) = (
+        workbook.wanted_sheets()?,
+        quoted_list(workbook.sheet_names()),
+    );
     let mut suitable = Vec::new();
     let mut best: Option<(Sheet, Search)> = None;
     for name in &names {

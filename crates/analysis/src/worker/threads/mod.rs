@@ -11,8 +11,9 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use epifit_stats::{FitError, Progress, Spelling, Warning};
+use epifit_stats::{FitError, Progress, Spelling};
 
+use super::{Monitor, Remark};
 use crate::error::{Error, ErrorKind, ForOption};
 
 const TICK: Duration = Duration::from_millis(50);
@@ -20,23 +21,6 @@ const TICK: Duration = Duration::from_millis(50);
 const PATIENCE: Duration = Duration::from_millis(500);
 /// As much as a main thread has.
 const STACK_BYTES: usize = 8 << 20;
-
-/// Follows long work, and may stop it. Every method is called on the thread that started the work.
-pub trait Monitor {
-    /// Called twenty times a second with the current task, which may be empty, its steps done, and
-    /// their total or 0. `Break` ends the work with [`ErrorKind::Cancelled`].
-    fn progress(&mut self, _task: &str, _done: usize, _total: usize) -> ControlFlow<()> {
-        ControlFlow::Continue(())
-    }
-
-    /// A remark that is no part of the result, such as the seed that was drawn.
-    fn note(&mut self, _note: &str) {}
-
-    /// A warning of a simulator, whose rows have no place for one.
-    fn warning(&mut self, _warning: &Warning) {}
-}
-
-impl Monitor for () {}
 
 /// The latest word from the work.
 #[derive(Debug, Clone, Default)]
@@ -47,8 +31,7 @@ struct Position {
 }
 
 enum Message {
-    Note(String),
-    Warning(Warning),
+    Remark(Remark),
     Ended,
 }
 
@@ -56,12 +39,8 @@ enum Message {
 pub(crate) struct Messenger(Sender<(Message, Sender<()>)>);
 
 impl Messenger {
-    pub fn note(&self, note: &str) {
-        self.send(Message::Note(note.to_owned()));
-    }
-
-    pub fn warning(&self, warning: &Warning) {
-        self.send(Message::Warning(warning.clone()));
+    pub(super) fn tell(&self, remark: Remark) {
+        self.send(Message::Remark(remark));
     }
 
     /// Returns once the message is handled, so that it comes before any later rows on a terminal.
@@ -143,13 +122,7 @@ impl Worker {
     ) -> ControlFlow<()> {
         loop {
             match messages.recv_timeout(TICK) {
-                Ok((Message::Note(note), _receipt)) => {
-                    monitor.note(&crate::spell(self.spelling, &note))
-                }
-                Ok((Message::Warning(warning), _receipt)) => {
-                    let message = crate::spell(self.spelling, warning.message());
-                    monitor.warning(&Warning::new(warning.code(), message));
-                }
+                Ok((Message::Remark(remark), _receipt)) => remark.deliver(monitor, self.spelling),
                 Ok((Message::Ended, _)) | Err(RecvTimeoutError::Disconnected) => {
                     return ControlFlow::Continue(());
                 }
@@ -169,7 +142,7 @@ impl Worker {
         self.stop.store(true, Ordering::Relaxed);
         let start = Instant::now();
         let left = || self.patience.saturating_sub(start.elapsed());
-        while let Ok((Message::Note(_) | Message::Warning(_), _)) = messages.recv_timeout(left()) {}
+        while let Ok((Message::Remark(_), _)) = messages.recv_timeout(left()) {}
     }
 }
 
