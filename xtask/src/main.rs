@@ -1,5 +1,7 @@
 //! `cargo xtask`: the chores of the workspace.
 
+mod web;
+
 use std::error::Error;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -25,6 +27,12 @@ enum Task {
         only: Vec<String>,
         #[command(flatten)]
         flags: StudyFlags,
+    },
+    /// Build the page that runs epifit in a browser (needs Node.js)
+    Web {
+        /// The HTML file to write
+        #[arg(long, value_name = "FILE")]
+        out: PathBuf,
     },
     /// Run every check that a change must pass (needs bash)
     Ci,
@@ -71,6 +79,7 @@ fn run(task: Task) -> Outcome {
         Task::Calibrate { only, flags } => study("calibration", &flags, |settings| {
             Ok(calibrate(&only, settings)?)
         }),
+        Task::Web { out } => web::build(&out),
         Task::Ci => {
             let status = Command::new("bash").arg(root().join(".ci/run")).status()?;
             status
