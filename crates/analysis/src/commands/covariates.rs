@@ -4,7 +4,6 @@ use epifit_events::Multiplier;
 use epifit_io::CovariateColumns;
 
 use super::reading::Reading;
-use crate::error::Error;
 use crate::formulas::Formulas;
 use crate::options::{Names, Value, options};
 
@@ -28,16 +27,6 @@ options! {
 }
 
 impl CovariateOptions {
-    /// For a command whose model has no such multiplier.
-    pub fn refuse_contact(&self) -> Result<(), Error> {
-        match self.contact.is_empty() {
-            true => Ok(()),
-            false => Err(Error::usage(
-                "this analysis cannot use `--contact`; give those columns to `--susceptibility`",
-            )),
-        }
-    }
-
     /// What the reader is to read, with the breaks of `reading` that name a column.
     pub fn columns(&self, reading: &Reading) -> CovariateColumns {
         let terms = [

@@ -12,28 +12,14 @@ use epifit_stats::Summary;
 use epifit_stats::WarningCode::{Biased, Overdispersed, PoorFit};
 
 use super::biology::{Biology, Case, Member};
-use super::promise::{Excuse, Promise, covers, stays_quiet, unbiased, warns};
+use super::promise::{Promise, covers, measured, stays_quiet, stays_quiet_of, unbiased, warns};
 use super::{Analysis, Scenario};
 use crate::study::StudyError;
-
-const PLAIN: Excuse = Excuse {
-    names: &["plain"],
-    range: (0.0, 2.0),
-    warnings: &[],
-    reason: "The plain fit does not allow for this departure.",
-};
-const UNSEEN: Excuse = Excuse {
-    names: &["overdispersed", "poor_fit"],
-    range: (0.0, 1.0),
-    warnings: &[],
-    reason: "Final outcomes hardly show this departure.",
-};
 
 const fn departure(
     (name, title): (&'static str, &'static str),
     description: &'static str,
     analyse: fn(usize, u64, u64) -> Analysis,
-    excuses: &'static [Excuse],
 ) -> Scenario {
     Scenario {
         name,
@@ -42,7 +28,7 @@ const fn departure(
         unit: "households",
         sizes: &[(300, 1)],
         analyse,
-        excuses,
+        excuses: &[],
     }
 }
 
@@ -53,7 +39,6 @@ pub(super) const SCENARIOS: &[Scenario] = &[
             ("departures-none", "Final outcomes of an ordinary infection"),
             "Households of 2 to 6 with an index case, simulated in continuous time, with an attack rate of 0.25. Half are vaccinated, which multiplies their susceptibility by 0.4. One contact in twenty is untested, at random.",
             sound,
-            &[],
         )
     },
     departure(
@@ -69,13 +54,11 @@ pub(super) const SCENARIOS: &[Scenario] = &[
                 (size, seed, replicate),
             )
         },
-        &[],
     ),
     departure(
         ("departures-superspreading", "Superspreading"),
         "The dispersion is 0.3, and is estimated. Here and below, the warnings are those of the plain fit.",
         superspreading,
-        &[PLAIN],
     ),
     departure(
         (
@@ -84,13 +67,11 @@ pub(super) const SCENARIOS: &[Scenario] = &[
         ),
         "The dispersion is 0.3, and there is no vaccine.",
         |size, seed, replicate| typed(UNEVEN, warns(Overdispersed), (size, seed, replicate)),
-        &[PLAIN],
     ),
     departure(
         ("departures-primary", "An unknown primary case"),
         "The primary case is drawn by susceptibility, and is not marked. The plain fit marks the first to fall ill.",
         unknown_primary,
-        &[PLAIN, UNSEEN],
     ),
     departure(
         (
@@ -99,31 +80,26 @@ pub(super) const SCENARIOS: &[Scenario] = &[
         ),
         "Each case seeks care with a chance of 0.1. The first to do so is marked as the index case.",
         any_case,
-        &[PLAIN, UNSEEN],
     ),
     departure(
         ("departures-symptoms", "Only those with symptoms are tested"),
         "They are 70% of the infected and 35% of the others. The cure records the untested as negative, with a sensitivity of 0.7.",
         symptoms,
-        &[PLAIN],
     ),
     departure(
         ("departures-unrecorded", "Unrecorded infections"),
         "The test finds 80% of infections, and 60% in the vaccinated. The cure gives each person's sensitivity.",
         unrecorded,
-        &[PLAIN, UNSEEN],
     ),
     departure(
         ("departures-co-primary", "Co-primary cases"),
         "In one household in five, a second member was infected with the index case. The cure marks both.",
         co_primary,
-        &[PLAIN, UNSEEN],
     ),
     departure(
         ("departures-contact", "Protection that acts only at home"),
         "A cohort with a community risk of 0.2, in which the ratio of 0.4 holds between cases only. The plain fit takes it for susceptibility.",
         contact,
-        &[PLAIN, UNSEEN],
     ),
 ];
 
@@ -281,7 +257,12 @@ fn compare(
             if let Some(estimate) = estimate {
                 let name = format!("{prefix}{name}");
                 summary.add_estimate(&name, "", "", estimate);
-                promises.extend([covers(&name, truth), unbiased(&name, truth)]);
+                let both = [covers(&name, truth), unbiased(&name, truth)];
+                promises.extend(if prefix.is_empty() {
+                    both
+                } else {
+                    both.map(measured)
+                });
             }
         }
         summary.warnings = fit.warnings().to_vec();
@@ -291,7 +272,7 @@ fn compare(
 }
 
 fn noticed() -> [Promise; 2] {
-    [Overdispersed, PoorFit].map(warns)
+    [Overdispersed, PoorFit].map(warns).map(measured)
 }
 
 fn sound(count: usize, seed: u64, replicate: u64) -> Analysis {
@@ -308,7 +289,10 @@ fn sound(count: usize, seed: u64, replicate: u64) -> Analysis {
         covers("sar", Biology::ORDINARY.attack_rate()),
         covers("relative_susceptibility[protected]", RATIO),
     ];
-    let quiet = [Overdispersed, PoorFit, Biased].map(stays_quiet);
+    let quiet = [
+        stays_quiet(Overdispersed),
+        stays_quiet_of(&[Overdispersed, PoorFit, Biased]),
+    ];
     Ok((
         fit_regression(&data, &closed())?.summary(),
         own.into_iter().chain(quiet).collect(),
@@ -338,13 +322,16 @@ fn typed(
     let quiet = biology
         .dispersion
         .is_infinite()
-        .then(|| stays_quiet(PoorFit));
+        .then(|| stays_quiet_of(&[Overdispersed, PoorFit, Biased]));
     Ok((
         summary,
-        [covers("plain_sar", biology.attack_rate()), promise]
-            .into_iter()
-            .chain(quiet)
-            .collect(),
+        [
+            measured(covers("plain_sar", biology.attack_rate())),
+            promise,
+        ]
+        .into_iter()
+        .chain(quiet)
+        .collect(),
     ))
 }
 
