@@ -222,6 +222,10 @@ fn frame(mut study: Study, _: &mut Random) -> Option<Study> {
 }
 
 fn two_copies(mut study: Study, _: &mut Random) -> Option<Study> {
+    // The copies would share a room with their originals.
+    if study.options.contains_key("between_pens") {
+        return None;
+    }
     let (unit, mut copy) = (study.unit?, study.rows.clone());
     for row in &mut copy {
         for column in [unit, "id"] {
