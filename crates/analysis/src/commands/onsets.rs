@@ -50,7 +50,7 @@ options! {
 }
 
 options! {
-    pub(super) struct Delays under "Delays, each as MEAN,SD for a gamma or as FIRST:W,W,... for weights by day" {
+    pub(super) struct Delays under "Delays, each as MEAN,SD for a gamma, lognormal:MEAN,SD, weibull:MEAN,SD, or FIRST:W,W,... for weights by day" {
         /// From a case's onset to that of someone it infects, as in 3,1.5 or 1:0.2,0.5,0.3
         pub serial_interval: Option<Delay>,
         /// From infection to onset; with `--infectious`, in place of a serial interval

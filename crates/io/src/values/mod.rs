@@ -20,5 +20,5 @@ pub(crate) use numbers::{
 };
 pub(crate) use times::outliers::{SUSPICIOUS_PAUSE, warn_of_pause};
 pub(crate) use times::scale::TimeScale;
-pub(crate) use times::{header_times, times};
+pub(crate) use times::{Times, header_times, times};
 pub(crate) use types::{Types, classes, factor, refuse_breaks, types};
