@@ -75,7 +75,7 @@ current <- function(request) {
 #' Draw the study again from a fit
 #'
 #' Each study has the same people, covariates and index cases as the real one, and new outcomes.
-#' It works for [households()], for [onsets()] in households, and for [samples()] of animals.
+#' It works for [households()], [onsets()] in households, [samples()] of animals and [chains()].
 #'
 #' @param object A fit.
 #' @param nsim The number of studies.

@@ -7,6 +7,9 @@
 #' |---|---|
 #' | Who was infected in many households | [households()] |
 #' | The day on which each case fell ill | [onsets()] |
+#' | Cases by day or week, for R over time | [trend()] |
+#' | Who infected whom, or the sizes of clusters | [chains()] |
+#' | The times of two events, such as exposure and onset | [delays()] |
 #' | Animals tested again and again | [samples()] |
 #' | Final counts in pens with inoculated animals | [experiments()] |
 #' | Times of infection or removal in one outbreak | [multitype()], [network()], [clustering()] |

@@ -14,6 +14,21 @@ list(
   ),
   network = 'network(example_data("village"), edges = example_data("village-edges"))',
   clustering = 'clustering(example_data("families"), group = "household", permutations = 999)',
+  trend = c(
+    'cases <- example_data("two-waves")',
+    "fit <- trend(cases, serial_interval = c(5, 2.5), forecast = 7)",
+    "tail(fit$tables$curve)",
+    "plot(fit, which = 1)"
+  ),
+  chains = c(
+    'chains(example_data("cluster-sizes"))',
+    'chains(example_data("traced-cases"), until = as.Date("2024-04-09"), infectivity = ~isolated)'
+  ),
+  delays = 'delays(example_data("incubation"), distribution = "lognormal")',
+  simulate_trend =
+    'head(simulate_trend(r = c("30" = 1.6, "31" = 0.8), serial_interval = c(5, 2.5), days = 60))',
+  simulate_chains = 'head(simulate_chains(r = 0.7, dispersion = 0.3, layout = "clusters"))',
+  simulate_delays = "head(simulate_delays(mean = 6, sd = 3))",
   final_size = "final_size(susceptibles = 4, infectives = 1, rates = 0.2)",
   power_experiments =
     "power_experiments(susceptibles = 5, infectives = 5, groups = c(2, 4), r0 = 0.5)",
