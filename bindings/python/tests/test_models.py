@@ -169,3 +169,22 @@ def test_views_of_strings_are_text():
 
     rows = STUDY.assign(note=view([None, "seen"] * 798), infected=view(list(STUDY.infected)))
     assert fitted(rows).estimates.equals(fitted().estimates)
+
+
+def test_a_trend_of_a_series_joins_it_by_date():
+    table = epifit.example("two-waves")
+    counts = pd.Series(table.cases.to_numpy(), pd.to_datetime(table.date))
+    fit = epifit.trend(counts, serial_interval=stats.gamma(4, scale=1.25))
+    expected = epifit.trend(table, serial_interval=[5, 2.5])
+    assert fit.estimates.value["r"] == pytest.approx(expected.estimates.value["r"])
+    curve = fit.tables["curve"].set_index("date")
+    assert list(curve.cases[counts.index]) == list(counts)
+
+
+def test_chains_take_formulas_and_can_be_compared():
+    cases = epifit.example("traced-cases")
+    plain = epifit.chains(cases, until="2024-04-09")
+    named = epifit.chains(cases, until="2024-04-09", infectivity="isolated")
+    worked_out = epifit.chains(cases, until="2024-04-09", infectivity="~ C(isolated)")
+    statistic = epifit.lr_test(plain, worked_out).statistic[1]
+    assert statistic == pytest.approx(named.tests.statistic["infectivity[isolated]"], rel=1e-4)

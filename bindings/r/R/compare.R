@@ -54,7 +54,7 @@ drop1.epifit_fit <- function(object, scope, test = NULL, ...) {
   labels <- vapply(request$terms, `[[`, "", "label")
   if (length(labels) == 0L) refuse("this fit has no covariates to drop; fit$tests has its tests")
   if (missing(scope)) {
-    is_chosen <- !unlist(Map(is_marginal, labels, request$expansions[options]))
+    is_chosen <- !mapply(is_marginal, labels, options, MoreArgs = list(request$expansions))
   } else {
     if (inherits(scope, "formula")) scope <- attr(stats::terms(scope), "term.labels")
     for (label in setdiff(as_label(scope), labels)) {
@@ -80,6 +80,7 @@ drop1.epifit_fit <- function(object, scope, test = NULL, ...) {
 
 as_label <- function(terms) without_commas(sub("^`([^`]*)`$", "\\1", terms))
 
-is_marginal <- function(label, expansion) {
-  !is.null(expansion) && !label %in% as_label(stats::drop.scope(expansion$terms))
+is_marginal <- function(label, option, expansions) {
+  terms <- expansions[[option]]$terms
+  !is.null(terms) && !label %in% as_label(stats::drop.scope(terms))
 }

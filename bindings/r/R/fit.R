@@ -45,7 +45,7 @@ new_fit <- function(request) {
     estimates = named_rows(result$estimates, numbers, c("label", "unit")),
     tests = named_rows(result$tests, c("statistic", "df", "p"), "label"),
     warnings = named_rows(result$warnings, NULL, c("code", "message")),
-    tables = c(lapply(tables, table_rows), lapply(outcome$value$tables, list2DF)),
+    tables = lapply(c(lapply(tables, table_rows), lapply(outcome$value$tables, list2DF)), dated),
     json = result,
     text = outcome$value$text,
     hidden = as.character(layout$hidden),
@@ -88,6 +88,11 @@ table_rows <- function(rows) {
     }
   }
   list2DF(sapply(names(rows[1L][[1L]]), column, simplify = FALSE))
+}
+
+dated <- function(table) {
+  if (is.character(table[["date"]])) table$date <- like(table$date, Sys.Date())
+  table
 }
 
 # The request with its files read into it and no file to write, so that it can run again anywhere.

@@ -95,6 +95,7 @@ test_that("tidy tests each ratio, and can leave out what follows from others", {
   expect_identical(rows$p.value[1L], banded$tests["susceptibility[vaccinated]", "p"])
   held <- quietly(update(banded, fix = stats::setNames(1, rows$term[3L])))
   expect_equal(rows$statistic[3L], anova(held, banded)$Chisq[2L], tolerance = 1e-5)
+  expect_identical(drop1(banded)$Df, c(NA, 1, 2))
   expect_gt(nrow(tidy(banded)), nrow(rows))
 })
 
