@@ -12,6 +12,8 @@
 #' @param period Infectious period: `"constant:MEAN"`, `"exponential:MEAN"` or
 #'   `"gamma:SHAPE,SCALE"`; one for all types, or a vector with one for each type. Default:
 #'   `"constant:1"`.
+#' @param dispersion Superspreading: each case's infectiousness is gamma with this shape k,
+#'   which takes the place of the shape of `period`.
 #' @param report Also write one self-contained page with the estimates and plots.
 #' @param all_rows Logical. Show long tables in full, in the text and on the page.
 #' @param level Level of all intervals. Default: `0.95`.
@@ -23,7 +25,7 @@
 #' @export
 final_size <- function(
   susceptibles, infectives = NULL, rates, escape = NULL, period = NULL, report = NULL,
-  all_rows = FALSE, level = NULL, threads = NULL, seed = NULL
+  all_rows = FALSE, level = NULL, threads = NULL, seed = NULL, dispersion = NULL
 ) {
   run_command("final-size")
 }

@@ -9,9 +9,9 @@
 #'
 #' People: household, infected, and optionally type and index. A blank infected means untested.
 #'
-#' A covariate, a scaling with size, a spread of the period or an imperfect test selects the
-#' regression, in which type is a covariate like any other. In a table of counts a further
-#' column describes the whole household.
+#' A covariate, a scaling with size, superspreading, an imperfect test or a way of recruitment
+#' selects the regression, in which type is a covariate like any other. In a table of counts a
+#' further column describes the whole household.
 #'
 #' @param data The table of households or of people. A data frame, or the path of a file.
 #' @param period Infectious period: `"constant:MEAN"`, `"exponential:MEAN"` or
@@ -38,8 +38,15 @@
 #'   or `"estimate"`.
 #' @param period_cv A gamma period with the mean of `period` and this coefficient of variation;
 #'   a number, or `"estimate"`.
-#' @param sensitivity The chance that someone infected tests positive. Default: 1.
-#' @param specificity The chance that someone not infected tests negative. Default: 1.
+#' @param dispersion Superspreading: each case's infectiousness is gamma with this shape k; a
+#'   number, or `"estimate"`.
+#' @param sensitivity The chance that someone infected tests positive, or a column with each
+#'   person's. Default: 1.
+#' @param specificity The chance that someone not infected tests negative, or a column with
+#'   each person's. Default: 1.
+#' @param recruited_by With `no_community = TRUE`: whether a household was found through its
+#'   first case, or through any case who sought care. One of `"first-case"`, `"any-case"`.
+#'   Default: `"first-case"`.
 #' @param pairs A table of pairs of people, for whom to predict the secondary attack rate and
 #'   the community risk. A data frame, or the path of a file.
 #' @param fix Hold an estimate at a value, by its name in `coef()`, as in
@@ -105,7 +112,8 @@ households <- function(
   label_case = NULL, encoding = NULL, sheet = NULL, replicate = NULL, skip_invalid = FALSE,
   report = NULL, all_rows = FALSE, level = NULL, threads = NULL, seed = NULL, fix = NULL,
   contrast = NULL, robust = FALSE, cluster = NULL, simulate = NULL, replicates = NULL,
-  plan = NULL, assume = NULL, where = NULL, contact = NULL
+  plan = NULL, assume = NULL, where = NULL, contact = NULL, dispersion = NULL,
+  recruited_by = NULL
 ) {
   run_command("households")
 }

@@ -3,8 +3,8 @@
 #' Fit transmission to the days on which cases fell ill
 #'
 #' @param data One row a person: onset (blank for none), and optionally id, household, index,
-#'   infected, start and end. Or one row a day: date and cases. A data frame, or the path of a
-#'   file.
+#'   infected, start, end, `onset_earliest` and `onset_latest`. Or one row a day: date and
+#'   cases. A data frame, or the path of a file.
 #' @param serial_interval From a case's onset to that of someone it infects, as in `c(3, 1.5)`
 #'   or `"1:0.2,0.5,0.3"`. Two numbers are a mean and a standard deviation.
 #' @param incubation From infection to onset; with `infectious`, in place of a serial interval.
@@ -19,6 +19,8 @@
 #' @param change Transmission changes from this day or date on. A vector gives several.
 #' @param size_scaling For separate households: divide the rate by (n - 1) to this power, or
 #'   `"estimate"` the power. Default: 0.
+#' @param dispersion Superspreading: the shape of the gamma by which cases differ in
+#'   infectiousness, such as 0.3, or estimate it. Default: none.
 #' @param sources Write each case's likely sources, with their probabilities. The path of a
 #'   file, or `TRUE` for a data frame in `fit$tables$sources`.
 #' @param group A column that names each person's group, where a blank means none. A vector
@@ -104,7 +106,8 @@ onsets <- function(
   date_order = NULL, decimal = NULL, label_case = NULL, encoding = NULL, sheet = NULL,
   replicate = NULL, skip_invalid = FALSE, report = NULL, all_rows = FALSE, level = NULL,
   threads = NULL, seed = NULL, fix = NULL, contrast = NULL, robust = FALSE, cluster = NULL,
-  simulate = NULL, replicates = NULL, plan = NULL, assume = NULL, where = NULL, contact = NULL
+  simulate = NULL, replicates = NULL, plan = NULL, assume = NULL, where = NULL, contact = NULL,
+  dispersion = NULL
 ) {
   run_command("onsets")
 }

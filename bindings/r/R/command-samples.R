@@ -2,7 +2,8 @@
 
 #' Estimate R0 from animals that were sampled again and again in a trial
 #'
-#' The data have one of three layouts, each with an optional treatment:
+#' The data have one of three layouts, each with an optional treatment, and the first two with
+#' a room:
 #'
 #' Animals: group, index, optionally id, and a column for each sampling time, such as day3.
 #'
@@ -22,6 +23,8 @@
 #'   one for each. Default: estimated from the samples.
 #' @param reference The treatment with which the others are compared. Default: the first in the
 #'   data.
+#' @param between_pens Logical. Also fit spread between the pens of one room, or without a
+#'   column room of one treatment.
 #' @param intervals Also write the table of intervals that the samples imply. The path of a
 #'   file, or `TRUE` for a data frame in `fit$tables$intervals`.
 #' @param positive_below Samples are measured values, and those below this are positive, as for
@@ -33,6 +36,10 @@
 #'   culled. A vector gives several.
 #' @param sample_columns The headers of the samples, with \* for the time, as in 'throat_\*'.
 #'   Default: all that hold a number or a date.
+#' @param combine Join several rows or samples of one animal and time, such as two kinds of
+#'   swab. One of `"any"` (The animal is positive if any of them is), `"all"` (It is positive
+#'   if all that were taken are).
+#' @param confirm A positive sample counts only in a run of so many, missed samples aside.
 #' @param susceptibility Columns that change all of a person's risk of infection, such as `~
 #'   age + sex`. A one-sided formula, or names; see [epifit-package].
 #' @param infectivity Columns that change how infectious a person is. A one-sided formula, or
@@ -105,7 +112,7 @@ samples <- function(
   encoding = NULL, sheet = NULL, replicate = NULL, skip_invalid = FALSE, report = NULL,
   all_rows = FALSE, level = NULL, threads = NULL, seed = NULL, fix = NULL, contrast = NULL,
   robust = FALSE, cluster = NULL, simulate = NULL, replicates = NULL, plan = NULL, assume = NULL,
-  where = NULL, contact = NULL
+  where = NULL, contact = NULL, between_pens = FALSE, combine = NULL, confirm = NULL
 ) {
   run_command("samples")
 }

@@ -12,6 +12,8 @@
 #' @param period Infectious period: `"constant:MEAN"`, `"exponential:MEAN"` or
 #'   `"gamma:SHAPE,SCALE"`; one for all types, or a vector with one for each type. Default:
 #'   `"constant:1"`.
+#' @param dispersion Superspreading: each case's infectiousness is gamma with this shape k,
+#'   which takes the place of the shape of `period`.
 #' @param households Households in the study, which is one replicate.
 #' @param types Names of the types in the columns, such as `c("child", "adult")`. A vector
 #'   gives several. Default: 1, 2 and so on.
@@ -33,7 +35,7 @@
 simulate_households <- function(
   susceptibles, infectives = NULL, rates, escape = NULL, period = NULL, households, types = NULL,
   replicates = NULL, first_replicate = NULL, min_attack = NULL, summary = FALSE, output = NULL,
-  threads = NULL, seed = NULL
+  threads = NULL, seed = NULL, dispersion = NULL
 ) {
   run_command("simulate households")
 }

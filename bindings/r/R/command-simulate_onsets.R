@@ -14,6 +14,8 @@
 #'   the infections a day. Default: `0`.
 #' @param change From this day on, transmission is so many times that at first, as in `c("30" =
 #'   0.4)`. A vector gives several.
+#' @param dispersion Superspreading: the shape of the gamma by which cases differ in
+#'   infectiousness. Default: none.
 #' @param undated Hide the date of this share of the onsets. Default: `0`.
 #' @param min_cases Redraw outbreaks with fewer cases than this. Default: `0`.
 #' @param serial_interval From a case's onset to that of someone it infects, as in `c(3, 1.5)`
@@ -40,6 +42,7 @@
 #'   A vector gives several.
 #' @param infectivity What it does to how infectious they are. A vector gives several.
 #' @param exposure What it does to their risk from outside. A vector gives several.
+#' @param contact What it does to their risk from other cases. A vector gives several.
 #' @param replicates Outbreaks to simulate; rows then start with a replicate column. Default:
 #'   1.
 #' @param first_replicate Number of the first replicate, to split one study over several jobs.
@@ -72,7 +75,7 @@ simulate_onsets <- function(
   covariate = NULL, susceptibility = NULL, infectivity = NULL, exposure = NULL,
   replicates = NULL, first_replicate = NULL, min_attack = NULL, summary = FALSE, output = NULL,
   weighted = FALSE, edges_header = NULL, blank = NULL, label_case = NULL, encoding = NULL,
-  skip_invalid = FALSE, threads = NULL, seed = NULL
+  skip_invalid = FALSE, threads = NULL, seed = NULL, dispersion = NULL, contact = NULL
 ) {
   run_command("simulate onsets")
 }

@@ -27,6 +27,13 @@
 #'   others. Default: `1`.
 #' @param relative_infectivity Infectivity of those vaccinated animals, against the others.
 #'   Default: `1`.
+#' @param index_infectivity Infectivity of the inoculated animals, against contact animals.
+#'   Default: `1`.
+#' @param r0_between R0 between the pens of a room: one for all treatments, or one for each.
+#'   Default: none.
+#' @param room_size Pens in a room. Default: all of a treatment.
+#' @param seeded Pens of each room that have inoculated animals; the others hold as many
+#'   contact animals in their place. Default: all.
 #' @param replicates Outbreaks to simulate; rows then start with a replicate column. Default:
 #'   1.
 #' @param first_replicate Number of the first replicate, to split one study over several jobs.
@@ -47,7 +54,8 @@ simulate_samples <- function(
   susceptibles = NULL, every = NULL, until = NULL, times = NULL, stagger = NULL, missed = NULL,
   fatality = NULL, vaccinated = NULL, relative_susceptibility = NULL,
   relative_infectivity = NULL, replicates = NULL, first_replicate = NULL, min_attack = NULL,
-  summary = FALSE, output = NULL, threads = NULL, seed = NULL
+  summary = FALSE, output = NULL, threads = NULL, seed = NULL, index_infectivity = NULL,
+  r0_between = NULL, room_size = NULL, seeded = NULL
 ) {
   run_command("simulate samples")
 }

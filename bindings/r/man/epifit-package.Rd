@@ -14,6 +14,9 @@ workbook. Start from what you recorded:
    You have \tab Function \cr
    Who was infected in many households \tab \code{\link[=households]{households()}} \cr
    The day on which each case fell ill \tab \code{\link[=onsets]{onsets()}} \cr
+   Cases by day or week, for R over time \tab \code{\link[=trend]{trend()}} \cr
+   Who infected whom, or the sizes of clusters \tab \code{\link[=chains]{chains()}} \cr
+   The times of two events, such as exposure and onset \tab \code{\link[=delays]{delays()}} \cr
    Animals tested again and again \tab \code{\link[=samples]{samples()}} \cr
    Final counts in pens with inoculated animals \tab \code{\link[=experiments]{experiments()}} \cr
    Times of infection or removal in one outbreak \tab \code{\link[=multitype]{multitype()}}, \code{\link[=network]{network()}}, \code{\link[=clustering]{clustering()}} \cr

@@ -14,7 +14,8 @@ final_size(
   all_rows = FALSE,
   level = NULL,
   threads = NULL,
-  seed = NULL
+  seed = NULL,
+  dispersion = NULL
 )
 }
 \arguments{
@@ -41,6 +42,9 @@ type. Default: \code{1}.}
 \item{threads}{Threads to use; results never depend on it. Default: all cores.}
 
 \item{seed}{Seed of the random numbers. Default: fixed for estimates, drawn for simulations.}
+
+\item{dispersion}{Superspreading: each case's infectiousness is gamma with this shape k,
+which takes the place of the shape of \code{period}.}
 }
 \value{
 An \link{epifit_fit}.

@@ -49,7 +49,9 @@ households(
   plan = NULL,
   assume = NULL,
   where = NULL,
-  contact = NULL
+  contact = NULL,
+  dispersion = NULL,
+  recruited_by = NULL
 )
 }
 \arguments{
@@ -89,9 +91,11 @@ or \code{"estimate"}.}
 \item{period_cv}{A gamma period with the mean of \code{period} and this coefficient of variation;
 a number, or \code{"estimate"}.}
 
-\item{sensitivity}{The chance that someone infected tests positive. Default: 1.}
+\item{sensitivity}{The chance that someone infected tests positive, or a column with each
+person's. Default: 1.}
 
-\item{specificity}{The chance that someone not infected tests negative. Default: 1.}
+\item{specificity}{The chance that someone not infected tests negative, or a column with
+each person's. Default: 1.}
 
 \item{pairs}{A table of pairs of people, for whom to predict the secondary attack rate and
 the community risk. A data frame, or the path of a file.}
@@ -171,6 +175,13 @@ values of one column, and all of the columns. A vector gives several.}
 
 \item{contact}{Columns that change a person's risk from other cases only, such as a mask
 worn at home. A one-sided formula, or names; see \link{epifit-package}.}
+
+\item{dispersion}{Superspreading: each case's infectiousness is gamma with this shape k; a
+number, or \code{"estimate"}.}
+
+\item{recruited_by}{With \code{no_community = TRUE}: whether a household was found through its
+first case, or through any case who sought care. One of \code{"first-case"}, \code{"any-case"}.
+Default: \code{"first-case"}.}
 }
 \value{
 An \link{epifit_fit}.
@@ -184,9 +195,9 @@ Counts: susceptible, infected, and optionally infectives, count and pool. With t
 
 People: household, infected, and optionally type and index. A blank infected means untested.
 
-A covariate, a scaling with size, a spread of the period or an imperfect test selects the
-regression, in which type is a covariate like any other. In a table of counts a further
-column describes the whole household.
+A covariate, a scaling with size, superspreading, an imperfect test or a way of recruitment
+selects the regression, in which type is a covariate like any other. In a table of counts a
+further column describes the whole household.
 }
 \examples{
 households(example_data("tecumseh-by-size"), period = "constant:4.1")

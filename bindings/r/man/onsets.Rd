@@ -52,13 +52,14 @@ onsets(
   plan = NULL,
   assume = NULL,
   where = NULL,
-  contact = NULL
+  contact = NULL,
+  dispersion = NULL
 )
 }
 \arguments{
 \item{data}{One row a person: onset (blank for none), and optionally id, household, index,
-infected, start and end. Or one row a day: date and cases. A data frame, or the path of a
-file.}
+infected, start, end, \code{onset_earliest} and \code{onset_latest}. Or one row a day: date and
+cases. A data frame, or the path of a file.}
 
 \item{serial_interval}{From a case's onset to that of someone it infects, as in \code{c(3, 1.5)}
 or \code{"1:0.2,0.5,0.3"}. Two numbers are a mean and a standard deviation.}
@@ -189,6 +190,9 @@ values of one column, and all of the columns. A vector gives several.}
 
 \item{contact}{Columns that change a person's risk from other cases only, such as a mask
 worn at home. A one-sided formula, or names; see \link{epifit-package}.}
+
+\item{dispersion}{Superspreading: the shape of the gamma by which cases differ in
+infectiousness, such as 0.3, or estimate it. Default: none.}
 }
 \value{
 An \link{epifit_fit}.

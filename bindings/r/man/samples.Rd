@@ -48,7 +48,10 @@ samples(
   plan = NULL,
   assume = NULL,
   where = NULL,
-  contact = NULL
+  contact = NULL,
+  between_pens = FALSE,
+  combine = NULL,
+  confirm = NULL
 )
 }
 \arguments{
@@ -174,12 +177,22 @@ values of one column, and all of the columns. A vector gives several.}
 
 \item{contact}{Columns that change a person's risk from other cases only, such as a mask
 worn at home. A one-sided formula, or names; see \link{epifit-package}.}
+
+\item{between_pens}{Logical. Also fit spread between the pens of one room, or without a
+column room of one treatment.}
+
+\item{combine}{Join several rows or samples of one animal and time, such as two kinds of
+swab. One of \code{"any"} (The animal is positive if any of them is), \code{"all"} (It is positive
+if all that were taken are).}
+
+\item{confirm}{A positive sample counts only in a run of so many, missed samples aside.}
 }
 \value{
 An \link{epifit_fit}.
 }
 \description{
-The data have one of three layouts, each with an optional treatment:
+The data have one of three layouts, each with an optional treatment, and the first two with
+a room:
 }
 \details{
 Animals: group, index, optionally id, and a column for each sampling time, such as day3.

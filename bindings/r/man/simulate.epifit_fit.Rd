@@ -22,7 +22,7 @@ A list of \code{nsim} data frames like that of the fit, with the attribute \code
 }
 \description{
 Each study has the same people, covariates and index cases as the real one, and new outcomes.
-It works for \code{\link[=households]{households()}}, for \code{\link[=onsets]{onsets()}} in households, and for \code{\link[=samples]{samples()}} of animals.
+It works for \code{\link[=households]{households()}}, \code{\link[=onsets]{onsets()}} in households, \code{\link[=samples]{samples()}} of animals and \code{\link[=chains]{chains()}}.
 }
 \examples{
 fit <- households(example_data("tecumseh-by-size"))

@@ -18,7 +18,8 @@ simulate_households(
   summary = FALSE,
   output = NULL,
   threads = NULL,
-  seed = NULL
+  seed = NULL,
+  dispersion = NULL
 )
 }
 \arguments{
@@ -58,6 +59,9 @@ duration and peak.}
 \item{threads}{Threads to use; results never depend on it. Default: all cores.}
 
 \item{seed}{Seed of the random numbers. Without one, \code{\link[=set.seed]{set.seed()}} governs it.}
+
+\item{dispersion}{Superspreading: each case's infectiousness is gamma with this shape k,
+which takes the place of the shape of \code{period}.}
 }
 \value{
 A data frame, with the seed and any further tables as attributes.

@@ -40,7 +40,9 @@ simulate_onsets(
   encoding = NULL,
   skip_invalid = FALSE,
   threads = NULL,
-  seed = NULL
+  seed = NULL,
+  dispersion = NULL,
+  contact = NULL
 )
 }
 \arguments{
@@ -135,6 +137,11 @@ guessed.}
 \item{threads}{Threads to use; results never depend on it. Default: all cores.}
 
 \item{seed}{Seed of the random numbers. Without one, \code{\link[=set.seed]{set.seed()}} governs it.}
+
+\item{dispersion}{Superspreading: the shape of the gamma by which cases differ in
+infectiousness. Default: none.}
+
+\item{contact}{What it does to their risk from other cases. A vector gives several.}
 }
 \value{
 A data frame, with the seed and any further tables as attributes.

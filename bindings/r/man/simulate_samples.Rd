@@ -27,7 +27,11 @@ simulate_samples(
   summary = FALSE,
   output = NULL,
   threads = NULL,
-  seed = NULL
+  seed = NULL,
+  index_infectivity = NULL,
+  r0_between = NULL,
+  room_size = NULL,
+  seeded = NULL
 )
 }
 \arguments{
@@ -86,6 +90,17 @@ duration and peak.}
 \item{threads}{Threads to use; results never depend on it. Default: all cores.}
 
 \item{seed}{Seed of the random numbers. Without one, \code{\link[=set.seed]{set.seed()}} governs it.}
+
+\item{index_infectivity}{Infectivity of the inoculated animals, against contact animals.
+Default: \code{1}.}
+
+\item{r0_between}{R0 between the pens of a room: one for all treatments, or one for each.
+Default: none.}
+
+\item{room_size}{Pens in a room. Default: all of a treatment.}
+
+\item{seeded}{Pens of each room that have inoculated animals; the others hold as many
+contact animals in their place. Default: all.}
 }
 \value{
 A data frame, with the seed and any further tables as attributes.

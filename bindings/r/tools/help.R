@@ -52,11 +52,12 @@ phrases <- c(
   "the file leaves" = "the data leave", "(refusing|in) the file" = "\\1 the data",
   "one a type separated by ';'" = "a vector with one for each type",
   "one for each with ';' between them" = "a vector with one for each",
-  ", to this (CSV )?file" = "", "two ids a line" = "two ids a row",
+  ",? to this CSV file" = "",
   "(number,? or)( the word)? estimate" = "\\1 `\"estimate\"`",
   "or estimate the power" = "or `\"estimate\"` the power",
   "MEAN,SD for a gamma" = "a gamma", "FIRST:W,W,\\.\\.\\. for" = "`\"FIRST:W,W\"` for",
-  " to this CSV file" = "", "such as age,sex" = "such as `~ age + sex`", "1,2,\\.\\.\\." = "1, 2 and so on"
+  "two ids a line" = "two ids a row",
+  "such as age,sex" = "such as `~ age + sex`", "1,2,\\.\\.\\." = "1, 2 and so on"
 )
 
 in_r <- function(text) {

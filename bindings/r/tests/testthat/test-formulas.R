@@ -1,8 +1,10 @@
 study <- example_data("household-vaccine")
-fitted_to <- function(rows, ...) quietly(households(rows, no_community = TRUE, ...))
+fitted_to <- function(rows, ...) {
+  suppressWarnings(households(rows, no_community = TRUE, ...), classes = "epifit_warning")
+}
 expect_same_fit <- function(fit, expected) {
-  expect_equal(logLik(fit), logLik(expected))
-  expect_equal(coef(fit), coef(expected), tolerance = 1e-5)
+  testthat::expect_equal(logLik(fit), logLik(expected))
+  testthat::expect_equal(coef(fit), coef(expected), tolerance = 1e-5)
 }
 with_age <- function(age) replace(study, "age", list(age))
 banded <- with_age(factor(ifelse(study$age < 18, "0-17", "18+")))

@@ -14,6 +14,7 @@ def final_size(
     rates: Values,
     escape: Values | None = None,
     period: Values | None = None,
+    dispersion: Number | None = None,
     report: Path | None = None,
     all_rows: bool = False,
     level: Number | None = None,
@@ -37,6 +38,9 @@ def final_size(
     period
         Infectious period: constant:MEAN, exponential:MEAN or gamma:SHAPE,SCALE; one for all types,
         or one a type separated by ';'. Default: "constant:1".
+    dispersion
+        Superspreading: each case's infectiousness is gamma with this shape k, which takes the place
+        of the shape of 'period'.
     report
         Also write one self-contained page with the estimates and plots.
     all_rows

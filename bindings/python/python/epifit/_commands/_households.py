@@ -24,8 +24,10 @@ def households(
     baseline: Values | None = None,
     size_scaling: Text | None = None,
     period_cv: Text | None = None,
+    dispersion: Text | None = None,
     sensitivity: Number | None = None,
     specificity: Number | None = None,
+    recruited_by: str | None = None,
     pairs: Data | None = None,
     fix: Values | None = None,
     contrast: Values | None = None,
@@ -62,9 +64,9 @@ def households(
       susceptible_child, infected_child and so on.
       People: household, infected, and optionally type and index. A blank infected means untested.
 
-    A covariate, a scaling with size, a spread of the period or an imperfect test selects the
-    regression, in which type is a covariate like any other. In a table of counts a further
-    column describes the whole household.
+    A covariate, a scaling with size, superspreading, an imperfect test or a way of recruitment
+    selects the regression, in which type is a covariate like any other. In a table of counts a
+    further column describes the whole household.
 
     Parameters
     ----------
@@ -106,10 +108,17 @@ def households(
     period_cv
         A gamma period with the mean of 'period' and this coefficient of variation; a number, or
         estimate.
+    dispersion
+        Superspreading: each case's infectiousness is gamma with this shape k; a number, or
+        estimate.
     sensitivity
-        The chance that someone infected tests positive. Default: 1.
+        The chance that someone infected tests positive, or a column with each person's. Default: 1.
     specificity
-        The chance that someone not infected tests negative. Default: 1.
+        The chance that someone not infected tests negative, or a column with each person's.
+        Default: 1.
+    recruited_by
+        With no_community=True: whether a household was found through its first case, or through any
+        case who sought care. One of "first-case", "any-case". Default: "first-case".
     pairs
         A table of pairs of people, for whom to predict the secondary attack rate and the community
         risk. A data frame, a dict of columns or a path.

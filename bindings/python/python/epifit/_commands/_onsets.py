@@ -18,6 +18,7 @@ def onsets(
     external: bool = False,
     change: Values | None = None,
     size_scaling: Text | None = None,
+    dispersion: Text | None = None,
     sources: Path | bool | None = None,
     group: Values | None = None,
     edges: Data | None = None,
@@ -64,7 +65,8 @@ def onsets(
     ----------
     data
         One row a person: onset (blank for none), and optionally id, household, index, infected,
-        start and end. Or one row a day: date and cases. A data frame, a dict of columns or a path.
+        start, end, onset_earliest and onset_latest. Or one row a day: date and cases. A data frame,
+        a dict of columns or a path.
     serial_interval
         From a case's onset to that of someone it infects, as in 3,1.5 or 1:0.2,0.5,0.3. A list of
         two numbers is a mean and an SD. A dict such as {1: 0.2, 2: 0.8} gives weights by day, and a
@@ -88,6 +90,9 @@ def onsets(
     size_scaling
         For separate households: divide the rate by (n - 1) to this power, or estimate the power.
         Default: 0.
+    dispersion
+        Superspreading: the shape of the gamma by which cases differ in infectiousness, such as 0.3,
+        or estimate it. Default: none.
     sources
         Write each case's likely sources, with their probabilities, to this CSV file. A path, or
         True for a frame in ``Result.tables``.

@@ -14,12 +14,15 @@ def samples(
     pressure: str | None = None,
     period: Values | None = None,
     reference: Text | None = None,
+    between_pens: bool = False,
     intervals: Path | bool | None = None,
     positive_below: Number | None = None,
     positive_above: Number | None = None,
     dead: Values | None = None,
     removed: Values | None = None,
     sample_columns: Text | None = None,
+    combine: str | None = None,
+    confirm: Integer | None = None,
     susceptibility: Values | None = None,
     infectivity: Values | None = None,
     exposure: Values | None = None,
@@ -56,7 +59,8 @@ def samples(
 ) -> Result:
     """Estimate R0 from animals that were sampled again and again in a trial.
 
-    The file has one of three layouts, each with an optional treatment:
+    The file has one of three layouts, each with an optional treatment, and the first two with a
+    room:
       Animals: group, index, optionally id, and a column for each sampling time, such as day3.
       Samples: group, id, index, time, status.
       Intervals: susceptible, infectious, cases, size (or S, I, C, N), and optionally duration.
@@ -78,6 +82,8 @@ def samples(
         between them. Default: estimated from the samples.
     reference
         The treatment with which the others are compared. Default: the first in the file.
+    between_pens
+        Also fit spread between the pens of one room, or without a column room of one treatment.
     intervals
         Also write the table of intervals that the samples imply. A path, or True for a frame in
         ``Result.tables``.
@@ -93,6 +99,12 @@ def samples(
     sample_columns
         The headers of the samples, with * for the time, as in 'throat_*'. Default: all that hold a
         number or a date.
+    combine
+        Join several rows or samples of one animal and time, such as two kinds of swab. One of "any"
+        (the animal is positive if any of them is), "all" (it is positive if all that were taken
+        are).
+    confirm
+        A positive sample counts only in a run of so many, missed samples aside.
     susceptibility
         Columns that change all of a person's risk of infection, such as age,sex. A name, a list, or
         a formula such as "~ vaccinated * log(age + 1)".

@@ -17,6 +17,7 @@ def simulate_households(
     rates: Values,
     escape: Values | None = None,
     period: Values | None = None,
+    dispersion: Number | None = None,
     households: Integer,
     types: Values | None = None,
     replicates: Integer | None = None,
@@ -44,6 +45,9 @@ def simulate_households(
     period
         Infectious period: constant:MEAN, exponential:MEAN or gamma:SHAPE,SCALE; one for all types,
         or one a type separated by ';'. Default: "constant:1".
+    dispersion
+        Superspreading: each case's infectiousness is gamma with this shape k, which takes the place
+        of the shape of 'period'.
     households
         Households in the study, which is one replicate.
     types

@@ -20,6 +20,7 @@ def simulate_onsets(
     follow_up: Integer | None = None,
     external_rate: Number | None = None,
     change: Values | None = None,
+    dispersion: Number | None = None,
     undated: Number | None = None,
     min_cases: Integer | None = None,
     serial_interval: Delay | None = None,
@@ -35,6 +36,7 @@ def simulate_onsets(
     susceptibility: Values | None = None,
     infectivity: Values | None = None,
     exposure: Values | None = None,
+    contact: Values | None = None,
     replicates: Integer | None = None,
     first_replicate: Integer | None = None,
     min_attack: Number | None = None,
@@ -71,6 +73,9 @@ def simulate_onsets(
     change
         From this day on, transmission is so many times that at first, as in 30=0.4. One value, a
         list or a dict.
+    dispersion
+        Superspreading: the shape of the gamma by which cases differ in infectiousness. Default:
+        none.
     undated
         Hide the date of this share of the onsets. Default: 0.
     min_cases
@@ -112,6 +117,8 @@ def simulate_onsets(
         What it does to how infectious they are. One value, a list or a dict.
     exposure
         What it does to their risk from outside. One value, a list or a dict.
+    contact
+        What it does to their risk from other cases. One value, a list or a dict.
     replicates
         Outbreaks to simulate; rows then start with a replicate column. Default: 1.
     first_replicate

@@ -28,6 +28,10 @@ def simulate_samples(
     vaccinated: Number | None = None,
     relative_susceptibility: Number | None = None,
     relative_infectivity: Number | None = None,
+    index_infectivity: Number | None = None,
+    r0_between: Values | None = None,
+    room_size: Integer | None = None,
+    seeded: Integer | None = None,
     replicates: Integer | None = None,
     first_replicate: Integer | None = None,
     min_attack: Number | None = None,
@@ -77,6 +81,15 @@ def simulate_samples(
         Susceptibility of those vaccinated animals, against the others. Default: 1.
     relative_infectivity
         Infectivity of those vaccinated animals, against the others. Default: 1.
+    index_infectivity
+        Infectivity of the inoculated animals, against contact animals. Default: 1.
+    r0_between
+        R0 between the pens of a room: one for all treatments, or one for each. Default: none.
+    room_size
+        Pens in a room. Default: all of a treatment.
+    seeded
+        Pens of each room that have inoculated animals; the others hold as many contact animals in
+        their place. Default: all.
     replicates
         Outbreaks to simulate; rows then start with a replicate column. Default: 1.
     first_replicate
