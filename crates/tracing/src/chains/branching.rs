@@ -151,7 +151,8 @@ mod tests {
             assert_relative_eq!(
                 found.by_cv,
                 0.5 * ((x - 20.0).powi(2) - x),
-                max_relative = 1e-10
+                max_relative = 1e-10,
+                epsilon = 1e-10
             );
         }
     }

@@ -39,12 +39,10 @@ pub(super) fn draw(fit: &DelayFit) -> Result<Vec<Figure>, FitError> {
                 (two[1].1 - two[0].1) / (two[1].0 - two[0].0),
             )
         };
-        // Neighbouring bins trade their shares, so about fifteen bars show the shape better.
-        let edges: Vec<_> = points
-            .iter()
-            .copied()
-            .step_by(points.len().div_ceil(18))
-            .collect();
+        // Neighbouring bins trade their shares, so wider bars show the shape better.
+        let joined = (0.5 * sample.windows.spread / (points[1].0 - low)).ceil() as usize;
+        let joined = joined.min(points.len() / 4).max(points.len().div_ceil(18));
+        let edges: Vec<_> = points.iter().copied().step_by(joined).collect();
         let bars: Vec<_> = edges.windows(2).map(rise).collect();
         let tallest = bars.iter().map(|bar| bar.1).fold(0.0, f64::max);
         let mut shares = figure("The laws and the data", "Share of delays up to this length")
