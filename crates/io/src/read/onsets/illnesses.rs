@@ -333,7 +333,7 @@ fn whole_day(time: f64) -> Option<i32> {
     (time.abs() < f64::from(OnsetRecord::MAX_DAY)).then(|| time.floor() as i32)
 }
 
-pub(in crate::read) fn day_of(scale: &TimeScale, flag: &str, text: &str) -> Result<i32> {
+pub(crate) fn day_of(scale: &TimeScale, flag: &str, text: &str) -> Result<i32> {
     whole_day(scale.read(flag, text)?)
         .ok_or_else(|| ReadError::usage(format!("{} {TOO_FAR}", option(flag, text))))
 }
@@ -341,7 +341,7 @@ pub(in crate::read) fn day_of(scale: &TimeScale, flag: &str, text: &str) -> Resu
 type Days = Vec<Option<i32>>;
 
 /// The day in which each time falls.
-pub(in crate::read) fn read_days<const N: usize>(
+pub(crate) fn read_days<const N: usize>(
     columns: [Option<&Column>; N],
     audit: &mut Audit,
 ) -> Result<([Days; N], TimeScale)> {

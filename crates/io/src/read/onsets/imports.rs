@@ -12,7 +12,7 @@ const UNDO: &str = "To leave the column out, give `--column imported=none`.";
 
 /// The column `imported`, and whether each row is of imported cases. Where it counts them beside the
 /// `local` cases of each day, they get rows of their own.
-pub(in crate::read) fn read(
+pub(crate) fn read(
     table: &mut Table,
     local: Option<&mut (Column, Vec<usize>)>,
     audit: &mut Audit,
