@@ -5,7 +5,7 @@ use std::ops::Range;
 use epifit_stats::{FitError, Progress, solve};
 use ndarray::Array2;
 
-use crate::kalman::{BySource, Model, Moments, SOURCES, Smoothed};
+use crate::kalman::{BySource, Model, Moments, SOURCES, Smoothed, Watched};
 use crate::process::{History, JUMP_CHANCE, JUMP_SD, Process, by_day, source};
 
 /// The slope's standard deviation has a gamma prior with shape 2 and this scale.
@@ -17,6 +17,8 @@ const PRIORS: [(usize, f64, f64); 4] = [
     (source::RELATIVE, 0.002, 2.5),
     (source::WEEKDAY, 0.003, 3.0),
 ];
+/// The daily chance of a jump that may go unnoticed, and its standard deviation.
+const SMALL_JUMPS: (f64, f64) = (0.02, 0.2);
 const MOST_ITERATIONS: usize = 50;
 const MOST_ROUNDS_OF_JUMPS: usize = 8;
 const ITERATIONS_A_ROUND: usize = 2;
@@ -74,7 +76,9 @@ pub(crate) fn posterior(
     if rounds > 0 {
         search.settle(MOST_ITERATIONS, progress)?;
     }
-    let posterior = search.integrate();
+    let jumps = search.runs_of_jumps();
+    search.allow_for_small_jumps();
+    let posterior = search.integrate(jumps);
     let spreads = posterior.log_r.iter().map(|(mean, sd)| mean + sd);
     let is_finite = (spreads.chain(posterior.expected.iter().copied())).all(f64::is_finite);
     Ok(is_finite.then_some(posterior))
@@ -174,10 +178,7 @@ impl Search<'_> {
                 without = log_sum(without, density);
                 let mut best = density;
                 for (sum, (log_r, _)) in with.iter_mut().zip(by_day(&smoothed)).skip(1) {
-                    // The Bayes factor of a normal jump, from the score and information at none.
-                    let gain = 1.0 + JUMP_SD.powi(2) * log_r.information.max(0.0);
-                    let factor = 0.5 * ((JUMP_SD * log_r.score).powi(2) / gain - gain.ln());
-                    let term = density + factor + JUMP_CHANCE.ln();
+                    let term = density + evidence(&log_r, JUMP_SD).0 + JUMP_CHANCE.ln();
                     (*sum, best) = (log_sum(*sum, term), best.max(term));
                 }
                 if best < without - 6.0 {
@@ -210,8 +211,25 @@ impl Search<'_> {
         has_added
     }
 
+    /// A jump that is too small to be found still bends the curve. So each day gets the square that
+    /// one is expected to have there, as a variance.
+    fn allow_for_small_jumps(&mut self) {
+        let (chance, sd) = SMALL_JUMPS;
+        let (_, smoothed, _) = self.at(&self.process.model(History::Unknown), 0.0, false);
+        let jump = |(log_r, _)| evidence(&log_r, sd);
+        let odds_and_square =
+            |(factor, square): (f64, f64)| (chance * factor.min(50.0).exp(), square);
+        let days: Vec<(f64, f64)> = by_day(&smoothed).map(jump).map(odds_and_square).collect();
+        for (day, (odds, square)) in days.iter().enumerate().skip(1) {
+            // Neighbouring days compete for one jump.
+            let rivals = &days[day.saturating_sub(REACH)..days.len().min(day + REACH + 1)];
+            self.process.jumps[day] +=
+                square * odds / (1.0 + rivals.iter().map(|it| it.0).sum::<f64>());
+        }
+    }
+
     /// Averages over the smoothness, which is the variance that matters most and is known least.
-    fn integrate(&self) -> Posterior {
+    fn integrate(&self, jumps: Vec<Range<usize>>) -> Posterior {
         let (model, record) = (self.process.model(History::Unknown), self.process.record);
         let shifts = (-3..=3).map(|step| f64::from(step) * self.doubt);
         let grid: Vec<_> = shifts
@@ -238,7 +256,7 @@ impl Search<'_> {
             log_r: sums.iter().map(spread).collect(),
             expected: sums.iter().enumerate().map(expected).collect(),
             weekday_factors,
-            jumps: self.runs_of_jumps(),
+            jumps,
             ends,
             is_settled: self.movement < 0.1,
         }
@@ -256,6 +274,16 @@ impl Search<'_> {
         }
         runs
     }
+}
+
+/// The log Bayes factor of a normal jump in a watched slot, and its expected square if there is one.
+fn evidence(slot: &Watched, sd: f64) -> (f64, f64) {
+    let variance = 1.0 / (sd.powi(-2) + slot.information.max(0.0));
+    let mean = variance * slot.score;
+    (
+        0.5 * (mean * slot.score + (variance / (sd * sd)).ln()),
+        mean * mean + variance,
+    )
 }
 
 /// ln(exp a + exp b).
