@@ -208,16 +208,18 @@ impl<'a, 't> Filter<'a, 't> {
             moves = later;
             classes = &classes[classes.partition_point(|it| it.0.last < day)..];
             self.begin(day);
+            let today = classes.iter().take_while(|it| it.0.last == day);
+            let cases = today.filter(|it| it.0.is_case);
             if let Some(log) = &mut log {
                 log.days.push((day, self.expected(classes), 0.0));
-            }
-            self.escape(log.as_deref_mut());
-            let today = classes.iter().take_while(|it| it.0.last == day);
-            for (class, count) in today.filter(|it| it.0.is_case) {
-                self.fall_ill(class, *count);
-                if let Some(log) = &mut log {
+                for (class, count) in cases.clone() {
+                    self.hazard(class);
                     self.attribute(class, *count, log);
                 }
+            }
+            self.escape(log.as_deref_mut());
+            for (class, count) in cases {
+                self.fall_ill(class, *count);
             }
             self.learn(log.as_deref_mut());
             total += std::mem::replace(&mut self.value, zero);
@@ -439,7 +441,7 @@ impl<'a, 't> Filter<'a, 't> {
         }
     }
 
-    /// Notes by which routes the cases came that have just fallen ill.
+    /// Notes by which routes some of today's cases came. Today's escapes alone would speak against their near sources, so this comes first.
     fn attribute(&self, class: &Class, count: f64, log: &mut Log) {
         let (inputs, mut parts) = (self.inputs, vec![0.0; log.credits.len()]);
         let susceptibility = inputs.susceptibility[class.susceptibility as usize].value;
