@@ -13,7 +13,7 @@ use crate::table::{Audit, Schema, Source, Table};
 use crate::values::{answers, optional_counts, required_counts};
 
 #[rustfmt::skip]
-pub(in crate::read) const SCHEMA: Schema<'static> = Schema {
+pub(crate) const SCHEMA: Schema<'static> = Schema {
     roles: &["id", "infector", "index", "onset", "offspring", "size", "infectives", "ongoing", "count", "replicate"],
     layouts: &[&["id", "infector"], &["offspring"], &["size"]],
     aliases: &[

@@ -15,7 +15,7 @@ use crate::text::counted;
 use crate::values::{optional_counts, refuse_breaks, times, treatments};
 
 #[rustfmt::skip]
-pub(in crate::read) const SCHEMA: Schema<'static> = Schema {
+pub(crate) const SCHEMA: Schema<'static> = Schema {
     roles: &["from", "from_earliest", "from_latest", "to", "to_earliest", "to_latest", "delay", "count", "replicate"],
     layouts: &[
         &["from", "to"], &["from_earliest", "from_latest", "to"], &["from", "to_earliest", "to_latest"],
