@@ -98,7 +98,12 @@ fn field(value: &Value) -> Field<'_> {
 /// The rows of a simulator, or those that an option asked for.
 pub fn of_outcome(table: &Table) -> io::Result<Json> {
     let (names, columns): (Vec<&str>, Vec<&Values>) = table.columns().unzip();
-    let row = |row| columns.iter().map(|values| whole(values.field(row))).collect();
+    let row = |row| {
+        columns
+            .iter()
+            .map(|values| whole(values.field(row)))
+            .collect()
+    };
     csv(table.name(), &names, (0..table.row_count()).map(row))
 }
 

@@ -18,7 +18,11 @@ import {
 
 const { examples } = JSON.parse(shell("epifit example --json"));
 
-const cells = (csv) => csv.trim().split(/[,\n]/).map((cell) => (cell && isFinite(cell) ? Number(cell) : cell));
+const cells = (csv) =>
+  csv
+    .trim()
+    .split(/[,\n]/)
+    .map((cell) => (cell && isFinite(cell) ? Number(cell) : cell));
 
 test("each example gives the command's numbers, as does the command that the page offers", async ({
   page,
@@ -54,9 +58,7 @@ test("each command that needs no file runs from its example", async ({ page }, i
       await run(page);
       const line = await code(page, "Command line");
       if (name.startsWith("simulate")) {
-        expect(cells(await saved(page, "output"))).toEqual(
-          cells(shell(line, info.outputDir)),
-        );
+        expect(cells(await saved(page, "output"))).toEqual(cells(shell(line, info.outputDir)));
       } else {
         const wanted = JSON.parse(shell(`${line} --json`, info.outputDir));
         expectSameResult(JSON.parse(await saved(page, "Save the JSON")), wanted);

@@ -153,7 +153,6 @@ pub fn suggest_from(outlines: &[(&'static str, Outline)]) -> Vec<Suggestion> {
                 .iter()
                 .filter(|(_, name)| name.is_some())
                 .count();
-        let guessed = needed.len();
         options.extend(
             outline
                 .sheet
@@ -168,7 +167,7 @@ pub fn suggest_from(outlines: &[(&'static str, Outline)]) -> Vec<Suggestion> {
             ..
         } = USES[place];
         Some((
-            (Reverse(used), guessed.min(1), place),
+            (Reverse(used), place),
             Suggestion {
                 command,
                 recorded,
