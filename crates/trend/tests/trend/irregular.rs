@@ -28,13 +28,18 @@ fn assert_mended(spoil: impl Fn(&mut [Option<usize>]), code: &str, day: &str) {
 
 #[test]
 fn a_backlog_is_set_aside() {
-    for day in [0, 40, 83] {
-        assert_mended(
-            |cases| cases[day] = Some(5000),
-            "outlier",
-            &format!("day {day} (5000 cases)"),
-        );
+    for day in [0, 40] {
+        let words = format!("day {day} (5000 cases)");
+        assert_mended(|cases| cases[day] = Some(5000), "outlier", &words);
     }
+    // The last R hangs on the last count, so without it the yardstick is a missing report.
+    let [backlog, missing] = [Some(5000), None].map(|last| {
+        let mut cases = counts(&waves());
+        cases[83] = last;
+        fit(&cases, &options())
+    });
+    assert_eq!(codes(&backlog), ["outlier"]);
+    assert_eq!(backlog.r(), missing.r());
 }
 
 #[test]
