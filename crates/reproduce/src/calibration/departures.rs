@@ -385,11 +385,11 @@ fn any_case(count: usize, seed: u64, replicate: u64) -> Analysis {
         home.results(came.next().as_slice())
     })?;
     let cure = closed().with_recruitment(Recruitment::AnyCase);
-    compare(
-        Biology::ORDINARY,
-        [(&data, closed()), (&data, cure)],
-        noticed(),
-    )
+    let fits = [(&data, closed()), (&data, cure)];
+    let (summary, mut promises) = compare(Biology::ORDINARY, fits, noticed())?;
+    // The model is the limit in which few cases seek care, so the goal for the attack rate is 90%.
+    promises[0] = promises[0].clone().within((0.9, 0.97));
+    Ok((summary, promises))
 }
 
 fn symptoms(count: usize, seed: u64, replicate: u64) -> Analysis {
