@@ -6,7 +6,7 @@
 //! one day explains is no longer another's to explain. An incubation period acts through the serial
 //! interval that it implies. Nothing depends on the order of the people.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
 
 use super::Inputs;
@@ -108,6 +108,8 @@ pub(super) struct Filter<'a, 't> {
     /// By ring, the sum of the susceptibilities that escape today, and its place among the pools.
     escaping: Vec<Var<'t>>,
     pool_of: Vec<usize>,
+    /// By ring, how many of each susceptibility that is, and the highest that the sum has been.
+    present: Vec<(BTreeMap<u32, f64>, f64)>,
     pools: Vec<Pool<'t>>,
     /// The listed sources of the person in hand, each with its hazard at a z of 1.
     contacts: Vec<(usize, Var<'t>)>,
@@ -156,6 +158,7 @@ impl<'a, 't> Filter<'a, 't> {
             beliefs: schedule.sources.iter().map(belief).collect(),
             escaping: vec![zero; schedule.rings.len()],
             pool_of,
+            present: vec![(BTreeMap::new(), 0.0); schedule.rings.len()],
             pools,
             contacts: Vec::new(),
             value: zero,
@@ -203,7 +206,7 @@ impl<'a, 't> Filter<'a, 't> {
             }
             let (due, later) = moves.split_at(moves.partition_point(|it| it.0 <= day));
             for &(_, ring, pattern, count) in due {
-                self.escaping[ring] += self.inputs.susceptibility[pattern as usize] * count;
+                self.add_escaping(ring, pattern, count);
             }
             moves = later;
             classes = &classes[classes.partition_point(|it| it.0.last < day)..];
@@ -225,6 +228,22 @@ impl<'a, 't> Filter<'a, 't> {
             total += std::mem::replace(&mut self.value, zero);
         }
         total
+    }
+
+    /// Once most of a ring's sum has left, what remains is summed afresh, or it could be all rounding.
+    fn add_escaping(&mut self, ring: usize, pattern: u32, count: f64) {
+        let (inputs, (counts, peak)) = (self.inputs, &mut self.present[ring]);
+        *counts.entry(pattern).or_insert(0.0) += count;
+        let mut sum = self.escaping[ring] + inputs.susceptibility[pattern as usize] * count;
+        if sum.value < 1e-3 * *peak {
+            let parts = counts
+                .iter()
+                .map(|(&own, &count)| inputs.susceptibility[own as usize] * count);
+            sum = parts.fold(inputs.tape.constant(0.0), |sum, part| sum + part);
+            *peak = 0.0;
+        }
+        *peak = peak.max(sum.value);
+        self.escaping[ring] = sum;
     }
 
     /// Finds who is infectious today, and how much.

@@ -268,6 +268,8 @@ impl OnsetLikelihood {
                 score.as_ref().map(|_| (Pass::Score, &mut plain[..])),
             )?,
         };
+        // The filter's gain nearly cancels this, and at absurd rates would leave only rounding.
+        (base > -1e7 - 1e3 * self.layout.data.listed() as f64).then_some(())?;
         let (layout, factors) = (&self.layout, self.factors(parameters, self.longest_lag()));
         let mut slopes = score.as_ref().map(|_| factors.zeroed());
         let (value, slope) = integral.evaluate(layout, (&factors, variance), slopes.as_mut());
