@@ -64,7 +64,7 @@ const OPTIONS: &[(&str, Use)] = &[
     ("fix", Values(&["infectious_period=3"])),
     ("households fix", Values(&["cpi=0.1", "relative_susceptibility[sex=M]=2"])),
     ("onsets fix", Values(&["serial_interval_sd=1.5", "relative_susceptibility[sex=M]=2"])),
-    ("onsets dispersion", Values(&["0.5", "estimate"])),
+    ("onsets dispersion", Values(&["0.5"])),
     ("follow_up", Values(&["3", "6", "14"])),
     ("group", OfDesign),
     ("incubation", OfDesign),

@@ -10,7 +10,7 @@ use super::tape::Var;
 
 const ERROR: f64 = 1e-12;
 /// The most contacts, and those times the states. Only absurd rates come near them.
-const MOST_CONTACTS: usize = 20_000;
+const MOST_CONTACTS: usize = 1_500;
 const MOST_STATES: usize = 1 << 22;
 
 /// A source's hazard on the days that were escaped, and where its hazards to the later cases stand.
@@ -92,6 +92,10 @@ impl Chain {
                 (0..stay.len()).for_each(|set| stay.push(stay[set] + share));
             }
             let odds = pace / (1.0 + variance * (escaped.value + pace));
+            // The chances fall no faster than powers of this.
+            if (odds * variance).powi(MOST_CONTACTS as i32) > ERROR {
+                return None;
+            }
             // What the next number of contacts can add at most, against the least number that reaches all.
             let (mut weight, mut bound, mut contacts) = (1.0, 1.0, 0);
             weights.push(weight);

@@ -54,6 +54,9 @@ impl OnsetFit {
             Dispersion::Estimated => "an estimated shape k".into(),
         };
         let method = match (layout.data.households(), &layout.options.timing) {
+            (None, _) if !layout.data.structures().is_empty() => {
+                "The likelihood is approximate: a gamma filter predicts each day from the days before. With much superspreading it puts k too high, and the share of infections in small groups about a tenth too low."
+            }
             (None, _) => {
                 "The likelihood is approximate: a gamma filter predicts each day from the days before."
             }

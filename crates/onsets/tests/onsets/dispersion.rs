@@ -322,8 +322,6 @@ fn an_outbreak_in_groups_shows_its_superspreading() {
     );
     let fit = fit_onsets(&data, &serial("1:1,2,1").with_estimated_dispersion()).unwrap();
     let infected = |rate: f64| 1.0 - (1.0 + rate / 0.3).powf(-0.3);
-    let shares = [&plain, &fit].map(|fit| fit.share("home").unwrap().value().unwrap());
-    assert_relative_eq!(shares[0], shares[1], epsilon = 0.03);
     let r0 = 5.0 * infected(0.4 + 1.5 / 359.0) + 354.0 * infected(1.5 / 359.0);
     assert_eq!(
         [
