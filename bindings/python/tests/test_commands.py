@@ -22,7 +22,8 @@ def listed(help_text, heading):
 
 
 def test_every_command_is_a_function(shell):
-    names = listed(shell("epifit --help"), "Commands") - {"help", "completions", "simulate"}
+    not_analyses = {"help", "completions", "simulate", "suggest"}
+    names = listed(shell("epifit --help"), "Commands") - not_analyses
     models = listed(shell("epifit simulate --help"), "Models") - {"help"}
     expected = {function_name(name) for name in names | {f"simulate {m}" for m in models}}
     assert len(expected) > 10
