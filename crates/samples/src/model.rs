@@ -42,8 +42,6 @@ const RATIOS: [(&str, &str, &str, &[usize]); 2] = [
     ("rate_ratio", "equal_rate", "rate", &[RATE]),
 ];
 
-const FEW_SPELLS: usize = 10;
-
 const R0: &[usize] = &[RATE, MEAN];
 
 impl Model for SampleLikelihood {
@@ -232,10 +230,7 @@ impl<'a> Interpretation<'a> {
         for (terms, own) in model.treatments.iter().zip(values.chunks_mut(model.width)) {
             let estimates = terms.estimates(own, &multipliers);
             own.copy_from_slice(&estimates);
-            // With few spells, early and late shedding are separate ridges, and a profile follows only one.
-            let has_ridges = terms.bounds()[EARLY].0 == 0.0 && terms.arm.tally.spells <= FEW_SPELLS;
             is_regular &= own[RATE] != f64::INFINITY
-                && !has_ridges
                 && own.get(BETWEEN) != Some(&f64::INFINITY)
                 && !(terms.estimates_period() && terms.arm.spells.allow_constant());
         }
