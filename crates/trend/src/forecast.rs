@@ -30,17 +30,22 @@ impl Future<'_> {
         seed: u64,
         level: ConfidenceLevel,
     ) -> Vec<Estimate> {
-        let mut stream = Stream::new(seed, 0);
         let mut outcomes = vec![[const { Vec::new() }; 2]; self.lengths.len() + 1];
         let (mut share, mut state) = (0.0, Vec::new());
         for (weight, variances, end) in &posterior.ends {
             share += weight;
             let factors = end.factors();
-            for _ in outcomes[0][0].len()..(share * draws as f64).round() as usize {
+            for draw in outcomes[0][0].len()..(share * draws as f64).round() as usize {
+                // Rounding can add or drop a faint factor, which must not shift any other variate.
+                let [mut of_state, mut stream] =
+                    [0, 1].map(|part| Stream::new(seed, 2 * draw as u64 + part));
                 state.clone_from(&end.vector);
-                factors
-                    .iter()
-                    .for_each(|factor| add(&mut state, stream.normal(), factor));
+                for factor in &factors {
+                    let normal = of_state.normal();
+                    factor
+                        .iter()
+                        .for_each(|factor| add(&mut state, normal, factor));
+                }
                 self.run(&mut state, variances, &mut stream, &mut outcomes);
             }
         }

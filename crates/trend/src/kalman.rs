@@ -322,14 +322,15 @@ impl Moments {
     }
 
     /// Vectors whose sum, each times a standard normal, has this covariance (Cholesky's columns).
-    pub fn factors(&self) -> Vec<Vec<f64>> {
+    pub fn factors(&self) -> Vec<Option<Vec<f64>>> {
         let (mut rest, mut factors) = (self.clone(), Vec::new());
         for slot in 0..self.vector.len() {
             let row = rest.row(slot).to_vec();
-            if row[slot] > 1e-9 * (1e-9 + self.row(slot)[slot].abs()) {
+            let is_left = row[slot] > 1e-9 * (1e-9 + self.row(slot)[slot].abs());
+            factors.push(is_left.then(|| {
                 rest.explain(&row, row[slot]);
-                factors.push(row.iter().map(|entry| entry / row[slot].sqrt()).collect());
-            }
+                row.iter().map(|entry| entry / row[slot].sqrt()).collect()
+            }));
         }
         factors
     }

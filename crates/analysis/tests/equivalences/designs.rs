@@ -12,6 +12,7 @@ pub type Design = (&'static str, &'static str, u32, fn(&mut Random) -> Study);
 pub const DESIGNS: &[Design] = &[
     ("households", "typed", 30, typed_households),
     ("households", "regression", 24, households),
+    ("households", "found", 4, found_households),
     ("onsets", "households", 30, household_onsets),
     ("onsets", "outbreak", 16, outbreak_onsets),
     ("onsets", "unlimited", 30, unlimited_onsets),
@@ -221,6 +222,15 @@ fn households(rng: &mut Random) -> Study {
     let people = separate(rng, groups, 0.1);
     let rows = people.iter().map(|person| person.outcome("household"));
     study(rows, Some("household"))
+}
+
+/// Found through any of their cases, so that each has one.
+fn found_households(rng: &mut Random) -> Study {
+    let people = separate(rng, 12, 0.0);
+    let has_case = |group| people.iter().any(|it| it.group == group && it.is_case());
+    let found = people.iter().filter(|person| has_case(person.group));
+    let study = study(found.map(|it| it.outcome("household")), Some("household"));
+    (study.with("no_community", true)).with("recruited_by", "any-case")
 }
 
 fn typed_households(rng: &mut Random) -> Study {

@@ -181,11 +181,7 @@ fn superspreading_is_noticed_and_then_allowed_for() {
     let scratch = Scratch::new();
     let simulate = "--sizes 5x300 --rate 0.5 --dispersion 0.3 --serial-interval 3,1.5 --follow-up 14 --covariate mask=0.5 --contact mask=0.4";
     let plain = round_trip(&scratch, simulate, "--contact mask");
-    assert!(
-        warning_codes(&plain)
-            .iter()
-            .any(|code| *code == "overdispersed")
-    );
+    assert!(warning_codes(&plain).contains(&"overdispersed"));
     let result = round_trip(&scratch, simulate, "--contact mask --dispersion estimate");
     for (name, truth) in [
         ("dispersion", 0.3),

@@ -75,6 +75,12 @@ impl Integral {
             return Homes::new(layout, MOST_EXACT, |_| Vec::new()).map(Self::Homes);
         }
         let schedule = Schedule::new(layout, &layout.roster.clusters[0], &[]);
+        if !layout.is_unlimited() && is_sudden(&schedule) {
+            return Err(FitError::unsupported(
+                "dispersion",
+                "its approximation for one outbreak fails when most of those who are still well fall ill on one day, as here; leave it out",
+            ));
+        }
         match schedule.sources.len() <= MOST_FILTERED {
             true => Ok(Self::Outbreak(schedule)),
             false => Err(FitError::TooLarge(
@@ -99,6 +105,21 @@ impl Integral {
         };
         (value, slopes.map_or(0.0, |slopes| inputs.write(slopes)))
     }
+}
+
+/// Whether a quarter of the cases fell ill on days that took most of those at risk. The filter treats a
+/// day's cases as a count, which they then are not.
+fn is_sudden(schedule: &Schedule) -> bool {
+    let (mut at_risk, mut all, mut sudden) = (0.0, 0.0, 0.0);
+    for day in schedule.classes.chunk_by(|a, b| a.0.last == b.0.last).rev() {
+        let cases: f64 = day.iter().filter(|it| it.0.is_case).map(|it| it.1).sum();
+        at_risk += day.iter().map(|it| it.1).sum::<f64>();
+        all += cases;
+        if 2.0 * cases > at_risk {
+            sudden += cases;
+        }
+    }
+    4.0 * sudden > all
 }
 
 /// The factors of the hazards, on a tape.

@@ -273,6 +273,9 @@ impl OnsetLikelihood {
         let (layout, factors) = (&self.layout, self.factors(parameters, self.longest_lag()));
         let mut slopes = score.as_ref().map(|_| factors.zeroed());
         let (value, slope) = integral.evaluate(layout, (&factors, variance), slopes.as_mut());
+        // No chance exceeds 1, so the filter has then left the range in which it holds.
+        let is_filtered = matches!(integral, Integral::Outbreak(_)) && !layout.is_unlimited();
+        (!is_filtered || base + value <= 0.0).then_some(())?;
         if let Some((score, slopes)) = score.as_deref_mut().zip(slopes) {
             factors.pull_back(layout, layout.places.split(parameters), slopes, score);
             (score.iter_mut().zip(plain)).for_each(|(slope, plain)| *slope += plain);

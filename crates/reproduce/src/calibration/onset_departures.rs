@@ -14,6 +14,9 @@ use super::promise::{Promise, covers, measured, stays_quiet_of, unbiased, warns}
 use super::{Analysis, Scenario, study};
 use crate::study::StudyError;
 
+/// An estimate's name, its true value, and any goal for its coverage.
+type Truth<'a> = (&'a str, f64, Option<(f64, f64)>);
+
 /// The warnings that come from a test.
 const TESTS: &[WarningCode] = &[Overdispersed, PoorFit, Biased, Outlier];
 const RATIO: (&str, f64) = ("relative_susceptibility[vaccinated]", 0.4);
@@ -84,12 +87,7 @@ enum Fit {
 
 impl Fit {
     /// The coverage of each of the `truths` should lie in the range `goal`, if it has one.
-    fn run(
-        self,
-        data: &OnsetData,
-        options: OnsetOptions,
-        truths: &[(&str, f64, Option<(f64, f64)>)],
-    ) -> Analysis {
+    fn run(self, data: &OnsetData, options: OnsetOptions, truths: &[Truth]) -> Analysis {
         let is_plain = matches!(self, Self::Plain(_));
         let (options, mut promises) = match self {
             Self::Sound => (options, vec![stays_quiet_of(TESTS)]),
