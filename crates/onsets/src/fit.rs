@@ -21,6 +21,9 @@ use crate::suspects::{Grid, strays};
 pub fn fit_onsets(data: &OnsetData, options: &OnsetOptions) -> Result<OnsetFit, FitError> {
     let likelihood = OnsetLikelihood::new(data, options)?;
     let grid = Grid::find(&likelihood.layout)?;
+    if let Some(integral) = &likelihood.integral {
+        integral.check_fit(&likelihood.layout)?;
+    }
     let fitted = Fitted::new(
         likelihood.clone(),
         &options.tools,

@@ -75,17 +75,24 @@ impl Integral {
             return Homes::new(layout, MOST_EXACT, |_| Vec::new()).map(Self::Homes);
         }
         let schedule = Schedule::new(layout, &layout.roster.clusters[0], &[]);
-        if !layout.is_unlimited() && is_sudden(&schedule) {
-            return Err(FitError::unsupported(
-                "dispersion",
-                "its approximation for one outbreak fails when most of those who are still well fall ill on one day, as here; leave it out",
-            ));
-        }
         match schedule.sources.len() <= MOST_FILTERED {
             true => Ok(Self::Outbreak(schedule)),
             false => Err(FitError::TooLarge(
                 "`--dispersion` takes up to 10,000 cases of one outbreak that differ in their day, groups or infectivity; fit without `--group` and `--edges`, cut numeric covariates into classes with `--breaks`, or end sooner with `--until`".into(),
             )),
+        }
+    }
+
+    /// Refuses data whose maximum lies at rates for which the filter does not hold.
+    pub fn check_fit(&self, layout: &Layout) -> Result<(), FitError> {
+        match self {
+            Self::Outbreak(schedule) if !layout.is_unlimited() && is_sudden(schedule) => {
+                Err(FitError::unsupported(
+                    "dispersion",
+                    "its approximation for one outbreak fails when most of those who are still well fall ill on one day, as here; leave it out",
+                ))
+            }
+            _ => Ok(()),
         }
     }
 

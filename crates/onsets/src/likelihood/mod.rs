@@ -55,7 +55,7 @@ pub struct OnsetLikelihood {
     pub(crate) layout: Arc<Layout>,
     program: Arc<Program>,
     /// With superspreading.
-    integral: Option<Arc<Integral>>,
+    pub(crate) integral: Option<Arc<Integral>>,
     /// These two are made when they are first needed.
     by_cluster: OnceLock<Option<Arc<ByCluster>>>,
     reach: OnceLock<Result<Option<Arc<Reach>>, FitError>>,
