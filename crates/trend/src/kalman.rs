@@ -321,7 +321,8 @@ impl Moments {
         }
     }
 
-    /// Vectors whose sum, each times a standard normal, has this covariance (Cholesky's columns).
+    /// Vectors whose sum, each times a standard normal, has this covariance: Cholesky's column of each
+    /// slot, unless the earlier ones explain it.
     pub fn factors(&self) -> Vec<Option<Vec<f64>>> {
         let (mut rest, mut factors) = (self.clone(), Vec::new());
         for slot in 0..self.vector.len() {
