@@ -16,7 +16,7 @@ pub(crate) use platform::{Messenger, Worker};
 /// Follows long work, and may stop it. Every method is called on the thread that started the work.
 pub trait Monitor {
     /// Called twenty times a second with the current task, which may be empty, its steps done, and
-    /// their total or 0. `Break` ends the work with [`ErrorKind::Cancelled`].
+    /// their total or 0. `Break` ends the work with [`ErrorKind::Cancelled`](crate::ErrorKind::Cancelled).
     fn progress(&mut self, _task: &str, _done: usize, _total: usize) -> ControlFlow<()> {
         ControlFlow::Continue(())
     }
