@@ -93,8 +93,10 @@ fn blocks(matrix: &Array2<f64>) -> Option<Vec<Range<usize>>> {
     (blocks.len() > 1).then_some(blocks)
 }
 
+/// Built afresh, since the copy of a slice with one entry has strides of 0, which LAPACK refuses.
 fn block(matrix: &Array2<f64>, own: &Range<usize>) -> Array2<f64> {
-    matrix.slice(s![own.clone(), own.clone()]).to_owned()
+    let entry = |(i, j): (usize, usize)| matrix[[own.start + i, own.start + j]];
+    Array2::from_shape_fn((own.len(), own.len()), entry)
 }
 
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
