@@ -2,8 +2,8 @@
 
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use epifit_io::{ReadNotes, RowFormat};
-use epifit_stats::{ConfidenceLevel, FitError, Progress};
+use epifit_io::{Field, ReadNotes, RowFormat};
+use epifit_stats::{ConfidenceLevel, FitError, Progress, Value};
 
 use crate::error::Error;
 use crate::formulas::{self, Formulas};
@@ -151,6 +151,28 @@ impl Context {
         rows.write_header()?;
         write(&mut rows)?;
         self.close(target)
+    }
+
+    /// As [`side_table`](Self::side_table), for a table of a summary.
+    pub fn copy_table(
+        &self,
+        name: &'static str,
+        destination: &SideTable,
+        table: &epifit_stats::Table,
+    ) -> Result<(), Error> {
+        fn field(value: &Value) -> Field<'_> {
+            match value {
+                Value::Text(text) => Field::Label(text),
+                Value::Count(count) => (*count).into(),
+                Value::Number(number) => (*number).into(),
+                _ => Field::Missing,
+            }
+        }
+        let columns: Vec<&String> = table.columns.iter().map(|(name, _)| name).collect();
+        self.side_table(name, destination, &columns, |rows| {
+            (table.rows.iter())
+                .try_for_each(|row| rows.write(&Vec::from_iter(row.iter().map(field))))
+        })
     }
 
     /// Puts a file in place, or a table in the outcome.

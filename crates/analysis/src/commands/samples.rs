@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use epifit_events::{Experiment, InfectiousPeriod, SampleData, SampledPen, SampledTrial};
-use epifit_io::{Combine, Field, SampleReading, read_samples};
+use epifit_io::{Combine, SampleReading, read_samples};
 use epifit_partial::experiments::{ExperimentOptions, fit_experiment};
 use epifit_samples::{Pressure, SampleOptions, fit_samples};
-use epifit_stats::{Estimate, FitError, Summary, Table, Value, indexed_name};
+use epifit_stats::{Estimate, FitError, Summary, indexed_name};
 
 use super::Run;
 use super::covariates::CovariateOptions;
@@ -132,7 +132,7 @@ The file has one of three layouts, each with an optional treatment, and the firs
             add_final_sizes(&mut findings.summary, trial, &periods, context)?;
         }
         if let Some(destination) = &self.intervals {
-            write_intervals(&fit.intervals()?, destination, context)?;
+            context.copy_table("intervals", destination, &fit.intervals()?)?;
         }
         match &data {
             SampleData::Animals(trial) => {
@@ -217,20 +217,4 @@ fn add_final_sizes(
         summary.notes.push(format!("There is no R0 by final size{concerned}, since an outbreak was still running when a contact animal was last sampled."));
     }
     Ok(())
-}
-
-fn write_intervals(table: &Table, destination: &SideTable, context: &Context) -> Result<(), Error> {
-    fn field(value: &Value) -> Field<'_> {
-        match value {
-            Value::Text(text) => Field::Label(text),
-            Value::Count(count) => (*count).into(),
-            Value::Number(number) => (*number).into(),
-            _ => Field::Missing,
-        }
-    }
-    let columns: Vec<&String> = table.columns.iter().map(|(name, _)| name).collect();
-    context.side_table("intervals", destination, &columns, |rows| {
-        (table.rows.iter())
-            .try_for_each(|row| rows.write(&row.iter().map(field).collect::<Vec<_>>()))
-    })
 }

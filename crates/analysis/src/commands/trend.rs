@@ -1,9 +1,8 @@
 //! `epifit trend`
 
 use epifit_events::RowCovers;
-use epifit_io::{Field, ReadOptions, SeriesReading, read_series};
+use epifit_io::{ReadOptions, SeriesReading, read_series};
 use epifit_onsets::Delay;
-use epifit_stats::{Table, Value};
 use epifit_trend::{TrendOptions, fit_regions, fit_trend};
 
 use super::Run;
@@ -88,7 +87,7 @@ impl Run for Trend {
         };
         let curve = findings.summary.tables.iter().find(|it| it.name == "curve");
         if let Some((destination, curve)) = self.curve.as_ref().zip(curve) {
-            write_curve(curve, destination, context)?;
+            context.copy_table("curve", destination, curve)?;
         }
         Ok(findings.with_input(&notes))
     }
@@ -120,19 +119,4 @@ impl Trend {
             )),
         }
     }
-}
-
-fn write_curve(curve: &Table, destination: &SideTable, context: &Context) -> Result<(), Error> {
-    fn field(value: &Value) -> Field<'_> {
-        match value {
-            Value::Text(text) => text.as_str().into(),
-            Value::Count(count) => (*count).into(),
-            Value::Number(number) => (*number).into(),
-            _ => Field::Missing,
-        }
-    }
-    let columns: Vec<&str> = curve.columns.iter().map(|it| it.0.as_str()).collect();
-    context.side_table("curve", destination, &columns, |rows| {
-        (curve.rows.iter()).try_for_each(|row| rows.write(&Vec::from_iter(row.iter().map(field))))
-    })
 }
