@@ -39,11 +39,6 @@ impl ReadError {
         Self::usage("the reading was cancelled").of(Fault::Cancelled)
     }
 
-    /// For an option that does not apply to the file at all.
-    pub(crate) fn of_usage(self) -> Self {
-        self.of(Fault::Usage)
-    }
-
     fn of(self, fault: Fault) -> Self {
         Self { fault, ..self }
     }
@@ -71,56 +66,30 @@ impl ReadError {
 /// A row that cannot be used.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Problem {
-    line: usize,
+    pub(crate) line: usize,
     /// What the place is called: a line or a row.
-    noun: &'static str,
+    pub(crate) noun: &'static str,
     /// The column's name and the cell's text.
-    cell: Option<(String, String)>,
-    reason: String,
+    pub(crate) cell: Option<(String, String)>,
+    pub(crate) reason: String,
 }
 
 impl Problem {
-    pub(crate) fn in_line(line: usize, reason: impl Into<String>) -> Self {
-        Self {
-            line,
-            noun: "line",
-            cell: None,
-            reason: reason.into(),
-        }
-    }
-
-    pub(crate) fn in_cell(
-        line: usize,
-        column: &str,
-        value: &str,
-        reason: impl Into<String>,
-    ) -> Self {
-        Self {
-            cell: Some((column.into(), value.into())),
-            ..Self::in_line(line, reason)
-        }
-    }
-
-    pub(crate) fn called(self, noun: &'static str) -> Self {
-        Self { noun, ..self }
-    }
-
     /// The place and the fault, without the cure.
     pub(crate) fn brief(&self) -> String {
-        let fault = self
-            .reason
-            .rsplit_once("; ")
-            .map_or(&*self.reason, |(fault, _)| fault);
-        self.with_reason(fault)
+        let parts = self.reason.rsplit_once("; ");
+        self.with_reason(parts.map_or(&self.reason, |(fault, _)| fault))
     }
 
-    /// The place, with other words for what is wrong.
+    /// The place, with these words for what is wrong.
     pub(crate) fn with_reason(&self, reason: &str) -> String {
-        Self {
-            reason: reason.into(),
-            ..self.clone()
+        let mut place = format!("{} {}", self.noun, self.line);
+        for (what, text) in [("column", self.column()), ("value", self.value())] {
+            if let Some(text) = text.filter(|text| !text.is_empty()) {
+                place += &format!(", {what} {}", quoted(text));
+            }
         }
-        .to_string()
+        format!("{place}: {reason}")
     }
 
     /// The line of the file or the row of the sheet or frame, from 1.
@@ -146,15 +115,6 @@ impl Problem {
 
 impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} {}", self.noun, self.line)?;
-        if let Some((column, value)) = &self.cell {
-            if !column.is_empty() {
-                write!(f, ", column {}", quoted(column))?;
-            }
-            if !value.is_empty() {
-                write!(f, ", value {}", quoted(value))?;
-            }
-        }
-        write!(f, ": {}", self.reason)
+        f.write_str(&self.with_reason(&self.reason))
     }
 }

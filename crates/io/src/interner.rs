@@ -105,24 +105,14 @@ impl Interner {
         }
         let keys: Vec<Key> = labels.clone().map(|label| self.key(label)).collect();
         let hashes: Vec<u64> = keys.iter().map(|key| self.hasher.hash_one(key)).collect();
-        let entry = |(key, &hash): (&Key, &u64)| {
-            self.hashed
-                .find(hash, |entry| entry.0 == *key)
-                .map(|entry| entry.1)
-        };
+        let entry = |(key, &hash): (&Key, &u64)| Some(self.hashed.find(hash, |it| it.0 == *key)?.1);
         let mut found: Vec<Option<u32>> = keys.iter().zip(&hashes).map(entry).collect();
-        let long = |(key, number): (&Key, &Option<u32>)| {
-            number.filter(|_| usize::from(key[INLINE_BYTES]) > INLINE_BYTES)
+        let span_if_long = |(key, number): (&Key, &Option<u32>)| {
+            let long = number.filter(|_| usize::from(key[INLINE_BYTES]) > INLINE_BYTES)?;
+            Some(self.names.span(long as usize))
         };
-        let spans: Vec<_> = keys
-            .iter()
-            .zip(&found)
-            .map(|pair| long(pair).map(|number| self.names.span(number as usize)))
-            .collect();
-        let names: Vec<_> = spans
-            .into_iter()
-            .map(|span| span.map(|span| &self.names.text[span]))
-            .collect();
+        let spans = Vec::from_iter(keys.iter().zip(&found).map(span_if_long));
+        let names = Vec::from_iter(spans.into_iter().map(|span| Some(&self.names.text[span?])));
         for ((number, name), label) in found.iter_mut().zip(names).zip(labels) {
             if number.is_none() || name.is_some_and(|name| name != label) {
                 *number = self.find(label);
@@ -179,8 +169,20 @@ impl Interner {
         self.names
     }
 
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
+        self.names.iter()
+    }
+
     pub fn len(&self) -> usize {
         self.names.len()
+    }
+}
+
+impl<S: AsRef<str>> FromIterator<S> for Interner {
+    fn from_iter<I: IntoIterator<Item = S>>(labels: I) -> Self {
+        let mut all = Self::default();
+        (labels.into_iter()).for_each(|label| _ = all.intern(label.as_ref()));
+        all
     }
 }
 
@@ -189,10 +191,8 @@ fn direct_slot(label: &str) -> Option<usize> {
     match label.as_bytes() {
         [] | [b'0', _, ..] => None,
         digits if digits.len() > DIRECT_DIGITS => None,
-        digits => digits.iter().try_fold(0, |value, digit| {
-            digit
-                .is_ascii_digit()
-                .then(|| value * 10 + usize::from(digit - b'0'))
+        digits => digits.iter().try_fold(0, |value, &digit| {
+            Some(value * 10 + char::from(digit).to_digit(10)? as usize)
         }),
     }
 }

@@ -11,10 +11,7 @@ pub const MAX_COLUMNS: usize = 16_384;
 
 pub(crate) fn too_large(file: &str) -> ReadError {
     let gigabytes = MAX_FILE_BYTES / 1_000_000_000;
-    ReadError::in_file(
-        file,
-        format!(
-            "the content is larger than the limit of {gigabytes} GB; keep only the columns and the replicate that you need"
-        ),
-    )
+    let cure = "keep only the columns and the replicate that you need";
+    let message = format!("the content is larger than the limit of {gigabytes} GB; {cure}");
+    ReadError::in_file(file, message)
 }

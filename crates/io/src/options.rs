@@ -307,12 +307,16 @@ impl ReadOptions {
                 )));
             }
         }
-        let breaks = &self.breaks;
-        if !breaks.iter().all(|value| value.is_finite()) || !breaks.is_sorted_by(|a, b| a < b) {
+        if !are_increasing(&self.breaks) {
             return Err(ReadError::usage(
                 "`--breaks` must be finite numbers in increasing order, such as 18,65",
             ));
         }
         Ok(())
     }
+}
+
+/// Whether these can be the breaks between classes.
+pub(crate) fn are_increasing(breaks: &[f64]) -> bool {
+    breaks.iter().all(|value| value.is_finite()) && breaks.is_sorted_by(|a, b| a < b)
 }

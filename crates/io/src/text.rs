@@ -47,6 +47,11 @@ pub(crate) fn is_word_separator(c: char) -> bool {
     c.is_whitespace() || matches!(c, '_' | '-' | '.')
 }
 
+/// What stands between the quotes that start and end `text`, trimmed.
+pub(crate) fn within_quotes(text: &str) -> Option<&str> {
+    text.strip_prefix('"')?.strip_suffix('"').map(trim)
+}
+
 /// A user's text for a message: in quotes, on one line, and of bounded length.
 pub(crate) fn quoted(text: &str) -> String {
     const LONGEST: usize = 60;
@@ -66,16 +71,15 @@ pub(crate) fn quoted(text: &str) -> String {
 
 /// `a, b and c`, cut short after twenty.
 pub(crate) fn listed(items: impl IntoIterator<Item = impl ToString>) -> String {
+    listed_up_to(20, items)
+}
+
+/// `a, b and 7 more`.
+pub(crate) fn listed_up_to(most: usize, items: impl IntoIterator<Item = impl ToString>) -> String {
     let mut items = items.into_iter();
-    let mut shown: Vec<String> = items
-        .by_ref()
-        .take(20)
-        .map(|item| item.to_string())
-        .collect();
-    match items.count() {
-        0 => {}
-        more => shown.push(format!("{more} more")),
-    }
+    let mut shown = Vec::from_iter(items.by_ref().take(most).map(|item| item.to_string()));
+    let more = items.count();
+    shown.extend((more > 0).then(|| format!("{more} more")));
     match shown.split_last() {
         Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
         _ => shown.concat(),
@@ -123,37 +127,6 @@ pub(crate) fn is_error_cell(text: &str) -> bool {
 /// `Total`, `Grand total`, `Total (n = 30)` and the like, in common languages.
 #[inline]
 pub(crate) fn is_total(text: &str) -> bool {
-    const TOTALS: [&str; 16] = [
-        "total",
-        "totals",
-        "subtotal",
-        "totaal",
-        "totale",
-        "totaux",
-        "totales",
-        "totalt",
-        "gesamt",
-        "insgesamt",
-        "toplam",
-        "razem",
-        "итого",
-        "всего",
-        "yhteensä",
-        "összesen",
-    ];
-    const SUMS: [&str; 11] = [
-        "sum",
-        "summe",
-        "suma",
-        "summa",
-        "somme",
-        "sub-total",
-        "合計",
-        "合计",
-        "总计",
-        "總計",
-        "합계",
-    ];
     // This runs on every id, and few of them are made of words.
     let is_break = |byte: &u8| matches!(byte, b' ' | b':' | b'(' | b')' | b'*');
     let could_be_word = || text.bytes().all(|byte| !byte.is_ascii_digit());
@@ -163,18 +136,18 @@ pub(crate) fn is_total(text: &str) -> bool {
     {
         return false;
     }
-    let mut words = text
-        .split(|c: char| c.is_ascii() && is_break(&(c as u8)))
-        .filter(|word| !word.is_empty());
-    let among = |word: &str, list: &[&str]| match word.is_ascii() {
-        true => list.iter().any(|known| known.eq_ignore_ascii_case(word)),
-        false => list.contains(&word.to_lowercase().as_str()),
-    };
-    match (words.next(), words.next_back()) {
-        (Some(only), None) => among(only, &TOTALS) || among(only, &SUMS),
-        (Some(first), Some(last)) => among(first, &TOTALS) || among(last, &TOTALS),
+    let lower = text.to_lowercase();
+    let words = lower.split(|c: char| c.is_ascii() && is_break(&(c as u8)));
+    let mut words = words.filter(|word| !word.is_empty());
+    let ends = [words.next(), words.next_back()];
+    ends.into_iter().flatten().any(|word| match word {
+        "total" | "totals" | "subtotal" | "totaal" | "totale" | "totaux" | "totales" | "totalt"
+        | "gesamt" | "insgesamt" | "toplam" | "razem" | "итого" | "всего" | "yhteensä"
+        | "összesen" => true,
+        "sum" | "summe" | "suma" | "summa" | "somme" | "sub-total" | "合計" | "合计" | "总计"
+        | "總計" | "합계" => ends[1].is_none(),
         _ => false,
-    }
+    })
 }
 
 /// A comment or a footnote, as opposed to the id of someone with nothing else recorded.
@@ -196,19 +169,15 @@ pub(crate) fn needs_guard(label: &str) -> bool {
     let bare = label.trim_start_matches('\'');
     let is_formula = trim(bare).starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
         || bare.starts_with(['\t', '\r']);
-    let is_negative_number = bare
-        .strip_prefix('-')
-        .is_some_and(|digits| digits.bytes().all(|byte| byte.is_ascii_digit()));
+    let is_negative_number = bare.strip_prefix('-').is_some_and(is_digits);
     (is_formula && !is_negative_number) || is_error_cell(bare) || is_total(bare) || is_remark(bare)
 }
 
 /// The label that a cell stands for. Accents typed as separate marks are joined to their letters.
 #[inline]
 pub(crate) fn unguarded(cell: &str) -> Cow<'_, str> {
-    let label = cell
-        .strip_prefix('\'')
-        .filter(|rest| needs_guard(rest))
-        .unwrap_or(cell);
+    let bare = cell.strip_prefix('\'').filter(|rest| needs_guard(rest));
+    let label = bare.unwrap_or(cell);
     if label.is_ascii() || unicode_normalization::is_nfc(label) {
         Cow::Borrowed(label)
     } else {
@@ -246,4 +215,15 @@ pub(crate) fn is_among(word: &str, list: &str) -> bool {
     let word = lower.as_deref().unwrap_or(word).as_bytes();
     let mut known = list.as_bytes().split(|&byte| byte == b' ');
     known.any(|known| known.eq_ignore_ascii_case(word))
+}
+
+/// Whether there is nothing but digits, if anything.
+#[inline]
+pub(crate) fn is_digits(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// The longest start of `text` whose characters all pass `test`, and the rest.
+pub(crate) fn split_while(text: &str, test: impl Fn(char) -> bool) -> (&str, &str) {
+    text.split_at(text.find(|c| !test(c)).unwrap_or(text.len()))
 }

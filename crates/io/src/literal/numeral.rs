@@ -1,7 +1,7 @@
 //! One number, with either decimal mark.
 
 use crate::options::DecimalMark::{self, Comma, Point};
-use crate::text::plain;
+use crate::text::{is_digits, plain};
 
 /// The finite value of some text under each decimal mark.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -51,18 +51,20 @@ impl Numeral {
 #[inline]
 pub(crate) fn parse(text: &str, mark: DecimalMark) -> Option<f64> {
     let simple = (mark == Point || !text.contains('.')).then(|| text.parse::<f64>().ok());
-    simple
-        .flatten()
-        .or_else(|| parse_written_out(text, mark))
-        .filter(|value| value.is_finite())
+    let value = simple.flatten().or_else(|| parse_written_out(text, mark));
+    value.filter(|value| value.is_finite())
+}
+
+/// The two parts of a date that a number such as `28.02` or `0228` may be.
+pub(crate) fn split_halves(text: &str) -> Option<(&str, &str)> {
+    (text.split_once(['.', ','])).or_else(|| text.split_at_checked(text.len().checked_sub(2)?))
 }
 
 /// Reads `−1 234,5` and the like. Thousands must come in proper groups of three.
 fn parse_written_out(text: &str, mark: DecimalMark) -> Option<f64> {
-    let (mark, other) = if mark == Point {
-        ('.', ',')
-    } else {
-        (',', '.')
+    let (mark, other) = match mark {
+        Point => ('.', ','),
+        Comma => (',', '.'),
     };
     let text = plain(text);
     let (whole, fraction) = text.split_once(mark).unwrap_or((&text, ""));
@@ -70,11 +72,9 @@ fn parse_written_out(text: &str, mark: DecimalMark) -> Option<f64> {
     let is_separator = |c: char| c == other || matches!(c, ' ' | '\'' | '’');
     if let Some(separator) = digits.chars().find(|&c| is_separator(c)) {
         let mut groups = digits.split(separator);
-        let is_group = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
-        let leads = groups.next().is_some_and(|first| {
-            is_group(first) && (1..=3).contains(&first.len()) && !first.starts_with('0')
-        });
-        if !leads || !groups.all(|group| is_group(group) && group.len() == 3) {
+        let first = groups.next()?;
+        let leads = is_digits(first) && (1..=3).contains(&first.len()) && !first.starts_with('0');
+        if !leads || !groups.all(|group| is_digits(group) && group.len() == 3) {
             return None;
         }
     }

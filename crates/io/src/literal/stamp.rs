@@ -7,7 +7,7 @@ use super::clock::{parse_clock, split_clock};
 use super::months::{is_filler, month_number};
 use super::numeral::Numeral;
 use crate::options::DateOrder;
-use crate::text::{is_among, plain};
+use crate::text::{is_among, is_digits, plain, split_while};
 
 pub(crate) const DAY_MILLIS: i64 = 86_400_000;
 const EPOCH: Date = date(1970, 1, 1);
@@ -41,7 +41,7 @@ struct Number {
 
 impl Number {
     fn new(digits: &str) -> Option<Self> {
-        let is_short = digits.len() <= 4 && digits.bytes().all(|byte| byte.is_ascii_digit());
+        let is_short = digits.len() <= 4 && is_digits(digits);
         Some(Self {
             value: digits.parse().ok().filter(|_| is_short)?,
             digits: digits.len() as u8,
@@ -77,11 +77,8 @@ impl Stamp {
     /// The moment so many milliseconds after the start of 1970.
     pub fn at(millis: f64) -> Option<Self> {
         let date = day_of(millis)?;
-        let numbers = [
-            (date.year(), 4),
-            (date.month().into(), 2),
-            (date.day().into(), 2),
-        ];
+        let (month, day) = (date.month().into(), date.day().into());
+        let numbers = [(date.year(), 4), (month, 2), (day, 2)];
         Some(Self {
             numbers: numbers.map(|(value, digits)| Number { value, digits }),
             layout: Layout::Known(DateOrder::YearFirst),
@@ -156,15 +153,14 @@ pub(crate) fn moment_text(millis: f64) -> String {
 /// `2023-W05`, `2023W05`, `week 5, 2023`, or with its weekday `2023-W05-3`.
 fn parse_week(text: &str) -> Option<([Number; 3], Layout)> {
     let is_gap = |c: char| matches!(c, ' ' | '-' | '/' | '.' | ',' | '_');
-    let start = text.find(char::is_alphabetic)?;
-    let after = text[start..].trim_start_matches(char::is_alphabetic);
-    let word = &text[start..text.len() - after.len()];
+    let (before, rest) = split_while(text, |c| !c.is_alphabetic());
+    let (word, after) = split_while(rest, char::is_alphabetic);
     is_among(word, "w wk week kw woche s semaine semana").then_some(())?;
     let numbers = |text: &str| -> Option<Vec<Number>> {
         let parts = text.split(is_gap).filter(|part| !part.is_empty());
         parts.map(Number::new).collect()
     };
-    let (year, week, weekday) = match (&numbers(&text[..start])?[..], &numbers(after)?[..]) {
+    let (year, week, weekday) = match (&numbers(before)?[..], &numbers(after)?[..]) {
         (&[year], &[week]) | (&[], &[week, year]) => (year, week, Number::default()),
         (&[year], &[week, weekday]) if weekday.value > 0 => (year, week, weekday),
         _ => return None,
@@ -186,16 +182,14 @@ fn parse_day(text: &str) -> Option<([Number; 3], Layout)> {
             _ => c.is_alphabetic(),
         };
         let token;
-        (token, rest) = rest.split_at(rest.find(|c| !same_kind(c)).unwrap_or(rest.len()));
+        (token, rest) = split_while(rest, same_kind);
         let number = if first.is_ascii_digit() {
             Number::new(token)?
         } else if is_filler(token) {
             continue;
         } else if month_at.replace(count).is_none() {
-            Number {
-                value: month_number(token)?,
-                digits: 2,
-            }
+            let value = month_number(token)?;
+            Number { value, digits: 2 }
         } else {
             return None;
         };

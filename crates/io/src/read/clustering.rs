@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use epifit_events::{ClusteredOutbreak, Observation, Outcome};
+use epifit_events::{ClusteredOutbreak, Network, Observation, Outcome};
 
 use super::evidence::most_observed;
 use super::immune::warn_of_immunity;
@@ -72,12 +72,10 @@ pub fn read_clustering(
             "`--breaks` cuts the column 'type', which only `--within-type` uses; give both, or neither",
         ));
     }
-    let id = if edges.is_some() {
-        Some(table.require("id", &audit)?)
-    } else if is_counted {
-        None
-    } else {
-        table.take("id")
+    let id = match edges {
+        Some(_) => Some(table.require("id", &audit)?),
+        None if is_counted => None,
+        None => table.take("id"),
     };
     let ids = id.map(|column| read_ids(&column, edges.is_some(), &courses, &mut audit));
     audit.settle("These people are not in the population.")?;
@@ -95,9 +93,7 @@ pub fn read_clustering(
             None
         }
     };
-    let size = network
-        .as_ref()
-        .map_or(rows.len(), |network| network.node_count());
+    let size = network.as_ref().map_or(rows.len(), Network::node_count);
     if size == rows.len() || courses.undated.are_few(&audit) {
         courses.undated.warn(size, &mut audit);
     }
@@ -107,7 +103,7 @@ pub fn read_clustering(
     if let Some(types) = memberships.get(group_columns.len()) {
         outbreak = outbreak.and_then(|it| it.with_types(division(types, &rows, size)?));
     }
-    let outbreak = outbreak.map_err(|error| audit.error(error))?;
+    let outbreak = audit.checked(outbreak)?;
     Ok(Loaded::new(outbreak, table.finish(LAYOUT, audit)))
 }
 
@@ -127,11 +123,8 @@ fn read_courses(table: &mut Table, audit: &mut Audit) -> Result<Courses> {
 
 /// Rows that compare equal cannot be told apart, so their order changes nothing.
 fn compare(a: usize, b: usize, memberships: &[Vec<u32>], courses: &Courses) -> Ordering {
-    let by_group = memberships
-        .iter()
-        .map(|codes| codes[a].cmp(&codes[b]))
-        .find(|order| order.is_ne());
-    by_group
+    let mut orders = memberships.iter().map(|codes| codes[a].cmp(&codes[b]));
+    (orders.find(|order| order.is_ne()))
         .or_else(|| courses.course(a).partial_cmp(&courses.course(b)))
         .unwrap_or(Ordering::Equal)
 }
@@ -146,9 +139,8 @@ fn observe(
         audit.assumed("Every row is a case, so the whole population was taken to be infected. If some people escaped, the file must list them too.");
     }
     if courses.observed == Observed::Complete {
-        return courses
-            .history(size, rows.iter().copied().enumerate(), audit)
-            .map(Observation::Times);
+        let history = courses.history(size, rows.iter().copied().enumerate(), audit)?;
+        return Ok(Observation::Times(history));
     }
     let mut starts = courses.marked(audit);
     if starts.is_empty() {

@@ -39,10 +39,7 @@ pub fn read_contact_matrix(
     options: &ReadOptions,
 ) -> Result<Loaded<ContactMatrix>, ReadError> {
     let names = population.names();
-    let headers: Vec<_> = names
-        .iter()
-        .map(|name| ("--population", name.clone()))
-        .collect();
+    let headers = Vec::from_iter(names.iter().map(|name| ("--population", name.clone())));
     let schema = Schema {
         layouts: &[&[]],
         covariates: &headers,
@@ -71,17 +68,15 @@ pub fn read_contact_matrix(
             .map(|place| places.iter().filter(|other| *other < place).count())
             .collect(),
     };
-    let entries = number_columns(&columns.iter().collect::<Vec<_>>(), "a number", &mut audit)?;
+    let entries = number_columns(&Vec::from_iter(&columns), "a number", &mut audit)?;
     for (column, entries) in columns.iter().zip(&entries) {
         let reason = "contacts must be a number, 0 or more; fill in every entry";
-        audit.reject_each(column, reason, |row| {
-            entries[row].is_none_or(|entry| entry < 0.0)
-        });
+        audit.reject_each(column, reason, |row| entries[row].is_none_or(|it| it < 0.0));
     }
     audit.settle("")?;
     let entry = |(i, j): (usize, usize)| entries[j][rows[i]].unwrap_or_default();
     let matrix = ContactMatrix::new(Array2::from_shape_fn((names.len(), names.len()), entry));
-    let matrix = matrix.map_err(|error| audit.error(error))?;
+    let matrix = audit.checked(matrix)?;
     check_reciprocal(&matrix, population, &mut audit);
     Ok(Loaded::new(matrix, table.finish("a contact matrix", audit)))
 }
@@ -113,11 +108,8 @@ fn row_labels(
     }
     let labels = labels.and_then(|place| table.take_other(place, "type"));
     let numbers_the_rows = |column: &Column| {
-        let counts_from = |first| {
-            (first..)
-                .zip(column.cells())
-                .all(|(n, cell)| cell == format!("{n}"))
-        };
+        let is_number = |(number, cell): (usize, &str)| cell == number.to_string();
+        let counts_from = |first| (first..).zip(column.cells()).all(is_number);
         column.name().is_empty()
             && (counts_from(0) || counts_from(1))
             && !names.iter().any(|name| name == "1")
@@ -133,10 +125,8 @@ fn rows_by_label(labels: &Column, names: &[String], audit: &mut Audit) -> Result
     let mut rows = vec![None; names.len()];
     for row in 0..audit.rows() {
         if let Some(first) = rows[types.of(row)].replace(row) {
-            let reason = format!(
-                "{} has the same type; give each type one row",
-                audit.place(first)
-            );
+            let first = audit.place(first);
+            let reason = format!("{first} has the same type; give each type one row");
             return Err(audit.error_at(row, labels, reason));
         }
     }

@@ -13,7 +13,7 @@ use crate::options::ReadOptions;
 use crate::table::{Audit, Column, Role, Schema, Source, Table};
 use crate::text::{counted, quoted};
 use crate::values::{
-    counts, groups, numbers, optional_counts, outcomes, refuse_breaks, required_labels,
+    counts, groups, numbers, optional_counts, outcomes, refuse_breaks, required_labels, with_values,
 };
 
 pub(super) const SCHEMA: Schema<'static> = Schema {
@@ -57,10 +57,9 @@ pub fn read_experiment(
     let (mut table, mut audit) = Table::open(source, &SCHEMA, options)?;
     let has_counts = table.has("susceptible") && table.has("infectives");
     let lists_animals = !has_counts || (table.is_named("index") && table.has("group"));
-    let layout = if lists_animals {
-        "one row an animal"
-    } else {
-        "one row a group"
+    let layout = match lists_animals {
+        true => "one row an animal",
+        false => "one row a group",
     };
     refuse_breaks(layout, &audit)?;
     let is_counted = lists_animals
@@ -72,15 +71,15 @@ pub fn read_experiment(
     };
     let gathered = treatments.gather(pens);
     audit.check_spelling(&Vec::from_iter(gathered.iter().map(|it| it.0.clone())));
-    let experiment = Experiment::new(gathered).map_err(|error| audit.error(error))?;
+    let experiment = audit.checked(Experiment::new(gathered))?;
     Ok(Loaded::new(experiment, table.finish(layout, audit)))
 }
 
 /// A column that may be absent or partly empty, with its values.
-type Partial<T> = Option<(Vec<Option<T>>, Column)>;
+type Partial<T> = Option<(Column, Vec<Option<T>>)>;
 
 fn value<T: Copy>(partial: &Partial<T>, row: usize) -> Option<(T, &Column)> {
-    let (values, column) = partial.as_ref()?;
+    let (column, values) = partial.as_ref()?;
     Some((values[row]?, column))
 }
 
@@ -88,24 +87,12 @@ fn value<T: Copy>(partial: &Partial<T>, row: usize) -> Option<(T, &Column)> {
 fn read_groups(table: &mut Table, audit: &mut Audit) -> Result<Vec<(usize, Pen)>> {
     let animals = Counts::read(table, Role::Plain, audit)?;
     let repeats = optional_counts(table.take("count").as_ref(), 1, audit)?;
-    let mut partial_counts = |role| {
-        table
-            .take(role)
-            .map(|column| Ok((counts(&column, audit)?, column)))
-            .transpose()
-    };
-    let (sizes, generations) = (partial_counts("size")?, partial_counts("last_generation")?);
-    let fractions = table
-        .take("used_infectivity")
-        .map(|column| Ok((numbers(&column, audit)?, column)))
-        .transpose()?;
-    let pen = |row: usize| -> Result<Pen, (&Column, DataError)> {
-        let pen = Pen::new(
-            animals.susceptible[row],
-            animals.infectives[row],
-            animals.infected[row],
-        );
-        let mut pen = pen
+    let sizes = with_values(table.take("size"), counts, audit)?;
+    let generations = with_values(table.take("last_generation"), counts, audit)?;
+    let fractions = with_values(table.take("used_infectivity"), numbers, audit)?;
+    audit.build_rows(|row| {
+        let [susceptible, infectives, infected] = animals.of(row);
+        let mut pen = Pen::new(susceptible, infectives, infected)
             .and_then(|pen| pen.with_count(repeats[row]))
             .map_err(|error| (&animals.columns[0], error))?;
         if let Some((size, column)) = value(&sizes, row) {
@@ -121,19 +108,8 @@ fn read_groups(table: &mut Table, audit: &mut Audit) -> Result<Vec<(usize, Pen)>
             (None, Some((generation, column))) => (Correction::LastGeneration(generation), column),
             (None, None) => return Ok(pen),
         };
-        pen.with_correction(correction)
-            .map_err(|error| (column, error))
-    };
-    let mut pens = Vec::new();
-    for row in 0..audit.rows() {
-        match pen(row) {
-            Ok(pen) if audit.is_valid(row) => pens.push((row, pen)),
-            Ok(_) => {}
-            Err((column, error)) => audit.reject(row, column, error),
-        }
-    }
-    audit.settle("")?;
-    Ok(pens)
+        (pen.with_correction(correction)).map_err(|error| (column, error))
+    })
 }
 
 /// Each pen, with its first row.
@@ -147,38 +123,27 @@ fn read_animals(
     let group = table.require("group", audit)?;
     let outcome = table.require("infected", audit)?;
     let labels = required_labels(&group, audit)?;
-    let replicates = table
-        .take("replicate")
-        .map(|column| groups(&column, audit))
-        .transpose()?;
+    let replicates = with_values(table.take("replicate"), groups, audit)?;
     let (infected, index) = outcomes(Some(&outcome), Some(table.require("index", audit)?), audit);
     let reason = "the outcome is missing; say yes or no for every contact animal";
     audit.reject_each(&outcome, reason, |row| infected[row].is_none());
-    let replicate = |row| replicates.as_ref().and_then(|labels| labels.get(row));
+    let replicate = |row| replicates.as_ref().and_then(|(_, labels)| labels.get(row));
     let pen = |row| Some((replicate(row), treatment_of(row), labels.get(row)?));
     let (named, pens) = (("group", &group), rows_by(0..audit.rows(), pen));
     warn_of_splits(table, named, &pens, (&index, &index), audit);
     if !is_counted && let Some(id) = table.take("id") {
         ids::reject_repeated_ids(&id, pen, audit);
     }
-    let members = rows_by(0..audit.rows(), |row| {
-        Some((replicate(row), labels.get(row)?))
-    });
+    let group_of = |row| Some((replicate(row), labels.get(row)?));
     let mut pens = Vec::new();
-    for mut rows in members {
-        rows.sort_by_key(|&row| treatment_of(row));
-        let parts: Vec<&[usize]> = rows
-            .chunk_by(|&a, &b| treatment_of(a) == treatment_of(b))
-            .collect();
-        if parts.len() > 1
-            && parts
-                .iter()
-                .any(|rows| rows.iter().all(|&row| index[row] == index[rows[0]]))
-        {
+    for rows in rows_by(0..audit.rows(), group_of) {
+        let parts = rows_by(rows.iter().copied(), |row| Some(treatment_of(row)));
+        let is_one_sided = |rows: &Vec<usize>| rows.iter().all(|&it| index[it] == index[rows[0]]);
+        if parts.len() > 1 && parts.iter().any(is_one_sided) {
             audit.reject(parts[1][0], &group, "the animals of this group have different treatments; give each group one treatment, which may name a combination");
-            pens.push(rows);
+            pens.push(parts.concat());
         } else {
-            pens.extend(parts.into_iter().map(<[usize]>::to_vec));
+            pens.extend(parts);
         }
     }
     let all = pens.len();
@@ -188,26 +153,19 @@ fn read_animals(
         counted(all - pens.len(), "whole group")
     ))?;
     audit.keep_only(&pens.concat());
-    if let Some(pair) = pens.windows(2).find(|pair| {
-        labels.codes[pair[0][0]] == labels.codes[pair[1][0]]
-            && treatment_of(pair[0][0]) != treatment_of(pair[1][0])
-    }) {
+    let is_split = |a, b| labels.get(a) == labels.get(b) && treatment_of(a) != treatment_of(b);
+    if let Some(pair) = pens.windows(2).find(|it| is_split(it[0][0], it[1][0])) {
         audit.assumed(format!(
             "Group {} occurs under several treatments, and was read as a separate group in each.",
             quoted(group.cell(pair[0][0]))
         ));
     }
     let pen = |rows: &Vec<usize>| {
-        let contacts = rows.iter().filter(|&&row| !index[row]);
-        let cases = contacts
-            .clone()
-            .filter(|&&row| infected[row] == Some(true))
-            .count();
-        let contacts = contacts.count();
-        Ok((
-            rows[0],
-            Pen::new(contacts, rows.len() - contacts, cases).map_err(|error| audit.error(error))?,
-        ))
+        let contacts = || rows.iter().filter(|&&row| !index[row]);
+        let cases = contacts().filter(|&&row| infected[row] == Some(true));
+        let susceptible = contacts().count();
+        let pen = Pen::new(susceptible, rows.len() - susceptible, cases.count());
+        Ok((rows[0], audit.checked(pen)?))
     };
     let mut pens = pens.iter().map(pen).collect::<Result<Vec<_>, _>>()?;
     pens.sort_by_key(|(_, pen)| (pen.susceptibles(), pen.infectives(), pen.infected()));

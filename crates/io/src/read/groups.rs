@@ -23,9 +23,10 @@ pub(super) fn rows_by<K: Ord>(
     rows: impl Iterator<Item = usize>,
     key: impl Fn(usize) -> Option<K>,
 ) -> Vec<Vec<usize>> {
-    let mut rows: Vec<usize> = rows.filter(|&row| key(row).is_some()).collect();
-    rows.sort_by_key(|&row| key(row));
-    (rows.chunk_by(|&a, &b| key(a) == key(b)).map(<[_]>::to_vec)).collect()
+    let mut keyed = Vec::from_iter(rows.filter_map(|row| Some((key(row)?, row))));
+    keyed.sort_by(|a, b| a.0.cmp(&b.0));
+    let rows = |alike: &[(K, usize)]| alike.iter().map(|it| it.1).collect();
+    keyed.chunk_by(|a, b| a.0 == b.0).map(rows).collect()
 }
 
 /// Warns of a column that [splits](find_split) the groups.
@@ -60,11 +61,9 @@ pub(super) fn find_split(
         .filter(|column| !is_among(&name_key(column.name()), TRAITS))
         .find_map(|column| Some((column, split_by(column, groups, starts, is_marked)?)))?;
     let own = labels.name();
+    let as_treatment = assignment("treatment", own);
     let treatment = match role == "group" && !table.has("treatment") {
-        true => format!(
-            ", and {} if that column holds the treatment",
-            assignment("treatment", own)
-        ),
+        true => format!(", and {as_treatment} if that column holds the treatment"),
         false => String::new(),
     };
     Some(format!(
@@ -108,11 +107,9 @@ fn split_by(
             lacking_by_chance += (1.0 - share).powi(part.size as i32);
             lone += usize::from(part.size == 1 || (is_marked && part.size == part.starts));
         }
-        let designs: HashSet<_> = parts
-            .values()
-            .map(|part| (part.size, part.starts))
-            .collect();
-        are_alike &= designs.len() == 1;
+        let mut designs = parts.values().map(|part| (part.size, part.starts));
+        let first = designs.next();
+        are_alike &= designs.all(|design| Some(design) == first);
         split.push(rows[0]);
         values.extend(parts.keys().copied());
         all.extend(parts.into_values());
@@ -125,9 +122,7 @@ fn split_by(
     }
     let lacking = all.iter().filter(|part| part.starts == 0).count();
     let have_starts = 10 * lacking <= all.len();
-    let are_blocks = all
-        .iter()
-        .all(|part| part.span.1 - part.span.0 + 1 == part.size);
+    let are_blocks = all.iter().all(|it| it.span.1 - it.span.0 + 1 == it.size);
     let is_no_chance = lacking_by_chance > 4.6 + 4.0 * lacking as f64;
     let is_split = match is_marked {
         true => {
@@ -167,13 +162,9 @@ pub(super) fn whole_groups(groups: &Labels, noun: &str, audit: &mut Audit) -> Re
 pub(super) fn intact_rows(groups: &Labels, audit: &Audit) -> (Vec<usize>, usize) {
     let mut intact = vec![true; groups.names.len()];
     let damaged = (0..audit.rows()).filter(|&row| !audit.is_valid(row));
-    damaged
-        .filter_map(|row| groups.get(row))
-        .for_each(|group| intact[group] = false);
-    let mut rows: Vec<usize> = audit
-        .valid_rows()
-        .filter(|&row| groups.get(row).is_none_or(|group| intact[group]))
-        .collect();
+    (damaged.filter_map(|row| groups.get(row))).for_each(|group| intact[group] = false);
+    let stays = |&row: &usize| groups.get(row).is_none_or(|group| intact[group]);
+    let mut rows: Vec<usize> = audit.valid_rows().filter(stays).collect();
     rows.sort_by_key(|&row| groups.codes[row]);
     (rows, intact.iter().filter(|&&intact| !intact).count())
 }

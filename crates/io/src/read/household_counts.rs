@@ -3,40 +3,19 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use epifit_events::{HouseholdCell, HouseholdData, MAX_TYPES};
+use epifit_events::{DataError, HouseholdCell, HouseholdData, MAX_TYPES};
 
+use super::groups::rows_by;
 use super::outcomes::Counts;
 use super::units::{Units, place};
 use crate::error::Result;
-use crate::table::{Audit, Column, Role, Table};
-use crate::text::{fold, is_usual_missing, quoted};
+use crate::table::{Audit, Role, Table};
+use crate::text::{fold, quoted};
 use crate::transcript::Entry;
-use crate::values::{Labels, counts_or, optional_counts};
+use crate::values::{counts_or, optional_counts, sparse_labels, with_values};
 
 pub(super) const NO_SOURCE: &str = "with no index case, which cannot happen under `--no-community`; mark who brought the infection in, give `--affected-only` if that is not known, or leave out the flag";
 pub(super) const NO_CASE: &str = "with no case, which `--affected-only` says were never recorded; leave out the flag if they were";
-
-/// The counts of each type.
-struct Outcomes(Vec<Counts>);
-
-impl Outcomes {
-    fn by_type(&self, row: usize, field: fn(&Counts) -> &[usize]) -> Vec<usize> {
-        self.0.iter().map(|counts| field(counts)[row]).collect()
-    }
-
-    /// The susceptibles and the initial infectives.
-    fn composition(&self, row: usize) -> (Vec<usize>, Vec<usize>) {
-        (
-            self.by_type(row, |counts| &counts.susceptible),
-            self.by_type(row, |counts| &counts.infectives),
-        )
-    }
-
-    /// The first column that shows a case.
-    fn case_in(&self, row: usize) -> Option<&Column> {
-        Some(&self.0.iter().find(|it| it.infected[row] > 0)?.columns[1])
-    }
-}
 
 /// A cell of the table: households of one composition, with one outcome or a pool of them.
 pub(super) struct Cell {
@@ -52,6 +31,18 @@ pub(super) struct Cell {
 }
 
 impl Cell {
+    /// So many of these households, with only these types.
+    pub fn pooled(
+        &self,
+        types: impl Iterator<Item = usize> + Clone,
+        count: usize,
+    ) -> Result<HouseholdCell, DataError> {
+        let part = |counts: &Vec<usize>| types.clone().map(|k| counts[k]).collect();
+        let (susceptibles, infectives) = (part(&self.susceptibles), part(&self.infectives));
+        let outcomes = self.infected.iter().map(part).collect();
+        HouseholdCell::pooled(susceptibles, infectives, outcomes, count)
+    }
+
     /// Its first row, with the outcomes of these types.
     pub fn entry(&self, types: impl Iterator<Item = usize>, audit: &Audit) -> Entry {
         let outcome =
@@ -65,37 +56,22 @@ pub(super) fn read(table: &mut Table, units: &Units, audit: &mut Audit) -> Resul
     // Equal cells are merged, so a file with one row a household costs the fit no more than a table.
     let mut merged = BTreeMap::<_, Vec<&Cell>>::new();
     for cell in &cells {
-        let key = (
-            &cell.susceptibles,
-            &cell.infectives,
-            &cell.infected,
-            cell.cluster,
-        );
-        merged.entry(key).or_default().push(cell);
+        let counts = (&cell.susceptibles, &cell.infectives, &cell.infected);
+        merged.entry((counts, cell.cluster)).or_default().push(cell);
     }
-    let cells = merged
-        .into_iter()
-        .map(|((susceptibles, infectives, infected, cluster), equal)| {
-            units.push(cluster, audit, |audit| {
-                equal
-                    .iter()
-                    .map(|cell| cell.entry(0..types.len(), audit))
-                    .collect()
-            });
-            let count = equal
-                .iter()
-                .fold(0usize, |sum, cell| sum.saturating_add(cell.count));
-            HouseholdCell::pooled(
-                susceptibles.clone(),
-                infectives.clone(),
-                infected.clone(),
-                count,
-            )
+    let mut all = Vec::new();
+    for ((_, cluster), equal) in merged {
+        units.push(cluster, audit, |audit| {
+            Vec::from_iter(equal.iter().map(|cell| cell.entry(0..types.len(), audit)))
         });
-    cells
-        .collect::<Result<_, _>>()
-        .and_then(|cells| HouseholdData::new(types, cells))
-        .map_err(|error| audit.error(error))
+        let count = total(equal.iter().map(|cell| cell.count));
+        all.push(audit.checked(equal[0].pooled(0..types.len(), count))?);
+    }
+    audit.checked(HouseholdData::new(types, all))
+}
+
+fn total(counts: impl Iterator<Item = usize>) -> usize {
+    counts.fold(0, usize::saturating_add)
 }
 
 /// The types and the cells. Rows pool only if they are `alike` in what else describes a household.
@@ -106,55 +82,40 @@ pub(super) fn read_cells<K: Ord>(
     audit: &mut Audit,
 ) -> Result<(Vec<String>, Vec<Cell>)> {
     let (types, outcomes) = read_outcomes(table, audit)?;
-    let pools = table
-        .take("pool")
-        .map(|column| read_pools(&column, audit))
-        .transpose()?;
-    let pool_of = |row| pools.as_ref().and_then(|pools| pools.get(row));
-    let counts = read_counts(table.take("count"), pool_of, audit)?;
-
-    // A row outside any pool is a cell of its own.
-    let mut cells: Vec<Vec<usize>> = Vec::new();
-    let mut pooled = BTreeMap::new();
-    for row in audit.valid_rows() {
-        let position = pool_of(row).map_or(cells.len(), |pool| {
-            *pooled
-                .entry((pool, outcomes.composition(row), alike(row)))
-                .or_insert(cells.len())
-        });
-        cells.resize_with(cells.len().max(position + 1), Vec::new);
-        cells[position].push(row);
-    }
-    let total = |rows: &[usize]| {
-        rows.iter()
-            .fold(0usize, |sum, &row| sum.saturating_add(counts[row]))
+    let pools = with_values(table.take("pool"), sparse_labels, audit)?;
+    let pool_of = |row| pools.as_ref().and_then(|(_, pools)| pools.get(row));
+    let counts = match table.take("count") {
+        Some(column) if (0..audit.rows()).any(|row| pool_of(row).is_some()) => {
+            let reason =
+                "the count is missing, and the row is in no pool; fill it in, with 0 for none";
+            counts_or(&column, reason, |row| pool_of(row).is_some(), audit)?
+        }
+        column => optional_counts(column.as_ref(), 1, audit)?,
     };
-    cells.retain(|rows| total(rows) == 0 || is_possible(rows, &outcomes, audit));
+    let by_type = |row, part: usize| Vec::from_iter(outcomes.iter().map(|it| it.of(row)[part]));
+    let key = |row| Some((pool_of(row)?, by_type(row, 0), by_type(row, 1), alike(row)));
+    // A row outside any pool is a cell of its own.
+    let mut cells = rows_by(audit.valid_rows(), |row| Some(key(row).ok_or(row)));
+    cells.sort_unstable();
+    let count = |rows: &[usize]| total(rows.iter().map(|&row| counts[row]));
+    cells.retain(|rows| count(rows) == 0 || is_possible(rows, &outcomes, audit));
     audit.settle("")?;
 
     if let Some(transcript) = &mut audit.notes.transcript {
         transcript.has_counts = true;
     }
-    let columns: Rc<[String]> = outcomes
-        .0
-        .iter()
-        .map(|it| it.columns[1].name().into())
-        .collect();
+    let columns = Rc::from_iter(outcomes.iter().map(|it| it.columns[1].name().into()));
     let cell = |rows: Vec<usize>| {
-        let mut infected: Vec<_> = rows
-            .iter()
-            .map(|&row| outcomes.by_type(row, |counts| &counts.infected))
-            .collect();
+        let mut infected = Vec::from_iter(rows.iter().map(|&row| by_type(row, 2)));
         infected.sort_unstable();
-        let (susceptibles, infectives) = outcomes.composition(rows[0]);
         Ok(Cell {
-            count: total(&rows),
+            count: count(&rows),
             cluster: units.cluster_of(rows.iter().copied(), "pool", audit)?,
-            columns: columns.clone(),
-            rows,
-            susceptibles,
-            infectives,
+            columns: Rc::clone(&columns),
+            susceptibles: by_type(rows[0], 0),
+            infectives: by_type(rows[0], 1),
             infected,
+            rows,
         })
     };
     Ok((types, cells.into_iter().map(cell).collect::<Result<_>>()?))
@@ -168,25 +129,19 @@ pub(super) fn is_by_type(table: &Table) -> bool {
         || (table.has("susceptible") && table.types_of("infected").is_empty()))
 }
 
-fn read_outcomes(table: &mut Table, audit: &mut Audit) -> Result<(Vec<String>, Outcomes)> {
-    let is_plain = !is_by_type(table);
-    let types = if is_plain {
-        vec!["all".into()]
-    } else {
-        checked_types(table, audit)?
-    };
-    if is_plain && table.peek("type").is_some() {
+/// The types, and the counts of each.
+fn read_outcomes(table: &mut Table, audit: &mut Audit) -> Result<(Vec<String>, Vec<Counts>)> {
+    if is_by_type(table) {
+        let types = checked_types(table, audit)?;
+        let read = |name: &String| Counts::read(table, |it| Role::Typed(it, name.clone()), audit);
+        let outcomes = types.iter().map(read).collect::<Result<_>>()?;
+        return Ok((types, outcomes));
+    }
+    if table.peek("type").is_some() {
         audit.assumed("The column 'type' was not used: each row was read as whole households. With types, counts go in columns such as susceptible_child and infected_child.");
     }
-    let mut outcomes = Vec::new();
-    for name in &types {
-        let role = |base| match is_plain {
-            true => Role::Plain(base),
-            false => Role::Typed(base, name.clone()),
-        };
-        outcomes.push(Counts::read(table, role, audit)?);
-    }
-    Ok((types, Outcomes(outcomes)))
+    let counts = Counts::read(table, Role::Plain, audit)?;
+    Ok((vec!["all".into()], vec![counts]))
 }
 
 fn checked_types(table: &Table, audit: &mut Audit) -> Result<Vec<String>> {
@@ -197,16 +152,10 @@ fn checked_types(table: &Table, audit: &mut Audit) -> Result<Vec<String>> {
             types.len()
         )));
     }
+    let is_stray = |name: &&String| !types.iter().any(|other| fold(other) == fold(name));
     for base in ["infected", "infectives"] {
-        if let Some(stray) = table
-            .types_of(base)
-            .iter()
-            .find(|name| !types.iter().any(|other| fold(other) == fold(name)))
-        {
-            let (found, wanted) = (
-                quoted(&format!("{base}_{stray}")),
-                quoted(&format!("susceptible_{stray}")),
-            );
+        if let Some(stray) = table.types_of(base).iter().find(is_stray) {
+            let [found, wanted] = [base, "susceptible"].map(|it| quoted(&format!("{it}_{stray}")));
             return Err(audit.error(format!("there is a column {found} but no {wanted}; add it, or spell the type alike in all its columns")));
         }
     }
@@ -218,52 +167,23 @@ fn checked_types(table: &Table, audit: &mut Audit) -> Result<Vec<String>> {
     Ok(types)
 }
 
-/// No pool is ever called `NA`, whereas R writes that in every row outside a pool.
-fn read_pools(column: &Column, audit: &mut Audit) -> Result<Labels> {
-    let blank = &column.codes.blank;
-    let mut pools = Labels::new(
-        column,
-        |cell| is_usual_missing(cell) || blank.has(cell),
-        audit,
-    );
-    pools.refuse_dittos(column, false, audit)?;
-    pools.settle_cases(column, audit)?;
-    Ok(pools)
-}
-
-fn read_counts(
-    column: Option<Column>,
-    pool_of: impl Fn(usize) -> Option<usize>,
-    audit: &mut Audit,
-) -> Result<Vec<usize>> {
-    let has_pools = (0..audit.rows()).any(|row| pool_of(row).is_some());
-    let Some(column) = column.as_ref().filter(|_| has_pools) else {
-        return optional_counts(column.as_ref(), 1, audit);
-    };
-    let reason = "the count is missing, and the row is in no pool; fill it in, with 0 for none";
-    counts_or(column, reason, |row| pool_of(row).is_some(), audit)
-}
-
 /// Rejects the rows of a cell if none of its outcomes can have been recorded.
-fn is_possible(rows: &[usize], outcomes: &Outcomes, audit: &mut Audit) -> bool {
-    if outcomes.0.iter().any(|it| it.infectives[rows[0]] > 0) {
+fn is_possible(rows: &[usize], outcomes: &[Counts], audit: &mut Audit) -> bool {
+    if outcomes.iter().any(|it| it.infectives[rows[0]] > 0) {
         return true;
     }
     let options = audit.options;
-    let fault = |row: usize| match outcomes.case_in(row) {
-        Some(column) => options
-            .no_community
-            .then_some((column, "cases in households", NO_SOURCE)),
-        None => options
-            .affected_only
-            .then_some((&outcomes.0[0].columns[1], "households", NO_CASE)),
+    let fault = |row: usize| match outcomes.iter().find(|it| it.infected[row] > 0) {
+        Some(counts) if options.no_community => Some((counts, "cases in households", NO_SOURCE)),
+        None if options.affected_only => Some((&outcomes[0], "households", NO_CASE)),
+        _ => None,
     };
     let faults: Option<Vec<_>> = rows.iter().map(|&row| fault(row)).collect();
     let Some(faults) = faults else {
         return true;
     };
-    for (&row, (column, what, why)) in rows.iter().zip(faults) {
-        audit.reject(row, column, format_args!("{what} {why}"));
+    for (&row, (counts, what, why)) in rows.iter().zip(faults) {
+        audit.reject(row, &counts.columns[1], format_args!("{what} {why}"));
     }
     false
 }

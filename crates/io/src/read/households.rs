@@ -17,6 +17,10 @@ use crate::text::quoted;
 use crate::transcript::{Entry, Place};
 use crate::values::{Labels, Types, outcomes, refuse_breaks, required_labels, types};
 
+/// The two layouts, as the notes call them.
+pub(super) const OF_PEOPLE: &str = "one row a person";
+pub(super) const OF_COUNTS: &str = "counts of households";
+
 pub(super) const SCHEMA: Schema<'static> = Schema {
     roles: &[
         "susceptible",
@@ -48,16 +52,11 @@ pub fn read_households(
 ) -> Result<Loaded<HouseholdData>, ReadError> {
     let (mut table, mut audit, units) = Units::open(source, &SCHEMA, options)?;
     let (layout, data) = if lists_people(&table, &audit)? {
-        (
-            "one row a person",
-            read_people(&mut table, &units, &mut audit)?,
-        )
+        (OF_PEOPLE, read_people(&mut table, &units, &mut audit)?)
     } else {
         refuse_breaks("counts", &audit)?;
-        (
-            "counts of households",
-            household_counts::read(&mut table, &units, &mut audit)?,
-        )
+        let data = household_counts::read(&mut table, &units, &mut audit)?;
+        (OF_COUNTS, data)
     };
     check_pair_names(data.types(), &audit)?;
     Ok(Loaded::new(data, table.finish(layout, audit)))
@@ -89,9 +88,8 @@ pub(super) fn lists_people(table: &Table, audit: &Audit) -> Result<bool> {
         return Ok(table.types_of("susceptible").is_empty() || table.is_named("household"));
     }
     let mut labels = std::collections::HashSet::new();
-    let repeat = household
-        .cells()
-        .position(|cell| !cell.is_empty() && !labels.insert(cell));
+    let is_repeat = |cell| !str::is_empty(cell) && !labels.insert(cell);
+    let repeat = household.cells().position(is_repeat);
     match repeat {
         _ if table.is_named("susceptible") => Ok(false),
         Some(_) if ["household", "index", "type"].iter().any(|role| table.is_named(role)) => Ok(true),
@@ -101,15 +99,6 @@ pub(super) fn lists_people(table: &Table, audit: &Audit) -> Result<bool> {
         )),
         None => Ok(false),
     }
-}
-
-/// The people of one household, by type.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Tally {
-    susceptible: Vec<usize>,
-    infectives: Vec<usize>,
-    tested: Vec<usize>,
-    infected: Vec<usize>,
 }
 
 /// A table of people, apart from what sorts them into types.
@@ -153,7 +142,7 @@ impl People {
         if !self.infected.contains(&Some(false)) && self.infected.contains(&None) {
             audit.assumed(format!(
                 "Nobody is marked as not infected, and empty cells in column {} were read as untested. If they mean no, give `--no ''`.",
-                quoted(self.outcome.name())
+                self.outcome
             ));
         }
         if rows.len() > 1 && self.by_household(&rows).count() == rows.len() {
@@ -179,44 +168,32 @@ impl People {
     }
 
     fn reject_impossible(&self, audit: &mut Audit) {
-        let (household, infected) = (&self.household, &self.outcome);
         let (rows, _) = intact_rows(&self.households, audit);
-        for members in self
-            .by_household(&rows)
-            .filter(|members| !members.iter().any(|&row| self.index[row]))
-        {
-            match members
-                .iter()
-                .find(|&&row| self.infected[row] == Some(true))
-            {
-                Some(&row) if audit.options.no_community => {
-                    audit.reject(
-                        row,
-                        infected,
-                        format_args!(
-                            "a case in household {} {NO_SOURCE}",
-                            quoted(household.cell(row))
-                        ),
-                    );
-                }
-                None if audit.options.affected_only => {
-                    audit.reject(members[0], household, format_args!("a household {NO_CASE}"))
-                }
-                _ => {}
+        let lacks_index = |members: &&[usize]| !members.iter().any(|&row| self.index[row]);
+        for members in self.by_household(&rows).filter(lacks_index) {
+            let case = members.iter().find(|&&it| self.infected[it] == Some(true));
+            if let Some(&row) = case.filter(|_| audit.options.no_community) {
+                let name = quoted(self.household.cell(row));
+                let reason = format!("a case in household {name} {NO_SOURCE}");
+                audit.reject(row, &self.outcome, reason);
+            } else if case.is_none() && audit.options.affected_only {
+                let reason = format!("a household {NO_CASE}");
+                audit.reject(members[0], &self.household, reason);
             }
         }
     }
 
-    fn tally(&self, types: &Types, members: &[usize]) -> Tally {
+    /// By type: a household's susceptibles, initial infectives, tested and infected.
+    fn tally(&self, types: &Types, members: &[usize]) -> [Vec<usize>; 4] {
         let count = |counts_if: &dyn Fn(usize) -> bool| {
             types.tally(members.iter().copied().filter(|&row| counts_if(row)))
         };
-        Tally {
-            susceptible: count(&|row| !self.index[row]),
-            infectives: count(&|row| self.index[row]),
-            tested: count(&|row| !self.index[row] && self.infected[row].is_some()),
-            infected: count(&|row| !self.index[row] && self.infected[row] == Some(true)),
-        }
+        [
+            count(&|row| !self.index[row]),
+            count(&|row| self.index[row]),
+            count(&|row| !self.index[row] && self.infected[row].is_some()),
+            count(&|row| !self.index[row] && self.infected[row] == Some(true)),
+        ]
     }
 }
 
@@ -231,20 +208,14 @@ fn read_people(table: &mut Table, units: &Units, audit: &mut Audit) -> Result<Ho
         let key = (people.tally(&types, members), cluster);
         tallies.entry(key).or_default().push(members);
     }
-    for ((_, cluster), households) in &tallies {
-        units.push(*cluster, audit, |audit| {
+    let mut cells = Vec::new();
+    for (([susceptible, infectives, tested, infected], cluster), households) in tallies {
+        units.push(cluster, audit, |audit| {
             let entry = |rows: &&[usize]| people.entry(rows, |at| types.of(rows[at]), audit);
             households.iter().map(entry).collect()
         });
+        let cell = HouseholdCell::new(susceptible, infectives, infected, households.len());
+        cells.push(audit.checked(cell.and_then(|cell| cell.with_tested(tested)))?);
     }
-    let cell = |((tally, _), households): ((Tally, usize), Vec<_>)| {
-        let count = households.len();
-        HouseholdCell::new(tally.susceptible, tally.infectives, tally.infected, count)?
-            .with_tested(tally.tested)
-    };
-    let cells: Result<_, _> = tallies.into_iter().map(cell).collect();
-    cells
-        .and_then(|cells| HouseholdData::new(types.names, cells))
-        .map(HouseholdData::tallied_from_people)
-        .map_err(|error| audit.error(error))
+    audit.checked(HouseholdData::new(types.names, cells).map(HouseholdData::tallied_from_people))
 }

@@ -6,7 +6,7 @@ use std::hash::Hash;
 
 use crate::options::LabelCase;
 use crate::table::{Audit, Column};
-use crate::text::{is_usual_missing, quoted};
+use crate::text::is_usual_missing;
 use crate::values::Labels;
 
 /// Other headers of a column of ids.
@@ -48,10 +48,9 @@ pub(super) fn reject_repeated_ids<K: Hash + Eq>(
             }
         }
     }
-    let name = quoted(column.name());
     if repeats.len() > 1 && groups.len() > 1 && first_rows.len() == groups.len() {
         return audit.describe(format!(
-            "The column {name} is the same throughout each group, so it does not tell its members apart."
+            "The column {column} is the same throughout each group, so it does not tell its members apart."
         ));
     }
     for (row, first) in repeats {
@@ -66,7 +65,7 @@ pub(super) fn reject_repeated_ids<K: Hash + Eq>(
     }
     if let Some((row, first)) = elsewhere.filter(|_| 10 * ids.names.len() >= 9 * first_rows.len()) {
         audit.assumed(format!(
-            "In column {name}, nearly all ids occur once, but {} is also on {}, in another group. They were read as two individuals.",
+            "In column {column}, nearly all ids occur once, but {} is also on {}, in another group. They were read as two individuals.",
             audit.cite(row, column),
             audit.place(first)
         ));

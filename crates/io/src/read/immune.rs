@@ -42,14 +42,11 @@ pub fn read_immune(
         known.intern(&key(nodes.get(node).unwrap_or_default()));
     }
     let mut immune = vec![false; nodes.len()];
-    for (row, code) in (0..audit.rows()).filter_map(|row| Some((row, ids.get(row)?))) {
-        match known.find(&key(ids.names.name(code as u32))) {
+    let unknown = "this is no node of the network; ids are text, so spell them alike";
+    for (row, name) in (0..audit.rows()).filter_map(|row| Some((row, ids.name(row)?))) {
+        match known.find(&key(name)) {
             Some(node) => immune[node as usize] = marks[row] && audit.is_valid(row),
-            None => audit.reject(
-                row,
-                &id,
-                "this is no node of the network; ids are text, so spell them alike",
-            ),
+            None => audit.reject(row, &id, unknown),
         }
     }
     audit.settle("")?;
@@ -59,12 +56,9 @@ pub fn read_immune(
 /// Whether each row is immune. An empty cell is no.
 pub(super) fn immunity(column: &Column, audit: &mut Audit) -> Vec<bool> {
     let marks = answers(column, audit);
-    let unknown =
-        |&row: &usize| marks[row].is_none() && audit.is_valid(row) && !column.is_blank(row);
-    if let Some(row) = (0..marks.len())
-        .find(unknown)
-        .filter(|_| marks.contains(&Some(false)))
-    {
+    let is_unknown = |&row: &usize| marks[row].is_none() && !column.is_blank(row);
+    let unknown = audit.valid_rows().find(is_unknown);
+    if let Some(row) = unknown.filter(|_| marks.contains(&Some(false))) {
         audit.assumed(format!(
             "In column {column}, missing values such as {} were read as not immune.",
             audit.cite(row, column)

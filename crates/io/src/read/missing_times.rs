@@ -40,10 +40,8 @@ impl Undated {
         };
         let (rows, coded, listed) = (valid(&self.rows), valid(&self.coded), audit.rows());
         let (rows, why) = if listed < people {
-            (
-                rows,
-                format!("the file lists only {listed} of the {people} people"),
-            )
+            let why = format!("the file lists only {listed} of the {people} people");
+            (rows, why)
         } else if coded.len() < rows.len() {
             (coded, "other rows have an empty cell there".into())
         } else if 4 * coded.len() < listed && audit.options.population.is_none() {
@@ -68,38 +66,26 @@ impl Undated {
     }
 }
 
-/// Rows whose stage had not ended when observation stopped.
-struct Unended {
-    /// The longest first.
-    rows: Vec<usize>,
-    /// Whether they have lasted too long for that to be true.
-    is_suspect: bool,
-}
-
+/// The rows whose stage had not ended when observation stopped, the longest first, and whether they
+/// have lasted too long for that to be true.
+///
 /// Under a constant or rising hazard, time spent beyond the longest finished stage without an event
 /// has at most an exponential tail.
-fn unended(starts: &[Option<f64>], ends: &[Option<f64>], stop: f64, audit: &Audit) -> Unended {
+fn unended([starts, ends]: [&[Option<f64>]; 2], stop: f64, audit: &Audit) -> (Vec<usize>, bool) {
     let started = || (audit.valid_rows()).filter_map(|row| Some((row, starts[row]?)));
     let finished = || started().filter_map(|(row, start)| Some(ends[row]? - start));
-    let mut open: Vec<(usize, f64)> = started()
-        .filter(|&(row, _)| ends[row].is_none())
-        .map(|(row, start)| (row, stop - start))
-        .collect();
+    let open = started().filter(|&(row, _)| ends[row].is_none());
+    let mut open = Vec::from_iter(open.map(|(row, start)| (row, stop - start)));
     open.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let (rows, ages): (Vec<usize>, Vec<f64>) = open.into_iter().unzip();
+    let (count, time) = (finished().count() as f64, finished().sum::<f64>());
     let longest = finished().fold(0.0, f64::max);
-    let beyond: f64 = open.iter().map(|(_, age)| (age - longest).max(0.0)).sum();
-    let before = finished()
-        .chain(open.iter().map(|(_, age)| age.min(longest)))
-        .sum::<f64>();
-    let count = finished().count() as f64;
-    let chance = (1.0 + beyond / before).powf(-count);
-    let ages: Vec<f64> = open.iter().map(|&(_, age)| age).collect();
-    let deviance = deviance_of_gaps(count, finished().sum(), &ages);
-    Unended {
-        rows: open.into_iter().map(|(row, _)| row).collect(),
-        is_suspect: chance < FALSE_ALARMS
-            || deviance > DEVIANCES[usize::from(audit.options.until.is_some())],
-    }
+    let beyond: f64 = ages.iter().map(|age| (age - longest).max(0.0)).sum();
+    let before = ages.iter().fold(time, |sum, age| sum + age.min(longest));
+    let chance: f64 = (1.0 + beyond / before).powf(-count);
+    let most = DEVIANCES[usize::from(audit.options.until.is_some())];
+    let is_suspect = chance < FALSE_ALARMS || deviance_of_gaps(count, time, &ages) > most;
+    (rows, is_suspect)
 }
 
 /// Twice the gain in log-likelihood from letting a share of exponential stages go unrecorded, given
@@ -137,9 +123,7 @@ fn deviance_of_gaps(count: f64, time: f64, ages: &[f64]) -> f64 {
 
 /// Says what became of cases without a removal, or without an infection after their exposure.
 pub(super) fn report_unended(times: [&[Option<f64>]; 3], until: Option<f64>, audit: &mut Audit) {
-    let events = audit
-        .valid_rows()
-        .flat_map(|row| times.map(|times| times[row]));
+    let events = audit.valid_rows().flat_map(|row| times.map(|it| it[row]));
     let stop = events.chain([until]).flatten().fold(f64::MIN, f64::max);
     let stages = [("infection", "latent"), ("removal", "infectious")];
     let cures = [
@@ -147,7 +131,7 @@ pub(super) fn report_unended(times: [&[Option<f64>]; 3], until: Option<f64>, aud
         "fill them in, or use only the final outcomes (in multitype, `--observed final-state`)",
     ];
     for (stage, ((event, state), cure)) in stages.into_iter().zip(cures).enumerate() {
-        let Unended { rows, is_suspect } = unended(times[stage], times[stage + 1], stop, audit);
+        let (rows, is_suspect) = unended([times[stage], times[stage + 1]], stop, audit);
         let Some(&first) = rows.first() else {
             continue;
         };

@@ -1,5 +1,7 @@
 //! One outbreak in a mixing population of several types.
 
+use std::cmp::Reverse;
+
 use epifit_events::{FinalState, Population, RemovalHistory, TypedHistory};
 
 use super::evidence::most_observed;
@@ -63,9 +65,7 @@ pub fn read_multitype(
     let (mut table, mut audit) = Table::open(source, &SCHEMA, options)?;
     let has_counts =
         table.has("susceptible") && !table.has("infection_time") && !table.has("removal_time");
-    let observed = options
-        .observed
-        .unwrap_or_else(|| most_observed(&table, &mut audit));
+    let observed = (options.observed).unwrap_or_else(|| most_observed(&table, &mut audit));
     if options.until.is_some() && observed != Observed::Complete {
         return Err(ReadError::usage(
             "`--until` needs infection and removal times. Removals or counts up to a time barely separate R0 from the infectious period, \
@@ -104,45 +104,38 @@ fn read_people(
         None => "These people are not in the population.",
     })?;
     let population = match population {
-        Some(population) => check_fits(population, &types, &courses, audit)?,
+        Some(given) => check_fits(given.sizes(), &types, &courses, audit).map(|()| given)?,
         None => listed_population(&mut types, &courses, lists_escapes, audit)?,
     };
-    courses.undated.warn(population.sizes().iter().sum(), audit);
+    courses.undated.warn(population.total(), audit);
     if observed == Observed::Complete {
         courses.check_marks_against_times(audit);
         let typed = |row| Some(courses.case(0, row)?.map(|case| (types.of(row), case)));
         let cases: Result<Vec<_>, _> = audit.valid_rows().filter_map(typed).collect();
         let history = cases.and_then(|cases| TypedHistory::from_cases(population, cases));
-        return courses
-            .cut(history, TypedHistory::until, audit)
-            .map(MultitypeData::Complete);
+        let history = courses.cut(history, TypedHistory::until, audit)?;
+        return Ok(MultitypeData::Complete(history));
     }
     partial(population, &types, &courses, audit)
 }
 
-fn check_fits(
-    population: Population,
-    types: &Types,
-    courses: &Courses,
-    audit: &Audit,
-) -> Result<Population> {
+fn check_fits(sizes: &[usize], types: &Types, courses: &Courses, audit: &Audit) -> Result<()> {
     let cases = types.tally(courses.cases(audit));
     let people = types.tally(audit.valid_rows());
     for (counts, what) in [(cases, "cases"), (people, "people")] {
-        if let Some(i) = (0..counts.len()).find(|&i| counts[i] > population.sizes()[i]) {
-            let of_type = if counts.len() > 1 {
-                format!(" of type {}", quoted(&types.names[i]))
-            } else {
-                String::new()
+        if let Some(i) = (0..counts.len()).find(|&i| counts[i] > sizes[i]) {
+            let of_type = match counts.len() {
+                1 => String::new(),
+                _ => format!(" of type {}", quoted(&types.names[i])),
             };
             return Err(audit.error(format!(
                 "there are {} {what}{of_type}, but `--population` has only {}; it counts everyone, cases and initial infectives included",
                 counts[i],
-                population.sizes()[i]
+                sizes[i]
             )));
         }
     }
-    Ok(population)
+    Ok(())
 }
 
 /// The population of a file that lists everyone.
@@ -160,7 +153,7 @@ fn listed_population(
     }
     types.retain_those_of(audit.valid_rows());
     let sizes = types.tally(audit.valid_rows());
-    Population::new(types.names.iter().zip(sizes)).map_err(|error| audit.error(error))
+    audit.checked(Population::new(types.names.iter().zip(sizes)))
 }
 
 /// Removal times or the final state.
@@ -173,35 +166,27 @@ fn partial(
     let earliest = courses.earliest(audit);
     let is_marked = !courses.marked(audit).is_empty();
     let cases = courses.cases(audit);
-    let removals: Option<Vec<_>> = cases
-        .iter()
-        .map(|&row| Some((types.of(row), courses.removal[row]?)))
-        .collect();
+    let removal = |&row: &usize| Some((types.of(row), courses.removal[row]?));
+    let removals: Option<Vec<_>> = cases.iter().map(removal).collect();
     let marked = types.tally(courses.marked(audit));
-    if let Some(removals) =
-        removals.filter(|removals| !removals.is_empty() || courses.observed == Observed::Removals)
-    {
+    let are_wanted = courses.observed == Observed::Removals;
+    if let Some(removals) = removals.filter(|removals| are_wanted || !removals.is_empty()) {
         if !is_marked && earliest.len() > 1 {
             audit.assumed(format!(
                 "Infection times were set aside, so the outbreak was taken to start from one case, although {} share the earliest time. To count them all as initial infectives, mark them in a column 'index'.",
                 earliest.len()
             ));
         }
-        let history = RemovalHistory::new(population, removals, Some(marked))
-            .map_err(|error| audit.error(error))?;
-        return Ok(match courses.observed {
-            Observed::Removals => MultitypeData::Removals(match audit.notes.time_unit() {
-                Some(unit) => history.with_time_unit(unit),
-                None => history,
-            }),
-            _ => MultitypeData::FinalState(history.final_state().clone()),
+        let history = audit.checked(RemovalHistory::new(population, removals, Some(marked)))?;
+        return Ok(match audit.notes.time_unit() {
+            _ if !are_wanted => MultitypeData::FinalState(history.final_state().clone()),
+            Some(unit) => MultitypeData::Removals(history.with_time_unit(unit)),
+            None => MultitypeData::Removals(history),
         });
     }
-    if cases
-        .iter()
-        .any(|&row| courses.infection[row].is_some() && courses.removal[row].is_none())
-        && cases.iter().any(|&row| courses.removal[row].is_some())
-    {
+    let is_removed = |&row: &usize| courses.removal[row].is_some();
+    let is_infectious = |row: &usize| courses.infection[*row].is_some() && !is_removed(row);
+    if cases.iter().any(is_infectious) && cases.iter().any(is_removed) {
         audit.assumed("Some cases have no removal time. The final state was read as if the outbreak had ended; if it has not, the estimates are too low.");
     }
     let infectives = match is_marked {
@@ -211,15 +196,9 @@ fn partial(
         }
         false => types.tally(earliest),
     };
-    let infected = types
-        .tally(cases)
-        .iter()
-        .zip(&infectives)
-        .map(|(cases, initial)| cases - initial)
-        .collect();
-    FinalState::new(population, infectives, infected)
-        .map(MultitypeData::FinalState)
-        .map_err(|error| audit.error(error))
+    let mut infected = types.tally(cases);
+    (infected.iter_mut().zip(&infectives)).for_each(|(cases, initial)| *cases -= initial);
+    audit.checked(FinalState::new(population, infectives, infected).map(MultitypeData::FinalState))
 }
 
 /// Among tied types the largest, then the first by name, as in [`RemovalHistory::final_state`].
@@ -229,16 +208,9 @@ fn first_removed(
     courses: &Courses,
     cases: &[usize],
 ) -> Option<usize> {
-    let rank = |row: usize| {
-        (
-            std::cmp::Reverse(population.sizes()[types.of(row)]),
-            &types.names[types.of(row)],
-        )
-    };
-    let removed = cases
-        .iter()
-        .filter_map(|&row| Some((courses.removal[row]? + 0.0, row)));
-    removed
-        .min_by(|a, b| a.0.total_cmp(&b.0).then_with(|| rank(a.1).cmp(&rank(b.1))))
-        .map(|(_, row)| row)
+    let rank = |kind: usize| (Reverse(population.sizes()[kind]), &types.names[kind]);
+    let removal = |&row: &usize| Some((courses.removal[row]? + 0.0, rank(types.of(row)), row));
+    let removals = cases.iter().filter_map(removal);
+    let first = removals.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)))?;
+    Some(first.2)
 }

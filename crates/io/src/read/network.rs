@@ -2,7 +2,7 @@
 
 use epifit_events::{ContactMode, ContactNetwork, EventHistory};
 
-use super::edges::graph::{NodeIds, Weights};
+use super::edges::graph::NodeIds;
 use super::edges::read_graph;
 use super::immune::immunity;
 use super::people::{Courses, read_ids};
@@ -78,22 +78,22 @@ pub fn read_network(
     let courses = Courses::read(&mut table, Observed::Complete, &mut audit)?;
     let id = table.require("id", &audit)?;
     let ids = read_ids(&id, true, &courses, &mut audit);
-    let contact_factors = read_factors(table.take("contact_factor"), true, &mut audit)?;
-    let removal_factors = read_factors(table.take("removal_factor"), false, &mut audit)?;
+    let mut factors = |role: &'static str, may_be_zero| {
+        let read = |column| read_factors(&column, may_be_zero, &mut audit);
+        table.take(role).map(read).transpose()
+    };
+    let contact_factors = factors("contact_factor", true)?;
+    let removal_factors = factors("removal_factor", false)?;
     let immune = table.take("immune").map(|column| {
         let immune = immunity(&column, &mut audit);
         let reason = "immune, but the row is a case; correct one of them";
         audit.reject_each(&column, reason, |row| immune[row] && courses.is_case(row));
         immune
     });
-    let (nodes, graph) = (
-        ids.codes,
-        read_graph(edges, ids.names, Weights::asked(options), options)?,
-    );
-    let strangers: Vec<usize> = audit
-        .valid_rows()
-        .filter(|&row| courses.is_case(row) && !graph.lists(nodes[row]))
-        .collect();
+    let nodes = ids.codes;
+    let graph = read_graph(edges, ids.names, options.weighted, options)?;
+    let mut strangers = courses.cases(&audit);
+    strangers.retain(|&row| !graph.lists(nodes[row]));
     let hints = graph.look_alikes(strangers.iter().take(20).map(|&row| id.cell(row)));
     for (position, row) in strangers.into_iter().enumerate() {
         match hints.get(position).copied().flatten() {
@@ -103,17 +103,11 @@ pub fn read_network(
     }
     audit.settle("Those of them who are in the network count as never infected.")?;
 
-    let node_count = graph.node_count();
-    let rows: Vec<(usize, usize)> = audit
-        .valid_rows()
-        .map(|row| (nodes[row] as usize, row))
-        .collect();
+    let node_count = graph.ids.len();
+    let rows = Vec::from_iter(audit.valid_rows().map(|row| (nodes[row] as usize, row)));
     // Immunity or a factor is a reason to list someone who escaped.
-    if immune.is_none()
-        && contact_factors.is_none()
-        && removal_factors.is_none()
-        && (rows.len() == node_count || courses.undated.are_few(&audit))
-    {
+    let has_reason = immune.is_some() || contact_factors.is_some() || removal_factors.is_some();
+    if !has_reason && (rows.len() == node_count || courses.undated.are_few(&audit)) {
         courses.undated.warn(node_count, &mut audit);
     }
     let (history, network) = rayon::join(
@@ -122,20 +116,16 @@ pub fn read_network(
     );
     let (history, (network, ids, edge_notes)) = (history?, network?);
 
-    let mut contacts = Ok(ContactNetwork::new(network, mode));
-    if let Some(factors) = contact_factors {
-        contacts = contacts
-            .and_then(|it| it.with_contact_factors(by_node(&factors, 1.0, &rows, node_count)));
+    let mut contacts = ContactNetwork::new(network, mode);
+    if let Some(factors) = contact_factors.map(|it| by_node(&it, 1.0, &rows, node_count)) {
+        contacts = audit.checked(contacts.with_contact_factors(factors))?;
     }
-    if let Some(factors) = removal_factors {
-        contacts = contacts
-            .and_then(|it| it.with_removal_factors(by_node(&factors, 1.0, &rows, node_count)));
+    if let Some(factors) = removal_factors.map(|it| by_node(&it, 1.0, &rows, node_count)) {
+        contacts = audit.checked(contacts.with_removal_factors(factors))?;
     }
-    if let Some(immune) = immune {
-        contacts =
-            contacts.and_then(|it| it.with_immune(by_node(&immune, false, &rows, node_count)));
+    if let Some(immune) = immune.map(|it| by_node(&it, false, &rows, node_count)) {
+        contacts = audit.checked(contacts.with_immune(immune))?;
     }
-    let contacts = contacts.map_err(|error| audit.error(error))?;
     audit.notes_on_edges = edge_notes;
     let outbreak = NetworkOutbreak {
         contacts,
@@ -153,21 +143,12 @@ fn by_node<T: Copy>(values: &[T], default: T, rows: &[(usize, usize)], nodes: us
 }
 
 /// Each row's factor, which is 1 where it is missing.
-fn read_factors(
-    column: Option<Column>,
-    may_be_zero: bool,
-    audit: &mut Audit,
-) -> Result<Option<Vec<f64>>> {
-    let Some(column) = column else {
-        return Ok(None);
-    };
-    let factors: Vec<f64> = numbers(&column, audit)?
-        .into_iter()
-        .map(|factor| factor.unwrap_or(1.0))
-        .collect();
+fn read_factors(column: &Column, may_be_zero: bool, audit: &mut Audit) -> Result<Vec<f64>> {
+    let given = numbers(column, audit)?;
+    let factors = Vec::from_iter(given.iter().map(|factor| factor.unwrap_or(1.0)));
     let least = if may_be_zero { "0 or more" } else { "above 0" };
     let reason = format!("this factor must be {least}; leave it empty for 1");
     let is_bad = |row: usize| factors[row] < 0.0 || (factors[row] == 0.0 && !may_be_zero);
-    audit.reject_each(&column, &reason, is_bad);
-    Ok(Some(factors))
+    audit.reject_each(column, &reason, is_bad);
+    Ok(factors)
 }

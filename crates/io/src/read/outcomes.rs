@@ -38,4 +38,9 @@ impl Counts {
             columns: [at_risk, cases],
         })
     }
+
+    /// A row's susceptibles, initial infectives and infected.
+    pub fn of(&self, row: usize) -> [usize; 3] {
+        [&self.susceptible, &self.infectives, &self.infected].map(|counts| counts[row])
+    }
 }

@@ -30,8 +30,6 @@ pub fn read_outlines(
     options: &ReadOptions,
 ) -> Result<Vec<(&'static str, Outline)>, ReadError> {
     let (kinds, schemas): (Vec<_>, Vec<_>) = STUDIES.iter().copied().unzip();
-    Ok(kinds
-        .into_iter()
-        .zip(outlines(source, &schemas, lines, options)?)
-        .collect())
+    let outlines = outlines(source, &schemas, lines, options)?;
+    Ok(kinds.into_iter().zip(outlines).collect())
 }

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::options::Observed;
 use crate::table::{Audit, Column, Table};
 use crate::text::counted;
-use crate::values::{Labels, outcomes, times, warn_of_pause};
+use crate::values::{Labels, extent, outcomes, times, warn_of_pause};
 
 /// What a line list says of each row. Times that the analysis does not use are still checked.
 pub(super) struct Courses {
@@ -25,24 +25,22 @@ pub(super) struct Courses {
 impl Courses {
     pub fn read(table: &mut Table, observed: Observed, audit: &mut Audit) -> Result<Self> {
         let evidence = Evidence::take(table, observed, audit)?;
-        let columns: Vec<&Column> = [&evidence.exposure, &evidence.infection, &evidence.removal]
-            .into_iter()
-            .flatten()
-            .collect();
+        let slots = [&evidence.exposure, &evidence.infection, &evidence.removal];
+        let columns: Vec<&Column> = slots.into_iter().flatten().collect();
         let found = times(&columns, audit)?;
         if found.scale.are_dates() {
             warn_of_pause(&columns, &found.columns, audit);
         }
         let mut values = found.columns.into_iter();
-        let mut next = |column: &Option<Column>| {
+        let [exposure, infection, removal] = slots.map(|column| {
             let own = column.as_ref().and_then(|_| values.next());
             own.unwrap_or_else(|| vec![None; audit.rows()])
-        };
+        });
         let mut courses = Self {
             observed,
-            exposure: next(&evidence.exposure),
-            infection: next(&evidence.infection),
-            removal: next(&evidence.removal),
+            exposure,
+            infection,
+            removal,
             outcome: Vec::new(),
             undated: Undated::default(),
             until: found.until,
@@ -93,43 +91,33 @@ impl Courses {
         let has_time_columns = evidence.infection.is_some() || evidence.removal.is_some();
         let cell =
             |column: &Option<Column>| column.as_ref().map_or("", |it| it.cell(row)).to_owned();
-        let fault: Option<(_, String)> = if has_time && infected == Some(false) {
-            Some((
-                &evidence.infected,
-                "not infected, but the row has a time of infection or removal; correct one of them"
-                    .into(),
-            ))
-        } else if infected.is_none() && !is_case && !has_time_columns {
-            Some((&evidence.infected, "the outcome is missing; say yes or no, or give `--no ''` if an empty cell means no".into()))
-        } else if removal.is_some() && removal < infection {
-            Some((
-                &evidence.removal,
-                format!(
-                    "the removal comes before the infection at {}; correct one of the times",
-                    cell(&evidence.infection)
-                ),
-            ))
-        } else if infection.is_some() && infection < exposure {
-            Some((
-                &evidence.infection,
-                format!(
-                    "the case becomes infectious before its exposure at {}; correct one of the times",
-                    cell(&evidence.exposure)
-                ),
-            ))
-        } else if is_case
-            && self.observed == Observed::Complete
-            && infection.is_none()
-            && !is_latent
-        {
-            Some((&evidence.infection, "a case without an infection time; fill it in, or analyse without infection times (in multitype, `--observed removals`)".into()))
-        } else if is_case && self.observed == Observed::Removals && removal.is_none() {
-            Some((&evidence.removal, "a case without a removal time; fill it in, or use only the final counts with `--observed final-state`".into()))
-        } else {
-            None
+        let needs = |observed| is_case && self.observed == observed;
+        let mut reject = |column: &Option<Column>, fault: &str, cure: &str| {
+            if let Some(column) = column {
+                audit.reject(row, column, format_args!("{fault}; {cure}"));
+            }
         };
-        if let Some((Some(column), reason)) = fault {
-            audit.reject(row, column, reason);
+        if has_time && infected == Some(false) {
+            let fault = "not infected, but the row has a time of infection or removal";
+            reject(&evidence.infected, fault, "correct one of them");
+        } else if infected.is_none() && !is_case && !has_time_columns {
+            let cure = "say yes or no, or give `--no ''` if an empty cell means no";
+            reject(&evidence.infected, "the outcome is missing", cure);
+        } else if removal.is_some() && removal < infection {
+            let time = cell(&evidence.infection);
+            let fault = format!("the removal comes before the infection at {time}");
+            reject(&evidence.removal, &fault, "correct one of the times");
+        } else if infection.is_some() && infection < exposure {
+            let time = cell(&evidence.exposure);
+            let fault = format!("the case becomes infectious before its exposure at {time}");
+            reject(&evidence.infection, &fault, "correct one of the times");
+        } else if needs(Observed::Complete) && infection.is_none() && !is_latent {
+            let fault = "a case without an infection time";
+            let cure = "fill it in, or analyse without infection times (in multitype, `--observed removals`)";
+            reject(&evidence.infection, fault, cure);
+        } else if needs(Observed::Removals) && removal.is_none() {
+            let cure = "fill it in, or use only the final counts with `--observed final-state`";
+            reject(&evidence.removal, "a case without a removal time", cure);
         }
         match (is_index, is_case) {
             (true, _) => Outcome::Index,
@@ -139,10 +127,8 @@ impl Courses {
     }
 
     fn warn_of_unknown(&self, column: &Column, infected: &[Option<bool>], audit: &mut Audit) {
-        let unknown: Vec<usize> = audit
-            .valid_rows()
-            .filter(|&row| infected[row].is_none() && !self.is_case(row))
-            .collect();
+        let is_unknown = |&row: &usize| infected[row].is_none() && !self.is_case(row);
+        let unknown: Vec<usize> = audit.valid_rows().filter(is_unknown).collect();
         if let Some(&row) = unknown.first().filter(|_| infected.contains(&Some(false))) {
             audit.warn(epifit_stats::WarningCode::MissingTimes, format!(
                 "{} (the first is {}) with no times and nothing under {column} counted as never infected. Fill in that column for them.",
@@ -180,14 +166,9 @@ impl Courses {
 
     /// The rows of the cases that were infected first.
     pub fn earliest(&self, audit: &Audit) -> Vec<usize> {
-        let start = audit
-            .valid_rows()
-            .filter_map(|row| self.start(row))
-            .reduce(f64::min);
-        audit
-            .valid_rows()
-            .filter(|&row| start.is_some() && self.start(row) == start)
-            .collect()
+        let (first, _) = extent(audit.valid_rows().filter_map(|row| self.start(row)));
+        let is_first = |&row: &usize| self.start(row) == Some(first);
+        audit.valid_rows().filter(is_first).collect()
     }
 
     /// The case in a row with complete times, if it is one.
@@ -217,9 +198,8 @@ impl Courses {
     ) -> Result<EventHistory> {
         self.check_marks_against_times(audit);
         let cases = rows.filter_map(|(person, row)| self.case(person, row));
-        let history = cases
-            .collect::<Result<_, _>>()
-            .and_then(|cases| EventHistory::new(people, cases));
+        let cases: Result<_, _> = cases.collect();
+        let history = cases.and_then(|cases| EventHistory::new(people, cases));
         self.cut(history, EventHistory::until, audit)
     }
 
@@ -230,20 +210,14 @@ impl Courses {
         until: fn(T, f64) -> Result<T, DataError>,
         audit: &mut Audit,
     ) -> Result<T> {
-        let history = history.map_err(|error| audit.error(error))?;
-        report_unended(
-            [&self.exposure, &self.infection, &self.removal],
-            self.until,
-            audit,
-        );
+        let history = audit.checked(history)?;
+        let times = [&self.exposure, &self.infection, &self.removal].map(Vec::as_slice);
+        report_unended(times, self.until, audit);
         let (Some(time), Some(text)) = (self.until, &audit.options.until) else {
             return Ok(history);
         };
-        if let Some(&row) = self
-            .earliest(audit)
-            .first()
-            .filter(|&&row| self.start(row) > Some(time))
-        {
+        let first = self.earliest(audit).first().copied();
+        if let Some(row) = first.filter(|&row| self.start(row) > Some(time)) {
             let line = audit.place(row);
             return Err(audit.error(format!(
                 "`--until {text}` is before the first infection, on {line}; give a later time"
@@ -264,28 +238,18 @@ pub(super) fn read_ids(
     audit: &mut Audit,
 ) -> Labels {
     let ids = Labels::of_ids(column, required, audit);
-    if !required
-        && ids.names.len() > 0
-        && let Some(row) = (0..audit.rows())
-            .find(|&row| ids.get(row).is_none() && !courses.is_case(row) && audit.is_valid(row))
-    {
+    let is_nameless = |&row: &usize| ids.get(row).is_none() && !courses.is_case(row);
+    let nameless = audit.valid_rows().find(is_nameless);
+    if let Some(row) = nameless.filter(|_| !required && ids.names.len() > 0) {
         audit.assumed(format!(
             "Rows without an id, such as {}, count as people like the others. Delete any that is not a person.",
             audit.place(row)
         ));
     }
-    // Codes follow the order of appearance, so a row is a repeat if its code is not a new one.
-    let mut first_rows = Vec::with_capacity(ids.names.len());
-    for (row, code) in (0..audit.rows()).filter_map(|row| Some((row, ids.get(row)?))) {
-        let Some(&first) = first_rows.get(code) else {
-            first_rows.push(row);
-            continue;
-        };
+    for (row, first) in ids.repeats() {
         let mut reject = |row, other| {
-            let (line, cure) = (
-                audit.place(other),
-                "give each person one row and an id of their own",
-            );
+            let line = audit.place(other);
+            let cure = "give each person one row and an id of their own";
             audit.reject(row, column, format_args!("{line} has the same id; {cure}"));
         };
         reject(row, first);

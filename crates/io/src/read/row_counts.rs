@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
+use super::groups::rows_by;
 use super::series::are_running_totals;
 use crate::error::{ReadError, Result};
 use crate::literal::{day_number, is_date};
@@ -121,17 +122,12 @@ fn is_meant(
     else {
         return Ok(false);
     };
-    let mut groups: HashMap<&str, (usize, HashSet<&str>)> = HashMap::new();
-    if let Some(labels) = group.and_then(|role| table.peek(role)) {
-        for (label, count) in labels.cells().zip(column.cells()) {
-            let (rows, counts) = groups.entry(label).or_default();
-            *rows += 1;
-            counts.insert(count);
-        }
-    }
-    let is_shared = !groups.is_empty() && groups.values().all(|(_, counts)| counts.len() == 1);
-    let is_size = |(rows, counts): &(usize, HashSet<&str>)| counts.contains(&*rows.to_string());
-    if is_shared && groups.values().all(is_size) {
+    let labels = group.and_then(|role| table.peek(role));
+    let groups = rows_by(0..column.len(), |row| Some(labels?.cell(row)));
+    let count = |rows: &[usize]| column.cell(rows[0]);
+    let is_even = |rows: &Vec<usize>| rows.iter().all(|&row| column.cell(row) == count(rows));
+    let is_shared = !groups.is_empty() && groups.iter().all(is_even);
+    if is_shared && groups.iter().all(|it| count(it) == it.len().to_string()) {
         audit.describe(format!(
             "The column {column} gives the number of rows in each group, so each row is one individual."
         ));
@@ -147,11 +143,8 @@ fn is_meant(
 
 fn ask(doubt: &str, column: &Column, row: usize, audit: &Audit) -> ReadError {
     let counted = assignment("count", column.name());
-    audit.error_at(
-        row,
-        column,
-        format!("{doubt}; give {counted} if it says how many a row stands for, or {ONE_EACH}"),
-    )
+    let cure = format!("give {counted} if it says how many a row stands for, or {ONE_EACH}");
+    audit.error_at(row, column, format!("{doubt}; {cure}"))
 }
 
 fn whole(column: &Column, row: usize) -> Option<usize> {
@@ -190,9 +183,8 @@ fn rows_a_date(table: &Table) -> Option<usize> {
         if !is_coarse {
             return None;
         }
-        *rows
-            .entry((time, types.map(|types| types.cell(row))))
-            .or_insert(0) += 1;
+        let kind = types.map(|types| types.cell(row));
+        *rows.entry((time, kind)).or_insert(0) += 1;
     }
     let each = *rows.values().next()?;
     (rows.values().all(|&other| other == each) && (each == 1 || rows.len() > 4)).then_some(each)
@@ -232,17 +224,14 @@ fn find_counts(table: &Table, audit: &mut Audit) -> Result<Option<usize>> {
     let is_calendar = others.clone().next().is_some() && is_calendar(table);
     let is_by_date = rows_a_date.is_some();
     let has_ids = table.has("id");
-    let people =
-        (audit.options.population.as_ref()).map(|population| population.sizes().iter().sum());
+    let population = audit.options.population.as_ref();
     let is_named = |column: &Column| is_among(&name_key(column.name()), COUNT_NAMES);
     let is_likely = |column: &Column, counts: &[usize]| {
         let key = name_key(column.name());
-        let total = counts
-            .iter()
-            .fold(0usize, |sum, &count| sum.saturating_add(count));
+        let total = counts.iter().copied().fold(0, usize::saturating_add);
         counts.len() > 4
             && counts.iter().any(|&count| count > 1)
-            && people.is_none_or(|people: usize| total <= people)
+            && population.is_none_or(|people| total <= people.total())
             && (!key.ends_with("id") || key.ends_with("covid"))
             && (key.contains("cases")
                 || key.ends_with("count")
@@ -269,14 +258,11 @@ fn find_counts(table: &Table, audit: &mut Audit) -> Result<Option<usize>> {
         warn_of_counts(table, true, audit);
         return Ok(None);
     };
+    let is_rival = |it: &(_, &Column, Vec<usize>)| is_named(it.1) || is_likely(it.1, &it.2);
     if rows_a_date == Some(1)
         && !has_ids
         && is_named(column)
-        && found
-            .iter()
-            .filter(|it| is_named(it.1) || is_likely(it.1, &it.2))
-            .count()
-            == 1
+        && !found[1..].iter().any(is_rival)
         && !has_compartments
         && !are_running_totals(counts)
     {

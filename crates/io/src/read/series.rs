@@ -7,6 +7,7 @@ use epifit_stats::WarningCode;
 use crate::error::Result;
 use crate::table::{Audit, Column, Table};
 use crate::text::{is_total, option, quoted};
+use crate::values::extent;
 
 /// A day, a row, and its number of cases.
 pub(super) type Report = (i32, usize, usize);
@@ -22,13 +23,9 @@ pub(super) fn by_day(reports: impl IntoIterator<Item = Report>) -> Vec<Report> {
 
 /// Whether counts in order of time fall too seldom to be new cases. A running total dips where it was corrected.
 pub(super) fn are_running_totals(counts: &[usize]) -> bool {
-    let steps = |test: fn(&usize, &usize) -> bool| {
-        counts
-            .windows(2)
-            .filter(|pair| test(&pair[0], &pair[1]))
-            .count()
-    };
-    let (rises, falls) = (steps(usize::lt), steps(usize::gt));
+    let steps = || counts.windows(2);
+    let rises = steps().filter(|pair| pair[0] < pair[1]).count();
+    let falls = steps().filter(|pair| pair[0] > pair[1]).count();
     let grows = counts.len() >= 6 && counts[counts.len() - 1] > 2 * counts[0] + 2;
     (falls == 0 && grows) || rises >= (10 * falls).max(8)
 }
@@ -76,29 +73,23 @@ pub(super) fn warn_of_gaps(dates: &Column, days: &[Report], audit: &mut Audit) {
 pub(super) fn refuse_totals(table: &Table, reports: &[Report], audit: &Audit) -> Result<()> {
     let days = by_day(reports.iter().copied());
     let all: usize = days.iter().map(|day| day.2).sum();
-    for column in table
-        .spare(true)
-        .filter(|_| reports.len() >= 2 * days.len())
-    {
+    if reports.len() < 2 * days.len() {
+        return Ok(());
+    }
+    let with_cases = |days: &[Report], copies: usize| {
+        let busy = days.iter().filter(|day| day.2 > 0);
+        Vec::from_iter(busy.map(|day| (day.0, copies * day.2)))
+    };
+    let whole = with_cases(&days, 1);
+    for column in table.spare(true) {
         let mut labels: HashMap<&str, Vec<Report>> = HashMap::new();
-        (reports.iter()).for_each(|&report| {
-            labels
-                .entry(column.cell(report.1))
-                .or_default()
-                .push(report)
-        });
+        for &it in reports {
+            labels.entry(column.cell(it.1)).or_default().push(it);
+        }
         let is_half = |own: &[Report]| {
-            let doubled = by_day(own.iter().copied())
-                .into_iter()
-                .map(|day| (day.0, 2 * day.2));
-            let with_cases = days
-                .iter()
-                .map(|day| (day.0, day.2))
-                .filter(|day| day.1 > 0);
-            all >= 20 && labels.len() > 2 && doubled.filter(|day| day.1 > 0).eq(with_cases)
+            all >= 20 && labels.len() > 2 && with_cases(&by_day(own.iter().copied()), 2) == whole
         };
-        let totals = labels
-            .iter()
+        let totals = (labels.iter())
             .filter(|(label, own)| labels.len() > 1 && (is_total(label) || is_half(own)));
         if let Some((row, label)) = totals.map(|(label, own)| (own[0].1, label)).min()
             && !audit.options.chooses_by(column.name())
@@ -121,37 +112,26 @@ pub(super) fn warn_of_heap(
     (excused, lists_everyone): (usize, bool),
     audit: &mut Audit,
 ) {
-    let people = |test: &dyn Fn(f64) -> bool| {
-        times
-            .clone()
-            .filter(|it| test(it.0))
-            .map(|it| it.2)
-            .sum::<usize>()
-    };
-    let range = |but: f64| {
-        let others = times.clone().map(|it| it.0).filter(|&time| time != but);
-        others.fold((f64::MAX, f64::MIN), |(low, high), time| {
-            (low.min(time), high.max(time))
-        })
-    };
-    let (first, last) = range(f64::NAN);
-    let blanks = (0..column.len())
-        .filter(|&row| column.is_missing(row))
-        .count();
+    let all = || times.clone();
+    let (first, last) = extent(all().map(|it| it.0));
+    let people: usize = all().map(|it| it.2).sum();
+    let blanks = column.len() - column.present().count();
     for (code, excused) in [(first, if blanks > 0 { excused } else { 0 }), (last, 0)] {
-        let heap = people(&|time| time == code).saturating_sub(excused);
-        if first >= last || heap < 3 || 10 * heap < people(&|_| true) {
+        let at_code: usize = all().filter(|it| it.0 == code).map(|it| it.2).sum();
+        let heap = at_code.saturating_sub(excused);
+        if first >= last || heap < 3 || 10 * heap < people {
             continue;
         }
-        let Some((_, row, _)) = times.clone().find(|it| it.0 == code) else {
+        let Some((_, row, _)) = all().find(|it| it.0 == code) else {
             continue;
         };
-        let (word, (low, high)) = (column.with_cell(row, str::to_owned), range(code));
+        let word = column.with_cell(row, str::to_owned);
+        let (low, high) = extent(all().map(|it| it.0).filter(|&time| time != code));
         let is_code = (code == first && code <= 0.0 && !audit.notes.times_are_dates())
             || (code == last && word.len() > 1 && word.bytes().all(|digit| digit == b'9'))
             || (low - code).max(code - high) > (high - low).max(30.0);
         let mut others: HashMap<u64, usize> = HashMap::new();
-        (times.clone().filter(|it| it.0 != code))
+        (all().filter(|it| it.0 != code))
             .for_each(|it| *others.entry(it.0.to_bits()).or_default() += it.2);
         if is_code
             && heap > blanks

@@ -2,7 +2,6 @@
 
 use epifit_events::{DataError, Groups, MAX_STRUCTURES, Network, Structure};
 
-use super::edges::graph::Weights;
 use super::edges::read_graph;
 use crate::error::{ReadError, Result};
 use crate::table::{Audit, Role, Source, Table};
@@ -21,10 +20,8 @@ pub(super) fn check_structures(groups: &[String], has_edges: bool) -> Result<()>
             "`--group` and `--edges` give {count} contact structures, and the limit is {MAX_STRUCTURES}"
         )
     } else if let Some(i) = (0..groups.len()).find(is_repeat) {
-        format!(
-            "`--group {}` is given twice; give it once",
-            quoted(&groups[i])
-        )
+        let name = quoted(&groups[i]);
+        format!("`--group {name}` is given twice; give it once")
     } else if has_edges && groups.iter().any(|name| name == NETWORK_NAME) {
         format!(
             "`--group {NETWORK_NAME}` has the name that results give to `--edges`; rename the column"
@@ -43,10 +40,8 @@ pub(super) fn read_contacts(
     audit: &mut Audit,
 ) -> Result<Network> {
     let mut nodes: Vec<u32> = rows.iter().map(|&row| ids.codes[row]).collect();
-    let (file, mut graph) = (
-        edges.name(),
-        read_graph(edges, ids.names, Weights::Read, audit.options)?,
-    );
+    let mut graph = read_graph(edges, ids.names, true, audit.options)?;
+    let file = edges.name();
     let absent = nodes.iter().filter(|&&node| !graph.lists(node)).count();
     if absent == nodes.len() {
         return Err(audit.error(format!(
@@ -59,7 +54,7 @@ pub(super) fn read_contacts(
         audit.assumed(format!(
             "{} of {file}, such as {}, had no row, and counted as never infected and in no group.",
             counted(strangers.len(), "node"),
-            quoted(graph.id(first))
+            quoted(graph.ids.name(first))
         ));
     }
     if absent > 0 {

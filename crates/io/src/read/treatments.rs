@@ -33,13 +33,8 @@ impl Treatments {
         for (row, item) in items {
             gathered.entry(self.of(row)).or_default().push(item);
         }
-        let name = |code| {
-            self.0
-                .as_ref()
-                .map_or("all", |(_, labels)| labels.names.name(code))
-        };
-        (gathered.into_iter())
-            .map(|(code, items)| (name(code).to_owned(), items))
-            .collect()
+        let name = |code| self.0.as_ref().map_or("all", |it| it.1.names.name(code));
+        let named = |(code, items)| (name(code).to_owned(), items);
+        gathered.into_iter().map(named).collect()
     }
 }

@@ -17,18 +17,13 @@ pub(super) fn read_counts(table: &mut Table, audit: &mut Audit) -> Result<FinalS
     let (mut types, given) = read_types(column.as_ref(), audit)?;
     // Rows are added up where --breaks or a single --population puts them in one type.
     if let Some(column) = &column {
-        let mut first_lines = std::collections::HashMap::new();
-        for row in 0..audit.rows() {
-            let first = *first_lines
-                .entry(unguarded(column.cell(row)))
-                .or_insert(row);
+        let mut first_rows = std::collections::HashMap::new();
+        for (row, cell) in column.cells().enumerate() {
+            let first = *first_rows.entry(unguarded(cell)).or_insert(row);
             if first != row {
                 let first = audit.place(first);
-                audit.reject(
-                    row,
-                    column,
-                    format_args!("{first} has the same type; give each type one row"),
-                );
+                let reason = format!("{first} has the same type; give each type one row");
+                audit.reject(row, column, reason);
             }
         }
     }
@@ -37,7 +32,7 @@ pub(super) fn read_counts(table: &mut Table, audit: &mut Audit) -> Result<FinalS
         types.retain_those_of(audit.valid_rows());
     }
     let sum = |counts: &[usize]| types.sum(audit.valid_rows(), |row| counts[row]);
-    let infectives = sum(&counts.infectives);
+    let (infectives, infected) = (sum(&counts.infectives), sum(&counts.infected));
     let size = |row: usize| counts.susceptible[row] + counts.infectives[row];
     let sizes = types.sum(audit.valid_rows(), size);
     if let Some(given) = given
@@ -50,10 +45,8 @@ pub(super) fn read_counts(table: &mut Table, audit: &mut Audit) -> Result<FinalS
             given.sizes()[i]
         )));
     }
-    let population = Population::new(types.names.iter().zip(sizes));
-    population
-        .and_then(|population| FinalState::new(population, infectives, sum(&counts.infected)))
-        .map_err(|error| audit.error(error))
+    let population = audit.checked(Population::new(types.names.iter().zip(sizes)))?;
+    audit.checked(FinalState::new(population, infectives, infected))
 }
 
 /// Each row's type, numbered as in the population if one is given, and that population.

@@ -3,9 +3,9 @@
 use crate::error::Result;
 use crate::options::ReadOptions;
 use crate::table::{Audit, Column, Schema, Source, Table};
-use crate::text::{is_usual_missing, quoted};
+use crate::text::quoted;
 use crate::transcript::{Entry, Place};
-use crate::values::Labels;
+use crate::values::sparse_labels;
 
 /// Notes each household or pen as the reader puts it into the checked data.
 pub(super) struct Units {
@@ -24,10 +24,7 @@ impl Units {
         let Some(column) = table.cluster.take() else {
             return Ok((table, audit, Self { clusters: None }));
         };
-        let is_blank = |cell: &str| is_usual_missing(cell) || column.codes.blank.has(cell);
-        let mut labels = Labels::new(&column, is_blank, &mut audit);
-        labels.refuse_dittos(&column, false, &audit)?;
-        labels.settle_cases(&column, &audit)?;
+        let labels = sparse_labels(&column, &mut audit)?;
         let missing = "this row has no value for `--cluster`; fill it in";
         labels.reject_blanks(&column, missing, &mut audit);
         let lines = (0..audit.rows()).map(|row| audit.line(row)).collect();
@@ -53,11 +50,8 @@ impl Units {
             None => Ok(rows.first().map_or(0, |&row| codes[row] as usize)),
             Some(&other) => {
                 let [first, other] = [rows[0], other].map(|row| {
-                    format!(
-                        "{} on {}",
-                        quoted(column.cell(row)),
-                        audit.places(&[lines[row]])
-                    )
+                    let place = audit.places(&[lines[row]]);
+                    format!("{} on {place}", quoted(column.cell(row)))
                 });
                 Err(audit.error(format!(
                     "one {noun} has both {first} and {other} in column {column}, and `--cluster` needs each {noun} whole; correct one of them, or name another column"

@@ -46,10 +46,7 @@ impl Table {
         for warning in overlooked(&self.absent, &unused) {
             audit.assumed(warning);
         }
-        let replicate = audit
-            .options
-            .replicate
-            .map(|number| format!("replicate {number} of "));
+        let replicate = options.replicate.map(|it| format!("replicate {it} of "));
         let mut sentences = format!(
             "Read {} of {}{} ({layout}), using {}.",
             counted(audit.valid_lines(), "row"),

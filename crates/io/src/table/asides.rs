@@ -6,7 +6,7 @@ use super::header::Header;
 use super::rows::Row;
 use super::sums::Sums;
 use crate::error::Result;
-use crate::text::{counted, is_among, is_remark, is_total};
+use crate::text::{counted, is_among, is_remark, is_total, split_while};
 
 /// The lines that were left out, by kind.
 #[derive(Default)]
@@ -39,7 +39,7 @@ impl Asides {
         let is_name = |(cell, name): (&&str, &String)| cell.eq_ignore_ascii_case(name);
         let gives_units = gives_units(row, header);
         if gives_units {
-            self.units = row.cells.iter().map(|&cell| cell.into()).collect();
+            self.units = row.owned_cells();
         }
         let kind = if gives_units
             || first >= header.named_width()
@@ -69,7 +69,7 @@ impl Asides {
             }
             let roles = || header.roles_of(column);
             let is_statistic =
-                is_among(cell, "mean average median") && roles().any(|role| role.has_base("id"));
+                roles().any(|role| role.has_base("id")) && is_among(cell, "mean average median");
             let says_total = is_total(cell);
             if is_statistic || (says_total && (column == first || roles().next().is_some())) {
                 return true;
@@ -107,9 +107,8 @@ impl Asides {
         rows.retain(|&row| audit.is_valid(row));
         if !rows.is_empty() {
             lines.extend(rows.iter().map(|&row| audit.line(row)));
-            let kept: Vec<u32> = (0..audit.rows() as u32)
-                .filter(|&row| !rows.contains(&(row as usize)))
-                .collect();
+            let is_kept = |&row: &u32| !rows.contains(&(row as usize));
+            let kept: Vec<u32> = (0..audit.rows() as u32).filter(is_kept).collect();
             columns.iter_mut().for_each(|column| column.select(&kept));
             audit.select(&kept);
         }
@@ -130,25 +129,19 @@ impl Asides {
     }
 
     pub fn report(&self, audit: &mut Audit) {
-        let kinds = [
-            (
-                &self.totals,
-                "labelled as a total. If that is a real label, write an apostrophe before it",
-            ),
-            (
-                &self.sums,
-                "holding the sums of other rows. If that is chance, label it like them or move it between them",
-            ),
-            (&self.remarks, "with remarks or units, and no data"),
-            (
-                &self.repeated_headers,
-                "repeating the header. The rows above and below were read as one table",
-            ),
-        ];
-        for (lines, why) in kinds.into_iter().filter(|(lines, _)| !lines.is_empty()) {
-            let rows = counted(lines.len(), "row");
-            audit.skipped(format!("Left out {rows} ({}) {why}.", audit.places(lines)));
-        }
+        let mut tell = |lines: &[usize], why: &str| {
+            if !lines.is_empty() {
+                let rows = counted(lines.len(), "row");
+                audit.skipped(format!("Left out {rows} ({}) {why}.", audit.places(lines)));
+            }
+        };
+        let why = "labelled as a total. If that is a real label, write an apostrophe before it";
+        tell(&self.totals, why);
+        let why = "holding the sums of other rows. If that is chance, label it like them or move it between them";
+        tell(&self.sums, why);
+        tell(&self.remarks, "with remarks or units, and no data");
+        let why = "repeating the header. The rows above and below were read as one table";
+        tell(&self.repeated_headers, why);
     }
 }
 
@@ -165,6 +158,6 @@ pub(super) fn is_unit(cell: &str) -> bool {
 }
 
 fn starts_with_all(cell: &str) -> bool {
-    let length = cell.bytes().take_while(u8::is_ascii_alphabetic).count();
-    is_among(&cell[..length], "all overall combined")
+    let (word, _) = split_while(cell, |c| c.is_ascii_alphabetic());
+    is_among(word, "all overall combined")
 }

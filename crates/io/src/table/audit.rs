@@ -2,6 +2,7 @@
 
 use std::fmt::{Display, Write};
 
+use epifit_events::DataError;
 use epifit_stats::{Warning, WarningCode};
 
 use super::column::Column;
@@ -36,7 +37,7 @@ pub(crate) struct Audit<'a> {
     pub hint: Option<String>,
     file: String,
     /// What the place of a row is called.
-    noun: &'static str,
+    pub(super) noun: &'static str,
     /// A refusal of the whole file, which waits for [`settle`](Self::settle).
     refusal: Option<ReadError>,
     lines: Vec<u32>,
@@ -69,19 +70,17 @@ impl<'a> Audit<'a> {
         }
     }
 
-    /// One of the same rows, with none rejected.
-    pub fn apart(&self) -> Self {
-        let mut apart = Self::new(&self.file, self.options);
-        (apart.noun, apart.separator) = (self.noun, self.separator);
-        (0..self.rows()).for_each(|row| apart.push_row(self.line(row)));
-        apart
+    /// One of the same file, with rows on these lines and nothing noted.
+    fn of_lines(&self, lines: impl Iterator<Item = usize>) -> Self {
+        let mut other = Self::new(&self.file, self.options);
+        (other.noun, other.separator) = (self.noun, self.separator);
+        lines.for_each(|line| other.push_row(line));
+        other
     }
 
-    pub fn of_frame(name: &str, options: &'a ReadOptions) -> Self {
-        Self {
-            noun: "row",
-            ..Self::new(name, options)
-        }
+    /// One of the same rows, with none rejected.
+    pub fn apart(&self) -> Self {
+        self.of_lines((0..self.rows()).map(|row| self.line(row)))
     }
 
     /// Reads so many cells of the header as if they were a column. None of them can be skipped.
@@ -90,13 +89,8 @@ impl<'a> Audit<'a> {
         cells: usize,
         read: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        let mut audit = Self {
-            notes: self.notes.clone(),
-            separator: self.separator,
-            noun: self.noun,
-            ..Self::new(&self.file, self.options)
-        };
-        (0..cells).for_each(|_| audit.push_row(self.header_line));
+        let mut audit = self.of_lines(std::iter::repeat_n(self.header_line, cells));
+        audit.notes = self.notes.clone();
         let value = read(&mut audit)?;
         if let Some(problem) = audit.problems.first() {
             return Err(self.error(format!("in the header, {problem}")));
@@ -128,9 +122,7 @@ impl<'a> Audit<'a> {
     /// Keeps these rows, each as often as it is listed.
     pub fn select(&mut self, rows: &[u32]) {
         self.lines = rows.iter().map(|&row| self.lines[row as usize]).collect();
-        self.rejected = (rows.iter())
-            .map(|&row| self.rejected[row as usize])
-            .collect();
+        self.rejected = Vec::from_iter(rows.iter().map(|&row| self.rejected[row as usize]));
     }
 
     pub fn rows(&self) -> usize {
@@ -173,11 +165,7 @@ impl<'a> Audit<'a> {
 
     /// Rejects a row for one of its cells. Only a row's first problem is kept, as others follow from it.
     pub fn reject(&mut self, row: usize, column: &Column, reason: impl Display) {
-        self.reject_row(row, |line| {
-            column.with_cell(row, |cell| {
-                Problem::in_cell(line, column.name(), cell, reason.to_string())
-            })
-        });
+        self.reject_row(row, Some(column), reason);
     }
 
     /// Rejects each row for which `is_bad` holds.
@@ -187,11 +175,28 @@ impl<'a> Audit<'a> {
         }
     }
 
-    pub fn reject_row(&mut self, row: usize, problem: impl FnOnce(usize) -> Problem) {
+    /// Rejects a row for its cell in a `column`, or as a whole.
+    pub fn reject_row(&mut self, row: usize, column: Option<&Column>, reason: impl Display) {
         let is_told = self.repeats(row) && self.rejected[row - 1];
         if !std::mem::replace(&mut self.rejected[row], true) && !is_told {
-            self.reject_line(self.line(row), problem);
+            self.record(self.line(row), column.map(|column| (row, column)), reason);
         }
+    }
+
+    /// Makes something of each row, rejects those where that fails, and settles.
+    pub fn build_rows<'c, T>(
+        &mut self,
+        build: impl Fn(usize) -> Result<T, (&'c Column, DataError)>,
+    ) -> Result<Vec<(usize, T)>> {
+        let mut built = Vec::new();
+        for row in 0..self.rows() {
+            self.check_stop()?;
+            match build(row) {
+                Ok(item) => built.extend(self.is_valid(row).then_some((row, item))),
+                Err((column, error)) => self.reject(row, column, error),
+            }
+        }
+        self.settle("").map(|()| built)
     }
 
     /// Drops all other rows, which have gone with a rejected one.
@@ -200,14 +205,30 @@ impl<'a> Audit<'a> {
         rows.iter().for_each(|&row| self.rejected[row] = false);
     }
 
-    /// Records a problem. It is put into words only if it will be shown.
-    pub fn reject_line(&mut self, line: usize, problem: impl FnOnce(usize) -> Problem) {
+    /// Rejects a line of a file that has no rows, such as an edge list.
+    pub fn reject_line(&mut self, line: usize, reason: impl Display) {
+        self.record(line, None, reason);
+    }
+
+    /// A problem is put into words only if it will be shown.
+    fn record(&mut self, line: usize, cell: Option<(usize, &Column)>, reason: impl Display) {
         self.problem_count += 1;
         let position = self.problems.partition_point(|other| other.line() <= line);
         if position < LISTED {
-            self.problems
-                .insert(position, problem(line).called(self.noun));
+            let cell = cell.map(|(row, it)| (it.name(), it.with_cell(row, str::to_owned)));
+            let problem = self.problem(line, cell, reason);
+            self.problems.insert(position, problem);
             self.problems.truncate(LISTED);
+        }
+    }
+
+    /// `cell` is a column's name and its text on that line.
+    pub fn problem(&self, line: usize, cell: Option<(&str, String)>, why: impl Display) -> Problem {
+        Problem {
+            line,
+            noun: self.noun,
+            cell: cell.map(|(name, text)| (name.into(), text)),
+            reason: why.to_string(),
         }
     }
 
@@ -266,21 +287,20 @@ impl<'a> Audit<'a> {
         (self.check_stop().err()).unwrap_or_else(|| ReadError::in_file(&self.file, message))
     }
 
+    /// Refuses the whole file if the data that were made of it do not pass their own checks.
+    pub fn checked<T>(&self, data: Result<T, DataError>) -> Result<T> {
+        data.map_err(|error| self.error(error))
+    }
+
     /// A refusal of an option that does not apply to the file at all.
     pub fn misuse(&self, message: impl Display) -> ReadError {
-        self.error(message).of_usage()
+        ReadError::usage(format!("{}: {message}", self.file))
     }
 
     /// A refusal of the whole file, with the cell that shows the cause.
     pub fn error_at(&self, row: usize, column: &Column, reason: impl Display) -> ReadError {
-        let problem = column.with_cell(row, |cell| {
-            Problem::in_cell(self.line(row), column.name(), cell, reason.to_string())
-        });
-        self.error_in(problem)
-    }
-
-    pub fn error_in(&self, problem: Problem) -> ReadError {
-        self.error(problem.called(self.noun))
+        let cell = (column.name(), column.with_cell(row, str::to_owned));
+        self.error(self.problem(self.line(row), Some(cell), reason))
     }
 
     /// `'7' on line 3`.

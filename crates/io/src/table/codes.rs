@@ -32,27 +32,17 @@ impl Codebook {
                     .chain(roles.map(|role| name_key(&role)))
                     .any(|other| other == key)
         };
-        let lists = [
-            ("--yes", &options.yes),
-            ("--no", &options.no),
-            ("--missing", &options.missing),
-            ("--blank", &options.blank),
-        ];
-        let mut words: Vec<(Word, bool)> = (lists.into_iter())
+        let flags = ["--yes", "--no", "--missing", "--blank"].into_iter();
+        let lists = [&options.yes, &options.no, &options.missing, &options.blank];
+        let mut words: Vec<(Word, bool)> = (flags.zip(lists))
             .flat_map(|(flag, words)| words.iter().map(move |word| (flag, word)))
             .map(|(flag, given)| (Word::new(flag, given, is_column), false))
             .collect();
         words.sort_by_key(|(word, _)| !word.is_scoped());
-        let answers: Vec<&Column> = (columns.iter().zip(&header.bindings))
-            .filter(|(_, binding)| binding.role.is_answer())
-            .map(|(column, _)| column)
-            .collect();
+        let bound = columns.iter().zip(&header.bindings);
+        let answers = Vec::from_iter(bound.filter(|it| it.1.role.is_answer()).map(|it| it.0));
         let missing = Words::new("--missing", &options.missing);
-        let has_code = |column: &&&Column| {
-            !missing.is_empty()
-                && (0..column.len())
-                    .any(|row| missing.find(column.cell(row), column.number(row)).is_some())
-        };
+        let has_code = |it: &&&Column| (0..it.len()).any(|row| it.word(row, &missing).is_some());
         let shared = Codes {
             answers_are_several: answers.len() + usize::from(schema.keeps_others) > 1,
             missing_answers_in: (answers.iter().find(has_code)).map(|column| column.name().into()),

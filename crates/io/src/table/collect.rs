@@ -1,7 +1,5 @@
 //! Telling rows of data from totals, notes and other replicates, and storing them by column.
 
-use std::borrow::Cow;
-
 use epifit_stats::WarningCode;
 
 use super::asides::{Asides, gives_units};
@@ -9,17 +7,15 @@ use super::audit::Audit;
 use super::column::Column;
 use super::footnotes::{Footnotes, Held};
 use super::frame::Frame;
-use super::frame::rows::cell_of;
 use super::header::Header;
 use super::replicates::Replicates;
 use super::roles::Schema;
 use super::rows::{Row, Rows};
 use super::selection::Selection;
-use crate::error::{Problem, Result};
+use crate::error::Result;
 use crate::interner::Strings;
 use crate::limits::{MAX_FILE_BYTES, MAX_ROWS, too_large};
-use crate::options::{LabelCase, ReadOptions};
-use crate::text::{counted, fold, is_ditto, is_error_cell};
+use crate::text::counted;
 
 /// Columns without a role are kept up to this many cells, to see whether one of them holds counts or splits the groups.
 pub(super) const SPARE_CELLS: usize = 4_000_000;
@@ -28,12 +24,32 @@ pub(super) const SPARE_CELLS: usize = 4_000_000;
 /// positions in the header. If `rows` outline a frame, the cells are taken from that.
 pub(super) fn columns(
     rows: &dyn Rows,
-    frame: Option<&Frame>,
     header: &Header,
     schema: &Schema,
     audit: &mut Audit,
 ) -> Result<(Vec<Column>, Vec<usize>)> {
-    let mut collector = Collector::new(header, rows.is_rectangular(), frame, schema, audit)?;
+    let bound = header.bindings.iter().map(|binding| binding.column);
+    let others = (0..header.names.len()).filter(|&column| {
+        (column == 0 || schema.keeps_unnamed || !header.names[column].is_empty())
+            && !header.is_bound(column)
+    });
+    let mut collector = Collector {
+        header,
+        frame: rows.frame(),
+        columns: Vec::from_iter(bound.chain(others).map(|at| (at, Strings::default()))),
+        keeps_others: schema.keeps_others,
+        is_rectangular: rows.is_rectangular(),
+        selection: Selection::new(header, audit)?,
+        replicates: Replicates::new(header, schema, audit)?,
+        bytes: 0,
+        asides: Asides::default(),
+        footnotes: Footnotes::default(),
+        last_line: header.line,
+        empty_lines: Vec::new(),
+        first_width: None,
+        uneven_rows: Vec::new(),
+    };
+    collector.asides.chosen = collector.selection.columns();
     let mut outcome = Ok(());
     let scanned = rows.scan(&mut |row| {
         outcome = collector.visit(&row, audit);
@@ -44,30 +60,12 @@ pub(super) fn columns(
     collector.finish(audit)
 }
 
-/// The label that several cells give together. One that is no label stands for all, and so is noticed.
-pub(super) fn joined(parts: Vec<Cow<'_, str>>, options: &ReadOptions) -> String {
-    let is_blank = |part: &str| {
-        (options.blank.iter()).any(|word| word.rsplit('=').next() == Some(&fold(part)))
-    };
-    let is_odd = |part: &&Cow<'_, str>| {
-        part.is_empty()
-            || is_error_cell(part)
-            || (options.label_case != Some(LabelCase::Distinct) && is_ditto(part))
-    };
-    match parts.iter().find(is_odd) {
-        _ if parts.iter().any(|part| is_blank(part)) => String::new(),
-        Some(part) => part.to_string(),
-        None => Vec::from_iter(parts.iter().map(|part| part.replace('+', "\\+"))).join("+"),
-    }
-}
-
 struct Collector<'a> {
     header: &'a Header,
     frame: Option<&'a Frame>,
     /// The position of each column that is kept, and its cells unless they are a frame's.
     columns: Vec<(usize, Strings)>,
     keeps_others: bool,
-
     is_rectangular: bool,
     replicates: Option<Replicates>,
     selection: Selection,
@@ -83,43 +81,7 @@ struct Collector<'a> {
     uneven_rows: Vec<usize>,
 }
 
-impl<'a> Collector<'a> {
-    fn new(
-        header: &'a Header,
-        is_rectangular: bool,
-        frame: Option<&'a Frame>,
-        schema: &Schema,
-        audit: &Audit,
-    ) -> Result<Self> {
-        let bound = header.bindings.iter().map(|binding| binding.column);
-        let others = (0..header.names.len()).filter(|&column| {
-            (column == 0 || schema.keeps_unnamed || !header.names[column].is_empty())
-                && !bound.clone().any(|other| other == column)
-        });
-        let selection = Selection::new(header, audit)?;
-        let mut asides = Asides::default();
-        asides.chosen = selection.columns();
-        Ok(Self {
-            header,
-            frame,
-            columns: (bound.clone().chain(others))
-                .map(|column| (column, Strings::default()))
-                .collect(),
-            keeps_others: schema.keeps_others,
-
-            is_rectangular,
-            replicates: Replicates::new(header, schema, audit)?,
-            bytes: 0,
-            asides,
-            selection,
-            footnotes: Footnotes::default(),
-            last_line: header.line,
-            empty_lines: Vec::new(),
-            first_width: None,
-            uneven_rows: Vec::new(),
-        })
-    }
-
+impl Collector<'_> {
     fn visit(&mut self, row: &Row, audit: &mut Audit) -> Result<()> {
         audit.check_stop()?;
         if row.line <= self.header.line {
@@ -130,7 +92,7 @@ impl<'a> Collector<'a> {
             false => self.last_line,
         };
         let is_data = self.last_line == row.line && !gives_units(row, self.header);
-        if (is_data && !self.selection.admit(row, self.frame, audit))
+        if (is_data && !self.selection.admit(row, audit))
             || !self.asides.admit(row, self.header, audit)
         {
             return Ok(());
@@ -151,13 +113,15 @@ impl<'a> Collector<'a> {
 
     fn store_held(&mut self, held: &Held, audit: &mut Audit) -> Result<()> {
         let cells: Vec<&str> = held.cells.iter().map(String::as_str).collect();
-        self.store(&Row::new(held.line, &cells), audit)
+        let mut row = Row::new(held.line, &cells);
+        row.frame = self.frame;
+        self.store(&row, audit)
     }
 
     #[inline]
     fn store(&mut self, row: &Row, audit: &mut Audit) -> Result<()> {
         if let Some(replicates) = &mut self.replicates
-            && !replicates.admit(row, self.frame, audit)?
+            && !replicates.admit(row, audit)?
         {
             return Ok(());
         }
@@ -171,12 +135,9 @@ impl<'a> Collector<'a> {
         for (at, (column, cells)) in self.columns.iter_mut().enumerate() {
             let parts = self.header.bindings.get(at).map_or(&[][..], |it| &it.parts);
             let text = match parts {
-                [_, ..] => {
-                    let cells = parts.iter().map(|&part| cell_of(row, part, self.frame));
-                    joined(cells.collect(), audit.options).into()
-                }
+                [_, ..] => row.joined(parts, audit.options).into(),
                 [] if self.frame.is_some() => continue,
-                [] => cell_of(row, *column, None),
+                [] => row.text(*column),
             };
             self.bytes += text.len() + 1;
             cells.push(&text);
@@ -207,13 +168,9 @@ impl<'a> Collector<'a> {
             }
             return;
         };
-        audit.reject_row(audit.rows() - 1, |line| {
-            let cells = counted(cells, "cell");
-            Problem::in_line(
-                line,
-                format!("{cells} where the header has {expected}; {cure}"),
-            )
-        });
+        let cells = counted(cells, "cell");
+        let reason = format!("{cells} where the header has {expected}; {cure}");
+        audit.reject_row(audit.rows() - 1, None, reason);
     }
 
     fn finish(mut self, audit: &mut Audit) -> Result<(Vec<Column>, Vec<usize>)> {

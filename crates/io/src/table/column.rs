@@ -4,8 +4,8 @@ use std::cell::OnceCell;
 use std::fmt;
 use std::sync::Arc;
 
-use super::frame::values::{Values, Zone, number_text};
-use super::words::Codes;
+use super::frame::values::{Values, number_text};
+use super::words::{Codes, Word, Words};
 use crate::interner::Strings;
 use crate::literal::Numeral;
 use crate::text::{is_usual_missing, quoted};
@@ -90,7 +90,7 @@ impl Column {
         self.text.get_or_init(|| {
             let mut texts = Strings::default();
             if let Some(Typed { values, rows, .. }) = &self.typed {
-                (rows.iter()).for_each(|&row| values.write(row as usize, &mut texts));
+                (rows.iter()).for_each(|&row| values.with_text(row as usize, |it| texts.push(it)));
             }
             texts
         })
@@ -109,14 +109,19 @@ impl Column {
         self.text().iter()
     }
 
+    /// A frame's column, and the place of a row in it.
+    #[inline]
+    fn typed(&self, row: usize) -> Option<(&Values, usize)> {
+        let typed = self.typed.as_ref()?;
+        Some((&typed.values, typed.rows[row] as usize))
+    }
+
     /// Looks at one cell, without writing out a frame's whole column.
     pub fn with_cell<T>(&self, row: usize, look: impl FnOnce(&str) -> T) -> T {
-        let Some(Typed { values, rows, .. }) = &self.typed else {
-            return look(self.cell(row));
-        };
-        let mut texts = Strings::default();
-        values.write(rows[row] as usize, &mut texts);
-        look(texts.get(0))
+        match self.typed(row) {
+            Some((values, at)) => values.with_text(at, look),
+            None => look(self.cell(row)),
+        }
     }
 
     pub fn contains(&self, character: char) -> bool {
@@ -126,8 +131,8 @@ impl Column {
     /// Whether a cell holds nothing at all.
     #[inline]
     pub fn is_blank(&self, row: usize) -> bool {
-        match &self.typed {
-            Some(typed) => typed.values.plain_text(typed.rows[row] as usize) == Some(""),
+        match self.typed(row) {
+            Some((values, at)) => values.plain_text(at) == Some(""),
             None => self.cell(row).is_empty(),
         }
     }
@@ -145,10 +150,14 @@ impl Column {
             (Some(value), _) if self.has_typed_numbers() => {
                 value.is_nan() || (!words.is_empty() && number_text(value, |text| words.has(text)))
             }
-            (code, _) => {
-                is_usual_missing(self.cell(row)) || words.find(self.cell(row), code).is_some()
-            }
+            _ => is_usual_missing(self.cell(row)) || self.word(row, words).is_some(),
         }
+    }
+
+    /// The one of these words that names a cell, or the number behind its label.
+    #[inline]
+    pub fn word<'a>(&self, row: usize, words: &'a Words) -> Option<&'a Word> {
+        (!words.is_empty()).then(|| words.find(self.cell(row), self.number(row)))?
     }
 
     /// The rows that are not missing.
@@ -183,20 +192,14 @@ impl Column {
 
     /// Whether the column's numbers are a frame's, which have no decimal mark to work out.
     pub fn is_numeric(&self) -> bool {
-        matches!(
-            self.values(),
-            Some(Values::Numbers(_) | Values::Labelled { .. })
-        )
+        self.has_typed_numbers() || matches!(self.values(), Some(Values::Labelled { .. }))
     }
 
     /// A frame's number, with or without a label. It is NaN if it is missing.
     #[inline]
     pub fn number(&self, row: usize) -> Option<f64> {
-        let typed = self.typed.as_ref()?;
-        match &*typed.values {
-            Values::Numbers(values) | Values::Labelled { values, .. } => {
-                Some(values[typed.rows[row] as usize])
-            }
+        match self.typed(row)? {
+            (Values::Numbers(values) | Values::Labelled { values, .. }, at) => Some(values[at]),
             _ => None,
         }
     }
@@ -204,19 +207,17 @@ impl Column {
     /// A frame's date in milliseconds since 1970. It is NaN if it is missing.
     #[inline]
     pub fn moment(&self, row: usize) -> Option<f64> {
-        let typed = self.typed.as_ref()?;
-        match &*typed.values {
-            Values::Moments(millis, _) => Some(millis[typed.rows[row] as usize]),
+        match self.typed(row)? {
+            (Values::Moments(millis, _), at) => Some(millis[at]),
             _ => None,
         }
     }
 
     /// The time zone of a frame's date-time, and its minutes ahead of UTC.
     pub fn zone(&self, row: usize) -> Option<(Option<&str>, i16)> {
-        let typed = self.typed.as_ref()?;
-        let Values::Moments(_, Some(Zone { name, offsets })) = &*typed.values else {
-            return None;
-        };
-        Some((name.as_deref(), offsets[typed.rows[row] as usize]?))
+        match self.typed(row)? {
+            (Values::Moments(_, Some(zone)), at) => Some((zone.name.as_deref(), zone.offsets[at]?)),
+            _ => None,
+        }
     }
 }

@@ -35,14 +35,13 @@ impl Table {
 
     /// Where in the header a role's column is.
     pub fn place_of(&self, role: &Role) -> Option<usize> {
-        Some(self.header.bindings[self.header.position(role)?].column)
+        self.header.column_of(role)
     }
 
     /// The names of the columns that have no role.
     pub fn unbound_names(&self) -> impl Iterator<Item = &str> {
-        let is_free = |place| self.header.bindings.iter().all(|it| it.column != place);
         let names = self.header.names.iter().enumerate();
-        names.filter_map(move |(place, name)| is_free(place).then_some(name.as_str()))
+        names.filter_map(|(place, name)| (!self.header.is_bound(place)).then_some(name.as_str()))
     }
 
     /// Whether the user named this role's column.
@@ -58,13 +57,11 @@ impl Table {
 
     /// The types that have a column such as `susceptible_child`, in the file's order.
     pub fn types_of(&self, base: &str) -> Vec<String> {
-        let roles = self.header.bindings.iter().map(|binding| &binding.role);
-        roles
-            .filter_map(|role| match role {
-                Role::Typed(other, name) if *other == base => Some(name.clone()),
-                _ => None,
-            })
-            .collect()
+        let type_of = |binding: &Binding| match &binding.role {
+            Role::Typed(other, name) if *other == base => Some(name.clone()),
+            _ => None,
+        };
+        self.header.bindings.iter().filter_map(type_of).collect()
     }
 
     /// A column, without counting it as used.
@@ -172,8 +169,7 @@ impl Table {
 
     pub fn require(&mut self, role: impl Into<Role>, audit: &Audit) -> Result<Column> {
         let role = role.into();
-        let message = |table: &Self| missing_column(&role.to_string(), &table.header.names);
-        self.take(role.clone())
-            .ok_or_else(|| audit.error(message(self)))
+        let column = self.take(role.clone());
+        column.ok_or_else(|| audit.error(missing_column(&role.to_string(), self.names())))
     }
 }

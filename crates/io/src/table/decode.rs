@@ -8,6 +8,7 @@ use std::borrow::Cow;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
+use super::audit::Audit;
 use crate::error::{ReadError, Result};
 use crate::limits::{MAX_FILE_BYTES, too_large};
 use crate::text::quoted;
@@ -15,46 +16,39 @@ use crate::text::quoted;
 /// Guessing a code page is slow, and this much text settles it.
 const GUESS_FROM_BYTES: usize = 1 << 18;
 
-pub(crate) struct Decoded {
-    pub text: String,
-    /// The code page, if the file did not mark it and the user did not name it.
-    pub guessed: Option<&'static str>,
-}
-
-pub(crate) fn decode(file: &str, bytes: Cow<'_, [u8]>, label: Option<&str>) -> Result<Decoded> {
-    refuse_other_formats(file, &bytes)?;
+/// Notes the code page in the `audit`, if the file does not mark it and the user did not name it.
+pub(crate) fn decode(bytes: Cow<'_, [u8]>, audit: &mut Audit) -> Result<String> {
+    if let Some(message) = other_format(&bytes) {
+        return Err(audit.error(message));
+    }
+    let label = audit.options.encoding.as_deref();
     let named = label.map(named_encoding).transpose()?;
     let marked = Encoding::for_bom(&bytes)
         .map(|(encoding, _)| encoding)
         .or_else(|| unmarked_utf16(&bytes))
         .or(named.filter(|encoding| !encoding.is_ascii_compatible()));
-    let mut guessed = None;
     let text = match marked {
-        Some(encoding) => convert(file, &bytes, encoding)?,
+        Some(encoding) => convert(&bytes, encoding, audit)?,
         // Text in a code page is almost never valid UTF-8 by chance.
         None => String::from_utf8(bytes.into_owned()).or_else(|error| {
             let encoding = named.unwrap_or_else(|| guess(error.as_bytes()));
-            guessed = named.is_none().then(|| encoding.name());
-            convert(file, error.as_bytes(), encoding)
+            audit.guessed_encoding = named.is_none().then(|| encoding.name());
+            convert(error.as_bytes(), encoding, audit)
         })?,
     };
     if text.len() > MAX_FILE_BYTES {
-        return Err(too_large(file));
+        return Err(too_large(audit.file()));
     }
     if text.contains('\0') {
-        return Err(ReadError::in_file(
-            file,
-            "this is neither text nor a workbook; save the table as CSV (UTF-8), xlsx or ods",
-        ));
+        let cure = "save the table as CSV (UTF-8), xlsx or ods";
+        return Err(audit.error(format!("this is neither text nor a workbook; {cure}")));
     }
-    Ok(Decoded {
-        text: with_plain_line_ends(text),
-        guessed,
-    })
+    Ok(with_plain_line_ends(text))
 }
 
-fn refuse_other_formats(file: &str, bytes: &[u8]) -> Result<()> {
-    let message = match bytes {
+/// The message for a file that starts as no table does.
+fn other_format(bytes: &[u8]) -> Option<&'static str> {
+    Some(match bytes {
         [0x1f, 0x8b, ..] => {
             "the file is compressed; unpack it, or pipe it in with 'gunzip -c' and give - as the file"
         }
@@ -62,9 +56,8 @@ fn refuse_other_formats(file: &str, bytes: &[u8]) -> Result<()> {
         [b'{', b'"', ..] | [b'[', b'{', ..] => {
             "this is JSON; give the table as CSV, which `epifit simulate` writes without `--json`"
         }
-        _ => return Ok(()),
-    };
-    Err(ReadError::in_file(file, message))
+        _ => return None,
+    })
 }
 
 fn named_encoding(label: &str) -> Result<&'static Encoding> {
@@ -117,7 +110,7 @@ fn is_mostly_utf8(bytes: &[u8]) -> bool {
     valid > 3 * stray
 }
 
-fn convert(file: &str, bytes: &[u8], encoding: &'static Encoding) -> Result<String> {
+fn convert(bytes: &[u8], encoding: &'static Encoding, audit: &Audit) -> Result<String> {
     let (text, damaged) = encoding.decode_with_bom_removal(bytes);
     if !damaged {
         return Ok(text.into_owned());
@@ -125,12 +118,8 @@ fn convert(file: &str, bytes: &[u8], encoding: &'static Encoding) -> Result<Stri
     let before = text.split(char::REPLACEMENT_CHARACTER).next();
     let line = before.map_or(1, |text| text.split('\n').count());
     let name = encoding.name();
-    Err(ReadError::in_file(
-        file,
-        format!(
-            "line {line} is not valid {name} text; correct it, or name the file's encoding with `--encoding`"
-        ),
-    ))
+    let cure = "correct it, or name the file's encoding with `--encoding`";
+    Err(audit.error(format!("line {line} is not valid {name} text; {cure}")))
 }
 
 fn with_plain_line_ends(mut text: String) -> String {

@@ -4,7 +4,7 @@ use super::finder::Finder;
 use super::header::{Header, Search, promise};
 use super::rows::{Row, Rows};
 use crate::limits::MAX_COLUMNS;
-use crate::text::trim;
+use crate::text::{trim, within_quotes};
 
 pub(super) struct Delimited<'a> {
     /// Every line ends in `\n`.
@@ -21,13 +21,11 @@ pub(super) fn choose_separator<'a>(text: &'a str, finder: &Finder) -> (Delimited
     };
     let start = &text.as_bytes()[..text.len().min(1 << 16)];
     let mut best = attempt(b',');
-    for separator in b";\t| "
-        .iter()
-        .filter(|separator| start.contains(separator))
-    {
-        let other = attempt(*separator);
+    for &separator in b";\t| ".iter().filter(|it| start.contains(it)) {
+        let other = attempt(separator);
         // Spaces also separate the words of a title, so they must earn their place.
-        let is_credible = *separator != b' ' || (best.1.is_err() && other.0.is_table(&other.1));
+        let is_table = || matches!(&other, (rows, Ok(header)) if rows.is_table(header));
+        let is_credible = separator != b' ' || (best.1.is_err() && is_table());
         if is_credible && promise(&other.1) > promise(&best.1) {
             best = other;
         }
@@ -44,35 +42,30 @@ pub(super) fn choose_separator<'a>(text: &'a str, finder: &Finder) -> (Delimited
 }
 
 impl Delimited<'_> {
-    /// Whether the first rows below the header all pass `test`, which is also given their number.
-    fn starts_with(&self, header: &Header, mut test: impl FnMut(usize, &[&str]) -> bool) -> bool {
+    /// Whether the first rows below the header all pass `test`.
+    fn starts_with(&self, header: &Header, mut test: impl FnMut(&[&str]) -> bool) -> bool {
         let (mut seen, mut passed) = (0, true);
         let scanned = self.scan(&mut |row| {
             if row.line > header.line {
                 seen += 1;
-                passed = test(seen, row.cells);
+                passed = test(row.cells);
             }
             passed && seen < 20
         });
         scanned.is_ok() && passed && seen > 0
     }
 
-    fn is_table(&self, search: &Search) -> bool {
-        search.as_ref().is_ok_and(|header| {
-            self.has_row_names(header)
-                || self.starts_with(header, |_, cells| cells.len() == header.names.len())
-        })
+    fn is_table(&self, header: &Header) -> bool {
+        self.has_row_names(header)
+            || self.starts_with(header, |cells| cells.len() == header.names.len())
     }
 
     /// R's `write.table` starts each row with its number, and gives that column no header at all.
     fn has_row_names(&self, header: &Header) -> bool {
-        let is_quoted = self
-            .text
-            .lines()
-            .nth(header.line)
-            .is_some_and(|line| line.starts_with('"'));
+        let first_row = self.text.lines().nth(header.line);
+        let is_quoted = first_row.is_some_and(|line| line.starts_with('"'));
         let (mut previous, mut fills_last) = (0, false);
-        let is_numbered = self.starts_with(header, |_, cells| {
+        let is_numbered = self.starts_with(header, |cells| {
             let number = cells[0].parse().unwrap_or(0u64);
             fills_last |= cells.last() != Some(&"");
             cells.len() == header.names.len() + 1
@@ -86,10 +79,8 @@ impl Delimited<'_> {
     /// quote closes. Then each line of the "cell" is as wide as a row.
     fn swallows_rows(&self, raw: &str, cells: usize) -> bool {
         let count = |text: &str, byte| memchr::memchr_iter(byte, text.as_bytes()).count();
-        count(raw, b'"') % 2 == 1
-            || raw
-                .lines()
-                .all(|line| count(line, self.separator) + 1 >= cells.max(2))
+        let is_wide = |line| count(line, self.separator) + 1 >= cells.max(2);
+        count(raw, b'"') % 2 == 1 || raw.lines().all(is_wide)
     }
 }
 
@@ -103,14 +94,10 @@ impl Rows for Delimited<'_> {
         let mut record = csv::StringRecord::new();
         let mut spare: Vec<&str> = Vec::new();
         let (mut start, mut line) = (0, 1);
-        while reader
-            .read_record(&mut record)
-            .map_err(|error| error.to_string())?
-        {
-            let (end, next_line) = (
-                reader.position().byte() as usize,
-                reader.position().line() as usize,
-            );
+        let explain = |error: csv::Error| error.to_string();
+        while reader.read_record(&mut record).map_err(explain)? {
+            let end = reader.position().byte() as usize;
+            let next_line = reader.position().line() as usize;
             let raw = self.text[start..end].trim_start_matches('\n');
             line += end - start - raw.len();
             let has_line_break = (next_line > line + 1 || end == self.text.len())
@@ -147,10 +134,7 @@ fn cell_text(field: &str) -> &str {
     let text = trim(field);
     // After `, ` the CSV parser takes quotes for part of the text.
     match field.starts_with(' ') {
-        true => text
-            .strip_prefix('"')
-            .and_then(|rest| rest.strip_suffix('"'))
-            .map_or(text, trim),
+        true => within_quotes(text).unwrap_or(text),
         false => text,
     }
 }

@@ -1,7 +1,7 @@
 //! Finding the header among title rows, and the column of each role in it.
 
 use super::header::{
-    Binding, Header, Miss, Search, found, missing_column, promise, repeated, unknown_role,
+    Binding, Header, Miss, Search, missing_column, promise, repeated, unknown_name, unknown_role,
 };
 use super::roles::{Role, Schema, assignment, resembles};
 use super::rows::{Row, Rows};
@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::limits::MAX_COLUMNS;
 use crate::literal::is_value;
 use crate::options::ReadOptions;
-use crate::text::{fold, name_key, quoted, trim};
+use crate::text::{fold, name_key, trim};
 
 /// How many rows that are not empty may stand above the header.
 const TITLE_ROWS: usize = 1000;
@@ -18,7 +18,7 @@ const TITLE_ROWS: usize = 1000;
 const ROWS_BELOW_ONE_ROLE: usize = 100;
 
 pub(crate) struct Finder<'a> {
-    schema: &'a Schema<'a>,
+    pub schema: &'a Schema<'a>,
     /// The roles whose columns the user named.
     named: Vec<(Role, &'a str)>,
 }
@@ -26,23 +26,17 @@ pub(crate) struct Finder<'a> {
 impl<'a> Finder<'a> {
     pub fn new(schema: &'a Schema<'a>, options: &'a ReadOptions) -> Result<Self> {
         let mut named: Vec<(Role, &str)> = Vec::new();
+        let mut add = |role: Role, name: &'a str| {
+            if !named.iter().any(|(other, _)| other.is(&role)) {
+                named.push((role, name));
+            }
+        };
         for (role, name) in &options.columns {
-            let role = schema
-                .role_of(role)
-                .ok_or_else(|| unknown_role(schema, role, name))?;
-            if !named.iter().any(|(other, _)| other.is(&role)) {
-                named.push((role, name));
-            }
+            let known = schema.role_of(role);
+            add(known.ok_or_else(|| unknown_role(schema, role, name))?, name);
         }
-        for name in schema.groups {
-            named.push((Role::Group(name.clone()), name));
-        }
-        for (_, name) in schema.covariates {
-            let role = Role::Covariate(name.clone());
-            if !named.iter().any(|(other, _)| other.is(&role)) {
-                named.push((role, name));
-            }
-        }
+        (schema.groups.iter()).for_each(|name| add(Role::Group(name.clone()), name));
+        (schema.covariates.iter()).for_each(|(_, name)| add(Role::Covariate(name.clone()), name));
         Ok(Self { schema, named })
     }
 
@@ -53,7 +47,8 @@ impl<'a> Finder<'a> {
         // The line and cells of the last row, and whether it is a header by itself.
         let mut above: (usize, Vec<String>, bool) = Default::default();
         let scanned = rows.scan(&mut |row| {
-            if row.cells.iter().all(|cell| cell.is_empty()) {
+            let filled = row.filled();
+            if filled == 0 {
                 return true;
             }
             // One role may be a word in a title. Below two, a header belongs to another table.
@@ -64,7 +59,6 @@ impl<'a> Finder<'a> {
                 return false;
             }
             // Below a row as wide as itself, one with numbers or dates is data, whatever words it has.
-            let filled = row.cells.iter().filter(|cell| !cell.is_empty()).count();
             let is_data = widest > 1 && widest + 1 >= filled && !self.schema.keeps_others && row.cells.iter().any(|cell| is_value(cell));
             widest = widest.max(filled);
             let alone = match self.try_row(&row) {
@@ -84,7 +78,7 @@ impl<'a> Finder<'a> {
             if seen == 0 || promise(&candidate) > promise(&best) || continues_best(&candidate) {
                 best = candidate;
             }
-            above = (row.line, row.cells.iter().map(|&cell| cell.into()).collect(), is_header);
+            above = (row.line, row.owned_cells(), is_header);
             (seen, width) = (seen + 1, row.cells.len());
             true
         });
@@ -104,9 +98,8 @@ impl<'a> Finder<'a> {
 
     /// The header that a row makes together with the one above it.
     fn try_rows(&self, upper: &[String], lower: &Row, upper_is_header: bool) -> Option<Search> {
-        let names = two_rows::names(upper, lower.cells, upper_is_header, self.schema, |name| {
-            self.knows(name)
-        })?;
+        let is_known = |name: &str| self.knows(name);
+        let names = two_rows::names(upper, lower.cells, upper_is_header, self.schema, is_known)?;
         let cells: Vec<&str> = names.iter().map(String::as_str).collect();
         let header = self.try_row(&Row::new(lower.line, &cells));
         header.is_ok().then_some(header)
@@ -120,31 +113,26 @@ impl<'a> Finder<'a> {
 
     pub fn try_row(&self, row: &Row) -> Search {
         if row.cells.len() > MAX_COLUMNS {
-            let mut miss = Miss::new(format!(
-                "line {} has more than the limit of {MAX_COLUMNS} columns",
-                row.line
-            ));
+            let line = row.line;
+            let message = format!("line {line} has more than the limit of {MAX_COLUMNS} columns");
+            let mut miss = Miss::new(message);
             miss.rank.1 = row.cells.len();
             return Err(miss);
         }
-        let filled = row.cells.iter().filter(|cell| !cell.is_empty()).count();
         let header = self.bind(row);
         let lacking = self.lacking(&header);
         let has_columns = lacking.is_none();
         // A row of data such as S, S, I, I has the names of roles, but has them again and again.
         let is_name = |bound: &&Binding| {
-            let alike = row
-                .cells
-                .iter()
-                .filter(|&&cell| cell == row.cells[bound.column]);
-            has_columns || bound.named || alike.count() == 1
+            let is_alike = |cell: &&&str| **cell == row.cells[bound.column];
+            has_columns || bound.named || row.cells.iter().filter(is_alike).count() == 1
         };
         match lacking.or_else(|| repeated(&header)) {
             None => Ok(header),
             Some(message) => Err(Miss {
                 message,
                 has_columns,
-                rank: (header.bindings.iter().filter(is_name).count(), filled),
+                rank: (header.bindings.iter().filter(is_name).count(), row.filled()),
             }),
         }
     }
@@ -162,22 +150,18 @@ impl<'a> Finder<'a> {
             {
                 columns = columns_called(row.cells, header);
             }
-            if columns.is_empty() && role.is_joinable() {
-                let part = |name| columns_called(row.cells, trim(name)).first().copied();
-                let parts: Vec<usize> = name
-                    .split('+')
-                    .map(part)
-                    .collect::<Option<_>>()
-                    .unwrap_or_default();
+            let part = |name| columns_called(row.cells, trim(name)).first().copied();
+            if columns.is_empty()
+                && role.is_joinable()
+                && let Some(parts) = name.split('+').map(part).collect::<Option<Vec<_>>>()
+                && let Some(&last) = parts.iter().max()
+            {
                 // As part of a name, a replicate no longer sets data sets apart.
-                parts
-                    .iter()
-                    .for_each(|&part| claimed[part] |= name_key(row.cells[part]) == "replicate");
-                let last = parts
-                    .iter()
-                    .max()
-                    .map(|&last| Binding::new(role.clone(), last, true));
-                bindings.extend(last.map(|binding| Binding { parts, ..binding }));
+                for &part in &parts {
+                    claimed[part] |= name_key(row.cells[part]) == "replicate";
+                }
+                let binding = Binding::new(role.clone(), last, true);
+                bindings.push(Binding { parts, ..binding });
             }
             for column in columns {
                 claimed[column] |= !role.is_by_name();
@@ -207,7 +191,7 @@ impl<'a> Finder<'a> {
         bindings.sort_by_key(|binding| binding.column);
         Header {
             line: row.line,
-            names: row.cells.iter().map(|&name| name.into()).collect(),
+            names: row.owned_cells(),
             named: self.named.iter().map(|(role, _)| role.clone()).collect(),
             bindings,
         }
@@ -226,17 +210,11 @@ impl<'a> Finder<'a> {
                 }
                 _ => assignment(&role.to_string(), name),
             };
-
             let mut parts = name.split('+').map(trim).filter(|_| role.is_joinable());
-            let name = parts
-                .find(|part| columns_called(&header.names, part).is_empty())
-                .unwrap_or(name);
-            let (name, found) = (quoted(name), found(&header.names));
-            return Some(format!(
-                "there is no column {name}, which {flag} names. {found}"
-            ));
+            let absent = parts.find(|part| columns_called(&header.names, part).is_empty());
+            return Some(unknown_name(absent.unwrap_or(name), &flag, header));
         }
-        let has = |base: &str| header.bindings.iter().any(|it| it.role.has_base(base));
+        let has = |base: &str| header.has_base(base);
         let present = |layout: &[&str]| layout.iter().filter(|role| has(role)).count();
         let layouts = self.schema.layouts;
         if layouts.iter().any(|layout| present(layout) == layout.len()) {
@@ -246,10 +224,7 @@ impl<'a> Finder<'a> {
             let is_near = |role: &&&str| header.names.iter().any(|name| resembles(name, role));
             layout.iter().filter(is_near).count()
         };
-        let nearest = layouts
-            .iter()
-            .rev()
-            .max_by_key(|layout| (present(layout), near(layout)))?;
+        let nearest = (layouts.iter().rev()).max_by_key(|it| (present(it), near(it)))?;
         let mut message = missing_column(nearest.iter().find(|role| !has(role))?, &header.names);
         if layouts.len() > 1 {
             let each: Vec<String> = layouts.iter().map(|layout| layout.join(" + ")).collect();
@@ -262,14 +237,13 @@ impl<'a> Finder<'a> {
 /// The columns that match a name most closely.
 pub(super) fn columns_called(cells: &[impl AsRef<str>], name: &str) -> Vec<usize> {
     let spellings: [fn(&str) -> String; 3] = [str::to_owned, fold, name_key];
-    let mut matches = spellings.into_iter().map(|spell| {
+    for spell in spellings {
         let wanted = spell(name);
         let is_match = |cell: &str| !cell.is_empty() && spell(cell) == wanted;
-        (0..cells.len())
-            .filter(|&at| is_match(cells[at].as_ref()))
-            .collect::<Vec<_>>()
-    });
-    matches
-        .find(|columns| !columns.is_empty())
-        .unwrap_or_default()
+        let columns = Vec::from_iter((0..cells.len()).filter(|&at| is_match(cells[at].as_ref())));
+        if !columns.is_empty() {
+            return columns;
+        }
+    }
+    Vec::new()
 }

@@ -54,9 +54,7 @@ impl Footnotes {
     pub fn hold(&mut self, row: &Row, is_short: bool) -> bool {
         let follows_gap = self.last_line > 0 && row.line > self.last_line + 1;
         self.last_line = row.line;
-        let column = (row.cells.iter())
-            .position(|cell| !cell.is_empty())
-            .unwrap_or(0);
+        let column = row.cells.iter().position(|it| !it.is_empty()).unwrap_or(0);
         let (text, rest) = (row.cells[column], &row.cells[column + 1..]);
         // A comma in a note splits it into cells.
         let is_held = (rest.iter().all(|cell| cell.is_empty()) || (is_short && text.contains(' ')))
@@ -66,7 +64,7 @@ impl Footnotes {
                 || self.held.back().is_some_and(|held| held.stands_apart);
             self.held.push_back(Held {
                 line: row.line,
-                cells: row.cells.iter().map(|&cell| cell.into()).collect(),
+                cells: row.owned_cells(),
                 column,
                 stands_apart: is_short || is_below_gap,
             });
@@ -111,37 +109,24 @@ impl Footnotes {
     fn is_footnote(&self, held: &Held, header: &Header, options: &ReadOptions) -> bool {
         let text = &held.cells[held.column];
         let is_phrase = text.contains(' ') || has_note_mark(text);
-        let is_given = |words: &&Vec<String>| {
-            let bare = words
-                .iter()
-                .map(|word| word.rsplit('=').next().unwrap_or(word).to_owned());
-            Words::new("", &bare.collect::<Vec<_>>()).has(text)
-        };
-        if self.rows_above == 0
-            || text.starts_with('\'')
-            || is_date(text)
-            || [&options.yes, &options.no, &options.missing]
-                .iter()
-                .any(is_given)
-        {
+        let bare = |word: &String| word.rsplit('=').next().unwrap_or(word).to_owned();
+        let given = [&options.yes, &options.no, &options.missing];
+        let given = Vec::from_iter(given.into_iter().flatten().map(bare));
+        let is_given = Words::new("", &given).has(text);
+        if self.rows_above == 0 || text.starts_with('\'') || is_date(text) || is_given {
             return false;
         }
+        let words = plain_words(text);
+        let above = *self.words_above.get(held.column).unwrap_or(&0);
         match header.roles_of(held.column).next() {
             Some(role) if role.is_time() || role.is_answer() => is_phrase,
             Some(role) if role.is_count() => is_phrase || header.named_width() > 1,
             // Here it could be the name of someone with nothing else recorded.
             _ if options.label_case == Some(LabelCase::Distinct) => false,
-            _ => match (
-                plain_words(text),
-                *self.words_above.get(held.column).unwrap_or(&0),
-            ) {
-                _ if has_note_mark(text) && !self.has_marks => true,
-                (words, above) if held.stands_apart => {
-                    words > above && (is_phrase || self.rows_above >= MANY_ROWS)
-                }
-                (words, 0) => words > 2 || (words == 2 && self.rows_above >= MANY_ROWS),
-                (words, above) => words > above + 2,
-            },
+            _ if has_note_mark(text) && !self.has_marks => true,
+            _ if held.stands_apart => words > above && (is_phrase || self.rows_above >= MANY_ROWS),
+            _ if above == 0 => words > 2 || (words == 2 && self.rows_above >= MANY_ROWS),
+            _ => words > above + 2,
         }
     }
 }

@@ -40,21 +40,28 @@ impl Binding {
 impl Header {
     /// Which binding has this role.
     pub fn position(&self, role: &Role) -> Option<usize> {
-        self.bindings
-            .iter()
-            .position(|binding| binding.role.is(role))
+        self.bindings.iter().position(|it| it.role.is(role))
+    }
+
+    /// Where in the header a role's column is.
+    pub fn column_of(&self, role: &Role) -> Option<usize> {
+        Some(self.bindings[self.position(role)?].column)
+    }
+
+    /// Whether a column has this role, for any type.
+    pub fn has_base(&self, base: &str) -> bool {
+        self.bindings.iter().any(|it| it.role.has_base(base))
+    }
+
+    pub fn is_bound(&self, column: usize) -> bool {
+        self.roles_of(column).next().is_some()
     }
 
     /// What the file calls a binding's column or columns.
     pub fn name_of(&self, binding: &Binding) -> String {
-        let parts: Vec<&str> = binding
-            .parts
-            .iter()
-            .map(|&part| &*self.names[part])
-            .collect();
-        match parts.is_empty() {
-            true => self.names[binding.column].clone(),
-            false => parts.join("+"),
+        match &binding.parts[..] {
+            [] => self.names[binding.column].clone(),
+            parts => Vec::from_iter(parts.iter().map(|&part| &*self.names[part])).join("+"),
         }
     }
 
@@ -66,10 +73,8 @@ impl Header {
     /// The number of columns up to the last with a name.
     #[inline]
     pub fn named_width(&self) -> usize {
-        self.names
-            .iter()
-            .rposition(|name| !name.is_empty())
-            .map_or(0, |last| last + 1)
+        let last = self.names.iter().rposition(|name| !name.is_empty());
+        last.map_or(0, |last| last + 1)
     }
 
     /// Makes room for a first column that the header leaves out.
@@ -105,16 +110,6 @@ impl Miss {
             rank: (0, 0),
         }
     }
-
-    pub fn explain(self, guessed_encoding: Option<&str>) -> String {
-        match guessed_encoding {
-            Some(encoding) if !self.message.is_ascii() => format!(
-                "{}\nThe text was read as {encoding}; if names are misspelt, give `--encoding`.",
-                self.message
-            ),
-            _ => self.message,
-        }
-    }
 }
 
 pub(crate) type Search = Result<Header, Miss>;
@@ -128,16 +123,19 @@ pub(crate) fn promise(search: &Search) -> (bool, Rank) {
 }
 
 pub(super) fn found(names: &[String]) -> String {
-    format!(
-        "The columns found are {}.",
-        quoted_list(names.iter().filter(|name| !name.is_empty()))
-    )
+    let names = quoted_list(names.iter().filter(|name| !name.is_empty()));
+    format!("The columns found are {names}.")
+}
+
+/// The message for a column that an `option` names, and that is not there.
+pub(super) fn unknown_name(name: &str, option: &str, header: &Header) -> String {
+    let (name, found) = (quoted(name), found(&header.names));
+    format!("there is no column {name}, which {option} names. {found}")
 }
 
 pub(super) fn missing_column(role: &str, names: &[String]) -> String {
-    let likely = names
-        .iter()
-        .find(|name| resembles(name, role) && name_key(name) != name_key(role));
+    let is_likely = |name: &&String| resembles(name, role) && name_key(name) != name_key(role);
+    let likely = names.iter().find(is_likely);
     format!(
         "there is no column '{role}'. {}\nIf it has another name, give {}.",
         found(names),
@@ -168,13 +166,9 @@ pub(super) fn unknown_role(schema: &Schema, role: &str, name: &str) -> ReadError
     let cure = if schema.role_of(name).is_some() {
         format!("the role comes first, as in {}", assignment(name, role))
     } else {
-        let typed = schema
-            .typed
-            .then_some("counts by type such as infected_child");
-        format!(
-            "the roles are {}",
-            listed(schema.roles.iter().copied().chain(typed))
-        )
+        let typed = (schema.typed).then_some("counts by type such as infected_child");
+        let roles = listed(schema.roles.iter().copied().chain(typed));
+        format!("the roles are {roles}")
     };
     ReadError::usage(format!(
         "`--column`: {} is not a role in this analysis; {cure}",

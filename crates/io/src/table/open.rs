@@ -5,9 +5,8 @@ use super::codes::Codebook;
 use super::columns::Table;
 use super::decode::decode;
 use super::finder::Finder;
-use super::frame::Frame;
 use super::frame::rows::Outline;
-use super::header::Header;
+use super::header::{Header, Miss};
 use super::roles::Schema;
 use super::rows::{Row, Rows};
 use super::source::Source;
@@ -24,9 +23,15 @@ impl Table {
         options.check()?;
         let finder = Finder::new(schema, options)?;
         let file = source.name();
+        let mut audit = Audit::new(file, options);
         if let Some(frame) = source.as_frame() {
             frame.check(file)?;
-            return Self::of_frame(frame, &finder, schema, Audit::of_frame(file, options));
+            audit.noun = "row";
+            refuse_sheet("a table in memory", &audit)?;
+            let names: Vec<&str> = frame.names.iter().map(String::as_str).collect();
+            let header = finder.try_row(&Row::new(0, &names));
+            let header = header.map_err(|miss| audit.error(miss.message))?;
+            return Self::collect(&Outline::new(frame, &header), header, schema, audit);
         }
         let bytes = source.load(options)?;
         if workbook::is_workbook(&bytes) {
@@ -44,43 +49,29 @@ impl Table {
             if sheet.has_durations(&header) {
                 audit.describe("Cells that hold a duration were read in days.");
             }
-            return Self::collect(&sheet, None, header, schema, audit);
+            return Self::collect(&sheet, header, schema, audit);
         }
-        let mut audit = Audit::new(file, options);
         refuse_sheet("a text file", &audit)?;
-        let decoded = decode(file, bytes, options.encoding.as_deref())?;
-        let (rows, header) = delimited::choose_separator(&decoded.text, &finder);
-        let header = header.map_err(|miss| audit.error(miss.explain(decoded.guessed)))?;
-        audit.guessed_encoding = decoded.guessed;
+        let text = decode(bytes, &mut audit)?;
+        let (rows, header) = delimited::choose_separator(&text, &finder);
+        let header = header.map_err(|Miss { message, .. }| match audit.guessed_encoding {
+            Some(encoding) if !message.is_ascii() => audit.error(format!(
+                "{message}\nThe text was read as {encoding}; if names are misspelt, give `--encoding`."
+            )),
+            _ => audit.error(message),
+        })?;
         audit.separator = Some(rows.separator);
-        Self::collect(&rows, None, header, schema, audit)
-    }
-
-    fn of_frame<'a>(
-        frame: &Frame,
-        finder: &Finder,
-        schema: &Schema,
-        audit: Audit<'a>,
-    ) -> Result<(Self, Audit<'a>)> {
-        refuse_sheet("a table in memory", &audit)?;
-        let names: Vec<&str> = frame.names().iter().map(String::as_str).collect();
-        let header = finder.try_row(&Row::new(0, &names));
-        let header = header.map_err(|miss| audit.error(miss.explain(None)))?;
-        let times = header.bindings.iter().filter(|bound| bound.role.is_time());
-        let times: Vec<usize> = times.map(|binding| binding.column).collect();
-        let outline = Outline::new(frame, &times);
-        Self::collect(&outline, Some(frame), header, schema, audit)
+        Self::collect(&rows, header, schema, audit)
     }
 
     fn collect<'a>(
         rows: &dyn Rows,
-        frame: Option<&Frame>,
         header: Header,
         schema: &Schema,
         mut audit: Audit<'a>,
     ) -> Result<(Self, Audit<'a>)> {
         audit.header_line = header.line;
-        let (mut columns, positions) = collect::columns(rows, frame, &header, schema, &mut audit)?;
+        let (mut columns, positions) = collect::columns(rows, &header, schema, &mut audit)?;
         let bound = header.bindings.len();
         let codes = Codebook::new(audit.options, schema, &header, &columns[..bound]);
         codes.check(&header, columns.iter(), &audit)?;
@@ -88,14 +79,13 @@ impl Table {
         for (column, binding) in columns.iter_mut().zip(&header.bindings) {
             codes.attach(column, &binding.role.to_string());
         }
-        let mut cluster = (audit.options.cluster.as_ref())
-            .map(|name| transcribe::cluster_column((rows, frame), &header, name, &audit))
-            .transpose()?;
-        if let Some(column) = &mut cluster {
-            codes.attach(column, "cluster");
+        let mut cluster = None;
+        if let Some(name) = &audit.options.cluster {
+            let column = transcribe::cluster_column(rows, &header, name, &audit)?;
+            codes.attach(cluster.insert(column), "cluster");
         }
         if audit.options.keeps_transcript {
-            let transcript = transcribe::transcript((rows, frame), &header, &columns, &audit)?;
+            let transcript = transcribe::transcript(rows, &header, &columns, &audit)?;
             audit.notes.transcript = Some(transcript.into());
         }
         let table = Self {

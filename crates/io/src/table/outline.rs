@@ -1,9 +1,10 @@
 //! The top of a file as one reader would see it, whether or not the file suits that reader.
 
+use super::audit::Audit;
 use super::decode::decode;
 use super::delimited::choose_separator;
 use super::finder::Finder;
-use super::header::{Header, Search, promise};
+use super::header::{Binding, Header, Search, promise};
 use super::roles::{Schema, resembles};
 use super::rows::Rows;
 use super::source::Source;
@@ -38,87 +39,63 @@ pub(crate) fn outlines(
     options: &ReadOptions,
 ) -> Result<Vec<Outline>> {
     let (file, bytes) = (source.name(), source.load(options)?);
-    let finders = schemas
-        .iter()
-        .map(|schema| Ok((*schema, Finder::new(schema, options)?)));
-    let finders = finders.collect::<Result<Vec<_>>>()?.into_iter();
+    let finders = schemas.iter().map(|schema| Finder::new(schema, options));
+    let finders = finders.collect::<Result<Vec<_>>>()?;
     if !is_workbook(&bytes) {
-        let text = decode(file, bytes, options.encoding.as_deref())?.text;
-        let of_text = |(schema, finder)| {
-            let (rows, search) = choose_separator(&text, &finder);
-            outline(&rows, search, (schema, &finder), lines)
+        let text = decode(bytes, &mut Audit::new(file, options))?;
+        let of_text = |finder| {
+            let (rows, search) = choose_separator(&text, finder);
+            outline(&rows, search, finder, lines)
         };
-        return Ok(finders.map(of_text).collect());
+        return Ok(finders.iter().map(of_text).collect());
     }
     let mut workbook = Workbook::open(file, &bytes, options)?;
     let names = workbook.sheet_names();
     let wanted = workbook.wanted_sheets()?.into_iter().rev();
-    let sheets = wanted
-        .map(|name| Ok((workbook.sheet(&name)?, name)))
-        .collect::<Result<Vec<_>>>()?;
-    let of_workbook = |(schema, finder): (_, Finder)| {
-        let searches = sheets
-            .iter()
-            .map(|(sheet, name)| (finder.search(sheet), sheet, name));
-        let best = searches.max_by_key(|(search, ..)| promise(search));
-        best.map_or_else(Outline::default, |(search, sheet, name)| Outline {
+    let sheets = wanted.map(|name| Ok((workbook.sheet(&name)?, name)));
+    let sheets = sheets.collect::<Result<Vec<_>>>()?;
+    let of_workbook = |finder: &Finder| {
+        let searches = sheets.iter().map(|it| (finder.search(&it.0), it));
+        let best = searches.max_by_key(|(search, _)| promise(search));
+        best.map_or_else(Outline::default, |(search, (sheet, name))| Outline {
             sheets: names.clone(),
             sheet: Some(name.clone()),
-            ..outline(sheet, search, (schema, &finder), lines)
+            ..outline(sheet, search, finder, lines)
         })
     };
-    Ok(finders.map(of_workbook).collect())
+    Ok(finders.iter().map(of_workbook).collect())
 }
 
-fn outline(
-    rows: &dyn Rows,
-    search: Search,
-    (schema, finder): (&Schema, &Finder),
-    lines: &[usize],
-) -> Outline {
+fn outline(rows: &dyn Rows, search: Search, finder: &Finder, lines: &[usize]) -> Outline {
     let (mut header, rank) =
         search.map_or_else(|miss| (None, miss.rank), |found| (Some(found), (0, 0)));
     let (mut shown, last) = (Vec::new(), lines.iter().max().copied().unwrap_or(0));
     // A row that cannot be read ends the outline, and is refused by the reader.
     let _ = rows.scan(&mut |row| {
-        let filled = row.cells.iter().filter(|cell| !cell.is_empty()).count();
+        let filled = row.filled();
+        let is_wanted = shown.len() < FIRST_ROWS || lines.contains(&row.line);
         match &header {
-            None if filled > 0 => {
+            _ if filled == 0 => {}
+            None => {
                 header = Some(finder.bind(&row)).filter(|it| (it.bindings.len(), filled) >= rank)
             }
-            Some(header)
-                if row.line > header.line
-                    && filled > 0
-                    && (shown.len() < FIRST_ROWS || lines.contains(&row.line)) =>
-            {
-                shown.push((
-                    row.line,
-                    row.cells.iter().map(|&cell| cell.into()).collect(),
-                ));
+            Some(it) if row.line > it.line && is_wanted => {
+                shown.push((row.line, row.owned_cells()))
             }
-            _ => {}
+            Some(_) => {}
         }
         shown.len() < FIRST_ROWS || row.line < last
     });
     let Some(header) = header else {
         return Outline::default();
     };
-    let bound = header
-        .bindings
-        .iter()
-        .map(|it| (it.role.to_string(), Some(header.name_of(it))));
-    let absent = schema
-        .roles
-        .iter()
-        .filter(|&&role| header.position(&role.into()).is_none());
-    let mut roles: Vec<_> = bound
-        .chain(absent.map(|&role| (role.into(), None)))
-        .collect();
+    let schema = finder.schema;
+    let bound = |it: &Binding| (it.role.to_string(), Some(header.name_of(it)));
+    let mut roles: Vec<_> = header.bindings.iter().map(bound).collect();
+    let absent = (schema.roles.iter()).filter(|&&role| header.position(&role.into()).is_none());
+    roles.extend(absent.map(|&role| (role.into(), None)));
     roles.sort_by_key(|(role, _)| schema.roles.iter().position(|known| known == role));
-    let ways = schema
-        .layouts
-        .iter()
-        .filter_map(|layout| completion(layout, &header));
+    let ways = (schema.layouts.iter()).filter_map(|layout| completion(layout, &header));
     Outline {
         roles,
         needed: ways.min_by_key(Vec::len),
@@ -130,11 +107,10 @@ fn outline(
 
 /// A free column with a like name for each role of a layout that the header lacks.
 fn completion(layout: &[&'static str], header: &Header) -> Option<Vec<(&'static str, String)>> {
-    let is_lacking = |role: &&&str| !header.bindings.iter().any(|it| it.role.has_base(role));
+    let is_lacking = |role: &&&str| !header.has_base(role);
     let like = |&role: &&'static str| {
         let mut names = header.names.iter().enumerate();
-        let found =
-            names.find(|&(at, name)| header.roles_of(at).next().is_none() && resembles(name, role));
+        let found = names.find(|&(at, name)| !header.is_bound(at) && resembles(name, role));
         Some((role, found?.1.clone()))
     };
     layout.iter().filter(is_lacking).map(like).collect()

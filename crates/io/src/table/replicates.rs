@@ -1,12 +1,10 @@
 //! The column that numbers the data sets of a simulation study.
 
 use super::audit::Audit;
-use super::frame::Frame;
-use super::frame::rows::cell_of;
 use super::header::Header;
 use super::roles::Schema;
 use super::rows::Row;
-use crate::error::{Problem, Result};
+use crate::error::Result;
 use crate::text::quoted;
 
 /// Keeps the rows of one replicate.
@@ -20,12 +18,11 @@ pub(super) struct Replicates {
 impl Replicates {
     pub fn new(header: &Header, schema: &Schema, audit: &Audit) -> Result<Option<Self>> {
         let wanted = audit.options.replicate;
-        match header.position(&"replicate".into()) {
-            None if wanted.is_some() => Err(audit
-                .error("there is no column 'replicate'; leave out `--replicate`")
-                .of_usage()),
-            Some(position) if wanted.is_some() || schema.replicates_are_apart => Ok(Some(Self {
-                column: header.bindings[position].column,
+        let absent = "there is no column 'replicate'; leave out `--replicate`";
+        match header.column_of(&"replicate".into()) {
+            None if wanted.is_some() => Err(audit.misuse(absent)),
+            Some(column) if wanted.is_some() || schema.replicates_are_apart => Ok(Some(Self {
+                column,
                 wanted,
                 first: None,
                 last: String::new(),
@@ -34,11 +31,12 @@ impl Replicates {
         }
     }
 
-    pub fn admit(&mut self, row: &Row, frame: Option<&Frame>, audit: &Audit) -> Result<bool> {
-        let cell = &*cell_of(row, self.column, frame);
+    pub fn admit(&mut self, row: &Row, audit: &Audit) -> Result<bool> {
+        let cell = &*row.text(self.column);
         let first = self.first.get_or_insert_with(|| cell.into());
         let refuse = |reason: String| {
-            Err(audit.error_in(Problem::in_cell(row.line, "replicate", cell, reason)))
+            let cell = Some(("replicate", cell.into()));
+            Err(audit.error(audit.problem(row.line, cell, reason)))
         };
         let Some(wanted) = self.wanted else {
             return match cell == first {

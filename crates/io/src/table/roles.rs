@@ -137,9 +137,7 @@ impl Schema<'_> {
         let key = name_key(without_unit(&name));
         let mut roles = self.roles.iter();
         let plain_role = roles.find(|role| is_spelling(&key, role)).copied();
-        plain_role
-            .map(Role::Plain)
-            .or_else(|| self.typed.then(|| typed_role(&name))?)
+        (plain_role.map(Role::Plain)).or_else(|| self.typed.then(|| typed_role(&name))?)
     }
 }
 
@@ -166,13 +164,10 @@ fn is_spelling(key: &str, role: &str) -> bool {
 
 fn typed_role(name: &str) -> Option<Role> {
     let (prefix, rest) = name.split_once(is_word_separator)?;
-    let base = TYPED
-        .into_iter()
-        .find(|base| is_spelling(&fold(prefix), base))?;
-    let kind = trim(
-        rest.trim_start_matches(is_word_separator)
-            .trim_matches(['(', ')']),
-    );
+    let is_named = |base: &&str| is_spelling(&fold(prefix), base);
+    let base = TYPED.into_iter().find(is_named)?;
+    let kind = rest.trim_start_matches(is_word_separator);
+    let kind = trim(kind.trim_matches(['(', ')']));
     // In `susceptible_A` the capital is meant; in `SUSCEPTIBLE_CHILD` it is the header's style.
     let kind = match prefix.starts_with(char::is_lowercase) {
         true => kind.to_owned(),
@@ -184,10 +179,8 @@ fn typed_role(name: &str) -> Option<Role> {
 
 /// Whether a column of this name was probably meant to have the role.
 pub(super) fn resembles(name: &str, role: &str) -> bool {
-    let (key, wanted) = (
-        name_key(name.split(['(', '[']).next().unwrap_or(name)),
-        name_key(role),
-    );
+    let key = name_key(name.split(['(', '[']).next().unwrap_or(name));
+    let wanted = name_key(role);
     (!key.is_empty() && is_among(&key, synonyms(role)))
         || key.strip_suffix('s') == Some(&wanted)
         || (wanted.len() > 4

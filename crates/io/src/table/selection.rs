@@ -2,10 +2,8 @@
 
 use super::audit::Audit;
 use super::finder::columns_called;
-use super::frame::Frame;
-use super::frame::rows::cell_of;
 use super::frame::values::Values;
-use super::header::{Header, found};
+use super::header::{Header, unknown_name};
 use super::roles::Role;
 use super::rows::Row;
 use super::words::Words;
@@ -53,15 +51,10 @@ impl Selection {
             let column = (columns_called(&header.names, name).first().copied())
                 .or_else(|| with_role(&|role| name_key(&role.to_string()) == name_key(name)));
             let Some(column) = column else {
-                let (name, found) = (quoted(name), found(&header.names));
-                let message = format!("there is no column {name}, which `--where` names. {found}");
-                return Err(audit.misuse(message));
+                return Err(audit.misuse(unknown_name(name, "`--where`", header)));
             };
-            let value = (
-                value.clone(),
-                Words::new("", std::slice::from_ref(value)),
-                false,
-            );
+            let word = Words::new("", std::slice::from_ref(value));
+            let value = (value.clone(), word, false);
             match conditions.iter_mut().find(|it| it.column == column) {
                 Some(condition) => condition.values.push(value),
                 None => conditions.push(Condition {
@@ -71,13 +64,10 @@ impl Selection {
                 }),
             }
         }
-        let member = [
-            with_role(&Role::is_group),
-            with_role(&|role| role.has_base("id")),
-        ];
+        let id = with_role(&|role| role.has_base("id"));
         Ok(Self {
             conditions,
-            member,
+            member: [with_role(&Role::is_group), id],
             ..Self::default()
         })
     }
@@ -86,22 +76,18 @@ impl Selection {
         self.conditions.iter().map(|it| it.column).collect()
     }
 
-    pub fn admit(&mut self, row: &Row, frame: Option<&Frame>, audit: &Audit) -> bool {
+    pub fn admit(&mut self, row: &Row, audit: &Audit) -> bool {
         if self.conditions.is_empty() {
             return true;
         }
         let is_exact = audit.options.label_case == Some(LabelCase::Distinct);
         let (mut faults, mut blank) = (0, None);
-        for Condition {
-            column,
-            values,
-            examples,
-        } in &mut self.conditions
-        {
-            let text = cell_of(row, *column, frame);
+        for condition in &mut self.conditions {
+            let (column, values) = (condition.column, &mut condition.values);
+            let text = row.text(column);
             let cell = unguarded(&text);
             // A frame's booleans and labelled numbers have a second spelling.
-            let (answer, code) = match frame.map(|frame| &**frame.values(*column)) {
+            let (answer, code) = match row.frame.map(|frame| &**frame.values(column)) {
                 Some(Values::Booleans(all)) => (all[row.line - 1], None),
                 Some(Values::Labelled { values, .. }) => (None, Some(values[row.line - 1])),
                 _ => (None, None),
@@ -113,31 +99,25 @@ impl Selection {
                     || ((code.is_some() || !is_exact) && word.find(&cell, code).is_some());
                 (is_met, *occurs) = (is_met || is_it, *occurs || is_it);
             }
+            let examples = &mut condition.examples;
             if examples.len() < EXAMPLES && !examples.iter().any(|other| *other == cell) {
                 examples.push(cell.to_string());
             }
-            let bare = cell
-                .strip_suffix(['.', ',', ';'])
-                .filter(|_| !is_met && !is_exact);
-            if bare.is_some_and(|bare| values.iter().any(|value| value.1.has(bare))) {
+            let is_chosen = |bare| values.iter().any(|value| value.1.has(bare));
+            if !is_met && !is_exact && cell.strip_suffix(['.', ',', ';']).is_some_and(is_chosen) {
                 self.slip.get_or_insert((row.line, quoted(&cell)));
             }
             faults += usize::from(!is_met);
-            blank = blank.or((!is_met && cell.is_empty()).then_some((row.line, *column)));
+            blank = blank.or((!is_met && cell.is_empty()).then_some((row.line, column)));
         }
         let is_chosen = faults == 0;
         self.blank = self.blank.or(blank.filter(|_| faults == 1));
         self.left_out += usize::from(!is_chosen);
-        let text = |column| cell_of(row, column, frame).into_owned();
-        let own = self
-            .member
-            .map(|column| column.map(text).unwrap_or_default());
+        let text = |column| row.text(column).into_owned();
+        let own = self.member.map(|it| it.map(text).unwrap_or_default());
         let ([group, id], was_chosen) = &self.above;
-        if *was_chosen != is_chosen
-            && !group.is_empty()
-            && *group == own[0]
-            && (id.is_empty() || *id != own[1])
-        {
+        let is_fellow = !group.is_empty() && *group == own[0] && (id.is_empty() || *id != own[1]);
+        if is_fellow && *was_chosen != is_chosen {
             self.cut.get_or_insert(row.line);
         }
         self.above = (own, is_chosen);
@@ -150,19 +130,12 @@ impl Selection {
             return Ok(());
         }
         let mut wanted = Vec::new();
-        for Condition {
-            column,
-            values,
-            examples,
-        } in &self.conditions
-        {
-            let name = &header.names[*column];
+        for condition in &self.conditions {
+            let (name, values) = (&header.names[condition.column], &condition.values);
+            let examples = quoted_list(&condition.examples);
             for (value, ..) in values.iter().filter(|(.., occurs)| !occurs) {
                 let given = option("--where", &format!("{name}={value}"));
-                let absent = format!(
-                    "row has {given}; the column has values such as {}",
-                    quoted_list(examples)
-                );
+                let absent = format!("row has {given}; the column has values such as {examples}");
                 if audit.rows() == 0 {
                     return Err(audit.error(format!("no {absent}")));
                 }

@@ -4,7 +4,7 @@ use super::audit::Audit;
 use super::column::Column;
 use super::header::Header;
 use super::roles::Role;
-use crate::error::{Problem, Result};
+use crate::error::Result;
 use crate::literal::is_date;
 
 /// Subtotals are looked for in tables of up to this many rows.
@@ -33,15 +33,9 @@ struct Fit {
 impl<'a> Sums<'a> {
     /// `columns` start with those of the header's bindings, and have these `positions` in it.
     pub fn new(columns: &'a [Column], positions: &[usize], header: &Header) -> Self {
-        let bound = || {
-            columns
-                .iter()
-                .zip(header.bindings.iter().map(|bound| &bound.role))
-        };
         let with = |test: fn(&Role) -> bool| {
-            bound()
-                .filter(move |(_, role)| test(role))
-                .map(|(column, _)| column)
+            let bound = columns.iter().zip(&header.bindings);
+            bound.filter_map(move |(column, binding)| test(&binding.role).then_some(column))
         };
         let first_value = (header.bindings.iter()).find(|bound| !bound.role.is_label());
         let leading = (columns.iter().zip(positions).skip(header.bindings.len()))
@@ -60,23 +54,18 @@ impl<'a> Sums<'a> {
     /// `None` unless each count and time that the row has is the sum of those in `others`.
     fn fit(&self, row: usize, others: impl Iterator<Item = usize> + Clone) -> Option<Fit> {
         let mut fit = Fit::default();
-        for &column in self.counts.iter().chain(&self.times) {
+        for (at, &column) in self.counts.iter().chain(&self.times).enumerate() {
             let Some(own) = column.plain_number(row) else {
                 // A date is no sum, whereas a label may stand under counts.
-                match column.is_missing(row)
-                    || !self.times.iter().any(|other| std::ptr::eq(*other, column))
-                    || !column.with_cell(row, is_date)
-                {
-                    true => continue,
-                    false => return None,
+                let is_time = at >= self.counts.len();
+                if is_time && !column.is_missing(row) && column.with_cell(row, is_date) {
+                    return None;
                 }
+                continue;
             };
             // A spreadsheet shows sums of fractions rounded.
-            let slack = if own.fract() == 0.0 {
-                1e-9
-            } else {
-                1e-4 * own.abs()
-            };
+            let is_whole = own.fract() == 0.0;
+            let slack = if is_whole { 1e-9 } else { 1e-4 * own.abs() };
             let terms = |weights: Option<&Column>| {
                 let (mut sum, mut terms) = (0.0, 0);
                 for other in others.clone() {
@@ -128,9 +117,8 @@ impl<'a> Sums<'a> {
             let is_sum =
                 |fit: Option<Fit>| fit.is_some_and(|fit| fit.columns > 0 && fit.largest > 1.0);
             // Within a table, one column of small numbers adds up by chance too often.
-            let block = self
-                .fit(row, start..row)
-                .filter(|fit| fit.columns > 1 && fit.largest > 5.0);
+            let block = self.fit(row, start..row);
+            let block = block.filter(|fit| fit.columns > 1 && fit.largest > 5.0);
             if is_sum(block) || (row == 0 || row == last) && is_sum(self.fit(row, data)) {
                 sums.push(row);
                 start = row + 1;
@@ -141,27 +129,21 @@ impl<'a> Sums<'a> {
 
     /// Whether the last row is one of sums, though its label does not say so or it has none.
     pub fn ends_in_sums(&self, audit: &mut Audit) -> Result<bool> {
-        let Some((last, fit)) =
-            (self.rows.checked_sub(1)).and_then(|last| Some((last, self.fit_to_all(last)?)))
-        else {
+        let last = self.rows.saturating_sub(1);
+        let Some(fit) = (self.rows > 0).then(|| self.fit_to_all(last)).flatten() else {
             return Ok(false);
         };
         let is_clear = (fit.columns > 1 && last > 2) || fit.terms >= 8;
-        let goes_on = !self.labels.is_empty()
-            && self
-                .labels
-                .iter()
-                .all(|column| last > 0 && continues(column, last));
+        let is_continued = |column: &&Column| last > 0 && continues(column, last);
+        let goes_on = !self.labels.is_empty() && self.labels.iter().all(is_continued);
         if is_clear && goes_on {
             audit.assumed(format!(
                 "The last row ({}) holds the sums of those above it, but is labelled like them and was read as data. If it is a total, delete it.",
                 audit.place(last)
             ));
         } else if !is_clear && !goes_on && fit.columns > 1 && fit.largest > 5.0 {
-            return Err(audit.error_in(Problem::in_line(
-                audit.line(last),
-                "this row holds the sums of those above it; delete it if it is a total, or else move it above them",
-            )));
+            let reason = "this row holds the sums of those above it; delete it if it is a total, or else move it above them";
+            return Err(audit.error(audit.problem(audit.line(last), None, reason)));
         }
         Ok(is_clear && !goes_on)
     }
@@ -171,9 +153,7 @@ impl<'a> Sums<'a> {
 fn continues(column: &Column, row: usize) -> bool {
     let stem = |row| column.cell(row).replace(|c: char| c.is_ascii_digit(), "");
     let above = || (0..row).filter_map(|other| column.plain_number(other));
-    let is_summed = column
-        .plain_number(row)
-        .is_some_and(|own| row > 2 && own == above().sum::<f64>());
+    let is_summed = row > 2 && column.plain_number(row) == Some(above().sum());
     let is_initial = |row| column.cell(row).chars().count() == 1;
     !is_summed
         && ((0..row).any(|other| column.cell(other) == column.cell(row))

@@ -1,17 +1,14 @@
 //! A second look at the rows of data, for what only `--cluster` and `--simulate` need.
 
 use super::audit::Audit;
-use super::collect::joined;
 use super::column::Column;
 use super::finder::columns_called;
-use super::frame::Frame;
-use super::frame::rows::cell_of;
 use super::frame::values::{Values, number_text};
-use super::header::{Header, found};
+use super::header::{Header, unknown_name};
 use super::rows::{Row, Rows};
 use crate::error::Result;
 use crate::interner::Strings;
-use crate::text::{name_key, quoted, trim, usual_answer};
+use crate::text::{name_key, trim, usual_answer};
 use crate::transcript::Transcript;
 
 fn visit_data(rows: &dyn Rows, audit: &Audit, mut visit: impl FnMut(&Row)) -> Result<()> {
@@ -31,7 +28,7 @@ fn visit_data(rows: &dyn Rows, audit: &Audit, mut visit: impl FnMut(&Row)) -> Re
 
 /// The column that `--cluster` names by its header or its role, or several joined by `+`.
 pub(super) fn cluster_column(
-    (rows, frame): (&dyn Rows, Option<&Frame>),
+    rows: &dyn Rows,
     header: &Header,
     name: &str,
     audit: &Audit,
@@ -46,17 +43,12 @@ pub(super) fn cluster_column(
     };
     let all = || Some((name.split('+').map(find).collect::<Option<Vec<_>>>()?).concat());
     let Some(parts) = find(name).or_else(all) else {
-        let (name, found) = (quoted(name), found(&header.names));
-        let message = format!("there is no column {name}, which `--cluster` names. {found}");
-        return Err(audit.misuse(message));
+        return Err(audit.misuse(unknown_name(name, "`--cluster`", header)));
     };
     let mut cells = Strings::default();
     visit_data(rows, audit, |row| match parts[..] {
-        [column] => cells.push(&cell_of(row, column, frame)),
-        _ => {
-            let texts = parts.iter().map(|&column| cell_of(row, column, frame));
-            cells.push(&joined(texts.collect(), audit.options));
-        }
+        [column] => cells.push(&row.text(column)),
+        _ => cells.push(&row.joined(&parts, audit.options)),
     })?;
     let names: Vec<&str> = parts.iter().map(|&at| &*header.names[at]).collect();
     Ok(Column::of_text(&names.join("+"), cells))
@@ -64,14 +56,14 @@ pub(super) fn cluster_column(
 
 /// `bound` are the columns of the header's bindings.
 pub(super) fn transcript(
-    (rows, frame): (&dyn Rows, Option<&Frame>),
+    rows: &dyn Rows,
     header: &Header,
     bound: &[Column],
     audit: &Audit,
 ) -> Result<Transcript> {
     let columns = 0..header.names.len();
     let is_text = |&column: &usize| {
-        let values = frame.map(|frame| &**frame.values(column));
+        let values = rows.frame().map(|frame| &**frame.values(column));
         matches!(values, Some(Values::Text(_) | Values::Categories { .. }))
     };
     let bindings = header.bindings.iter().filter(|it| it.is_exclusive());
@@ -82,19 +74,16 @@ pub(super) fn transcript(
         ..Transcript::default()
     };
     visit_data(rows, audit, |row| {
-        let cells = columns
-            .clone()
-            .map(|at| cell_of(row, at, frame).into_owned());
+        let cells = columns.clone().map(|at| row.text(at).into_owned());
         transcript.rows.insert(row.line, cells.collect());
     })?;
     // Text cannot hold both a label and its number, so keep the one that gave the answer.
     let pairs = header.bindings.iter().zip(bound);
     for (binding, column) in pairs.filter(|it| it.0.role.is_answer()) {
         for (row, cells) in transcript.rows.values_mut().enumerate() {
-            let (text, codes) = (&mut cells[binding.column], &column.codes);
-            let has_words = [&codes.yes, &codes.no, &codes.missing].map(|words| words.has(text));
+            let text = &mut cells[binding.column];
             if let Some(number) = column.number(row).filter(|number| !number.is_nan())
-                && !has_words.contains(&true)
+                && !column.codes.explain(text)
                 && usual_answer(text).is_none()
             {
                 *text = number_text(number, str::to_owned);

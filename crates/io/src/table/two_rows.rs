@@ -17,17 +17,9 @@ pub(super) fn names(
     if !schema.keeps_others && lower.iter().any(|cell| is_value(cell)) {
         return None;
     }
-    let filled: Vec<usize> = (0..upper.len())
-        .filter(|&at| !upper[at].is_empty())
-        .collect();
+    let filled = Vec::from_iter((0..upper.len()).filter(|&at| !upper[at].is_empty()));
     let is_title = matches!(filled[..], [_]) || matches!(filled[..], [a, b] if b == a + 1);
-    let repeats = |name: &str| {
-        lower
-            .iter()
-            .filter(|other| fold(other) == fold(name))
-            .count()
-            > 1
-    };
+    let repeats = |name: &str| lower.iter().filter(|it| fold(it) == fold(name)).count() > 1;
     let mut heading = "";
     let name = |column: usize| {
         let above = upper.get(column).map_or("", String::as_str);

@@ -70,6 +70,11 @@ impl Words {
         self.find(cell, None).is_some()
     }
 
+    /// Whether the word for a cell was given for every column.
+    pub fn is_general(&self, cell: &str) -> bool {
+        self.find(cell, None).is_some_and(|word| !word.is_scoped())
+    }
+
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
@@ -97,6 +102,11 @@ pub(crate) struct Codes {
 }
 
 impl Codes {
+    /// Whether a word for yes, no or missing names this cell.
+    pub fn explain(&self, cell: &str) -> bool {
+        self.yes.has(cell) || self.no.has(cell) || self.missing.has(cell)
+    }
+
     /// The option that gives `word` a meaning in this column alone.
     pub fn option(&self, flag: &str, word: &str) -> String {
         option(flag, &format!("{}={word}", self.scope))

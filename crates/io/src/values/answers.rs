@@ -1,5 +1,7 @@
 //! Columns of yes and no.
 
+use std::collections::BTreeSet;
+
 use super::unreadable::reject_unreadable;
 use crate::interner::Interner;
 use crate::table::{Audit, Column, Word, Words};
@@ -47,7 +49,7 @@ impl<'a> Code<'a> {
             (Status::Missing, &codes.missing),
         ];
         let given = ((0..).map(Status::Other).zip(others).chain(own))
-            .filter_map(|(status, words)| Some((status, words.find(cell, column.number(row))?)))
+            .filter_map(|(status, words)| Some((status, column.word(row, words)?)))
             .min_by_key(|(_, word)| !word.is_scoped());
         Self {
             column,
@@ -77,20 +79,12 @@ pub(crate) fn statuses(
     others: &[(&'static str, &[String])],
     audit: &mut Audit,
 ) -> Vec<Vec<Status>> {
-    let more = others.iter().map(|other| other.0);
-    let more = more.filter(|flag| !["--yes", "--no", "--missing"].contains(flag));
-    let flags = ["--yes", "--no"]
-        .into_iter()
-        .chain(more)
-        .chain(["--missing"]);
-    let flags = listed(flags.map(|flag| format!("`{flag}`")));
-    let unknown = format!(
-        "neither yes nor no; say what it means with {}",
-        flags.replace(" and ", " or ")
-    );
-    let others: Vec<Words> = (others.iter())
-        .map(|(flag, words)| Words::new(flag, words))
-        .collect();
+    let mut flags = vec!["--yes", "--no"];
+    let is_more = |flag: &&str| !["--yes", "--no", "--missing"].contains(flag);
+    flags.extend(others.iter().map(|other| other.0).filter(is_more));
+    let flags = flags.join("`, `");
+    let unknown = format!("neither yes nor no; say what it means with `{flags}` or `--missing`");
+    let others = Vec::from_iter(others.iter().map(|(flag, words)| Words::new(flag, words)));
     let (mut codes, mut all) = (Vec::new(), Vec::new());
     for &column in columns {
         let options = column.codes.yes.options().chain(column.codes.no.options());
@@ -157,10 +151,11 @@ fn check_spill(codes: &[Code], audit: &mut Audit) {
 
 /// A given word and a usual code that mean the same, though the user listed only one of them.
 fn check_same_meaning(codes: &[Code], audit: &mut Audit) {
-    for (status, flag, opposite) in [
+    let sides = [
         (Status::Yes, "--yes", "--no"),
         (Status::No, "--no", "--yes"),
-    ] {
+    ];
+    for (status, flag, opposite) in sides {
         let alike = || codes.iter().filter(|code| code.status == Some(status));
         let is_grave = |given: &Code, usual: &Code| {
             given.overruled_by().is_some() || (given.is_number && usual.is_number)
@@ -182,24 +177,22 @@ fn check_same_meaning(codes: &[Code], audit: &mut Audit) {
             &flag[2..],
             given.word.map(Word::option).unwrap_or_default()
         );
-        match is_grave(given, usual) {
-            true => audit.refuse(audit.error_at(
-                usual.row,
-                usual.column,
-                format!("both this and {both}; say what this means with {other} or {same}"),
-            )),
-            false => audit.assumed(format!(
-                "In column {}, both {} and {both}. If that is right, also give {same}.",
-                quoted(usual.column.name()),
-                audit.cite(usual.row, usual.column)
-            )),
+        if is_grave(given, usual) {
+            let reason =
+                format!("both this and {both}; say what this means with {other} or {same}");
+            audit.refuse(audit.error_at(usual.row, usual.column, reason));
+        } else {
+            let (column, cell) = (usual.column, audit.cite(usual.row, usual.column));
+            audit.assumed(format!(
+                "In column {column}, both {cell} and {both}. If that is right, also give {same}."
+            ));
         }
     }
 }
 
 /// A label that is no known word leaves the answer to its number.
 fn describe_labels(codes: &[Code], audit: &mut Audit) {
-    let mut readings: Vec<String> = (codes.iter())
+    let readings: BTreeSet<String> = (codes.iter())
         .filter(|code| code.word.is_none() && !code.column.has_typed_numbers())
         .filter_map(|code| match (code.column.number(code.row)?, code.status?) {
             (0.0, Status::No) => Some(format!("{} (0) as no", quoted(code.text()))),
@@ -207,12 +200,8 @@ fn describe_labels(codes: &[Code], audit: &mut Audit) {
             _ => None,
         })
         .collect();
-    readings.sort();
-    readings.dedup();
     if !readings.is_empty() {
-        let (name, readings) = (quoted(codes[0].column.name()), listed(readings));
-        audit.describe(format!(
-            "The labels of column {name} were read: {readings}."
-        ));
+        let (name, all) = (codes[0].column, listed(readings));
+        audit.describe(format!("The labels of column {name} were read: {all}."));
     }
 }

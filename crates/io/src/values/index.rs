@@ -14,7 +14,19 @@ pub(crate) fn outcomes(
     };
     let mut infected = answers(column, audit);
     let index = index_cases(index.as_ref(), audit);
-    check_infected(&index, column, &mut infected, audit);
+    let cases = || (0..index.len()).filter(|&row| index[row]);
+    let denied = Vec::from_iter(cases().filter(|&row| infected[row] == Some(false)));
+    if cases().any(|row| infected[row] == Some(true)) {
+        for &row in &denied {
+            audit.reject(row, column, "an index case who was not infected, unlike other index cases; correct one of the two cells");
+        }
+    } else if let Some(&row) = denied.first() {
+        audit.assumed(format!(
+            "No index case is marked as infected ({}), so the column {column} was taken to mean infected by others. The index cases count as infectious from the start.",
+            audit.cite(row, column)
+        ));
+    }
+    cases().for_each(|row| infected[row] = Some(true));
     (infected, index)
 }
 
@@ -43,28 +55,4 @@ fn numbers_the_rows(column: &Column, audit: &mut Audit) -> bool {
         ));
     }
     is_numbering
-}
-
-/// Afterwards every index case counts as infected.
-fn check_infected(
-    index: &[bool],
-    column: &Column,
-    infected: &mut [Option<bool>],
-    audit: &mut Audit,
-) {
-    let cases = || (0..index.len()).filter(|&row| index[row]);
-    let denied: Vec<usize> = cases()
-        .filter(|&row| infected[row] == Some(false))
-        .collect();
-    if cases().any(|row| infected[row] == Some(true)) {
-        for &row in &denied {
-            audit.reject(row, column, "an index case who was not infected, unlike other index cases; correct one of the two cells");
-        }
-    } else if let Some(&row) = denied.first() {
-        audit.assumed(format!(
-            "No index case is marked as infected ({}), so the column {column} was taken to mean infected by others. The index cases count as infectious from the start.",
-            audit.cite(row, column)
-        ));
-    }
-    cases().for_each(|row| infected[row] = Some(true));
 }

@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::interner::{Interner, Strings};
 use crate::options::LabelCase;
 use crate::table::{Audit, Column};
-use crate::text::{fold, is_ditto, is_usual_missing, option, quoted, usual_answer};
+use crate::text::{fold, is_digits, is_ditto, is_usual_missing, option, quoted, usual_answer};
 
 /// The first two names with the same key.
 fn twins(names: &Strings, key: fn(&str) -> String, audit: &Audit) -> Option<(u32, u32)> {
@@ -21,18 +21,15 @@ fn twins(names: &Strings, key: fn(&str) -> String, audit: &Audit) -> Option<(u32
 
 /// Whole numbers without leading zeros have one spelling each.
 fn are_plain_numbers(names: &Strings) -> bool {
-    names.joined().bytes().all(|byte| byte.is_ascii_digit())
-        && !(names.iter()).any(|name| name.len() > 1 && name.starts_with('0'))
+    is_digits(names.joined()) && !(names.iter()).any(|name| name.len() > 1 && name.starts_with('0'))
 }
 
 /// The first two names that differ only in case or spacing.
 fn case_twins(names: &Strings, audit: &Audit) -> Option<(u32, u32)> {
     let all = names.joined();
     let has = |test: fn(&u8) -> bool| all.as_bytes().iter().any(test);
-    if all.is_ascii()
-        && !all.contains("  ")
-        && !(has(u8::is_ascii_lowercase) && has(u8::is_ascii_uppercase))
-    {
+    let has_both_cases = || has(u8::is_ascii_lowercase) && has(u8::is_ascii_uppercase);
+    if all.is_ascii() && !all.contains("  ") && !has_both_cases() {
         return None;
     }
     // Sorting hashes rules twins out much faster than a table finds them.
@@ -87,8 +84,8 @@ impl Labels {
             None => {
                 if let Some((first, second)) = twins(self.names.names(), without_spelling, audit) {
                     let other = audit.cite(self.first_row(first), column);
-                    let fault = match fold(self.names.name(first)) == fold(self.names.name(second))
-                    {
+                    let names = [first, second].map(|code| fold(self.names.name(code)));
+                    let fault = match names[0] == names[1] {
                         true => format!("differs from {other} only in case or typography"),
                         false => format!("is the same number as {other}"),
                     };
@@ -107,10 +104,10 @@ impl Labels {
         let is_level = |name: &str| {
             are_levels
                 && (self.codes.first().copied() == self.names.find(name)
-                    || (self.names.names().iter()).any(|other| other.starts_with('+')))
+                    || (self.names.iter()).any(|other| other.starts_with('+')))
         };
         let is_ditto = |name: &str| is_ditto(name) && !is_level(name);
-        match self.names.names().iter().position(is_ditto) {
+        match self.names.iter().position(is_ditto) {
             Some(code) if audit.options.label_case != Some(LabelCase::Distinct) => {
                 let blank = column.codes.option("--blank", self.names.name(code as u32));
                 Err(audit.error_at(self.first_row(code as u32), column, format!(
@@ -147,10 +144,8 @@ impl Labels {
             let cell = column.cell(row);
             let has = |number: i64| self.names.find(&number.to_string()).is_some();
             self.get(row).is_none()
-                && (column.codes.blank.find(cell, None)).is_some_and(|word| !word.is_scoped())
-                && cell
-                    .parse::<i32>()
-                    .is_ok_and(|code| has(i64::from(code) - 1) && has(i64::from(code) + 1))
+                && column.codes.blank.is_general(cell)
+                && (cell.parse::<i32>().map(i64::from)).is_ok_and(|it| has(it - 1) && has(it + 1))
         };
         if let Some(row) = (0..self.codes.len()).find(is_among_labels) {
             audit.assumed(format!(
@@ -163,7 +158,7 @@ impl Labels {
 
     /// Among a few levels, points out one that is short for another, as `M` is for `Male`.
     pub(super) fn check_short_forms(&self, column: &Column, audit: &mut Audit) {
-        let names = || (0..).zip(self.names.names().iter().take(epifit_events::MAX_TYPES));
+        let names = || (0..).zip(self.names.iter().take(epifit_events::MAX_TYPES));
         let is_short_for = |short: &str, long: &str| {
             let short = fold(short.trim_end_matches('.'));
             // `AB` and `III` are codes of their own.
@@ -211,17 +206,16 @@ impl Labels {
             ends.filter(|(_, rest)| rest.is_empty() || (is_joined && rest.starts_with('+')))
                 .any(|(start, rest)| self.names.find(&[start, rest].concat()).is_some())
         };
-        let name = quoted(column.name());
         if let Some(code) = names.iter().position(means_nothing) {
             audit.assumed(format!(
-                "In column {name}, {} was read as a label like any other, so all its rows belong together. If it means none or unknown, give {}.",
+                "In column {column}, {} was read as a label like any other, so all its rows belong together. If it means none or unknown, give {}.",
                 audit.cite(self.first_row(code as u32), column),
                 option("--blank", self.names.name(code as u32))
             ));
         }
         if let Some(code) = names.iter().position(has_twin) {
             audit.assumed(format!(
-                "In column {name}, {} differs from another label only by its last character, and was read as a label of its own.",
+                "In column {column}, {} differs from another label only by its last character, and was read as a label of its own.",
                 audit.cite(self.first_row(code as u32), column)
             ));
         }
@@ -245,6 +239,15 @@ fn group_labels(column: &Column, doubtful: &[&str], audit: &mut Audit) -> Result
     labels.refuse_headings(column, audit)?;
     labels.check_blank_codes(column, audit);
     labels.check_doubtful(column, doubtful, audit);
+    Ok(labels)
+}
+
+/// Labels of pools or clusters. None is ever called `NA`, whereas R writes that in every row outside one.
+pub(crate) fn sparse_labels(column: &Column, audit: &mut Audit) -> Result<Labels> {
+    let is_blank = |cell: &str| is_usual_missing(cell) || column.codes.blank.has(cell);
+    let mut labels = Labels::new(column, is_blank, audit);
+    labels.refuse_dittos(column, false, audit)?;
+    labels.settle_cases(column, audit)?;
     Ok(labels)
 }
 

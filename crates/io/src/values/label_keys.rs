@@ -1,12 +1,11 @@
 //! What labels have in common when they are spelt a little differently.
 
-use crate::text::{fold, is_word_separator};
+use crate::text::{fold, is_digits, is_word_separator};
 
 /// What is left of a label without its case, and of a number without its spare zeros.
 pub(super) fn without_spelling(label: &str) -> String {
     let label = fold(label);
     let (whole, fraction) = label.split_once(['.', ',']).unwrap_or((&label, ""));
-    let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
     if whole.is_empty() || !is_digits(whole) || !is_digits(fraction) {
         return label;
     }

@@ -39,7 +39,7 @@ impl Labels {
     /// The labels, without those that the user's words make blank.
     pub fn unless_blank(column: &Column, audit: &mut Audit) -> Self {
         let blank = &column.codes.blank;
-        let is_coded = |&row: &usize| blank.find(column.cell(row), column.number(row)).is_some();
+        let is_coded = |&row: &usize| column.word(row, blank).is_some();
         let rows = (0..column.len()).take_while(|_| column.is_numeric() && !blank.is_empty());
         let coded: HashSet<&str> = rows.filter(is_coded).map(|row| column.cell(row)).collect();
         let is_blank = |cell: &str| blank.has(cell) || (!coded.is_empty() && coded.contains(cell));
@@ -66,18 +66,8 @@ impl Labels {
 
     /// Keeps the labels with these codes, in this order.
     pub(super) fn reorder(&mut self, order: &[usize]) {
-        let (mut names, mut codes) = (Interner::default(), vec![NO_LABEL; self.names.len()]);
-        for &old in order {
-            codes[old] = names.intern(self.names.name(old as u32));
-        }
-        self.recode(&codes, names);
-    }
-
-    fn recode(&mut self, codes: &[u32], names: Interner) {
-        for code in self.codes.iter_mut().filter(|code| **code != NO_LABEL) {
-            *code = codes[*code as usize];
-        }
-        self.names = names;
+        renumber(&mut self.codes, order, self.names.len());
+        self.names = Interner::from_iter(order.iter().map(|&old| self.names.name(old as u32)));
     }
 
     /// The codes in the order of a frame's categories, or else in that of the rows.
@@ -94,13 +84,31 @@ impl Labels {
     }
 
     pub fn get(&self, row: usize) -> Option<usize> {
-        Some(self.codes[row])
-            .filter(|&code| code != NO_LABEL)
-            .map(|code| code as usize)
+        (self.codes[row] != NO_LABEL).then_some(self.codes[row] as usize)
+    }
+
+    pub fn name(&self, row: usize) -> Option<&str> {
+        self.get(row).map(|_| self.names.name(self.codes[row]))
     }
 
     pub fn first_row(&self, code: u32) -> usize {
         self.codes.iter().position(|&it| it == code).unwrap_or(0)
+    }
+
+    /// The first row of each label, of labels that are still numbered in order of appearance.
+    pub fn first_rows(&self) -> Vec<usize> {
+        let mut rows = Vec::with_capacity(self.names.len());
+        for row in 0..self.codes.len() {
+            rows.extend((self.get(row) == Some(rows.len())).then_some(row));
+        }
+        rows
+    }
+
+    /// Each row that repeats such a label, with the first that has it.
+    pub fn repeats(&self) -> impl Iterator<Item = (usize, usize)> {
+        let firsts = self.first_rows();
+        let pairs = (0..self.codes.len()).filter_map(move |it| Some((it, firsts[self.get(it)?])));
+        pairs.filter(|(row, first)| row != first)
     }
 
     pub fn reject_blanks(&self, column: &Column, reason: &str, audit: &mut Audit) {
@@ -110,13 +118,10 @@ impl Labels {
     /// Each row's label as a number that does not depend on the order of the rows.
     pub fn ranks(&self) -> Vec<u32> {
         let sorted = self.names.sorted(0..self.names.len() as u32);
-        let mut ranks = vec![0; sorted.len()];
-        for (rank, code) in (0..).zip(sorted) {
-            ranks[code as usize] = rank;
-        }
-        (0..self.codes.len())
-            .map(|row| self.get(row).map_or(NO_LABEL, |code| ranks[code]))
-            .collect()
+        let order = Vec::from_iter(sorted.into_iter().map(|code| code as usize));
+        let mut ranks = self.codes.clone();
+        renumber(&mut ranks, &order, order.len());
+        ranks
     }
 
     /// Gives labels that differ only in case, or as `1` and `01` do, their most common spelling.
@@ -126,24 +131,28 @@ impl Labels {
 
     fn merge_by(&mut self, key: fn(&str) -> String) {
         let mut uses = vec![0usize; self.names.len()];
-        (0..self.codes.len())
-            .filter_map(|row| self.get(row))
-            .for_each(|code| uses[code] += 1);
-        let mut folded = Interner::default();
-        let mut spellings: Vec<(usize, &str)> = Vec::new();
-        let mut merged = Vec::new();
-        for (name, uses) in self.names.names().iter().zip(uses) {
-            let code = folded.intern(&key(name));
-            merged.push(code);
-            match spellings.get_mut(code as usize) {
-                Some(best) => *best = (uses, name).max(*best),
-                None => spellings.push((uses, name)),
-            }
+        let codes = (0..self.codes.len()).filter_map(|row| self.get(row));
+        codes.for_each(|code| uses[code] += 1);
+        let mut keys = Interner::default();
+        let merged = Vec::from_iter(self.names.iter().map(|name| keys.intern(&key(name))));
+        let mut spellings = vec![(0, ""); keys.len()];
+        for (spelling, &code) in uses.into_iter().zip(self.names.iter()).zip(&merged) {
+            spellings[code as usize] = spellings[code as usize].max(spelling);
         }
-        let mut names = Interner::default();
-        for (_, name) in spellings {
-            names.intern(name);
-        }
-        self.recode(&merged, names);
+        self.names = spellings.into_iter().map(|(_, name)| name).collect();
+        recode(&mut self.codes, &merged);
+    }
+}
+
+/// Numbers the labels with the codes in `order` from 0. The others of the `count` become blank.
+pub(super) fn renumber(codes: &mut [u32], order: &[usize], count: usize) {
+    let mut new = vec![NO_LABEL; count];
+    (0..).zip(order).for_each(|(code, &old)| new[old] = code);
+    recode(codes, &new);
+}
+
+fn recode(codes: &mut [u32], new: &[u32]) {
+    for code in codes {
+        *code = new.get(*code as usize).copied().unwrap_or(NO_LABEL);
     }
 }

@@ -3,7 +3,7 @@
 use epifit_events::MAX_PEOPLE;
 
 use super::unreadable::reject_unreadable;
-use crate::error::{ReadError, Result};
+use crate::error::Result;
 use crate::literal::{Numeral, parse};
 use crate::options::DecimalMark::{self, Comma, Point};
 use crate::table::{Audit, Column};
@@ -21,27 +21,20 @@ fn decimal_mark(columns: &[&Column], whole: bool, audit: &mut Audit) -> Result<D
     let (mut point, mut comma, mut either) = (None, None, None);
     let mut whole_under = [true, true];
     for &column in columns() {
-        for row in audit
-            .valid_rows()
-            .filter(|&row| column.cell(row).contains(['.', ',', '．', '，']))
-        {
+        let has_mark = |&row: &usize| column.cell(row).contains(['.', ',', '．', '，']);
+        for row in audit.valid_rows().filter(has_mark) {
             audit.check_stop()?;
             let numeral = Numeral::new(column.cell(row));
+            // A workbook's own numbers come with a point.
+            let is_stored = audit.separator.is_none() && !column.cell(row).contains(',');
             let evidence = match (numeral.point, numeral.comma) {
                 _ if column.is_missing(row) => continue,
                 (Some(_), None) => &mut point,
-                // A workbook's own numbers come with a point.
-                (Some(_), Some(_))
-                    if audit.separator.is_none() && !column.cell(row).contains(',') =>
-                {
-                    &mut point
-                }
+                (Some(_), Some(_)) if is_stored => &mut point,
                 (None, Some(_)) => &mut comma,
                 (Some(a), Some(b)) if a != b => {
-                    whole_under = [
-                        whole_under[0] && a.fract() == 0.0,
-                        whole_under[1] && b.fract() == 0.0,
-                    ];
+                    whole_under[0] &= a.fract() == 0.0;
+                    whole_under[1] &= b.fract() == 0.0;
                     &mut either
                 }
                 _ => continue,
@@ -49,6 +42,7 @@ fn decimal_mark(columns: &[&Column], whole: bool, audit: &mut Audit) -> Result<D
             evidence.get_or_insert((row, column));
         }
     }
+    let reading = |row, column: &Column, mark| parse(column.cell(row), mark).unwrap_or_default();
     let mark = match (point, comma, either) {
         (Some((row, column)), Some(other), _) => {
             let other = audit.cite(other.0, other.1);
@@ -66,11 +60,16 @@ fn decimal_mark(columns: &[&Column], whole: bool, audit: &mut Audit) -> Result<D
                 audit.assumed(format!(
                     "In column {column}, {} was read as {}, since counts are whole numbers.",
                     audit.cite(row, column),
-                    parse(column.cell(row), mark).unwrap_or_default()
+                    reading(row, column, mark)
                 ));
                 mark
             }
-            _ => return Err(two_readings(row, column, audit)),
+            _ => {
+                let (point, comma) = (reading(row, column, Point), reading(row, column, Comma));
+                return Err(audit.error_at(row, column, format!(
+                    "no other value shows what this means; give `--decimal point` to read it as {point}, or `--decimal comma` for {comma}"
+                )));
+            }
         },
     };
     audit.decimal_mark = Some(mark);
@@ -80,26 +79,15 @@ fn decimal_mark(columns: &[&Column], whole: bool, audit: &mut Audit) -> Result<D
 /// Without commas, a point is taken for granted, except between semicolons, and in a count such as
 /// `1.000` among others that have no decimals.
 fn is_doubtful(column: &Column, whole: bool, audit: &Audit) -> bool {
-    let has_lone_thousand = || {
-        column.cells().any(|cell| cell.ends_with(".000"))
-            && column
-                .cells()
-                .any(|cell| !cell.is_empty() && !cell.contains('.'))
-    };
+    let is_bare = |cell: &str| !cell.is_empty() && !cell.contains('.');
+    let has_lone_thousand =
+        || column.cells().any(|cell| cell.ends_with(".000")) && column.cells().any(is_bare);
     match audit.separator {
         _ if column.contains(',') || column.contains('，') => true,
         Some(b';') => column.contains('.'),
         Some(b'\t') => whole && has_lone_thousand(),
         _ => false,
     }
-}
-
-fn two_readings(row: usize, column: &Column, audit: &Audit) -> ReadError {
-    let [point, comma] =
-        [Point, Comma].map(|mark| parse(column.cell(row), mark).unwrap_or_default());
-    audit.error_at(row, column, format!(
-        "no other value shows what this means; give `--decimal point` to read it as {point}, or `--decimal comma` for {comma}"
-    ))
 }
 
 /// Columns of one kind of number, which share a decimal mark. A missing or rejected cell is `None`.
@@ -125,12 +113,17 @@ pub(crate) fn numbers(column: &Column, audit: &mut Audit) -> Result<Vec<Option<f
     Ok(number_columns(&[column], "a number", audit)?.concat())
 }
 
+/// The lowest and the highest of some values. Without any, the first is above the second.
+pub(crate) fn extent(values: impl Iterator<Item = f64>) -> (f64, f64) {
+    let widen = |(low, high): (f64, f64), value| (low.min(value), high.max(value));
+    values.fold((f64::INFINITY, f64::NEG_INFINITY), widen)
+}
+
 /// Numbers that serve as labels, to which the user's words for missing values do not apply.
 pub(super) fn label_numbers(column: &Column, audit: &mut Audit) -> Result<Vec<Option<f64>>> {
     let mark = decimal_mark(&[column], false, audit)?;
-    Ok((0..column.len())
-        .map(|row| value(column, row, mark))
-        .collect())
+    let values = (0..column.len()).map(|row| value(column, row, mark));
+    Ok(values.collect())
 }
 
 /// A number with a label stands for that label, such as "unknown".
@@ -152,6 +145,7 @@ fn read(
     let (mut all, mut coded) = (Vec::new(), Vec::new());
     for &column in columns {
         let mut values = vec![None; column.len()];
+        let is_general = |cell: &str| column.codes.missing.is_general(cell);
         for (row, slot) in values.iter_mut().enumerate() {
             audit.check_stop()?;
             if !column.is_missing(row) {
@@ -162,9 +156,7 @@ fn read(
             } else if !column.codes.missing.is_empty()
                 && let Some(code) = value(column, row, mark)
                 && !coded.iter().any(|&(_, _, other)| other == code)
-                && column.with_cell(row, |cell| {
-                    (column.codes.missing.find(cell, None)).is_some_and(|word| !word.is_scoped())
-                })
+                && column.with_cell(row, is_general)
             {
                 coded.push((row, column, code));
             }
@@ -172,22 +164,19 @@ fn read(
         all.push(values);
     }
     for (row, column, code) in coded {
-        check_code(row, column, code, all.iter().flatten().flatten(), audit)?;
+        let others = extent(all.iter().flatten().flatten().copied());
+        check_code((row, column), code, others, audit)?;
     }
     Ok(all)
 }
 
 /// A code for missing values that was meant for another column, such as 9, may be a real value in this one.
-fn check_code<'a>(
-    row: usize,
-    column: &Column,
+fn check_code(
+    (row, column): (usize, &Column),
     code: f64,
-    values: impl Iterator<Item = &'a f64>,
+    (low, high): (f64, f64),
     audit: &mut Audit,
 ) -> Result<()> {
-    let (low, high) = values.fold((f64::MAX, f64::MIN), |(low, high), &value| {
-        (low.min(value), high.max(value))
-    });
     let reach = (high - low).max(10.0);
     let is_near = ((low - reach).max(low.min(0.0))..=high + reach).contains(&code);
     let word = column.with_cell(row, str::to_owned);
@@ -228,11 +217,8 @@ fn whole_numbers(column: &Column, least: f64, audit: &mut Audit) -> Result<Vec<O
         if value < least || (value - value.round()).abs() > 1e-9 {
             audit.reject(row, column, "a count must be a whole number, 0 or more");
         } else if value > MAX_PEOPLE as f64 {
-            audit.reject(
-                row,
-                column,
-                format_args!("a count can be at most {MAX_PEOPLE}"),
-            );
+            let reason = format!("a count can be at most {MAX_PEOPLE}");
+            audit.reject(row, column, reason);
         } else {
             return Some(value.round() as i64);
         }
@@ -243,12 +229,8 @@ fn whole_numbers(column: &Column, least: f64, audit: &mut Audit) -> Result<Vec<O
 
 /// Counts that must all be there. A rejected cell is 0.
 pub(crate) fn required_counts(column: &Column, audit: &mut Audit) -> Result<Vec<usize>> {
-    counts_or(
-        column,
-        "the count is missing; fill it in, with 0 for none",
-        |_| false,
-        audit,
-    )
+    let reason = "the count is missing; fill it in, with 0 for none";
+    counts_or(column, reason, |_| false, audit)
 }
 
 /// Counts, of which a missing one rejects its row for this `reason` unless the row `may_lack` it. It is then 0.
@@ -259,9 +241,8 @@ pub(crate) fn counts_or(
     audit: &mut Audit,
 ) -> Result<Vec<usize>> {
     let counts = counts(column, audit)?;
-    audit.reject_each(column, reason, |row| {
-        counts[row].is_none() && !may_lack(row)
-    });
+    let is_lacking = |row: usize| counts[row].is_none() && !may_lack(row);
+    audit.reject_each(column, reason, is_lacking);
     Ok(counts.into_iter().map(Option::unwrap_or_default).collect())
 }
 
@@ -271,14 +252,12 @@ pub(crate) fn optional_counts(
     default: usize,
     audit: &mut Audit,
 ) -> Result<Vec<usize>> {
-    match column {
-        Some(column) if !column.is_empty() => required_counts(column, audit),
-        Some(column) => {
-            audit.assumed(format!(
-                "The column {column} is empty, so every row was given {default}."
-            ));
-            Ok(vec![default; audit.rows()])
+    if let Some(column) = column {
+        if !column.is_empty() {
+            return required_counts(column, audit);
         }
-        None => Ok(vec![default; audit.rows()]),
+        let warning = format!("The column {column} is empty, so every row was given {default}.");
+        audit.assumed(warning);
     }
+    Ok(vec![default; audit.rows()])
 }

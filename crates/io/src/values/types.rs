@@ -1,8 +1,10 @@
 //! A column of types or other levels, as labels or as numbers cut into classes.
 
+use std::cmp::Ordering;
+
 use epifit_events::MAX_TYPES;
 
-use super::labels::{Labels, NO_LABEL};
+use super::labels::{Labels, NO_LABEL, renumber};
 use super::numbers::label_numbers;
 use crate::error::Result;
 use crate::literal::Numeral;
@@ -18,21 +20,15 @@ pub(crate) struct Types {
 
 impl Types {
     /// In the order of a frame's categories, or else in this one.
-    fn sorted(
-        labels: Labels,
-        column: &Column,
-        compare: impl Fn(&str, &str) -> std::cmp::Ordering,
-    ) -> Self {
-        let mut order = labels.in_order(column);
-        let mut types = Self {
-            codes: labels.codes,
-            names: labels.names.names().iter().map(String::from).collect(),
-        };
+    fn sorted(mut labels: Labels, column: &Column, order: impl Fn(&str, &str) -> Ordering) -> Self {
+        let mut kept = labels.in_order(column);
         if column.levels().is_none() {
-            order.sort_by(|&a, &b| compare(&types.names[a], &types.names[b]));
+            let name = |code: usize| labels.names.name(code as u32);
+            kept.sort_by(|&a, &b| order(name(a), name(b)));
         }
-        types.reorder(order);
-        types
+        labels.reorder(&kept);
+        let (codes, names) = (labels.codes, labels.names.iter().map(Into::into).collect());
+        Self { codes, names }
     }
 
     #[inline]
@@ -59,23 +55,9 @@ impl Types {
     /// Forgets the types that none of these rows has.
     pub fn retain_those_of(&mut self, rows: impl Iterator<Item = usize>) {
         let counts = self.tally(rows);
-        let kept = (0..counts.len()).filter(|&code| counts[code] > 0);
-        self.reorder(kept.collect());
-    }
-
-    /// Keeps these types, in this order.
-    fn reorder(&mut self, order: Vec<usize>) {
-        let mut codes = vec![NO_LABEL; self.names.len()];
-        for (new, &old) in (0..).zip(&order) {
-            codes[old] = new;
-        }
-        for code in &mut self.codes {
-            *code = codes.get(*code as usize).copied().unwrap_or(NO_LABEL);
-        }
-        self.names = order
-            .into_iter()
-            .map(|old| std::mem::take(&mut self.names[old]))
-            .collect();
+        let kept = Vec::from_iter((0..counts.len()).filter(|&code| counts[code] > 0));
+        renumber(&mut self.codes, &kept, counts.len());
+        self.names = kept.iter().map(|&old| self.names[old].clone()).collect();
     }
 
     /// Gives everyone the first type.
@@ -87,13 +69,10 @@ impl Types {
     pub fn adopt(&mut self, names: &[String], column: &Column, audit: &mut Audit) {
         let ignores_case = audit.options.label_case != Some(LabelCase::Distinct);
         let position = |name: &String| {
-            let alike: Vec<usize> = (0..names.len())
-                .filter(|&i| ignores_case && fold(&names[i]) == fold(name))
-                .collect();
-            let exact = names
-                .iter()
-                .position(|other| unguarded(other) == name.as_str() || other == name);
-            exact.or(alike.first().copied().filter(|_| alike.len() == 1))
+            let is_exact = |other: &String| unguarded(other) == name.as_str() || other == name;
+            let is_alike = |&at: &usize| ignores_case && fold(&names[at]) == fold(name);
+            let alike: Vec<usize> = (0..names.len()).filter(is_alike).collect();
+            (names.iter().position(is_exact)).or((alike.len() == 1).then(|| alike[0]))
         };
         let positions: Vec<_> = self.names.iter().map(position).collect();
         let known = quoted_list(names);
@@ -135,11 +114,8 @@ fn named(column: &Column, listed: bool, audit: &mut Audit) -> Result<Types> {
     if !listed {
         labels.settle_levels(column, audit)?;
     }
-    labels.reject_blanks(
-        column,
-        "the type is missing; fill it in, if need be with a label such as 'unknown'",
-        audit,
-    );
+    let reason = "the type is missing; fill it in, if need be with a label such as 'unknown'";
+    labels.reject_blanks(column, reason, audit);
     let count = labels.names.len();
     if count > MAX_TYPES {
         return Err(audit.error(format!(
@@ -160,14 +136,11 @@ pub(crate) fn factor(column: &Column, audit: &mut Audit) -> Result<Types> {
     };
     labels.remove(is_missing);
     labels.settle_levels(column, audit)?;
-    labels.reject_blanks(
-        column,
-        "the value is missing; fill it in, if need be with a label such as 'unknown'",
-        audit,
-    );
+    let reason = "the value is missing; fill it in, if need be with a label such as 'unknown'";
+    labels.reject_blanks(column, reason, audit);
     warn_of_codes(column, audit);
     let value = |name: &str| Numeral::new(name).plain_value();
-    let are_numbers = (labels.names.names().iter()).all(|name| value(name).is_some());
+    let are_numbers = (labels.names.iter()).all(|name| value(name).is_some());
     let types = Types::sorted(labels, column, |a, b| {
         match (are_numbers, value(a), value(b)) {
             (true, Some(x), Some(y)) => x.total_cmp(&y).then(a.cmp(b)),
@@ -187,33 +160,24 @@ pub(crate) fn classes(column: &Column, breaks: &[f64], audit: &mut Audit) -> Res
         all => all,
     };
     let code = |(row, value): (usize, Option<f64>)| {
-        let blank = &column.codes.blank;
-        match value.filter(|_| {
-            blank.is_empty() || blank.find(column.cell(row), column.number(row)).is_none()
-        }) {
-            Some(value) if value < 0.0 && breaks[0] > 0.0 => audit.reject(
-                row,
-                column,
-                "below the first class of `--breaks`, which starts at 0; correct it",
-            ),
+        let reason = match value.filter(|_| column.word(row, &column.codes.blank).is_none()) {
+            Some(value) if value < 0.0 && breaks[0] > 0.0 => {
+                "below the first class of `--breaks`, which starts at 0; correct it"
+            }
             Some(value) => return breaks.partition_point(|&start| start <= value) as u32,
-            None => audit.reject(row, column, "`--breaks` needs a number here; fill it in"),
-        }
+            None => "`--breaks` needs a number here; fill it in",
+        };
+        audit.reject(row, column, reason);
         NO_LABEL
     };
     let codes = values.into_iter().enumerate().map(code).collect();
     warn_of_codes(column, audit);
-    Ok(Types {
-        codes,
-        names: class_names(breaks),
-    })
+    let names = class_names(breaks);
+    Ok(Types { codes, names })
 }
 
 fn warn_of_codes(column: &Column, audit: &mut Audit) {
-    let words = &column.codes.missing;
-    let is_code = |&row: &usize| {
-        !words.is_empty() && words.find(column.cell(row), column.number(row)).is_some()
-    };
+    let is_code = |&row: &usize| column.word(row, &column.codes.missing).is_some();
     let coded = audit.valid_rows().find(is_code);
     if let Some(row) = coded {
         audit.assumed(format!(
@@ -226,13 +190,8 @@ fn warn_of_codes(column: &Column, audit: &mut Audit) {
 
 /// `0-17`, `18-64` and `65+`, as for ages in whole years. Other breaks give `<0.5`, `0.5-<2` and `2+`.
 fn class_names(breaks: &[f64]) -> Vec<String> {
-    let are_ages = breaks
-        .iter()
-        .all(|&start| start >= 1.0 && start.fract() == 0.0);
-    let name = |class: usize| match (
-        class.checked_sub(1).map(|before| breaks[before]),
-        breaks.get(class),
-    ) {
+    let are_ages = breaks.iter().all(|&it| it >= 1.0 && it.fract() == 0.0);
+    let name = |class: usize| match (breaks[..class].last().copied(), breaks.get(class)) {
         (start, None) => format!("{}+", start.unwrap_or_default()),
         (start, Some(end)) if are_ages => format!("{}-{}", start.unwrap_or_default(), end - 1.0),
         (Some(start), Some(end)) => format!("{start}-<{end}"),
@@ -245,10 +204,8 @@ fn class_names(breaks: &[f64]) -> Vec<String> {
 pub(crate) fn refuse_breaks(layout: &str, audit: &Audit) -> Result<()> {
     match audit.options.breaks.is_empty() {
         true => Ok(()),
-        false => Err(audit
-            .error(format!(
-                "`--breaks` does not apply to this analysis of a file with {layout}; leave it out"
-            ))
-            .of_usage()),
+        false => Err(audit.misuse(format!(
+            "`--breaks` does not apply to this analysis of a file with {layout}; leave it out"
+        ))),
     }
 }

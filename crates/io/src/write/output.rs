@@ -1,10 +1,11 @@
 //! An output file that replaces the old one only when it is complete.
 
-use std::fs::{self, File, OpenOptions};
+use std::fs::{self, OpenOptions};
 use std::io::{self, BufWriter, Write};
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::{Path, PathBuf};
 
-use tempfile::TempPath;
+use tempfile::NamedTempFile;
 
 /// As many symbolic links as Linux follows.
 const MAX_LINKS: usize = 40;
@@ -43,13 +44,11 @@ pub struct OutputFile {
     path: PathBuf,
     writer: BufWriter<Sink>,
     /// The draft, and the file that it will replace.
-    replacement: Option<(TempPath, PathBuf)>,
+    replacement: Option<(NamedTempFile, PathBuf)>,
 }
 
-enum Sink {
-    File(File),
-    StandardOutput(io::Stdout),
-}
+/// The bounds are those that callers can rely on in an `OutputFile`.
+type Sink = Box<dyn Write + Send + Sync + UnwindSafe + RefUnwindSafe>;
 
 impl OutputFile {
     /// Fails at once if the file cannot be written, so call this before long work.
@@ -66,62 +65,51 @@ impl OutputFile {
     }
 
     /// Puts the file in place.
-    pub fn finish(self) -> Result<(), WriteError> {
-        let Self {
-            path,
-            mut writer,
-            replacement,
-        } = self;
+    pub fn finish(mut self) -> Result<(), WriteError> {
         let finish = || {
-            writer.flush()?;
-            let Some((draft, target)) = replacement else {
+            self.writer.flush()?;
+            drop(self.writer);
+            let Some((draft, target)) = self.replacement else {
                 return Ok(());
             };
-            if let Sink::File(file) = writer.get_ref() {
-                file.sync_data()?;
-            }
-            drop(writer);
-            draft.persist(target).map_err(|error| error.error)
+            draft.as_file().sync_data()?;
+            Ok(draft.into_temp_path().persist(target)?)
         };
+        let path = self.path;
         finish().map_err(|cause| WriteError { path, cause })
     }
 }
 
-fn open(path: &Path) -> io::Result<(Sink, Option<(TempPath, PathBuf)>)> {
+fn open(path: &Path) -> io::Result<(Sink, Option<(NamedTempFile, PathBuf)>)> {
     let target = follow_links(path)?;
-    if ["-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"]
-        .iter()
-        .any(|name| target == Path::new(name))
-    {
-        return Ok((Sink::StandardOutput(io::stdout()), None));
+    let outputs = ["-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"];
+    if outputs.iter().any(|name| target == Path::new(name)) {
+        return Ok((Box::new(io::stdout()), None));
     }
     let existing = fs::metadata(&target).ok();
     if let Some(existing) = &existing {
         // This changes nothing, but fails for a folder or a read-only file.
         let file = OpenOptions::new().append(true).open(&target)?;
         if !existing.is_file() || is_descriptor(&target) {
-            return Ok((Sink::File(file), None));
+            return Ok((Box::new(file), None));
         }
     } else if target.to_string_lossy().ends_with(std::path::is_separator) {
         return Err(io::ErrorKind::IsADirectory.into());
     }
     let folder = target.parent().ok_or(io::ErrorKind::NotFound)?;
     let create = |draft: &Path| OpenOptions::new().write(true).create_new(true).open(draft);
-    let (file, draft) = tempfile::Builder::new()
-        .prefix(".epifit-")
-        .make_in(folder, create)?
-        .into_parts();
+    let draft = (tempfile::Builder::new().prefix(".epifit-")).make_in(folder, create)?;
+    let file = draft.as_file().try_clone()?;
     if let Some(existing) = existing {
         file.set_permissions(existing.permissions())?;
     }
-    Ok((Sink::File(file), Some((draft, target))))
+    Ok((Box::new(file), Some((draft, target))))
 }
 
 /// These name a file that is already open, perhaps for appending, so it must not be replaced.
 fn is_descriptor(path: &Path) -> bool {
-    ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"]
-        .iter()
-        .any(|prefix| path.starts_with(prefix))
+    let prefixes = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"];
+    prefixes.iter().any(|prefix| path.starts_with(prefix))
 }
 
 /// Where a chain of links ends, whether or not there is a file there yet.
@@ -134,22 +122,6 @@ fn follow_links(path: &Path) -> io::Result<PathBuf> {
         }
     }
     Err(io::Error::other("its symbolic links go round in a circle"))
-}
-
-impl Write for Sink {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        match self {
-            Self::File(file) => file.write(bytes),
-            Self::StandardOutput(out) => out.write(bytes),
-        }
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        match self {
-            Self::File(file) => file.flush(),
-            Self::StandardOutput(out) => out.flush(),
-        }
-    }
 }
 
 impl Write for OutputFile {

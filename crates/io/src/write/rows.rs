@@ -110,25 +110,18 @@ impl<W: Write> RowWriter<W> {
     /// Writes the names of the columns. JSON Lines has no header, so there it does nothing.
     pub fn write_header(&mut self) -> io::Result<()> {
         let names = self.columns.clone();
+        let fields = Vec::from_iter(names.iter().map(|name| Field::Label(name)));
         match self.format {
-            RowFormat::Csv => self.write_row(
-                &names
-                    .iter()
-                    .map(|name| Field::Label(name))
-                    .collect::<Vec<_>>(),
-            ),
+            RowFormat::Csv => self.write_row(&fields),
             RowFormat::JsonLines => Ok(()),
         }
     }
 
     /// Writes one row, which must have a field for each column.
     pub fn write_row(&mut self, fields: &[Field<'_>]) -> io::Result<()> {
-        if fields.len() != self.columns.len() {
-            let message = format!(
-                "a row has {} fields for {} columns",
-                fields.len(),
-                self.columns.len()
-            );
+        let (count, width) = (fields.len(), self.columns.len());
+        if count != width {
+            let message = format!("a row has {count} fields for {width} columns");
             return Err(io::Error::new(io::ErrorKind::InvalidInput, message));
         }
         let is_json = self.format == RowFormat::JsonLines;
@@ -165,11 +158,8 @@ fn push_field(line: &mut Vec<u8>, field: Field<'_>, is_json: bool) -> io::Result
         }
         Field::Number(number) if number.is_infinite() => {
             let quote = if is_json { "\"" } else { "" };
-            write!(
-                line,
-                "{quote}{}Inf{quote}",
-                if number < 0.0 { "-" } else { "" }
-            )?;
+            let sign = if number < 0.0 { "-" } else { "" };
+            write!(line, "{quote}{sign}Inf{quote}")?;
         }
         _ if is_json => line.extend_from_slice(b"null"),
         _ => {}
@@ -207,11 +197,8 @@ pub fn write_edges<'a>(
         if neighbours.is_empty() {
             writer.write_row(&[id(node), Field::Missing, Field::Missing][..columns.len()])?;
         }
-        for (position, &other) in neighbours
-            .iter()
-            .enumerate()
-            .filter(|(_, other)| **other as usize > node)
-        {
+        let all = neighbours.iter().enumerate();
+        for (position, &other) in all.filter(|(_, other)| **other as usize > node) {
             let weight = network.weights(node).map(|weights| weights[position]);
             writer.write_row(&[id(node), id(other as usize), weight.into()][..columns.len()])?;
         }

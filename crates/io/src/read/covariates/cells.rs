@@ -5,12 +5,11 @@ use epifit_stats::WarningCode;
 use super::options::CovariateColumns;
 use crate::error::Result;
 use crate::literal::{Numeral, is_date};
-use crate::options::ReadOptions;
 use crate::table::{Audit, Column};
 use crate::text::option;
-use crate::values::{Types, classes, factor, holds_numbers, numbers, times};
+use crate::values::{Types, classes, extent, factor, holds_numbers, numbers, times};
 
-const MISSING: &str = "the value is missing; fill it in";
+pub(crate) const MISSING: &str = "the value is missing; fill it in";
 
 pub(super) enum Cells {
     /// A rejected row has `None`.
@@ -35,12 +34,8 @@ impl Cells {
         }
         if let Some(breaks) = wanted.breaks(name, &options.breaks) {
             let value = |row| column.plain_number(row).filter(|_| !column.is_missing(row));
-            warn_of_code(
-                name,
-                column,
-                &Vec::from_iter((0..column.len()).map(value)),
-                audit,
-            );
+            let values: Vec<_> = (0..column.len()).map(value).collect();
+            warn_of_code(name, column, &values, audit);
             return classes(column, breaks, audit).map(Self::Levels);
         }
         if wanted.is_factor(name) || column.levels().is_some() {
@@ -49,7 +44,8 @@ impl Cells {
         let as_labels = option("--factor", name);
         let is_number =
             |&row: &usize| column.is_numeric() || Numeral::new(column.cell(row)).is_number();
-        if holds_numbers(column) {
+        let dates = || present().filter(|&row| is_date(column.cell(row)));
+        let (values, reason) = if holds_numbers(column) {
             for row in present().filter(|row| !is_number(row)) {
                 audit.reject(row, column, format_args!(
                     "a label among numbers; correct it, name it with `--missing` if it means unknown, or give {as_labels} to read all as labels"
@@ -57,37 +53,21 @@ impl Cells {
             }
             let values = numbers(column, audit)?;
             warn_of_code(name, column, &values, audit);
-            return Ok(Self::required(values, column, MISSING, audit));
-        }
-        if 2 * present().filter(|&row| is_date(column.cell(row))).count() > present().count() {
-            let days = days(column, audit)?;
-            return Ok(Self::required(
-                days,
-                column,
-                "a date is needed here, as in the other rows; fill it in",
-                audit,
-            ));
-        }
-        for row in present().filter(is_number) {
-            audit.reject(
-                row,
-                column,
-                format_args!(
-                    "a number among labels; correct it, or give {as_labels} if it is a label too"
-                ),
+            (values, MISSING)
+        } else if 2 * dates().count() > present().count() {
+            let reason = "a date is needed here, as in the other rows; fill it in";
+            (days(column, audit)?, reason)
+        } else {
+            let reason = format!(
+                "a number among labels; correct it, or give {as_labels} if it is a label too"
             );
-        }
-        factor(column, audit).map(Self::Levels)
-    }
-
-    fn required(
-        values: Vec<Option<f64>>,
-        column: &Column,
-        reason: &str,
-        audit: &mut Audit,
-    ) -> Self {
+            for row in present().filter(is_number) {
+                audit.reject(row, column, &reason);
+            }
+            return factor(column, audit).map(Self::Levels);
+        };
         audit.reject_each(column, reason, |row| values[row].is_none());
-        Self::Numbers(values)
+        Ok(Self::Numbers(values))
     }
 }
 
@@ -97,11 +77,8 @@ fn warn_of_code(name: &str, column: &Column, values: &[Option<f64>], audit: &mut
         9.0, 88.0, 99.0, 888.0, 998.0, 999.0, 9999.0, 99999.0, -1.0, -8.0, -9.0, -99.0, -999.0,
         -9999.0,
     ];
-    let present = || values.iter().flatten().copied();
-    let others = || present().filter(|value| !CODES.contains(value));
-    let (Some(low), Some(high)) = (others().reduce(f64::min), others().reduce(f64::max)) else {
-        return;
-    };
+    let present = values.iter().flatten().copied();
+    let (low, high) = extent(present.filter(|value| !CODES.contains(value)));
     let is_code = |value: f64| {
         let is_far = value - high > 2.0 * (high - low) || low - value > 2.0 * (high - low);
         // The levels -1, 0 and 1 are a scale, but an age of -1 is none.
@@ -121,18 +98,15 @@ fn warn_of_code(name: &str, column: &Column, values: &[Option<f64>], audit: &mut
 
 /// Dates as days since the first. They are read apart, since they say nothing of the study's own times.
 fn days(column: &Column, audit: &mut Audit) -> Result<Vec<Option<f64>>> {
-    let options = ReadOptions {
-        until: None,
-        ..audit.options.clone()
-    };
-    let mut apart = Audit::new(audit.file(), &options);
-    (0..audit.rows()).for_each(|row| apart.push_row(audit.line(row)));
-    let mut dates = times(&[column], &mut apart)?;
-    let days = dates.columns.swap_remove(0);
-    let first = days.iter().flatten().copied().fold(f64::INFINITY, f64::min);
+    let mut options = audit.options.clone();
+    options.until = None;
+    let mut apart = audit.apart();
+    apart.options = &options;
+    let days = times(&[column], &mut apart)?.columns.concat();
+    let (first, _) = extent(days.iter().flatten().copied());
+    let origin = apart.notes.date_of(first).unwrap_or(first.to_string());
     audit.describe(format!(
-        "The covariate {column} counts days since {}.",
-        dates.scale.show(first)
+        "The covariate {column} counts days since {origin}."
     ));
     audit.notes.warnings.append(&mut apart.notes.warnings);
     Ok(days.into_iter().map(|day| Some(day? - first)).collect())

@@ -3,7 +3,7 @@
 //! A reader puts [`CovariateColumns::for_schema`] in its schema, calls [`CovariateCells::read`]
 //! beside its other columns, settles with `whole_groups`, and calls [`CovariateCells::finish`].
 
-mod cells;
+pub(super) mod cells;
 pub(super) mod options;
 mod variables;
 
@@ -113,28 +113,19 @@ impl<'a> CovariateCells<'a> {
             let covariate = match cells {
                 Cells::Numbers(values) => {
                     let value = |&row: &usize| values[row].unwrap_or_default();
-                    refuse_numbered(
-                        &name,
-                        &column,
-                        distinct_rows.iter().map(value).collect(),
-                        audit,
-                    )?;
+                    let distinct = distinct_rows.iter().map(value).collect();
+                    refuse_numbered(&name, &column, distinct, audit)?;
                     Covariate::numeric(name, rows.iter().map(value).collect())
                 }
                 Cells::Levels(mut levels) => {
                     levels.retain_those_of(distinct_rows.iter().copied());
-                    let is_meant = self.wanted.is_factor(&name)
-                        || self.wanted.breaks(&name, &audit.options.breaks).is_some();
-                    refuse_many_levels(
-                        (&name, &column),
-                        &levels.names,
-                        (distinct_rows.len(), is_meant),
-                        audit,
-                    )?;
+                    let is_sure = self.wanted.asks_for_levels(&name, audit.options);
+                    let size = (distinct_rows.len(), is_sure);
+                    refuse_many_levels((&name, &column), &levels.names, size, audit)?;
                     Covariate::labelled(name, &levels.names, rows.iter().map(|&row| levels.of(row)))
                 }
             };
-            read.push(covariate.map_err(|error| audit.error(error))?);
+            read.push(audit.checked(covariate)?);
         }
         let mut settled = Vec::new();
         for covariate in read.into_iter().chain(supplied) {
@@ -144,22 +135,15 @@ impl<'a> CovariateCells<'a> {
                 None => covariate,
             });
         }
-        let mut terms = self.wanted.terms.iter().filter_map(|(multiplier, name)| {
-            Some((
-                *multiplier,
-                settled.iter().find(|covariate| covariate.name() == name)?,
-            ))
-        });
-        terms
-            .try_fold(
-                Covariates::new(rows.len()),
-                |all, (multiplier, covariate)| all.with(multiplier, covariate.clone()),
-            )
-            .map_err(|error| {
-                audit.error(format_args!(
-                    "{error}; use fewer covariates, or merge their levels"
-                ))
-            })
+        let mut all = Covariates::new(rows.len());
+        let cure = "use fewer covariates, or merge their levels";
+        for (multiplier, name) in &self.wanted.terms {
+            if let Some(covariate) = settled.iter().find(|it| it.name() == name) {
+                let more = all.with(*multiplier, covariate.clone());
+                all = more.map_err(|error| audit.error(format!("{error}; {cure}")))?;
+            }
+        }
+        Ok(all)
     }
 }
 
@@ -188,24 +172,18 @@ fn refuse_many_levels(
     (rows, is_sure): (usize, bool),
     audit: &Audit,
 ) -> Result<()> {
-    let most = if is_sure {
-        rows.saturating_sub(1)
-    } else {
-        rows / 2
-    };
-    if levels.len() <= MAX_RATIOS && (rows < ROWS_TO_TELL_IDS || levels.len() <= most) {
+    let count = levels.len();
+    let are_few = 2 * count <= rows || (is_sure && count < rows);
+    if count <= MAX_RATIOS && (rows < ROWS_TO_TELL_IDS || are_few) {
         return Ok(());
     }
+    let breaks = option("--breaks", &format!("{name}={}", levels[count / 2]));
     let cure = match levels.iter().all(|level| Numeral::new(level).is_number()) {
-        true => format!(
-            "cut it into classes, as with {}",
-            option("--breaks", &format!("{name}={}", levels[levels.len() / 2]))
-        ),
+        true => format!("cut it into classes, as with {breaks}"),
         false => "merge its labels into a few".to_owned(),
     };
     Err(audit.error(format!(
-        "the covariate {column} has {} different labels in {}, as a column of ids would, and each needs a ratio of its own; leave it out, or {cure}",
-        levels.len(),
+        "the covariate {column} has {count} different labels in {}, as a column of ids would, and each needs a ratio of its own; leave it out, or {cure}",
         counted(rows, "row")
     )))
 }
@@ -213,10 +191,8 @@ fn refuse_many_levels(
 fn refuse_constant(covariate: &Covariate, audit: &Audit) -> Result<()> {
     match covariate.values() {
         [first, others @ ..] if others.iter().all(|value| value == first) => {
-            let value = covariate
-                .levels()
-                .get(*first as usize)
-                .map_or_else(|| first.to_string(), |level| quoted(level));
+            let level = covariate.levels().get(*first as usize);
+            let value = level.map_or_else(|| first.to_string(), |level| quoted(level));
             Err(audit.error(format!(
                 "the covariate {} is constant: it is {value} in every row that was used, so it has no effect to estimate; leave it out",
                 quoted(covariate.name())
@@ -239,24 +215,22 @@ pub fn find_level(levels: &[String], text: &str) -> Option<usize> {
 fn with_baseline(covariate: &Covariate, level: &str, audit: &Audit) -> Result<Covariate> {
     let (name, mut levels) = (covariate.name(), covariate.levels().to_vec());
     let Some(baseline) = find_level(&levels, level) else {
+        let given = option("--baseline", &format!("{name}={level}"));
+        let (factor, name) = (option("--factor", name), quoted(name));
         let reason = match levels.is_empty() {
-            true => format!(
-                "holds numbers, which have no levels; give {} to read them as labels",
-                option("--factor", name)
-            ),
+            true => {
+                format!("holds numbers, which have no levels; give {factor} to read them as labels")
+            }
             false => format!("has no such level; choose from {}", quoted_list(&levels)),
         };
-        let given = option("--baseline", &format!("{name}={level}"));
-        return Err(audit.error(format!(
-            "{given} names a level, but the covariate {} {reason}",
-            quoted(name)
-        )));
+        let message = format!("{given} names a level, but the covariate {name} {reason}");
+        return Err(audit.error(message));
     };
     levels[..=baseline].rotate_right(1);
     let code = |&old: &f64| match old as usize {
         old if old == baseline => 0,
         old => old + usize::from(old < baseline),
     };
-    Covariate::labelled(name, levels, covariate.values().iter().map(code))
-        .map_err(|error| audit.error(error))
+    let codes = covariate.values().iter().map(code);
+    audit.checked(Covariate::labelled(name, levels, codes))
 }

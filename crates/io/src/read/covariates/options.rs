@@ -3,6 +3,7 @@
 use epifit_events::Multiplier;
 
 use crate::error::{ReadError, Result};
+use crate::options::{ReadOptions, are_increasing};
 use crate::text::{name_key, quoted, trim};
 
 /// The covariates to read from a table of people, animals or households.
@@ -47,10 +48,8 @@ impl CovariateColumns {
     #[must_use]
     pub fn with(mut self, multiplier: Multiplier, column: &str) -> Self {
         let earlier = self.terms.iter().find(|(_, name)| same_name(name, column));
-        let term = (
-            multiplier,
-            earlier.map_or(trim(column), |term| &term.1).to_owned(),
-        );
+        let name = earlier.map_or(trim(column), |term| &term.1);
+        let term = (multiplier, name.to_owned());
         if !self.terms.contains(&term) {
             self.terms.push(term);
         }
@@ -126,11 +125,13 @@ impl CovariateColumns {
             .or_else(|| (is_type(column) && !of_type.is_empty()).then_some(of_type))
     }
 
+    /// Whether an option says that the column has levels, whatever its cells look like.
+    pub(super) fn asks_for_levels(&self, column: &str, options: &ReadOptions) -> bool {
+        self.is_factor(column) || self.breaks(column, &options.breaks).is_some()
+    }
+
     pub(super) fn baseline(&self, column: &str) -> Option<&str> {
-        let named = self
-            .baselines
-            .iter()
-            .find(|(name, _)| same_name(name, column));
+        let named = self.baselines.iter().find(|it| same_name(&it.0, column));
         named.map(|(_, level)| level.as_str())
     }
 
@@ -147,11 +148,8 @@ impl CovariateColumns {
         let cut = cut.chain((!of_type.is_empty()).then_some("type")).collect();
         let factors: Vec<&str> = self.factors.iter().map(String::as_str).collect();
         let baselines = self.baselines.iter().map(|it| &*it.0).collect();
-        for (flag, columns) in [
-            ("--factor", factors),
-            ("--breaks", cut),
-            ("--baseline", baselines),
-        ] {
+        let flags = ["--factor", "--breaks", "--baseline"];
+        for (flag, columns) in flags.into_iter().zip([factors, cut, baselines]) {
             for (position, &column) in columns.iter().enumerate() {
                 let name = quoted(column);
                 if !is_covariate(column) {
@@ -159,22 +157,15 @@ impl CovariateColumns {
                         "`{flag}` names {name}, which is not a covariate; also give it to `--susceptibility`, `--infectivity` or `--exposure`"
                     )));
                 }
-                if flag != "--factor"
-                    && columns[..position]
-                        .iter()
-                        .any(|earlier| same_name(earlier, column))
-                {
+                let is_repeat = columns[..position].iter().any(|it| same_name(it, column));
+                if is_repeat && flag != "--factor" {
                     return Err(ReadError::usage(format!(
                         "`{flag}` is given twice for {name}; give it once"
                     )));
                 }
             }
         }
-        let is_sound = |breaks: &[f64]| {
-            !breaks.is_empty()
-                && breaks.iter().all(|x| x.is_finite())
-                && breaks.is_sorted_by(|a, b| a < b)
-        };
+        let is_sound = |breaks: &[f64]| !breaks.is_empty() && are_increasing(breaks);
         match self.breaks.iter().find(|(_, breaks)| !is_sound(breaks)) {
             Some((column, _)) => Err(ReadError::usage(format!(
                 "`--breaks` for {} must be finite numbers in increasing order, such as 18,65",

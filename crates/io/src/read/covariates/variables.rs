@@ -55,8 +55,7 @@ impl Variable {
                 _ => Vec::new(),
             },
             baseline: wanted.baseline(name).map(String::from),
-            is_factor: wanted.is_factor(name)
-                || wanted.breaks(name, &audit.options.breaks).is_some(),
+            is_factor: wanted.asks_for_levels(name, audit.options),
         };
         Ok((variable, apart))
     }

@@ -6,11 +6,11 @@ use epifit_events::Network;
 use epifit_events::memory::require_memory;
 
 use super::slips;
-use crate::error::{Problem, Result};
+use crate::error::Result;
 use crate::interner::{Interner, Strings};
 use crate::limits::MAX_ROWS;
 use crate::loaded::ReadNotes;
-use crate::options::{LabelCase, ReadOptions};
+use crate::options::LabelCase;
 use crate::table::Audit;
 use crate::text::{counted, fold, listed, quoted};
 use crate::values::warn_of_case_twins;
@@ -20,25 +20,10 @@ const BATCH: usize = 512;
 /// The most memory that a node takes on its way to an analysis.
 const NODE_BYTES: usize = 100;
 
-/// What to do with a third column.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Weights {
-    Read,
-    Ignored,
-}
-
-impl Weights {
-    pub fn asked(options: &ReadOptions) -> Self {
-        match options.weighted {
-            true => Self::Read,
-            false => Self::Ignored,
-        }
-    }
-}
-
 pub(crate) struct Graph<'a> {
     pub(super) audit: Audit<'a>,
-    pub(super) wanted: Weights,
+    /// Whether a third column is read, or ignored.
+    pub(super) reads_weights: bool,
     pub(super) edges: Vec<(u32, u32)>,
     /// The ids of further edges, two each, which have not been looked up yet.
     queued: Strings,
@@ -49,7 +34,7 @@ pub(crate) struct Graph<'a> {
     /// A matrix has the nodes from 1 to this, but only those that either file mentions have been named.
     numbered: usize,
     /// The people of the line list, and then the other nodes.
-    ids: Interner,
+    pub ids: Interner,
     /// The same in lower case, if case is to be ignored.
     folded: Option<Interner>,
     /// Which people of the line list the file mentions.
@@ -60,23 +45,12 @@ pub(crate) struct Graph<'a> {
 
 impl<'a> Graph<'a> {
     /// A graph whose first nodes are `people`.
-    pub(super) fn new(
-        file: &str,
-        people: Interner,
-        wanted: Weights,
-        options: &'a ReadOptions,
-    ) -> Self {
-        let folded = (options.label_case == Some(LabelCase::Merge)).then(|| {
-            let mut folded = Interner::default();
-            people
-                .names()
-                .iter()
-                .for_each(|id| _ = folded.intern(&fold(id)));
-            folded
-        });
+    pub(super) fn new(audit: Audit<'a>, people: Interner, reads_weights: bool) -> Self {
+        let merges = audit.options.label_case == Some(LabelCase::Merge);
+        let folded = merges.then(|| people.iter().map(fold).collect());
         Self {
-            audit: Audit::new(file, options),
-            wanted,
+            audit,
+            reads_weights,
             edges: Vec::new(),
             queued: Strings::default(),
             weights: Vec::new(),
@@ -92,11 +66,10 @@ impl<'a> Graph<'a> {
     pub(super) fn check(&mut self) -> Result<()> {
         self.reject_conflicts();
         self.audit.settle("")?;
-        if self.numbered == 0 && self.ids.len() == self.listed.len() && !self.listed.contains(&true)
-        {
-            return Err(self
-                .audit
-                .error("there are no edges in it; give two ids a line"));
+        let has_nodes = self.ids.len() > self.listed.len() || self.listed.contains(&true);
+        if self.numbered == 0 && !has_nodes {
+            let message = "there are no edges in it; give two ids a line";
+            return Err(self.audit.error(message));
         }
         if self.audit.options.weighted && self.weights.is_empty() {
             return Err(self.audit.error(
@@ -146,10 +119,6 @@ impl<'a> Graph<'a> {
         }
     }
 
-    pub(super) fn known(&self) -> &Interner {
-        &self.ids
-    }
-
     /// The number of a node that the file mentions.
     #[inline]
     pub(super) fn node(&mut self, id: &str) -> u32 {
@@ -174,14 +143,14 @@ impl<'a> Graph<'a> {
     /// Says that the nodes from 1 to `size` exist, with edges or not.
     pub(super) fn number_nodes(&mut self, size: usize) {
         self.numbered = size;
-        for (listed, id) in self.listed.iter_mut().zip(self.ids.names().iter()) {
+        for (listed, id) in self.listed.iter_mut().zip(self.ids.iter()) {
             *listed |= is_numbered(id, size);
         }
     }
 
     /// The numbered nodes that have no edge and no row.
     fn unnamed(&self) -> usize {
-        let ids = self.ids.names().iter().take_while(|_| self.numbered > 0);
+        let ids = self.ids.iter().take_while(|_| self.numbered > 0);
         self.numbered - ids.filter(|id| is_numbered(id, self.numbered)).count()
     }
 
@@ -199,31 +168,18 @@ impl<'a> Graph<'a> {
 
     /// Whether either file has mentioned this id so far.
     pub(super) fn knows(&self, id: &str) -> bool {
-        self.folded
-            .as_ref()
-            .map_or_else(|| self.ids.find(id), |folded| folded.find(&fold(id)))
-            .is_some()
-    }
-
-    pub(super) fn has_spaced_ids(&self) -> bool {
-        self.ids.names().joined().contains(' ')
-    }
-
-    pub(super) fn check_size(&self, nodes: usize) -> Result<()> {
-        match nodes > MAX_ROWS {
-            true => Err(self
-                .audit
-                .error(format!("there are more nodes than the limit of {MAX_ROWS}"))),
-            false => Ok(()),
+        match &self.folded {
+            Some(folded) => folded.find(&fold(id)).is_some(),
+            None => self.ids.find(id).is_some(),
         }
     }
 
-    pub fn node_count(&self) -> usize {
-        self.ids.len()
-    }
-
-    pub fn id(&self, node: u32) -> &str {
-        self.ids.name(node)
+    pub(super) fn check_size(&self, nodes: usize) -> Result<()> {
+        let message = || format!("there are more nodes than the limit of {MAX_ROWS}");
+        match nodes > MAX_ROWS {
+            true => Err(self.audit.error(message())),
+            false => Ok(()),
+        }
     }
 
     /// Whether the file mentions this node.
@@ -241,15 +197,9 @@ impl<'a> Graph<'a> {
     pub fn look_alikes<'b>(&self, ids: impl Iterator<Item = &'b str>) -> Vec<Option<&str>> {
         let loose = |id: &str| fold(id.trim_start_matches('0').trim_end_matches(".0"));
         let wanted: Vec<String> = ids.map(loose).collect();
-        let mut found: HashMap<&String, Option<&str>> =
-            wanted.iter().map(|id| (id, None)).collect();
-        for id in self
-            .ids
-            .names()
-            .iter()
-            .skip(self.listed.len())
-            .take_while(|_| !wanted.is_empty())
-        {
+        let mut found = HashMap::<_, _>::from_iter(wanted.iter().map(|id| (id, None)));
+        let strangers = self.ids.iter().skip(self.listed.len());
+        for id in strangers.take_while(|_| !wanted.is_empty()) {
             if let Some(slot) = found.get_mut(&loose(id)) {
                 *slot = Some(id);
             }
@@ -267,12 +217,8 @@ impl<'a> Graph<'a> {
             *edge = (numbers[edge.0 as usize], numbers[edge.1 as usize]);
         }
         if nodes.len() < numbers.len() {
-            let keep: Vec<bool> = self
-                .edges
-                .iter()
-                .map(|edge| edge.0.max(edge.1) != u32::MAX)
-                .collect();
-            self.retain_edges(&keep);
+            let is_kept = |edge: &(u32, u32)| edge.0.max(edge.1) != u32::MAX;
+            self.retain_edges(&Vec::from_iter(self.edges.iter().map(is_kept)));
         }
         self.order = Some(nodes.to_vec());
     }
@@ -289,15 +235,11 @@ impl<'a> Graph<'a> {
             let (a, b) = self.edges[edge];
             (a.min(b), a.max(b))
         };
-        let mut sorted: Vec<((u32, u32), u32)> = (0..self.weights.len())
-            .map(|edge| (pair(edge), edge as u32))
-            .collect();
+        let mut sorted = Vec::from_iter((0..self.weights.len()).map(|at| (pair(at), at as u32)));
         sorted.sort_unstable();
         let mut keep = vec![true; self.weights.len()];
-        for repeats in sorted
-            .chunk_by(|a, b| a.0 == b.0)
-            .filter(|repeats| repeats.len() > 1 && repeats[0].0.0 != repeats[0].0.1)
-        {
+        let edges = sorted.chunk_by(|a, b| a.0 == b.0);
+        for repeats in edges.filter(|it| it.len() > 1 && it[0].0.0 != it[0].0.1) {
             let entries = repeats.iter().map(|&(_, edge)| self.weights[edge as usize]);
             let first = self.weights[repeats[0].1 as usize];
             let Some(second) = entries.clone().find(|entry| entry.0 != first.0) else {
@@ -306,10 +248,10 @@ impl<'a> Graph<'a> {
             for (&((a, b), edge), (weight, line)) in repeats.iter().zip(entries) {
                 keep[edge as usize] = false;
                 let other = if weight == first.0 { second } else { first };
-                self.audit.reject_line(line as usize, |line| Problem::in_line(line, format!(
+                self.audit.reject_line(line as usize, format_args!(
                     "the edge between {} and {} has the weight {weight} here and {} on line {}; list it once, with one weight",
                     quoted(self.ids.name(a)), quoted(self.ids.name(b)), other.0, other.1
-                )));
+                ));
             }
         }
         if keep.contains(&false) {
@@ -328,30 +270,22 @@ impl<'a> Graph<'a> {
             true => Network::new(ids.len(), &self.edges),
             false => Network::weighted(ids.len(), &self.edges, &weights),
         };
-        let network = network.map_err(|error| self.audit.error(error))?;
+        let network = self.audit.checked(network)?;
         let loops = self.edges.iter().filter(|edge| edge.0 == edge.1).count();
         let repeats = self.edges.len() - loops - network.edge_count();
         let file = self.audit.file().to_owned();
         if loops + repeats > 0 {
-            let loops =
-                (loops > 0).then(|| format!("{} from a node to itself", counted(loops, "edge")));
-            let repeats = (repeats > 0).then(|| {
-                format!(
-                    "{} of an edge (either way round, it counts once)",
-                    counted(repeats, "repeat")
-                )
-            });
-            self.audit.skipped(format!(
-                "Dropped {} in {file}.",
-                listed(loops.into_iter().chain(repeats))
-            ));
+            let once = "of an edge (either way round, it counts once)";
+            let kinds = [
+                (loops, "edge", "from a node to itself"),
+                (repeats, "repeat", once),
+            ];
+            let found = kinds.into_iter().filter(|kind| kind.0 > 0);
+            let all = listed(found.map(|(count, noun, rest)| counted(count, noun) + " " + rest));
+            self.audit.skipped(format!("Dropped {all} in {file}."));
         }
-        let kind = if network.is_weighted() {
-            "weighted "
-        } else {
-            ""
-        };
-        let edges = counted(network.edge_count(), &format!("{kind}edge"));
+        let kind = ["edge", "weighted edge"][usize::from(network.is_weighted())];
+        let edges = counted(network.edge_count(), kind);
         let nodes = counted(ids.len() + unnamed, "node");
         let read = format!("Read {edges} among {nodes} from {file}.");
         self.audit.notes.description.insert(0, read);

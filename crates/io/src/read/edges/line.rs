@@ -5,24 +5,16 @@
 
 use std::borrow::Cow;
 
-use crate::text::{is_error_cell, trim};
+use crate::text::{is_digits, is_error_cell, trim, within_quotes};
 
-/// What separates the cells of a line.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Separator {
-    Mark(u8),
-    Spaces,
-}
+const SEPARATORS: [char; 4] = [' ', '\t', ',', ';'];
 
 /// Whether a line is empty, a comment, or the fence around text copied from Markdown.
 #[inline]
 pub(super) fn is_comment(line: &str) -> bool {
     let line = trim(line);
     match line.as_bytes() {
-        [b'#', b'A'..=b'Z', ..] => !line
-            .split([' ', '\t', ',', ';'])
-            .next()
-            .is_some_and(is_error_cell),
+        [b'#', b'A'..=b'Z', ..] => !line.split(SEPARATORS).next().is_some_and(is_error_cell),
         [] | [b'#' | b'%', ..] | [b'`', b'`', b'`', ..] => true,
         _ => false,
     }
@@ -47,7 +39,7 @@ pub(super) fn plain_pair(line: &str) -> Option<(&str, u8, &str)> {
 /// A line without its comment or the attributes that networkx writes, and its separator: a tab,
 /// else a semicolon, else a comma, else spaces. `None` if a quote is left open.
 #[inline]
-pub(super) fn analyse(line: &str) -> Option<(&str, Separator)> {
+pub(super) fn analyse(line: &str) -> Option<(&str, char)> {
     let bytes = line.as_bytes();
     let (mut tab, mut semicolon, mut comma) = (false, false, false);
     let (mut in_quotes, mut end) = (false, bytes.len());
@@ -67,24 +59,23 @@ pub(super) fn analyse(line: &str) -> Option<(&str, Separator)> {
     }
     let line = &line[..end];
     let separator = match (tab, semicolon, comma) {
-        (true, ..) => Separator::Mark(b'\t'),
-        (_, true, _) => Separator::Mark(b';'),
-        (.., true) if !ends_in_decimal_comma(line) => Separator::Mark(b','),
-        _ => Separator::Spaces,
+        (true, ..) => '\t',
+        (_, true, _) => ';',
+        (.., true) if !ends_in_decimal_comma(line) => ',',
+        _ => ' ',
     };
     (!in_quotes).then_some((line, separator))
 }
 
 /// `a b # met twice` and `a b #twice` have comments, but `Pen #4` and `a #N/A` end in ids.
 fn starts_remark(before: &str, from_mark: &str) -> bool {
-    let separators = [' ', '\t', ',', ';'];
     before.ends_with([' ', '\t'])
         && match from_mark.as_bytes() {
             [b'#' | b'%'] | [b'#' | b'%', b' ', ..] | [b'{', b'}' | b'\'', ..] => true,
             [b'#' | b'%', next, ..] => {
                 next.is_ascii_alphabetic()
-                    && trim(before).contains(separators)
-                    && !from_mark.contains(&separators[1..])
+                    && trim(before).contains(SEPARATORS)
+                    && !from_mark.contains(&SEPARATORS[1..])
             }
             _ => false,
         }
@@ -92,7 +83,7 @@ fn starts_remark(before: &str, from_mark: &str) -> bool {
 
 /// As in `a b 0,5`.
 fn ends_in_decimal_comma(line: &str) -> bool {
-    let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+    let is_digits = |text: &str| !text.is_empty() && is_digits(text);
     line.split_once(',').is_some_and(|(before, after)| {
         let mut words = before.split_whitespace().skip(2);
         is_digits(trim(after)) && words.next().is_some_and(is_digits) && words.next().is_none()
@@ -101,12 +92,8 @@ fn ends_in_decimal_comma(line: &str) -> bool {
 
 /// Replaces `cells` by those of a line, without quotes and without empty ones at the end.
 #[inline]
-pub(super) fn split<'a>(line: &'a str, separator: Separator, cells: &mut Vec<Cow<'a, str>>) {
+pub(super) fn split<'a>(line: &'a str, mark: char, cells: &mut Vec<Cow<'a, str>>) {
     cells.clear();
-    let mark = match separator {
-        Separator::Mark(mark) => char::from(mark),
-        Separator::Spaces => ' ',
-    };
     let mut in_quotes = false;
     let ends_cell = |c| {
         in_quotes ^= c == '"';
@@ -124,11 +111,7 @@ pub(super) fn split<'a>(line: &'a str, separator: Separator, cells: &mut Vec<Cow
 }
 
 fn unquoted(text: &str) -> Cow<'_, str> {
-    match text
-        .strip_prefix('"')
-        .and_then(|rest| rest.strip_suffix('"'))
-        .map(trim)
-    {
+    match within_quotes(text) {
         Some(inner) if inner.contains('"') => Cow::Owned(inner.replace("\"\"", "\"")),
         Some(inner) => Cow::Borrowed(inner),
         None => Cow::Borrowed(text),

@@ -2,15 +2,16 @@
 
 use std::borrow::Cow;
 
-use super::graph::{Graph, Weights};
-use super::line::{Separator, analyse, attribute_weight, is_comment, plain_pair, split};
+use super::graph::Graph;
+use super::line::{analyse, attribute_weight, is_comment, plain_pair, split};
 use super::plain::next_round;
-use crate::error::{Problem, Result};
+use crate::error::Result;
 use crate::literal::Numeral;
 use crate::options::{DecimalMark, ReadOptions};
 use crate::table::Words;
 use crate::text::{
-    fold, is_error_cell, is_total, is_usual_missing, name_key, quoted, quoted_list, trim, unguarded,
+    fold, is_among, is_error_cell, is_total, is_usual_missing, name_key, quoted, quoted_list, trim,
+    unguarded,
 };
 
 /// Pairs of names that make a header wherever they stand among the first lines.
@@ -26,7 +27,7 @@ const HEADERS: [[&str; 2]; 7] = [
 const TITLE_LINES: usize = 20;
 
 /// Where the two ids and the weight stand.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Columns {
     from: usize,
     to: usize,
@@ -49,9 +50,8 @@ impl Columns {
     fn named(cells: &[impl AsRef<str>]) -> Option<Self> {
         let keys: Vec<String> = cells.iter().map(|cell| name_key(cell.as_ref())).collect();
         let position = |name: &str| keys.iter().position(|key| key == name);
-        let (from, to) = HEADERS
-            .iter()
-            .find_map(|[from, to]| Some((position(from)?, position(to)?)))?;
+        let both = |[from, to]: &[&str; 2]| position(from).zip(position(to));
+        let (from, to) = HEADERS.iter().find_map(both)?;
         let weight = position("weight").unwrap_or(from.max(to) + 1);
         Some(Self {
             from,
@@ -66,18 +66,16 @@ pub(super) fn is_known_header(line: usize, cells: &[&str]) -> bool {
     line <= TITLE_LINES && Columns::named(cells).is_some()
 }
 
-/// The lines that hold anything, with their numbers.
-fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
-    let mut start = 0;
-    let all = memchr::memchr_iter(b'\n', text.as_bytes())
-        .map(move |end| &text[std::mem::replace(&mut start, end + 1)..end]);
-    (1..)
-        .zip(all)
-        .filter(|&(number, line)| !(is_comment(line) || (number == 1 && line.starts_with("sep="))))
+/// Whether a line is more than separators.
+fn has_cells(line: &str) -> bool {
+    !line.bytes().all(|byte| matches!(byte, b',' | b';'))
 }
 
-fn has_only_separators(line: &str) -> bool {
-    line.bytes().all(|byte| matches!(byte, b',' | b';'))
+/// The lines that are no comments, with their numbers.
+fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
+    let is_hint = |number, line: &str| number == 1 && line.starts_with("sep=");
+    let all = (1..).zip(text.split_terminator('\n'));
+    all.filter(move |&(number, line)| !is_comment(line) && !is_hint(number, line))
 }
 
 fn cells_of(line: &str) -> Vec<Cow<'_, str>> {
@@ -90,16 +88,18 @@ fn cells_of(line: &str) -> Vec<Cow<'_, str>> {
 
 pub(super) fn read(text: &str, graph: &mut Graph) -> Result<()> {
     let forced = graph.audit.options.edges_header;
-    let mut lines = lines(text)
-        .filter(|(_, line)| !has_only_separators(line))
-        .peekable();
+    let mut lines = lines(text).filter(|(_, line)| has_cells(line)).peekable();
     let named = lines.clone().take(TITLE_LINES).find_map(|(number, line)| {
         let cells = cells_of(line);
         let columns =
             Columns::named(&cells).filter(|columns| !graph.knows(&cells[columns.from]))?;
         (forced != Some(false)).then_some((number, columns))
     });
-    let mut reader = Reader::new(text, graph);
+    let mut reader = Reader {
+        text,
+        decimal_mark: graph.audit.options.decimal_mark.map(Some),
+        ..Reader::default()
+    };
     let mut undecided = None;
     if let Some((header, columns)) = named {
         while lines.next_if(|(number, _)| *number <= header).is_some() {}
@@ -107,32 +107,24 @@ pub(super) fn read(text: &str, graph: &mut Graph) -> Result<()> {
     } else if let Some(&(number, line)) = lines.peek() {
         // R and pandas number the rows in a first column without a name.
         let cells = cells_of(line);
-        if let Some(name) = cells
-            .iter()
-            .find(|cell| ["infectiontime", "removaltime"].contains(&name_key(cell).as_str()))
-        {
+        let is_time = |name: &str| is_among(&name_key(name), "infectiontime removaltime");
+        if let Some(name) = cells.iter().find(|cell| is_time(cell)) {
             return Err(graph.audit.error(format!(
                 "line {number} has a column {}, so this looks like a list of people; `--edges` needs pairs of ids, under the header from,to if there are other columns",
                 quoted(name)
             )));
         }
         let unnamed = cells.iter().take_while(|cell| cell.is_empty()).count();
-        reader.columns = Columns::starting_at(if cells.len() >= unnamed + 2 {
-            unnamed
-        } else {
-            0
-        });
+        let has_ids = cells.len() >= unnamed + 2;
+        reader.columns = Columns::starting_at(if has_ids { unnamed } else { 0 });
         if forced.unwrap_or(cells.len() > 1) {
-            undecided = lines
-                .next()
-                .filter(|_| forced.is_none())
-                .map(|_| (number, line, cells));
+            lines.next();
+            undecided = forced.is_none().then_some((number, line, cells));
         }
     }
     let Columns { from, to, .. } = reader.columns;
-    reader.takes_plain_pairs = (from, to) == (0, 1)
-        && graph.wanted == Weights::Ignored
-        && graph.audit.options.blank.is_empty();
+    reader.takes_plain_pairs =
+        (from, to) == (0, 1) && !graph.reads_weights && graph.audit.options.blank.is_empty();
     match lines.peek() {
         Some(&(number, line)) if reader.takes_plain_pairs => {
             let start = line.as_ptr().addr() - text.as_ptr().addr();
@@ -142,30 +134,21 @@ pub(super) fn read(text: &str, graph: &mut Graph) -> Result<()> {
     }
     graph.flush();
     if let Some((number, line, cells)) = undecided {
-        let names: Vec<&str> = cells
-            .iter()
-            .skip(reader.columns.from)
-            .take(2)
-            .map(AsRef::as_ref)
-            .collect();
-        if names.iter().any(|name| graph.knows(&unguarded(name))) {
+        let ids = || cells.iter().skip(from).take(2);
+        let (file, names) = (graph.audit.file().to_owned(), quoted_list(ids()));
+        if ids().any(|name| graph.knows(&unguarded(name))) {
             reader.read_line(number, line, graph)?;
-        } else if cells
-            .iter()
-            .any(|cell| cell.contains(|c: char| c.is_ascii_digit()))
-        {
-            let (file, names) = (graph.audit.file().to_owned(), quoted_list(names));
+        } else if cells.concat().contains(|c: char| c.is_ascii_digit()) {
             graph.audit.assumed(format!("Line {number} of {file} was read as a header, since {names} occur nowhere else. Settle it with `--edges-header yes` or `--edges-header no`."));
         } else {
-            graph.audit.describe(format!(
-                "Its line {number}, with {}, was read as a header.",
-                quoted_list(names)
-            ));
+            let sentence = format!("Its line {number}, with {names}, was read as a header.");
+            graph.audit.describe(sentence);
         }
     }
     reader.finish(graph)
 }
 
+#[derive(Default)]
 struct Reader<'a> {
     text: &'a str,
     columns: Columns,
@@ -183,20 +166,6 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn new(text: &'a str, graph: &Graph) -> Self {
-        Self {
-            text,
-            columns: Columns::starting_at(0),
-            cells: Vec::new(),
-            takes_plain_pairs: false,
-            spaced_ids: None,
-            decimal_mark: graph.audit.options.decimal_mark.map(Some),
-            weighted: None,
-            unweighted: None,
-            wide: None,
-        }
-    }
-
     /// Reads the rest of the text, which starts at the line of this number.
     fn read_in_rounds(
         &mut self,
@@ -206,12 +175,11 @@ impl<'a> Reader<'a> {
     ) -> Result<()> {
         while !rest.is_empty() {
             graph.audit.check_stop()?;
-            for piece in next_round(&mut rest, graph.known(), self.spaced_ids == Some(false)) {
+            for piece in next_round(&mut rest, &graph.ids, self.spaced_ids == Some(false)) {
                 graph.add_known(&piece.edges);
-                for (place, line) in piece.others {
-                    if !(is_comment(line) || has_only_separators(line)) {
-                        self.read_line(number + place, line, graph)?;
-                    }
+                let is_data = |(_, line): &(_, &str)| !is_comment(line) && has_cells(line);
+                for (place, line) in piece.others.into_iter().filter(is_data) {
+                    self.read_line(number + place, line, graph)?;
                 }
                 number += piece.lines;
             }
@@ -227,12 +195,11 @@ impl<'a> Reader<'a> {
         {
             graph.queue_edge(from, to);
         } else if let Err(reason) = self.add(number, line, graph) {
-            graph.audit.reject_line(number, |number| {
-                Problem::in_line(number, format!("{} {reason}", quoted(trim(line))))
-            });
+            let line = quoted(trim(line));
+            graph.audit.reject_line(number, format!("{line} {reason}"));
         }
         graph.audit.check_stop()?;
-        graph.check_size(graph.node_count())
+        graph.check_size(graph.ids.len())
     }
 
     #[inline]
@@ -244,18 +211,13 @@ impl<'a> Reader<'a> {
     ) -> Result<(), &'static str> {
         let (line, mut separator) =
             analyse(whole).ok_or("opens a quote that it does not close; close or delete it")?;
-        if separator == Separator::Spaces && self.has_spaced_ids(graph) {
-            separator = Separator::Mark(b'\t');
+        if separator == ' ' && self.has_spaced_ids(graph) {
+            separator = '\t';
         }
         split(line, separator, &mut self.cells);
-        let Columns {
-            from,
-            to,
-            weight,
-            width,
-        } = self.columns;
-        if self.cells.len() > width.unwrap_or(weight + 1)
-            && (width.is_some() || *self.wide.get_or_insert(self.cells.len()) != self.cells.len())
+        let (columns, count) = (self.columns, self.cells.len());
+        if count > columns.width.unwrap_or(columns.weight + 1)
+            && (columns.width.is_some() || *self.wide.get_or_insert(count) != count)
         {
             return Err(
                 "has more cells than an edge and its weight, unlike other lines; give one edge a line, and put quotes around ids that hold the separator",
@@ -263,21 +225,15 @@ impl<'a> Reader<'a> {
         }
         let blank = &graph.audit.options.blank;
         let cell = |column: usize| self.cells.get(column).map_or("", AsRef::as_ref);
-        let id = |column| {
-            Some(cell(column))
-                .filter(|id| blank.is_empty() || !blank.contains(&fold(id)))
-                .unwrap_or("")
-        };
-        if cell(from).is_empty() && !cell(to).is_empty() {
+        let (from, to) = (cell(columns.from), cell(columns.to));
+        if from.is_empty() && !to.is_empty() {
             return Err(
                 "lacks its first id; fill it in, or put a node without edges in the first column",
             );
         }
-        let (from, to, value) = (
-            id(from),
-            id(to),
-            attribute_weight(&whole[line.len()..]).unwrap_or(cell(weight)),
-        );
+        let is_blank = |id| !blank.is_empty() && blank.contains(&fold(id));
+        let [from, to] = [from, to].map(|id| if is_blank(id) { "" } else { id });
+        let value = attribute_weight(&whole[line.len()..]).unwrap_or(cell(columns.weight));
         if is_error_cell(from) || is_error_cell(to) {
             return Err("holds a spreadsheet error; correct it");
         }
@@ -288,27 +244,23 @@ impl<'a> Reader<'a> {
             return Ok(());
         }
         if from.is_empty() || to.is_empty() {
-            [from, to]
-                .into_iter()
-                .filter(|id| !id.is_empty())
-                .for_each(|id| _ = graph.node(&unguarded(id)));
+            for id in [from, to].into_iter().filter(|id| !id.is_empty()) {
+                graph.node(&unguarded(id));
+            }
             return Ok(());
         }
-        match (graph.wanted, value) {
-            (Weights::Ignored, "" | "1" | "1.0") => {}
-            (Weights::Ignored, _) => _ = graph.ignored_value.get_or_insert(number),
-            (Weights::Read, "") => {
+        match (graph.reads_weights, value) {
+            (false, "" | "1" | "1.0") => {}
+            (false, _) => _ = graph.ignored_value.get_or_insert(number),
+            (true, "") => {
                 self.unweighted.get_or_insert(number);
                 graph.weights.push((f64::NAN, number as u32));
             }
-            (Weights::Read, _) => {
-                let mark = *self
-                    .decimal_mark
-                    .get_or_insert_with(|| weights_mark(self.text, weight));
-                graph.weights.push((
-                    parse_weight(value, mark, graph.audit.options)?,
-                    number as u32,
-                ));
+            (true, _) => {
+                let shown = || weights_mark(self.text, columns.weight);
+                let mark = *self.decimal_mark.get_or_insert_with(shown);
+                let weight = parse_weight(value, mark, graph.audit.options)?;
+                graph.weights.push((weight, number as u32));
                 self.weighted.get_or_insert(number);
             }
         }
@@ -319,17 +271,15 @@ impl<'a> Reader<'a> {
     #[inline]
     fn has_spaced_ids(&mut self, graph: &Graph) -> bool {
         *self.spaced_ids.get_or_insert_with(|| {
-            let marked = || {
-                lines(self.text)
-                    .filter(|(_, line)| matches!(analyse(line), Some((_, Separator::Mark(_)))))
-            };
-            let has_space = |line: &str| {
+            let is_marked = |line| analyse(line).is_some_and(|(_, mark)| mark != ' ');
+            let mut marked = lines(self.text).filter(|(_, line)| is_marked(line));
+            let has_space = |(_, line): (usize, &str)| {
                 line.contains(' ') && cells_of(line).iter().take(2).any(|cell| cell.contains(' '))
             };
             // The first line may be a header, whose names say nothing about the ids.
             memchr::memchr3(b'\t', b';', b',', self.text.as_bytes()).is_some()
-                && marked().next().is_some()
-                && (graph.has_spaced_ids() || marked().skip(1).any(|(_, line)| has_space(line)))
+                && marked.next().is_some()
+                && (graph.ids.names().joined().contains(' ') || marked.any(has_space))
         })
     }
 

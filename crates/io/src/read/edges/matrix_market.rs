@@ -1,27 +1,21 @@
 //! Sparse adjacency matrices in the Matrix Market format. Nodes are called 1, 2 and so on.
 
-use super::graph::{Graph, Weights};
+use super::graph::Graph;
 use super::line::is_comment;
-use crate::error::{Problem, Result};
+use crate::error::Result;
 use crate::text::{quoted, trim};
 
 const MOST_NAMED: usize = 100_000;
 
 pub(super) fn is_matrix_market(text: &str) -> bool {
-    let banner = text.trim_start().trim_start_matches('%');
-    text.trim_start().starts_with('%')
-        && banner
-            .get(..12)
-            .is_some_and(|word| word.eq_ignore_ascii_case("matrixmarket"))
+    let banner = text.trim_start().strip_prefix('%').unwrap_or_default();
+    let word = banner.trim_start_matches('%').get(..12);
+    word.is_some_and(|word| word.eq_ignore_ascii_case("matrixmarket"))
 }
 
 pub(super) fn read(text: &str, graph: &mut Graph) -> Result<()> {
-    let banner = text
-        .trim_start()
-        .lines()
-        .next()
-        .unwrap_or_default()
-        .to_lowercase();
+    let banner = text.trim_start().lines().next();
+    let banner = banner.unwrap_or_default().to_lowercase();
     let has_values = match banner.split_whitespace().collect::<Vec<_>>()[..] {
         [_, "matrix", "coordinate", field @ ("pattern" | "real" | "integer" | "unsigned-integer" | "double"), "general" | "symmetric"] => field != "pattern",
         _ => return Err(graph.audit.error(format!(
@@ -29,9 +23,7 @@ pub(super) fn read(text: &str, graph: &mut Graph) -> Result<()> {
             quoted(&banner)
         ))),
     };
-    let mut lines = (1..)
-        .zip(text.lines())
-        .filter(|(_, line)| !is_comment(line));
+    let mut lines = (1..).zip(text.lines()).filter(|it| !is_comment(it.1));
     let (number, line) = lines.next().unwrap_or((1, ""));
     let (size, promised) = match line.split_whitespace().map(str::parse).collect::<Result<Vec<usize>, _>>().as_deref() {
         Ok(&[rows, columns, entries]) if rows == columns => (rows, entries),
@@ -60,21 +52,18 @@ pub(super) fn read(text: &str, graph: &mut Graph) -> Result<()> {
             Some((_, 0.0)) => {}
             Some((edge, weight)) => {
                 graph.queue_edge(from.format(edge.0), to.format(edge.1));
-                if has_values && graph.wanted == Weights::Read {
+                if has_values && graph.reads_weights {
                     graph.weights.push((weight, number as u32));
                 } else if weight != 1.0 {
                     graph.ignored_value.get_or_insert(number);
                 }
             }
-            None => graph.audit.reject_line(number, |number| {
-                let (line, value) = (
-                    quoted(trim(line)),
-                    [" and a value of 0 or more", ""][usize::from(!has_values)],
-                );
-                let reason =
-                    format!("{line} is not an entry; give two nodes from 1 to {size}{value}");
-                Problem::in_line(number, reason)
-            }),
+            None => {
+                let line = quoted(trim(line));
+                let value = [" and a value of 0 or more", ""][usize::from(!has_values)];
+                let cure = format!("give two nodes from 1 to {size}{value}");
+                (graph.audit).reject_line(number, format!("{line} is not an entry; {cure}"));
+            }
         }
     }
     Ok(())
@@ -84,10 +73,9 @@ fn entry(line: &str, size: usize, has_values: bool) -> Option<((usize, usize), f
     let mut words = line.split_ascii_whitespace();
     let mut node = || (words.next()?.parse().ok()).filter(|node| (1..=size).contains(node));
     let edge = (node()?, node()?);
-    let weight = if has_values {
-        words.next()?.parse().ok()?
-    } else {
-        1.0
+    let weight = match has_values {
+        true => words.next()?.parse().ok()?,
+        false => 1.0,
     };
     (words.next().is_none() && (0.0..f64::INFINITY).contains(&weight)).then_some((edge, weight))
 }

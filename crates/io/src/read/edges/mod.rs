@@ -16,8 +16,8 @@ use crate::error::{ReadError, Result};
 use crate::interner::Interner;
 use crate::loaded::Loaded;
 use crate::options::ReadOptions;
-use crate::table::{Source, decode, is_workbook};
-use graph::{Graph, Weights};
+use crate::table::{Audit, Source, decode, is_workbook};
+use graph::Graph;
 
 /// A network with the ids of its nodes.
 #[derive(Debug, Clone, PartialEq)]
@@ -54,8 +54,7 @@ impl EdgeList {
 ///
 /// If the file cannot be read, or a line is no edge.
 pub fn read_edges(source: &Source, options: &ReadOptions) -> Result<Loaded<EdgeList>, ReadError> {
-    let weights = Weights::asked(options);
-    let mut graph = read_graph(source, Interner::default(), weights, options)?;
+    let mut graph = read_graph(source, Interner::default(), options.weighted, options)?;
     graph.name_all_nodes()?;
     graph.keep_in_order(&graph.strangers());
     let (network, ids, notes) = graph.into_network()?;
@@ -66,14 +65,14 @@ pub fn read_edges(source: &Source, options: &ReadOptions) -> Result<Loaded<EdgeL
 pub(crate) fn read_graph<'a>(
     source: &Source,
     people: Interner,
-    wanted: Weights,
+    reads_weights: bool,
     options: &'a ReadOptions,
 ) -> Result<Graph<'a>> {
-    let mut graph = Graph::new(source.name(), people, wanted, options);
     let (file, bytes) = (source.name(), source.load(options)?);
+    let mut graph = Graph::new(Audit::new(file, options), people, reads_weights);
     let text = match is_workbook(&bytes) {
         true => sheet::as_text(file, &bytes, &mut graph.audit)?,
-        false => decode(file, bytes, options.encoding.as_deref())?.text,
+        false => decode(bytes, &mut graph.audit)?,
     };
     match matrix_market::is_matrix_market(&text) {
         true => matrix_market::read(&text, &mut graph)?,

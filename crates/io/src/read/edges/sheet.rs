@@ -1,7 +1,7 @@
 //! Edge lists in workbooks.
 
 use super::list::is_known_header;
-use crate::error::{ReadError, Result};
+use crate::error::Result;
 use crate::limits::{MAX_FILE_BYTES, too_large};
 use crate::table::{Audit, Rows, Workbook};
 use crate::text::{fold, quoted_list};
@@ -42,12 +42,9 @@ pub(super) fn as_text(file: &str, bytes: &[u8], audit: &mut Audit) -> Result<Str
             }
             Ok(text)
         }
-        _ => Err(ReadError::in_file(
-            file,
-            format!(
-                "it is not clear which of the sheets {} holds the edges; call that one 'edges'",
-                quoted_list(all)
-            ),
-        )),
+        _ => Err(audit.error(format!(
+            "it is not clear which of the sheets {} holds the edges; call that one 'edges'",
+            quoted_list(all)
+        ))),
     }
 }

@@ -3,16 +3,16 @@
 mod pairs;
 mod tests_taken;
 
-use epifit_events::{
-    Covariate, DataError, Household, HouseholdCell, HouseholdMembers, MemberStatus,
-};
+use std::collections::BTreeSet;
+
+use epifit_events::{Covariate, Household, HouseholdMembers, MemberStatus};
 
 pub use pairs::read_pairs;
 
 use super::covariates::CovariateCells;
 use super::covariates::options::{CovariateColumns, is_type};
-use super::household_counts::{Cell, is_by_type, read_cells};
-use super::households::{People, SCHEMA, lists_people};
+use super::household_counts::{is_by_type, read_cells};
+use super::households::{OF_COUNTS, OF_PEOPLE, People, SCHEMA, lists_people};
 use super::units::Units;
 use crate::error::{ReadError, Result};
 use crate::loaded::Loaded;
@@ -47,10 +47,8 @@ pub fn read_household_members(
     options: &ReadOptions,
 ) -> Result<Loaded<HouseholdMembers>, ReadError> {
     // The type has a role of its own, and in a table of counts by type it has no column.
-    let (of_type, mut named): (Vec<_>, Vec<_>) = columns
-        .for_schema()
-        .into_iter()
-        .partition(|(_, name)| is_type(name));
+    let all = columns.for_schema().into_iter();
+    let (of_type, mut named): (Vec<_>, Vec<_>) = all.partition(|(_, name)| is_type(name));
     let of_test = Tests::name(columns, &mut named);
     let schema = Schema {
         covariates: &named,
@@ -79,27 +77,18 @@ pub fn read_household_members(
     if of_type.is_empty() && (has_type_columns || (has_people && table.has("type"))) {
         audit.describe("All types are treated alike. To tell them apart, make 'type' a covariate, as with `--susceptibility type`.");
     }
-    let (layout, data) = if let Some(people) = people {
-        (
-            "one row a person",
-            read_people(&people, (cells, tests), &units, &mut audit)?,
-        )
-    } else {
-        let type_name = of_type
-            .first()
-            .filter(|_| has_type_columns)
-            .map(|(_, name)| name.as_str());
-        if type_name.is_some_and(|name| columns.breaks(name, &options.breaks).is_some()) {
-            return Err(audit
-                .error("`--breaks` cannot cut the types of a table of counts; leave it out")
-                .of_usage());
-        }
-        (
-            "counts of households",
-            read_counts(&mut table, (cells, tests), type_name, &units, &mut audit)?,
-        )
-    };
-    Ok(Loaded::new(data, table.finish(layout, audit)))
+    if let Some(people) = people {
+        let data = read_people(&people, (cells, tests), &units, &mut audit)?;
+        return Ok(Loaded::new(data, table.finish(OF_PEOPLE, audit)));
+    }
+    let type_name = of_type.first().map(|(_, name)| name.as_str());
+    let type_name = type_name.filter(|_| has_type_columns);
+    if type_name.is_some_and(|name| columns.breaks(name, &options.breaks).is_some()) {
+        let message = "`--breaks` cannot cut the types of a table of counts; leave it out";
+        return Err(audit.misuse(message));
+    }
+    let data = read_counts(&mut table, (cells, tests), type_name, &units, &mut audit)?;
+    Ok(Loaded::new(data, table.finish(OF_COUNTS, audit)))
 }
 
 fn read_people(
@@ -121,21 +110,16 @@ fn read_people(
     let mut households = Vec::new();
     for members in people.by_household(&rows) {
         audit.check_stop()?;
-        let name = format!(
-            "household {} ({})",
-            people.household.with_cell(members[0], quoted),
-            audit.place(members[0])
-        );
+        let label = people.household.with_cell(members[0], quoted);
+        let name = format!("household {label} ({})", audit.place(members[0]));
         let cluster = units.cluster_of(members.iter().copied(), "household", audit)?;
         units.push(cluster, audit, |audit| {
             vec![people.entry(members, |at| at, audit)]
         });
         let household = Household::of_people(name, &members.iter().map(status).collect::<Vec<_>>());
-        households.push(household.map_err(|error| audit.error(error))?);
+        households.push(audit.checked(household)?);
     }
-    HouseholdMembers::new(households, covariates)
-        .and_then(|study| tests.add_to(study, &rows))
-        .map_err(|error| audit.error(error))
+    audit.checked(tests.study(households, covariates, &rows))
 }
 
 /// `type_name` is the covariate that stands for the types, if one does.
@@ -146,32 +130,23 @@ fn read_counts(
     units: &Units,
     audit: &mut Audit,
 ) -> Result<HouseholdMembers> {
-    for (role, what) in [
-        ("infected", "the outcome"),
-        ("count", "the number of households"),
-    ] {
-        table
-            .peek(role)
-            .map(|column| covariates.refuse(column, what, audit))
-            .transpose()?;
+    if let Some(column) = table.peek("infected") {
+        covariates.refuse(column, "the outcome", audit)?;
     }
-    let key = |row| {
-        covariates
-            .key(row)
-            .into_iter()
-            .chain(tests.key(row))
-            .collect::<Vec<_>>()
-    };
+    if let Some(column) = table.peek("count") {
+        covariates.refuse(column, "the number of households", audit)?;
+    }
+    let key = |row| (covariates.key(row), tests.key(row));
     let (types, cells) = read_cells(table, key, units, audit)?;
     let (mut households, mut rows, mut part_types) = (Vec::new(), Vec::new(), Vec::new());
     for cell in cells.iter().filter(|cell| cell.count > 0) {
         audit.check_stop()?;
-        let present: Vec<usize> = (0..types.len())
-            .filter(|&k| cell.susceptibles[k] > 0 || cell.infectives[k] > 0)
-            .collect();
+        let is_present = |&k: &usize| cell.susceptibles[k] > 0 || cell.infectives[k] > 0;
+        let present: Vec<usize> = (0..types.len()).filter(is_present).collect();
         if !present.is_empty() {
             let name = format!("the household on {}", audit.place(cell.rows[0]));
-            households.push(household(name, cell, &present).map_err(|error| audit.error(error))?);
+            let counts = audit.checked(cell.pooled(present.iter().copied(), cell.count))?;
+            households.push(audit.checked(Household::of_counts(name, counts))?);
             units.push(cell.cluster, audit, |audit| {
                 vec![cell.entry(present.iter().copied(), audit)]
             });
@@ -183,34 +158,11 @@ fn read_counts(
         return Err(audit.error("there are no households; at least one count must be above 0"));
     }
     let supplied = type_name.map(|name| {
-        let mut levels: Vec<&String> = (0..types.len())
-            .filter(|k| part_types.contains(k))
-            .map(|k| &types[k])
-            .collect();
-        levels.sort_unstable();
-        let codes = part_types
-            .iter()
-            .map(|&k| levels.partition_point(|level| **level < types[k]));
-        Covariate::labelled(name, levels.iter().copied(), codes)
+        let levels = BTreeSet::from_iter(part_types.iter().map(|&k| &types[k]));
+        let code = |&k: &usize| levels.iter().take_while(|it| ***it < types[k]).count();
+        Covariate::labelled(name, levels.iter().copied(), part_types.iter().map(code))
     });
-    let supplied = supplied.transpose().map_err(|error| audit.error(error))?;
+    let supplied = audit.checked(supplied.transpose())?;
     let covariates = covariates.finish_with(&rows, supplied, audit)?;
-    HouseholdMembers::new(households, covariates)
-        .and_then(|study| tests.add_to(study, &rows))
-        .map_err(|error| audit.error(error))
-}
-
-/// The cell with only the types that are `present`.
-fn household(name: String, cell: &Cell, present: &[usize]) -> Result<Household, DataError> {
-    let part = |counts: &Vec<usize>| present.iter().map(|&k| counts[k]).collect();
-    let outcomes = cell.infected.iter().map(part).collect();
-    Household::of_counts(
-        name,
-        HouseholdCell::pooled(
-            part(&cell.susceptibles),
-            part(&cell.infectives),
-            outcomes,
-            cell.count,
-        )?,
-    )
+    audit.checked(tests.study(households, covariates, &rows))
 }

@@ -5,17 +5,17 @@ use epifit_events::{Covariate, CovariateValue, HouseholdMembers, Multiplier, Pai
 use crate::error::{ReadError, Result};
 use crate::loaded::Loaded;
 use crate::options::ReadOptions;
+use crate::read::covariates::cells::MISSING;
 use crate::read::covariates::find_level;
 use crate::read::covariates::options::CovariateColumns;
 use crate::table::{Audit, Column, Role, Schema, Source, Table};
 use crate::text::{name_key, quoted, quoted_list};
-use crate::values::{classes, holds_numbers, numbers, required_counts};
+use crate::values::{classes, holds_numbers, numbers, required_counts, with_values};
 
 const SCHEMA: Schema<'static> = Schema {
     roles: &["size"],
     layouts: &[&[]],
     aliases: &[("household_size", "size")],
-
     ..Schema::BASIC
 };
 
@@ -37,38 +37,23 @@ pub fn read_pairs(
     let own = ReadOptions::default().with_progress(options.progress.clone());
     let (mut table, mut audit, mut all) = open(source, study, &own)?;
     let mut pairs = vec![Pair::default(); audit.rows()];
-    let size = table.take("size");
-    let sizes = size
-        .as_ref()
-        .map(|size| required_counts(size, &mut audit))
-        .transpose()?;
-    all.extend(size);
+    if let Some((column, sizes)) = with_values(table.take("size"), required_counts, &mut audit)? {
+        let pair = |size| Pair::default().with_household_size(size);
+        pairs = sizes.into_iter().map(pair).collect();
+        all.push(column);
+    }
+    let find = |name: &str| all.iter().find(|it| name_key(it.name()) == name_key(name));
     for (multiplier, covariate) in study.covariates().terms() {
         let (name, of_infective) = (covariate.name(), *multiplier == Multiplier::Infectivity);
-        let find = |wanted: &str| {
-            all.iter()
-                .find(|column| name_key(column.name()) == name_key(wanted))
-        };
-        let column = find(&format!("infective_{name}"))
-            .filter(|_| of_infective)
-            .or_else(|| find(name));
-        let column = column.ok_or_else(|| {
-            let wanted = if of_infective {
-                format!("infective_{name}")
-            } else {
-                name.to_owned()
-            };
-            audit.error(format!(
+        let wanted = format!("{}{name}", if of_infective { "infective_" } else { "" });
+        let Some(column) = find(&wanted).or_else(|| find(name)) else {
+            return Err(audit.error(format!(
                 "there is no column {}; the pairs need one for each covariate of the fit",
                 quoted(&wanted)
-            ))
-        })?;
-        let values = values(
-            column,
-            covariate,
-            columns.breaks(name, &options.breaks),
-            &mut audit,
-        )?;
+            )));
+        };
+        let breaks = columns.breaks(name, &options.breaks);
+        let values = values(column, covariate, breaks, &mut audit)?;
         for (pair, value) in pairs.iter_mut().zip(values) {
             *pair = match (std::mem::take(pair), value) {
                 (pair, None) => pair,
@@ -80,13 +65,6 @@ pub fn read_pairs(
     // Every row must give a prediction, so none is offered for skipping.
     audit.needs_every_row = true;
     audit.settle("")?;
-    if let Some(sizes) = sizes {
-        pairs = pairs
-            .into_iter()
-            .zip(sizes)
-            .map(|(pair, size)| pair.with_household_size(size))
-            .collect();
-    }
     Ok(Loaded::new(pairs, table.finish("one row a pair", audit)))
 }
 
@@ -109,16 +87,11 @@ fn open<'a>(
             ..SCHEMA
         };
         let (mut table, audit) = Table::open(source, &schema, options)?;
-        let mut all: Vec<Column> = named
-            .into_iter()
-            .filter_map(|(_, name)| table.take(Role::Covariate(name)))
-            .collect();
-        all.extend(
-            table
-                .others()
-                .into_iter()
-                .filter_map(|(position, _)| table.take_other(position, "covariate")),
-        );
+        let take = |(_, name)| table.take(Role::Covariate(name));
+        let mut all: Vec<Column> = named.into_iter().filter_map(take).collect();
+        for (position, _) in table.others() {
+            all.extend(table.take_other(position, "covariate"));
+        }
         Ok((table, audit, all))
     };
     match of_infective.first() {
@@ -126,12 +99,9 @@ fn open<'a>(
             with_names(vec![format!("infective_{}", column.name())])
                 .or_else(|_: ReadError| with_names(vec![column.name().into()]))
         }
-        _ => with_names(
-            of_susceptible
-                .iter()
-                .map(|term| term.1.name().into())
-                .collect(),
-        ),
+        _ => with_names(Vec::from_iter(
+            of_susceptible.iter().map(|it| it.1.name().into()),
+        )),
     }
 }
 
@@ -144,26 +114,21 @@ fn values(
 ) -> Result<Vec<Option<CovariateValue>>> {
     let levels = covariate.levels();
     let level = |text: &str| find_level(levels, text).map(|found| levels[found].as_str().into());
+    if levels.is_empty() {
+        let values = numbers(column, audit)?;
+        audit.reject_each(column, MISSING, |row| values[row].is_none());
+        return Ok(values.into_iter().map(|it| it.map(Into::into)).collect());
+    }
     let values: Vec<Option<CovariateValue>> = match breaks {
-        _ if levels.is_empty() => numbers(column, audit)?
-            .into_iter()
-            .map(|value| value.map(Into::into))
-            .collect(),
         Some(breaks) if holds_numbers(column) => {
             let classes = classes(column, breaks, audit)?;
-            (0..column.len())
-                .map(|row| level(classes.names.get(classes.of(row))?))
-                .collect()
+            let class = |row| level(classes.names.get(classes.of(row))?);
+            (0..column.len()).map(class).collect()
         }
         _ => column.cells().map(level).collect(),
     };
-    let reason = match levels.is_empty() {
-        true => "the value is missing; fill it in".to_owned(),
-        false => format!(
-            "not among the levels that were fitted, which are {}",
-            quoted_list(levels)
-        ),
-    };
+    let known = quoted_list(levels);
+    let reason = format!("not among the levels that were fitted, which are {known}");
     audit.reject_each(column, &reason, |row| values[row].is_none());
     Ok(values)
 }

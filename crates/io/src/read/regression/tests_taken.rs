@@ -1,6 +1,6 @@
 //! The sensitivity and specificity of each row's test.
 
-use epifit_events::{DataError, HouseholdMembers};
+use epifit_events::{Covariates, DataError, Household, HouseholdMembers};
 
 use crate::error::Result;
 use crate::read::covariates::options::{CovariateColumns, same_name};
@@ -15,18 +15,13 @@ impl Tests {
         columns: &CovariateColumns,
         named: &mut Vec<(&str, String)>,
     ) -> [Option<String>; 2] {
-        [0, 1].map(|part| {
+        [(0, "--sensitivity"), (1, "--specificity")].map(|(part, flag)| {
             let name = columns.of_test[part].clone()?;
-            let earlier = named
-                .iter()
-                .find(|it| same_name(&it.1, &name))
-                .map(|it| it.1.clone());
-            named.extend(
-                earlier
-                    .is_none()
-                    .then(|| (["--sensitivity", "--specificity"][part], name.clone())),
-            );
-            earlier.or(Some(name))
+            if let Some((_, earlier)) = named.iter().find(|it| same_name(&it.1, &name)) {
+                return Some(earlier.clone());
+            }
+            named.push((flag, name.clone()));
+            Some(name)
         })
     }
 
@@ -39,10 +34,7 @@ impl Tests {
     ) -> Result<Self> {
         let mut tests = Self([None, None]);
         for (name, own) in names.iter().zip(&mut tests.0) {
-            if let Some(column) = name
-                .clone()
-                .and_then(|name| table.peek(Role::Covariate(name)))
-            {
+            if let Some(column) = name.clone().and_then(|it| table.peek(Role::Covariate(it))) {
                 let values = numbers(column, audit)?;
                 let is_bad =
                     |row: usize| values[row].map_or(was_tested(row), |it| it <= 0.0 || it > 1.0);
@@ -55,24 +47,24 @@ impl Tests {
     }
 
     /// Something that two rows share if and only if their tests are alike.
-    pub fn key(&self, row: usize) -> impl Iterator<Item = u64> {
-        self.0.iter().flatten().map(move |all| all[row].to_bits())
+    pub fn key(&self, row: usize) -> [Option<u64>; 2] {
+        (self.0.each_ref()).map(|all| Some(all.as_ref()?[row].to_bits()))
     }
 
-    /// The `study`, whose covariates came from these `rows`, with their tests.
-    pub fn add_to(
+    /// The study whose `covariates` came from these `rows`, with their tests.
+    pub fn study(
         &self,
-        mut study: HouseholdMembers,
+        households: Vec<Household>,
+        covariates: Covariates,
         rows: &[usize],
     ) -> Result<HouseholdMembers, DataError> {
-        let setters = [
-            HouseholdMembers::with_sensitivities,
-            HouseholdMembers::with_specificities,
-        ];
-        for (all, set) in self.0.iter().zip(setters) {
-            if let Some(all) = all {
-                study = set(study, rows.iter().map(|&row| all[row]).collect())?;
-            }
+        let mut study = HouseholdMembers::new(households, covariates)?;
+        let of_rows = |all: &[f64]| rows.iter().map(|&row| all[row]).collect();
+        if let Some(all) = &self.0[0] {
+            study = study.with_sensitivities(of_rows(all))?;
+        }
+        if let Some(all) = &self.0[1] {
+            study = study.with_specificities(of_rows(all))?;
         }
         Ok(study)
     }

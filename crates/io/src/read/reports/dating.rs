@@ -10,7 +10,7 @@ use crate::literal::Stamp;
 use crate::read::onsets::day_of;
 use crate::read::series::{Report, are_running_totals, by_day, doubtful_gap};
 use crate::table::{Audit, Column};
-use crate::text::{listed, name_key};
+use crate::text::{listed_up_to, name_key};
 use crate::values::TimeScale;
 
 /// `regions` has the days of each, and `are_counts` is false for a list of cases.
@@ -23,10 +23,8 @@ pub(super) fn settle(
     if !scale.are_dates() && name_key(dates.name()).contains("week") {
         audit.assumed(format!("The numbers under {dates} were read as days. If they are weeks, give `--serial-interval` in weeks and read every 'day' as a week, or write them like 2024-W07."));
     }
-    let (days, unit) = (
-        by_day(regions.concat()),
-        1 + 6 * i32::from(scale.are_weeks()),
-    );
+    let days = by_day(regions.concat());
+    let unit = if scale.are_weeks() { 7 } else { 1 };
     let weekly = days.get(..2).filter(|_| scale.unit() == Some(7.0));
     let covers = match (reading.covers, doubtful_gap(&days).or(weekly)) {
         (Some(covers), _) => covers,
@@ -78,12 +76,8 @@ pub(super) fn remark(
     audit: &mut Audit,
 ) {
     let rises = |own: &&Vec<Report>| are_running_totals(&Vec::from_iter(own.iter().map(|it| it.2)));
-    let totals = Vec::from_iter(
-        new_cases
-            .iter()
-            .filter(rises)
-            .map(|own| own[own.len() - 1].1),
-    );
+    let last_row = |own: &Vec<Report>| own[own.len() - 1].1;
+    let totals: Vec<usize> = new_cases.iter().filter(rises).map(last_row).collect();
     #[rustfmt::skip]
     let remarks = [
         (&found.corrections, counts, Some(Outlier), "A negative count or a falling total is a correction: {}. It hides the new cases, so it was read as a missing report. The earlier counts stand."),
@@ -93,9 +87,8 @@ pub(super) fn remark(
         (&found.long_reports, dates, Some(MissingTimes), "Nearly all reports are equally long, but not that of {}. If a report is missing beside it, add its row with an empty count."),
     ];
     for (rows, column, code, words) in remarks.into_iter().filter(|it| !it.0.is_empty()) {
-        let more = (rows.len() > 5).then(|| format!("{} more", rows.len() - 5));
-        let cells = rows.iter().take(5).map(|&row| audit.cite(row, column));
-        let sentence = words.replace("{}", &listed(cells.chain(more)));
+        let cells = rows.iter().map(|&row| audit.cite(row, column));
+        let sentence = words.replace("{}", &listed_up_to(5, cells));
         match code {
             Some(code) => audit.warn(code, sentence),
             None => audit.describe(sentence),

@@ -119,12 +119,8 @@ pub fn read_series(
         }
     }
     let reports = Vec::from_iter(regions.iter().map(|own| by_day(own.iter().map(report))));
-    let dating = dating::settle(
-        (&dates, &scale),
-        (&reports, column.is_some()),
-        reading,
-        &mut audit,
-    )?;
+    let rows = (&reports[..], column.is_some());
+    let dating = dating::settle((&dates, &scale), rows, reading, &mut audit)?;
     let all = Vec::from_iter(regions.iter().flatten().map(report));
     let (mut series, mut remarks) = (Vec::new(), Remarks::default());
     for (code, entries) in (0..).zip(regions) {
@@ -139,11 +135,7 @@ pub fn read_series(
     }
     if let Some(counts) = &column {
         refuse_totals(&table, &all, &audit)?;
-        let new_cases = if dating.is_cumulative {
-            &[][..]
-        } else {
-            &reports[..]
-        };
+        let new_cases: &[_] = if dating.is_cumulative { &[] } else { &reports };
         dating::remark(&remarks, new_cases, [&dates, counts], &mut audit);
     }
     let (regions, until) = (series, dating.until);

@@ -13,8 +13,8 @@ use crate::read::groups::{find_split, rows_by, whole_groups};
 use crate::read::treatments::Treatments;
 use crate::read::units::{Units, place};
 use crate::table::{Audit, Column, Role, Table};
-use crate::text::{counted, is_usual_missing, name_key, quoted};
-use crate::values::{Labels, index_cases, required_labels, times};
+use crate::text::{counted, is_usual_missing, name_key};
+use crate::values::{Labels, index_cases, required_labels, times, with_values};
 
 /// The cells that hold samples.
 struct Samples {
@@ -42,9 +42,7 @@ pub(super) fn read(
         true => Some(table.require("id", audit)?),
         false => table.take_filled("id", audit),
     };
-    let ids = id
-        .as_ref()
-        .map(|column| Labels::new(column, is_usual_missing, audit));
+    let ids = (id.as_ref()).map(|column| Labels::new(column, is_usual_missing, audit));
     let animals = rows_of_animals(&groups, ids.as_ref());
     let each_animal = || animals.iter().map(Vec::as_slice);
     if is_filled && each_animal().any(|rows| rows.len() != animals[0].len()) {
@@ -93,8 +91,7 @@ pub(super) fn read(
     }
     let pens = || animals.chunk_by(|a, b| groups.codes[a[0]] == groups.codes[b[0]]);
     let treatments = read_treatments(table, reading, audit)?;
-    let rooms = room.map(|it| required_labels(&it, audit).map(|labels| (it, labels)));
-    let rooms = rooms.transpose()?;
+    let rooms = with_values(room, required_labels, audit)?;
     let of_treatments = "which is in the same group; give each group its own label, or, if groups mix animals, name this column in `--susceptibility` and `--infectivity`";
     let of_rooms = "which is in the same group; if each room numbers its own groups, name them by both, as in `--column group=room+group`";
     for (labelled, fault) in [(&treatments.0, of_treatments), (&rooms, of_rooms)] {
@@ -115,9 +112,7 @@ pub(super) fn read(
         }
         rounds.align(&mut results);
         for (rows, entries) in pen.iter().zip(&results) {
-            let name = ids
-                .as_ref()
-                .and_then(|ids| Some(ids.names.name(ids.get(rows[0])? as u32)));
+            let name = ids.as_ref().and_then(|ids| ids.name(rows[0]));
             let name = name.map_or_else(|| audit.place(rows[0]), str::to_owned);
             let entries = entries.iter().map(|entry| (entry.time, entry.result));
             let animal = match inoculated[rows[0]] {
@@ -129,7 +124,7 @@ pub(super) fn read(
         unconfirmed += (members.iter_mut()).fold(0, |sum, it| sum + it.confirm(reading.run));
         let row = pen[0][0];
         let is_whole = pen.iter().flatten().all(|&row| audit.is_valid(row));
-        let room = (rooms.iter()).filter_map(|(_, it)| Some(it.names.name(it.get(row)? as u32)));
+        let room = rooms.iter().filter_map(|(_, labels)| labels.name(row));
         match SampledPen::new(groups.names.name(groups.codes[row]), members) {
             Ok(it) => built.push((row, (room.fold(it, SampledPen::with_room), (pen, results)))),
             Err(error) if is_whole => audit.reject(row, &group, error),
@@ -166,7 +161,7 @@ pub(super) fn read(
         let is_factor = reading.covariates.is_factor(&name);
         pens::index_covariate((&name, is_factor), (&index, &inoculated), &first_rows)
     });
-    let supplied = supplied.transpose().map_err(|error| audit.error(error))?;
+    let supplied = audit.checked(supplied.transpose())?;
     let covariates = covariates.finish_with(&first_rows, supplied, audit)?;
     let bare = |(name, pens): (String, Vec<(SampledPen, _)>)| {
         (name, pens.into_iter().map(|it| it.0).collect())
@@ -175,12 +170,11 @@ pub(super) fn read(
     if !covariates.terms().is_empty() {
         trial = trial.and_then(|trial| trial.with_covariates(covariates));
     }
-    let layout = if samples.is_long {
-        "one row a sample"
-    } else {
-        "one row an animal"
+    let layout = match samples.is_long {
+        true => "one row a sample",
+        false => "one row an animal",
     };
-    Ok((trial.map_err(|error| audit.error(error))?, layout))
+    Ok((audit.checked(trial)?, layout))
 }
 
 /// A column of treatments that is named as a covariate describes animals, and not pens.
@@ -189,14 +183,9 @@ fn read_treatments(
     reading: &SampleReading,
     audit: &mut Audit,
 ) -> Result<Treatments> {
-    let header = table
-        .peek("treatment")
-        .map(|column| name_key(column.name()));
+    let header = table.peek("treatment").map(|it| name_key(it.name()));
     let covariates = reading.covariates.for_schema();
-    match covariates
-        .iter()
-        .any(|(_, name)| Some(name_key(name)) == header)
-    {
+    match covariates.iter().any(|it| Some(name_key(&it.1)) == header) {
         true => Ok(Treatments(None)),
         false => Treatments::read(table, audit),
     }
@@ -208,20 +197,15 @@ impl Samples {
         let is_long =
             reading.pattern.is_none() && (is_named || (table.has("time") && table.has("status")));
         let (times, columns): (Vec<_>, Vec<_>) = if is_long {
-            let (time, status) = (
-                table.require("time", audit)?,
-                table.require("status", audit)?,
-            );
+            let time = table.require("time", audit)?;
+            let status = table.require("status", audit)?;
             let times = times(&[&time], audit)?.columns.concat();
             let reason = "the time is missing; fill it in on every row";
             audit.reject_each(&time, reason, |row| times[row].is_none());
             (times, vec![status])
         } else {
-            let timed = sample_columns(table, reading, audit)?;
-            timed
-                .into_iter()
-                .map(|(time, column)| (Some(time), column))
-                .unzip()
+            let timed = sample_columns(table, reading, audit)?.into_iter();
+            timed.map(|(time, column)| (Some(time), column)).unzip()
         };
         let results = results(&columns.iter().collect::<Vec<_>>(), reading, audit)?;
         refuse_without_negatives(&columns, &results, audit);
@@ -273,9 +257,7 @@ impl Samples {
     ) -> Vec<Entry> {
         let has_several = self.is_long || self.combine.is_some();
         let rows = if has_several { rows } else { &rows[..1] };
-        let places = rows
-            .iter()
-            .flat_map(|&row| (0..self.columns.len()).map(move |column| (row, column)));
+        let cells = |&row: &usize| (0..self.columns.len()).map(move |column| (row, column));
         let entry = |(row, column): (usize, usize)| {
             Some(Entry {
                 time: self.times[if self.is_long { row } else { column }]? + 0.0,
@@ -284,7 +266,7 @@ impl Samples {
                 column,
             })
         };
-        let mut entries: Vec<Entry> = places.filter_map(entry).collect();
+        let mut entries: Vec<Entry> = rows.iter().flat_map(cells).filter_map(entry).collect();
         // At one time a death comes first, then a removal.
         let rank = |it: &Entry| (!it.result.is_final(), it.result != SampleResult::Dead);
         entries.sort_by(|a, b| a.time.total_cmp(&b.time).then(rank(a).cmp(&rank(b))));
@@ -295,16 +277,14 @@ impl Samples {
         for entry in entries {
             let column = &self.columns[entry.column];
             let is_joined = |last: &Entry| {
-                entry.time - last.time <= visit
-                    && !last.result.is_final()
-                    && !entry.result.is_final()
+                let are_swabs = !last.result.is_final() && !entry.result.is_final();
+                are_swabs && entry.time - last.time <= visit
             };
             match kept.last_mut() {
                 Some(last) if self.combine.is_some() && is_joined(last) => {
                     *joined += 1;
-                    if (entry.result == SampleResult::Positive)
-                        == (self.combine == Some(Combine::Any))
-                    {
+                    let is_positive = entry.result == SampleResult::Positive;
+                    if is_positive == (self.combine == Some(Combine::Any)) {
                         last.result = entry.result;
                     }
                 }
@@ -315,14 +295,11 @@ impl Samples {
                     ));
                 }
                 Some(last) if last.result.is_final() && entry.result == SampleResult::Positive => {
-                    let exit = if last.result == SampleResult::Dead {
-                        "death"
-                    } else {
-                        "removal"
-                    };
+                    let has_died = last.result == SampleResult::Dead;
+                    let exit = if has_died { "death" } else { "removal" };
                     let place = match self.is_long {
                         true => format!("on {}", audit.place(last.row)),
-                        false => format!("in column {}", quoted(self.columns[last.column].name())),
+                        false => format!("in column {}", self.columns[last.column]),
                     };
                     audit.reject(entry.row, column, format_args!("a positive sample after the animal's {exit} {place}; correct one of them"));
                 }
@@ -351,7 +328,7 @@ impl Samples {
             audit.assumed(format!(
                 "Left out {} after a death or removal, first {}. Check that the animal was gone by then.",
                 counted(after_exit.len(), "negative sample"),
-self.cite(first, audit)
+                self.cite(first, audit)
             ));
         }
     }

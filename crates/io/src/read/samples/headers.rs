@@ -5,13 +5,11 @@ use super::yearless::{are_misread_dates, lacks_year};
 use crate::error::Result;
 use crate::literal::is_date;
 use crate::table::{Audit, Column, Table};
-use crate::text::{fold, option, quoted, quoted_list};
+use crate::text::{fold, is_among, option, quoted, quoted_list, split_while};
 use crate::values::header_times;
 
 /// Words that make a header a sampling day, and nothing else. R puts `X` before a number.
-const DAY_WORDS: [&str; 9] = [
-    "", "day", "days", "d", "dpi", "dpc", "dpe", "daypi", "daypc",
-];
+const DAY_WORDS: &str = "day days d dpi dpc dpe daypi daypc";
 const CURE: &str = "rename it, or pick out the columns of samples as in `--sample-columns 'day*'`";
 
 /// A header that holds one time.
@@ -42,14 +40,12 @@ pub(super) fn sample_columns(
         let Some(text) = pattern.map_or(Some(folded.as_str()), |it| inside(&folded, it)) else {
             continue;
         };
-        let found = parse(text).map_err(|()| {
-            if lacks_year(text) {
-                return audit.error(without_year(&name));
-            }
-            let name = quoted(&name);
-            audit.error(format!(
-                "the header {name} holds two numbers, so its time is not clear; {CURE}"
-            ))
+        let found = parse(text).map_err(|()| match lacks_year(text) {
+            true => audit.error(without_year(&name)),
+            false => audit.error(format!(
+                "the header {} holds two numbers, so its time is not clear; {CURE}",
+                quoted(&name)
+            )),
         })?;
         headings.extend(found.map(|(family, time)| Heading {
             position,
@@ -67,10 +63,7 @@ pub(super) fn sample_columns(
     }
     let mut timed: Vec<_> = times(&headings, audit)?.into_iter().zip(headings).collect();
     timed.sort_by(|a, b| a.0.total_cmp(&b.0));
-    for pair in timed.windows(2) {
-        let [(time, first), (next, second)] = pair else {
-            continue;
-        };
+    for ((time, first), (next, second)) in timed.iter().zip(&timed[1..]) {
         // pandas and R number the second column of one name in this way.
         let is_copy = second.name == format!("{}.1", first.name)
             && !timed.iter().any(|it| it.1.name.ends_with(".2"));
@@ -109,18 +102,13 @@ fn parse(text: &str) -> Result<Option<(String, Time)>, ()> {
         return Ok(None);
     };
     let family = |before: &str, after: &str| {
-        let before = before
-            .strip_prefix('x')
-            .filter(|it| !it.contains(char::is_alphabetic))
-            .unwrap_or(before);
-        let words: String = before
-            .chars()
-            .chain(after.chars())
-            .filter(|c| c.is_alphabetic())
-            .collect();
-        Some(words)
-            .filter(|words| !DAY_WORDS.contains(&words.as_str()))
-            .unwrap_or_default()
+        let is_prefix = before.starts_with('x') && !before[1..].contains(char::is_alphabetic);
+        let mut words = [if is_prefix { "" } else { before }, after].concat();
+        words.retain(char::is_alphabetic);
+        match is_among(&words, DAY_WORDS) {
+            true => String::new(),
+            false => words,
+        }
     };
     let (before, rest) = text.split_at(start);
     for (before, date) in [("", text), (before, rest)] {
@@ -128,10 +116,8 @@ fn parse(text: &str) -> Result<Option<(String, Time)>, ()> {
             return Ok(Some((family(before, ""), Time::Date(date.into()))));
         }
     }
-    let end = rest
-        .find(|c: char| !matches!(c, '0'..='9' | '.' | ','))
-        .unwrap_or(rest.len());
-    let digits = rest[..end].trim_end_matches(['.', ',']);
+    let (number, _) = split_while(rest, |c| matches!(c, '0'..='9' | '.' | ','));
+    let digits = number.trim_end_matches(['.', ',']);
     let after = &rest[digits.len()..];
     if after.contains(|c: char| c.is_ascii_digit()) {
         return Err(());
@@ -140,11 +126,8 @@ fn parse(text: &str) -> Result<Option<(String, Time)>, ()> {
         return Ok(Some((family(before, after), Time::Date(digits.into()))));
     }
     let number = digits.replace(',', ".").parse().map_err(|_| ())?;
-    let hyphen = before.ends_with('-');
-    Ok(Some((
-        family(before, after),
-        Time::Number(digits.into(), number, hyphen),
-    )))
+    let time = Time::Number(digits.into(), number, before.ends_with('-'));
+    Ok(Some((family(before, after), time)))
 }
 
 /// Leaves out single columns such as `weight_d0`, and refuses two series unless they are to be combined.
@@ -188,13 +171,12 @@ fn keep_series(headings: &mut Vec<Heading>, combines: bool, audit: &mut Audit) -
 }
 
 fn times(headings: &[Heading], audit: &mut Audit) -> Result<Vec<f64>> {
-    let (mut dates, mut numbers) = (Vec::new(), Vec::new());
+    let (mut dates, mut numbers, mut written) = (Vec::new(), Vec::new(), Vec::new());
     // Numbers such as 240420 may be dates, which is decided as for a column of times.
     let are_long = headings.iter().all(|heading| match &heading.time {
         Time::Date(date) => date.parse::<u64>().is_ok(),
         Time::Number(digits, ..) => digits.len() >= 5 && digits.parse::<u64>().is_ok(),
     });
-    let mut written = Vec::new();
     for heading in headings {
         match &heading.time {
             Time::Number(digits, size, hyphen) if !are_long => {

@@ -54,7 +54,6 @@ pub(super) const SCHEMA: Schema<'static> = Schema {
         ("result", "status"),
         ("ct", "status"),
     ],
-    replicates_are_apart: true,
     keeps_others: true,
     ..Schema::BASIC
 };

@@ -77,11 +77,7 @@ pub(super) fn require_alike<'a, T: PartialEq>(
         };
         for &row in rows.iter().filter(|&&row| value(row) != value(first)) {
             let other = audit.cite(first, column);
-            audit.reject(
-                row,
-                column,
-                format_args!("this differs from {other}, {fault}"),
-            );
+            audit.reject(row, column, format!("this differs from {other}, {fault}"));
         }
     }
 }

@@ -124,8 +124,6 @@ impl SampleReading {
             (self.run > 0, "`--confirm`"),
             (!self.covariates.is_empty(), "a covariate"),
         ];
-        options
-            .into_iter()
-            .find_map(|(given, name)| given.then_some(name))
+        Some(options.into_iter().find(|(is_given, _)| *is_given)?.1)
     }
 }

@@ -13,21 +13,14 @@ use crate::text::{option, quoted, quoted_list, trim};
 use crate::values::{Status, number_columns, statuses};
 
 /// The words that need no option, with the flag that gives more of them.
-const USUAL: [(SampleResult, &str, &[&str]); 4] = [
-    (Dead, "--dead", &["dead", "died"]),
-    (Removed, "--removed", &["removed", "culled"]),
-    (Positive, "--yes", &["positive", "pos", "+"]),
+const USUAL: [(SampleResult, &str, &str); 4] = [
+    (Dead, "--dead", "dead|died"),
+    (Removed, "--removed", "removed|culled"),
+    (Positive, "--yes", "positive|pos|+"),
     (
         Negative,
         "--no",
-        &[
-            "negative",
-            "neg",
-            "undetermined",
-            "undet",
-            "no ct",
-            "not detected",
-        ],
+        "negative|neg|undetermined|undet|no ct|not detected",
     ),
 ];
 
@@ -37,29 +30,30 @@ const MANY_NUMBERS: usize = 6;
 /// By column and row. A missed sample or a rejected cell is `None`.
 type Results = Vec<Vec<Option<SampleResult>>>;
 
-/// How a cell relates to the number in it.
-#[derive(Clone, Copy, PartialEq)]
-enum Bound {
-    Exact,
-    Under,
-    AtMost,
-    Over,
-    AtLeast,
+/// The least and the most that the number in a cell such as `31.2` or `<2` stands for.
+type Bounds = fn(f64) -> (f64, f64);
+
+fn split_bound(cell: &str) -> (Bounds, &str) {
+    let signs: [(&[&str], Bounds); 4] = [
+        (&["<=", "≤"], |value| (f64::MIN, value)),
+        (&[">=", "≥"], |value| (value, f64::MAX)),
+        (&["<"], |value| (f64::MIN, value.next_down())),
+        (&[">"], |value| (value.next_up(), f64::MAX)),
+    ];
+    let found = signs.into_iter().find_map(|(spellings, bounds)| {
+        let number = spellings.iter().find_map(|sign| cell.strip_prefix(sign))?;
+        Some((bounds, trim(number)))
+    });
+    (found.filter(|(_, number)| !number.is_empty())).unwrap_or((|value| (value, value), cell))
 }
 
 impl Threshold {
-    fn judge(self, value: f64, bound: Bound) -> Result<SampleResult, &'static str> {
+    fn judge(self, value: f64, bounds: Bounds) -> Result<SampleResult, &'static str> {
         let is_positive = |value: f64| match self {
             Self::Below(threshold) => value < threshold,
             Self::Above(threshold) => value > threshold,
         };
-        let (lowest, highest) = match bound {
-            Bound::Exact => (value, value),
-            Bound::Under => (f64::MIN, value.next_down()),
-            Bound::AtMost => (f64::MIN, value),
-            Bound::Over => (value.next_up(), f64::MAX),
-            Bound::AtLeast => (value, f64::MAX),
-        };
+        let (lowest, highest) = bounds(value);
         match (is_positive(lowest), is_positive(highest), self) {
             (true, true, Self::Below(threshold)) if value <= 0.0 && threshold > 0.0 => Err(
                 "this would be a strong positive, but often stands for no signal; say what it means with `--no` or `--yes`",
@@ -80,13 +74,11 @@ pub(super) fn results(
 ) -> Result<Results> {
     let own = [&reading.dead, &reading.removed].map(|words| Words::new("", words));
     let is_taken = |word: &str| {
-        let of_columns = columns.iter().map(|column| &column.codes);
-        let of_columns = of_columns.flat_map(|codes| [&codes.yes, &codes.no, &codes.missing]);
-        own.iter().chain(of_columns).any(|words| words.has(word))
+        own.iter().any(|words| words.has(word)) || columns.iter().any(|it| it.codes.explain(word))
     };
     let mut words = USUAL.map(|(.., usual)| {
-        let free = usual.iter().filter(|word| !is_taken(word));
-        free.map(|&word| word.to_owned()).collect::<Vec<_>>()
+        let free = usual.split('|').filter(|word| !is_taken(word));
+        free.map(String::from).collect::<Vec<_>>()
     });
     words[0].extend_from_slice(&reading.dead);
     words[1].extend_from_slice(&reading.removed);
@@ -103,10 +95,9 @@ pub(super) fn results(
         Status::Missing => None,
         Status::Other(position) => Some(USUAL[position].0),
     };
-    let all = statuses(columns, &flagged, audit).into_iter();
-    Ok(all
-        .map(|column| column.into_iter().map(result).collect())
-        .collect())
+    let results = |column: Vec<Status>| column.into_iter().map(result).collect();
+    let all = statuses(columns, &flagged, audit);
+    Ok(all.into_iter().map(results).collect())
 }
 
 /// If no sample is negative, the commonest cell that gave no result probably means that.
@@ -118,26 +109,21 @@ pub(super) fn refuse_without_negatives(columns: &[Column], results: &Results, au
     let mut unread = BTreeMap::<(bool, &str), usize>::new();
     for (column, results) in columns.iter().zip(results) {
         for row in (0..results.len()).filter(|&row| results[row].is_none()) {
-            *unread
-                .entry((!column.is_missing(row), column.cell(row)))
-                .or_default() += 1;
+            let cell = (!column.is_missing(row), column.cell(row));
+            *unread.entry(cell).or_default() += 1;
         }
     }
-    let likeliest = unread
-        .into_iter()
-        .max_by_key(|&((is_unknown, _), count)| (is_unknown, count));
+    let likeliest = unread.into_iter().max_by_key(|&(it, count)| (it.0, count));
     let Some(((is_unknown, cell), _)) = likeliest else {
         return;
     };
-    let what = if cell.is_empty() {
-        "an empty cell".into()
-    } else {
-        quoted(cell)
+    let what = match cell {
+        "" => "an empty cell".into(),
+        _ => quoted(cell),
     };
-    let reading = if is_unknown {
-        "is not a known result"
-    } else {
-        "is a missed sample"
+    let reading = match is_unknown {
+        true => "is not a known result",
+        false => "is a missed sample",
     };
     // A word such as -ve would be taken for a flag.
     let cure = match cell.len() > 1 && cell.starts_with('-') {
@@ -152,11 +138,10 @@ pub(super) fn refuse_without_negatives(columns: &[Column], results: &Results, au
 fn refuse_measurements(columns: &[&Column], own: &[Words], audit: &Audit) -> Result<()> {
     let mut seen: Vec<&str> = Vec::new();
     for column in columns {
-        let codes = &column.codes;
-        let words = || own.iter().chain([&codes.yes, &codes.no, &codes.missing]);
+        let is_word = |cell| own.iter().any(|it| it.has(cell)) || column.codes.explain(cell);
         for (row, cell) in column.cells().enumerate().take(1000) {
             let is_new = !matches!(cell, "0" | "1") && !seen.contains(&cell);
-            if is_new && Numeral::new(cell).is_number() && !words().any(|words| words.has(cell)) {
+            if is_new && Numeral::new(cell).is_number() && !is_word(cell) {
                 seen.push(cell);
             }
             if seen.len() == MANY_NUMBERS {
@@ -174,37 +159,25 @@ fn measured(
     threshold: Threshold,
     audit: &mut Audit,
 ) -> Result<Results> {
-    let usual: Vec<Words> = flagged
-        .iter()
-        .map(|(flag, words)| Words::new(flag, words))
-        .collect();
-    let (mut results, mut bounds, mut numerals) = (Vec::new(), Vec::new(), Vec::new());
-    let mut unknown = BTreeSet::new();
+    let usual = Vec::from_iter(flagged.iter().map(|(flag, words)| Words::new(flag, words)));
+    let (mut results, mut numerals, mut unknown) = (Vec::new(), Vec::new(), BTreeSet::new());
     for column in columns {
-        let given = [(&column.codes.yes, Positive), (&column.codes.no, Negative)];
-        let meanings: Vec<_> = given
-            .into_iter()
-            .chain(usual.iter().zip(USUAL.map(|it| it.0)))
-            .collect();
-        let (mut settled, mut signs, mut texts) = (Vec::new(), Vec::new(), Strings::default());
+        let mut meanings = vec![(&column.codes.yes, Positive), (&column.codes.no, Negative)];
+        meanings.extend(usual.iter().zip(USUAL.map(|it| it.0)));
+        let (mut settled, mut texts) = (Vec::new(), Strings::default());
         for (row, cell) in column.cells().enumerate() {
             audit.check_stop()?;
             let word = meanings.iter().find(|(words, _)| words.has(cell));
-            let (bound, number) = split_bound(cell);
+            let is_value = word.is_none() && !column.is_missing(row);
+            let number = if is_value { split_bound(cell).1 } else { "" };
             settled.push(word.map(|(_, result)| *result));
-            signs.push(bound);
-            texts.push(if word.is_some() || column.is_missing(row) {
-                ""
-            } else {
-                number
-            });
-            if !texts.get(row).is_empty() && !Numeral::new(number).is_number() {
+            texts.push(number);
+            if !number.is_empty() && !Numeral::new(number).is_number() {
                 unknown.insert(cell);
                 audit.reject(row, column, "not a measured value; say what it means with `--no`, `--yes`, `--dead`, `--removed` or `--missing`");
             }
         }
         results.push(settled);
-        bounds.push(signs);
         numerals.push(Column::of_text(column.name(), texts));
     }
     if unknown.len() > 1 {
@@ -213,16 +186,12 @@ fn measured(
             "The words among the values are {words}. To pass over a row of verdicts, name its words with `--missing`, and that for a death with `--dead`."
         ));
     }
-    let values = number_columns(
-        &numerals.iter().collect::<Vec<_>>(),
-        "a measured value",
-        audit,
-    )?;
-    for (position, values) in values.into_iter().enumerate() {
+    let values = number_columns(&Vec::from_iter(&numerals), "a measured value", audit)?;
+    for ((column, values), results) in columns.iter().zip(values).zip(&mut results) {
         for (row, value) in values.into_iter().enumerate() {
-            match value.map(|value| threshold.judge(value, bounds[position][row])) {
-                Some(Ok(result)) => results[position][row] = Some(result),
-                Some(Err(reason)) => audit.reject(row, columns[position], reason),
+            match value.map(|value| threshold.judge(value, split_bound(column.cell(row)).0)) {
+                Some(Ok(result)) => results[row] = Some(result),
+                Some(Err(reason)) => audit.reject(row, column, reason),
                 None => {}
             }
         }
@@ -232,20 +201,4 @@ fn measured(
         Threshold::Above(value) => format!("A value above {value} is positive."),
     });
     Ok(results)
-}
-
-fn split_bound(cell: &str) -> (Bound, &str) {
-    let signs = [
-        ("<=", Bound::AtMost),
-        ("≤", Bound::AtMost),
-        (">=", Bound::AtLeast),
-        ("≥", Bound::AtLeast),
-        ("<", Bound::Under),
-        (">", Bound::Over),
-    ];
-    let split = |(sign, bound)| Some((bound, trim(cell.strip_prefix::<&str>(sign)?)));
-    let found = signs.into_iter().find_map(split);
-    found
-        .filter(|(_, number)| !number.is_empty())
-        .unwrap_or((Bound::Exact, cell))
 }

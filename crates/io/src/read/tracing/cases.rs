@@ -53,19 +53,16 @@ impl LineList {
             (self.until, onsets) = (last_time(&read, self.step, audit), read.columns.concat());
         }
         for (row, onset) in onsets.into_iter().enumerate() {
-            let name = ids.get(row).map_or("", |code| ids.names.name(code as u32));
+            let name = ids.name(row).unwrap_or_default();
             self.cases.push(TracedCase::new(name, onset, is_index[row]));
-            // Ids are numbered in the order in which they first come.
-            match ids.get(row).map(|code| self.rows.get(code)) {
-                Some(Some(&first)) => audit.reject(row, &id, format!("{} has the same id; give each case one row, with ';' between several possible infectors", audit.place(first))),
-                Some(None) => self.rows.push(row),
-                None => {}
-            }
         }
+        for (row, first) in ids.repeats() {
+            audit.reject(row, &id, format!("{} has the same id; give each case one row, with ';' between several possible infectors", audit.place(first)));
+        }
+        self.rows = ids.first_rows();
         (self.keys, self.merges) = (ids.names, options.label_case == Some(LabelCase::Merge));
         if self.merges {
-            let names = std::mem::take(&mut self.keys).into_names();
-            names.iter().for_each(|id| _ = self.keys.intern(&fold(id)));
+            self.keys = self.keys.iter().map(fold).collect();
         }
         self.negative = wanted.refusal("the case did not fall ill after this infector");
         let mut links = match &wanted.links {

@@ -70,7 +70,7 @@ pub fn read_chains(
     note_units(&rows, &units, &mut audit)?;
     let covariates = covariates.finish(&rows, &mut audit)?;
     let data = ChainData::new(records).and_then(|data| data.with_covariates(covariates));
-    let data = (data.and_then(|data| data.with_step(list.step))).map_err(|it| audit.error(it))?;
+    let data = audit.checked(data.and_then(|data| data.with_step(list.step)))?;
     Ok(Loaded::new((data, list.until), table.finish(layout, audit)))
 }
 

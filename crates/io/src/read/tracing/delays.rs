@@ -73,7 +73,7 @@ pub fn read_delays(
     rows.retain(|&row| counts[row] > 0);
     note_units(&rows, &units, &mut audit)?;
     // Groups go by their names, and only those that have a pair count.
-    let name = |row: usize| groups.as_ref().map(|it| it.names.name(it.codes[row]));
+    let name = |row: usize| groups.as_ref()?.name(row);
     let key = |&row: &usize| name(row).map(|name| (name.len(), name));
     let keys = Vec::from_iter(BTreeSet::from_iter(rows.iter().filter_map(key)));
     let group = |row| key(&row).and_then(|key| keys.binary_search(&key).ok());
@@ -83,7 +83,7 @@ pub fn read_delays(
     };
     let names = keys.iter().map(|key| key.1.into()).collect();
     let data = DelayData::new(rows.iter().filter_map(pair).collect(), names);
-    let data = (data.and_then(|data| data.with_steps(steps))).map_err(|it| audit.error(it))?;
+    let data = audit.checked(data.and_then(|data| data.with_steps(steps)))?;
     Ok(Loaded::new((data, until), table.finish(layout, audit)))
 }
 

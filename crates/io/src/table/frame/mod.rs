@@ -31,7 +31,7 @@ use values::{Values, Zone, label_of};
 /// ```
 #[derive(Debug, Clone, Default)]
 pub struct Frame {
-    names: Vec<String>,
+    pub(super) names: Vec<String>,
     columns: Vec<Arc<Values>>,
     has_too_much_text: bool,
 }
@@ -63,10 +63,7 @@ impl Frame {
         let fits_a_float = |value: &i64| value.unsigned_abs() < 1 << f64::MANTISSA_DIGITS;
         match values.iter().flatten().all(fits_a_float) {
             true => self.with_numbers(name, values.iter().map(|value| value.map(|n| n as f64))),
-            false => self.with_text(
-                name,
-                values.iter().map(|value| value.map(|n| n.to_string())),
-            ),
+            false => self.with_text(name, values.iter().map(|it| it.map(|n| n.to_string()))),
         }
     }
 
@@ -165,15 +162,9 @@ impl Frame {
         levels: impl IntoIterator<Item = impl AsRef<str>>,
         positions: impl IntoIterator<Item = Option<u32>>,
     ) -> Self {
-        let level = |level: &str| trim(level).to_owned();
-        let values = Values::Categories {
-            levels: levels
-                .into_iter()
-                .map(|text| level(text.as_ref()))
-                .collect(),
-            positions: positions.into_iter().collect(),
-        };
-        self.with(name, values)
+        let levels = Vec::from_iter(levels.into_iter().map(|it| trim(it.as_ref()).into()));
+        let positions = positions.into_iter().collect();
+        self.with(name, Values::Categories { levels, positions })
     }
 
     /// Adds a column of numbers with labels for some of them, as in Stata and SPSS.
@@ -193,10 +184,7 @@ impl Frame {
             .collect();
         labels.sort_by(|a, b| a.0.total_cmp(&b.0));
         let values = floats(values, |value| value + 0.0);
-        match values
-            .iter()
-            .any(|&value| label_of(&labels, value).is_some())
-        {
+        match values.iter().any(|&it| label_of(&labels, it).is_some()) {
             true => self.with(name, Values::Labelled { values, labels }),
             false => self.with(name, Values::Numbers(values)),
         }
@@ -207,10 +195,6 @@ impl Frame {
         self.names.push(trim(name).into());
         self.columns.push(Arc::new(values));
         self
-    }
-
-    pub(crate) fn names(&self) -> &[String] {
-        &self.names
     }
 
     pub(crate) fn values(&self, column: usize) -> &Arc<Values> {

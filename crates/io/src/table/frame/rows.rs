@@ -1,9 +1,8 @@
 //! A frame, row by row.
 
-use std::borrow::Cow;
-
 use super::Frame;
-use crate::interner::Strings;
+use crate::table::header::Header;
+use crate::table::roles::Role;
 use crate::table::rows::{Row, Rows};
 
 impl Frame {
@@ -12,11 +11,11 @@ impl Frame {
         let mut writer = csv::Writer::from_writer(Vec::new());
         // Rows of one width cannot fail to be written to memory.
         let _ = writer.write_record(&self.names);
-        let mut texts = Strings::default();
         for row in 0..self.rows() {
-            texts.clear();
-            (self.columns.iter()).for_each(|values| values.write(row, &mut texts));
-            let _ = writer.write_record(texts.iter());
+            for values in &self.columns {
+                let _ = values.with_text(row, |text| writer.write_field(text));
+            }
+            let _ = writer.write_record(None::<&str>);
         }
         writer.into_inner().unwrap_or_default()
     }
@@ -26,25 +25,23 @@ impl Frame {
 /// take most of the time of reading it, so each is shown as `0`.
 pub(crate) struct Outline<'a> {
     frame: &'a Frame,
-
     keeps_empty_rows: bool,
 }
 
 impl<'a> Outline<'a> {
-    /// `times` are the columns that stay empty for someone who was never infected.
-    pub fn new(frame: &'a Frame, times: &[usize]) -> Self {
+    /// The columns of times in the `header` stay empty for someone who was never infected.
+    pub fn new(frame: &'a Frame, header: &Header) -> Self {
         let columns = || 0..frame.columns.len();
         let is_filled = |row, column: usize| frame.columns[column].plain_text(row) != Some("");
         let marks_every_row = |column| {
             (0..frame.rows())
                 .all(|row| is_filled(row, column) || !columns().any(|other| is_filled(row, other)))
         };
+        let mut others = columns().filter(|&column| !header.roles_of(column).any(Role::is_time));
         Self {
             frame,
-
             // Beside an id, an empty row is a gap in a spreadsheet. Without one, it is a person.
-            keeps_empty_rows: !(columns().filter(|column| !times.contains(column)))
-                .any(marks_every_row),
+            keeps_empty_rows: !others.any(marks_every_row),
         }
     }
 }
@@ -57,24 +54,19 @@ impl Rows for Outline<'_> {
             for values in &self.frame.columns {
                 cells.push(values.plain_text(row).unwrap_or("0"));
             }
-
             if self.keeps_empty_rows && cells.iter().all(|cell| cell.is_empty()) {
                 cells[0] = "0";
             }
-            if !visit(Row::new(row + 1, &cells)) {
+            let mut row = Row::new(row + 1, &cells);
+            row.frame = self.frame();
+            if !visit(row) {
                 break;
             }
         }
         Ok(())
     }
-}
 
-/// A cell as a file would show it, which the outline of a frame does not.
-pub(crate) fn cell_of<'a>(row: &Row<'a>, column: usize, frame: Option<&Frame>) -> Cow<'a, str> {
-    let Some(frame) = frame else {
-        return Cow::Borrowed(row.cells.get(column).unwrap_or(&""));
-    };
-    let mut texts = Strings::default();
-    frame.values(column).write(row.line - 1, &mut texts);
-    Cow::Owned(texts.get(0).into())
+    fn frame(&self) -> Option<&Frame> {
+        Some(self.frame)
+    }
 }

@@ -63,15 +63,15 @@ impl Values {
         }
     }
 
-    /// Adds a cell to `texts`, as a file would show it.
+    /// Looks at a cell, as a file would show it.
     #[inline]
-    pub fn write(&self, row: usize, texts: &mut Strings) {
+    pub fn with_text<T>(&self, row: usize, look: impl FnOnce(&str) -> T) -> T {
         match (self.plain_text(row), self) {
-            (None, Self::Moments(millis, _)) => texts.push(&moment_text(millis[row])),
+            (None, Self::Moments(millis, _)) => look(&moment_text(millis[row])),
             (None, Self::Numbers(values) | Self::Labelled { values, .. }) => {
-                number_text(values[row], |text| texts.push(text));
+                number_text(values[row], look)
             }
-            (text, _) => texts.push(text.unwrap_or_default()),
+            (text, _) => look(text.unwrap_or_default()),
         }
     }
 
@@ -91,12 +91,10 @@ impl Values {
     pub fn label_bytes(&self) -> usize {
         match self {
             Self::Categories { levels, positions } => (positions.iter().flatten())
-                .filter_map(|&position| levels.get(position as usize))
-                .map(String::len)
+                .filter_map(|&position| Some(levels.get(position as usize)?.len()))
                 .sum(),
             Self::Labelled { values, labels } => (values.iter())
-                .filter_map(|&value| label_of(labels, value))
-                .map(str::len)
+                .filter_map(|&value| Some(label_of(labels, value)?.len()))
                 .sum(),
             _ => 0,
         }

@@ -49,9 +49,8 @@ pub(super) fn load(
         Sheets::Xlsx(workbook) => {
             let mut reader = workbook.worksheet_cells_reader(name)?;
             let (mut zeros, mut has_results) = (Vec::new(), false);
-            while let Some(cell) = reader
-                .next_cell_with_formula_metadata()?
-                .filter(|_| goes_on())
+            while goes_on()
+                && let Some(cell) = reader.next_cell_with_formula_metadata()?
             {
                 let value = Data::from(cell.value);
                 match (&value, cell.formula) {
@@ -129,11 +128,9 @@ fn date_text(moment: &ExcelDateTime) -> String {
         false => 25_569.0,
     };
     let text = moment_text((serial * DAY_MILLIS as f64).round() - days_to_1970 * DAY_MILLIS as f64);
-    match (0.0..1.0).contains(&serial) {
-        true => text
-            .split_once(' ')
-            .map_or("00:00:00", |(_, clock)| clock)
-            .into(),
-        false => text,
+    match text.split_once(' ') {
+        _ if !(0.0..1.0).contains(&serial) => text,
+        Some((_, clock)) => clock.into(),
+        None => "00:00:00".into(),
     }
 }

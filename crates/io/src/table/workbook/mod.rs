@@ -36,9 +36,8 @@ enum Sheets<'a> {
 
 impl<'a> Workbook<'a> {
     pub fn open(file: &'a str, bytes: &'a [u8], options: &'a ReadOptions) -> Result<Self> {
-        let unpacked = zip::ZipArchive::new(Cursor::new(bytes))
-            .ok()
-            .and_then(|archive| archive.decompressed_size());
+        let archive = zip::ZipArchive::new(Cursor::new(bytes)).ok();
+        let unpacked = archive.and_then(|archive| archive.decompressed_size());
         if unpacked.is_some_and(|size| size > MAX_FILE_BYTES as u128) {
             return Err(too_large(file));
         }
@@ -46,12 +45,10 @@ impl<'a> Workbook<'a> {
             Some(Ok(sheets)) => Sheets::Ods(sheets),
             Some(Err(ods::Fault::Damaged)) => return Err(unreadable(file, DAMAGED)),
             Some(Err(ods::Fault::TooManyCells(count))) => {
-                return Err(ReadError::in_file(
-                    file,
-                    format!(
-                        "there are at least {count} filled cells, and the limit is {MAX_CELLS}; delete those that were filled down or across the whole sheet"
-                    ),
-                ));
+                let cure = "delete those that were filled down or across the whole sheet";
+                let size = format!("at least {count} filled cells, and the limit is {MAX_CELLS}");
+                let message = format!("there are {size}; {cure}");
+                return Err(ReadError::in_file(file, message));
             }
             None => Sheets::Excel(Box::new(guarded(file, || excel::open(bytes))?)),
         };
@@ -81,10 +78,8 @@ impl<'a> Workbook<'a> {
             let all = quoted_list(&names);
             names.retain(|name| fold(name) == fold(wanted));
             if names.is_empty() {
-                let message = format!(
-                    "`--sheet {}` is not there; the sheets are {all}",
-                    quoted(wanted)
-                );
+                let wanted = quoted(wanted);
+                let message = format!("`--sheet {wanted}` is not there; the sheets are {all}");
                 return Err(ReadError::in_file(self.file, message));
             }
         }
@@ -122,10 +117,8 @@ fn guarded<T>(file: &str, read: impl FnOnce() -> Result<T, calamine::Error>) -> 
 
 fn unreadable(file: &str, cause: &str) -> ReadError {
     let cure = "save the table again as xlsx, ods or CSV";
-    ReadError::in_file(
-        file,
-        format!("this cannot be read as a workbook: {cause}; {cure}"),
-    )
+    let message = format!("this cannot be read as a workbook: {cause}; {cure}");
+    ReadError::in_file(file, message)
 }
 
 /// The sheet that the user named, or else the only one that has the columns.
@@ -136,40 +129,29 @@ pub(super) fn choose_sheet(
     options: &ReadOptions,
 ) -> Result<(Sheet, Header)> {
     let mut workbook = Workbook::open(file, bytes, options)?;
-    let (names, all) = (
-        workbook.wanted_sheets()?,
-        quoted_list(workbook.sheet_names()),
-    );
+    let names = workbook.wanted_sheets()?;
+    let all = quoted_list(workbook.sheet_names());
     let mut suitable = Vec::new();
     let mut best: Option<(Sheet, Search)> = None;
     for name in &names {
         let sheet = workbook.sheet(name)?;
         let search = finder.search(&sheet);
-        if promise(&search).0
-            && search
-                .as_ref()
-                .map_or(true, |header| sheet.holds_data(header))
-        {
+        let is_blank = matches!(&search, Ok(header) if !sheet.holds_data(header));
+        let is_no_better = matches!(&best, Some((_, best)) if promise(best) >= promise(&search));
+        if promise(&search).0 && !is_blank {
             let hidden = if sheet.is_hidden { " (hidden)" } else { "" };
             suitable.push(quoted(name) + hidden);
-        } else if !suitable.is_empty()
-            || best
-                .as_ref()
-                .is_some_and(|best| promise(&best.1) >= promise(&search))
-        {
+        } else if !suitable.is_empty() || is_no_better {
             continue;
         }
         best = Some((sheet, search));
     }
     if suitable.len() > 1 {
-        let suitable = listed(suitable);
-        return Err(ReadError::in_file(
-            file,
-            format!("the sheets {suitable} all have the columns; choose one with `--sheet`"),
-        ));
+        let names = listed(suitable);
+        let message = format!("the sheets {names} all have the columns; choose one with `--sheet`");
+        return Err(ReadError::in_file(file, message));
     }
-    let (sheet, search) =
-        best.ok_or_else(|| ReadError::in_file(file, Miss::empty().explain(None)))?;
+    let (sheet, search) = best.ok_or_else(|| ReadError::in_file(file, Miss::empty().message))?;
     let place = format!("{file}, {}", sheet.title());
     let others = match names.len() {
         1 => String::new(),
@@ -177,6 +159,6 @@ pub(super) fn choose_sheet(
     };
     match search {
         Ok(header) => Ok((sheet, header)),
-        Err(miss) => Err(ReadError::in_file(&place, miss.explain(None) + &others)),
+        Err(miss) => Err(ReadError::in_file(&place, miss.message + &others)),
     }
 }

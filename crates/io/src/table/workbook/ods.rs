@@ -56,11 +56,7 @@ fn sheets(
             Event::Eof => return Err(Fault::Damaged),
             _ => continue,
         };
-        let repeats = |name| {
-            attribute(&element, name)
-                .and_then(|text| text.parse().ok())
-                .unwrap_or(1u32)
-        };
+        let repeats = |name| number(&element, name).unwrap_or(1u32);
         match (element.local_name().into_inner(), sheets.last_mut()) {
             ("style", _) => style = attribute(&element, "name"),
             ("table-properties", _) if has(&element, "display", "false") => {
@@ -78,10 +74,8 @@ fn sheets(
                 reader.read_to_end_into(element.name(), &mut Vec::new())?;
             }
             ("table-row", _) => {
-                (rows, column) = (
-                    rows.end..rows.end.saturating_add(repeats("number-rows-repeated")),
-                    0,
-                );
+                rows = rows.end..rows.end.saturating_add(repeats("number-rows-repeated"));
+                column = 0;
             }
             (kind @ ("table-cell" | "covered-table-cell"), Some(sheet)) => {
                 let columns = column..column.saturating_add(repeats("number-columns-repeated"));
@@ -103,9 +97,7 @@ fn sheets(
                 let [down, across] = ["number-rows-spanned", "number-columns-spanned"]
                     .map(|name| repeats(name).saturating_sub(1));
                 for row in rows.clone() {
-                    sheet
-                        .cells
-                        .extend(columns.clone().map(|column| (row, column, text)));
+                    (sheet.cells).extend(columns.clone().map(|column| (row, column, text)));
                 }
                 if down > 0 || across > 0 {
                     let start = (rows.start, columns.start);
@@ -122,21 +114,18 @@ fn sheets(
 fn attributes(element: &BytesStart, name: &str) -> impl Iterator<Item = String> {
     let mut all = element.attributes();
     all.with_checks(false);
-    (all.flatten())
-        .filter(move |it| {
-            it.key.local_name().into_inner() == name && it.key.as_namespace_binding().is_none()
-        })
-        .filter_map(|it| {
-            Some(
-                it.normalized_value(XmlVersion::Implicit1_0)
-                    .ok()?
-                    .into_owned(),
-            )
-        })
+    let named = all.flatten().filter(move |it| {
+        it.key.local_name().into_inner() == name && it.key.as_namespace_binding().is_none()
+    });
+    named.filter_map(|it| Some(it.normalized_value(XmlVersion::Implicit1_0).ok()?.into()))
 }
 
 fn attribute(element: &BytesStart, name: &str) -> Option<String> {
     attributes(element, name).next()
+}
+
+fn number<T: std::str::FromStr>(element: &BytesStart, name: &str) -> Option<T> {
+    attribute(element, name)?.parse().ok()
 }
 
 fn has(element: &BytesStart, name: &str, value: &str) -> bool {
@@ -162,9 +151,8 @@ fn paragraphs(reader: &mut quick_xml::Reader<impl BufRead>) -> Result<Option<Str
                 match element.local_name().into_inner() {
                     "p" | "line-break" => text.push('\n'),
                     "s" | "tab" => {
-                        let spaces =
-                            attribute(&element, "c").and_then(|count| count.parse::<u8>().ok());
-                        text.push_str(&" ".repeat(spaces.unwrap_or(1).min(16).into()));
+                        let spaces = number(&element, "c").unwrap_or(1u8);
+                        text.push_str(&" ".repeat(spaces.min(16).into()));
                     }
                     _ => {}
                 }
@@ -194,14 +182,10 @@ fn cell_text(cell: &BytesStart, shown: Option<String>, options: &ReadOptions) ->
     if let Some(error) = shown.as_deref().map(trim).filter(is_error) {
         return format!("{error}{FAILED}");
     }
-    let number = (value("value").and_then(|text| text.parse().ok()))
-        .or_else(|| duration_in_days(&value("time-value")?));
+    let number = number(cell, "value").or_else(|| duration_in_days(&value("time-value")?));
+    let others = ["date-value", "boolean-value", "string-value"];
     (number.map(|number| with_mark(number, options.decimal_mark)))
-        .or_else(|| {
-            ["date-value", "boolean-value", "string-value"]
-                .into_iter()
-                .find_map(value)
-        })
+        .or_else(|| others.into_iter().find_map(value))
         .filter(|_| !has(cell, "value-type", "error"))
         .or(shown)
         .unwrap_or_else(|| value("formula").map_or(String::new(), |_| UNCALCULATED.into()))

@@ -65,32 +65,26 @@ impl Sheet {
 
     /// Forgets formulas without a value in columns that are not read, so that they make no rows.
     pub fn drop_spare_formulas(&mut self, header: &Header) {
-        let is_read = |column| header.bindings.iter().any(|bound| bound.column == column);
         self.cells.retain(|&(_, column, text)| {
-            self.texts.get(text as usize) != UNCALCULATED || is_read(column as usize)
+            self.texts.get(text as usize) != UNCALCULATED || header.is_bound(column as usize)
         });
     }
 
     /// Gives every cell under a merged one the value that it shows, below the header. A count that
     /// is merged over the rows of a pool stays their sum. Returns the line of any other merged count.
     pub fn fill_merged_cells(&mut self, header: &Header) -> Option<usize> {
-        let column_of = |role: &'static str| {
-            Some(header.bindings[header.position(&role.into())?].column as u32)
-        };
-        let (count, has_pools) = (column_of("count"), column_of("pool").is_some());
+        let count = header.column_of(&"count".into());
+        let has_pools = header.has_base("pool");
         let first_in = |place| self.cells.partition_point(|cell| (cell.0, cell.1) < place);
         let (mut filled, mut merged_count) = (Vec::new(), None);
-        for area in self
-            .merged
-            .iter()
-            .filter(|area| area.start.0 as usize >= header.line)
-        {
+        let is_below = |area: &&Dimensions| area.start.0 as usize >= header.line;
+        for area in self.merged.iter().filter(is_below) {
             let (top, left) = area.start;
             let shown = self.cells.get(first_in(area.start));
             let Some(&(.., text)) = shown.filter(|cell| (cell.0, cell.1) == area.start) else {
                 continue;
             };
-            if count == Some(left) && area.end.0 > top {
+            if count == Some(left as usize) && area.end.0 > top {
                 if has_pools {
                     continue;
                 }
@@ -119,9 +113,8 @@ impl Sheet {
 
     /// Whether there are data below the header, unlike in a blank form or a list of the columns' meanings.
     pub(super) fn holds_data(&self, header: &Header) -> bool {
-        let is_read = |column| header.bindings.iter().any(|bound| bound.column == column);
         let mut texts = (self.cells.iter())
-            .filter(|cell| cell.0 as usize >= header.line && is_read(cell.1 as usize))
+            .filter(|cell| cell.0 as usize >= header.line && header.is_bound(cell.1 as usize))
             .map(|cell| self.texts.get(cell.2 as usize));
         let is_prose = |text: &str| text.len() > 5 && !text.contains(|c: char| c.is_ascii_digit());
         let is_glossary =

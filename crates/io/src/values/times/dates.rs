@@ -1,6 +1,6 @@
 //! Columns of dates or weeks, and the order of day and month in them.
 
-use super::disguises::Compact;
+use super::disguises::{Compact, inner_span};
 use super::scale::{Calendar, TimeScale};
 use crate::error::Result;
 use crate::literal::{DAY_MILLIS, Stamp, moment_text};
@@ -128,9 +128,7 @@ fn keep_weeks_or_days(dates: &mut Vec<Dated>, audit: &mut Audit) -> bool {
 fn calendar(dates: &[Dated], order: Option<DateOrder>, form: Option<Compact>) -> Calendar {
     let local = |date: &Dated| date.stamp.local_millis(order.unwrap_or(DayFirst));
     let mut zoned = (dates.iter()).filter_map(|date| Some((date.stamp.offset?, local(date))));
-    let latest = zoned
-        .clone()
-        .max_by_key(|&(offset, millis)| (millis, offset));
+    let latest = zoned.clone().max_by_key(|&(offset, at)| (at, offset));
     let offset = latest.map(|(offset, _)| offset);
     Calendar {
         order,
@@ -178,11 +176,10 @@ fn describe(dates: &[Dated], calendar: &Calendar, are_weeks: bool, audit: &mut A
     };
     let clock = match calendar.offset.filter(|_| calendar.has_several_offsets) {
         Some(offset) => {
-            let (sign, size) = (if offset < 0 { '-' } else { '+' }, offset.abs());
+            let sign = if offset < 0 { '-' } else { '+' };
+            let (hours, minutes) = (offset.abs() / 60, offset.abs() % 60);
             format!(
-                " They have several time zones, and were all put in UTC{sign}{:02}:{:02}.",
-                size / 60,
-                size % 60
+                " They have several time zones, and were all put in UTC{sign}{hours:02}:{minutes:02}."
             )
         }
         None => String::new(),
@@ -201,69 +198,47 @@ fn date_order(dates: &[Dated], audit: &Audit) -> Result<Option<DateOrder>> {
     let only = |order, other| {
         open().find(|date| reads(date, order).is_some() && reads(date, other).is_none())
     };
-    let refuse = |date: &Dated, reason: &str| Err(audit.error_at(date.row, date.column, reason));
+    let refuse = |date: &Dated, doubt: &str, cure: &str| {
+        let orders = "`--date-order dmy` or `--date-order mdy`";
+        Err(audit.error_at(date.row, date.column, format!("{doubt}; {cure} {orders}")))
+    };
     let order = match (only(DayFirst, MonthFirst), only(MonthFirst, DayFirst)) {
         (Some(date), Some(other)) => {
             let other = audit.cite(other.row, other.column);
-            return refuse(
-                date,
-                &format!(
-                    "this has the day first, but {other} has the month first; write all dates one way, or choose with `--date-order dmy` or `--date-order mdy`"
-                ),
-            );
+            let doubt = format!("this has the day first, but {other} has the month first");
+            return refuse(date, &doubt, "write all dates one way, or choose with");
         }
         (Some(_), None) => Some(DayFirst),
         (None, Some(_)) => Some(MonthFirst),
-        (None, None) => {
-            match open().find(|date| reads(date, DayFirst) != reads(date, MonthFirst)) {
-                Some(date) => {
-                    return refuse(
-                        date,
-                        "the day or the month could come first, and no other date shows which; give `--date-order dmy` or `--date-order mdy`",
-                    );
-                }
-                None => None,
-            }
-        }
+        (None, None) => None,
     };
+    let differs = |date: &&Dated| reads(date, DayFirst) != reads(date, MonthFirst);
+    if let (None, Some(date)) = (order, open().find(differs)) {
+        let doubt = "the day or the month could come first, and no other date shows which";
+        return refuse(date, doubt, "give");
+    }
     // 20/03/15 is a valid date with the day first, but then a few weeks spread over decades.
     let span = |order| {
         let mut all: Vec<i64> = open().filter_map(|date| reads(date, order)).collect();
         // A few mistyped dates must not decide it.
-        let (spare, last) = (all.len() / 10, all.len().checked_sub(1)?);
-        let mut ranked = |rank| *all.select_nth_unstable(rank).1;
-        let span = (
-            ranked(last - spare) - ranked(spare),
-            ranked(last) - ranked(0),
-        );
-        (open().count() <= last + 1 + spare).then_some(span)
+        let (inner, outer) = (inner_span(&mut all)?, all.iter().max()? - all.iter().min()?);
+        (open().count() <= all.len() + all.len() / 10).then_some((inner, outer))
     };
-    match (open().next(), span(YearFirst)) {
-        (Some(date), Some(short))
-            if span(order.unwrap_or(DayFirst)).is_none_or(|long| short < long) =>
-        {
-            refuse(
-                date,
-                "the year could come first or last; give `--date-order ymd`, `--date-order dmy` or `--date-order mdy`",
-            )
-        }
-        _ => Ok(order),
+    if let (Some(date), Some(short)) = (open().next(), span(YearFirst))
+        && span(order.unwrap_or(DayFirst)).is_none_or(|long| short < long)
+    {
+        let doubt = "the year could come first or last";
+        return refuse(date, doubt, "give `--date-order ymd`,");
     }
+    Ok(order)
 }
 
 /// A spreadsheet set to the other order converts the dates up to the 12th, with day and month
 /// swapped, and leaves the rest as text.
 fn check_swapped(dates: &[Dated], audit: &mut Audit) {
-    let of_kind = |as_text: bool| {
-        dates
-            .iter()
-            .filter(move |date| date.stamp.needs_order() == as_text)
-    };
-    let reads_both_ways = |date: &Dated| {
-        [DayFirst, MonthFirst]
-            .iter()
-            .all(|&order| date.stamp.local_millis(order).is_some())
-    };
+    let of_kind = |as_text| (dates.iter()).filter(move |date| date.stamp.needs_order() == as_text);
+    let reads = |date: &Dated, order| date.stamp.local_millis(order).is_some();
+    let reads_both_ways = |date: &Dated| reads(date, DayFirst) && reads(date, MonthFirst);
     if let (Some(text), Some(converted)) = (of_kind(true).next(), of_kind(false).next())
         && !of_kind(true).any(reads_both_ways)
         && of_kind(false).all(|date| date.stamp.could_be_swapped())

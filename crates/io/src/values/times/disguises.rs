@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::literal::{DAY_MILLIS, Stamp};
 use crate::options::DateOrder::{self, DayFirst, MonthFirst, YearFirst};
 use crate::table::Audit;
-use crate::text::listed;
+use crate::text::{is_digits, listed};
 
 /// Numbers that spread over more days than this as dates are taken to be dates only by chance.
 const LONGEST_STUDY: i64 = 4000;
@@ -38,10 +38,8 @@ impl Compact {
             (Self::Day(YearFirst), 12 | 14) if is_recent(&digits[..4]) => {
                 let part = |start: usize| digits.get(start..start + 2).unwrap_or("00");
                 let [month, day, hour, minute, second] = [4, 6, 8, 10, 12].map(part);
-                Stamp::parse(&format!(
-                    "{}-{month}-{day} {hour}:{minute}:{second}",
-                    &digits[..4]
-                ))
+                let year = &digits[..4];
+                Stamp::parse(&format!("{year}-{month}-{day} {hour}:{minute}:{second}"))
             }
             (Self::Day(YearFirst), length @ (6 | 8)) => {
                 let (year, rest) = digits.split_at(length - 4);
@@ -59,27 +57,22 @@ impl Compact {
     /// The days that the cells span in this form, if nearly all are dates in it.
     fn span(self, cells: &[Cell]) -> Option<i64> {
         let day = |cell: &Cell| Some(self.parse(&cell.text)?.local_millis(YearFirst)? / DAY_MILLIS);
-        let days: Vec<i64> = cells.iter().filter_map(day).collect();
-        let spare = if cells.len() > 3 {
-            cells.len().div_ceil(10)
-        } else {
-            0
-        };
-        (days.len() + spare >= cells.len()).then(|| inner_span(days))?
+        let mut days: Vec<i64> = cells.iter().filter_map(day).collect();
+        let spare = cells.len().div_ceil(10) * usize::from(cells.len() > 3);
+        (days.len() + spare >= cells.len()).then(|| inner_span(&mut days))?
     }
 }
 
 /// The digits of a whole number, which pandas writes with `.0` in a column that has gaps.
 fn whole(text: &str) -> Option<&str> {
-    let digits = text.strip_suffix(".0").unwrap_or(text);
-    (digits.bytes().all(|byte| byte.is_ascii_digit())).then_some(digits)
+    Some(text.strip_suffix(".0").unwrap_or(text)).filter(|digits| is_digits(digits))
 }
 
 /// The range of the values, without the few at its ends that may be mistyped.
-fn inner_span(mut values: Vec<i64>) -> Option<i64> {
-    values.sort_unstable();
-    let spare = values.len() / 10;
-    Some(values.iter().rev().nth(spare)? - values[spare])
+pub(super) fn inner_span(values: &mut [i64]) -> Option<i64> {
+    let (spare, last) = (values.len() / 10, values.len().checked_sub(1)?);
+    let mut ranked = |rank| *values.select_nth_unstable(rank).1;
+    Some(ranked(last - spare) - ranked(spare))
 }
 
 /// The form in which these numbers are dates. Where that is likely but open, the user must say.
@@ -88,11 +81,9 @@ pub(super) fn find(cells: &[Cell], audit: &mut Audit) -> Result<Option<Compact>>
         return Ok(None);
     };
     let given = audit.options.date_order;
-    if let Some(form) = given
-        .map(Compact::Day)
-        .filter(|form| form.span(cells).is_some())
-    {
-        return Ok(Some(form));
+    let form = given.map(Compact::Day);
+    if form.is_some_and(|form| form.span(cells).is_some()) {
+        return Ok(form);
     }
     let middle = &cells[cells.len() / 2];
     let forms = likely_forms(cells);
@@ -108,10 +99,9 @@ pub(super) fn find(cells: &[Cell], audit: &mut Audit) -> Result<Option<Compact>>
             return Ok(Some(forms[0]));
         }
         [] if !said_to_be_numbers && lack_a_year(cells, given) => {
-            let cure = if given.is_some() {
-                "leave out `--date-order` if the times are plain numbers".into()
-            } else {
-                format!("give {PLAIN_NUMBERS}")
+            let cure = match given {
+                Some(_) => "leave out `--date-order` if the times are plain numbers".into(),
+                None => format!("give {PLAIN_NUMBERS}"),
             };
             return Err(audit.error_at(first.row, first.column, format!(
                 "the times look like a day and a month without the year; add the year to each, or {cure}"
@@ -138,25 +128,21 @@ pub(super) fn find(cells: &[Cell], audit: &mut Audit) -> Result<Option<Compact>>
             Compact::Week => "write weeks like 2020-W05, or months as dates",
         })),
     };
-    Err(audit.error_at(
-        middle.row,
-        middle.column,
-        format!(
-            "the times look like dates written as one number; {}; or give {PLAIN_NUMBERS}",
-            cure.replace(" and ", ", or ")
-        ),
-    ))
+    let cure = format!(
+        "{}; or give {PLAIN_NUMBERS}",
+        cure.replace(" and ", ", or ")
+    );
+    let reason = format!("the times look like dates written as one number; {cure}");
+    Err(audit.error_at(middle.row, middle.column, reason))
 }
 
 fn likely_forms(cells: &[Cell]) -> Vec<Compact> {
-    let numbers: Vec<i64> = (cells.iter())
-        .filter_map(|cell| whole(&cell.text)?.parse().ok())
-        .collect();
+    let wholes = || cells.iter().filter_map(|cell| whole(&cell.text));
+    let mut numbers: Vec<i64> = wholes().filter_map(|digits| digits.parse().ok()).collect();
     // A spreadsheet's serial dates have five digits. Where they read as dates, they spread much wider.
     let are_short = numbers.iter().all(|&number| number < 100_000);
-    let as_numbers = inner_span(numbers).unwrap_or(0);
-    let has_long_years =
-        (cells.iter()).any(|cell| whole(&cell.text).is_some_and(|digits| digits.len() > 6));
+    let as_numbers = inner_span(&mut numbers).unwrap_or(0);
+    let has_long_years = wholes().any(|digits| digits.len() > 6);
     let is_likely = |form: &Compact| {
         form.span(cells).is_some_and(|days| match are_short {
             true => days < as_numbers && days <= LONGEST_STUDY,

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::sample::Cell;
+use crate::literal::split_halves;
 use crate::options::DateOrder;
 
 /// Numbers are taken for dates if they would look so by chance less often than this.
@@ -22,15 +23,13 @@ struct Halves {
 fn halves(cells: &[Cell]) -> Option<BTreeSet<Halves>> {
     let split = |cell: &Cell| {
         let text = cell.text.trim_end_matches('.');
-        let marked = text.split_once(['.', ',']);
-        let (first, second) =
-            marked.or_else(|| text.split_at_checked(text.len().checked_sub(2)?))?;
+        let (first, second) = split_halves(text)?;
         Some(Halves {
             first: first.parse().ok()?,
             second: second.parse().ok().filter(|_| second.len() <= 2)?,
             is_short: second.len() == 1,
             starts_with_zero: first.starts_with('0'),
-            has_mark: marked.is_some(),
+            has_mark: text.contains(['.', ',']),
         })
     };
     cells.iter().map(split).collect()
@@ -83,16 +82,9 @@ pub(super) fn are_decimal_weeks(cells: &[Cell]) -> bool {
         true => (1900..2100).contains(&date.first),
         false => (10..40).contains(&date.first) && years.len() <= 3,
     };
-    let seconds = all
-        .iter()
-        .map(|date| date.second * if date.is_short { 10 } else { 1 });
-    let share: f64 = if seconds.clone().all(|second| second <= 12) {
-        0.12
-    } else {
-        0.53
-    };
-    years.len() > 1
-        && all.iter().all(is_year)
-        && seconds.clone().all(|second| (1..=53).contains(&second))
-        && share.powi(all.len() as i32) < CHANCE
+    let second = |date: &Halves| date.second * if date.is_short { 10 } else { 1 };
+    let are_up_to = |most| all.iter().all(|date| (1..=most).contains(&second(date)));
+    let share: f64 = if are_up_to(12) { 0.12 } else { 0.53 };
+    let is_no_chance = share.powi(all.len() as i32) < CHANCE;
+    years.len() > 1 && all.iter().all(is_year) && are_up_to(53) && is_no_chance
 }

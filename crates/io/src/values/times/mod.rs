@@ -26,11 +26,9 @@ pub(crate) struct Times {
 pub(crate) fn times(columns: &[&Column], audit: &mut Audit) -> Result<Times> {
     let sample = sample(columns);
     // The majority decides, so that the stray cells are the ones reported.
-    let numbers = sample
-        .iter()
-        .filter(|cell| Numeral::new(&cell.text).is_number())
-        .count();
-    let dates = sample.iter().filter(|cell| is_date(&cell.text)).count();
+    let texts = || sample.iter().map(|cell| &*cell.text);
+    let numbers = texts().filter(|it| Numeral::new(it).is_number()).count();
+    let dates = texts().filter(|it| is_date(it)).count();
     let (values, scale) = if dates > 0 && dates >= numbers {
         dates::read(columns, None, audit)?
     } else if let Some(form) = disguises::find(&sample, audit)? {
@@ -45,7 +43,7 @@ pub(crate) fn times(columns: &[&Column], audit: &mut Audit) -> Result<Times> {
         (values, TimeScale::new(None, audit))
     };
     audit.check_stop()?;
-    outliers::warn(columns, &values, scale.are_dates(), audit);
+    outliers::warn((columns, &values), scale.are_dates(), audit);
     let until = audit.options.until.as_deref();
     Ok(Times {
         columns: values,

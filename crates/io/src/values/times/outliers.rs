@@ -3,7 +3,7 @@
 use epifit_stats::WarningCode;
 
 use crate::table::{Audit, Column};
-use crate::text::listed;
+use crate::text::listed_up_to;
 
 /// How often the last of a sound sample from an exponential tail lies so far out.
 const FALSE_ALARMS: f64 = 0.002;
@@ -14,26 +14,24 @@ fn all_times(values: &[Vec<Option<f64>>]) -> Vec<f64> {
     values.iter().flatten().flatten().copied().collect()
 }
 
+/// Columns of times, and the times in each.
+type Cells<'a> = (&'a [&'a Column], &'a [Vec<Option<f64>>]);
+
 /// `'7' on line 3` for each cell whose time passes `test`.
-fn cite<'a>(
-    columns: &'a [&Column],
-    values: &'a [Vec<Option<f64>>],
-    test: impl Fn(f64) -> bool + Copy + 'a,
-    audit: &'a Audit,
-) -> impl Iterator<Item = String> + 'a {
-    let cells = (0..audit.rows()).flat_map(|row| (0..columns.len()).map(move |at| (row, at)));
-    cells
-        .filter(move |&(row, at)| values[at][row].is_some_and(test))
+fn cite(cells: Cells, test: impl Fn(f64) -> bool, audit: &Audit) -> impl Iterator<Item = String> {
+    let (columns, values) = cells;
+    let all = (0..audit.rows()).flat_map(move |row| (0..columns.len()).map(move |at| (row, at)));
+    all.filter(move |&(row, at)| values[at][row].is_some_and(&test))
         .map(move |(row, at)| audit.cite(row, columns[at]))
 }
 
-pub(super) fn warn(
-    columns: &[&Column],
-    values: &[Vec<Option<f64>>],
-    are_dates: bool,
-    audit: &mut Audit,
-) {
-    let times = all_times(values);
+/// The first cell with each of these two times.
+fn cite_both(cells: Cells, times: [f64; 2], audit: &Audit) -> [String; 2] {
+    times.map(|own| String::from_iter(cite(cells, move |time| time == own, audit).take(1)))
+}
+
+pub(super) fn warn(cells: Cells, are_dates: bool, audit: &mut Audit) {
+    let times = all_times(cells.1);
     let Some((low, high)) = main_range(times.clone(), are_dates, audit) else {
         return;
     };
@@ -42,16 +40,11 @@ pub(super) fn warn(
     if count == 0 {
         return;
     }
-    let more = (count > 3).then(|| format!("{} more", count - 3));
-    let strays = listed(cite(columns, values, is_stray, audit).take(3).chain(more));
-    let [first, last] = [low, high].map(|end| {
-        let cited = cite(columns, values, move |time| time == end, audit).next();
-        cited.unwrap_or_default()
-    });
-    let (lie, they) = if count == 1 {
-        ("lies", "It was")
-    } else {
-        ("lie", "They were")
+    let strays = listed_up_to(3, cite(cells, is_stray, audit));
+    let [first, last] = cite_both(cells, [low, high], audit);
+    let (lie, they) = match count {
+        1 => ("lies", "It was"),
+        _ => ("lie", "They were"),
     };
     let cause = if are_dates { "year" } else { "number" };
     audit.warn(WarningCode::Outlier, format!(
@@ -111,10 +104,7 @@ pub(crate) fn warn_of_pause(columns: &[&Column], values: &[Vec<Option<f64>>], au
     let before = (days.iter().copied().filter(|&day| day <= span / 2.0)).fold(0.0, f64::max);
     let after = (days.iter().copied().filter(|&day| day > span / 2.0)).fold(span, f64::min);
     if after - before > SUSPICIOUS_PAUSE.max(span / 2.0) {
-        let [first, last] = [before, after].map(|day| {
-            let cited = cite(columns, values, move |time| time == day, audit).next();
-            cited.unwrap_or_default()
-        });
+        let [first, last] = cite_both((columns, values), [before, after], audit);
         audit.warn(WarningCode::Outlier, format!(
             "Nothing happens in the {:.0} days between {first} and {last}. The dates were used as they stand: check for a mistyped year.",
             after - before

@@ -2,7 +2,7 @@
 
 use super::disguises::Compact;
 use crate::error::{ReadError, Result};
-use crate::literal::{DAY_MILLIS, Numeral, Stamp, moment_text};
+use crate::literal::{DAY_MILLIS, Numeral, Stamp};
 use crate::options::DateOrder::{self, DayFirst, MonthFirst};
 use crate::options::DecimalMark;
 use crate::table::Audit;
@@ -99,29 +99,19 @@ impl TimeScale {
     /// The time that the option `flag` gives as `text`.
     pub fn read(&self, flag: &str, text: &str) -> Result<f64> {
         let (given, file) = (option(flag, text), &self.file);
-        let Some(calendar) = self.calendar else {
-            let numeral = Numeral::new(text);
-            return (numeral.plain_value().or(numeral.with_mark(self.mark))).ok_or_else(|| {
-                ReadError::usage(format!(
-                    "{given} must be a plain number, like the times in {file}"
-                ))
-            });
-        };
-        let stamp = Compact::parse_or_plain(calendar.form, text).ok_or_else(|| {
-            ReadError::usage(format!(
-                "{given}: the times in {file} are dates, so give a date such as 2020-01-31"
-            ))
-        })?;
-        (calendar.read(stamp)).map_err(|reason| ReadError::usage(format!("{given}: {reason}")))
-    }
-
-    /// A time as a date, or as the number that it is.
-    pub fn show(&self, time: f64) -> String {
-        match self.calendar {
-            Some(calendar) => {
-                moment_text(((calendar.first_day as f64 + time) * DAY_MILLIS as f64).round())
+        let time = match self.calendar {
+            None => {
+                let numeral = Numeral::new(text);
+                let number = numeral.plain_value().or(numeral.with_mark(self.mark));
+                number.ok_or(format!(" must be a plain number, like the times in {file}"))
             }
-            None => time.to_string(),
-        }
+            Some(calendar) => match Compact::parse_or_plain(calendar.form, text) {
+                Some(stamp) => calendar.read(stamp).map_err(|reason| format!(": {reason}")),
+                None => Err(format!(
+                    ": the times in {file} are dates, so give a date such as 2020-01-31"
+                )),
+            },
+        };
+        time.map_err(|fault| ReadError::usage(given + &fault))
     }
 }

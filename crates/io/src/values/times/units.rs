@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::table::{Audit, Column};
-use crate::text::{fold, is_among, quoted};
+use crate::text::{fold, is_among};
 
 const UNITS: [&str; 7] = [
     "seconds sec secs",
@@ -20,26 +20,19 @@ fn unit_of(column: &Column) -> Option<&'static str> {
     let bracketed = text.find(['(', '[']).map_or("", |start| &text[start..]);
     let mut words = (bracketed.split(|c: char| !c.is_alphabetic()))
         .chain(text.rsplit(|c: char| !c.is_alphabetic()));
-    words.find_map(|word| {
-        UNITS
-            .iter()
-            .find(|names| is_among(word, names))?
-            .split(' ')
-            .next()
-    })
+    let names = words.find_map(|word| UNITS.iter().find(|names| is_among(word, names)))?;
+    names.split(' ').next()
 }
 
 /// Refuses columns of numbers in different units.
 pub(super) fn check(columns: &[&Column], audit: &Audit) -> Result<()> {
-    let mut units = (columns.iter()).filter_map(|column| Some((column.name(), unit_of(column)?)));
+    let mut units = (columns.iter()).filter_map(|column| Some((column, unit_of(column)?)));
     let Some((first, unit)) = units.next() else {
         return Ok(());
     };
     match units.find(|(_, other)| *other != unit) {
         Some((second, other)) => Err(audit.error(format!(
-            "the header says that column {} is in {unit}, but {} in {other}; give all times in one unit, and correct the header",
-            quoted(first),
-            quoted(second)
+            "the header says that column {first} is in {unit}, but {second} in {other}; give all times in one unit, and correct the header"
         ))),
         None => Ok(()),
     }
