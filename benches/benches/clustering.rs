@@ -99,7 +99,10 @@ fn permutations(criterion: &mut Criterion) {
 }
 
 fn whole_days(criterion: &mut Criterion) {
-    let mut group = group(criterion, "families by day (188 in 1 s, 100,000 in 30 s)");
+    let mut group = group(
+        criterion,
+        "families by day (188 in 1 s, 100,000 in 12x of 10,000)",
+    );
     for (people, permutations) in [(188, 9_999), (10_000, 0), (100_000, 0)] {
         let exact = outbreak(&[(4, people / 4)], 2.0);
         let Observation::Times(history) = exact.observation() else {

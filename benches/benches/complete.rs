@@ -159,7 +159,7 @@ fn network(criterion: &mut Criterion) {
 }
 
 fn whole_days(criterion: &mut Criterion) {
-    let mut group = group(criterion, "whole days (100,000 in 30 s, 15x of 10,000)");
+    let mut group = group(criterion, "whole days (100,000 in 12x of 10,000)");
     for people in [10_000, 100_000] {
         let exact = typed_outbreak(people, 2);
         let cases = by_day(exact.history()).into_iter();

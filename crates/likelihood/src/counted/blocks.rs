@@ -52,6 +52,7 @@ pub(super) struct Block {
 }
 
 pub(super) struct Blocks {
+    /// By day.
     pub list: Vec<Block>,
     /// By class and column, in days, if every event came at the start of its day.
     pub exposure: Vec<Vec<f64>>,
@@ -142,13 +143,54 @@ impl Blocks {
                 }
             }
         }
-        blocks
+        blocks.by_day(calendar)
     }
 
+    /// With each day's blocks together in storage, a sweep finds their events in the cache.
+    fn by_day(self, calendar: &Calendar) -> Self {
+        let mut order: Vec<(u32, usize)> = (self.list.iter().zip(0..))
+            .map(|(block, index)| (calendar.events[self.some_event(block)].day, index))
+            .collect();
+        order.sort_unstable();
+        let mut sorted = Self {
+            list: Vec::with_capacity(self.list.len()),
+            exposure: self.exposure.clone(),
+            sources: Vec::with_capacity(self.sources.len()),
+            targets: Vec::with_capacity(self.targets.len()),
+            escapers: Vec::with_capacity(self.escapers.len()),
+        };
+        for (_, index) in order {
+            let block = &self.list[index];
+            sorted.sources.extend(self.sources(block));
+            sorted.targets.extend(self.targets(block));
+            sorted.close(block.column, block.steady, self.escapers(index));
+        }
+        sorted
+    }
+
+    /// Every block has an event, and all its events are on one day.
+    fn some_event(&self, block: &Block) -> usize {
+        let ends = (self.sources(block).iter()).map(|source| source.start.min(source.stop));
+        let mut events = self.targets(block).iter().copied().chain(ends);
+        events.next().unwrap_or(0) as usize
+    }
+
+    /// The blocks of the days before that which starts with this event.
+    pub fn count_before(&self, event: usize) -> usize {
+        (self.list).partition_point(|block| self.some_event(block) < event)
+    }
+
+    #[inline]
+    pub fn escapers(&self, index: usize) -> &[f64] {
+        &self.escapers[index * self.exposure.len()..][..self.exposure.len()]
+    }
+
+    #[inline]
     pub fn sources(&self, block: &Block) -> &[Source] {
         &self.sources[block.sources.start as usize..block.sources.end as usize]
     }
 
+    #[inline]
     pub fn targets(&self, block: &Block) -> &[u32] {
         &self.targets[block.targets.start as usize..block.targets.end as usize]
     }

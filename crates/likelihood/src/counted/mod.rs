@@ -10,7 +10,7 @@
 //! |---|---|
 //! | Number the cases and their events, whatever the order of the rows | `order`, `calendar` |
 //! | List who may have infected whom within each unit | `blocks`, `layout`, `opening` |
-//! | Draw the moments | `chain`, `moves`, `gaps` |
+//! | Draw the moments | `chain`, `stretch`, `sorting`, `sources`, `moves`, `gaps` |
 //! | Find rates to draw at, and draw until the error is small | `anchor`, `sampling`, `precision` |
 //! | Store the draws, and make a likelihood of them | `draws`, `mixture` |
 //! | Find its absolute level | `path` |
@@ -32,6 +32,9 @@ mod path;
 mod periods;
 mod precision;
 mod sampling;
+mod sorting;
+mod sources;
+mod stretch;
 
 use epifit_events::{Case, EventHistory, Groups, Network, TimeGrid};
 

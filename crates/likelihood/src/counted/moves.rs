@@ -1,20 +1,18 @@
-//! The second half of a sweep: a new moment for each event, given who infected whom.
+//! The last part of a sweep: a new moment for each event, given who infected whom.
 //!
 //! The log-density is linear in a moment, but for the pairs of a source and a target on one day. Such
 //! a pair is in contact for (x − y)⁺ = (x − y)/2 + |x − y|/2. The proposal follows all that is linear.
 //! Each pair may then veto the move, by a Metropolis step of its own for its part |x − y|/2. Vetoes
 //! are rare, so the pairs that are asked are drawn from a Poisson process.
 
-use epifit_stats::FitError;
+use std::hint::select_unpredictable;
+use std::ops::Range;
 
 use super::NONE;
 use super::blocks::Source;
-use super::chain::Chain;
+use super::chain::{Sweep, moment_or};
 use super::layout::{Layout, Link};
 use crate::rates::dot;
-
-/// Cancellation is checked after this many moves.
-const MOVES_A_CHECK: usize = 1 << 16;
 
 /// The law of the moments at some rates.
 #[derive(Debug, Clone)]
@@ -142,29 +140,23 @@ impl Precedence {
     }
 }
 
-impl Chain {
-    pub fn move_events(&mut self) -> Result<(), FitError> {
-        for event in 0..self.moments.len() {
-            if event % MOVES_A_CHECK == 0 {
-                self.progress.check()?;
-            }
+impl Sweep<'_> {
+    pub fn move_events(&mut self, events: Range<usize>) {
+        for event in events {
             let (own, old) = (&self.layout.events[event], self.moments[event]);
-            let (mut low, mut high) = (0.0, 1.0);
-            let mut keep_order_with = |other: u32| match self.moments.get(other as usize) {
-                Some(&moment) if moment < old => low = moment.max(low),
-                Some(&moment) => high = moment.min(high),
-                None => {}
-            };
-            keep_order_with(own.earlier);
-            keep_order_with(own.later);
-            self.precedence.partners(event).for_each(keep_order_with);
+            let mut low = moment_or(self.moments, own.earlier, 0.0);
+            let mut high = moment_or(self.moments, own.later, 1.0);
+            for other in self.precedence.partners(event) {
+                let moment = self.moments[other as usize];
+                let (after, before) = ((moment.max(low), high), (low, moment.min(high)));
+                (low, high) = select_unpredictable(moment < old, after, before);
+            }
             let new = sloping(low, high, self.forces.slopes[event], self.stream.uniform());
             if low < new && new < high && self.gaps_allow(event, new) && !self.is_vetoed(event, new)
             {
                 self.moments[event] = new;
             }
         }
-        Ok(())
     }
 
     #[inline]
@@ -199,7 +191,7 @@ impl Chain {
         }
         let mut point = -(-first).ln_1p();
         for link in self.layout.links.of(event) {
-            let (count, bound) = self.forces.pairs(&self.layout, event, link);
+            let (count, bound) = self.forces.pairs(self.layout, event, link);
             let share = bound * distance;
             while point < share * count as f64 {
                 let partner = ((point / share) as usize).min(count - 1);
@@ -215,7 +207,7 @@ impl Chain {
 
     /// How much one pair's part of the log-density would fall.
     fn loss(&self, event: usize, new: f64, link: &Link, partner: usize) -> f64 {
-        let (layout, old) = (&self.layout, self.moments[event]);
+        let (layout, old) = (self.layout, self.moments[event]);
         let block = &layout.blocks.list[link.block as usize];
         let susceptibility =
             |target: usize| self.forces.susceptibility[layout.events[target].class as usize];
@@ -241,14 +233,11 @@ impl Chain {
 #[inline]
 fn sloping(low: f64, high: f64, slope: f64, uniform: f64) -> f64 {
     // Counting the quantile from `low` for either sign keeps it continuous in the slope.
-    let uniform = if slope >= 0.0 { uniform } else { 1.0 - uniform };
+    let uniform = select_unpredictable(slope >= 0.0, uniform, 1.0 - uniform);
     let fall = slope.abs() * (high - low);
     let depth = match fall < 1e-6 {
         true => uniform * (high - low),
         false => -(1.0 - uniform * (1.0 - (-fall).exp())).ln() / slope.abs(),
     };
-    match slope >= 0.0 {
-        true => low + depth,
-        false => high - depth,
-    }
+    select_unpredictable(slope >= 0.0, low + depth, high - depth)
 }

@@ -43,7 +43,7 @@ fn integrate(
     forces: impl Fn(&Chain, f64) -> Forces,
     slope: impl Fn(&Chain, f64) -> f64,
 ) -> Result<Integral, FitError> {
-    let (kept, progress) = (chain.moments.clone(), chain.progress.clone());
+    let (kept, progress) = (chain.moments().to_vec(), chain.progress.clone());
     let points = (sweeps.isqrt() / 2).clamp(FEWEST_POINTS, MOST_POINTS);
     // At each point, the chain first settles for as long as one batch.
     let batch = sweeps.div_ceil(points * (BATCHES + 1));
@@ -68,7 +68,7 @@ fn integrate(
         lag += weight * (means[0] - mean) / 2.0;
         variance += weight * weight * squares / (count * (count - 1.0));
     }
-    chain.moments = kept;
+    chain.set_moments(kept);
     Ok(Integral {
         value,
         error: (variance + lag * lag).sqrt(),
@@ -160,7 +160,7 @@ pub(super) fn log_likelihood(
         let exposures = chain.pass.exposure.iter().zip(&rates[columns..]);
         let of_gaps = chain.layout.laws.iter().flatten().flat_map(|law| {
             (law.gaps.iter())
-                .map(|gap| law.log_density_of(gap, |event| chain.moments[event as usize]))
+                .map(|gap| law.log_density_of(gap, |event| chain.moments()[event as usize]))
         });
         chain.rows().zip(intensities).map(of_infection).sum::<f64>()
             - exposures
@@ -168,7 +168,7 @@ pub(super) fn log_likelihood(
                 .sum::<f64>()
             - rates[rates.len() - 1] * chain.pass.infectious_time
             + of_gaps.sum::<f64>()
-            + dot(&pulls, &chain.moments)
+            + dot(&pulls, chain.moments())
     };
     let integral = integrate(chain, ("log-likelihood", sweeps), forces, slope)?;
     Ok(Integral {

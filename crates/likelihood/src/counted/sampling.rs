@@ -55,7 +55,7 @@ pub(crate) struct Sampler {
 impl Sampler {
     pub fn run(spread: &Spread<'_>, inference: &Inference) -> Result<Self, FitError> {
         let mut chain = Chain::new(spread, inference.seed, &inference.progress)?;
-        let effort = Effort::for_events(chain.moments.len());
+        let effort = Effort::for_events(chain.moments().len());
         let penalty = Penalty::new(&chain, None);
         let start = penalty.start(&chain);
         let anchor = penalty.settle(&mut chain, start, effort.most_sweeps / 3)?;
@@ -137,11 +137,11 @@ impl Sampler {
         }
         let (penalty, kept) = (
             Penalty::new(&self.chain, Some(column)),
-            self.chain.moments.clone(),
+            self.chain.moments().to_vec(),
         );
         let start = penalty.start(&self.chain);
         let restricted = penalty.settle(&mut self.chain, start, self.effort.most_sweeps / 8)?;
-        self.chain.moments = kept;
+        self.chain.set_moments(kept);
         let fall = path::difference(
             &mut self.chain,
             &restricted,
