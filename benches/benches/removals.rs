@@ -1,7 +1,7 @@
 //! Fits to removal times, intervals included unless the name says `point`.
 //!
-//! The fits at the exact method's limits, and those of 2,000 counted cases, take many seconds each, so they run only when the
-//! filter names them: `cargo bench --bench removals -- limit`. They are timed once each.
+//! The fits at the exact method's limits take many seconds each, so they run only when the filter
+//! names them: `cargo bench --bench removals -- limit`. They are timed once each.
 
 use std::error::Error;
 use std::hint::black_box;
@@ -83,10 +83,20 @@ fn fits(criterion: &mut Criterion) -> Outcome {
     };
     let (million, thousands) = (two_types(500_000, 812_000)?, two_types(1_000, 1_620)?);
 
+    let weekly = large_outbreak(1, 2_000, Some(7.0))?;
+    let daily = large_outbreak(2, 150, Some(1.0))?;
+
     let exact = RemovalOptions::default();
     let pseudo = RemovalOptions::default().with_method(RemovalMethod::Pseudo);
     let cases = [
         ("exact/shape_of_abakaliki", &abakaliki, exact.clone(), 0),
+        ("counted/2000_by_the_week", &weekly, exact.clone(), 2),
+        (
+            "counted/150_of_two_types_by_the_day",
+            &daily,
+            exact.clone(),
+            2,
+        ),
         ("exact/shape_of_tristan", &tristan, exact.clone(), 0),
         (
             "exact/shape_of_tristan_equal_infectivity",
@@ -130,24 +140,28 @@ fn fits(criterion: &mut Criterion) -> Outcome {
     Ok(())
 }
 
-/// Outbreaks that infect about four people in five, with a mean period of three days.
+/// An outbreak that infects about four people in five, with a mean period of three days.
+fn large_outbreak(types: usize, cases: usize, unit: Option<f64>) -> Outcome<RemovalHistory> {
+    let susceptibility: Vec<f64> = (0..types)
+        .map(|i| 1.0 + 2.0 * (i as f64 + 0.5) / types as f64)
+        .collect();
+    let design = Design {
+        sizes: &vec![cases * 5 / 4 / types + 1; types],
+        susceptibility: &susceptibility,
+        period: 3.0,
+    };
+    match unit {
+        Some(unit) => design.counted_outbreak(cases, unit),
+        None => design.outbreak(cases),
+    }
+}
+
 fn limits() -> Outcome {
     let exact = (1..=6).map(|types| (types, RemovalMethod::exact_limit(types), None));
-    let daily = (1..=3).map(|types| (types, TieRule::counted_limits(types).0, Some(1.0)));
-    let goals = [(2, 400, None), (1, 2_000, Some(1.0)), (1, 2_000, Some(7.0))];
+    let daily = [1, 3].map(|types| (types, TieRule::counted_limits(types).0, Some(1.0)));
+    let goals = [(2, 400, None), (1, 2_000, Some(1.0))];
     for (types, cases, unit) in goals.into_iter().chain(exact).chain(daily) {
-        let susceptibility: Vec<f64> = (0..types)
-            .map(|i| 1.0 + 2.0 * (i as f64 + 0.5) / types as f64)
-            .collect();
-        let design = Design {
-            sizes: &vec![cases * 5 / 4 / types + 1; types],
-            susceptibility: &susceptibility,
-            period: 3.0,
-        };
-        let history = match unit {
-            Some(unit) => design.counted_outbreak(cases, unit)?,
-            None => design.outbreak(cases)?,
-        };
+        let history = large_outbreak(types, cases, unit)?;
         let start = Instant::now();
         let options = RemovalOptions::default().with_method(RemovalMethod::Exact);
         let rule = fit_removals(&history, &options)?.ties().name();

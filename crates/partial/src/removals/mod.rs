@@ -43,3 +43,5 @@ pub use fit::{RemovalFit, fit_removals};
 pub use options::{RemovalMethod, RemovalOptions};
 pub use pseudo::PseudoLikelihood;
 pub use ties::TieRule;
+#[doc(hidden)]
+pub use unfinished::relative_tail;

@@ -15,17 +15,25 @@ const FEWEST_CASES: usize = 20;
 const LAST_FEW: usize = 10;
 /// The end of an outbreak of n cases is slower than its height by about n to this power.
 const GROWTH: f64 = 0.4;
-/// A tail below this is too short. Both constants were set by simulation.
+/// A tail below this is too short. `cargo xtask calibrate --only removals-tails` shows the errors on
+/// either side of it, at each size.
 const SHORTEST_TAIL: f64 = 0.115;
 
 pub(super) fn unfinished(history: &RemovalHistory) -> Option<Warning> {
-    let times = distinct_times(history);
-    (times.len() >= FEWEST_CASES && tail(&times) < SHORTEST_TAIL).then(|| {
+    (relative_tail(history)? < 1.0).then(|| {
         Warning::new(
             WarningCode::Unfinished,
             "The removals stop without slowing down, as if the outbreak were still running. This method needs one that has ended, and otherwise gives an R0 and an infectious period that are far too low. For an outbreak that is still running, use `epifit onsets` with `--until`.",
         )
     })
+}
+
+/// The tail of the removals over the shortest that looks finished, if they have a shape.
+#[doc(hidden)]
+pub fn relative_tail(history: &RemovalHistory) -> Option<f64> {
+    let times = distinct_times(history);
+    let tail = (times.len() >= FEWEST_CASES).then(|| tail(&times) / SHORTEST_TAIL);
+    tail.filter(|tail| !tail.is_nan())
 }
 
 /// How slow the last few removals are beside the busiest half, times the share of the whole span that

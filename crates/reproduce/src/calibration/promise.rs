@@ -29,6 +29,7 @@ enum Goal {
 enum Kind {
     Covers(f64),
     Unbiased(f64),
+    FallsBelow(f64),
     KeepsLevel,
     Warns(WarningCode),
     StaysQuiet(WarningCode),
@@ -43,6 +44,11 @@ pub(super) fn covers(name: impl Into<String>, truth: f64) -> Promise {
 /// The median estimate lies within 5% of the truth.
 pub(super) fn unbiased(name: impl Into<String>, truth: f64) -> Promise {
     Promise::new(name, Kind::Unbiased(truth))
+}
+
+/// The share of the estimates that lie below a limit. Its goal is given with [`Promise::within`].
+pub(super) fn falls_below(name: impl Into<String>, limit: f64) -> Promise {
+    Promise::new(name, Kind::FallsBelow(limit))
 }
 
 /// The test of a true hypothesis rejects 5% of the time.
@@ -106,6 +112,10 @@ impl Promise {
             (Kind::Covers(_), false) => (0.95, (0.93, 0.97)),
             (Kind::Covers(_), true) => (0.95, (0.95, 1.0)),
             (Kind::Unbiased(_), _) => (1.0, (0.95, 1.05)),
+            (Kind::FallsBelow(_), _) => match self.goal {
+                Goal::Within(range) if range.0 > 0.0 => (1.0, range),
+                _ => (0.0, (0.0, 1.0)),
+            },
             (Kind::KeepsLevel, false) => (0.05, (0.035, 0.065)),
             (Kind::KeepsLevel, true) => (0.05, (0.0, 0.05)),
             (Kind::Warns(_), _) => (1.0, (0.8, 1.0)),
@@ -122,6 +132,7 @@ impl Promise {
         let measure = match self.kind {
             Kind::Covers(_) => "coverage",
             Kind::Unbiased(_) => "median over truth",
+            Kind::FallsBelow(limit) => &format!("below {limit}"),
             Kind::KeepsLevel => "size",
             Kind::Warns(_) => "warned",
             Kind::StaysQuiet(_) | Kind::StaysQuietOf(_) => "warned needlessly",
@@ -135,6 +146,7 @@ impl Promise {
         let happened = match self.kind {
             Kind::Unbiased(truth) => return Some(summary.estimate(&self.name)?.value()? / truth),
             Kind::Covers(truth) => summary.estimate(&self.name)?.covers(truth)?,
+            Kind::FallsBelow(limit) => summary.estimate(&self.name)?.value()? < limit,
             Kind::KeepsLevel => summary.test(&self.name)?.p()? <= 0.05,
             Kind::Warns(code) | Kind::StaysQuiet(code) => {
                 (summary.warnings.iter()).any(|warning| warning.code() == code)
@@ -159,6 +171,7 @@ impl Promise {
         match self.kind {
             Kind::Covers(_) | Kind::Warns(_) => outcome == 0.0,
             Kind::KeepsLevel | Kind::StaysQuiet(_) | Kind::StaysQuietOf(_) => outcome == 1.0,
+            Kind::FallsBelow(_) => false,
             Kind::Unbiased(_) => (outcome - 1.0).abs() > 0.05,
         }
     }

@@ -38,6 +38,8 @@ pub(super) struct Filtered {
     /// The expected infections of each type.
     pub infections: [f64; MAX_AXES],
     pub edge_mass: f64,
+    /// The updates of a state in the backward pass, which measure the cost.
+    pub work: f64,
 }
 
 /// `None` where the parameters are too extreme to compute with, or the work was stopped.
@@ -87,5 +89,6 @@ pub(super) fn filter_at(setting: Setting, threshold: f64) -> Option<Filtered> {
             tally: pass.tally,
             infections: from_fn(|axis| opening.infections[axis] - pass.tally.starts[axis]),
             edge_mass: pass.edge_mass,
+            work: trail.work,
         })
 }

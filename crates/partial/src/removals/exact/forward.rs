@@ -4,7 +4,7 @@
 use pulp::Arch;
 
 use super::backward::Step;
-use super::generator::{Buffer, Generator, Tally, Unwinding};
+use super::generator::{Buffer, Generator, Series, Tally, Unwinding};
 use super::record::Record;
 use super::region::{Band, MAX_AXES, Region};
 use super::scaling::UNDERFLOW;
@@ -19,7 +19,7 @@ pub(super) struct Pass<'a> {
     /// outer slices, in the last term of each series, and next to underflow.
     pub edge_mass: f64,
     terms: Buffer,
-    weights: [Buffer; 2],
+    weights: Buffer,
     scratch: [Buffer; 4],
 }
 
@@ -33,7 +33,7 @@ impl<'a> Pass<'a> {
             tally,
             edge_mass: 0.0,
             terms: Buffer::default(),
-            weights: Default::default(),
+            weights: Buffer::default(),
             scratch: Default::default(),
         }
     }
@@ -98,14 +98,14 @@ impl<'a> Pass<'a> {
         let sum = self.scratch[0].take(generator.length);
         step.end.spread(&generator.region, sum);
         terms[..generator.length].copy_from_slice(sum);
-        for order in 1..=step.terms {
-            let (done, next) = terms.split_at_mut(pitch * order);
-            generator.next_term(
-                step.length / order as f64,
-                &done[pitch * (order - 1)..],
-                next,
+        for done in (0..step.terms).step_by(generator.batch()) {
+            generator.add_terms(Series {
+                time: step.length,
+                orders: done + 1..step.terms.min(done + generator.batch()) + 1,
+                terms: &mut terms[pitch * done..],
+                pitch,
                 sum,
-            );
+            });
         }
     }
 
@@ -116,18 +116,10 @@ impl<'a> Pass<'a> {
         let term = |order: usize| &terms[(length + margin) * order..];
         let [sum, start, time, infections] =
             self.scratch.each_mut().map(|buffer| buffer.take(length));
-        let [mut weights, mut next] = self
-            .weights
-            .each_mut()
-            .map(|buffer| buffer.take(margin + length));
-        for zeros in [
-            &mut *time,
-            infections,
-            &mut weights[..margin],
-            &mut next[..margin],
-        ] {
-            zeros.fill(0.0);
-        }
+        let (window, batch) = (generator.window(), generator.batch());
+        let weights = self.weights.take(batch * window + margin + length);
+        time.fill(0.0);
+        infections.fill(0.0);
         self.posterior.spread(&region, start);
         // Mass that the band loses would count against the score for the rest of the outbreak.
         let total = ndarray::aview1(start).sum();
@@ -140,19 +132,24 @@ impl<'a> Pass<'a> {
                 };
             }
         });
-        weights[margin..].copy_from_slice(start);
-        for order in (1..=step.terms).rev() {
+        for left in (1..=step.terms).rev().step_by(batch) {
+            let count = left.min(batch);
+            let place = count * window + margin;
+            if left == step.terms {
+                weights[place..][..length].copy_from_slice(start);
+            } else {
+                weights.copy_within(margin..margin + length, place);
+            }
             let pass = Unwinding {
-                factor: step.length / order as f64,
+                time: step.length,
+                orders: left + 1 - count..left + 1,
                 start,
                 weights,
-                next: &mut next[margin..],
-                term: term(order - 1),
-                time,
+                terms,
+                stays: time,
                 infections,
             };
-            generator.unwind_term(pass, &mut self.tally);
-            std::mem::swap(&mut weights, &mut next);
+            generator.unwind_terms(pass, &mut self.tally);
         }
         generator.tally(time, infections, &mut self.tally);
 

@@ -4,14 +4,18 @@ use epifit_stats::Likelihood;
 use ndarray::Array2;
 use rayon::prelude::*;
 
+use super::likelihood::Precision;
 use crate::removals::parameters::Layout;
 
+/// Long enough for a coarse filter, whose information only has to steer a search.
 const ROUGH_STEP: f64 = 3e-3;
+const FINE_STEP: f64 = 1e-5;
 
 /// `likelihood` takes the parameters of `layout`, and is −∞ where one is negative.
 pub(super) fn information(
     likelihood: &dyn Likelihood,
     layout: &Layout,
+    precision: Precision,
     centre: &[f64],
 ) -> Array2<f64> {
     if centre.len() != layout.len() {
@@ -35,9 +39,10 @@ pub(super) fn information(
         centre,
         units: &units,
     };
-    let mut information = match likelihood.tolerance() {
-        0.0 => around.information(&vec![0.0; units.len()]),
-        _ => around.rough_information(),
+    let mut information = match precision {
+        Precision::Full => around.information(&vec![0.0; units.len()]),
+        Precision::Thrifty => around.by_forward_differences(FINE_STEP),
+        Precision::Coarse => around.by_forward_differences(ROUGH_STEP),
     };
     information
         .indexed_iter_mut()
@@ -53,14 +58,12 @@ struct Centred<'a> {
 }
 
 impl Centred<'_> {
-    /// By forward differences, which are long enough for a coarse filter. It only has to steer a search.
-    fn rough_information(&self) -> Array2<f64> {
+    /// These take half as many evaluations as central ones.
+    fn by_forward_differences(&self, step: f64) -> Array2<f64> {
         let (size, bounds) = (self.units.len(), self.bounds());
         let is_free = |j: usize| bounds[j].0 < bounds[j].1;
         let score = |moved: usize| {
-            let offsets: Vec<f64> = (0..size)
-                .map(|j| ROUGH_STEP * f64::from(j == moved))
-                .collect();
+            let offsets: Vec<f64> = (0..size).map(|j| step * f64::from(j == moved)).collect();
             let mut score = vec![0.0; size];
             let is_wanted = moved == size || is_free(moved);
             (is_wanted && self.score(&offsets, &mut score).is_finite()).then_some(score)
@@ -69,7 +72,7 @@ impl Centred<'_> {
         Array2::from_shape_fn((size, size), |(i, j)| {
             match (&scores[size], &scores[i], &scores[j]) {
                 (Some(centre), Some(by_i), Some(by_j)) => {
-                    (centre[i] - by_j[i] + centre[j] - by_i[j]) / (2.0 * ROUGH_STEP)
+                    (centre[i] - by_j[i] + centre[j] - by_i[j]) / (2.0 * step)
                 }
                 _ => 0.0,
             }

@@ -18,6 +18,18 @@ use crate::removals::parameters::Layout;
 /// slope at 0 comes from paths that a rate of exactly 0 would leave out of the band.
 const LEAST_SHARE: f64 = 1e-7;
 
+/// How closely the likelihood is computed, and searched.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Precision {
+    /// To 1e-9, with a search that only rounding stops.
+    Full,
+    /// The same values, where each is costly: a search stops within about 1e-4 standard errors of
+    /// the top, and the information has five digits.
+    Thrifty,
+    /// To about 1e-3, in a narrower band that is several times cheaper.
+    Coarse,
+}
+
 /// The likelihood of the removal times of a finished outbreak, with all infection times integrated out.
 ///
 /// For k types the parameters are, in order:
@@ -50,7 +62,7 @@ pub struct ExactLikelihood {
     pub(super) layout: Layout,
     pub(super) record: Record,
     bounds: Vec<(f64, f64)>,
-    tolerance: f64,
+    pub(super) precision: Precision,
     progress: Progress,
     memo: Memo,
 }
@@ -108,7 +120,7 @@ impl ExactLikelihood {
             layout,
             record: Record::new(history, unit),
             bounds,
-            tolerance: TOLERANCE,
+            precision: Precision::Full,
             progress: Progress::default(),
             memo: Memo::default(),
         })
@@ -123,9 +135,14 @@ impl ExactLikelihood {
     /// The same likelihood in a narrower band.
     pub(super) fn coarse(self) -> Self {
         Self {
-            tolerance: COARSE_TOLERANCE,
+            precision: Precision::Coarse,
             ..self
         }
+    }
+
+    /// The updates of a state that an evaluation takes.
+    pub(super) fn work(&self, parameters: &[f64]) -> Option<f64> {
+        Some(self.evaluate(parameters)?.1.work)
     }
 
     /// An estimate of how much too low pruning and truncation leave the log-likelihood.
@@ -187,13 +204,17 @@ impl ExactLikelihood {
     fn evaluate(&self, parameters: &[f64]) -> Option<(Vec<f64>, Filtered)> {
         let raised = self.raised(parameters)?;
         self.progress.check().ok()?;
-        if let Some(filtered) = self.memo.recall(&raised, self.tolerance) {
+        let tolerance = match self.precision {
+            Precision::Coarse => COARSE_TOLERANCE,
+            Precision::Full | Precision::Thrifty => TOLERANCE,
+        };
+        if let Some(filtered) = self.memo.recall(&raised, tolerance) {
             return Some((raised, filtered));
         }
-        let filtered = filter(self.setting(&raised), self.tolerance)?;
+        let filtered = filter(self.setting(&raised), tolerance)?;
         // A run that was stopped may not have widened its band.
         self.progress.check().ok()?;
-        self.memo.keep(&raised, self.tolerance, filtered);
+        self.memo.keep(&raised, tolerance, filtered);
         Some((raised, filtered))
     }
 
@@ -257,14 +278,14 @@ impl Likelihood for ExactLikelihood {
     }
 
     fn information(&self, parameters: &[f64]) -> Array2<f64> {
-        information(self, &self.layout, parameters)
+        information(self, &self.layout, self.precision, parameters)
     }
 
     fn tolerance(&self) -> f64 {
-        if self.tolerance > TOLERANCE {
-            0.05 * self.tolerance
-        } else {
-            0.0
+        match self.precision {
+            Precision::Full => 0.0,
+            Precision::Thrifty => 10.0 * TOLERANCE,
+            Precision::Coarse => 0.05 * COARSE_TOLERANCE,
         }
     }
 

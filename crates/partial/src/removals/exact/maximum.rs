@@ -5,12 +5,14 @@
 
 use epifit_events::RemovalHistory;
 use epifit_stats::{
-    Applied, ConfidenceLevel, Estimate, FitError, Listed, Maximum, Quantity, Reported, Side,
-    maximise,
+    Applied, ConfidenceLevel, Estimate, FitError, Likelihood, Listed, Maximum, Quantity, Reported,
+    Side, maximise,
 };
 use rayon::prelude::*;
 
+use super::likelihood::Precision;
 use super::search::Search;
+use super::stand_in::StandIn;
 use super::{ExactLikelihood, filter, profile_level};
 use crate::removals::RemovalOptions;
 use crate::removals::estimates::{Estimates, Target};
@@ -19,15 +21,22 @@ use crate::removals::parameters::Layout;
 const PROFILE_POINTS: usize = 16;
 /// How often the intervals may start again from a higher maximum.
 const MOST_MOVES: usize = 4;
+/// An evaluation of counts is costly if its coarse filter updates this many states.
+const COSTLY_WORK: f64 = 1e6;
 
-/// A quantity, and the level of its profile interval.
-type Profiled = (Quantity, ConfidenceLevel);
+/// A target, what is profiled for it, and the level of that profile's interval.
+pub(super) struct Profiled {
+    pub target: Target,
+    pub quantity: Quantity,
+    pub level: ConfidenceLevel,
+}
 
 /// The top of an exact likelihood.
 #[derive(Debug, Clone)]
 pub(in crate::removals) struct ExactMaximum {
     pub(super) search: Search,
     pub(super) maximum: Maximum,
+    pub(super) stand_in: Option<StandIn>,
     rows: Vec<Reported>,
     /// There once the estimates have been found.
     pub applied: Option<Applied>,
@@ -45,10 +54,19 @@ impl ExactMaximum {
         let (unit, spread) = counted.unzip();
         let likelihood = ExactLikelihood::with_unit(history, options.equal_infectivity, unit)?
             .with_progress(options.progress.clone());
-        let search = Search::new(likelihood, spread.unwrap_or(history));
+        let mut search = Search::new(likelihood, spread.unwrap_or(history));
         let rows = rows(&search, history.population().names());
-        let mut maximum = maximise(&search.coarse(), &search.starts)
-            .and_then(|rough| rough.refined(&search))
+        let rough = maximise(&search.coarse(), &search.starts);
+        let mut stand_in = None;
+        if let (Ok(rough), Some(spread)) = (&rough, spread) {
+            let top = search.layout().constrained(rough.parameters());
+            let work = search.coarse().likelihood.work(&top).unwrap_or(0.0);
+            if work > COSTLY_WORK {
+                search.likelihood.precision = Precision::Thrifty;
+                stand_in = StandIn::if_cheaper(spread, options, &top, work);
+            }
+        }
+        let mut maximum = (rough.and_then(|rough| rough.refined(&search)))
             .or_else(|_| maximise(&search, &search.starts))?;
         if options.tools.fixed_count() > 0 {
             let coarse = search.coarse_around(&maximum);
@@ -63,6 +81,7 @@ impl ExactMaximum {
             applied: None,
             search,
             maximum,
+            stand_in,
             lacks_limits: false,
         })
     }
@@ -99,11 +118,10 @@ impl ExactMaximum {
         let layout = self.search.layout().clone();
         let (targets, mut profiled) = (layout.targets(), layout.targets());
         profiled.retain(|&target| matches!(route(&layout, target), Route::Profile));
-        let wanted = |&target: &Target| {
-            (
-                self.search.quantity(target),
-                profile_level(&layout, target, options.level),
-            )
+        let wanted = |&target: &Target| Profiled {
+            target,
+            quantity: self.search.quantity(target),
+            level: profile_level(&layout, target, options.level),
         };
         let quantities: Vec<Profiled> = profiled.iter().map(wanted).collect();
         let found = self.profile(&quantities, options)?;
@@ -169,7 +187,7 @@ impl ExactMaximum {
     }
 
     fn points(&self, quantities: &[Profiled]) -> Vec<Estimate> {
-        let point = |(quantity, _): &Profiled| self.maximum.point_estimate(&self.search, quantity);
+        let point = |own: &Profiled| self.maximum.point_estimate(&self.search, &own.quantity);
         quantities.par_iter().map(point).collect()
     }
 
@@ -181,17 +199,44 @@ impl ExactMaximum {
         options: &RemovalOptions,
     ) -> Option<Maximum> {
         let coarse = self.search.coarse_around(&self.maximum);
+        let profile = |likelihood: &dyn Likelihood, estimates: &mut [Estimate]| {
+            self.add_intervals_of(likelihood, estimates, quantities, options)
+        };
+        let quick = (self.stand_in.as_ref()).and_then(|stand_in| {
+            stand_in.intervals(&coarse, &self.maximum, quantities, estimates, &profile)
+        });
+        match quick {
+            Some(found) => estimates.copy_from_slice(&found),
+            None => return profile(&coarse, estimates),
+        }
+        None
+    }
+
+    fn add_intervals_of(
+        &self,
+        likelihood: &dyn Likelihood,
+        estimates: &mut [Estimate],
+        quantities: &[Profiled],
+        options: &RemovalOptions,
+    ) -> Option<Maximum> {
         let known = (0..quantities.len()).filter(|&at| estimates[at].value().is_some());
         let (plain, widened): (Vec<usize>, Vec<usize>) =
-            known.partition(|&at| quantities[at].1 == options.level);
+            known.partition(|&at| quantities[at].level == options.level);
         for group in [plain, widened]
             .into_iter()
             .filter(|group| !group.is_empty())
         {
-            let wanted: Vec<Quantity> = group.iter().map(|&at| quantities[at].0.clone()).collect();
+            let wanted: Vec<Quantity> = group
+                .iter()
+                .map(|&at| quantities[at].quantity.clone())
+                .collect();
             let mut moved = self.maximum.clone();
-            let found =
-                moved.estimates(&coarse, &wanted, quantities[group[0]].1, &options.progress);
+            let found = moved.estimates(
+                likelihood,
+                &wanted,
+                quantities[group[0]].level,
+                &options.progress,
+            );
             if moved.parameters() != self.maximum.parameters() {
                 return Some(moved);
             }
@@ -206,7 +251,8 @@ impl ExactMaximum {
 
     /// Seeks each missing limit on its own, so that one that cannot be found does not cost the others.
     fn complete(&mut self, estimates: &mut [Estimate], quantities: &[Profiled]) {
-        let lacks = |(estimate, (quantity, level)): (&mut Estimate, &Profiled)| {
+        let lacks = |(estimate, own): (&mut Estimate, &Profiled)| {
+            let (quantity, level) = (&own.quantity, own.level);
             if estimate.value().is_none()
                 || estimate.lower().is_some()
                 || self.maximum.is_held(quantity)
@@ -214,7 +260,7 @@ impl ExactMaximum {
                 return false;
             }
             let [lower, upper] = [Side::Lower, Side::Upper].map(|side| {
-                let limit = self.maximum.limit(&self.search, quantity, side, *level);
+                let limit = self.maximum.limit(&self.search, quantity, side, level);
                 limit.ok().flatten().unwrap_or(f64::NAN)
             });
             *estimate = estimate.with_interval(lower, upper);

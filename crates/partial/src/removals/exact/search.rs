@@ -8,6 +8,7 @@ use epifit_stats::{Likelihood, Maximum, Quantity};
 use ndarray::Array2;
 
 use super::ExactLikelihood;
+use super::correction::Correction;
 use super::information::information;
 use crate::final_state::Escapes;
 use crate::removals::estimates::Target;
@@ -30,6 +31,8 @@ pub(super) struct Search {
     pub saturated: Vec<(usize, f64)>,
     /// What pruning takes from the log-likelihood near the maximum, and is given back.
     offset: f64,
+    /// Added to a likelihood that stands in for another.
+    correction: Option<Correction>,
 }
 
 impl Search {
@@ -70,6 +73,7 @@ impl Search {
             starts,
             saturated,
             offset: 0.0,
+            correction: None,
         }
     }
 
@@ -88,6 +92,15 @@ impl Search {
         Self {
             offset: if offset.is_finite() { offset } else { 0.0 },
             ..coarse
+        }
+    }
+
+    /// The same search on another likelihood of the same parameters, plus a correction.
+    pub fn replaced(&self, likelihood: ExactLikelihood, correction: Correction) -> Self {
+        Self {
+            likelihood,
+            correction: Some(correction),
+            ..self.clone()
         }
     }
 
@@ -141,9 +154,12 @@ impl Likelihood for Search {
     fn score(&self, parameters: &[f64], score: &mut [f64]) -> f64 {
         let layout = self.layout();
         let (scale, constrained) = (layout.scale(parameters), layout.constrained(parameters));
-        let value = self.likelihood.score(&constrained, score);
+        let mut value = self.likelihood.score(&constrained, score);
         if !value.is_finite() {
             return value;
+        }
+        if let Some(correction) = &self.correction {
+            value += correction.add_to(&constrained, score);
         }
         let infectivities = &mut score[..layout.susceptibility_at(0)];
         let outwards: f64 = infectivities
@@ -161,7 +177,7 @@ impl Likelihood for Search {
     }
 
     fn information(&self, parameters: &[f64]) -> Array2<f64> {
-        information(self, self.layout(), parameters)
+        information(self, self.layout(), self.likelihood.precision, parameters)
     }
 
     fn tolerance(&self) -> f64 {

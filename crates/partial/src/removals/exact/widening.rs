@@ -3,6 +3,7 @@
 //! There the deviance of most quantities is larger than χ² has it, and a 95% interval covers about 91%.
 //! So its threshold is raised by a Bartlett factor, 1 + c × types / cases. A bootstrap of each fit
 //! would cost twenty fits, so c was set once, from 1,500 simulated outbreaks of two types.
+//! The studies `removals-exact-…-types` of `cargo xtask calibrate` show that it also serves three and four.
 
 use std::f64::consts::SQRT_2;
 
@@ -13,17 +14,17 @@ use crate::removals::estimates::Target;
 use crate::removals::parameters::Layout;
 
 const BARTLETT_CONSTANT: f64 = 3.0;
-/// From this many cases on, χ² is close enough.
-const ENOUGH_CASES: usize = 100;
+/// Between these numbers of cases the factor fades out, since χ² becomes close enough.
+const FADING: (f64, f64) = (100.0, 200.0);
 
 /// The factor on the threshold of the deviance, if the outbreak needs one.
 pub(in crate::removals) fn bartlett_factor(layout: &Layout) -> Option<f64> {
     let (types, cases) = (
         layout.affected().count(),
-        layout.cases().iter().sum::<usize>(),
+        layout.cases().iter().sum::<usize>() as f64,
     );
-    (types > 1 && cases < ENOUGH_CASES)
-        .then(|| 1.0 + BARTLETT_CONSTANT * types as f64 / cases as f64)
+    let left = ((FADING.1 - cases) / (FADING.1 - FADING.0)).min(1.0);
+    (types > 1 && left > 0.0).then(|| 1.0 + left * BARTLETT_CONSTANT * types as f64 / cases)
 }
 
 /// The level at which a plain profile interval of the target has the wanted coverage.

@@ -1,8 +1,9 @@
 //! One outbreak in a mixing population, observed in full or in part.
 
 mod records;
+mod tails;
 
-use epifit_events::{MultitypeModel, RemovalHistory};
+use epifit_events::{MultitypeModel, Population, RemovalHistory};
 use epifit_likelihood::{MultitypeOptions, fit_multitype};
 use epifit_partial::final_state::{FinalStateOptions, fit_final_state};
 use epifit_partial::removals::{RemovalMethod, RemovalOptions, fit_removals};
@@ -11,8 +12,15 @@ use epifit_stats::WarningCode;
 
 use super::promise::{Excuse, Promise, covers, stays_quiet};
 use super::{Analysis, Scenario};
-use crate::models::{major, one_type, two_types};
+use crate::models::{EXPONENTIAL, major, one_type, two_types};
 use crate::study::StudyError;
+
+const VAGUE_INFECTIVITY: &[Excuse] = &[Excuse {
+    names: &["infectivity", "relative_infectivity"],
+    range: (0.95, 1.0),
+    warnings: &[],
+    reason: "Few removals say so little about who spread the infection that these intervals often hold every possible value.",
+}];
 
 pub(super) const SCENARIOS: &[Scenario] = &[
     Scenario {
@@ -69,21 +77,26 @@ pub(super) const SCENARIOS: &[Scenario] = &[
         description: "Major outbreaks with α = β = (1, 2) and γ = 1, from one case whose type the fit is not told.",
         unit: "people",
         sizes: &[(40, 2), (120, 20)],
-        analyse: |people, seed, replicate| {
-            let model =
-                two_types(people, [1.0, 2.0], [1.0, 2.0])?.with_initial(if replicate % 2 == 0 {
-                    vec![1, 0]
-                } else {
-                    vec![0, 1]
-                })?;
-            removals(&model, RemovalMethod::Exact, seed, replicate)
-        },
-        excuses: &[Excuse {
-            names: &["infectivity", "relative_infectivity"],
-            range: (0.95, 1.0),
-            warnings: &[],
-            reason: "Few removals say so little about who spread the infection that these intervals often hold every possible value.",
-        }],
+        analyse: |people, seed, replicate| graded_removals(people, 2, seed, replicate),
+        excuses: VAGUE_INFECTIVITY,
+    },
+    Scenario {
+        name: "removals-exact-three-types",
+        title: "Removal times of three types, exact likelihood",
+        description: "Major outbreaks with α = β = (1, 1.5, 2) and γ = 1, from one case whose type the fit is not told.",
+        unit: "people",
+        sizes: &[(36, 2)],
+        analyse: |people, seed, replicate| graded_removals(people, 3, seed, replicate),
+        excuses: VAGUE_INFECTIVITY,
+    },
+    Scenario {
+        name: "removals-exact-four-types",
+        title: "Removal times of four types, exact likelihood",
+        description: "The same with α = β = (1, 4/3, 5/3, 2).",
+        unit: "people",
+        sizes: &[(28, 4)],
+        analyse: |people, seed, replicate| graded_removals(people, 4, seed, replicate),
+        excuses: VAGUE_INFECTIVITY,
     },
     records::DAYS,
     records::WEEKS,
@@ -91,6 +104,10 @@ pub(super) const SCENARIOS: &[Scenario] = &[
     records::UNFINISHED,
     records::UNFINISHED_BY_DAY,
     records::UNFINISHED_BY_WEEK,
+    tails::ENDED_SLOW,
+    tails::ENDED_FAST,
+    tails::RUNNING_SLOW,
+    tails::RUNNING_FAST,
     records::SLOW,
     records::CONTROLLED,
     records::CONTROLLED_FINAL_STATE,
@@ -137,14 +154,21 @@ fn scale(model: &MultitypeModel, history: &RemovalHistory) -> f64 {
 
 fn promises(model: &MultitypeModel, scale: f64) -> Vec<Promise> {
     let mut promises = vec![covers("r0", model.r0()), covers("infectious_period", 1.0)];
-    if let (&[alpha_a, alpha_b], &[beta_a, beta_b]) = (model.infectivity(), model.susceptibility())
-    {
+    if let (&[first_alpha, .., alpha], &[first_beta, .., beta], [.., last]) = (
+        model.infectivity(),
+        model.susceptibility(),
+        model.population().names(),
+    ) {
+        let mean = model.infectivity().iter().sum::<f64>() / model.infectivity().len() as f64;
         promises.extend([
-            covers("susceptibility[b]", scale * beta_b),
-            covers("infectivity[b]", alpha_b / scale),
-            covers("relative_susceptibility[b]", beta_b / beta_a),
-            covers("relative_infectivity[b]", alpha_b / alpha_a),
-            covers("mean_infectivity", (alpha_a + alpha_b) / 2.0 / scale),
+            covers(format!("susceptibility[{last}]"), scale * beta),
+            covers(format!("infectivity[{last}]"), alpha / scale),
+            covers(
+                format!("relative_susceptibility[{last}]"),
+                beta / first_beta,
+            ),
+            covers(format!("relative_infectivity[{last}]"), alpha / first_alpha),
+            covers("mean_infectivity", mean / scale),
         ]);
     }
     promises
@@ -211,4 +235,15 @@ fn removals(model: &MultitypeModel, method: RemovalMethod, seed: u64, replicate:
             .with_seed(seed ^ (replicate + 1)),
     )?;
     Ok((fit.summary(), promises(model, scale(model, &history))))
+}
+
+/// Types of equal size with α = β from 1 to 2, which take turns to start the outbreak.
+fn graded_removals(people: usize, types: usize, seed: u64, replicate: u64) -> Analysis {
+    let population = Population::new(('a'..).map(String::from).zip(vec![people / types; types]))?;
+    let rate = |i: usize| 1.0 + i as f64 / (types - 1) as f64;
+    let rates: Vec<f64> = (0..types).map(rate).collect();
+    let initial = (0..types).map(|i| usize::from(i == replicate as usize % types));
+    let model = MultitypeModel::new(population, rates.clone(), rates, vec![EXPONENTIAL])?
+        .with_initial(initial.collect())?;
+    removals(&model, RemovalMethod::Exact, seed, replicate)
 }

@@ -1,6 +1,6 @@
 //! Removals as they are really recorded: by the day or week, before the end, or under control measures.
 
-use epifit_events::{Population, RemovalHistory};
+use epifit_events::{MultitypeModel, Population, RemovalHistory};
 use epifit_partial::final_state::{FinalStateOptions, fit_final_state};
 use epifit_partial::removals::{RemovalOptions, fit_removals};
 use epifit_simulate::{Simulation, Stream};
@@ -69,7 +69,7 @@ pub(super) const UNFINISHED: Scenario = Scenario {
     sizes: &[(200, 1), (2000, 1)],
     analyse: |people, seed, replicate| {
         Ok((
-            estimated(&first(50, people, seed, replicate)?)?,
+            estimated(&first(50, &one_type(people, 1, 2.0)?, seed, replicate)?)?,
             vec![warns(WarningCode::Unfinished)],
         ))
     },
@@ -83,7 +83,12 @@ pub(super) const UNFINISHED_BY_DAY: Scenario = Scenario {
     unit: "people",
     sizes: &[(2000, 4)],
     analyse: |people, seed, replicate| {
-        let history = recorded(&first(50, people, seed, replicate)?, 1.0, seed, replicate)?;
+        let history = recorded(
+            &first(50, &one_type(people, 1, 2.0)?, seed, replicate)?,
+            1.0,
+            seed,
+            replicate,
+        )?;
         Ok((estimated(&history)?, vec![warns(WarningCode::Unfinished)]))
     },
     excuses: &[],
@@ -95,7 +100,12 @@ pub(super) const UNFINISHED_BY_WEEK: Scenario = Scenario {
     description: "The same outbreaks. The records stop partway through a week; 50 removals can all fall in one, which is refused.",
     sizes: &[(2000, 25)],
     analyse: |people, seed, replicate| {
-        let history = recorded(&first(200, people, seed, replicate)?, 7.0, seed, replicate)?;
+        let history = recorded(
+            &first(200, &one_type(people, 1, 2.0)?, seed, replicate)?,
+            7.0,
+            seed,
+            replicate,
+        )?;
         Ok((estimated(&history)?, vec![warns(WarningCode::Unfinished)]))
     },
     ..UNFINISHED_BY_DAY
@@ -153,7 +163,7 @@ fn estimated(history: &RemovalHistory) -> Result<Summary, StudyError> {
 }
 
 /// An outbreak with a mean period of 1, stretched to [`PERIOD`], and known only to `unit` days.
-fn recorded(
+pub(super) fn recorded(
     history: &RemovalHistory,
     unit: f64,
     seed: u64,
@@ -182,14 +192,13 @@ fn counted(people: usize, unit: f64, seed: u64, replicate: u64) -> Analysis {
     Ok((fit.summary(), promises))
 }
 
-fn first(
+pub(super) fn first(
     count: usize,
-    people: usize,
+    model: &MultitypeModel,
     seed: u64,
     replicate: u64,
 ) -> Result<RemovalHistory, StudyError> {
-    let model = one_type(people, 1, 2.0)?;
-    let history = Simulation::new(&model, seed)
+    let history = Simulation::new(model, seed)
         .with_min_cases(count + 10)?
         .removal_history(replicate)?;
     Ok(RemovalHistory::new(

@@ -11,7 +11,7 @@ use epifit_stats::Progress;
 use pulp::Arch;
 
 use super::filter::Setting;
-use super::generator::{Buffer, Generator, Rates};
+use super::generator::{Buffer, Generator, Rates, Series};
 use super::guide::Guide;
 use super::record::{Moment, Record};
 use super::region::{Band, Counts, MAX_AXES, Region};
@@ -46,6 +46,8 @@ pub(super) struct BackwardPass {
     pub band: Band,
     /// The logarithm of their unit.
     pub log_scale: f64,
+    /// In updates of a state.
+    pub work: f64,
 }
 
 /// `None` if the parameters are so extreme that the work or the storage exceeds its limit.
@@ -74,6 +76,7 @@ pub(super) fn run(setting: Setting, threshold: f64) -> Option<BackwardPass> {
         steps: pass.steps,
         band: pass.band,
         log_scale: pass.log_scale.total(),
+        work: pass.work,
     })
 }
 
@@ -87,10 +90,11 @@ struct Pass<'a> {
     band: Band,
     log_scale: CompensatedSum,
     steps: Vec<Step>,
-    /// State updates left.
+    /// In updates of a state.
     work: f64,
+    most_work: f64,
     stored: usize,
-    terms: [Buffer; 2],
+    terms: Buffer,
     sum: Buffer,
 }
 
@@ -125,9 +129,10 @@ impl<'a> Pass<'a> {
             },
             log_scale: CompensatedSum::default(),
             steps: Vec::with_capacity(record.moments.len()),
-            work: (5e7 + updates).min(if record.unit.is_some() { 2e10 } else { 5e9 }),
+            work: 0.0,
+            most_work: (5e7 + updates).min(if record.unit.is_some() { 2e10 } else { 5e9 }),
             stored: 0,
-            terms: Default::default(),
+            terms: Buffer::default(),
             sum: Buffer::default(),
         }
     }
@@ -183,7 +188,7 @@ impl<'a> Pass<'a> {
             // The forward pass holds every term of a step at once.
             let span = SPAN * (LARGE_REGION / region.states() as f64).clamp(0.1, 1.0);
             length = length.min(span / self.generator.growth);
-            if remaining / length > self.work / SPAN {
+            if remaining / length > (self.most_work - self.work) / SPAN {
                 return None;
             }
             let counting = region.axes > types;
@@ -247,32 +252,45 @@ impl<'a> Pass<'a> {
     /// Leaves exp(length · B) times the band in `sum`, and returns the number of terms after the first.
     fn exponentiate(&mut self, length: f64, tolerance: f64, guided: bool) -> Option<usize> {
         let generator = &self.generator;
-        let [mut term, mut next] = self
-            .terms
-            .each_mut()
-            .map(|buffer| buffer.take(generator.length + generator.margin));
-        let sum = self.sum.take(generator.length);
-        self.band
-            .spread(&generator.region, &mut term[..generator.length]);
-        sum.copy_from_slice(&term[..generator.length]);
-        let mut total = 1.0;
-        for order in 1.. {
-            let added = generator.next_term(length / order as f64, term, next, sum);
-            std::mem::swap(&mut term, &mut next);
-            total += added;
-            self.work -= generator.length as f64 + 50.0;
-            if !total.is_finite() || self.work < 0.0 {
-                break;
+        let (states, pitch, batch) = (generator.length, generator.window(), generator.batch());
+        let terms = self.terms.take(batch * pitch + states + generator.margin);
+        let sum = self.sum.take(states);
+        self.band.spread(&generator.region, &mut terms[..states]);
+        sum.copy_from_slice(&terms[..states]);
+        let fewest = (generator.growth * length).ceil() as usize;
+        let between_checks = if generator.is_large() {
+            fewest.isqrt().max(1)
+        } else {
+            1
+        };
+        let (mut order, mut place, mut total) = (0, 0, 1.0);
+        loop {
+            let count = fewest.saturating_sub(order).max(between_checks).min(batch);
+            if place + count > batch {
+                terms.copy_within(place * pitch..place * pitch + states, 0);
+                place = 0;
+            }
+            let (all, added) = generator.add_terms(Series {
+                time: length,
+                orders: order + 1..order + count + 1,
+                terms: &mut terms[place * pitch..],
+                pitch,
+                sum,
+            });
+            (order, place, total) = (order + count, place + count, total + all);
+            self.work += (count * (states + 50)) as f64;
+            if !total.is_finite() || self.work > self.most_work {
+                return None;
             }
             if added <= tolerance * total
-                && order as f64 >= generator.growth * length
+                && order >= fewest
                 && (!guided
                     || added == 0.0
-                    || self.guide.weigh(term) < tolerance * self.guide.weigh(sum))
+                    || self.guide.weigh(&terms[place * pitch..])
+                        < tolerance * self.guide.weigh(sum))
             {
                 return Some(order);
             }
         }
-        None
     }
 }

@@ -1,11 +1,14 @@
 //! The loops over states, for any vector width, K types and A axes. A is K, or 2K where removals
 //! are hidden too.
+//!
+//! A term at one state needs the term before only at that state and at higher ones. So a series is
+//! summed one chunk of states at a time, over many terms, while the chunk's rates stay in the cache.
 
 use std::array::from_fn;
 
 use pulp::{Simd, WithSimd};
 
-use super::{Generator, Rates, Tally, Unwinding};
+use super::{CHUNK, Generator, Rates, Series, Tally, Unwinding};
 use crate::removals::exact::region::MAX_AXES;
 
 #[inline(always)]
@@ -107,7 +110,11 @@ impl<const K: usize, const A: usize> WithSimd for Fill<'_, K, A> {
         let counts = by_axis::<S, A>(count, |axis| counts[axis].get());
         let mut buffers = births.iter_mut();
         let births: [&mut [S::f64s]; A] = from_fn(|_| match buffers.next() {
-            Some(buffer) => vectors_mut::<S>(&mut buffer.take(*margin + *length)[*margin..], count),
+            Some(buffer) => {
+                let (before, rates) = buffer.take(*margin + *length).split_at_mut(*margin);
+                before.fill(0.0);
+                vectors_mut::<S>(rates, count)
+            }
             None => &mut [],
         });
         let exit = vectors_mut::<S>(exit.take(*length), count);
@@ -144,98 +151,109 @@ impl<const K: usize, const A: usize> WithSimd for Fill<'_, K, A> {
     }
 }
 
-pub(super) struct NextTerm<'a, const K: usize, const A: usize> {
+pub(super) struct AddTerms<'a, 'b, const K: usize, const A: usize> {
     pub generator: &'a Generator,
-    pub factor: f64,
-    pub term: &'a [f64],
-    pub next: &'a mut [f64],
-    pub sum: &'a mut [f64],
+    pub series: Series<'b>,
 }
 
-impl<const K: usize, const A: usize> WithSimd for NextTerm<'_, K, A> {
-    type Output = f64;
+impl<const K: usize, const A: usize> WithSimd for AddTerms<'_, '_, K, A> {
+    type Output = (f64, f64);
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> f64 {
-        let generator = self.generator;
-        let count = generator.length / S::F64_LANES;
-        let births = by_axis::<S, A>(count, |axis| generator.birth(axis));
-        let above = by_axis::<S, A>(count, |axis| &self.term[generator.strides[axis]..]);
-        let (exit, term) = (
-            vectors::<S>(generator.exit(), count),
-            vectors::<S>(self.term, count),
-        );
-        let (next, sum) = (
-            vectors_mut::<S>(self.next, count),
-            vectors_mut::<S>(self.sum, count),
-        );
-        let (ceiling, factor) = (
-            simd.splat_f64s(generator.ceiling),
-            simd.splat_f64s(self.factor),
-        );
-        let mut total = simd.splat_f64s(0.0);
-        for x in 0..count {
-            let mut value = simd.mul_f64s(simd.sub_f64s(ceiling, exit[x]), term[x]);
-            for axis in 0..A {
-                value = simd.mul_add_e_f64s(births[axis][x], above[axis][x], value);
+    fn with_simd<S: Simd>(self, simd: S) -> (f64, f64) {
+        let (generator, series) = (self.generator, self.series);
+        let (zero, ceiling) = (simd.splat_f64s(0.0), simd.splat_f64s(generator.ceiling));
+        let (mut of_all, mut of_last) = (zero, zero);
+        for chunk in (0..generator.length.div_ceil(CHUNK)).rev() {
+            let first = chunk * CHUNK;
+            let count = CHUNK.min(generator.length - first) / S::F64_LANES;
+            let births = by_axis::<S, A>(count, |axis| &generator.birth(axis)[first..]);
+            let exit = vectors::<S>(&generator.exit()[first..], count);
+            let sum = vectors_mut::<S>(&mut series.sum[first..], count);
+            let (mut rest, mut total) = (&mut series.terms[first..], zero);
+            for order in series.orders.clone() {
+                let term;
+                (term, rest) = rest.split_at_mut(series.pitch);
+                let above = by_axis::<S, A>(count, |axis| &term[generator.strides[axis]..]);
+                let (term, next) = (vectors::<S>(term, count), vectors_mut::<S>(rest, count));
+                let factor = simd.splat_f64s(series.time / order as f64);
+                total = zero;
+                for x in (0..count).rev() {
+                    let mut value = simd.mul_f64s(simd.sub_f64s(ceiling, exit[x]), term[x]);
+                    for axis in 0..A {
+                        value = simd.mul_add_e_f64s(births[axis][x], above[axis][x], value);
+                    }
+                    value = simd.mul_f64s(factor, value);
+                    next[x] = value;
+                    sum[x] = simd.add_f64s(sum[x], value);
+                    total = simd.add_f64s(total, value);
+                }
+                of_all = simd.add_f64s(of_all, total);
             }
-            value = simd.mul_f64s(factor, value);
-            next[x] = value;
-            sum[x] = simd.add_f64s(sum[x], value);
-            total = simd.add_f64s(total, value);
+            of_last = simd.add_f64s(of_last, total);
         }
-        simd.reduce_sum_f64s(total)
+        (simd.reduce_sum_f64s(of_all), simd.reduce_sum_f64s(of_last))
     }
 }
 
-pub(super) struct UnwindTerm<'a, 'b, const K: usize, const A: usize> {
+pub(super) struct UnwindTerms<'a, 'b, const K: usize, const A: usize> {
     pub generator: &'a Generator,
     pub pass: Unwinding<'b>,
+    pub tally: &'a mut Tally,
 }
 
-impl<const K: usize, const A: usize> WithSimd for UnwindTerm<'_, '_, K, A> {
+impl<const K: usize, const A: usize> WithSimd for UnwindTerms<'_, '_, K, A> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let (generator, pass) = (self.generator, self.pass);
-        let (count, margin) = (generator.length / S::F64_LANES, generator.margin);
-        let shifted = |axis: usize| margin - generator.strides[axis];
-        let births = by_axis::<S, A>(count, |axis| generator.birth(axis));
-        let above = by_axis::<S, A>(count, |axis| &pass.term[generator.strides[axis]..]);
-        let arrivals =
-            by_axis::<S, A>(count, |axis| &generator.births[axis].get()[shifted(axis)..]);
-        let below = by_axis::<S, A>(count, |axis| &pass.weights[shifted(axis)..]);
-        let (exit, term) = (
-            vectors::<S>(generator.exit(), count),
-            vectors::<S>(pass.term, count),
-        );
-        let (start, weights) = (
-            vectors::<S>(pass.start, count),
-            vectors::<S>(&pass.weights[margin..], count),
-        );
-        let (next, time) = (
-            vectors_mut::<S>(pass.next, count),
-            vectors_mut::<S>(pass.time, count),
-        );
-        let infections = vectors_mut::<S>(pass.infections, count);
-        let (ceiling, factor) = (
-            simd.splat_f64s(generator.ceiling),
-            simd.splat_f64s(pass.factor),
-        );
-        for x in 0..count {
-            let mut inflow = simd.mul_f64s(simd.sub_f64s(ceiling, exit[x]), weights[x]);
-            let mut outflow = simd.splat_f64s(0.0);
-            for axis in 0..A {
-                inflow = simd.mul_add_e_f64s(arrivals[axis][x], below[axis][x], inflow);
+        let (margin, strides, window) = (generator.margin, generator.strides, generator.window());
+        let ceiling = simd.splat_f64s(generator.ceiling);
+        for first in (0..generator.length).step_by(CHUNK) {
+            let count = CHUNK.min(generator.length - first) / S::F64_LANES;
+            let births = by_axis::<S, K>(count, |axis| &generator.birth(axis)[first..]);
+            let arrivals = by_axis::<S, A>(count, |axis| {
+                &generator.births[axis].get()[first + margin - strides[axis]..]
+            });
+            let exit = vectors::<S>(&generator.exit()[first..], count);
+            let start = vectors::<S>(&pass.start[first..], count);
+            let time = vectors_mut::<S>(&mut pass.stays[first..], count);
+            let infections = vectors_mut::<S>(&mut pass.infections[first..], count);
+            let source = (generator.source_at).filter(|at| (first..first + CHUNK).contains(at));
+            for order in pass.orders.clone().rev() {
+                let factor = pass.time / order as f64;
+                let term = &pass.terms[(order - 1) * (generator.length + margin)..];
+                let place = first + (order - pass.orders.start) * window;
+                let (next, weights) = pass.weights[place..].split_at_mut(window);
+                if let Some(at) = source {
+                    let weight = factor * weights[margin + at - first];
+                    for axis in 0..K {
+                        self.tally.starts[axis] +=
+                            weight * generator.birth(axis)[at] * term[at + strides[axis]];
+                    }
+                }
+                let above = by_axis::<S, K>(count, |axis| &term[first + strides[axis]..]);
+                let below = by_axis::<S, A>(count, |axis| &weights[margin - strides[axis]..]);
+                let term = vectors::<S>(&term[first..], count);
+                let weights = vectors::<S>(&weights[margin..], count);
+                let next = vectors_mut::<S>(&mut next[margin..], count);
+                let factor = simd.splat_f64s(factor);
+                for x in 0..count {
+                    let mut inflow = simd.mul_f64s(simd.sub_f64s(ceiling, exit[x]), weights[x]);
+                    let mut outflow = simd.splat_f64s(0.0);
+                    for axis in 0..A {
+                        inflow = simd.mul_add_e_f64s(arrivals[axis][x], below[axis][x], inflow);
+                    }
+                    for axis in 0..K {
+                        outflow = simd.mul_add_e_f64s(births[axis][x], above[axis][x], outflow);
+                    }
+                    let weight = simd.mul_f64s(factor, weights[x]);
+                    next[x] = simd.mul_add_e_f64s(factor, inflow, start[x]);
+                    time[x] = simd.mul_add_e_f64s(weight, term[x], time[x]);
+                    infections[x] = simd.mul_add_e_f64s(weight, outflow, infections[x]);
+                }
             }
-            for axis in 0..K {
-                outflow = simd.mul_add_e_f64s(births[axis][x], above[axis][x], outflow);
-            }
-            let weight = simd.mul_f64s(factor, weights[x]);
-            next[x] = simd.mul_add_e_f64s(factor, inflow, start[x]);
-            time[x] = simd.mul_add_e_f64s(weight, term[x], time[x]);
-            infections[x] = simd.mul_add_e_f64s(weight, outflow, infections[x]);
         }
     }
 }

@@ -9,15 +9,22 @@
 mod kernels;
 
 use std::array::from_fn;
+use std::ops::Range;
 
 use pulp::Arch;
 
 use super::record::{Record, Source};
 use super::region::{Counts, MAX_AXES, Region};
-use kernels::{Contract, Fill, NextTerm, UnwindTerm};
+use kernels::{AddTerms, Contract, Fill, UnwindTerms};
 
 /// Arrays are padded to whole cache lines, which hold a whole number of vectors on any machine.
 const LINE: usize = 8;
+/// The rates of so many states fit into the first cache.
+const CHUNK: usize = 32 * LINE;
+/// So many values fit into the second cache, with room to spare.
+const CACHED: usize = 40_000;
+/// The processor follows only so many arrays through memory at once.
+const MOST_TERMS: usize = 12;
 
 /// The parameters, by axis.
 #[derive(Debug, Clone, Copy)]
@@ -107,7 +114,7 @@ pub(super) struct Generator {
     remaining: [f64; MAX_AXES],
     /// Each state's count on each axis, less the known removals.
     counts: [Buffer; MAX_AXES],
-    /// Each follows a margin. Infections that leave the region have rate 0 here, but count in `exit`.
+    /// Each follows a margin of zeros. Infections that leave the region have rate 0 here, but count in `exit`.
     births: [Buffer; MAX_AXES],
     exit: Buffer,
 }
@@ -193,35 +200,41 @@ impl Generator {
         &self.exit.get()[..self.length]
     }
 
-    /// Sets `next` to factor · B `term`, adds it to `sum`, and returns its total.
-    /// `term` is followed by a margin.
-    pub fn next_term(&self, factor: f64, term: &[f64], next: &mut [f64], sum: &mut [f64]) -> f64 {
+    /// The least distance in storage between terms that are found together. Each then overwrites what
+    /// is no longer needed of the one before, and only the last stays whole.
+    pub fn window(&self) -> usize {
+        self.margin + self.length.min(CHUNK)
+    }
+
+    /// How many terms are best found together.
+    pub fn batch(&self) -> usize {
+        (CACHED / self.window()).clamp(2, MOST_TERMS)
+    }
+
+    /// Whether a pass over all states leaves the cache, so that terms are dear one at a time.
+    pub fn is_large(&self) -> bool {
+        self.length * (self.region.axes + 4) > CACHED
+    }
+
+    /// Finds further terms of exp(time · B) times a vector. Returns the total of all of them, and of the last.
+    pub fn add_terms(&self, series: Series) -> (f64, f64) {
         dispatch!(
             self,
-            NextTerm {
+            AddTerms {
                 generator: self,
-                factor,
-                term,
-                next,
-                sum
+                series
             }
         )
     }
 
-    /// The adjoint of [`next_term`](Self::next_term).
-    pub fn unwind_term(&self, pass: Unwinding, tally: &mut Tally) {
-        if let Some(at) = self.source_at {
-            let weight = pass.factor * pass.weights[self.margin + at];
-            for axis in 0..self.types {
-                tally.starts[axis] +=
-                    weight * self.birth(axis)[at] * pass.term[at + self.strides[axis]];
-            }
-        }
+    /// The adjoint of [`add_terms`](Self::add_terms).
+    pub fn unwind_terms(&self, pass: Unwinding, tally: &mut Tally) {
         dispatch!(
             self,
-            UnwindTerm {
+            UnwindTerms {
                 generator: self,
-                pass
+                pass,
+                tally
             }
         );
     }
@@ -243,17 +256,30 @@ impl Generator {
     }
 }
 
-/// One step of Horner's rule for the forward vector: `next` = `start` + factor · Bᵀ `weights`.
+/// Some terms of a power series, of which each is time / order · B times the one before.
+pub(super) struct Series<'a> {
+    pub time: f64,
+    pub orders: Range<usize>,
+    /// Starts with the term before these, and gets each `pitch` after the last. A margin follows.
+    pub terms: &'a mut [f64],
+    /// At least a [`window`](Generator::window).
+    pub pitch: usize,
+    /// Gains the terms.
+    pub sum: &'a mut [f64],
+}
+
+/// Steps of Horner's rule for the forward vector, from the highest order down. Each replaces the
+/// weights by `start` + time / order · Bᵀ weights.
 pub(super) struct Unwinding<'a> {
-    pub factor: f64,
+    pub time: f64,
+    pub orders: Range<usize>,
     pub start: &'a [f64],
-    /// Follows a margin of zeros.
-    pub weights: &'a [f64],
-    pub next: &'a mut [f64],
-    /// The backward term that `weights` pairs with, followed by a margin.
-    pub term: &'a [f64],
+    /// They follow a margin and one [`window`](Generator::window) for each order, and move down by those windows.
+    pub weights: &'a mut [f64],
+    /// All backward terms, each followed by a margin.
+    pub terms: &'a [f64],
     /// Gains the posterior time in each state.
-    pub time: &'a mut [f64],
+    pub stays: &'a mut [f64],
     /// Gains the posterior infections out of each state.
     pub infections: &'a mut [f64],
 }
