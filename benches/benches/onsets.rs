@@ -7,7 +7,7 @@ use std::cell::LazyCell;
 
 use criterion::{Criterion, criterion_group, criterion_main};
 use epifit_events::{Groups, OnsetData, Structure};
-use epifit_onsets::{Delay, OnsetModel, OnsetOptions, fit_onsets};
+use epifit_onsets::{Delay, Kernel, OnsetModel, OnsetOptions, fit_onsets};
 
 /// The shape of an influenza study: four people a household, nine days of follow-up, three coefficients.
 fn households(count: usize) -> OnsetData {
@@ -120,5 +120,68 @@ fn superspreading(criterion: &mut Criterion) {
     group.finish();
 }
 
-criterion_group!(benches, fits, superspreading);
+/// The first two have the shapes of the tomato plants of Hughes and others (1997) and of the farms of Cumbria in 2001.
+fn maps_and_stays(criterion: &mut Criterion) {
+    let delay = |text: &str| text.parse::<Delay>().unwrap();
+    let on_map = |people, serial: &str, (kernel, rate, shape, side), (days, cases)| {
+        let model = OnsetModel::in_outbreak(people, 0.0, delay(serial))
+            .with_kernel(kernel, rate, shape, side);
+        let options = OnsetOptions::default()
+            .with_kernel(kernel)
+            .with_no_community(true);
+        (
+            model.with_follow_up(days).with_min_cases(cases),
+            options.with_serial_interval(delay(serial)),
+        )
+    };
+    let wards = Structure::Groups(Groups::from_sizes(&[(5000, 20)]).unwrap());
+    let hospital = OnsetModel::in_outbreak(100_000, 0.1, delay("3,1.5"))
+        .with_structure("ward", wards, 0.8)
+        .with_stays(delay("8,6"))
+        .with_external_rate(0.002)
+        .with_follow_up(1500);
+    let mut group = support::group(criterion, "onsets");
+    for (name, (model, options)) in [
+        (
+            "520 plants",
+            on_map(
+                520,
+                "1:1,1,1",
+                (Kernel::Inverse, 0.08, (1.0, 1.4), 16.0),
+                (6, 300),
+            ),
+        ),
+        (
+            "2,276 farms",
+            on_map(
+                2276,
+                "9,4",
+                (Kernel::Power, 0.012, (5.0, 3.3), 80.0),
+                (90, 400),
+            ),
+        ),
+        (
+            "100,000 farms",
+            on_map(
+                100_000,
+                "9,4",
+                (Kernel::Power, 0.012, (5.0, 3.3), 520.0),
+                (110, 2000),
+            ),
+        ),
+        (
+            "100,000 stays",
+            (hospital, OnsetOptions::default().with_external(true)),
+        ),
+    ] {
+        let data = LazyCell::new(|| model.simulate(1, 0).unwrap());
+        group.bench_function(name, |b| {
+            let data = &*data;
+            b.iter(|| fit_onsets(data, &options).unwrap().summary());
+        });
+    }
+    group.finish();
+}
+
+criterion_group!(benches, fits, superspreading, maps_and_stays);
 criterion_main!(benches);

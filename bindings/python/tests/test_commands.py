@@ -16,15 +16,15 @@ each_command = pytest.mark.parametrize("command", catalogue())
 UPDATE = "run bindings/python/check --update"
 
 
-def listed(help_text, heading):
-    section = help_text.split(f"{heading}:\n")[1].split("\n\n")[0]
-    return set(re.findall(r"^  ([a-z-]+)", section, re.MULTILINE))
+def listed(help_text):
+    before_options = help_text.split("\nOptions:\n")[0]
+    return set(re.findall(r"^  ([a-z-]+)", before_options, re.MULTILINE))
 
 
 def test_every_command_is_a_function(shell):
     not_analyses = {"help", "completions", "simulate", "suggest"}
-    names = listed(shell("epifit --help"), "Commands") - not_analyses
-    models = listed(shell("epifit simulate --help"), "Models") - {"help"}
+    names = listed(shell("epifit --help")) - not_analyses
+    models = listed(shell("epifit simulate --help")) - {"help"}
     expected = {function_name(name) for name in names | {f"simulate {m}" for m in models}}
     assert len(expected) > 10
     assert expected <= set(epifit.__all__), UPDATE

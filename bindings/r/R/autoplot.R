@@ -43,6 +43,7 @@ axes <- function(figure) {
     scale(breaks = seq_along(names) - 1L, labels = wrapped(names), minor_breaks = NULL)
   }
   list(
+    if (isTRUE(figure$equal_scales)) ggplot2::coord_fixed(),
     if (length(figure$rows) > 0L) {
       list(
         named(ggplot2::scale_y_reverse, figure$rows),
@@ -56,7 +57,6 @@ axes <- function(figure) {
         if (stands) ggplot2::guides(x = ggplot2::guide_axis(angle = 90))
       )
     } else if (figure$log_x) {
-      # Limits of 0 and infinity run to the edge of the panel.
       # A limit of 0 or infinity runs to the edge of the panel, and needs no warning.
       ggplot2::ggproto(NULL, ggplot2::scale_x_log10(), transform = function(x) log10(x))
     }
@@ -97,6 +97,7 @@ as_layers <- function(one, lane, lanes, figure) {
     line = layer(ggplot2::geom_path, xy, linewidth = 0.8),
     faint_line = layer(ggplot2::geom_path, xy, alpha = 0.35),
     points = layer(ggplot2::geom_point, xy),
+    dots = layer(ggplot2::geom_point, xy, size = 0.9),
     bars = boxes(0.6),
     cells = boxes(0.75),
     band = if (has_categories) {

@@ -10,7 +10,8 @@
 #' @param incubation From infection to onset; with `infectious`, in place of a serial interval.
 #'   Two numbers are a mean and a standard deviation.
 #' @param infectious Infectiousness by day from the onset, which may start before it, as in
-#'   `"-1:1,2,2,1"`. Two numbers are a mean and a standard deviation.
+#'   `"-1:1,2,2,1"`; or constant until the case's removal, as in `"2:until-removal"`. Two
+#'   numbers are a mean and a standard deviation.
 #' @param follow_up Follow-up ends so many days after the index case's onset. Default: the
 #'   outbreak is over.
 #' @param until Follow-up ends with this day or date, for everyone. Default: the outbreak is
@@ -23,17 +24,28 @@
 #'   infectiousness, such as 0.3, or estimate it. Default: none.
 #' @param sources Write each case's likely sources, with their probabilities. The path of a
 #'   file, or `TRUE` for a data frame in `fit$tables$sources`.
+#' @param risks Write each person's own reproduction number, and their chance of infection so
+#'   far. The path of a file, or `TRUE` for a data frame in `fit$tables$risks`.
 #' @param group A column that names each person's group, where a blank means none. A vector
 #'   gives several.
 #' @param edges Contacts in place of, or beside, groups: two ids a row, and optionally a
 #'   weight. A data frame, or the path of a file.
 #' @param edges_header Whether the first line of the edges is a header. One of `"yes"`, `"no"`.
 #'   Default: if neither name occurs again.
+#' @param kernel Spread by distance, from the columns x and y, or longitude and latitude. One
+#'   of `"power"` (1 / (1 + (d / scale)^power), the usual one for farms), `"exponential"`
+#'   (exp(-d / scale)), `"inverse"` (d^-power).
+#' @param no_community Logical. Only the groups, edges and kernel carry infection.
 #' @param scaling What the extra rate in a group is a rate of. One of `"per-group"` (An
 #'   infective's contacts, shared among the rest of the group), `"per-pair"` (The contacts of
 #'   each pair in a group). Default: `"per-group"`.
 #' @param population The number of people, cases included; those without a row escaped.
 #'   Default: the rows, or unlimited if they are all cases and there are no groups.
+#' @param presence Logical. Read the columns arrival and removal, or one of them: outside those
+#'   days nobody infects or is infected.
+#' @param switch A covariate whose column holds each person's date, or a blank for never. It
+#'   counts as 1 from so many days after that, as in `c(vaccinated = 14)`. A vector gives
+#'   several.
 #' @param susceptibility Columns that change all of a person's risk of infection, such as `~
 #'   age + sex`. A one-sided formula, or names; see [epifit-package].
 #' @param infectivity Columns that change how infectious a person is. A one-sided formula, or
@@ -107,7 +119,8 @@ onsets <- function(
   replicate = NULL, skip_invalid = FALSE, report = NULL, all_rows = FALSE, level = NULL,
   threads = NULL, seed = NULL, fix = NULL, contrast = NULL, robust = FALSE, cluster = NULL,
   simulate = NULL, replicates = NULL, plan = NULL, assume = NULL, where = NULL, contact = NULL,
-  dispersion = NULL
+  dispersion = NULL, risks = NULL, kernel = NULL, no_community = FALSE, presence = FALSE,
+  switch = NULL
 ) {
   run_command("onsets")
 }

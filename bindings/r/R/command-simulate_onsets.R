@@ -22,7 +22,7 @@
 #'   or `"1:0.2,0.5,0.3"`.
 #' @param incubation From infection to onset; with `infectious`, in place of a serial interval.
 #' @param infectious Infectiousness by day from the onset, which may start before it, as in
-#'   `"-1:1,2,2,1"`.
+#'   `"-1:1,2,2,1"`; or constant until the case's removal, as in `"2:until-removal"`.
 #' @param community_rate In place of `sizes`: the whole hazard from one illness to everyone
 #'   else together.
 #' @param population The number of people. Default: those of the groups or edges, or else
@@ -36,6 +36,15 @@
 #' @param scaling What the extra rate in a group is a rate of. One of `"per-group"` (An
 #'   infective's contacts, shared among the rest of the group), `"per-pair"` (The contacts of
 #'   each pair in a group). Default: `"per-group"`.
+#' @param kernel For one outbreak: scatter everyone over a square, and add spread by distance.
+#'   One of `"power"` (1 / (1 + (d / scale)^power), the usual one for farms), `"exponential"`
+#'   (exp(-d / scale)), `"inverse"` (d^-power).
+#' @param map_side The side of that square. Default: `100`.
+#' @param spatial_rate The rate from a case to another person, before the kernel multiplies it.
+#' @param kernel_scale The scale of the power or the exponential kernel.
+#' @param kernel_power The power of the power or the inverse kernel.
+#' @param removal From a case's onset to its removal, as by culling or isolation.
+#' @param stay Everyone arrives on a random day of the record, and stays so long.
 #' @param covariate A column in which this share of the people have a 1 and the rest a 0, as in
 #'   `c(vaccinated = 0.4)`. A vector gives several.
 #' @param susceptibility What a 1 does to all of a person's risk, as in `c(vaccinated = 0.3)`.
@@ -43,6 +52,10 @@
 #' @param infectivity What it does to how infectious they are. A vector gives several.
 #' @param exposure What it does to their risk from outside. A vector gives several.
 #' @param contact What it does to their risk from other cases. A vector gives several.
+#' @param switch The 1 comes on so long after the first cases' onset, and the column holds that
+#'   day, as in `list(vaccinated = c(5, 2))`. A vector gives several.
+#' @param switch_after_onset The same, from the person's own onset, as in `list(isolated = c(2,
+#'   1))`. A vector gives several.
 #' @param replicates Outbreaks to simulate; rows then start with a replicate column. Default:
 #'   1.
 #' @param first_replicate Number of the first replicate, to split one study over several jobs.
@@ -75,7 +88,9 @@ simulate_onsets <- function(
   covariate = NULL, susceptibility = NULL, infectivity = NULL, exposure = NULL,
   replicates = NULL, first_replicate = NULL, min_attack = NULL, summary = FALSE, output = NULL,
   weighted = FALSE, edges_header = NULL, blank = NULL, label_case = NULL, encoding = NULL,
-  skip_invalid = FALSE, threads = NULL, seed = NULL, dispersion = NULL, contact = NULL
+  skip_invalid = FALSE, threads = NULL, seed = NULL, dispersion = NULL, contact = NULL,
+  kernel = NULL, map_side = NULL, spatial_rate = NULL, kernel_scale = NULL, kernel_power = NULL,
+  removal = NULL, stay = NULL, switch = NULL, switch_after_onset = NULL
 ) {
   run_command("simulate onsets")
 }

@@ -7,7 +7,7 @@
 #' @param r R throughout, as in 1.2, or on some days with straight lines between them, as in
 #'   `c("0" = 1.5, "30" = 1.5, "31" = 0.7, "90" = 1.1)`.
 #' @param serial_interval From a case's day to that of someone it infects: a gamma, as in `c(5,
-#'   2.5)`, or `"FIRST:W,W"` for weights by day.
+#'   2.5)`, `"lognormal:MEAN,SD"`, `"weibull:MEAN,SD"`, or `"FIRST:W,W"` for weights by day.
 #' @param days Days to simulate, from day 0. Default: `100`.
 #' @param initial Mean cases a day before day 0. Default: `10`.
 #' @param import_rate Mean imported cases a day. Default: `0`.

@@ -5,15 +5,16 @@
 #' @param data One row a case, with onset or date. Or one row a report: date (or day, or ISO
 #'   weeks) and cases. Optionally imported. A data frame, or the path of a file.
 #' @param serial_interval From a case's day to that of someone it infects: a gamma, as in `c(5,
-#'   2.5)`, or `"FIRST:W,W"` for weights by day. Two numbers are a mean and a standard
-#'   deviation.
+#'   2.5)`, `"lognormal:MEAN,SD"`, `"weibull:MEAN,SD"`, or `"FIRST:W,W"` for weights by day.
+#'   Two numbers are a mean and a standard deviation.
 #' @param row_covers The days of a row, its own included. One of `"day"` (Its own day; one that
 #'   is left out had no case), `"since-previous"` (The days since the row before),
 #'   `"until-next"` (The days until the next row). Default: day, unless the dates look like
 #'   reports.
 #' @param cumulative Logical. The counts are running totals.
 #' @param reporting_delay From a case's day until it is known, which leaves the last days
-#'   incomplete. Two numbers are a mean and a standard deviation.
+#'   incomplete. It is written like the serial interval. Two numbers are a mean and a standard
+#'   deviation.
 #' @param until The data were drawn at the end of this day or date, and later rows are left
 #'   out. Default: that of the last row.
 #' @param dispersion Superspreading: the k of the offspring distribution, as from `chains()`.

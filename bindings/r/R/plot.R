@@ -55,7 +55,11 @@ series_of <- function(figure) {
   paint <- colours[(match(labels, named, nomatch = 1L) - 1L) %% length(colours) + 1L]
   is_backdrop <- marks %in% c("faint_line", "links", "likely_links", "vertical", "horizontal")
   paint[!nzchar(labels) & is_backdrop] <- "grey45"
-  Map(c, series, colour = paint)
+  with_colour <- function(one, colour) {
+    if (is.null(one$colour)) one$colour <- colour
+    one
+  }
+  Map(with_colour, series, paint)
 }
 
 draw_figure <- function(figure) {
@@ -106,7 +110,7 @@ open_plot <- function(figure, series, categories, rows, stands) {
   graphics::plot.new()
   graphics::plot.window(
     span(across, categories, edges, figure$log_x), if (length(rows) > 0L) rev(y) else y,
-    log = if (figure$log_x) "x" else ""
+    log = if (figure$log_x) "x" else "", asp = if (isTRUE(figure$equal_scales)) 1 else NA
   )
   named_axis <- function(side, names, las) {
     if (length(names) == 0L) return(graphics::axis(side, las = 1L))
@@ -139,6 +143,7 @@ draw_mark <- function(mark, data, colour, lane, lanes, has_categories) {
     line = graphics::lines(data$x, data$y, col = colour, lwd = 2),
     faint_line = graphics::lines(data$x, data$y, col = pale(0.35)),
     points = graphics::points(data$x, data$y, col = colour, pch = 16L),
+    dots = graphics::points(data$x, data$y, col = colour, pch = 16L, cex = 0.6),
     bars = {
       width <- 0.85 * spacing(data$x) / lanes
       left <- data$x + width * (lane - 1 - lanes / 2)

@@ -53,7 +53,12 @@ onsets(
   assume = NULL,
   where = NULL,
   contact = NULL,
-  dispersion = NULL
+  dispersion = NULL,
+  risks = NULL,
+  kernel = NULL,
+  no_community = FALSE,
+  presence = FALSE,
+  switch = NULL
 )
 }
 \arguments{
@@ -68,7 +73,8 @@ or \code{"1:0.2,0.5,0.3"}. Two numbers are a mean and a standard deviation.}
 Two numbers are a mean and a standard deviation.}
 
 \item{infectious}{Infectiousness by day from the onset, which may start before it, as in
-\code{"-1:1,2,2,1"}. Two numbers are a mean and a standard deviation.}
+\code{"-1:1,2,2,1"}; or constant until the case's removal, as in \code{"2:until-removal"}. Two
+numbers are a mean and a standard deviation.}
 
 \item{follow_up}{Follow-up ends so many days after the index case's onset. Default: the
 outbreak is over.}
@@ -193,6 +199,22 @@ worn at home. A one-sided formula, or names; see \link{epifit-package}.}
 
 \item{dispersion}{Superspreading: the shape of the gamma by which cases differ in
 infectiousness, such as 0.3, or estimate it. Default: none.}
+
+\item{risks}{Write each person's own reproduction number, and their chance of infection so
+far. The path of a file, or \code{TRUE} for a data frame in \code{fit$tables$risks}.}
+
+\item{kernel}{Spread by distance, from the columns x and y, or longitude and latitude. One
+of \code{"power"} (1 / (1 + (d / scale)^power), the usual one for farms), \code{"exponential"}
+(exp(-d / scale)), \code{"inverse"} (d^-power).}
+
+\item{no_community}{Logical. Only the groups, edges and kernel carry infection.}
+
+\item{presence}{Logical. Read the columns arrival and removal, or one of them: outside those
+days nobody infects or is infected.}
+
+\item{switch}{A covariate whose column holds each person's date, or a blank for never. It
+counts as 1 from so many days after that, as in \code{c(vaccinated = 14)}. A vector gives
+several.}
 }
 \value{
 An \link{epifit_fit}.

@@ -42,7 +42,16 @@ simulate_onsets(
   threads = NULL,
   seed = NULL,
   dispersion = NULL,
-  contact = NULL
+  contact = NULL,
+  kernel = NULL,
+  map_side = NULL,
+  spatial_rate = NULL,
+  kernel_scale = NULL,
+  kernel_power = NULL,
+  removal = NULL,
+  stay = NULL,
+  switch = NULL,
+  switch_after_onset = NULL
 )
 }
 \arguments{
@@ -75,7 +84,7 @@ or \code{"1:0.2,0.5,0.3"}.}
 \item{incubation}{From infection to onset; with \code{infectious}, in place of a serial interval.}
 
 \item{infectious}{Infectiousness by day from the onset, which may start before it, as in
-\code{"-1:1,2,2,1"}.}
+\code{"-1:1,2,2,1"}; or constant until the case's removal, as in \code{"2:until-removal"}.}
 
 \item{community_rate}{In place of \code{sizes}: the whole hazard from one illness to everyone
 else together.}
@@ -142,6 +151,27 @@ guessed.}
 infectiousness. Default: none.}
 
 \item{contact}{What it does to their risk from other cases. A vector gives several.}
+
+\item{kernel}{For one outbreak: scatter everyone over a square, and add spread by distance.
+One of \code{"power"} (1 / (1 + (d / scale)^power), the usual one for farms), \code{"exponential"}
+(exp(-d / scale)), \code{"inverse"} (d^-power).}
+
+\item{map_side}{The side of that square. Default: \code{100}.}
+
+\item{spatial_rate}{The rate from a case to another person, before the kernel multiplies it.}
+
+\item{kernel_scale}{The scale of the power or the exponential kernel.}
+
+\item{kernel_power}{The power of the power or the inverse kernel.}
+
+\item{removal}{From a case's onset to its removal, as by culling or isolation.}
+
+\item{stay}{Everyone arrives on a random day of the record, and stays so long.}
+
+\item{switch}{The 1 comes on so long after the first cases' onset, and the column holds that
+day, as in \code{list(vaccinated = c(5, 2))}. A vector gives several.}
+
+\item{switch_after_onset}{The same, from the person's own onset, as in \code{list(isolated = c(2, 1))}. A vector gives several.}
 }
 \value{
 A data frame, with the seed and any further tables as attributes.

@@ -27,7 +27,7 @@ simulate_trend(
 \item{r}{R throughout, as in 1.2, or on some days with straight lines between them, as in
 \code{c("0" = 1.5, "30" = 1.5, "31" = 0.7, "90" = 1.1)}.}
 
-\item{serial_interval}{From a case's day to that of someone it infects: a gamma, as in \code{c(5, 2.5)}, or \code{"FIRST:W,W"} for weights by day.}
+\item{serial_interval}{From a case's day to that of someone it infects: a gamma, as in \code{c(5, 2.5)}, \code{"lognormal:MEAN,SD"}, \code{"weibull:MEAN,SD"}, or \code{"FIRST:W,W"} for weights by day.}
 
 \item{days}{Days to simulate, from day 0. Default: \code{100}.}
 

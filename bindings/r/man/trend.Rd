@@ -42,8 +42,8 @@ trend(
 \item{data}{One row a case, with onset or date. Or one row a report: date (or day, or ISO
 weeks) and cases. Optionally imported. A data frame, or the path of a file.}
 
-\item{serial_interval}{From a case's day to that of someone it infects: a gamma, as in \code{c(5, 2.5)}, or \code{"FIRST:W,W"} for weights by day. Two numbers are a mean and a standard
-deviation.}
+\item{serial_interval}{From a case's day to that of someone it infects: a gamma, as in \code{c(5, 2.5)}, \code{"lognormal:MEAN,SD"}, \code{"weibull:MEAN,SD"}, or \code{"FIRST:W,W"} for weights by day.
+Two numbers are a mean and a standard deviation.}
 
 \item{row_covers}{The days of a row, its own included. One of \code{"day"} (Its own day; one that
 is left out had no case), \code{"since-previous"} (The days since the row before),
@@ -53,7 +53,8 @@ reports.}
 \item{cumulative}{Logical. The counts are running totals.}
 
 \item{reporting_delay}{From a case's day until it is known, which leaves the last days
-incomplete. Two numbers are a mean and a standard deviation.}
+incomplete. It is written like the serial interval. Two numbers are a mean and a standard
+deviation.}
 
 \item{until}{The data were drawn at the end of this day or date, and later rows are left
 out. Default: that of the last row.}

@@ -1,4 +1,4 @@
-/** The list of analyses, with those that suit the file first. */
+/** The list of analyses, with those that suit the file first and the rest by their data. */
 
 import { aside, element, folded } from "./dom";
 import { readsFile } from "./entries";
@@ -32,19 +32,21 @@ export function analyses(
   const suited = (suggestions ?? []).flatMap((it) =>
     commands.filter(({ name }) => name === it.command),
   );
-  const group = (title: string, test: (command: Command) => boolean, open = false): HTMLElement => {
-    const members = commands.filter((command) => test(command) && !suited.includes(command));
-    return folded(title, open || members.some((it) => it === chosen), ...members.map(choice));
-  };
+  const others = commands.filter((command) => !suited.includes(command));
   const isLost = suggestions?.length === 0;
+  const group = (heading: string): HTMLElement => {
+    const members = others.filter((command) => command.heading === heading);
+    const open = members.some((command) => command === chosen || (isLost && readsFile(command)));
+    return folded(heading, open, ...members.map(choice));
+  };
+  const headings = [...new Set(others.map((command) => command.heading))];
   return element(
     "div",
     { role: "radiogroup", ariaLabel: "Analysis" },
     aside(lead(suggestions)),
     ...suited.map(choice),
-    group(suited.length > 0 ? "Other analyses of data" : "I have data", readsFile, isLost),
-    group("I have no data yet", (command) => !readsFile(command) && !command.is_simulator),
-    group("Simulate data", (command) => command.is_simulator),
+    suited.length > 0 && aside("The other analyses, by the data that they are for:"),
+    ...headings.map(group),
   );
 }
 

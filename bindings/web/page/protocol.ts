@@ -35,6 +35,8 @@ export interface Starter {
 
 export interface Command {
   name: string;
+  /** The data that it is for. */
+  heading: string;
   about: string;
   details: string;
   is_simulator: boolean;

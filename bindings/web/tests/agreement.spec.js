@@ -48,7 +48,8 @@ test("each example gives the command's numbers, as does the command that the pag
 
 test("each command that needs no file runs from its example", async ({ page }, info) => {
   mkdirSync(info.outputDir, { recursive: true });
-  const radios = page.locator("details:not(:first-of-type) input[name=analysis]");
+  const groups = page.locator("#analyses details", { hasText: /^(No data yet|Simulated data)/ });
+  const radios = groups.locator("input[name=analysis]");
   const names = await radios.evaluateAll((all) => all.map((radio) => radio.value));
   expect(names).toEqual(expect.arrayContaining(["power", "simulate network"]));
   for (const name of names) {

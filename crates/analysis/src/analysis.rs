@@ -149,6 +149,7 @@ impl Analysis {
     /// | Mark | Data |
     /// |---|---|
     /// | `line`, `faint_line`, `points`, `bars` | `x`, `y` |
+    /// | `dots`, of a map with `equal_scales`; the series also has a `colour` | `x`, `y` |
     /// | `band` | `x`, `low`, `high` |
     /// | `vertical`, `horizontal` | `x`, or `y` |
     /// | `intervals` | `y`, `lower`, `value`, `upper` |

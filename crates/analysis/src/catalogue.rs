@@ -19,6 +19,9 @@ pub(crate) type Job = Box<dyn FnOnce(&Context) -> Result<Option<Findings>, Error
 pub struct Command {
     /// As on the command line, such as `final-size` or `simulate network`.
     pub name: &'static str,
+    /// The data that it is for, as the heading under which help lists it. In [`commands`], those
+    /// with one heading stand together.
+    pub heading: &'static str,
     /// What it does, in one line.
     pub about: &'static str,
     /// More help, such as the layouts of its file; may be empty.
@@ -110,7 +113,7 @@ pub fn shared_options() -> Vec<OptionInfo> {
 }
 
 impl Command {
-    pub(crate) fn of<R: Run>() -> Self {
+    pub(crate) fn of<R: Run>(heading: &'static str) -> Self {
         let is_simulator = R::NAME.starts_with("simulate ");
         let mut options = R::options();
         options.extend(
@@ -119,6 +122,7 @@ impl Command {
         );
         Self {
             name: R::NAME,
+            heading,
             about: R::ABOUT,
             details: R::DETAILS,
             examples: R::EXAMPLES,

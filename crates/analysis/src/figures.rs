@@ -15,7 +15,11 @@ pub(crate) fn number(value: f64) -> Json {
 pub(crate) fn to_json(figure: &Figure) -> Json {
     let series = figure.series.iter().filter_map(|series| {
         let (mark, data) = mark(&series.mark)?;
-        Some(json!({"label": series.label, "mark": mark, "data": data}))
+        let mut entry = json!({"label": series.label, "mark": mark, "data": data});
+        if let Mark::Shaded(class, _) = series.mark {
+            entry["colour"] = epifit_report::shade(class).into();
+        }
+        Some(entry)
     });
     json!({
         "title": figure.title,
@@ -25,6 +29,7 @@ pub(crate) fn to_json(figure: &Figure) -> Json {
         "categories": figure.categories,
         "rows": figure.rows,
         "log_x": figure.log_x,
+        "equal_scales": figure.equal_scales,
         "date_at_zero": figure.date_at_zero,
         "series": series.collect::<Json>(),
     })
@@ -36,6 +41,7 @@ fn mark(mark: &Mark) -> Option<(&'static str, Json)> {
         Mark::Line(line) => ("line", points(line)),
         Mark::FaintLine(line) => ("faint_line", points(line)),
         Mark::Points(dots) => ("points", points(dots)),
+        Mark::Shaded(_, dots) => ("dots", points(dots)),
         Mark::Bars(bars) => ("bars", points(bars)),
         Mark::Band(band) => (
             "band",

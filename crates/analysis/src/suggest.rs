@@ -22,7 +22,7 @@ pub struct Suggestion {
     pub options: Vec<(&'static str, String)>,
 }
 
-/// A row of the table in `docs/choosing.md`.
+/// A row of a table in `docs/choosing.md`.
 struct Use {
     command: &'static str,
     /// The roles that it needs, beyond a layout of the command.
@@ -146,6 +146,9 @@ pub fn suggest_from(outlines: &[(&'static str, Outline)]) -> Vec<Suggestion> {
         let mut options: Vec<_> = columns.collect();
         if *command == "clustering" {
             options.push(("group", group?.to_owned()));
+        }
+        if (has("x") && has("y")) || (has("longitude") && has("latitude")) {
+            options.push(("kernel", "power".into()));
         }
         let used = options.len()
             + outline

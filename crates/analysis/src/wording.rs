@@ -71,6 +71,7 @@ impl Wording {
         if let Some(calendar) = &self.calendar {
             figure.count_in_days();
             figure.date_at_zero = figure.time_at_zero.and_then(|time| calendar.date_of(time));
+            figure.date_series(|time| calendar.date_of(time));
         }
         self.rewrite([&mut figure.title, &mut figure.caption]);
         self.rewrite([&mut figure.x_label, &mut figure.y_label]);

@@ -9,6 +9,8 @@ use epifit_analysis::{
     Choice, Command, OptionInfo, OptionKind, Spelling, commands, examples, shared_options,
 };
 
+use crate::overview;
+
 const AFTER_HELP: &str = "\
 Example:
   epifit example tecumseh-by-size | epifit households -
@@ -47,14 +49,18 @@ pub fn epifit() -> clap::Command {
         .subcommand_value_name("MODEL")
         .subcommand_help_heading("Models")
         .subcommands(of_kind(true).map(subcommand));
+    let analyses = of_kind(false).map(|command| (command.heading, subcommand(command)));
+    let simulators = of_kind(true).next().map(|first| (first.heading, simulate));
+    let others = [suggest(), example(), completions()].map(|command| ("Other commands", command));
+    let listed: Vec<_> = analyses.chain(simulators).chain(others).collect();
     group("epifit", AFTER_HELP)
         .about("Estimates how an infection spreads from outbreak data")
         .bin_name("epifit")
         .version(env!("CARGO_PKG_VERSION"))
-        .max_term_width(100)
+        .max_term_width(overview::MAX_WIDTH)
+        .help_template(overview::template(&listed))
         .args(shared_flags())
-        .subcommands(of_kind(false).map(subcommand))
-        .subcommands([simulate, suggest(), example(), completions()])
+        .subcommands(listed.into_iter().map(|(_, command)| command))
 }
 
 fn group(name: &'static str, after_help: &'static str) -> clap::Command {

@@ -4,6 +4,7 @@ mod definition;
 mod error;
 mod example;
 mod invocation;
+mod overview;
 mod suggest;
 mod terminal;
 

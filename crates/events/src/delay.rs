@@ -131,6 +131,16 @@ impl Delay {
         }
     }
 
+    /// The weight 1 on each of these days, which is not scaled to sum to 1.
+    #[doc(hidden)]
+    pub fn constant(first: i32, last: i32) -> Self {
+        Self {
+            first,
+            weights: vec![1.0; (first..=last).count().max(1)],
+            law: None,
+        }
+    }
+
     /// The weights, from the first day to the last.
     pub fn weights(&self) -> &[f64] {
         &self.weights

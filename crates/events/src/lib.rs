@@ -60,7 +60,7 @@ pub use members::{CovariateValue, Household, HouseholdMembers, MemberStatus, Pai
 pub use models::{ContactMatrix, FamilyModel, InitialInfectives, MultitypeModel, NetworkModel};
 pub use ndarray;
 pub use network::Network;
-pub use onsets::{OnsetData, OnsetRecord, OnsetStatus};
+pub use onsets::{Locations, OnsetData, OnsetRecord, OnsetStatus};
 pub use pairs::{DelayData, EventPair};
 pub use period::InfectiousPeriod;
 pub use population::{FinalState, Population};

@@ -28,6 +28,8 @@ pub(crate) struct Curve {
     pub extra: Vec<f64>,
     /// The onsets expected after the last of all, among those whose follow-up has no end.
     pub still_to_come: f64,
+    /// The onsets seen and expected after people's own removal.
+    pub after_removal: [f64; 2],
 }
 
 impl Curve {
@@ -49,6 +51,7 @@ impl Curve {
         });
         let first = starts.min().unwrap_or(1);
         let (mut counts, mut still_to_come) = (Vec::<[f64; 2]>::new(), 0.0);
+        let mut after_removal = [0.0; 2];
         let (mut evaluator, mut contacts, mut chances) =
             (posterior.evaluator(), Vec::new(), Vec::new());
         for (number, cluster) in roster.clusters.iter().enumerate() {
@@ -66,49 +69,47 @@ impl Curve {
                 {
                     layout.options.progress.check()?;
                     let (person, onset) = (&roster.people[k], layout.onset(k, &dating));
+                    let (start, removal) = (
+                        layout.first_day_at_risk(k),
+                        layout.effects.timeline.stay(k).1,
+                    );
                     let end = if person.end == NO_END {
-                        horizon.max(person.start)
+                        horizon.max(start)
                     } else {
                         person.end
                     };
                     let (last, weight) = (onset.unwrap_or(end), weight * person.count as f64);
-                    let places = (person.start - origin - first) as usize
-                        ..(last + 1 - origin - first) as usize;
+                    let places =
+                        (start - origin - first) as usize..(last + 1 - origin - first) as usize;
                     counts.resize(counts.len().max(places.end), [0.0; 2]);
                     if onset.is_some() {
                         counts[places.end - 1][0] += weight;
+                        after_removal[0] += weight * f64::from(last > removal);
                         if layout.is_unlimited() {
                             continue;
                         }
                     }
-                    let susceptibility = layout.effects.patterns(k).susceptibility;
-                    let (from, to) = (person.start - incubation.last(), last - incubation.first());
-                    layout.gather(k, &dating, &mut contacts);
-                    evaluator.fill_hazards(
-                        &Stretch {
-                            kind: Kind::Quiet,
-                            susceptibility,
-                            first: from,
-                            last: to,
-                            period: None,
-                        },
-                        &contacts,
+                    let days = (
+                        Kind::Quiet,
+                        start - incubation.last(),
+                        last - incubation.first(),
                     );
-                    let multiplier = factors.multipliers.susceptibility[susceptibility as usize];
-                    evaluator
-                        .hazards
-                        .iter_mut()
-                        .for_each(|hazard| *hazard *= multiplier);
+                    let days = Stretch::gather(layout, (k, &dating), days, &mut contacts);
+                    evaluator.fill_hazards(&days, &contacts);
                     onset_chances(posterior, &mut evaluator.hazards, &mut chances);
                     for (count, chance) in counts[places].iter_mut().zip(&chances) {
                         count[1] += weight * chance;
                     }
-                    if person.end == NO_END {
-                        still_to_come += weight
+                    let after = |day: i32| {
+                        weight
                             * chances
                                 .iter()
-                                .skip((latest + 1 - person.start).max(0) as usize)
-                                .sum::<f64>();
+                                .skip((day + 1 - start).max(0) as usize)
+                                .sum::<f64>()
+                    };
+                    after_removal[1] += after(removal);
+                    if person.end == NO_END {
+                        still_to_come += after(latest);
                     }
                 }
             }
@@ -137,6 +138,7 @@ impl Curve {
             extra,
             plain: counts.iter().map(|count| count[1]).collect(),
             still_to_come,
+            after_removal,
         })
     }
 

@@ -5,7 +5,7 @@ use epifit_events::{GroupScaling, OnsetStatus, Structure};
 use crate::fit::OnsetFit;
 use crate::layout::{NO_END, Person};
 use crate::options::{SizeExponent, Timing};
-use crate::wording::counted;
+use crate::wording::{counted, first_few};
 
 impl OnsetFit {
     pub(crate) fn describe_data(&self) -> Vec<String> {
@@ -23,8 +23,8 @@ impl OnsetFit {
                 counted(roster.count(|_| true), "person", "people"),
                 counted(
                     households.group_count() - roster.left_out.len(),
-                    "household",
-                    "separate households"
+                    layout.household(),
+                    &format!("separate {}s", layout.household())
                 )
             ),
         }];
@@ -90,6 +90,9 @@ impl OnsetFit {
         });
         model += &match &options.timing {
             Timing::Estimated => " The serial interval is a gamma, and is estimated.".into(),
+            Timing::Serial(profile) if profile.is_until_removal() => {
+                format!(" Infectiousness, from the onset, is {profile}.")
+            }
             Timing::Serial(serial) => format!(" The serial interval is {serial}."),
             Timing::Incubation {
                 incubation,
@@ -100,12 +103,14 @@ impl OnsetFit {
                 )
             }
         };
+        let household = self.likelihood.layout.household();
         match options.size_exponent {
             Some(SizeExponent::Given(exponent)) => {
-                model += &format!(" In a household of n the rate is divided by (n - 1)^{exponent}.")
+                model +=
+                    &format!(" In a {household} of n the rate is divided by (n - 1)^{exponent}.")
             }
             Some(SizeExponent::Estimated) => {
-                model += " In a household of n the rate is divided by a power of n - 1."
+                model += &format!(" In a {household} of n the rate is divided by a power of n - 1.")
             }
             None => {}
         }
@@ -126,8 +131,36 @@ impl OnsetFit {
                 Some(_) => " The extra rate of a pair is scaled by a function of the group's size.",
             };
         }
+        model.extend(self.describe_kernel());
+        model.extend(self.describe_timeline());
         model.extend(self.describe_dispersion());
         vec![model + " Maximum likelihood, with profile-likelihood intervals."]
+    }
+
+    fn describe_timeline(&self) -> Vec<String> {
+        let timeline = &self.likelihood.layout.effects.timeline;
+        let mut switches: Vec<String> = self
+            .data()
+            .switches()
+            .iter()
+            .map(|it| format!("'{}'", it.1))
+            .collect();
+        switches.sort();
+        switches.dedup();
+        let sentences = [
+            timeline.has_stays().then(|| match timeline.has_arrivals {
+                true => " People infect and are infected only from their arrival to their removal, and a rate is shared among those who are there that day.".into(),
+                false => " Nobody infects or is infected after their removal.".into(),
+            }),
+            (!switches.is_empty()).then(|| format!(
+                " {} from each person's own day on.",
+                match switches.len() {
+                    1 => format!("The switch {} is on", switches[0]),
+                    _ => format!("The switches {} are on", first_few(switches.into_iter())),
+                }
+            )),
+        ];
+        sentences.into_iter().flatten().collect()
     }
 
     pub(crate) fn assumptions(&self) -> Vec<String> {
@@ -148,6 +181,9 @@ impl OnsetFit {
                 None => "Cases are equally infectious, and people equally susceptible, but for the covariates.",
                 Some(_) => "How infectious a case is does not depend on its source or its household, and people are equally susceptible, but for the covariates.",
             }),
+            layout.routes.field.as_ref().map(|_| "Everyone at risk is on the map, and infection spreads alike in all directions."),
+            (layout.effects.timeline.varies() && !matches!(layout.options.timing, Timing::Incubation { .. })).then_some("With a serial interval, stays and switches act on the day of onset, which is right only if the dates are those of infection. Otherwise give `--incubation` and `--infectious`."),
+            layout.effects.timeline.varies().then_some("The days of stays and switches may follow from the onsets so far, but not from an infection that has yet to show."),
             (layout.roster.count(Person::is_undated) > 0).then_some("An infection without a date has the same course and infectiousness as one with a date."),
         ];
         assumptions

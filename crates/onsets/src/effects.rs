@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use epifit_events::{Multiplier, OnsetData};
+use epifit_events::{Covariates, Multiplier, OnsetData};
 use epifit_stats::{Design, FitError};
 use foldhash::HashMap;
 
-use crate::layout::Roster;
+use crate::layout::{Roster, Shedding, Timeline};
 use crate::options::OnsetOptions;
 
 const CONTACT: usize = Multiplier::Contact.index();
@@ -21,6 +21,14 @@ pub(crate) struct Patterns {
     pub susceptibility: u32,
     pub infectivity: u32,
     pub exposure: u32,
+}
+
+/// Days on which a person is there, with the same covariates.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Phase {
+    pub first: i32,
+    pub last: i32,
+    pub patterns: Patterns,
 }
 
 /// s, i and e by pattern, and m by period; or the derivatives in them. The multiplier c of contact is
@@ -52,6 +60,7 @@ pub(crate) struct Effects {
     pub covariates: Design,
     /// The periods as the levels of one column. Each has the pattern of its own number.
     pub periods: Design,
+    pub timeline: Timeline,
     /// By the pattern of all columns together.
     patterns: Vec<Patterns>,
     has_contact: bool,
@@ -65,13 +74,22 @@ impl Effects {
         options: &OnsetOptions,
         first: usize,
     ) -> Result<Self, FitError> {
-        check(data, roster, options)?;
-        let (columns, people) = (data.covariates(), &roster.people);
-        let counts =
-            |multiplier: usize, row: usize| match multiplier == Multiplier::Infectivity.index() {
-                true => people[row].is_case(),
-                false => people[row].is_followed,
-            };
+        let timeline = Timeline::new(data);
+        let columns = match data.switches() {
+            [] => Cow::Borrowed(data.covariates()),
+            _ => Cow::Owned(
+                (timeline.covariates(data))
+                    .map_err(|error| FitError::InvalidOption(error.to_string()))?,
+            ),
+        };
+        check((data, &columns), roster, options)?;
+        let counts = |multiplier: usize, row: usize| {
+            let person = &roster.people[timeline.record_of(row)];
+            match multiplier == Multiplier::Infectivity.index() {
+                true => person.is_case(),
+                false => person.is_followed,
+            }
+        };
         let covariates = Design::new(
             first,
             Multiplier::ALL_NAMES,
@@ -116,6 +134,7 @@ impl Effects {
             has_contact: columns.acts_on(Multiplier::Contact),
             covariates,
             periods,
+            timeline,
         })
     }
 
@@ -124,9 +143,41 @@ impl Effects {
         self.covariates.places().start..self.periods.places().end
     }
 
+    /// Those before any switch.
     #[inline]
     pub fn patterns(&self, person: usize) -> Patterns {
         self.patterns[self.covariates.pattern(person)]
+    }
+
+    #[inline]
+    pub fn phases(&self, person: usize) -> impl Iterator<Item = Phase> {
+        self.timeline.rows(person).map(|(first, last, row)| Phase {
+            first,
+            last,
+            patterns: self.patterns(row),
+        })
+    }
+
+    /// The phases of a case that fall within the days of w from its onset.
+    #[inline]
+    pub fn sheddings(
+        &self,
+        case: usize,
+        onset: i32,
+        (least, most): (i32, i32),
+    ) -> impl Iterator<Item = Shedding> {
+        self.phases(case).filter_map(move |phase| {
+            let (first, last) = (
+                (phase.first - onset).max(least),
+                (phase.last - onset).min(most),
+            );
+            (first <= last).then_some(Shedding {
+                onset,
+                lags: (first as i16, last as i16),
+                infectivity: phase.patterns.infectivity,
+                case: case as u32,
+            })
+        })
     }
 
     pub fn multipliers(&self, parameters: &[f64]) -> Multipliers {
@@ -205,13 +256,17 @@ impl Effects {
     }
 }
 
-fn check(data: &OnsetData, roster: &Roster, options: &OnsetOptions) -> Result<(), FitError> {
+fn check(
+    (data, covariates): (&OnsetData, &Covariates),
+    roster: &Roster,
+    options: &OnsetOptions,
+) -> Result<(), FitError> {
     let refuse = |message: String| Err(FitError::InvalidOption(message));
-    let acts = |multiplier: &Multiplier| data.covariates().acts_on(*multiplier);
+    let acts = |multiplier: &Multiplier| covariates.acts_on(*multiplier);
     if acts(&Multiplier::Exposure) && !options.external {
         return refuse("`--exposure` changes the risk from outside, which is not fitted; give `--external` too, or use `--susceptibility`".into());
     }
-    let terms = data.covariates().terms();
+    let terms = covariates.terms();
     for (_, column) in terms.iter().filter(|term| term.0 == Multiplier::Contact) {
         let has = |multiplier| {
             terms

@@ -9,8 +9,8 @@ use crate::options::Timing;
 epifit_stats::impl_fit!(OnsetFit);
 
 impl OnsetFit {
-    /// Observed and expected onsets by day, the serial interval, the ratios, and for an outbreak of
-    /// up to 250 cases the likeliest tree.
+    /// Any kernel with its maps, observed and expected onsets by day, the serial interval, the
+    /// ratios, the R0 of large groups, and for an outbreak of up to 250 cases the likeliest tree.
     ///
     /// # Errors
     ///
@@ -20,9 +20,14 @@ impl OnsetFit {
             Some(self.days_figure()),
             Some(self.delays_figure()),
             self.ratios_figure(),
+            self.groups_figure(),
             self.tree_figure()?,
         ];
-        Ok(figures.into_iter().flatten().collect())
+        Ok((self
+            .spatial_figures()?
+            .into_iter()
+            .chain(figures.into_iter().flatten()))
+        .collect())
     }
 
     /// The day from which the plots count, unless each household counts from its own.
@@ -65,6 +70,9 @@ impl OnsetFit {
         let figure = Figure::new("Serial interval", "Days", "Probability");
         let serial = Mark::Bars(points(&self.onset_to_onset()));
         match &self.likelihood.layout.options.timing {
+            timing if timing.is_until_removal() => figure
+                .with_caption("The time from a case's onset to that of someone it infects, as it follows from the days on which the cases were removed.")
+                .with_series("", serial),
             Timing::Estimated => figure
                 .with_caption("The fitted time from a case's onset to that of someone it infects. Gaps in the data are shorter, since sources compete for the same people.")
                 .with_series("", serial),
@@ -77,6 +85,27 @@ impl OnsetFit {
                 .with_series("Infectiousness, from the onset", Mark::Line(points(infectious)))
                 .with_series("Incubation period", Mark::Line(points(incubation))),
         }
+    }
+
+    fn groups_figure(&self) -> Option<Figure> {
+        let pooled = self.r0()?.value()?;
+        let mut known: Vec<_> = self
+            .groups
+            .iter()
+            .filter_map(|it| Some((it.label.clone(), it.r0?)))
+            .collect();
+        known.sort_by(|a, b| b.1[1].total_cmp(&a.1[1]));
+        let (labels, r0s): (Vec<String>, Vec<[f64; 3]>) = known.into_iter().unzip();
+        let intervals = (0..)
+            .zip(r0s)
+            .map(|(row, [lower, r0, upper])| (f64::from(row), lower, r0, upper));
+        (!labels.is_empty()).then(|| {
+            Figure::new("Each group's own R0", "R0", "")
+                .with_caption("Each group with a rate of its own, and the delays and ratios of the pooled fit. The dashed line is the pooled R0. If many intervals miss it, the groups differ, and the pooled interval needs `--robust`.")
+                .with_rows(labels)
+                .with_series("", Mark::Vertical(pooled))
+                .with_series("", Mark::Intervals(intervals.collect()))
+        })
     }
 
     fn ratios_figure(&self) -> Option<Figure> {

@@ -6,6 +6,7 @@ use epifit_stats::{Effects, Estimate, FitError, Fitted, Maximum, Test};
 use crate::curve::{Curve, DailyOnsets};
 use crate::delay::Delay;
 use crate::dispersion::{Forecast, Screening};
+use crate::groups::{GroupR0, own_r0s};
 use crate::likelihood::OnsetLikelihood;
 use crate::options::{OnsetOptions, SizeExponent};
 use crate::posterior::Posterior;
@@ -34,19 +35,27 @@ pub fn fit_onsets(data: &OnsetData, options: &OnsetOptions) -> Result<OnsetFit, 
         fitted.maximum(),
         Posterior::new(&likelihood, fitted.maximum().parameters()),
     );
-    let (forecast, screening) = match likelihood.layout.variance {
-        Some(variance) => (
-            Some(Forecast::new(&posterior, variance.of(top.parameters()))?),
-            None,
-        ),
-        None => (None, Some(Screening::new(&likelihood, top, &posterior)?)),
-    };
+    let variance = (likelihood.layout.variance).map(|it| it.of(top.parameters()));
+    let forecast = variance
+        .map(|it| Forecast::new(&posterior, it))
+        .transpose()?;
+    let screen = || Screening::new(&likelihood, top, &posterior);
+    let (screening, (curve, given_exponent)) = rayon::join(
+        || variance.is_none().then(screen).transpose(),
+        || {
+            (
+                Curve::new(&posterior, forecast.as_ref()),
+                test_given_exponent(&fitted),
+            )
+        },
+    );
     let mut fit = OnsetFit {
-        curve: Curve::new(&posterior, forecast.as_ref())?,
+        curve: curve?,
         forecast,
-        screening,
+        screening: screening?,
         effects: likelihood.layout.effects.covariates.effects_in(&fitted),
-        given_exponent: test_given_exponent(&fitted)?,
+        given_exponent: given_exponent?,
+        groups: own_r0s(&likelihood, top)?,
         strays: Vec::new(),
         likelihood,
         fitted,
@@ -94,6 +103,7 @@ pub struct OnsetFit {
     pub(crate) screening: Option<Screening>,
     pub(crate) effects: Effects,
     pub(crate) curve: Curve,
+    pub(crate) groups: Vec<GroupR0>,
     pub(crate) grid: Option<Grid>,
     /// The cases far from every source, each with its gap from the nearest.
     pub(crate) strays: Vec<(usize, i32)>,
@@ -106,7 +116,7 @@ impl OnsetFit {
     }
 
     /// The rate of a route, named as in [`OnsetLikelihood::routes`]. It is the whole hazard of one
-    /// illness, or for `external` the hazard of one day.
+    /// illness. For `external`, and with a profile that lasts until removal, it is that of one day.
     pub fn rate(&self, route: &str) -> Option<Estimate> {
         let place = self
             .likelihood
@@ -132,9 +142,20 @@ impl OnsetFit {
         self.fitted.test(&format!("likelihood_ratio[{route}]"))
     }
 
-    /// For one outbreak: the mean number that a case would infect directly if all others were susceptible.
+    /// For one outbreak or large groups: the mean number that a case would infect directly if all
+    /// others were susceptible. With arrivals, that is during its own stay.
     pub fn r0(&self) -> Option<Estimate> {
         self.fitted.estimate("r0")
+    }
+
+    /// The scale of the kernel, in km or in the unit of x and y, if it has one.
+    pub fn kernel_scale(&self) -> Option<Estimate> {
+        self.fitted.estimate(crate::space::SCALE)
+    }
+
+    /// Its power, if it has one.
+    pub fn kernel_power(&self) -> Option<Estimate> {
+        self.fitted.estimate(crate::space::POWER)
     }
 
     /// The mean of the serial interval before rounding to days, if it was estimated.

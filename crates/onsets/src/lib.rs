@@ -1,5 +1,5 @@
 //! Transmission from the days on which cases fell ill: in separate households, in one outbreak with
-//! any groups or networks, or from counts by day.
+//! any groups, networks or kernel of distance, or from counts by day.
 //!
 //! [`fit_onsets`] maximises the daily likelihood, with a serial interval that is given or estimated,
 //! or with an incubation period. [`OnsetModel`] simulates from the same model.
@@ -25,18 +25,24 @@ mod dispersion;
 mod effects;
 mod figures;
 mod fit;
+mod groups;
+mod kernel;
 mod layout;
 mod likelihood;
+mod maps;
 mod model;
+mod offspring;
 mod options;
 mod posterior;
 mod quantities;
 mod reach;
 mod redraw;
+mod risks;
 mod search;
 mod series;
 mod simulate;
 mod sources;
+mod space;
 mod stays;
 mod summary;
 mod suspects;
@@ -47,8 +53,10 @@ mod wording;
 pub use curve::DailyOnsets;
 pub use delay::Delay;
 pub use fit::{OnsetFit, fit_onsets};
+pub use kernel::Kernel;
 pub use likelihood::OnsetLikelihood;
 pub use ndarray;
 pub use options::OnsetOptions;
+pub use risks::Risk;
 pub use simulate::OnsetModel;
 pub use sources::{Origin, Source};

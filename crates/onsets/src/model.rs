@@ -1,7 +1,5 @@
 //! The daily likelihood as a model: what it reports and tests.
 
-use std::sync::Arc;
-
 use epifit_events::OnsetData;
 use epifit_simulate::Stream;
 use epifit_stats::{
@@ -11,12 +9,12 @@ use epifit_stats::{
 use rayon::prelude::*;
 
 use crate::dispersion::{DISPERSIONS, Variance, attack_rate};
+use crate::layout::RouteKind;
 use crate::likelihood::{OnsetLikelihood, SERIAL_BOUNDS};
 use crate::options::{Dispersion, SIZE_EXPONENTS};
 use crate::search::{start_without, starts};
 use crate::{quantities, redraw};
 
-const PER_ILLNESS: &str = "per illness";
 const DISPERSION: (&str, &str) = ("dispersion", "Dispersion k");
 pub(crate) const SUPERSPREADING: (&str, &str) = ("superspreading", "No superspreading");
 
@@ -25,31 +23,39 @@ impl OnsetLikelihood {
     pub(crate) fn parameter(&self, place: usize) -> Option<(String, String, &'static str)> {
         let (layout, changes) = (&self.layout, self.layout.effects.periods.places());
         let plain = |name: &str, label: &str, unit| Some((name.into(), label.into(), unit));
-        match self.routes().get(place) {
-            Some(_) if place == layout.places.routes && layout.is_unlimited() => plain(
-                "external_rate",
-                "Infections from outside",
-                Unit::PerTime.text(),
-            ),
-            Some(_) if place == layout.places.routes => plain(
-                "external_rate",
-                "Rate of infection from outside",
-                Unit::PerTime.text(),
-            ),
-            Some(route) if place > 0 => Some((
-                format!("within_rate[{route}]"),
-                format!("Extra rate in {route}"),
-                PER_ILLNESS,
-            )),
-            Some(_) if layout.data.households().is_some() => plain(
+        let per = match layout.options.timing.is_until_removal() {
+            true => Unit::PerTime.text(),
+            false => "per illness",
+        };
+        let (route, household) = (layout.routes.routes.get(place), layout.household());
+        if let Some((name, label, unit)) = self.kernel_parameter(place) {
+            return plain(name, label, unit);
+        }
+        match route.map(|route| (route.kind, &route.name)) {
+            Some((RouteKind::Household, _)) => plain(
                 "rate",
-                "Rate from a case to a household member",
-                PER_ILLNESS,
+                &format!("Rate from a case to a {household} member"),
+                per,
             ),
-            Some(_) => plain("community_rate", "Community rate", PER_ILLNESS),
-            None if layout.places.size_exponent.contains(&place) => {
-                plain("size_exponent", "Exponent of household size", "")
+            Some((RouteKind::Community, _)) => plain("community_rate", "Community rate", per),
+            Some((RouteKind::Distance, _)) => plain("spatial_rate", "Spatial rate", per),
+            Some((RouteKind::Structure, name)) => plain(
+                &format!("within_rate[{name}]"),
+                &format!("Extra rate in {name}"),
+                per,
+            ),
+            None if layout.places.rates.contains(&place) => {
+                let label = match layout.is_unlimited() {
+                    true => "Infections from outside",
+                    false => "Rate of infection from outside",
+                };
+                plain("external_rate", label, Unit::PerTime.text())
             }
+            None if layout.places.size_exponent.contains(&place) => plain(
+                "size_exponent",
+                &format!("Exponent of {household} size"),
+                "",
+            ),
             None if layout.variance_place() == Some(place) => plain(DISPERSION.0, DISPERSION.1, ""),
             None if changes.contains(&place) => {
                 let day = &layout.options.changes[place - changes.start].1;
@@ -72,19 +78,27 @@ impl OnsetLikelihood {
     }
 
     pub(crate) fn route_in_words(&self, route: usize) -> String {
-        let name = self.routes()[route];
-        match route {
-            0 => format!("the {name}"),
-            _ if route == self.layout.places.routes => "outside".into(),
-            _ => name.into(),
+        match self
+            .layout
+            .routes
+            .routes
+            .get(route)
+            .map(|it| (it.kind, &it.name))
+        {
+            Some((RouteKind::Household, _)) => format!("the {}", self.layout.household()),
+            Some((RouteKind::Community, _)) => "the community".into(),
+            Some((RouteKind::Distance, _)) => "the kernel".into(),
+            Some((RouteKind::Structure, name)) => name.clone(),
+            None => "outside".into(),
         }
     }
 
     fn attack_rate(&self, maximum: &Maximum, rate: &Quantity) -> Reported {
-        let (rate, variance) = match self.layout.variance {
-            Some(Variance::At(place)) => (quantities::damped_rate(self, maximum, place), 0.0),
-            Some(Variance::Given(variance)) => (rate.clone(), variance),
-            None => (rate.clone(), 0.0),
+        let days = self.layout.illness.total;
+        let (rate, variance, days) = match self.layout.variance {
+            Some(Variance::At(place)) => (quantities::damped_rate(self, maximum, place), 0.0, 1.0),
+            Some(Variance::Given(variance)) => (rate.clone(), variance, days),
+            None => (rate.clone(), 0.0, days),
         };
         let slope = move |rate: f64| match variance > 0.0 {
             true => (-(rate * variance).ln_1p() * (1.0 + variance.recip())).exp(),
@@ -96,6 +110,7 @@ impl OnsetLikelihood {
             Unit::Probability.text(),
             rate,
         )
+        .mapped(move |rate| days * rate, move |_| days)
         .mapped(move |rate| attack_rate(rate, variance), slope)
     }
 
@@ -106,14 +121,19 @@ impl OnsetLikelihood {
         let tests_households = layout.data.households().is_some()
             && layout.options.external
             && layout.places.serial_interval.is_empty();
+        if let Some(field) = layout.routes.field.as_ref().filter(|it| it.route == place) {
+            return self.test_of_distance(maximum, field).map(Some);
+        }
+        let is_one_of_several = layout.options.no_community && layout.places.rates.len() > 1;
         let (name, label) = match self.routes().get(place) {
-            Some(route) if place > 0 || tests_households => (
+            Some(route) if place > 0 || tests_households || is_one_of_several => (
                 format!("likelihood_ratio[{route}]"),
                 format!("No infection from {}", self.route_in_words(place)),
             ),
-            None if layout.places.size_exponent.contains(&place) => {
-                ("size_scaling".into(), "No effect of household size".into())
-            }
+            None if layout.places.size_exponent.contains(&place) => (
+                "size_scaling".into(),
+                format!("No effect of {} size", layout.household()),
+            ),
             None if layout.variance_place() == Some(place) => {
                 (SUPERSPREADING.0.into(), SUPERSPREADING.1.into())
             }
@@ -166,19 +186,16 @@ impl Model for OnsetLikelihood {
             .clone()
             .map(|place| quantities::rate(self, maximum, place))
             .collect();
-        let mut rows = vec![match self.reach() {
-            Ok(None) => self.attack_rate(maximum, &rates[0]),
-            reach => Reported::new(
-                "r0",
-                "R0",
-                "",
-                reach
-                    .ok()
-                    .flatten()
-                    .as_ref()
-                    .map(|reach: &Arc<_>| quantities::r0(self, maximum, reach)),
-            ),
-        }];
+        let r0 = match self.reach() {
+            Ok(Some(reach)) => Some(quantities::r0(self, maximum, &reach)),
+            _ if self.averages_r0() => quantities::mean_offspring(self, maximum),
+            _ => None,
+        };
+        let (is_separate, mut rows) = (layout.data.households().is_some(), Vec::new());
+        rows.extend(
+            (!is_separate || self.averages_r0()).then(|| Reported::new("r0", "R0", "", r0)),
+        );
+        rows.extend(is_separate.then(|| self.attack_rate(maximum, &rates[0])));
         for place in 0..maximum.parameters().len() {
             let Some((name, label, unit)) = self.parameter(place) else {
                 continue;
@@ -195,6 +212,7 @@ impl Model for OnsetLikelihood {
             rows.push(if places.rates.contains(&place) {
                 let repeats_r0 = place == 0
                     && layout.is_unlimited()
+                    && !layout.options.timing.is_until_removal()
                     && layout.effects.covariates.places().is_empty();
                 row.multiple_of(place).hidden_if(repeats_r0)
             } else if places.serial_interval.contains(&place) {
@@ -204,6 +222,8 @@ impl Model for OnsetLikelihood {
                 )
             } else if places.size_exponent.contains(&place) {
                 row.searched_within(SIZE_EXPONENTS, (f64::NEG_INFINITY, f64::INFINITY))
+            } else if places.kernel.contains(&place) {
+                self.kernel_row(place, row)
             } else if layout.variance_place() == Some(place) {
                 row.reciprocal()
                     .searched_within(DISPERSIONS, (0.0, f64::INFINITY))
@@ -211,6 +231,7 @@ impl Model for OnsetLikelihood {
                 row.mapped(f64::exp, f64::exp)
             });
         }
+        rows.extend(self.distance_rows(maximum));
         if let Some(Dispersion::Given(shape)) = layout.options.dispersion {
             let row = Reported::new(DISPERSION.0, DISPERSION.1, "", None);
             rows.push(row.or_known(Estimate::point(shape)).hidden_if(true));
@@ -250,7 +271,12 @@ impl Model for OnsetLikelihood {
 
     fn units(&self) -> Option<Units> {
         let households = self.layout.data.households()?;
-        Some(Units::new("households", vec![1; households.group_count()]))
+        let noun = if self.layout.data.has_large_groups() {
+            "groups"
+        } else {
+            "households"
+        };
+        Some(Units::new(noun, vec![1; households.group_count()]))
     }
 
     fn terms(&self, parameters: &[f64], units: &[usize]) -> Vec<f64> {
@@ -280,6 +306,11 @@ impl Study for OnsetLikelihood {
                 "only a study of separate households can be drawn again from its fit; for one outbreak give the estimates to `epifit simulate onsets`".into(),
             ));
         };
+        if self.layout.effects.timeline.varies() {
+            return Err(FitError::InvalidOption(
+                "a study with `--presence` or `--switch` cannot be drawn again from its fit, since those days may follow from who fell ill; give the estimates to `epifit simulate onsets`".into(),
+            ));
+        }
         let mut stream = Stream::new(seed, replicate);
         let copies = size.map(|_| units.copies(size, |n| stream.below(n)));
         redraw::households(self, parameters, copies.as_deref(), &mut stream)

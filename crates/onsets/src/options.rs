@@ -5,6 +5,7 @@ use epifit_stats::{ConfidenceLevel, FitError, Progress, Tools};
 
 use crate::delay::Delay;
 use crate::dispersion::DISPERSIONS;
+use crate::kernel::Kernel;
 
 /// The way from one case's onset to the next.
 #[derive(Debug, Clone, PartialEq, Default)]
@@ -28,6 +29,14 @@ impl Timing {
         }
     }
 
+    /// The shortest and the longest incubation period.
+    pub fn incubation_days(&self) -> (i32, i32) {
+        match self {
+            Self::Incubation { incubation, .. } => (incubation.first(), incubation.last()),
+            _ => (0, 0),
+        }
+    }
+
     /// w, unless it is estimated.
     pub fn profile(&self) -> Option<&Delay> {
         match self {
@@ -40,8 +49,18 @@ impl Timing {
         }
     }
 
+    pub fn is_until_removal(&self) -> bool {
+        self.profile().is_some_and(Delay::is_until_removal)
+    }
+
     pub fn check(&self) -> Result<(), FitError> {
         match self {
+            Self::Incubation { incubation, .. } if incubation.is_until_removal() => {
+                Err(FitError::InvalidOption(
+                    "`--incubation` cannot last until removal; give that profile to `--infectious`"
+                        .into(),
+                ))
+            }
             Self::Serial(serial) if serial.first() < 1 => Err(FitError::InvalidOption(format!(
                 "`--serial-interval` must start on day 1 or later, got day {}; for spread around or before the onset give `--incubation` and `--infectious` in its place",
                 serial.first()
@@ -101,6 +120,8 @@ pub struct OnsetOptions {
     pub(crate) follow_up: Option<u32>,
     pub(crate) until: Option<i32>,
     pub(crate) external: bool,
+    pub(crate) kernel: Option<Kernel>,
+    pub(crate) no_community: bool,
     pub(crate) scaling: Option<GroupScaling>,
     pub(crate) size_exponent: Option<SizeExponent>,
     pub(crate) dispersion: Option<Dispersion>,
@@ -152,6 +173,28 @@ impl OnsetOptions {
     #[must_use]
     pub fn with_external(self, external: bool) -> Self {
         Self { external, ..self }
+    }
+
+    /// For one outbreak whose data have [locations](OnsetData::with_locations): adds the route `distance`.
+    ///
+    /// ```
+    /// use epifit_onsets::{Kernel, OnsetOptions};
+    ///
+    /// let options = OnsetOptions::default().with_kernel(Kernel::Power).with_no_community(true);
+    /// ```
+    #[must_use]
+    pub fn with_kernel(self, kernel: Kernel) -> Self {
+        let kernel = Some(kernel);
+        Self { kernel, ..self }
+    }
+
+    /// For one outbreak: with `true`, only its groups, networks and kernel carry infection.
+    #[must_use]
+    pub fn with_no_community(self, no_community: bool) -> Self {
+        Self {
+            no_community,
+            ..self
+        }
     }
 
     /// For one outbreak: how the rate of a pair depends on the size of its group.
@@ -245,7 +288,22 @@ impl OnsetOptions {
             .any(|(_, structure)| matches!(structure, epifit_events::Structure::Groups(_)));
         let days = self.changes.iter().map(|change| change.0).chain(self.until);
         let twice = |pair: &&[(i32, String)]| pair[0].0 == pair[1].0 || pair[0].1 == pair[1].1;
-        let message = if self.scaling.is_some() && has_households {
+        let stays = || data.records().iter().map(OnsetRecord::stay);
+        let message = if self.kernel.is_some() && data.locations().is_none() {
+            "`--kernel` needs the place of everyone in one outbreak; give the columns 'x' and 'y', or 'longitude' and 'latitude'".into()
+        } else if self.kernel.is_some() && data.population() != Some(data.listed()) {
+            "`--kernel` needs the place of those who escaped too, which `--population` does not give; list them, with a blank onset".into()
+        } else if self.kernel.is_some() && data.structures().iter().any(|it| it.0 == "distance") {
+            "with `--kernel`, results keep the name 'distance' for its route; give the grouping another".into()
+        } else if self.no_community && has_households {
+            "`--no-community` is for one outbreak; separate households have no community, so leave it out".into()
+        } else if self.no_community && self.kernel.is_none() && data.structures().is_empty() {
+            "`--no-community` leaves no way to infect anyone; add `--group`, `--edges` or `--kernel`, or leave it out".into()
+        } else if self.timing.is_until_removal() && stays().all(|stay| stay.1.is_none()) {
+            "a profile that lasts until removal needs the days of removal; give `--presence`, and a column 'removal'".into()
+        } else if data.population().is_none() && stays().any(|stay| stay.0.is_some()) {
+            "with arrivals, the rates depend on how many were there each day, but these data have only cases; list those who escaped too, or give `--column arrival=none`".into()
+        } else if self.scaling.is_some() && has_households {
             "`--scaling` is for the groups of one outbreak; for separate households give `--size-scaling 1` (a rate for each household) or `--size-scaling 0` (for each pair)".into()
         } else if self.scaling.is_some() && !has_groups {
             "`--scaling` needs groups; name their column with `--group`, or leave it out".into()

@@ -9,18 +9,32 @@ use epifit_stats::{Likelihood, Maximum, Quantity};
 
 use crate::dispersion::{Forecast, damping};
 use crate::likelihood::{OnsetLikelihood, dot};
+use crate::offspring::Offspring;
 use crate::posterior::Posterior;
 use crate::reach::Reach;
 
 /// The most exponentials that a function may take and still be profiled as it is.
 const CHEAP: usize = 2000;
+/// How R0 changes with the parameters is measured on so many people.
+const SAMPLED: usize = 100;
 
 /// The rate at this place, for the baseline of all covariates and before any change.
 pub(crate) fn rate(likelihood: &OnsetLikelihood, maximum: &Maximum, place: usize) -> Quantity {
-    if likelihood.layout.effects.places().is_empty() {
+    let layout = &likelihood.layout;
+    let field = layout
+        .routes
+        .field
+        .as_ref()
+        .filter(|field| field.route == place);
+    if layout.effects.places().is_empty() && field.is_none() {
         return Quantity::parameter(place);
     }
-    let log_factor = log_factor(likelihood, maximum, place);
+    let mut log_factor = log_factor(likelihood, maximum, place);
+    if let Some(field) = field {
+        let (of_covariates, map, shape) =
+            (log_factor, field.map.clone(), layout.places.kernel.clone());
+        log_factor = Arc::new(move |at| of_covariates(at) + map.log_factor(&at[shape.clone()]));
+    }
     maximum.scaled(move |at| at[place], move |at: &[f64]| log_factor(at))
 }
 
@@ -30,9 +44,12 @@ pub(crate) fn damped_rate(
     maximum: &Maximum,
     place: usize,
 ) -> Quantity {
-    let log_factor = log_factor(likelihood, maximum, 0);
+    let (log_factor, illness) = (
+        log_factor(likelihood, maximum, 0),
+        likelihood.layout.illness.total,
+    );
     Quantity::function((0.0, f64::INFINITY), move |at| {
-        let rate = at[0] * log_factor(at).min(300.0).exp();
+        let rate = illness * at[0] * log_factor(at).min(300.0).exp();
         rate * damping(rate * at[place]).0
     })
 }
@@ -97,18 +114,8 @@ pub(crate) fn r0(likelihood: &OnsetLikelihood, maximum: &Maximum, reach: &Arc<Re
     }
     // Linear in the rates, which may be 0, and log-linear in the coefficients.
     let (top, layout) = (maximum.parameters().to_vec(), &likelihood.layout);
-    let (value, covariance) = (r0(&top), maximum.covariance());
-    let slope = |route: usize| {
-        let mut moved = top.clone();
-        let step = 1e-3
-            * covariance[[route, route]]
-                .sqrt()
-                .max(1e-3 * top[route])
-                .max(1e-9);
-        moved[route] += step;
-        (r0(&moved) - value) / step
-    };
-    let slopes: Vec<f64> = (0..layout.places.routes).map(slope).collect();
+    let value = r0(&top);
+    let slopes = slopes_in_rates(maximum, layout.places.routes, value, &r0);
     let tangent = Tangent::new(
         likelihood,
         maximum,
@@ -123,6 +130,102 @@ pub(crate) fn r0(likelihood: &OnsetLikelihood, maximum: &Maximum, reach: &Arc<Re
             1.0
         };
         ((intercept + dot(&slopes, at)) * factor).clamp(range.0, range.1)
+    })
+}
+
+/// The derivatives of a function that has this `value` at the maximum, in the first so many rates.
+fn slopes_in_rates(
+    maximum: &Maximum,
+    routes: usize,
+    value: f64,
+    function: impl Fn(&[f64]) -> f64,
+) -> Vec<f64> {
+    let (top, covariance) = (maximum.parameters(), maximum.covariance());
+    let slope = |route: usize| {
+        let mut moved = top.to_vec();
+        let step = 1e-3
+            * covariance[[route, route]]
+                .sqrt()
+                .max(1e-3 * top[route])
+                .max(1e-9);
+        moved[route] += step;
+        (function(&moved) - value) / step
+    };
+    (0..routes).map(slope).collect()
+}
+
+/// R0 as the mean of everyone's own number. Away from the maximum it is a power of a sum of the
+/// rates, since a case runs short of people, and log-linear in the other parameters.
+pub(crate) fn mean_offspring(likelihood: &OnsetLikelihood, maximum: &Maximum) -> Option<Quantity> {
+    let (layout, top) = (&likelihood.layout, maximum.parameters());
+    let offspring = Offspring::new(likelihood, top, likelihood.variance(top)).ok()?;
+    let mut numbers: Vec<(usize, f64)> = offspring.all().ok()?.into_iter().enumerate().collect();
+    let value = offspring.mean(numbers.iter().copied());
+    // Evenly from the lowest number to the highest, so that neither the order nor the map's direction matters.
+    numbers.sort_by(|a, b| a.1.total_cmp(&b.1));
+    let stride = numbers.len().div_ceil(SAMPLED);
+    let sample: Vec<(usize, f64)> = numbers
+        .into_iter()
+        .skip(stride / 2)
+        .step_by(stride)
+        .collect();
+    let sampled = offspring.mean(sample.iter().copied());
+    let r0 = |at: &[f64]| {
+        let Ok(moved) = Offspring::new(likelihood, at, likelihood.variance(at)) else {
+            return value;
+        };
+        let mean = moved.mean(sample.iter().map(|it| (it.0, moved.of(it.0, 1.0))));
+        if sampled > 0.0 {
+            value * mean / sampled
+        } else {
+            value + mean
+        }
+    };
+    let slopes = slopes_in_rates(maximum, layout.places.routes, value, r0);
+    let others = layout.places.rates.end..top.len();
+    let tangent = Tangent::new(likelihood, maximum, others, |at| {
+        vec![(r0(at) / value).ln()]
+    });
+    let (sum, most) = (dot(&slopes, top), layout.data.population()? as f64 - 1.0);
+    Some(Quantity::function((0.0, most), move |at| match sum > 0.0 {
+        true => (value
+            * (dot(&slopes, at) / sum).max(0.0).powf(sum / value)
+            * tangent.value(0, at).exp())
+        .min(most),
+        false => (value + dot(&slopes, at)).clamp(0.0, most),
+    }))
+}
+
+/// For each of these shares of the infections by the kernel, the distance within which they took place.
+pub(crate) fn distances(
+    likelihood: &OnsetLikelihood,
+    maximum: &Maximum,
+    shares: [f64; 2],
+) -> [Option<Quantity>; 2] {
+    let (layout, top) = (&likelihood.layout, maximum.parameters());
+    let Some(field) = layout
+        .routes
+        .field
+        .as_ref()
+        .filter(|it| top[it.route] > 0.0)
+    else {
+        return [None, None];
+    };
+    let logs = |at: &[f64]| {
+        let infections = likelihood.infections_by_distance(at).unwrap_or_default();
+        shares
+            .map(|share| field.map.log_quantile(&infections, share))
+            .to_vec()
+    };
+    let tangent = Tangent::new(likelihood, maximum, 0..top.len(), logs);
+    [0, 1].map(|which| {
+        let tangent = tangent.clone();
+        let distance = |at: &[f64]| tangent.value(which, at).exp();
+        (!distance(top).is_nan()).then(|| {
+            Quantity::function((0.0, f64::INFINITY), move |at| {
+                tangent.value(which, at).exp()
+            })
+        })
     })
 }
 

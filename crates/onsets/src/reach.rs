@@ -32,7 +32,10 @@ pub(crate) struct Reach {
     /// The susceptibilities and infectivities of those whose covariates are known.
     known: [Tally; 2],
     people: Option<usize>,
-    routes: usize,
+    /// The weights that have a rate.
+    routes: std::ops::Range<usize>,
+    /// The sum of w for an average case.
+    illness: f64,
     effects: Effects,
 }
 
@@ -74,7 +77,8 @@ impl Reach {
             blocks: counter.blocks,
             known,
             people: layout.data.population(),
-            routes: layout.places.routes,
+            routes: usize::from(layout.options.no_community)..1 + data.structures().len(),
+            illness: layout.illness.total,
             effects: layout.effects.clone(),
         })
     }
@@ -108,10 +112,10 @@ impl Reach {
         let value = |side: usize, pattern: Pattern| {
             pattern.map_or(means[side], |pattern| sides[side][pattern as usize])
         };
-        let rate =
-            |weights: &Weights| multipliers.period[0] * dot(weights, &parameters[..self.routes]);
+        let illness = multipliers.period[0] * self.illness;
+        let rate = |weights: &Weights| illness * dot(&weights[self.routes.clone()], parameters);
         let Some(people) = self.people else {
-            return multipliers.period[0] * parameters[0] * means[0] * means[1];
+            return illness * parameters[0] * means[0] * means[1];
         };
         let pairs = self.pairs.iter().map(|(weights, s, i, count)| {
             count * attack_rate(rate(weights) * value(0, *s) * value(1, *i), variance)

@@ -9,6 +9,8 @@ use crate::likelihood::OnsetLikelihood;
 const TRIAL_MEANS: [f64; 10] = [1.5, 2.5, 4.0, 6.0, 9.0, 13.0, 20.0, 30.0, 50.0, 90.0];
 /// The search starts from each peak among those trials that is within this of the highest.
 const NEARLY_AS_HIGH: f64 = 8.0;
+/// A kernel is tried with scales that hold so many neighbours, and these powers.
+const TRIAL_KERNELS: [(f64, f64); 3] = [(2.0, 3.0), (30.0, 2.5), (500.0, 1.5)];
 
 pub(crate) fn starts(likelihood: &OnsetLikelihood) -> Vec<Vec<f64>> {
     let layout = &likelihood.layout;
@@ -23,6 +25,23 @@ pub(crate) fn starts(likelihood: &OnsetLikelihood) -> Vec<Vec<f64>> {
         .into_iter()
         .for_each(|place| plain[place] = 0.5);
     let serial_interval = layout.places.serial_interval.clone();
+    if let Some(field) = &layout.routes.field {
+        let trial = |&(neighbours, power): &(f64, f64)| {
+            let mut start = plain.clone();
+            let shape = field
+                .map
+                .kernel
+                .shape(field.map.log_distance_of(neighbours), power);
+            start[layout.places.kernel.clone()].copy_from_slice(&shape);
+            // So wide a serial interval suits any outbreak somewhat.
+            start[serial_interval.clone()].fill(15.0);
+            let height = likelihood.log_likelihood(&balance(likelihood, start.clone(), None));
+            (height, start)
+        };
+        let trials: Vec<(f64, Vec<f64>)> = TRIAL_KERNELS.par_iter().map(trial).collect();
+        let best = trials.into_iter().max_by(|a, b| a.0.total_cmp(&b.0));
+        plain = best.map_or(plain, |best| best.1);
+    }
     if serial_interval.is_empty() {
         return vec![balance(likelihood, plain, None)];
     }

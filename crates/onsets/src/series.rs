@@ -40,7 +40,8 @@ pub(crate) struct Series<'a> {
 impl<'a> Series<'a> {
     pub fn of(fit: &'a OnsetFit) -> Option<Self> {
         let (roster, curve) = (&fit.likelihood.layout.roster, &fit.curve.days);
-        (fit.data().households().is_none() && fit.data().structures().is_empty()).then_some(())?;
+        let layout = &fit.likelihood.layout;
+        (layout.is_even() && !layout.effects.timeline.varies()).then_some(())?;
         let origin = roster.clusters.first()?.origin?;
         let place = |day: i32| usize::try_from(day).ok();
         let days = place(curve.first()?.day.max(1))?..place(curve.last()?.day)? + 1;

@@ -2,8 +2,9 @@
 
 use epifit_stats::FitError;
 
-use crate::layout::{Contact, Dating};
-use crate::likelihood::{Evaluator, Kind, Pass, Stretch, dot, overlap};
+use crate::layout::map::interpolate;
+use crate::layout::{Contact, Dating, Pool};
+use crate::likelihood::{Evaluator, Kind, Pass, Stretch};
 use crate::posterior::Posterior;
 
 /// Where a case may have caught the infection.
@@ -117,8 +118,8 @@ pub(crate) fn shorten(case: usize, mut ranked: Vec<Source>, least: f64) -> Vec<S
 struct Tracer<'a> {
     posterior: &'a Posterior<'a>,
     evaluator: Evaluator<'a>,
-    /// Each pool's cases as (onset, infectivity, case), by day and the most infectious first.
-    pools: Vec<Vec<(i32, f64, usize)>>,
+    /// Each pool's sheddings as (infectivity, case), with the most infectious of each batch first.
+    pools: Vec<Vec<(f64, usize)>>,
     /// A source that has less than this along each route is not worth listing.
     least: f64,
     contacts: Vec<Contact>,
@@ -127,19 +128,22 @@ struct Tracer<'a> {
 impl<'a> Tracer<'a> {
     fn new(posterior: &'a Posterior<'a>, least: f64) -> Self {
         let layout = posterior.layout;
-        let pools = layout.routes.pools.iter().map(|pool| {
-            let cases = pool.cases.iter().map(|&case| case as usize);
-            let entry = |case| {
-                Some((
-                    layout.onset(case, &[])?,
-                    infectivity(posterior, case, None),
-                    case,
-                ))
-            };
-            let mut cases: Vec<_> = cases.filter_map(entry).collect();
-            cases.sort_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
-            cases
-        });
+        let ranked = |pool: &Pool| {
+            let infectivities = &posterior.factors.multipliers.infectivity;
+            let entries = pool.sheddings.iter().map(|it| {
+                let count = layout.roster.people[it.case as usize].count as f64;
+                (
+                    count * infectivities[it.infectivity as usize],
+                    it.case as usize,
+                )
+            });
+            let mut entries: Vec<_> = entries.collect();
+            for batch in &pool.batches {
+                entries[batch.members.clone()].sort_by(|a, b| b.0.total_cmp(&a.0));
+            }
+            entries
+        };
+        let pools = layout.routes.pools.iter().map(ranked);
         Self {
             posterior,
             evaluator: posterior.evaluator(),
@@ -151,136 +155,147 @@ impl<'a> Tracer<'a> {
 
     /// The shares of the outside and of all sources that might be worth listing.
     fn trace(&mut self, case: usize, dating: &Dating) -> Vec<Share> {
-        let (posterior, layout, factors) = (
-            self.posterior,
-            self.posterior.layout,
-            &self.posterior.factors,
-        );
-        let (patterns, day) = (
-            layout.effects.patterns(case),
-            layout.onset(case, dating).unwrap_or(0),
-        );
+        let (layout, factors) = (self.posterior.layout, &self.posterior.factors);
+        let (routes, multipliers) = (&layout.routes, &factors.multipliers);
+        let day = layout.onset(case, dating).unwrap_or(0);
         let (first, last) = (
             day - layout.incubation.last(),
             day - layout.incubation.first(),
         );
-        let window = Stretch {
-            kind: Kind::Onset,
-            susceptibility: patterns.susceptibility,
-            first,
-            last,
-            period: None,
-        };
-        layout.gather(case, dating, &mut self.contacts);
-        let has_source = layout.options.external
-            || layout
-                .least_gap(case, dating, |gap| layout.is_possible_gap(gap))
-                .is_some();
-        if !has_source
-            || !self
-                .evaluator
-                .window(&window, &self.contacts, Pass::Credit)
-                .is_finite()
+        let window = Stretch::gather(
+            layout,
+            (case, dating),
+            (Kind::Onset, first, last),
+            &mut self.contacts,
+        );
+        if !layout.has_source(case, dating)
+            || !(self.evaluator.window(&window, &self.contacts, Pass::Credit)).is_finite()
         {
             return vec![(None, 0, 1.0)];
         }
-        let (multipliers, credits) = (&factors.multipliers, &mut self.evaluator.slopes);
-        let susceptibility = multipliers.susceptibility[patterns.susceptibility as usize];
-        let outside = factors.external * multipliers.exposure[patterns.exposure as usize];
-        let mut shares = vec![(
-            None,
-            0,
-            susceptibility * outside * credits.iter().sum::<f64>(),
-        )];
-        for (day, credit) in (first..).zip(credits.iter_mut()) {
-            *credit *= susceptibility * multipliers.period[layout.period_of(day)];
+        // By day, the share of the case that a hazard of 1 would have at a susceptibility of 1.
+        let (mut credits, mut outside) = (vec![0.0; self.evaluator.slopes.len()], 0.0);
+        for run in layout.runs(case, (first, last)) {
+            for day in (run.first..=run.last).map(|day| (day - first) as usize) {
+                credits[day] = self.evaluator.slopes[day]
+                    * multipliers.susceptibility[run.patterns.susceptibility as usize];
+                outside += credits[day]
+                    * factors.external
+                    * multipliers.exposure[run.patterns.exposure as usize];
+            }
         }
-        // The share of a source with this onset, for each unit of its infectivity and of the rate.
-        let credit = |onset: i32| {
-            let (days, lags) = overlap(&window, &factors.profile, onset);
-            dot(&credits[days], &factors.profile.values[lags])
+        // A source's share for each unit of the rate, without the case's own part in its record.
+        let share = |source: usize, credits: &[f64]| {
+            let count = layout.roster.people[source].count - i64::from(source == case);
+            let onset = layout.onset(source, dating).into_iter();
+            let sheddings = onset.flat_map(|day| {
+                layout
+                    .effects
+                    .sheddings(source, day, layout.infectious_days)
+            });
+            let parts = sheddings.map(|it| {
+                multipliers.infectivity[it.infectivity as usize]
+                    * self
+                        .evaluator
+                        .weigh_days(&window, (it.onset, it.lags), credits)
+            });
+            count as f64 * parts.sum::<f64>()
         };
-        let share = |source: usize, channel: u32| {
-            let credit = layout.onset(source, dating).map_or(0.0, credit);
-            let share = factors.channels[channel as usize]
-                * infectivity(posterior, source, Some(case))
-                * credit;
-            (
-                Some(source),
-                layout.routes.channels[channel as usize].route,
-                share,
-            )
-        };
-        let mut candidates = Vec::new();
-        for circle in layout.routes.circles(case) {
-            for &(source, channel) in layout
-                .routes
+        let (mut shares, mut candidates, mut pools) =
+            (vec![(None, 0, outside)], Vec::new(), Vec::new());
+        for circle in routes.circles(case) {
+            // A group's rate may differ by day, and that of a neighbour by the neighbour.
+            let rated = (first..).zip(&credits).map(|(day, credit)| {
+                Some(credit * factors.channels[routes.step_on(circle, day)?.0.channel as usize])
+            });
+            let rated: Option<Vec<f64>> = rated.collect();
+            for &(source, channel) in routes
                 .listed(circle)
                 .iter()
-                .filter(|entry| entry.0 as usize != case)
+                .filter(|it| it.0 as usize != case)
             {
-                shares.push(share(source as usize, channel));
-                candidates.push(source as usize);
+                let (source, channel) = (source as usize, channel as usize);
+                let share = match &rated {
+                    Some(rated) => share(source, rated),
+                    None => factors.channels[channel] * share(source, &credits),
+                };
+                shares.push((Some(source), routes.channels[channel].route, share));
+                candidates.push(source);
             }
-            let Some(pool) = circle.pool.map(|pool| pool as usize) else {
-                continue;
-            };
-            let (rate, mut best) = (
-                factors.channels[layout.routes.pools[pool].channel as usize],
-                (0.0, None),
-            );
-            let earliest = first - factors.profile.first - factors.profile.values.len() as i32;
-            let mut rest =
-                &self.pools[pool][self.pools[pool].partition_point(|entry| entry.0 < earliest)..];
-            while let Some(&(onset, ..)) = rest
-                .first()
-                .filter(|entry| entry.0 <= last - factors.profile.first)
-            {
-                let (same_day, later) =
-                    rest.split_at(rest.partition_point(|entry| entry.0 == onset));
-                let others = same_day
-                    .iter()
-                    .filter(|entry| entry.2 != case || layout.roster.people[case].count > 1);
-                let unit = rate * credit(onset);
-                if let Some(top) = others.clone().next().filter(|top| unit * top.1 > best.0) {
-                    best = (unit * top.1, Some(top.2));
-                }
-                candidates.extend(
-                    others
-                        .take_while(|entry| unit * entry.1 >= self.least && unit > 0.0)
-                        .map(|entry| entry.2),
-                );
-                rest = later;
+            if let Some((pool, rated)) = circle.pool.zip(rated) {
+                self.add_pooled((case, &window), (pool as usize, &rated), &mut candidates);
+                pools.push((pool, routes.steps(circle)[0].channel, rated));
             }
-            candidates.extend(best.1);
         }
+        self.add_near((case, &window), &credits, &mut candidates);
         candidates.sort_unstable();
         candidates.dedup();
-        for pool in layout.routes.circles(case).filter_map(|circle| circle.pool) {
-            let is_in_pool = |source: &&usize| {
-                layout.roster.people[**source].onset().is_some()
-                    && layout
-                        .routes
-                        .circles(**source)
-                        .any(|circle| circle.pool == Some(pool))
-            };
-            let channel = layout.routes.pools[pool as usize].channel;
+        candidates.retain(|&source| layout.roster.people[source].onset().is_some());
+        for (pool, channel, rated) in pools {
+            let route = routes.channels[channel as usize].route;
+            let is_in_pool =
+                |source: &&usize| routes.circles(**source).any(|it| it.pool == Some(pool));
             shares.extend(
-                candidates
-                    .iter()
-                    .filter(is_in_pool)
-                    .map(|&source| share(source, channel)),
+                (candidates.iter().filter(is_in_pool))
+                    .map(|&source| (Some(source), route, share(source, &rated))),
             );
+        }
+        if let Some(field) = &routes.field {
+            shares.extend(candidates.iter().map(|&source| {
+                let rate = interpolate(&factors.kernel, field.map.between(case, source));
+                (Some(source), field.route, rate * share(source, &credits))
+            }));
         }
         shares
     }
-}
 
-/// That of all the people of a record, without the `case` itself.
-fn infectivity(posterior: &Posterior<'_>, source: usize, case: Option<usize>) -> f64 {
-    let layout = posterior.layout;
-    let count = layout.roster.people[source].count - i64::from(case == Some(source));
-    count as f64
-        * posterior.factors.multipliers.infectivity
-            [layout.effects.patterns(source).infectivity as usize]
+    /// Adds the likeliest source in a pool, and all that are worth listing.
+    fn add_pooled(
+        &self,
+        (case, window): (usize, &Stretch),
+        (pool, credits): (usize, &[f64]),
+        candidates: &mut Vec<usize>,
+    ) {
+        let (layout, mut best) = (self.posterior.layout, (0.0, None));
+        for batch in self.evaluator.reaching(&layout.routes.pools[pool], window) {
+            let unit = self
+                .evaluator
+                .weigh_days(window, (batch.onset, batch.lags), credits);
+            let others = (self.pools[pool][batch.members.clone()].iter())
+                .filter(|entry| entry.1 != case || layout.roster.people[case].count > 1);
+            if let Some(top) = others.clone().next().filter(|top| unit * top.0 > best.0) {
+                best = (unit * top.0, Some(top.1));
+            }
+            let likely = others.take_while(|entry| unit * entry.0 >= self.least && unit > 0.0);
+            candidates.extend(likely.map(|entry| entry.1));
+        }
+        candidates.extend(best.1);
+    }
+
+    /// The same on the map.
+    fn add_near(
+        &self,
+        (case, window): (usize, &Stretch),
+        credits: &[f64],
+        candidates: &mut Vec<usize>,
+    ) {
+        let (factors, mut best) = (&self.posterior.factors, (0.0, None));
+        let Some(field) = &self.posterior.layout.routes.field else {
+            return;
+        };
+        for batch in self.evaluator.reaching(&field.cases, window) {
+            let unit = self
+                .evaluator
+                .weigh_days(window, (batch.onset, batch.lags), credits);
+            for (source, distance) in field.around(case, batch) {
+                let infectivity = factors.multipliers.infectivity[source.infectivity as usize];
+                let share = unit * infectivity * interpolate(&factors.kernel, distance);
+                if share > best.0 {
+                    best = (share, Some(source.case as usize));
+                }
+                candidates.extend((share >= self.least).then_some(source.case as usize));
+            }
+        }
+        candidates.extend(best.1);
+    }
 }

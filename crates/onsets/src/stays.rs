@@ -1,4 +1,4 @@
-//! Whether `start` and `end` look like stays, which the model of one outbreak would take for follow-up.
+//! Stays that were given as follow-up, and follow-up that ends with a stay.
 
 use crate::fit::OnsetFit;
 
@@ -7,12 +7,23 @@ const MOST_ABSENT: f64 = 0.4;
 /// Onsets before the start count as recorded if they come to this share of those to be expected.
 const RECORDED: f64 = 0.6;
 
+/// So many onsets after removal would hardly all fail to happen.
+const MISSED: f64 = 5.0;
+
 impl OnsetFit {
+    pub(crate) fn unseen_after_removal(&self) -> Option<String> {
+        let [seen, expected] = self.curve.after_removal;
+        (expected > MISSED && seen < 0.25 * expected).then(|| format!(
+            "The fit expects {expected:.0} people to fall ill after their removal, having been infected before it, and the data have {seen:.0}. If such onsets are not recorded, as after culling or discharge, the rates are too low: give each removal as the end of follow-up too, in a column 'end'."
+        ))
+    }
+
     /// R0 is too high whether the others were away, or fell ill unseen. Late entry alone does no harm
     /// if earlier onsets are on record, since those are sources.
     pub(crate) fn stays(&self) -> Option<String> {
         let layout = &self.likelihood.layout;
-        (self.data().households().is_none() && !layout.is_unlimited()).then_some(())?;
+        let is_closed = self.data().households().is_none() && !layout.is_unlimited();
+        (is_closed && !layout.effects.timeline.has_stays()).then_some(())?;
         let people = &layout.roster.people;
         let cases = people.iter().filter(|person| !person.is_index);
         let origin = layout.roster.clusters.first()?.origin?;
@@ -51,7 +62,7 @@ impl OnsetFit {
         (unseen > MOST_ABSENT).then(|| format!(
             "On the day of a typical case only {:.0}% of the people were between their 'start' and 'end'. The model takes those days as follow-up, and everyone as present together throughout. \
              If they are stays, as in a hospital, or if onsets outside them were missed, R0 and the rates are too high, by about {:.1} times. \
-             Fit the cases alone, without these two columns: mark those who came in infected in a column 'index', and give the last day with `--until`.",
+             For stays, give `--presence` with `--column arrival=start` and `--column removal=end`.",
             100.0 * (1.0 - to_come - gone),
             (1.0 - to_come - gone).max(1e-4).recip(),
         ))

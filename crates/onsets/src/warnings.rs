@@ -26,6 +26,7 @@ impl OnsetFit {
         let warnings = [
             (WarningCode::SkippedRows, self.unused()),
             (WarningCode::Biased, self.stays()),
+            (WarningCode::Biased, self.unseen_after_removal()),
             (WarningCode::Biased, midway),
             (WarningCode::Biased, late),
             (WarningCode::Approximate, self.coarse_unit()),
@@ -39,6 +40,7 @@ impl OnsetFit {
             (WarningCode::Overdispersed, self.overdispersed()),
             (WarningCode::Approximate, self.large_households()),
             (WarningCode::WeaklyIdentified, self.unbounded_dispersion()),
+            (WarningCode::WeaklyIdentified, self.unbounded_kernel()),
             (WarningCode::PoorFit, self.poor_fit()),
             (WarningCode::WeaklyIdentified, self.certain_infection()),
             (WarningCode::WeaklyIdentified, self.no_single_top()),
@@ -119,9 +121,31 @@ impl OnsetFit {
             &self.likelihood.layout.roster,
         );
         let count: i64 = cases.iter().map(|&case| roster.people[case].count).sum();
+        let layout = &self.likelihood.layout;
+        let cases_that = counted(count as usize, "case", "cases");
+        let (lead, cure) = match layout.effects.timeline.has_stays() {
+            false => (
+                format!(
+                    "{} outside the serial interval of every source",
+                    counted(count as usize, "case lies", "cases lie")
+                ),
+                "if people can be infected from outside, give `--external`",
+            ),
+            true => (
+                format!("{cases_that} cannot have been infected while present with a source"),
+                match (&layout.options.timing, layout.options.external) {
+                    (Timing::Incubation { .. }, false) => {
+                        "if people can be infected from outside, give `--external`"
+                    }
+                    (Timing::Incubation { .. }, true) => "the incubation period",
+                    _ => {
+                        "if people can fall ill after their removal, give `--incubation` and `--infectious`"
+                    }
+                },
+            ),
+        };
         (count > 0).then(|| format!(
-            "{} outside the serial interval of every source: {}. Such a case counts as an introduction: it infects others, but its own infection adds nothing to the rates. Check the dates, and if people can be infected from outside, give `--external`.",
-            counted(count as usize, "case lies", "cases lie"),
+            "{lead}: {}. Such a case counts as an introduction: it infects others, but its own infection adds nothing to the rates. Check the dates, and {cure}.",
             first_few(cases.iter().map(|&case| self.data().name(case)))
         ))
     }
@@ -248,7 +272,8 @@ impl OnsetFit {
     fn wrong_exponent(&self) -> Option<String> {
         let (test, best) = self.given_exponent?;
         (test.p()? < 0.01).then(|| format!(
-            "The rate depends on the size of the household in another way than this fit assumes (p < 0.01): the data favour a size exponent of {best:.2}. The attack rate then holds for no one size, and a ratio may be biased. Give `--size-scaling estimate`."
+            "The rate depends on the size of the {} in another way than this fit assumes (p < 0.01): the data favour a size exponent of {best:.2}. The attack rate then holds for no one size, and a ratio may be biased. Give `--size-scaling estimate`.",
+            self.likelihood.layout.household()
         ))
     }
 
@@ -271,7 +296,7 @@ impl OnsetFit {
     fn certain_infection(&self) -> Option<String> {
         let others = self.data().population().map(|people| people as f64 - 1.0);
         let r0 = self.r0().and_then(|r0| Some(r0.lower()? / others?));
-        let least = r0.or(self.sar().and_then(|sar| sar.lower()))?;
+        let least = self.sar().and_then(|sar| sar.lower()).or(r0)?;
         (least > 0.995).then(|| {
             "The whole interval says that a case infects all its contacts, which these data cannot show. That comes of onsets on days to which the delays give almost no weight, or of a baseline that is far from everyone in the study. Check `--serial-interval`, fit fewer covariates, or compare the final outcomes in `epifit households`.".into()
         })

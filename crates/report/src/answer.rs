@@ -5,7 +5,7 @@ use epifit_stats::{Estimate, EstimateRow, Phrase, Summary, Unit};
 use crate::numbers::{digits_for, estimate_value, p_value, percent, significant};
 
 /// How other units start that read well straight after a number.
-const SPOKEN_UNITS: [&str; 3] = ["per ", "days", "infectious periods"];
+const SPOKEN_UNITS: [&str; 5] = ["per ", "days", "infectious periods", "km", "map units"];
 
 pub(crate) fn sentences(summary: &Summary) -> String {
     let words = |phrase: &Phrase| match phrase {

@@ -25,5 +25,7 @@ mod report;
 mod text;
 
 pub use grid::printable;
+#[doc(hidden)]
+pub use html::shade;
 pub use report::Report;
 pub use text::TextStyle;

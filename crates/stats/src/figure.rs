@@ -21,6 +21,8 @@ pub struct Figure {
     pub rows: Vec<String>,
     /// Whether the horizontal axis is logarithmic.
     pub log_x: bool,
+    /// Whether a unit is as long on both axes, as on a map.
+    pub equal_scales: bool,
     /// The time in the data for which x = 0 stands, if the horizontal axis is their clock.
     pub time_at_zero: Option<f64>,
     /// The date at x = 0, such as `2024-03-01`, if x counts days from one. The axis then shows dates.
@@ -47,6 +49,7 @@ impl Figure {
             categories: Vec::new(),
             rows: Vec::new(),
             log_x: false,
+            equal_scales: false,
             time_at_zero: None,
             date_at_zero: None,
             series: Vec::new(),
@@ -133,6 +136,40 @@ impl Figure {
         }
     }
 
+    /// Gives both axes one scale.
+    #[must_use]
+    pub fn with_equal_scales(self) -> Self {
+        Self {
+            equal_scales: true,
+            ..self
+        }
+    }
+
+    /// Says that the last series is of these two times in the data, and those between.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_times_of_series(mut self, first: f64, last: f64) -> Self {
+        if let Some(series) = self.series.last_mut() {
+            series.times = Some((first, last));
+        }
+        self
+    }
+
+    /// Labels each such series by its dates, where the times have any.
+    #[doc(hidden)]
+    pub fn date_series(&mut self, date_of: impl Fn(f64) -> Option<String>) {
+        for series in &mut self.series {
+            match series
+                .times
+                .map(|(first, last)| (date_of(first), date_of(last)))
+            {
+                Some((Some(first), Some(last))) if first == last => series.label = first,
+                Some((Some(first), Some(last))) => series.label = format!("{first} to {last}"),
+                _ => {}
+            }
+        }
+    }
+
     /// Says that the horizontal axis is the data's clock, on which x = 0 is this time.
     ///
     /// ```
@@ -193,6 +230,7 @@ impl Figure {
         self.series.push(Series {
             label: label.into(),
             mark,
+            times: None,
         });
         self
     }
@@ -206,6 +244,7 @@ pub struct Series {
     pub label: String,
     /// The numbers.
     pub mark: Mark,
+    times: Option<(f64, f64)>,
 }
 
 /// Numbers to draw, mostly as (x, y).
@@ -236,4 +275,6 @@ pub enum Mark {
     LikelyLinks(Vec<([(f64, f64); 2], f64)>),
     /// Short texts beside points, such as ids, as (x, y, text).
     Labels(Vec<(f64, f64, String)>),
+    /// Small dots of one class on an ordered scale of colours, from 1 for the palest to 5. Class 0 is a grey backdrop.
+    Shaded(u8, Vec<(f64, f64)>),
 }

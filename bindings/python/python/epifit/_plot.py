@@ -85,6 +85,7 @@ def _draw(drawing: Drawing, ax: Axes) -> None:
         label, mark = series["label"], series["mark"]
         is_guide = mark in ("vertical", "horizontal")
         colour = GUIDE if is_guide else colours.setdefault(label, f"C{len(colours)}")
+        colour = series.get("colour", colour)
         data = {
             name: np.array(values, str if name == "text" else float)
             for name, values in series["data"].items()
@@ -102,9 +103,9 @@ def _draw(drawing: Drawing, ax: Axes) -> None:
         _interval_bars(ax, data, colour)
     _dress(drawing, ax)
     if legend:
-        # Rows fill the whole plot, so their legend goes beside it.
+        # Rows and maps fill the whole plot, so their legend goes beside it.
         beside = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
-        place: dict[str, Any] = beside if drawing["rows"] else {}
+        place: dict[str, Any] = beside if drawing["rows"] or drawing.get("equal_scales") else {}
         ax.legend(legend.values(), legend.keys(), fontsize="small", frameon=False, **place)
 
 
@@ -116,6 +117,8 @@ def _mark(ax: Axes, mark: str, data: Mapping[str, Any], colour: str) -> Any:
             return ax.plot(data["x"], data["y"], color=colour, linewidth=0.7, alpha=0.35)[0]
         case "points":
             return ax.plot(data["x"], data["y"], "o", color=colour, markersize=4)[0]
+        case "dots":
+            return ax.plot(data["x"], data["y"], "o", color=colour, markersize=3, mew=0)[0]
         case "bars":
             gaps = np.diff(np.unique(data["x"]))
             width = 0.85 * (gaps.min() if len(gaps) else 1)
@@ -169,6 +172,8 @@ def _dress(drawing: Drawing, ax: Axes) -> None:
     ax.set_xlabel("Date" if drawing["date_at_zero"] else _literal(drawing["x_label"]))
     ax.set_ylabel(_literal(drawing["y_label"]))
     ax.spines[["top", "right"]].set_visible(False)
+    if drawing.get("equal_scales"):
+        ax.set_aspect("equal")
     left, right = ax.get_xlim()
     if drawing["log_x"] and right < 1000 * left:
         ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))

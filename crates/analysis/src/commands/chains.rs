@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
+use epifit_events::Delay;
 use epifit_events::DelayLaw;
 use epifit_io::{ReadOptions, TracingColumns, read_chains};
-use epifit_onsets::Delay;
 use epifit_tracing::{ChainOptions, fit_chains};
 
 use super::Run;
@@ -112,7 +112,7 @@ For `--robust` and `--plan`, the units are the cases or the clusters.";
         options = (self.dispersion.and_then(|k| k.0).into_iter())
             .fold(options, ChainOptions::with_dispersion);
         options = (self.min_size.iter()).fold(options, |all, size| all.with_min_size(size.0));
-        options = (self.serial_interval.as_deref().cloned().into_iter())
+        options = (self.serial_interval.clone().into_iter())
             .fold(options, ChainOptions::with_serial_interval);
         let fit = Arc::new(fit_chains(&data, &options)?);
         let findings = (Findings::of_shared(fit.clone()).with_input(&notes))

@@ -12,6 +12,7 @@ mod households;
 mod multitype;
 mod multitype_model;
 mod network;
+mod onset_tables;
 mod onsets;
 mod power;
 mod predict;
@@ -30,22 +31,30 @@ use crate::error::Error;
 use crate::findings::Findings;
 use crate::options::Group;
 
+// What a user has, by which every front end and the manual group the commands.
+const HOUSEHOLDS: &str = "Who was infected in each household";
+const ONSETS: &str = "Dates of onset, or cases by day or week";
+const TRIAL: &str = "Animals in a transmission trial";
+const OUTBREAK: &str = "One outbreak in a known population";
+const TRACED: &str = "Traced contacts and exposures";
+const NO_DATA: &str = "No data yet";
+
 /// In the order of the help.
 pub(crate) fn all() -> Vec<Command> {
     let mut commands = vec![
-        Command::of::<households::Households>(),
-        Command::of::<onsets::Onsets>(),
-        Command::of::<trend::Trend>(),
-        Command::of::<experiments::Experiments>(),
-        Command::of::<samples::Samples>(),
-        Command::of::<multitype::Multitype>(),
-        Command::of::<network::Network>(),
-        Command::of::<clustering::Clustering>(),
-        Command::of::<chains::Chains>(),
-        Command::of::<delays::Delays>(),
-        Command::of::<final_size::FinalSize>(),
-        Command::of::<power::Power>(),
-        Command::of::<predict::Predict>(),
+        Command::of::<households::Households>(HOUSEHOLDS),
+        Command::of::<onsets::Onsets>(ONSETS),
+        Command::of::<trend::Trend>(ONSETS),
+        Command::of::<experiments::Experiments>(TRIAL),
+        Command::of::<samples::Samples>(TRIAL),
+        Command::of::<multitype::Multitype>(OUTBREAK),
+        Command::of::<network::Network>(OUTBREAK),
+        Command::of::<clustering::Clustering>(OUTBREAK),
+        Command::of::<chains::Chains>(TRACED),
+        Command::of::<delays::Delays>(TRACED),
+        Command::of::<final_size::FinalSize>(NO_DATA),
+        Command::of::<power::Power>(NO_DATA),
+        Command::of::<predict::Predict>(NO_DATA),
     ];
     commands.extend(simulate::all());
     commands

@@ -3,22 +3,22 @@
 use std::sync::Arc;
 
 use epifit_events::GroupScaling;
-use epifit_io::{Field, OnsetColumns, OnsetStudy, ReadNotes, ReadOptions, read_onsets};
-use epifit_onsets::{Delay, OnsetFit, OnsetOptions, Origin, fit_onsets};
+use epifit_io::{OnsetColumns, OnsetStudy, ReadNotes, ReadOptions, read_onsets};
+use epifit_onsets::{Delay, Kernel, OnsetOptions, fit_onsets};
 use epifit_regression::Setting;
 
 use super::Run;
 use super::covariates::CovariateOptions;
+use super::onset_tables::{write_risks, write_sources};
 use super::reading::{Reading, with_each};
 use super::studies::Studies;
 use crate::OptionKind;
 use crate::context::Context;
 use crate::error::{Error, ForOption};
 use crate::findings::Findings;
-use crate::options::{Headcount, Input, PositiveCount, SideTable, Value, YesOrNo, options};
-
-/// Up to so many records, sources are listed down to a chance of 0.001, and beyond that to 0.01.
-const FEW_RECORDS: usize = 10_000;
+use crate::options::{
+    Headcount, Input, PositiveCount, SideTable, Value, YesOrNo, choices, number, options,
+};
 
 options! {
     pub(super) struct Onsets {
@@ -42,7 +42,10 @@ options! {
         dispersion: Option<Setting> as "K|estimate",
         /// Write each case's likely sources, with their probabilities, to this CSV file
         sources: Option<SideTable> as "FILE",
+        /// Write each person's own reproduction number, and their chance of infection so far, to this CSV file
+        risks: Option<SideTable> as "FILE",
         outbreak: Outbreak,
+        timetable: Timetable,
         covariates: CovariateOptions,
         studies: Studies,
         reading: Reading,
@@ -55,7 +58,8 @@ options! {
         pub serial_interval: Option<Delay>,
         /// From infection to onset; with `--infectious`, in place of a serial interval
         incubation: Option<Delay>,
-        /// Infectiousness by day from the onset, which may start before it, as in -1:1,2,2,1
+        /// Infectiousness by day from the onset, which may start before it, as in -1:1,2,2,1; or
+        /// constant until the case's removal, as in 2:until-removal
         infectious: Option<Delay>,
     }
 }
@@ -68,6 +72,10 @@ options! {
         edges: Option<Input>,
         /// Whether the first line of the edges is a header [default: if neither name occurs again]
         edges_header: Option<YesOrNo> as "CHOICE",
+        /// Spread by distance, from the columns x and y, or longitude and latitude
+        kernel: Option<Kernel> as "KIND",
+        /// Only the groups, edges and kernel carry infection
+        no_community: bool,
         /// What the extra rate in a group is a rate of
         scaling: GroupScaling as "KIND" = "per-group",
         /// The number of people, cases included; those without a row escaped [default: the rows, or
@@ -76,16 +84,59 @@ options! {
     }
 }
 
-impl Value for Delay {
-    const KIND: OptionKind = OptionKind::Compound;
-    const PLACEHOLDER: &str = "DELAY";
-    const BETWEEN_ENTRIES: Option<&str> = Some(",");
-    const AFTER_NAME: Option<&str> = Some(":");
-
-    fn parse(text: &str) -> Result<Self, String> {
-        text.parse().map_err(|error| format!("{error}"))
+options! {
+    struct Timetable under "Who is there when" {
+        /// Read the columns arrival and removal, or one of them: outside those days nobody infects or is infected
+        presence: bool,
+        /// A covariate whose column holds each person's date, or a blank for never. It counts as 1 from so
+        /// many days after that, as in vaccinated=14
+        switch: Vec<Switch> as "COLUMN[=DAYS]",
     }
 }
+
+choices!(Kernel {
+    /// 1 / (1 + (d / scale)^power), the usual one for farms
+    "power" => Self::Power,
+    /// exp(-d / scale)
+    "exponential" => Self::Exponential,
+    /// d^-power
+    "inverse" => Self::Inverse,
+});
+
+/// A column, and the days until it acts.
+struct Switch(String, i32);
+
+impl Value for Switch {
+    fn parse(text: &str) -> Result<Self, String> {
+        let (column, lag) = text.rsplit_once('=').unwrap_or((text, "0"));
+        let is_lag = |lag: &f64| lag.fract() == 0.0 && lag.abs() <= 36_600.0;
+        match number(lag).ok().filter(is_lag) {
+            Some(lag) if !column.trim().is_empty() => Ok(Self(column.trim().into(), lag as i32)),
+            _ => Err(
+                "give the column, and any whole number of days after it, as in vaccinated=14"
+                    .into(),
+            ),
+        }
+    }
+}
+
+/// Only that of `onsets` may last until removal.
+macro_rules! delay_value {
+    ($($delay:ty),+) => {$(
+        impl Value for $delay {
+            const KIND: OptionKind = OptionKind::Compound;
+            const PLACEHOLDER: &str = "DELAY";
+            const BETWEEN_ENTRIES: Option<&str> = Some(",");
+            const AFTER_NAME: Option<&str> = Some(":");
+
+            fn parse(text: &str) -> Result<Self, String> {
+                text.parse().map_err(|error| format!("{error}"))
+            }
+        }
+    )+};
+}
+
+delay_value!(Delay, epifit_events::Delay);
 
 impl Delays {
     /// The incubation period and the infectiousness, if they take the place of a serial interval.
@@ -111,6 +162,7 @@ impl Run for Onsets {
     const EXAMPLES: &[&str] = &[
         "epifit example household-onsets | epifit onsets - --external --susceptibility child",
         "epifit example daily-cases | epifit onsets - --serial-interval 5,2.5 --change 2024-04-05 --until 2024-04-30",
+        "epifit example farms | epifit onsets - --kernel power --no-community --presence --serial-interval 2:until-removal",
     ];
     type Output = Findings;
 
@@ -134,6 +186,9 @@ impl Run for Onsets {
         if let Some(destination) = &self.sources {
             write_sources(&fit, &study, &notes, destination, context)?;
         }
+        if let Some(destination) = &self.risks {
+            write_risks(&fit, &study, &notes, destination, context)?;
+        }
         let findings = Findings::of_shared(fit.clone()).with_input(&notes);
         (self.studies).finish(fit.fitted(), (study.data(), &notes), findings, context)
     }
@@ -143,6 +198,7 @@ impl Onsets {
     fn fitting(&self, context: &Context) -> Result<OnsetOptions, Error> {
         let mut options = OnsetOptions::default()
             .with_external(self.external)
+            .with_no_community(self.outbreak.no_community)
             .with_skip_invalid(self.reading.skip_invalid)
             .with_level(context.level())
             .with_progress(context.progress());
@@ -154,6 +210,11 @@ impl Onsets {
         if let Some(count) = self.follow_up {
             options = options.with_follow_up(days(count));
         }
+        options = self
+            .outbreak
+            .kernel
+            .into_iter()
+            .fold(options, OnsetOptions::with_kernel);
         if context.is_given("scaling") {
             options = options.with_scaling(self.outbreak.scaling.clone());
         }
@@ -176,8 +237,14 @@ impl Onsets {
             &self.until,
             ReadOptions::with_until,
         );
-        let mut columns =
-            OnsetColumns::default().with_covariates(self.covariates.columns(&self.reading));
+        let mut columns = OnsetColumns::default()
+            .with_covariates(self.covariates.columns(&self.reading))
+            .with_locations(outbreak.kernel.is_some())
+            .with_presence(self.timetable.presence);
+        columns.names_everyone = self.risks.is_some();
+        for Switch(column, lag) in &self.timetable.switch {
+            columns = columns.with_switch(column, *lag);
+        }
         columns = outbreak
             .group
             .iter()
@@ -208,61 +275,4 @@ impl Onsets {
         let reading = self.studies.reading(reading, context)?;
         Ok(read_onsets(&self.file.0, &columns, &reading)?.into_parts())
     }
-}
-
-fn write_sources(
-    fit: &OnsetFit,
-    study: &OnsetStudy,
-    notes: &ReadNotes,
-    destination: &SideTable,
-    context: &Context,
-) -> Result<(), Error> {
-    let (records, routes) = (fit.data().records(), fit.likelihood().routes());
-    let mut sources = fit.sources(if records.len() <= FEW_RECORDS {
-        0.001
-    } else {
-        0.01
-    })?;
-    // The records of a small study go by their contents, and a reader looks for names.
-    sources.sort_by_key(|found| {
-        let name = study.household(found.case).or(study.id(found.case));
-        name.map(|name| (name.len(), name))
-    });
-    let columns = [
-        "case",
-        "source",
-        "probability",
-        "route",
-        "onset",
-        "source_onset",
-        "household",
-    ];
-    let width = columns.len() - usize::from(fit.data().households().is_none());
-    context.side_table("sources", destination, &columns[..width], |rows| {
-        sources.iter().try_for_each(|found| {
-            let (source, route) = match found.origin {
-                Origin::Case { source, route } => (Some(source), routes[route]),
-                Origin::Outside => (None, "external"),
-                _ => (None, "other"),
-            };
-            let days =
-                [Some(found.case), source].map(|record| records[record?].onset().map(f64::from));
-            let dates = days.map(|day| notes.date_of(day?));
-            let onset = |which: usize| {
-                dates[which]
-                    .as_deref()
-                    .map_or(Field::from(days[which]), Field::from)
-            };
-            let row = [
-                study.id(found.case).into(),
-                source.and_then(|source| study.id(source)).into(),
-                found.probability.into(),
-                route.into(),
-                onset(0),
-                onset(1),
-                study.household(found.case).into(),
-            ];
-            rows.write(&row[..width])
-        })
-    })
 }

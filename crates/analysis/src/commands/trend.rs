@@ -1,8 +1,8 @@
 //! `epifit trend`
 
+use epifit_events::Delay;
 use epifit_events::RowCovers;
 use epifit_io::{ReadOptions, SeriesReading, read_series};
-use epifit_onsets::Delay;
 use epifit_trend::{TrendOptions, fit_regions, fit_trend};
 
 use super::Run;
@@ -17,14 +17,15 @@ options! {
         /// One row a case, with onset or date. Or one row a report: date (or day, or ISO weeks) and
         /// cases. Optionally imported
         file: Input,
-        /// From a case's day to that of someone it infects: MEAN,SD for a gamma, as in 5,2.5, or
-        /// FIRST:W,W,... for weights by day
+        /// From a case's day to that of someone it infects: MEAN,SD for a gamma, as in 5,2.5,
+        /// lognormal:MEAN,SD, weibull:MEAN,SD, or FIRST:W,W,... for weights by day
         serial_interval: Delay,
         /// The days of a row, its own included [default: day, unless the dates look like reports]
         row_covers: Option<RowCovers> as "DAYS",
         /// The counts are running totals
         cumulative: bool,
-        /// From a case's day until it is known, which leaves the last days incomplete
+        /// From a case's day until it is known, which leaves the last days incomplete. It is written
+        /// like the serial interval
         reporting_delay: Option<Delay>,
         /// The data were drawn at the end of this day or date, and later rows are left out
         /// [default: that of the last row]
@@ -95,11 +96,11 @@ impl Run for Trend {
 
 impl Trend {
     fn fitting(&self, context: &Context) -> Result<TrendOptions, Error> {
-        let mut options = TrendOptions::new((*self.serial_interval).clone())
+        let mut options = TrendOptions::new(self.serial_interval.clone())
             .with_level(context.level())
             .with_seed(context.seed())
             .with_progress(context.progress());
-        if let Some(delay) = self.reporting_delay.as_deref() {
+        if let Some(delay) = &self.reporting_delay {
             options = options.with_reporting_delay(delay.clone());
         }
         if let Some(NonNegative(k)) = self.dispersion {

@@ -23,4 +23,26 @@ pub(super) const FILES: &[Example] = &[
         ],
         text: include_str!("../../data/daily-cases.csv"),
     },
+    // epifit simulate onsets --population 600 --community-rate 0 --kernel power --map-side 40 --spatial-rate 0.03 --kernel-scale 2
+    //     --kernel-power 3 --serial-interval 2:until-removal --removal 8,2 --min-attack 0.2 --seed 1,
+    //     with day 0 as 2024-02-01, and x and y as km from 5.2 degrees east and 52 north
+    Example {
+        name: "farms",
+        description: "Simulated: 600 farms on 40 by 40 km, each infectious until it is culled. The kernel has a scale of 2 km and a power of 3.",
+        commands: &[
+            "epifit example farms | epifit onsets - --kernel power --no-community --presence --serial-interval 2:until-removal",
+        ],
+        text: include_str!("../../data/farms.csv"),
+    },
+    // epifit simulate onsets --sizes 3x100,4x100,5x50 --rate 0.5 --incubation 3,1 --infectious 0:1,1,1,1,1,1 --follow-up 28
+    //     --covariate isolated=0.6 --switch-after-onset isolated=0:1,2,1 --infectivity isolated=0.3 --seed 1,
+    //     with five households starting on each day from 2024-03-01
+    Example {
+        name: "isolation",
+        description: "Simulated: 250 households in which some cases were isolated, which cut their infectiousness to 0.3.",
+        commands: &[
+            "epifit example isolation | epifit onsets - --incubation 3,1 --infectious 0:1,1,1,1,1,1 --follow-up 28 --infectivity isolated --switch isolated",
+        ],
+        text: include_str!("../../data/isolation.csv"),
+    },
 ];

@@ -23,14 +23,16 @@ pub const CHANGES: &[Change] = &[
     ("renamed", Same::Everything, renamed),
     ("origin", Same::Everything, other_origin),
     ("frame", Same::Everything, frame),
+    ("moved map", Same::Estimates, moved_map),
     ("two copies", Same::Values, two_copies),
 ];
 
 #[rustfmt::skip]
 const TIMES: &[&str] = &[
-    "onset", "time", "infection_time", "removal_time",
+    "onset", "time", "infection_time", "removal_time", "arrival", "removal", "treated",
     "from_earliest", "from_latest", "to_earliest", "to_latest",
 ];
+pub const LONGER: f64 = 1000.0;
 const NAMES: &[&str] = &["id", "household", "group", "class", "infector"];
 
 fn is_traced(study: &Study) -> bool {
@@ -63,7 +65,11 @@ fn cut(study: Study, rng: &mut Random) -> Option<Study> {
     }
     let ends = ends(&study)?;
     for (row, end) in study.rows.iter_mut().zip(ends) {
-        for &column in TIMES {
+        // Stays are known in advance.
+        for &column in TIMES
+            .iter()
+            .filter(|it| !["arrival", "removal", "treated"].contains(it))
+        {
             if number(row, column).is_some_and(|time| time > end) {
                 row.insert(column, String::new());
                 row.entry("infected").and_modify(|cell| *cell = "0".into());
@@ -146,7 +152,8 @@ fn counts(study: Study, _: &mut Random) -> Option<Study> {
 
 /// `--population` in place of the rows of those who escaped.
 fn cases_alone(mut study: Study, _: &mut Random) -> Option<Study> {
-    let is_plain = !study.has("class") && !SPARE.iter().any(|column| study.has(column));
+    let described = ["class", "x", "removal", "treated"];
+    let is_plain = !(SPARE.iter().chain(&described)).any(|column| study.has(column));
     let column = match study.command {
         "onsets" if study.options.contains_key("population") => "onset",
         "multitype" if study.has("infection_time") => "infection_time",
@@ -213,6 +220,39 @@ fn other_origin(mut study: Study, rng: &mut Random) -> Option<Study> {
     let is_time = |name| matches!(line(study.command, name), Some(Use::Times(_)));
     (study.options.iter_mut().filter(|option| is_time(option.0))).for_each(|it| moved(it.1));
     Some(study)
+}
+
+/// The map turned, shifted, and with all lengths [`LONGER`].
+fn moved_map(mut study: Study, rng: &mut Random) -> Option<Study> {
+    let (sine, cosine) = rng.random_range(0.0..6.3_f64).sin_cos();
+    for row in &mut study.rows {
+        let (x, y) = (LONGER * number(row, "x")?, LONGER * number(row, "y")?);
+        row.insert("x", (300_000.0 + cosine * x - sine * y).to_string());
+        row.insert("y", (-500_000.0 + sine * x + cosine * y).to_string());
+    }
+    Some(study)
+}
+
+/// A result for a map whose lengths are so many times `longer`, in the first unit of length.
+pub fn in_first_unit(mut result: serde_json::Value, longer: f64) -> serde_json::Value {
+    let estimates = result["estimates"].as_object_mut().unwrap();
+    // The inverse kernel's rate is that at one unit, whose interval is thus of another quantity.
+    if let (None, Some(power)) = (estimates.get("kernel_scale"), estimates.get("kernel_power")) {
+        let factor = longer.powf(-power["value"].as_f64().unwrap_or(0.0));
+        let rate = estimates["spatial_rate"]["value"]
+            .as_f64()
+            .map(|rate| factor * rate);
+        estimates["spatial_rate"] = serde_json::json!({"value": rate});
+    }
+    for name in ["kernel_scale", "distance_50", "distance_95"] {
+        let parts = estimates.get_mut(name).and_then(|row| row.as_object_mut());
+        for part in parts.into_iter().flat_map(|parts| parts.values_mut()) {
+            if let Some(length) = part.as_f64() {
+                *part = (length / longer).into();
+            }
+        }
+    }
+    result
 }
 
 fn frame(mut study: Study, _: &mut Random) -> Option<Study> {

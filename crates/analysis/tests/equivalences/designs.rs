@@ -16,6 +16,8 @@ pub const DESIGNS: &[Design] = &[
     ("onsets", "households", 30, household_onsets),
     ("onsets", "outbreak", 16, outbreak_onsets),
     ("onsets", "unlimited", 30, unlimited_onsets),
+    ("onsets", "map", 8, onsets_on_map),
+    ("onsets", "stays", 12, onsets_with_stays),
     ("chains", "cases", 12, crate::tracing::cases),
     ("chains", "counts", 9, crate::tracing::counts),
     ("delays", "pairs", 9, crate::tracing::pairs),
@@ -268,6 +270,74 @@ fn outbreak_onsets(rng: &mut Random) -> Study {
     let study = study(rows, None).with("population", people.len());
     let study = with_structure(rng, study, &people, true);
     with_delays(rng, study)
+}
+
+fn onsets_on_map(rng: &mut Random) -> Study {
+    let mut people = people(rng, 12, 2);
+    let mut place = |_| [(); 2].map(|()| f64::from(rng.random_range(0..700)) / 100.0);
+    let places: Vec<[f64; 2]> = people.iter().map(&mut place).collect();
+    spread(rng, &mut people, |a, b| {
+        let distance = (places[a][0] - places[b][0]).hypot(places[a][1] - places[b][1]);
+        0.3 / (1.0 + distance.powi(3))
+    });
+    let row = |(person, [x, y]): (&Person, &[f64; 2])| {
+        let onset = time((person.infection / 1.5).ceil());
+        person.with([("onset", onset), ("x", x.to_string()), ("y", y.to_string())])
+    };
+    let study = study(people.iter().zip(&places).map(row), None).with("population", people.len());
+    let study = study.with("kernel", pick(rng, &["power", "exponential", "inverse"]));
+    let study = with_delays(rng, study);
+    if rng.random() {
+        with_stays(rng, study)
+    } else {
+        study
+    }
+}
+
+fn onsets_with_stays(rng: &mut Random) -> Study {
+    let study = if rng.random() {
+        household_onsets(rng)
+    } else {
+        outbreak_onsets(rng)
+    };
+    with_stays(rng, study)
+}
+
+/// Removals and in half of the studies arrivals, around each onset; and perhaps a switch.
+fn with_stays(rng: &mut Random, mut study: Study) -> Study {
+    let (has_arrivals, has_switch) = (rng.random::<bool>(), rng.random::<bool>());
+    // With superspreading each dating is an integral, and a household of undated cases takes a minute.
+    let is_undated =
+        |row: &Row| row["onset"].is_empty() && row.get("infected").is_some_and(|it| it == "1");
+    if study.rows.iter().filter(|row| is_undated(row)).count() > 2 {
+        study.never = &["dispersion"];
+    }
+    for row in &mut study.rows {
+        let day = crate::study::number(row, "onset").unwrap_or(rng.random_range(3..12).into());
+        row.insert("removal", time(day + f64::from(rng.random_range(1..8))));
+        if has_arrivals {
+            row.insert(
+                "arrival",
+                time((day - f64::from(rng.random_range(2..9))).max(0.0)),
+            );
+        }
+        if has_switch {
+            row.insert(
+                "treated",
+                time(pick(rng, &[f64::NAN, f64::NAN, 0.0, 2.0, 4.0])),
+            );
+        }
+    }
+    if study.options.contains_key("serial_interval") && rng.random() {
+        study = study.with("serial_interval", "1:until-removal");
+    }
+    match has_switch {
+        true => study
+            .with("switch", "treated=1")
+            .with("susceptibility", "treated"),
+        false => study,
+    }
+    .with("presence", true)
 }
 
 fn unlimited_onsets(rng: &mut Random) -> Study {

@@ -6,6 +6,7 @@
 //! design's name such as `onsets`.
 #![cfg(test)]
 
+mod cases;
 mod changes;
 mod checks;
 mod designs;
@@ -15,24 +16,17 @@ mod tiny;
 mod tracing;
 
 use std::collections::BTreeSet;
-use std::env;
 
-use epifit_analysis::{Command, Error, ErrorKind, commands};
 use rayon::prelude::*;
 use serde_json::Value as Json;
 use tempfile::TempDir;
 
+use cases::{analyses, is_refusal};
 use changes::CHANGES;
 use checks::Same;
 use designs::{DESIGNS, Design};
 use options::Use;
 use study::{Study, random};
-
-/// The commands that analyse a study.
-fn analyses() -> impl Iterator<Item = &'static Command> {
-    let reads_a_study = |it: &&Command| it.options.iter().any(|option| option.name == "file");
-    (commands().iter().filter(|it| !it.is_simulator)).filter(reads_a_study)
-}
 
 #[test]
 fn every_analysis_and_option_takes_part() {
@@ -59,42 +53,9 @@ struct Findings {
     warned_differences: Vec<String>,
 }
 
-/// A refusal names a fault of the study or the options. Anything else is one of epifit.
-fn is_refusal(error: &Error) -> bool {
-    error.kind() != ErrorKind::Internal && !error.to_string().contains("did not converge")
-}
-
-/// The study with those of its random options that it takes, and its result.
-fn with_valid_options(
-    study: &Study,
-    mut drawn: Vec<(&'static str, String)>,
-    folder: &TempDir,
-) -> (Study, Result<Json, Error>) {
-    loop {
-        let study = study.with_all(&drawn);
-        match study.run(folder.path()) {
-            Err(error) if is_refusal(&error) && !drawn.is_empty() => {
-                let message = error.to_string().replace('-', "_");
-                let named = (drawn.iter()).rposition(|it| message.contains(&format!("__{}", it.0)));
-                drawn.remove(named.unwrap_or(drawn.len() - 1));
-            }
-            result => return (study, result),
-        }
-    }
-}
-
-fn examine(&(command, kind, _, draw): &Design, number: u32) -> Findings {
-    let (case, folder) = (
-        format!("{command} {kind} {number}"),
-        TempDir::new().unwrap(),
-    );
-    let study = Study {
-        command,
-        ..draw(&mut random(&case))
-    };
-    let command = analyses().find(|it| it.name == command).unwrap();
-    let drawn = options::draw(command, &study, &case);
-    let (study, result) = with_valid_options(&study, drawn, &folder);
+fn examine(design: &Design, number: u32) -> Findings {
+    let folder = TempDir::new().unwrap();
+    let (case, study, result) = cases::run(design, number, folder.path());
     let mut findings = Findings::default();
     let codes = result
         .as_ref()
@@ -148,8 +109,13 @@ fn examine(&(command, kind, _, draw): &Design, number: u32) -> Findings {
                     // Equal people in a network are told apart by their ids alone, which thus set the order of sums.
                     let is_exact =
                         same == Same::Everything && (name != "renamed" || study.edges.is_empty());
-                    compare(name, other, is_exact, &|it| {
-                        checks::differences(&result, it, same)
+                    compare(name, other, is_exact, &|it| match name {
+                        "moved map" => checks::differences(
+                            &changes::in_first_unit(result.clone(), 1.0),
+                            &changes::in_first_unit(it.clone(), changes::LONGER),
+                            same,
+                        ),
+                        _ => checks::differences(&result, it, same),
                     });
                 }
             }
@@ -162,19 +128,11 @@ fn examine(&(command, kind, _, draw): &Design, number: u32) -> Findings {
 
 #[test]
 fn equivalent_studies_give_one_answer_with_sound_intervals() {
-    let given = env::var("EPIFIT_CASES").ok().map(|range| {
-        let ends = range.split_once("..").expect("a range, such as 100..400");
-        ends.0.parse().unwrap()..ends.1.parse().unwrap()
-    });
-    let only = env::var("EPIFIT_DESIGN").unwrap_or_default();
     let (mut faults, mut tried) = (Vec::new(), BTreeSet::new());
     let (mut studies, mut all_warned) = (0, 0);
-    for design in DESIGNS {
-        let name = format!("{} {}", design.0, design.1);
-        if !name.starts_with(&only) {
-            continue;
-        }
-        let numbers = given.clone().unwrap_or(0..design.2).into_par_iter();
+    let designs = cases::chosen_designs();
+    for (name, design) in &designs {
+        let numbers = cases::chosen_numbers(design.2).into_par_iter();
         let all: Vec<Findings> = numbers.map(|number| examine(design, number)).collect();
         let results = all.iter().filter(|it| it.has_interval).count();
         let faulty = all.iter().filter(|it| !it.faults.is_empty()).count();
@@ -206,7 +164,8 @@ fn equivalent_studies_give_one_answer_with_sound_intervals() {
         (command.options.iter().map(|it| it.name)).filter(is_drawn)
     });
     let expected: BTreeSet<_> = drawn.chain(CHANGES.iter().map(|it| it.0)).collect();
-    let untried = expected.difference(&tried).filter(|_| only.is_empty());
+    let is_whole = designs.len() == DESIGNS.len();
+    let untried = expected.difference(&tried).filter(|_| is_whole);
     faults.extend(untried.map(|name| format!("no study with {name} gave a result")));
     assert!(faults.is_empty(), "\n{}", faults.join("\n"));
 }

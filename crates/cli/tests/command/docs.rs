@@ -1,14 +1,18 @@
-//! Checks the `console` blocks of README.md and docs/*.md against the built `epifit`.
+//! Checks the `console` blocks of README.md and the pages under docs/ against the built `epifit`.
 //!
 //! A line `$ COMMAND`, continued by a final `\`, is followed by its exact standard output, in
 //! which a line `...` skips any lines. Output that starts with `error:` is the standard error of a
 //! command that must fail. `$ cat FILE` creates a file that does not exist yet from the lines
-//! that follow. The blocks of a page share one scratch folder, which holds `testdata/`.
+//! that follow. The blocks of a page share one scratch folder, which holds `testdata/` and the
+//! files of docs/data that the page links to.
 //!
-//! `EPIFIT_DOCS=households` checks only that page, and `EPIFIT_DOCS_UPDATE=1` rewrites the outputs.
+//! `EPIFIT_DOCS=households` checks only the pages of that name, and `EPIFIT_DOCS_UPDATE=1` rewrites
+//! the outputs.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::{env, fs};
+
+use epifit_analysis::commands;
 
 use crate::common::{Scratch, root};
 
@@ -33,11 +37,52 @@ fn pages_show_what_epifit_prints() {
     );
 }
 
+#[test]
+fn the_book_has_every_page() {
+    let docs = root().join("docs");
+    let summary = fs::read_to_string(docs.join("SUMMARY.md")).unwrap();
+    for path in pages_under(&docs) {
+        let name = path.strip_prefix(&docs).unwrap().to_str().unwrap();
+        let link = format!("]({})", name.replace('\\', "/"));
+        assert!(name == "SUMMARY.md" || summary.contains(&link), "{name}");
+    }
+}
+
+#[test]
+fn the_lists_of_commands_have_the_headings_of_the_help() {
+    let groups: Vec<_> = commands().chunk_by(|a, b| a.heading == b.heading).collect();
+    for (page, mark) in [("README.md", "| **"), ("docs/choosing.md", "\n## ")] {
+        let text = fs::read_to_string(root().join(page)).unwrap();
+        let mut sections = text.split(mark);
+        for members in &groups {
+            let heading = members[0].heading;
+            let section = sections.find(|section| section.starts_with(heading));
+            let section =
+                section.unwrap_or_else(|| panic!("{page} lacks '{heading}' in its place"));
+            for name in members.iter().filter_map(|it| it.name.split(' ').next()) {
+                let is_listed = section.contains(&format!("`{name}`"));
+                assert!(is_listed, "{page} lacks {name} under '{heading}'");
+            }
+        }
+    }
+}
+
+fn pages_under(folder: &Path) -> Vec<PathBuf> {
+    let mut pages = Vec::new();
+    for entry in fs::read_dir(folder).unwrap() {
+        let path = entry.unwrap().path();
+        if path.is_dir() {
+            pages.extend(pages_under(&path));
+        } else if path.extension().is_some_and(|end| end == "md") {
+            pages.push(path);
+        }
+    }
+    pages
+}
+
 fn pages() -> Vec<PathBuf> {
-    let guides = fs::read_dir(root().join("docs")).into_iter().flatten();
-    let mut pages: Vec<PathBuf> = guides.map(|entry| entry.unwrap().path()).collect();
+    let mut pages = pages_under(&root().join("docs"));
     pages.push(root().join("README.md"));
-    pages.retain(|path| path.is_file() && path.extension().is_some_and(|end| end == "md"));
     if let Some(wanted) = env::var_os("EPIFIT_DOCS").map(PathBuf::from) {
         pages.retain(|path| path.file_stem() == wanted.file_stem());
         assert!(!pages.is_empty(), "there is no page {}", wanted.display());
@@ -57,6 +102,13 @@ struct Checked {
 
 fn check_page(text: &str) -> Checked {
     let scratch = Scratch::new();
+    for entry in fs::read_dir(root().join("docs/data")).unwrap() {
+        let path = entry.unwrap().path();
+        let name = path.file_name().unwrap().to_str().unwrap();
+        if text.contains(&format!("data/{name})")) {
+            scratch.write(name, fs::read(&path).unwrap());
+        }
+    }
     let mut checked = Checked::default();
     let mut lines = text.lines().zip(1..).peekable();
     let mut in_console = false;

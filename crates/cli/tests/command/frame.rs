@@ -2,6 +2,8 @@
 
 use std::process::{Command, Stdio};
 
+use epifit_analysis::commands;
+
 use crate::common::{Scratch, epifit};
 
 const TECUMSEH: &str = "households testdata/tecumseh-by-size.csv";
@@ -24,17 +26,40 @@ fn run_help_examples(command: &str) {
         let run = scratch.shell(&line);
         assert_eq!(run.status, Some(0), "{line}\n{}", run.stderr);
     }
-    for entry in [section(&help, "Commands:"), section(&help, "Models:")].concat() {
-        match entry.split(' ').next() {
-            None | Some("" | "help") => {}
-            Some(inner) => run_help_examples(&format!("{command} {inner}")),
-        }
+}
+
+/// The commands that `epifit --help` lists under a heading.
+fn listed(help: &str, heading: &str) -> Vec<String> {
+    let entries = section(help, &format!("{heading}:"));
+    let names = entries.iter().filter_map(|entry| entry.split(' ').next());
+    (names.filter(|name| !name.is_empty()).map(String::from)).collect()
+}
+
+#[test]
+fn help_lists_the_commands_by_the_data() {
+    let help = epifit("--help").text();
+    for members in commands().chunk_by(|a, b| a.heading == b.heading) {
+        let words = members.iter().filter_map(|it| it.name.split(' ').next());
+        let mut names: Vec<&str> = words.collect();
+        names.dedup();
+        assert_eq!(listed(&help, members[0].heading), names, "{help}");
     }
+    assert_eq!(
+        listed(&help, "Other commands"),
+        ["suggest", "example", "completions"]
+    );
+    assert!(help.contains("--json") && !help.contains('\x1b'), "{help}");
 }
 
 #[test]
 fn every_help_has_an_example_that_runs() {
     run_help_examples("");
+    run_help_examples(" simulate");
+    let others = listed(&epifit("--help").text(), "Other commands");
+    let names = commands().iter().map(|command| command.name);
+    for name in names.chain(others.iter().map(String::as_str)) {
+        run_help_examples(&format!(" {name}"));
+    }
 }
 
 #[test]

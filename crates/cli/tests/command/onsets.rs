@@ -216,3 +216,125 @@ fn limits_of_an_onset_date_it_or_narrow_its_days() {
     assert!((estimate(&vague, "rate") - dated).abs() < 1e-6);
     assert!(vague["warnings"].to_string().contains("(household 'C')"));
 }
+
+const CULLED: &str = "--kernel power --no-community --presence --serial-interval 2:until-removal";
+
+#[test]
+fn simulated_maps_stays_and_switches_are_read_unchanged() {
+    let scratch = Scratch::new();
+    let farms = round_trip(
+        &scratch,
+        "--population 400 --community-rate 0 --kernel power --map-side 30 --spatial-rate 0.03 --kernel-scale 2 --kernel-power 3 \
+         --serial-interval 2:until-removal --removal 8,2 --min-attack 0.3",
+        CULLED,
+    );
+    for (name, truth) in [
+        ("spatial_rate", 0.03),
+        ("kernel_scale", 2.0),
+        ("kernel_power", 3.0),
+    ] {
+        assert_covers(&farms, name, truth);
+    }
+    let ward = round_trip(
+        &scratch,
+        "--population 2000 --community-rate 1.2 --serial-interval 3,1.5 --stay 12,5 --follow-up 200 --external-rate 0.004 \
+         --covariate treated=0.5 --switch treated=60,40 --susceptibility treated=0.4",
+        "--presence --serial-interval 3,1.5 --external --susceptibility treated --switch treated",
+    );
+    for (name, truth) in [
+        ("community_rate", 1.2),
+        ("external_rate", 0.004),
+        ("relative_susceptibility[treated]", 0.4),
+    ] {
+        assert_covers(&ward, name, truth);
+    }
+}
+
+#[test]
+fn the_risks_of_farms_average_to_r0_and_their_route_is_distance() {
+    let scratch = Scratch::new();
+    scratch.write("farms.csv", epifit("example farms").text());
+    let result = (scratch.run(&format!(
+        "onsets farms.csv {CULLED} --risks risks.csv --sources sources.csv --json"
+    )))
+    .json();
+    let risks = scratch.read("risks.csv");
+    assert!(
+        risks
+            .starts_with("id,reproduction_number,chance_of_infection,onset,longitude,latitude\n1,")
+    );
+    let numbers = risks
+        .lines()
+        .skip(1)
+        .map(|line| line.split(',').nth(1).unwrap().parse::<f64>().unwrap());
+    assert!((numbers.sum::<f64>() / 600.0 - estimate(&result, "r0")).abs() < 1e-6);
+    assert!(scratch.read("sources.csv").contains(",distance,2024-"));
+    assert_eq!(result["estimates"]["kernel_scale"]["unit"], "km");
+}
+
+#[test]
+fn a_lag_is_a_later_date_of_a_switch() {
+    let fit = |day: i32, switch: &str| {
+        let rows = format!("onset,treated\n0,\n2,{day}\n3,\n5,{day}\n,{day}\n,{day}\n6,\n,\n");
+        let command = format!(
+            "onsets - --serial-interval 3,1.5 --susceptibility treated --switch {switch} --json"
+        );
+        Scratch::new().pipe(rows, &command).json()["estimates"].clone()
+    };
+    assert_eq!(fit(1, "treated=3"), fit(4, "treated"));
+    assert_ne!(fit(1, "treated"), fit(4, "treated"));
+}
+
+#[test]
+fn faults_of_places_and_days_name_their_line_or_their_flag() {
+    let rows = "x,y,onset,removal\n5.1,52.1,0,4\n5.2,52.1,2,6\n5.2,52.3,4,7\n5.4,52.2,,\n";
+    let sphere = rows.replace("x,y", "lon,lat");
+    let cases = [
+        (
+            rows.replace("5.4", ""),
+            "--kernel power",
+            "line 5, column 'x': the coordinate is missing",
+        ),
+        (
+            sphere.replace("52.3", "152.3"),
+            "--kernel power",
+            "line 4, column 'lat', value '152.3': a latitude",
+        ),
+        (
+            rows.replace("y,", "arrival,"),
+            "--presence",
+            "line 2, column 'removal', value '4': the removal is before",
+        ),
+        (
+            rows.replace("x,y", "a,b"),
+            "--kernel power",
+            "--column x=NAME",
+        ),
+        (
+            rows.into(),
+            "--switch removal",
+            "also give 'removal' to --susceptibility",
+        ),
+        (rows.into(), "--kernel power", "look like degrees"),
+        (sphere.clone(), "--kernel power", "give --presence"),
+        (rows.into(), "", "give --presence"),
+        (
+            sphere.replace(",,", ",5,9"),
+            "--kernel exponential",
+            "fitted to cases alone",
+        ),
+        (
+            sphere.clone(),
+            "--kernel power --no-community",
+            "to the kernel's",
+        ),
+    ];
+    for (rows, flags, words) in cases {
+        let run = Scratch::new().pipe(
+            rows,
+            &format!("onsets - --serial-interval 2,1 --json {flags}"),
+        );
+        let said = format!("{}{}", run.stdout, run.stderr);
+        assert!(said.contains(words), "{flags}: {said}");
+    }
+}

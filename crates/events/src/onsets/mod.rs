@@ -1,12 +1,14 @@
 //! The days on which the cases of an outbreak, or of many households, fell ill.
 
+mod locations;
 mod record;
 
+pub use locations::Locations;
 pub use record::{OnsetRecord, OnsetStatus};
 
 use crate::MAX_INDIVIDUALS;
 use crate::clustering::Structure;
-use crate::covariates::Covariates;
+use crate::covariates::{Covariates, Multiplier};
 use crate::error::{DataError, at_most, distinct_labels, head_count, same_length};
 use crate::groups::Groups;
 
@@ -38,9 +40,15 @@ pub struct OnsetData {
     /// Everyone, with a record or not.
     people: usize,
     covariates: Covariates,
+    switches: Vec<Switch>,
+    locations: Option<Locations>,
     names: Vec<String>,
     labels: Vec<String>,
+    household_labels: Vec<String>,
 }
+
+/// What a switch acts on, its name, and the day from which it is on for each record.
+type Switch = (Multiplier, String, Vec<Option<i32>>);
 
 impl OnsetData {
     /// The most groupings and networks in one outbreak.
@@ -59,6 +67,9 @@ impl OnsetData {
             people,
             names: Vec::new(),
             labels: Vec::new(),
+            household_labels: Vec::new(),
+            switches: Vec::new(),
+            locations: None,
         })
     }
 
@@ -161,6 +172,49 @@ impl OnsetData {
         Ok(Self { covariates, ..self })
     }
 
+    /// Adds a covariate that is 0 before each record's day, and 1 from that day on. `None` is never.
+    ///
+    /// ```
+    /// use epifit_events::{Multiplier, OnsetData, OnsetRecord, OnsetStatus};
+    ///
+    /// let pair = vec![OnsetRecord::index_case(0)?, OnsetRecord::new(OnsetStatus::Escaped)?];
+    /// let data = OnsetData::in_outbreak(pair, Vec::new())?
+    ///     .with_switch(Multiplier::Infectivity, "isolated", vec![Some(2), None])?;
+    /// assert_eq!(data.switches().len(), 1);
+    /// # Ok::<(), epifit_events::DataError>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Unless there is one day a record, within [`OnsetRecord::MAX_DAY`].
+    pub fn with_switch(
+        mut self,
+        multiplier: Multiplier,
+        name: impl Into<String>,
+        days: Vec<Option<i32>>,
+    ) -> Result<Self, DataError> {
+        same_length("days of a switch", self.records.len(), days.len())?;
+        days.iter().copied().try_for_each(record::check_day)?;
+        self.switches.push((multiplier, name.into(), days));
+        Ok(self)
+    }
+
+    /// Says where everyone is, for a kernel of distance.
+    ///
+    /// # Errors
+    ///
+    /// Unless this is one closed outbreak, and each record is one person with a place.
+    pub fn with_locations(self, locations: Locations) -> Result<Self, DataError> {
+        if !matches!(self.setting, Setting::Outbreak(_)) {
+            return Err(DataError::Invalid(
+                "only one outbreak in a closed population has a map".into(),
+            ));
+        }
+        check_one_each(&self.records, locations.coordinates().len())?;
+        let locations = Some(locations);
+        Ok(Self { locations, ..self })
+    }
+
     /// Sets what results and messages call each record. Only cases are ever named.
     ///
     /// # Errors
@@ -186,6 +240,50 @@ impl OnsetData {
     #[doc(hidden)]
     pub fn label(&self, record: usize) -> String {
         (self.labels.get(record).cloned()).unwrap_or_else(|| self.name(record))
+    }
+
+    /// Whether the separate households are so large that they must be care homes, farms or the like.
+    #[doc(hidden)]
+    pub fn has_large_groups(&self) -> bool {
+        (self.households()).is_some_and(|groups| groups.people() > 10 * groups.group_count())
+    }
+
+    /// Labels each of those by what `label` says of one of its records.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_group_labels(self, label: impl Fn(usize) -> String) -> Self {
+        let groups = self.households().filter(|_| self.has_large_groups());
+        let members = groups
+            .iter()
+            .flat_map(|it| (0..it.group_count()).map(|at| it.members(at)));
+        let household_labels = members
+            .map(|members| {
+                members
+                    .first()
+                    .map_or_else(String::new, |&k| label(k as usize))
+            })
+            .collect();
+        Self {
+            household_labels,
+            ..self
+        }
+    }
+
+    /// The label of such a group, which by default is its number from 1.
+    #[doc(hidden)]
+    pub fn group_label(&self, group: usize) -> String {
+        let given = self.household_labels.get(group).cloned();
+        given.unwrap_or_else(|| group.saturating_add(1).to_string())
+    }
+
+    /// Each switch's multiplier, its name, and its days by record.
+    pub fn switches(&self) -> &[(Multiplier, String, Vec<Option<i32>>)] {
+        &self.switches
+    }
+
+    /// Where everyone is, if that was given.
+    pub fn locations(&self) -> Option<&Locations> {
+        self.locations.as_ref()
     }
 
     /// The records.
@@ -236,7 +334,8 @@ fn check_one_each(records: &[OnsetRecord], people: usize) -> Result<(), DataErro
     match records.iter().all(|record| record.count == 1) {
         true => Ok(()),
         false => Err(DataError::Invalid(
-            "with households, groups or a network, each person needs a record of their own".into(),
+            "with households, groups, a network or a map, each person needs a record of their own"
+                .into(),
         )),
     }
 }

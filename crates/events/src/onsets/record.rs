@@ -32,6 +32,7 @@ pub struct OnsetRecord {
     start: Option<i32>,
     end: Option<i32>,
     between: (Option<i32>, Option<i32>),
+    stay: (Option<i32>, Option<i32>),
     pub(super) count: usize,
 }
 
@@ -51,6 +52,7 @@ impl OnsetRecord {
             start: None,
             end: None,
             between: (None, None),
+            stay: (None, None),
             count: 1,
         };
         check_day(record.onset()).map(|()| record)
@@ -115,6 +117,28 @@ impl OnsetRecord {
         Err(DataError::Invalid(fault.into()))
     }
 
+    /// Sets the first and the last day on which the person was there, and could infect or be
+    /// infected. That is a separate matter from follow-up.
+    ///
+    /// ```
+    /// let culled = epifit_events::OnsetRecord::index_case(0)?.with_stay(None, Some(6))?;
+    /// assert_eq!(culled.stay(), (None, Some(6)));
+    /// # Ok::<(), epifit_events::DataError>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the removal is before the arrival, or a day is beyond [`MAX_DAY`](Self::MAX_DAY).
+    pub fn with_stay(self, arrival: Option<i32>, removal: Option<i32>) -> Result<Self, DataError> {
+        check_day(arrival).and(check_day(removal))?;
+        match (arrival, removal) {
+            (Some(arrival), Some(removal)) if removal < arrival => Err(DataError::Invalid(
+                "the removal is before the arrival; correct one of the two days".into(),
+            )),
+            stay => Ok(Self { stay, ..self }),
+        }
+    }
+
     /// Lets this record stand for `count` people, where there are no households, groups or network.
     ///
     /// # Errors
@@ -164,13 +188,18 @@ impl OnsetRecord {
         self.end
     }
 
+    /// The days of arrival and of removal, where they were given.
+    pub fn stay(&self) -> (Option<i32>, Option<i32>) {
+        self.stay
+    }
+
     /// The number of people.
     pub fn count(&self) -> usize {
         self.count
     }
 }
 
-fn check_day(day: Option<i32>) -> Result<(), DataError> {
+pub(super) fn check_day(day: Option<i32>) -> Result<(), DataError> {
     let day = f64::from(day.unwrap_or(0));
     let is_near = day.abs() <= f64::from(OnsetRecord::MAX_DAY);
     require(is_near, "a day", "lie within 100,000,000 of day 0", day).map(drop)

@@ -142,14 +142,22 @@ impl Schema<'_> {
 }
 
 fn is_time(key: &str) -> bool {
-    key.ends_with("time") || matches!(key, "onset" | "start" | "end" | "duration")
+    key.ends_with("time")
+        || matches!(
+            key,
+            "onset" | "start" | "end" | "duration" | "arrival" | "removal"
+        )
 }
 
-/// `infection time (days)` without the brackets. Only times have units: `infected (%)` is no count.
+/// `infection time (days)` without the brackets. Only times and places have units: `infected (%)` is no count.
 fn without_unit(name: &str) -> &str {
     let is_event = |key: &str| {
         let stem = key.trim_end_matches("earliest").trim_end_matches("latest");
-        is_time(key) || matches!(stem, "from" | "to" | "delay")
+        is_time(key)
+            || matches!(
+                stem,
+                "from" | "to" | "delay" | "x" | "y" | "longitude" | "latitude"
+            )
     };
     match name.split_once(['(', '[']) {
         Some((bare, _)) if name.ends_with([')', ']']) && is_event(&name_key(bare)) => bare,

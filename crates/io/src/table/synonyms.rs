@@ -24,6 +24,8 @@ pub(super) fn synonyms(role: &str) -> &'static str {
         }
         "start" => "startdate startday followupstart enrolled enrolment enrollment",
         "end" => "enddate endday followupend endoffollowup lastday lastseen censored censordate",
+        "arrival" => "admission admitted admissiondate arrivaldate arrived",
+        "removal" => "discharge discharged dischargedate removaldate removed culled culldate",
         "imported" => {
             "import imports importation importations importedcase importedcases isimported \
             travelrelated"

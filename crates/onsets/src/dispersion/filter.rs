@@ -10,7 +10,8 @@ use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
 
 use super::Inputs;
-use super::schedule::{Class, Ring, Schedule};
+use super::schedule::{Class, Schedule};
+use super::surroundings::Surroundings;
 use super::tape::{Var, damping};
 use crate::layout::Layout;
 
@@ -73,7 +74,8 @@ struct Belief<'t> {
     /// Of the sum of the z of all the source's cases.
     mean: Var<'t>,
     scale: Var<'t>,
-    /// i m(t) w(t − onset) today, if it is listed anywhere.
+    /// Today's i, and i m(t) w(t − onset) if it is listed anywhere.
+    infectivity: Var<'t>,
     strength: Var<'t>,
     credit: Option<Credit<'t>>,
 }
@@ -111,6 +113,7 @@ pub(super) struct Filter<'a, 't> {
     /// By ring, how many of each susceptibility that is, and the highest that the sum has been.
     present: Vec<(BTreeMap<u32, f64>, f64)>,
     pools: Vec<Pool<'t>>,
+    around: Option<Surroundings<'a, 't>>,
     /// The listed sources of the person in hand, each with its hazard at a z of 1.
     contacts: Vec<(usize, Var<'t>)>,
     /// Today's part of the log-likelihood.
@@ -142,6 +145,7 @@ impl<'a, 't> Filter<'a, 't> {
         let belief = |source: &super::schedule::Source| Belief {
             mean: zero + source.count,
             scale: zero + 1.0,
+            infectivity: inputs.infectivity[source.infectivity as usize],
             strength: zero,
             credit: None,
         };
@@ -160,6 +164,8 @@ impl<'a, 't> Filter<'a, 't> {
             pool_of,
             present: vec![(BTreeMap::new(), 0.0); schedule.rings.len()],
             pools,
+            around: (layout.routes.field.as_ref())
+                .map(|it| Surroundings::new(&it.map, schedule, inputs)),
             contacts: Vec::new(),
             value: zero,
         };
@@ -187,7 +193,7 @@ impl<'a, 't> Filter<'a, 't> {
         let (schedule, zero) = (self.schedule, self.inputs.tape.constant(0.0));
         let (mut moves, mut classes, mut total) =
             (&schedule.moves[..], &schedule.classes[..], zero);
-        let first = moves.first().map_or(0, |first| first.0);
+        let first = schedule.first_day().unwrap_or(0);
         let onsets = schedule.sources.last().map_or(first, |last| last.onset);
         let mut last = onsets + (self.first + self.serial.len() as i32 - 1).max(0);
         let end = classes.last().map_or(first - 1, |class| class.0.last);
@@ -263,15 +269,21 @@ impl<'a, 't> Filter<'a, 't> {
         let place = |onset: i32| sources.partition_point(|source| source.onset <= onset);
         let latest = day - self.first;
         (self.day, self.active) = (day, place(latest - self.serial.len() as i32)..place(latest));
-        for source in self
-            .active
-            .clone()
-            .filter(|&at| !sources[at].links.is_empty())
-        {
-            self.beliefs[source].strength = self.infectivity(source) * self.weight(source);
+        for source in self.active.clone() {
+            if layout.effects.timeline.varies() {
+                self.beliefs[source].infectivity = self.mean_infectivity(source);
+            }
+            if self.is_listed(source) {
+                self.beliefs[source].strength = self.infectivity(source) * self.weight(source);
+            }
+        }
+        if let Some(around) = &mut self.around {
+            around.advance(day, self.active.clone());
         }
         for pool in &mut self.pools {
-            let members = &self.schedule.rings[pool.ring].sources;
+            let ring = &self.schedule.rings[pool.ring];
+            let members = &ring.sources;
+            pool.channel = ring.channel(pool.channel as u32, day);
             while let Some(&(next, _)) = members.get(pool.next).filter(|it| it.0 < self.active.end)
             {
                 let same = |it: &(usize, u32)| sources[it.0].onset == sources[next].onset;
@@ -301,7 +313,45 @@ impl<'a, 't> Filter<'a, 't> {
 
     #[inline]
     fn infectivity(&self, source: usize) -> Var<'t> {
-        self.inputs.infectivity[self.schedule.sources[source].infectivity as usize]
+        self.beliefs[source].infectivity
+    }
+
+    /// With stays or switches: over the days on which today's cases may have been infected.
+    fn mean_infectivity(&self, source: usize) -> Var<'t> {
+        let (inputs, source) = (self.inputs, &self.schedule.sources[source]);
+        // With several delays the profile is given, and so has no derivative.
+        let days = || {
+            self.layout.incubation.days().filter_map(|(delay, chance)| {
+                let weight = chance * inputs.weight(self.day - delay - source.onset)?.value;
+                (weight > 0.0).then_some((self.day - delay, weight))
+            })
+        };
+        let total: f64 = days().map(|day| day.1).sum();
+        let part = |(day, weight): (i32, f64)| {
+            let phase = source
+                .phases
+                .iter()
+                .find(|it| (it.0..=it.1).contains(&day))?;
+            Some(inputs.infectivity[phase.2 as usize] * (weight / total))
+        };
+        (days().filter_map(part)).fold(inputs.tape.constant(0.0), |sum, part| sum + part)
+    }
+
+    fn is_listed(&self, source: usize) -> bool {
+        self.around.is_some() || !self.schedule.sources[source].links.is_empty()
+    }
+
+    /// The sources that reach a class today by distance, each with its rate.
+    fn by_distance(&self, class: &Class) -> Vec<(usize, Var<'t>)> {
+        let Some((around, person)) = self.around.as_ref().zip(class.person) else {
+            return Vec::new();
+        };
+        let reaches =
+            |&at: &usize| self.can_infect(at, class) && self.beliefs[at].strength.value > 0.0;
+        let sources = self.active.clone().filter(reaches);
+        sources
+            .map(|source| (source, around.rate(source, person)))
+            .collect()
     }
 
     /// The infectious sources of a pool, day by day.
@@ -333,18 +383,22 @@ impl<'a, 't> Filter<'a, 't> {
         let susceptibility = inputs.susceptibility[class.susceptibility as usize];
         let mut steady = inputs.external * inputs.exposure[class.exposure as usize] + 1e-100;
         self.contacts.clear();
+        self.contacts.extend(self.by_distance(class));
         for &ring in &class.rings {
-            if let Some(channel) = rings[ring].pooled {
-                let pressure = self.pools[self.pool_of[ring]].pressure;
+            if rings[ring].pooled.is_some() {
+                let Pool {
+                    pressure, channel, ..
+                } = self.pools[self.pool_of[ring]];
                 // A case whose sources have all faded out must stay possible.
-                steady +=
-                    inputs.channels[channel as usize] * (pressure + 0.1 * self.schedule.faint);
+                steady += inputs.channels[channel] * (pressure + 0.1 * self.schedule.faint);
                 continue;
             }
             for &(source, channel) in &rings[ring].sources {
                 if self.can_infect(source, class) {
-                    self.contacts
-                        .push((source, inputs.channels[channel as usize]));
+                    self.contacts.push((
+                        source,
+                        inputs.channels[rings[ring].channel(channel, self.day)],
+                    ));
                 }
             }
         }
@@ -383,25 +437,35 @@ impl<'a, 't> Filter<'a, 't> {
     /// Takes in those who escape the listed sources today, which is exact for a gamma.
     fn escape(&mut self, mut log: Option<&mut Log>) {
         let (inputs, schedule, mut pairs) = (self.inputs, self.schedule, Vec::new());
-        for place in self
-            .active
-            .clone()
-            .filter(|&at| !schedule.sources[at].links.is_empty())
-        {
+        for place in self.active.clone() {
+            if !self.is_listed(place) {
+                continue;
+            }
             let (source, belief) = (&schedule.sources[place], &mut self.beliefs[place]);
             // Before its onset a source may be at risk, though not from itself.
-            let own = source.class.map(|class| &schedule.classes[class].0);
-            let own = own.filter(|own| (own.start..own.last).contains(&self.day));
+            let mut own = source
+                .classes
+                .iter()
+                .map(|&class| &schedule.classes[class].0);
+            let own = own.find(|own| own.escapes().contains(&self.day));
             let met = |&(ring, channel): &(usize, u32)| {
                 let own = own.filter(|own| own.rings.contains(&ring));
                 let all = self.escaping[ring];
                 let others = own.map_or(all, |own| {
                     all - inputs.susceptibility[own.susceptibility as usize]
                 });
-                (others, inputs.channels[channel as usize])
+                (
+                    others,
+                    inputs.channels[schedule.rings[ring].channel(channel, self.day)],
+                )
             };
             pairs.clear();
             pairs.extend(source.links.iter().map(met));
+            pairs.extend(
+                self.around
+                    .as_ref()
+                    .map(|it| (it.met[place], inputs.tape.constant(1.0))),
+            );
             let hazard = belief.strength * inputs.tape.dot(pairs.iter().copied());
             if !self.learns {
                 self.value = self.value - hazard;
@@ -464,26 +528,37 @@ impl<'a, 't> Filter<'a, 't> {
     fn attribute(&self, class: &Class, count: f64, log: &mut Log) {
         let (inputs, mut parts) = (self.inputs, vec![0.0; log.credits.len()]);
         let susceptibility = inputs.susceptibility[class.susceptibility as usize].value;
-        let mut add = |channel: u32, strength: f64, (mean, scale): (f64, f64)| {
-            let rate = susceptibility * inputs.channels[channel as usize].value * strength;
-            parts[self.layout.routes.channels[channel as usize].route] +=
-                mean * rate * damping(rate * scale).0;
+        let from_source = |source: usize, rate: Var<'t>| {
+            let belief = &self.beliefs[source];
+            let rate = susceptibility * rate.value * belief.strength.value;
+            belief.mean.value * rate * damping(rate * belief.scale.value * inputs.variance.value).0
         };
-        for &ring in &class.rings {
-            let Ring { pooled, sources } = &self.schedule.rings[ring];
-            if let Some(channel) = *pooled {
-                add(
-                    channel,
-                    self.pools[self.pool_of[ring]].pressure.value,
-                    (1.0, 0.0),
-                );
+        let routes = &self.layout.routes;
+        for &place in &class.rings {
+            let ring = &self.schedule.rings[place];
+            if ring.pooled.is_some() {
+                let Pool {
+                    pressure, channel, ..
+                } = self.pools[self.pool_of[place]];
+                parts[routes.channels[channel].route] +=
+                    susceptibility * inputs.channels[channel].value * pressure.value;
                 continue;
             }
-            for &(source, channel) in sources.iter().filter(|it| self.can_infect(it.0, class)) {
-                let belief = &self.beliefs[source];
-                let scale = belief.scale.value * inputs.variance.value;
-                add(channel, belief.strength.value, (belief.mean.value, scale));
+            for &(source, usual) in ring
+                .sources
+                .iter()
+                .filter(|it| self.can_infect(it.0, class))
+            {
+                let channel = ring.channel(usual, self.day);
+                parts[routes.channels[channel].route] +=
+                    from_source(source, inputs.channels[channel]);
             }
+        }
+        if let Some(field) = &routes.field {
+            let near = self.by_distance(class).into_iter();
+            parts[field.route] += near
+                .map(|(source, rate)| from_source(source, rate))
+                .sum::<f64>();
         }
         let outside = inputs.external.value * inputs.exposure[class.exposure as usize].value;
         parts[self.layout.places.routes] = susceptibility * outside + f64::MIN_POSITIVE;

@@ -10,14 +10,14 @@ use foldhash::HashMap;
 use super::Inputs;
 use super::exact::{Chain, Source};
 use super::tape::{Tape, Var};
-use crate::effects::Patterns;
-use crate::layout::{Cluster, Dating, Layout, NO_END, Undated};
+use crate::effects::{Patterns, Phase};
+use crate::layout::{ALWAYS, Cluster, Dating, Layout, NO_END, Undated};
 use crate::likelihood::{Factors, Mixture, window_weights};
 
 /// A dating with less than this share of its household adds nothing to the score.
 const NEGLIGIBLE: f64 = 1e-13;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 struct Member {
     /// `NO_END` for none.
     onset: i32,
@@ -26,6 +26,20 @@ struct Member {
     /// Whether the onset is in follow-up, and has a possible source.
     is_explained: bool,
     patterns: Patterns,
+    /// With stays or switches: the stretches on which nothing changes, each with the household's channel.
+    runs: Option<Vec<(Phase, u32)>>,
+}
+
+impl Member {
+    /// The patterns of a day on which the member is there, and its channel if that varies.
+    #[inline]
+    fn on(&self, day: i32) -> Option<(Patterns, Option<u32>)> {
+        let Some(runs) = &self.runs else {
+            return Some((self.patterns, None));
+        };
+        let (run, channel) = runs.get(runs.partition_point(|it| it.0.last < day))?;
+        (run.first <= day).then_some((run.patterns, Some(*channel)))
+    }
 }
 
 /// A household in which every case has a day. Its members are in order of onset.
@@ -145,30 +159,35 @@ impl Home {
     fn new(layout: &Layout, cluster: &Cluster, dating: &Dating) -> Self {
         // Without changes only the gaps matter, so more households are alike.
         let origin = cluster.origin.filter(|_| layout.options.changes.is_empty());
-        let shift = |day: i32| day - origin.filter(|_| day != NO_END).unwrap_or(0);
+        let shift = |day: i32| day - origin.filter(|_| day.abs() != NO_END).unwrap_or(0);
+        let (routes, anyone) = (&layout.routes, layout.roster.members(cluster).next());
+        let circle = anyone.and_then(|row| routes.circles(row).next());
+        let channel_on = |day: i32| Some(routes.step_on(circle?, day)?.0.channel);
         let member = |row: usize| {
             let (person, onset) = (&layout.roster.people[row], layout.onset(row, dating));
-            let has_source = || {
-                let gap = || layout.least_gap(row, dating, |gap| layout.is_possible_gap(gap));
-                layout.options.external || gap().is_some()
-            };
             let well = (person.start, onset.map_or(person.end, |day| day - 1));
+            let run = |run: Phase| {
+                let (first, last) = (shift(run.first), shift(run.last));
+                (
+                    Phase { first, last, ..run },
+                    channel_on(run.first).unwrap_or(0),
+                )
+            };
             (person.is_followed || onset.is_some()).then(|| Member {
                 onset: onset.map_or(NO_END, shift),
                 well: person.is_followed.then(|| (shift(well.0), shift(well.1))),
-                is_explained: person.is_followed && onset.is_some() && has_source(),
+                is_explained: person.is_followed && layout.has_source(row, dating),
                 patterns: layout.effects.patterns(row),
+                runs: (layout.effects.timeline.varies())
+                    .then(|| layout.runs(row, ALWAYS).map(run).collect()),
             })
         };
         let mut members: Vec<Member> = layout.roster.members(cluster).filter_map(member).collect();
         members.sort_unstable();
-        let (routes, anyone) = (&layout.routes, layout.roster.members(cluster).next());
-        let circle = anyone.and_then(|row| routes.circles(row).next());
-        let channel = circle.and_then(|circle| match circle.pool {
-            Some(pool) => Some(routes.pools[pool as usize].channel),
-            None => Some(routes.listed(circle).first()?.1),
-        });
-        Self { channel, members }
+        Self {
+            channel: channel_on(0),
+            members,
+        }
     }
 
     fn sourceless(&self) -> usize {
@@ -181,7 +200,8 @@ impl Home {
 
 /// What is known of a case's z.
 #[derive(Clone, Copy)]
-struct Belief<'t> {
+struct Belief<'a, 't> {
+    case: &'a Member,
     onset: i32,
     /// The case's hazard to a member of susceptibility 1, over its whole illness.
     strength: Var<'t>,
@@ -208,7 +228,7 @@ struct Integrator<'a, 't> {
     most_exact: usize,
     /// The weights of the days of a window that ends in an onset, and of one that ends in none.
     weights: [Vec<f64>; 2],
-    beliefs: Vec<Belief<'t>>,
+    beliefs: Vec<Belief<'a, 't>>,
     courses: Vec<Course<'t>>,
     chain: Chain,
 }
@@ -227,7 +247,7 @@ impl<'a, 't> Integrator<'a, 't> {
     }
 
     /// The log-probability of all records, given that nobody fell ill before their start.
-    fn home(&mut self, home: &Home) -> Var<'t> {
+    fn home(&mut self, home: &'a Home) -> Var<'t> {
         let inputs = self.inputs;
         let (zero, mut value) = (inputs.tape.constant(0.0), inputs.tape.constant(0.0));
         if self.layout.options.progress.is_stopped() {
@@ -237,6 +257,7 @@ impl<'a, 't> Integrator<'a, 't> {
         let cases = home.members.iter().filter(|member| member.onset != NO_END);
         self.beliefs.clear();
         self.beliefs.extend(cases.map(|case| Belief {
+            case,
             onset: case.onset,
             strength: rate * inputs.infectivity[case.patterns.infectivity as usize],
             escaped: zero,
@@ -244,25 +265,37 @@ impl<'a, 't> Integrator<'a, 't> {
             scale: zero,
         }));
         for member in home.members.iter().filter(|_| self.layout.options.external) {
-            if let Some((start, well)) = member.well {
-                value += self.outside(member) * f64::from(start - 1 - well);
+            let Some((start, well)) = member.well else {
+                continue;
+            };
+            if member.runs.is_none() {
+                value += self.outside(member, start) * f64::from(start - 1 - well);
+            }
+            let long = self.layout.incubation.last();
+            for (run, _) in member.runs.iter().flatten() {
+                let (first, last) = (run.first.max(start - long), run.last.min(well - long));
+                if first <= last {
+                    value += self.outside(member, first) * f64::from(first - 1 - last);
+                }
             }
         }
         value + self.records(home, false) - self.records(home, true)
     }
 
-    fn susceptibility(&self, member: &Member) -> Var<'t> {
-        self.inputs.susceptibility[member.patterns.susceptibility as usize]
+    fn susceptibility(&self, patterns: Patterns) -> Var<'t> {
+        self.inputs.susceptibility[patterns.susceptibility as usize]
     }
 
-    fn outside(&self, member: &Member) -> Var<'t> {
+    fn outside(&self, member: &Member, day: i32) -> Var<'t> {
         let inputs = self.inputs;
-        if !self.layout.options.external {
-            return inputs.tape.constant(0.0);
+        match member.on(day).filter(|_| self.layout.options.external) {
+            Some((patterns, _)) => {
+                inputs.external
+                    * inputs.exposure[patterns.exposure as usize]
+                    * self.susceptibility(patterns)
+            }
+            None => inputs.tape.constant(0.0),
         }
-        inputs.external
-            * inputs.exposure[member.patterns.exposure as usize]
-            * self.susceptibility(member)
     }
 
     /// Σ m(t) w(t − onset) up to a day.
@@ -285,14 +318,61 @@ impl<'a, 't> Integrator<'a, 't> {
         (days(day) > 0).then_some(sum)
     }
 
-    /// A source's hazard on a day to a member of susceptibility 1.
+    /// A source's hazard on a day to a member.
     #[inline]
-    fn hazard(&self, source: &Belief<'t>, day: i32) -> Option<Var<'t>> {
-        let hazard = source.strength * self.inputs.weight(day - source.onset)?;
-        Some(match self.layout.options.changes.is_empty() {
-            true => hazard,
-            false => hazard * self.inputs.period[self.layout.period_of(day)],
-        })
+    fn hazard(&self, source: &Belief<'a, 't>, member: &Member, day: i32) -> Option<Var<'t>> {
+        let (inputs, weight) = (self.inputs, self.inputs.weight(day - source.onset)?);
+        let strength = match source.case.on(day)? {
+            (own, Some(channel)) => {
+                inputs.channels[channel as usize] * inputs.infectivity[own.infectivity as usize]
+            }
+            _ => source.strength,
+        };
+        let hazard = match self.layout.options.changes.is_empty() {
+            true => strength * weight,
+            false => strength * weight * inputs.period[self.layout.period_of(day)],
+        };
+        Some(hazard * self.susceptibility(member.on(day)?.0))
+    }
+
+    /// A source's hazard to some members, each up to a day.
+    fn escaped<'m>(
+        &self,
+        source: &Belief<'a, 't>,
+        members: impl Iterator<Item = (&'m Member, i32)>,
+    ) -> Var<'t> {
+        let (inputs, mut sum) = (self.inputs, self.inputs.tape.constant(0.0));
+        for (member, last) in members {
+            let (Some(own), Some(others)) = (&source.case.runs, &member.runs) else {
+                if let Some(elapsed) = self.elapsed(source.onset, last) {
+                    sum += elapsed * self.susceptibility(member.patterns);
+                }
+                continue;
+            };
+            for (run, channel) in others {
+                let from = own.partition_point(|it| it.0.last < run.first);
+                for (shed, _) in own[from..]
+                    .iter()
+                    .take_while(|it| it.0.first <= run.last.min(last))
+                {
+                    let (first, last) =
+                        (run.first.max(shed.first), run.last.min(shed.last).min(last));
+                    if let Some(all) = self.elapsed(source.onset, last).filter(|_| first <= last) {
+                        let days = self
+                            .elapsed(source.onset, first - 1)
+                            .map_or(all, |before| all - before);
+                        let strength = inputs.channels[*channel as usize]
+                            * inputs.infectivity[shed.patterns.infectivity as usize];
+                        sum += days * strength * self.susceptibility(run.patterns);
+                    }
+                }
+            }
+        }
+        if source.case.runs.is_some() {
+            sum
+        } else {
+            sum * source.strength
+        }
     }
 
     /// The log-probability of the records, or of the time `before` their starts, but for the sure escapes from outside.
@@ -315,13 +395,9 @@ impl<'a, 't> Integrator<'a, 't> {
             return value;
         }
         for source in 0..self.beliefs.len() {
-            let (onset, mut escaped) = (self.beliefs[source].onset, inputs.tape.constant(0.0));
-            for (_, member, well) in followed.clone().filter(|it| it.0 != source) {
-                if let Some(elapsed) = self.elapsed(onset, well - long) {
-                    escaped += elapsed * self.susceptibility(member);
-                }
-            }
-            self.beliefs[source].escaped = escaped * self.beliefs[source].strength;
+            let others = followed.clone().filter(|it| it.0 != source);
+            self.beliefs[source].escaped =
+                self.escaped(&self.beliefs[source], others.map(|it| (it.1, it.2 - long)));
         }
         let is_case = |it: &(usize, &Member, i32)| it.1.is_explained && !before;
         let cases = followed.clone().filter(is_case);
@@ -360,19 +436,19 @@ impl<'a, 't> Integrator<'a, 't> {
             let is_later =
                 |it: &(usize, &Member)| it.1.onset - delay >= source.onset + inputs.first;
             hazards.extend(cases.clone().filter(is_later).map(|(own, case)| {
-                let hazard = self
-                    .hazard(source, case.onset - delay)
-                    .filter(|_| own != place);
-                hazard.map_or(inputs.tape.constant(0.0), |it| {
-                    it * self.susceptibility(case)
-                })
+                let hazard = self.hazard(source, case, case.onset - delay);
+                hazard
+                    .filter(|_| own != place)
+                    .unwrap_or(inputs.tape.constant(0.0))
             }));
             match hazards.len() > from {
                 true => sources.push((source.escaped, from..hazards.len())),
                 false => value = value - source.escaped.damped(inputs.variance),
             }
         }
-        let outside: Vec<Var<'t>> = cases.map(|it| self.outside(it.1)).collect();
+        let outside: Vec<Var<'t>> = cases
+            .map(|it| self.outside(it.1, it.1.onset - delay))
+            .collect();
         let reached = (self.chain).log_chance(inputs.variance, &outside, &sources, &hazards)?;
         Some(value + reached)
     }
@@ -388,7 +464,7 @@ impl<'a, 't> Integrator<'a, 't> {
             self.inputs.tape.constant(0.0),
             self.inputs.tape.constant(1.0),
         );
-        let (susceptibility, outside) = (self.susceptibility(member), self.outside(member));
+        let steady = member.runs.is_none().then(|| self.outside(member, well));
         let fresh = Course {
             left: one,
             push: None,
@@ -399,12 +475,13 @@ impl<'a, 't> Integrator<'a, 't> {
         let (mut total, mut escaped) = (zero, one);
         let days = well + 1 - self.layout.incubation.last()..;
         for (day, &weight) in days.zip(&self.weights[usize::from(!is_onset)]) {
+            let outside = steady.unwrap_or_else(|| self.outside(member, day));
             let (mut hazard, mut is_exposed) = (outside, self.layout.options.external);
             for (place, source) in self.beliefs.iter().enumerate().filter(|it| it.0 != own) {
-                let part = self.hazard(source, day);
+                let part = self.hazard(source, member, day);
                 let course = &mut self.courses[place];
                 course.push = part.map(|part| {
-                    let part = part * susceptibility * course.left;
+                    let part = part * course.left;
                     hazard += source.mean * part.damped(source.scale);
                     is_exposed = true;
                     part * source.scale

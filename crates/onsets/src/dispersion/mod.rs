@@ -10,6 +10,7 @@ mod homes;
 mod schedule;
 mod screening;
 mod sentences;
+mod surroundings;
 mod tape;
 
 use epifit_stats::FitError;
@@ -29,6 +30,9 @@ pub(crate) const DISPERSIONS: (f64, f64) = (0.01, f64::INFINITY);
 const MOST_EXACT: usize = 10;
 /// The most cases of one outbreak, of which those who differ in nothing count once.
 const MOST_FILTERED: usize = 10_000;
+
+/// The most pairs of a case and anyone else on a map. The filter visits each at every step.
+const MOST_PAIRS: usize = 20_000_000;
 
 /// Where the variance of z comes from.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -74,6 +78,11 @@ impl Integral {
         if layout.data.households().is_some() {
             return Homes::new(layout, MOST_EXACT, |_| Vec::new()).map(Self::Homes);
         }
+        if has_too_many_pairs(layout) {
+            return Err(FitError::TooLarge(
+                "`--dispersion` with `--kernel` takes up to 20 million pairs of a case and anyone else; choose a region with `--where`, or end sooner with `--until`".into(),
+            ));
+        }
         let schedule = Schedule::new(layout, &layout.roster.clusters[0], &[]);
         match schedule.sources.len() <= MOST_FILTERED {
             true => Ok(Self::Outbreak(schedule)),
@@ -114,6 +123,14 @@ impl Integral {
     }
 }
 
+fn has_too_many_pairs(layout: &Layout) -> bool {
+    let (people, cases) = (
+        layout.roster.people.len(),
+        layout.roster.count(|it| it.is_case()),
+    );
+    layout.routes.field.is_some() && people.saturating_mul(cases) > MOST_PAIRS
+}
+
 /// Whether a quarter of the cases fell ill on days that took most of those at risk. The filter treats a
 /// day's cases as a count, which they then are not.
 fn is_sudden(schedule: &Schedule) -> bool {
@@ -139,6 +156,9 @@ struct Inputs<'t> {
     infectivity: Vec<Var<'t>>,
     exposure: Vec<Var<'t>>,
     period: Vec<Var<'t>>,
+    /// The fitted rate by distance and the kernel's shape; and as in [`Factors`], its weights.
+    kernel: [Var<'t>; 3],
+    kernel_weights: Vec<[f64; 3]>,
     /// w from its first day, and the sums of its first 0, 1, 2 and more days.
     first: i32,
     profile: Vec<Var<'t>>,
@@ -163,6 +183,8 @@ impl<'t> Inputs<'t> {
             infectivity: all(&factors.multipliers.infectivity),
             exposure: all(&factors.multipliers.exposure),
             period: all(&factors.multipliers.period),
+            kernel: factors.kernel_parameters.map(one),
+            kernel_weights: factors.kernel_weights.clone(),
             first: factors.profile.first,
             profile: all(&factors.profile.values),
             sums: vec![tape.constant(0.0)],
@@ -196,6 +218,8 @@ impl<'t> Inputs<'t> {
         ] {
             (slopes.iter_mut().zip(inputs)).for_each(|(slope, input)| *slope += input.slope());
         }
+        let kernel = slopes.kernel_parameters.iter_mut().zip(self.kernel);
+        kernel.for_each(|(slope, input)| *slope += input.slope());
         slopes.external += self.external.slope();
         self.variance.slope()
     }

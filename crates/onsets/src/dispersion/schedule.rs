@@ -2,6 +2,7 @@
 
 use foldhash::HashMap;
 
+use crate::effects::Phase;
 use crate::layout::{Cluster, Dating, Layout, NO_END};
 
 const FAINT: f64 = 1e-5;
@@ -11,12 +12,14 @@ const FAINT: f64 = 1e-5;
 pub(super) struct Source {
     pub onset: i32,
     pub infectivity: u32,
+    /// With stays or switches: the first and the last day of each infectivity.
+    pub phases: Vec<(i32, i32, u32)>,
     pub count: f64,
     pub records: Vec<usize>,
     /// The rings that list it, each with its channel.
     pub links: Vec<(usize, u32)>,
-    /// The class in which it is at risk until its onset, if it is listed anywhere.
-    pub class: Option<usize>,
+    /// The classes in which it is at risk until its onset, if it is listed anywhere.
+    pub classes: Vec<usize>,
 }
 
 /// People who are followed over the same days, with the same covariates and contacts.
@@ -31,6 +34,15 @@ pub(super) struct Class {
     pub rings: Vec<usize>,
     /// The source that it is itself, if it is listed anywhere.
     pub source: Option<usize>,
+    /// On a map, where no two are alike.
+    pub person: Option<usize>,
+}
+
+impl Class {
+    /// The days on which it escapes.
+    pub fn escapes(&self) -> std::ops::Range<i32> {
+        self.start..self.last + i32::from(!self.is_case)
+    }
 }
 
 /// A circle of the layout.
@@ -40,6 +52,17 @@ pub(super) struct Ring {
     pub pooled: Option<u32>,
     /// In order of onset, each with its channel.
     pub sources: Vec<(usize, u32)>,
+    /// Where the number who are there changes: the channel from each day of onset on.
+    steps: Vec<(i32, u32)>,
+}
+
+impl Ring {
+    /// The channel on a day, which is the `usual` one unless people arrive.
+    #[inline]
+    pub fn channel(&self, usual: u32, day: i32) -> usize {
+        let steps = &self.steps[..self.steps.partition_point(|step| step.0 <= day)];
+        steps.last().map_or(usual, |step| step.1) as usize
+    }
 }
 
 #[derive(Debug, Default)]
@@ -53,6 +76,8 @@ pub(crate) struct Schedule {
     pub(super) rings: Vec<Ring>,
     /// From this day on, a ring has so many more people of this susceptibility who escape. In order of the days.
     pub(super) moves: Vec<(i32, usize, u32, f64)>,
+    /// The same on a map: a day, a class, and 1 if it starts to escape or −1 if it stops.
+    pub(super) visits: Vec<(i32, usize, f64)>,
 }
 
 impl Schedule {
@@ -65,18 +90,29 @@ impl Schedule {
         };
         let (mut schedule, mut ring_of) = (Self::default(), HashMap::default());
         schedule.faint = FAINT;
+        let (on_map, varies) = (routes.field.is_some(), layout.effects.timeline.varies());
+        // The filter goes by days of onset, so what befalls those at risk counts one mean incubation period later.
+        let shift = |day: i32| match day.abs() {
+            NO_END => day,
+            _ => day + layout.incubation.mean().round() as i32,
+        };
         let mut links = HashMap::<usize, Vec<(usize, u32)>>::default();
         let mut rings_of = |person: usize, rings: &mut Vec<Ring>| -> Vec<usize> {
             let circles = routes.numbered_circles(person).map(|(number, circle)| {
                 *ring_of.entry(number).or_insert_with(|| {
-                    let pooled = circle.pool.map(|pool| routes.pools[pool as usize].channel);
+                    let steps = routes.steps(circle);
+                    let pooled = circle.pool.map(|_| steps[0].channel);
                     for &(case, channel) in
                         routes.listed(circle).iter().filter(|_| pooled.is_none())
                     {
                         (links.entry(case as usize).or_default()).push((rings.len(), channel));
                     }
-                    let sources = Vec::new();
-                    rings.push(Ring { pooled, sources });
+                    let later = steps.iter().skip(1).map(|it| (shift(it.first), it.channel));
+                    rings.push(Ring {
+                        pooled,
+                        sources: Vec::new(),
+                        steps: later.collect(),
+                    });
                     rings.len() - 1
                 })
             });
@@ -87,15 +123,29 @@ impl Schedule {
             .collect();
 
         let case = |(k, rings)| {
-            let alone = links.contains_key(&k).then_some(k);
+            let (onset, alone) = (
+                layout.onset(k, dating)?,
+                (on_map || links.contains_key(&k)).then_some(k),
+            );
             let infectivity = layout.effects.patterns(k).infectivity;
-            Some(((layout.onset(k, dating)?, infectivity, rings, alone), k))
+            let sheddings = layout
+                .effects
+                .sheddings(k, onset, layout.infectious_days)
+                .filter(|_| varies);
+            let days = sheddings.map(|it| {
+                (
+                    onset + i32::from(it.lags.0),
+                    onset + i32::from(it.lags.1),
+                    it.infectivity,
+                )
+            });
+            Some(((onset, infectivity, rings, alone, Vec::from_iter(days)), k))
         };
         let mut cases: Vec<_> = members().zip(&rings).filter_map(case).collect();
         cases.sort_unstable();
         let mut source_of = HashMap::default();
         for (place, alike) in cases.chunk_by(|a, b| a.0 == b.0).enumerate() {
-            let (onset, infectivity, own, alone) = alike[0].0;
+            let (onset, infectivity, own, alone, phases) = alike[0].0.clone();
             let links = alone.and_then(|k| links.remove(&k)).unwrap_or_default();
             let pools = (own.iter()).filter_map(|&at| Some((at, schedule.rings[at].pooled?)));
             for (ring, channel) in [pools.collect(), links.clone()].concat() {
@@ -105,10 +155,11 @@ impl Schedule {
             schedule.sources.push(Source {
                 onset,
                 infectivity,
+                phases,
                 count: alike.iter().map(|it| people[it.1].count as f64).sum(),
                 records: alike.iter().map(|it| it.1).collect(),
                 links,
-                class: None,
+                classes: Vec::new(),
             });
         }
 
@@ -123,23 +174,51 @@ impl Schedule {
                 is_case: onset.is_some(),
                 rings,
                 source: source_of.get(&k).copied(),
+                person: on_map.then_some(k),
             };
-            let place = *class_of.entry(class).or_insert_with_key(|class| {
-                schedule.classes.push((class.clone(), 0.0));
-                schedule.classes.len() - 1
-            });
-            schedule.classes[place].1 += people[k].count as f64;
+            let mut add = |class: Class| {
+                let place = *class_of.entry(class).or_insert_with_key(|class| {
+                    schedule.classes.push((class.clone(), 0.0));
+                    schedule.classes.len() - 1
+                });
+                schedule.classes[place].1 += people[k].count as f64;
+            };
+            let later = |phase: Phase| Phase {
+                first: shift(phase.first),
+                last: shift(phase.last),
+                ..phase
+            };
+            match varies {
+                true => split(&class, layout.effects.phases(k).map(later))
+                    .into_iter()
+                    .for_each(add),
+                false => add(class),
+            }
         }
         schedule.classes.sort_by_key(|class| class.0.last);
         schedule.add_moves(layout.is_unlimited());
         schedule
     }
 
+    /// The first day on which anyone is at risk.
+    pub(super) fn first_day(&self) -> Option<i32> {
+        let on_map = self.classes.iter().filter(|it| it.0.person.is_some());
+        (on_map
+            .map(|it| it.0.start)
+            .chain(self.moves.first().map(|it| it.0)))
+        .min()
+    }
+
     fn add_moves(&mut self, is_unlimited: bool) {
         let mut moves = Vec::new();
         for (place, (class, count)) in self.classes.iter().enumerate() {
             if let Some(source) = class.source {
-                self.sources[source].class = Some(place);
+                self.sources[source].classes.push(place);
+            }
+            let days = class.escapes();
+            if class.person.is_some() && !days.is_empty() {
+                self.visits
+                    .extend([(days.start, place, 1.0), (days.end, place, -1.0)]);
             }
             // In the limit, one record holds everyone's escape.
             for &ring in class
@@ -149,11 +228,11 @@ impl Schedule {
             {
                 moves.push((class.start, ring, class.susceptibility, *count));
                 if class.last != NO_END {
-                    let day = class.last + i32::from(!class.is_case);
-                    moves.push((day, ring, class.susceptibility, -count));
+                    moves.push((days.end, ring, class.susceptibility, -count));
                 }
             }
         }
+        self.visits.sort_by_key(|visit| visit.0);
         moves.sort_unstable_by_key(|it| (it.0, it.1, it.2));
         let alike = moves.chunk_by(|a, b| (a.0, a.1, a.2) == (b.0, b.1, b.2));
         let merged = alike.map(|all| {
@@ -166,4 +245,29 @@ impl Schedule {
         });
         self.moves = merged.collect();
     }
+}
+
+/// A person's follow-up in parts, one for each of their `phases`. An onset outside them all goes with the nearest.
+fn split(whole: &Class, phases: impl Iterator<Item = Phase>) -> Vec<Class> {
+    let phases: Vec<Phase> = phases.collect();
+    let part = |phase: &Phase, (start, last): (i32, i32), is_case: bool| Class {
+        susceptibility: phase.patterns.susceptibility,
+        exposure: phase.patterns.exposure,
+        start,
+        last,
+        is_case,
+        ..whole.clone()
+    };
+    let escaped = phases.iter().filter_map(|phase| {
+        let days = (
+            phase.first.max(whole.start),
+            phase.last.min(whole.escapes().end - 1),
+        );
+        (days.0 <= days.1).then(|| part(phase, days, false))
+    });
+    let nearest = (phases.iter().find(|phase| phase.last >= whole.last)).or(phases.last());
+    let onset = nearest.filter(|_| whole.is_case);
+    escaped
+        .chain(onset.map(|phase| part(phase, (whole.last, whole.last), true)))
+        .collect()
 }

@@ -10,7 +10,7 @@ use super::filter::Filter;
 use super::homes::Homes;
 use super::schedule::Schedule;
 use super::tape::Tape;
-use super::{DISPERSIONS, Inputs, Integral, MOST_FILTERED};
+use super::{DISPERSIONS, Inputs, Integral, MOST_FILTERED, has_too_many_pairs};
 use crate::likelihood::OnsetLikelihood;
 use crate::posterior::Posterior;
 
@@ -54,6 +54,8 @@ impl Screening {
         let top = if layout.data.households().is_some() {
             let homes = Integral::Homes(Homes::new(layout, MOST_EXACT, is_likely)?);
             climb(plain, &homes, maximum, (0.0, error))
+        } else if has_too_many_pairs(layout) {
+            None
         } else {
             let mut schedule = Schedule::new(layout, &layout.roster.clusters[0], &[]);
             let weights = posterior.factors.profile.values.iter();

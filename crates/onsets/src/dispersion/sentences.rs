@@ -2,6 +2,7 @@
 
 use super::{MOST_EXACT, attack_rate};
 use crate::fit::OnsetFit;
+use crate::offspring::Offspring;
 use crate::options::{Dispersion, Timing};
 use crate::wording::{counted, first_few};
 
@@ -11,7 +12,7 @@ const ALARM: (f64, f64) = (0.01, 0.05);
 impl OnsetFit {
     pub(crate) fn overdispersed(&self) -> Option<String> {
         let (layout, screening) = (&self.likelihood.layout, self.screening.as_ref()?);
-        let is_even = layout.data.households().is_none() && layout.data.structures().is_empty();
+        let is_even = layout.is_even();
         let alarm = if is_even { ALARM.1 } else { ALARM.0 };
         (screening.test.p()? < alarm).then_some(())?;
         let harm = match is_even {
@@ -26,8 +27,12 @@ impl OnsetFit {
             Some((best, variance)) => {
                 let mut changes = vec![match self.likelihood.reach().ok()? {
                     Some(reach) => format!("R0 becomes {:.2}", reach.r0(best, *variance)),
+                    None if self.likelihood.averages_r0() => {
+                        let offspring = Offspring::new(&self.likelihood, best, *variance).ok()?;
+                        format!("R0 becomes {:.2}", offspring.mean(offspring.all().ok()?.into_iter().enumerate()))
+                    }
                     None => {
-                        let rate = best[0] * layout.effects.log_baseline(false)(best).exp();
+                        let rate = layout.illness.total * best[0] * layout.effects.log_baseline(false)(best).exp();
                         format!("the attack rate becomes {:.1}%", 100.0 * attack_rate(rate, *variance))
                     }
                 }];
@@ -54,7 +59,7 @@ impl OnsetFit {
             Dispersion::Estimated => "an estimated shape k".into(),
         };
         let method = match (layout.data.households(), &layout.options.timing) {
-            (None, _) if !layout.data.structures().is_empty() => {
+            (None, _) if !layout.is_even() => {
                 "The likelihood is approximate: a gamma filter predicts each day from the days before. With much superspreading it puts k too high, and the share of infections in small groups about a tenth too low."
             }
             (None, _) => {
@@ -102,7 +107,7 @@ impl OnsetFit {
             (false, true) => {
                 "The data set no lower limit to the dispersion k. Quote its upper limit, not the estimate."
             }
-            _ if layout.data.households().is_none() && layout.data.structures().is_empty() => {
+            _ if layout.is_even() => {
                 "Counts by day say little about the dispersion k, and changes in transmission or reporting pass for superspreading."
             }
             _ => return None,

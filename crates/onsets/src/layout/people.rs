@@ -210,10 +210,15 @@ fn follow(record: &OnsetRecord, origin: Option<i32>, options: &OnsetOptions) -> 
         .map(|(origin, days)| origin + days as i32);
     let ends = [record.end(), options.until, limit].into_iter().flatten();
     let (start, end) = (start.unwrap_or(NO_END), ends.min().unwrap_or(NO_END));
-    let has_days = start <= end && start != NO_END;
+    // Once the longest incubation period after a removal is over, nothing more can happen.
+    let removal = (record.stay().1).filter(|_| record.onset().is_none_or(|day| day > end));
+    let end = removal.map_or(end, |day| end.min(day + options.timing.incubation_days().1));
+    // Whoever falls ill sooner came in infected.
+    let infectable = (record.stay().0).map(|arrival| arrival + options.timing.incubation_days().0);
+    let has_days = start <= end && start != NO_END && infectable <= Some(end);
     let (status, is_followed) = match record.status() {
         OnsetStatus::Onset(day) if day > end => (OnsetStatus::Escaped, has_days),
-        OnsetStatus::Onset(day) => (record.status(), day >= start),
+        OnsetStatus::Onset(day) => (record.status(), day >= start && Some(day) >= infectable),
         OnsetStatus::Undated if !has_days => (OnsetStatus::Escaped, false),
         OnsetStatus::Undated if record.onset_between().0 > Some(end) => {
             (OnsetStatus::Escaped, true)

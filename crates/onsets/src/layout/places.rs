@@ -14,6 +14,7 @@ pub(crate) struct Places {
     pub rates: Range<usize>,
     pub serial_interval: Range<usize>,
     pub size_exponent: Range<usize>,
+    pub kernel: Range<usize>,
 }
 
 /// The parameters, by kind. A kind that is not fitted is empty.
@@ -23,19 +24,26 @@ pub(crate) struct Parameters<'a> {
     pub rates: &'a [f64],
     pub serial_interval: &'a [f64],
     pub size_exponent: &'a [f64],
+    pub kernel: &'a [f64],
     /// These and the coefficients.
     pub all: &'a [f64],
 }
 
 impl Places {
     pub fn new(data: &OnsetData, options: &OnsetOptions) -> Self {
-        let routes = 1 + data.structures().len();
+        let routes = usize::from(!options.no_community)
+            + data.structures().len()
+            + usize::from(options.kernel.is_some());
         let rates = 0..routes + usize::from(options.external);
         let serial_interval =
             rates.end..rates.end + 2 * usize::from(options.timing.profile().is_none());
         let is_scaled = options.size_exponent == Some(SizeExponent::Estimated);
         let size_exponent = serial_interval.end..serial_interval.end + usize::from(is_scaled);
+        let shape = options
+            .kernel
+            .map_or(0, |kernel| kernel.shape((), ()).len());
         Self {
+            kernel: size_exponent.end..size_exponent.end + shape,
             routes,
             rates,
             serial_interval,
@@ -48,6 +56,7 @@ impl Places {
             rates: &all[self.rates.clone()],
             serial_interval: &all[self.serial_interval.clone()],
             size_exponent: &all[self.size_exponent.clone()],
+            kernel: &all[self.kernel.clone()],
             all,
         }
     }

@@ -34,7 +34,7 @@ impl Undated {
         let (members, people) = (layout.roster.members(cluster), &layout.roster.people);
         let days = |person: usize| {
             let (earliest, latest) = layout.data.records()[person].onset_between();
-            let (start, end) = (people[person].start, people[person].end);
+            let (start, end) = (layout.first_day_at_risk(person), people[person].end);
             (
                 earliest.map_or(start, |day| day.max(start)),
                 latest.map_or(end, |day| day.min(end)),
@@ -45,7 +45,7 @@ impl Undated {
             (
                 days(person),
                 people[person].start,
-                layout.effects.patterns(person),
+                layout.effects.phases(person).collect::<Vec<_>>(),
                 circles,
             )
         };
@@ -60,7 +60,7 @@ impl Undated {
             let (start, mut end) = days(person);
             if end < start {
                 return Err(FitError::UnsuitableData(format!(
-                    "the latest onset of {} lies before its follow-up starts, which by default is the day after the index case's onset; correct 'onset_latest', or give the case a day of onset",
+                    "the latest onset of {} lies before its follow-up starts, which by default is the day after the index case's onset, or before its arrival; correct 'onset_latest', or give the case a day of onset",
                     layout.data.name(person)
                 )));
             } else if end == NO_END {

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use epifit_stats::FitError;
 use foldhash::HashMap;
 
+use super::escapes::Escapes;
 use super::split::{Splitter, check_size};
 use super::terms::{Mixture, TermTable, Terms};
 use crate::layout::{Contact, Layout, NO_END, Undated};
@@ -21,6 +22,7 @@ pub(crate) struct Program {
     pub mixtures: Vec<(Mixture, f64)>,
     /// The mixture of each cluster that has one.
     pub mixture_of: HashMap<usize, usize>,
+    pub escapes: Option<Escapes>,
     pub constant: f64,
     /// The cases without a possible source.
     pub introductions: Vec<usize>,
@@ -38,6 +40,7 @@ impl Program {
         for (number, cluster) in layout.roster.clusters.iter().enumerate() {
             let undated = Undated::new(layout, cluster)?;
             if undated.is_empty() {
+                splitter.escapes = Escapes::new(layout);
                 let sourceless =
                     splitter.split_all(cluster, &[], &mut certain, |term, count| {
                         program
@@ -63,7 +66,7 @@ impl Program {
         .collect();
         (program.certain, program.uncertain) = (certain.terms, uncertain.terms);
         program.introductions.sort_unstable();
-        program.longest_gap = splitter.longest_gap;
+        (program.longest_gap, program.escapes) = (splitter.longest_gap, splitter.escapes);
         program.longest_lag = program.find_longest_lag(layout);
         if layout.is_unlimited() {
             program.constant = program.poisson_constant(layout);
@@ -85,13 +88,20 @@ impl Program {
             } else {
                 stretch.last
             };
-            let cases = contacts
-                .iter()
-                .filter(|contact| !matches!(contact, Contact::Outside { .. }));
-            cases
-                .map(move |&contact| day - layout.active_days(contact).0 + layout.infectious_days.0)
+            contacts.iter().filter_map(move |&contact| match contact {
+                Contact::Outside { .. } | Contact::Part { .. } => None,
+                Contact::Case { onset, .. } => Some(day - onset),
+                _ => Some(day - layout.active_days(contact).0 + layout.infectious_days.0),
+            })
         });
-        lags.max().unwrap_or(0)
+        let field = layout.routes.field.iter().map(|field| &field.cases);
+        let batches = (layout.routes.pools.iter().chain(field)).flat_map(|pool| &pool.batches);
+        // The days on which a pooled case comes, goes or changes.
+        let cuts = batches.flat_map(|batch| [batch.lags.0, batch.lags.1].map(i32::from));
+        let cuts =
+            cuts.filter(|&lag| layout.infectious_days.0 < lag && lag < layout.infectious_days.1);
+        let gathered = self.escapes.iter().map(|escapes| escapes.longest_lag);
+        lags.chain(cuts).chain(gathered).max().unwrap_or(0)
     }
 
     /// −Σ log n! over the days, which makes the terms those of Poisson counts.

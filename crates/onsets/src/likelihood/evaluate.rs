@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
+use super::escapes::spans;
 use super::factors::{Daily, Factors, dot};
 use super::terms::{Kind, Stretch};
-use crate::layout::{Contact, Layout};
+use crate::layout::map::{interpolate, share_out};
+use crate::layout::{ALWAYS, Batch, Contact, Field, Lags, Layout, Pool};
 
 /// What is passed back from each day's hazard λ(t).
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -22,8 +24,9 @@ pub(crate) struct Evaluator<'a> {
     /// Day by day through a window: the chance that an infection then gives an onset on its day, or none by then.
     onset: Vec<f64>,
     quiet: Vec<f64>,
-    /// The hazards of the last window at a susceptibility of 1.
+    /// The hazards of the last window, and the same at a susceptibility of 1.
     pub hazards: Vec<f64>,
+    bare: Vec<f64>,
     /// What the last window passes back from each day, to the hazards at the person's own susceptibility.
     pub slopes: Vec<f64>,
     chances: Vec<f64>,
@@ -38,6 +41,7 @@ impl<'a> Evaluator<'a> {
             quiet,
             onset,
             hazards: Vec::new(),
+            bare: Vec::new(),
             slopes: Vec::new(),
             chances: Vec::new(),
         }
@@ -72,16 +76,32 @@ impl<'a> Evaluator<'a> {
                     back.as_ref().map_or(Pass::Score, |back| back.0),
                 );
                 if let Some((_, count, slopes)) = back.filter(|_| value.is_finite()) {
-                    slopes.multipliers.susceptibility[stretch.susceptibility as usize] +=
-                        count * dot(&self.slopes, &self.hazards);
-                    self.slopes
-                        .iter_mut()
-                        .for_each(|slope| *slope *= count * susceptibility);
-                    self.pass_back(stretch, contacts, slopes);
+                    for (part, contacts) in stretch.parts(contacts) {
+                        let (days, pattern) = (stretch.places(&part), part.susceptibility as usize);
+                        let by_day = &mut self.slopes[days.clone()];
+                        slopes.multipliers.susceptibility[pattern] +=
+                            count * dot(by_day, &self.bare[days.clone()]);
+                        let factor = count * self.factors.multipliers.susceptibility[pattern];
+                        by_day.iter_mut().for_each(|slope| *slope *= factor);
+                        self.pass_back((&part, contacts), &self.slopes[days], slopes);
+                    }
                 }
                 value
             }
         }
+    }
+
+    /// The sum of a person's hazards over some days that are of the kind `Escape`.
+    pub fn whole_hazard(&mut self, days: Stretch, contacts: &[Contact]) -> f64 {
+        let (layout, mut total) = (self.layout, 0.0);
+        for (part, contacts) in days.parts(contacts) {
+            for &contact in contacts {
+                super::split::escape(layout, part, contact, &mut |stretch, contacts, _| {
+                    total -= self.term((&stretch, contacts), None)
+                });
+            }
+        }
+        total
     }
 
     /// A contact's whole hazard over a stretch.
@@ -107,8 +127,10 @@ impl<'a> Evaluator<'a> {
                 }
                 days * multiplier * factors.external
             }
-            Contact::Pool(pool) => {
-                let channel = self.layout.routes.pools[pool as usize].channel as usize;
+            Contact::Part { .. } => 0.0,
+            Contact::Field(person) => self.escape_field(stretch, person as usize, back),
+            Contact::Pool { pool, channel } => {
+                let channel = channel as usize;
                 let pressure = factors.pressures[pool as usize].sum(first, last);
                 if let Some((slope, slopes)) = back {
                     slopes.channels[channel] += slope * pressure;
@@ -142,62 +164,195 @@ impl<'a> Evaluator<'a> {
         }
     }
 
+    fn escape_field(
+        &self,
+        stretch: &Stretch,
+        person: usize,
+        mut back: Option<(f64, &mut Factors)>,
+    ) -> f64 {
+        let (factors, mut total) = (self.factors, 0.0);
+        let Some(field) = &self.layout.routes.field else {
+            return total;
+        };
+        for (batch, period, (first, last)) in spans((self.layout, field), stretch) {
+            let (m, w) = (
+                factors.multipliers.period[period],
+                factors.profile.sum(first, last),
+            );
+            let own = back
+                .as_mut()
+                .map(|(slope, slopes)| (*slope * m * w, &mut **slopes));
+            let strength = self.strength((field, batch), person, own);
+            if let Some((slope, slopes)) = &mut back {
+                slopes.multipliers.period[period] += *slope * strength * w;
+                slopes
+                    .profile
+                    .add_to_sum(first, last, *slope * strength * m);
+            }
+            total += strength * m * w;
+        }
+        total
+    }
+
+    /// Σ i × the rate to a person, over the cases of a batch on the map.
     #[inline]
-    fn period(&self, stretch: &Stretch, place: usize) -> usize {
-        (stretch.period).map_or_else(
-            || self.layout.period_of(stretch.first + place as i32),
-            usize::from,
-        )
+    fn strength(
+        &self,
+        (field, batch): (&Field, &Batch),
+        person: usize,
+        back: Option<(f64, &mut Factors)>,
+    ) -> f64 {
+        let (kernel, infectivity) = (
+            &self.factors.kernel[..],
+            &self.factors.multipliers.infectivity[..],
+        );
+        let cases = field.around(person, batch).map(|(case, distance)| {
+            let pattern = case.infectivity as usize;
+            (
+                pattern,
+                distance,
+                infectivity[pattern],
+                interpolate(kernel, distance),
+            )
+        });
+        let Some((slope, slopes)) = back else {
+            return cases.map(|(.., i, rate)| i * rate).sum();
+        };
+        let passed = cases.map(|(pattern, distance, i, rate)| {
+            share_out(&mut slopes.kernel, distance, slope * i);
+            slopes.multipliers.infectivity[pattern] += slope * rate;
+            i * rate
+        });
+        passed.sum()
+    }
+
+    /// The batches of a pool that w lets reach into a stretch.
+    #[inline]
+    pub fn reaching<'p>(&self, pool: &'p Pool, stretch: &Stretch) -> &'p [Batch] {
+        let profile = &self.factors.profile;
+        let last = profile.first + profile.values.len() as i32 - 1;
+        pool.between(stretch.first - last, stretch.last - profile.first)
+    }
+
+    /// For a source with this onset: the place in a stretch of each day on which it acts, that in w, and the period.
+    #[inline]
+    fn days(
+        &self,
+        stretch: &Stretch,
+        onset: i32,
+        lags: Lags,
+    ) -> impl Iterator<Item = (usize, usize, usize)> {
+        let (days, lags) = overlap(
+            stretch,
+            &self.factors.profile,
+            onset,
+            (lags.0.into(), lags.1.into()),
+        );
+        let (layout, Stretch { first, period, .. }) = (self.layout, *stretch);
+        let period = period.or(layout.options.changes.is_empty().then_some(0));
+        days.zip(lags).map(move |(day, lag)| {
+            (
+                day,
+                lag,
+                period.map_or_else(|| layout.period_of(first + day as i32), usize::from),
+            )
+        })
+    }
+
+    /// Σ m(t) w(t − onset) times the value of each day of a stretch.
+    #[inline]
+    pub fn weigh_days(&self, stretch: &Stretch, (onset, lags): (i32, Lags), by_day: &[f64]) -> f64 {
+        let (periods, profile) = (
+            &self.factors.multipliers.period,
+            &self.factors.profile.values,
+        );
+        let days = self.days(stretch, onset, lags);
+        days.map(|(day, lag, period)| by_day[day] * periods[period] * profile[lag])
+            .sum()
     }
 
     /// Sets [`hazards`](Self::hazards) for each day of a stretch.
     #[inline]
     pub fn fill_hazards(&mut self, stretch: &Stretch, contacts: &[Contact]) {
+        let (mut bare, length) = (
+            std::mem::take(&mut self.bare),
+            stretch.places(stretch).len(),
+        );
+        for hazards in [&mut bare, &mut self.hazards] {
+            hazards.clear();
+            hazards.resize(length, 0.0);
+        }
+        for (part, contacts) in stretch.parts(contacts) {
+            let days = stretch.places(&part);
+            self.add_hazards((&part, contacts), &mut bare[days.clone()]);
+            let susceptibility =
+                self.factors.multipliers.susceptibility[part.susceptibility as usize];
+            for (own, bare) in self.hazards[days.clone()].iter_mut().zip(&bare[days]) {
+                *own = susceptibility * bare;
+            }
+        }
+        self.bare = bare;
+    }
+
+    #[inline]
+    fn add_hazards(&self, (stretch, contacts): (&Stretch, &[Contact]), hazards: &mut [f64]) {
         let (factors, multipliers) = (self.factors, &self.factors.multipliers);
-        let mut hazards = std::mem::take(&mut self.hazards);
-        hazards.clear();
-        hazards.resize((stretch.last - stretch.first + 1) as usize, 0.0);
+        let add_source = |hazards: &mut [f64], strength: f64, onset: i32, lags: Lags| {
+            for (day, lag, period) in self.days(stretch, onset, lags) {
+                // Taking a case's own part out of a pool can leave a rounding error.
+                hazards[day] = (hazards[day]
+                    + strength * multipliers.period[period] * factors.profile.values[lag])
+                    .max(0.0);
+            }
+        };
         for &contact in contacts {
-            match contact {
-                Contact::Outside { exposure } => {
+            match (contact, &self.layout.routes.field) {
+                (Contact::Outside { exposure }, _) => {
                     let hazard = factors.external * multipliers.exposure[exposure as usize];
                     hazards.iter_mut().for_each(|sum| *sum += hazard);
                 }
-                Contact::Pool(pool) => {
-                    let rate =
-                        factors.channels[self.layout.routes.pools[pool as usize].channel as usize];
-                    let pressure = &factors.pressures[pool as usize];
-                    let (days, own) = overlap(stretch, pressure, 0);
+                (Contact::Pool { pool, channel }, _) => {
+                    let (rate, pressure) = (
+                        factors.channels[channel as usize],
+                        &factors.pressures[pool as usize],
+                    );
+                    let (days, own) = overlap(stretch, pressure, 0, ALWAYS);
                     for (sum, pressure) in hazards[days].iter_mut().zip(&pressure.values[own]) {
                         *sum += rate * pressure;
                     }
                 }
-                Contact::Case {
-                    channel,
-                    infectivity,
-                    onset,
-                } => {
-                    let rate = factors.channels[channel as usize]
-                        * multipliers.infectivity[infectivity as usize];
-                    let (days, lags) = overlap(stretch, &factors.profile, onset);
-                    for (day, w) in days.zip(&factors.profile.values[lags]) {
-                        // Taking a case's own part out of a pool can leave a rounding error.
-                        hazards[day] = (hazards[day]
-                            + rate * multipliers.period[self.period(stretch, day)] * w)
-                            .max(0.0);
+                (Contact::Field(person), Some(field)) => {
+                    for batch in self
+                        .reaching(&field.cases, stretch)
+                        .iter()
+                        .filter(|it| acts(it, stretch))
+                    {
+                        let strength = self.strength((field, batch), person as usize, None);
+                        add_source(hazards, strength, batch.onset, batch.lags);
                     }
                 }
+                (
+                    Contact::Case {
+                        channel,
+                        infectivity,
+                        onset,
+                        lags,
+                    },
+                    _,
+                ) => {
+                    let strength = factors.channels[channel as usize]
+                        * multipliers.infectivity[infectivity as usize];
+                    add_source(hazards, strength, onset, lags);
+                }
+                _ => {}
             }
         }
-        self.hazards = hazards;
     }
 
     /// The log of a sum over the day of infection. It leaves [`slopes`](Self::slopes) as the pass asks.
     #[inline]
     pub fn window(&mut self, stretch: &Stretch, contacts: &[Contact], pass: Pass) -> f64 {
         self.fill_hazards(stretch, contacts);
-        let susceptibility =
-            self.factors.multipliers.susceptibility[stretch.susceptibility as usize];
         let is_onset = stretch.kind == Kind::Onset;
         let (weights, hazards, slopes) = (
             if is_onset { &self.onset } else { &self.quiet },
@@ -208,9 +363,9 @@ impl<'a> Evaluator<'a> {
         if self.layout.is_unlimited() {
             if !is_onset {
                 slopes.extend(weights.iter().map(|weight| weight - 1.0));
-                return susceptibility * dot(slopes, hazards);
+                return dot(slopes, hazards);
             }
-            let mean = susceptibility * dot(weights, hazards);
+            let mean = dot(weights, hazards);
             slopes.extend(weights.iter().map(|weight| weight / mean));
             return mean.ln();
         }
@@ -219,7 +374,7 @@ impl<'a> Evaluator<'a> {
         slopes.resize(hazards.len(), 0.0);
         self.chances.resize(hazards.len(), 0.0);
         for day in (0..hazards.len()).rev() {
-            let hazard = susceptibility * hazards[day];
+            let hazard = hazards[day];
             let infected = chance_of_infection(hazard);
             slopes[day] = match pass {
                 Pass::Score => (1.0 - infected) * (weights[day] - chance),
@@ -237,22 +392,39 @@ impl<'a> Evaluator<'a> {
         chance.ln()
     }
 
-    /// The reverse of [`fill_hazards`](Self::fill_hazards).
+    /// The reverse of [`add_hazards`](Self::add_hazards).
     #[inline]
-    fn pass_back(&mut self, stretch: &Stretch, contacts: &[Contact], slopes: &mut Factors) {
-        let (factors, multipliers, by_day) =
-            (self.factors, &self.factors.multipliers, &self.slopes);
+    fn pass_back(
+        &self,
+        (stretch, contacts): (&Stretch, &[Contact]),
+        by_day: &[f64],
+        slopes: &mut Factors,
+    ) {
+        let (factors, multipliers) = (self.factors, &self.factors.multipliers);
+        // Returns the derivative in the strength.
+        let pass_source = |slopes: &mut Factors, strength: f64, onset: i32, lags: Lags| {
+            let mut total = 0.0;
+            for (day, lag, period) in self.days(stretch, onset, lags) {
+                let (slope, w) = (
+                    by_day[day] * multipliers.period[period],
+                    factors.profile.values[lag],
+                );
+                total += slope * w;
+                slopes.profile.values[lag] += slope * strength;
+                slopes.multipliers.period[period] += by_day[day] * strength * w;
+            }
+            total
+        };
         for &contact in contacts {
-            match contact {
-                Contact::Outside { exposure } => {
+            match (contact, &self.layout.routes.field) {
+                (Contact::Outside { exposure }, _) => {
                     let slope: f64 = by_day.iter().sum();
                     slopes.external += slope * multipliers.exposure[exposure as usize];
                     slopes.multipliers.exposure[exposure as usize] += slope * factors.external;
                 }
-                Contact::Pool(pool) => {
-                    let channel = self.layout.routes.pools[pool as usize].channel as usize;
-                    let pressure = &factors.pressures[pool as usize];
-                    let (days, own) = overlap(stretch, pressure, 0);
+                (Contact::Pool { pool, channel }, _) => {
+                    let (channel, pressure) = (channel as usize, &factors.pressures[pool as usize]);
+                    let (days, own) = overlap(stretch, pressure, 0, ALWAYS);
                     slopes.channels[channel] +=
                         dot(&by_day[days.clone()], &pressure.values[own.clone()]);
                     for (sum, slope) in slopes.pressures[pool as usize].values[own]
@@ -262,30 +434,46 @@ impl<'a> Evaluator<'a> {
                         *sum += slope * factors.channels[channel];
                     }
                 }
-                Contact::Case {
-                    channel,
-                    infectivity,
-                    onset,
-                } => {
+                (Contact::Field(person), Some(field)) => {
+                    for batch in self
+                        .reaching(&field.cases, stretch)
+                        .iter()
+                        .filter(|it| acts(it, stretch))
+                    {
+                        let slope = self.weigh_days(stretch, (batch.onset, batch.lags), by_day);
+                        let strength =
+                            self.strength((field, batch), person as usize, Some((slope, slopes)));
+                        pass_source(slopes, strength, batch.onset, batch.lags);
+                    }
+                }
+                (
+                    Contact::Case {
+                        channel,
+                        infectivity,
+                        onset,
+                        lags,
+                    },
+                    _,
+                ) => {
                     let (rate, i) = (
                         factors.channels[channel as usize],
                         multipliers.infectivity[infectivity as usize],
                     );
-                    let (days, lags) = overlap(stretch, &factors.profile, onset);
-                    let mut total = 0.0;
-                    for (day, lag) in days.zip(lags) {
-                        let (period, w) = (self.period(stretch, day), factors.profile.values[lag]);
-                        let slope = by_day[day] * multipliers.period[period];
-                        total += slope * w;
-                        slopes.profile.values[lag] += slope * rate * i;
-                        slopes.multipliers.period[period] += by_day[day] * rate * i * w;
-                    }
+                    let total = pass_source(slopes, rate * i, onset, lags);
                     slopes.channels[channel as usize] += total * i;
                     slopes.multipliers.infectivity[infectivity as usize] += total * rate;
                 }
+                _ => {}
             }
         }
     }
+}
+
+/// Whether the cases of a batch are there on any day of a stretch.
+#[inline]
+fn acts(batch: &Batch, stretch: &Stretch) -> bool {
+    batch.onset + i32::from(batch.lags.0) <= stretch.last
+        && batch.onset + i32::from(batch.lags.1) >= stretch.first
 }
 
 /// Day by day through a window: the chance that an infection then gives an onset on its day, and none by then.
@@ -309,17 +497,19 @@ pub(crate) fn chance_of_infection(hazard: f64) -> f64 {
 }
 
 /// The days that a stretch shares with some values that are put off by `shift`, as places in each.
+/// Only the values on the days `within` count.
 #[inline]
-pub(crate) fn overlap(
+fn overlap(
     stretch: &Stretch,
     daily: &Daily,
     shift: i32,
+    within: (i32, i32),
 ) -> (Range<usize>, Range<usize>) {
-    let own = daily.place(stretch.first - shift)..daily.place(stretch.last + 1 - shift);
-    let from = if own.is_empty() {
-        0
-    } else {
-        (daily.first + shift - stretch.first).max(0) as usize
-    };
+    let first = (stretch.first - shift).max(within.0).max(daily.first);
+    let own = daily.place(first)..daily.place((stretch.last - shift).min(within.1) + 1);
+    if own.is_empty() {
+        return (0..0, 0..0);
+    }
+    let from = (first + shift - stretch.first) as usize;
     (from..from + own.len(), own)
 }

@@ -1,9 +1,12 @@
 //! The numbers that hazards are made of, from the parameters and back to their derivatives.
 
+use std::ops::Range;
+
 use epifit_events::gamma::rounded_gamma;
 
 use crate::effects::Multipliers;
-use crate::layout::{Layout, Parameters};
+use crate::layout::map::{interpolate, share_out};
+use crate::layout::{Lags, Layout, Parameters};
 
 /// Values on consecutive days, and their running sums.
 #[derive(Debug, Clone, Default)]
@@ -43,6 +46,12 @@ impl Daily {
         (day - self.first).clamp(0, self.values.len() as i32) as usize
     }
 
+    /// The places of the values on these days.
+    #[inline]
+    fn places(&self, (first, last): Lags) -> Range<usize> {
+        self.place(first.into())..self.place(i32::from(last) + 1)
+    }
+
     #[inline]
     pub fn sum(&self, first: i32, last: i32) -> f64 {
         self.sums[self.place(last + 1)] - self.sums[self.place(first)]
@@ -77,6 +86,12 @@ pub(crate) struct Factors {
     pub profile: Daily,
     /// m(t) Σ i w(t − onset) over the cases of each pool.
     pub pressures: Vec<Daily>,
+    /// The rate of a pair at each rung of the map.
+    pub kernel: Vec<f64>,
+    /// The same where the fitted rate is 1, with its derivatives in the kernel's shape.
+    pub kernel_weights: Vec<[f64; 3]>,
+    /// The fitted rate and the shape. A derivative may be in these, in place of the rungs.
+    pub kernel_parameters: [f64; 3],
     /// w with its derivatives, where it is estimated.
     gamma: Vec<[f64; 3]>,
 }
@@ -88,7 +103,7 @@ impl Factors {
             &[mean, sd] => rounded_gamma(mean, sd, days.0, days.1),
             _ => Vec::new(),
         };
-        let profile = match layout.options.timing.profile() {
+        let profile = match &layout.illness.profile {
             Some(given) => Daily::new(given.first(), given.weights().to_vec()),
             None => Daily::new(1, gamma.iter().map(|day| day[0]).collect()),
         };
@@ -96,12 +111,12 @@ impl Factors {
         let pressures = layout.routes.pools.iter().map(|pool| {
             let (first, last) = pool.span();
             let mut pressure = vec![0.0; (last - first) as usize + profile.values.len()];
-            for (day, sources) in &pool.days {
-                let sources = pool.sources(sources);
-                let infectivity = weigh(sources, &multipliers.infectivity);
-                for (sum, weight) in pressure[(day - first) as usize..]
+            for batch in &pool.batches {
+                let infectivity = weigh(pool.sources(batch), &multipliers.infectivity);
+                let lags = profile.places(batch.lags);
+                for (sum, weight) in pressure[(batch.onset - first) as usize + lags.start..]
                     .iter_mut()
-                    .zip(&profile.values)
+                    .zip(&profile.values[lags])
                 {
                     *sum += infectivity * weight;
                 }
@@ -113,12 +128,32 @@ impl Factors {
             }
             Daily::new(first + profile.first, pressure)
         });
-        let channels = (0..layout.routes.channels.len()).map(|channel| {
-            parameters.rates[layout.routes.channels[channel].route]
-                * unit_rate(layout, channel, parameters)
-        });
+        let (mut kernel_weights, mut kernel_parameters) = (Vec::new(), [0.0; 3]);
+        if let Some(field) = &layout.routes.field {
+            kernel_weights = field.map.weights(parameters.kernel);
+            kernel_parameters[0] = parameters.rates[field.route];
+            kernel_parameters[1..=parameters.kernel.len()].copy_from_slice(parameters.kernel);
+        }
+        let kernel: Vec<f64> = kernel_weights
+            .iter()
+            .map(|it| kernel_parameters[0] * it[0])
+            .collect();
+        let channels = layout
+            .routes
+            .channels
+            .iter()
+            .map(|channel| match channel.distance {
+                Some(distance) => interpolate(&kernel, distance),
+                None => {
+                    parameters.rates[channel.route]
+                        * unit_rate((channel.weight, channel.log_others), parameters)
+                }
+            });
         Self {
             channels: channels.collect(),
+            kernel,
+            kernel_weights,
+            kernel_parameters,
             external: if layout.options.external {
                 parameters.rates[layout.routes.routes.len()]
             } else {
@@ -139,7 +174,19 @@ impl Factors {
             multipliers: self.multipliers.zeroed(),
             profile: self.profile.zeroed(),
             pressures: self.pressures.iter().map(Daily::zeroed).collect(),
+            kernel: vec![0.0; self.kernel.len()],
+            kernel_weights: Vec::new(),
+            kernel_parameters: [0.0; 3],
             gamma: Vec::new(),
+        }
+    }
+
+    /// Of derivatives: moves those in the channels that have a distance to their rungs.
+    pub fn move_to_rungs(&mut self, layout: &Layout) {
+        for (channel, slope) in layout.routes.channels.iter().zip(&mut self.channels) {
+            if let Some(distance) = channel.distance {
+                share_out(&mut self.kernel, distance, std::mem::take(slope));
+            }
         }
     }
 
@@ -157,6 +204,22 @@ impl Factors {
                 .for_each(|pool| self.pull_back_pool(layout, pool, &mut slopes));
         }
         score.fill(0.0);
+        if let Some(field) = &layout.routes.field {
+            slopes.move_to_rungs(layout);
+            let places = [field.route]
+                .into_iter()
+                .chain(layout.places.kernel.clone());
+            for (part, place) in places.enumerate() {
+                let rungs = slopes.kernel.iter().zip(&self.kernel_weights);
+                let sum: f64 = rungs.map(|(slope, weights)| slope * weights[part]).sum();
+                let rate = if part == 0 {
+                    1.0
+                } else {
+                    self.kernel_parameters[0]
+                };
+                score[place] = rate * sum + slopes.kernel_parameters[part];
+            }
+        }
         let (rates, rest) = score.split_at_mut(parameters.rates.len());
         let (serial_interval, rest) = rest.split_at_mut(parameters.serial_interval.len());
         let exponent = &mut rest[..parameters.size_exponent.len()];
@@ -167,7 +230,8 @@ impl Factors {
             .zip(&slopes.channels)
             .enumerate()
         {
-            rates[channel.route] += slope * unit_rate(layout, number, parameters);
+            rates[channel.route] +=
+                slope * unit_rate((channel.weight, channel.log_others), parameters);
             if let [exponent] = exponent {
                 *exponent -= slope * self.channels[number] * channel.log_others;
             }
@@ -195,12 +259,13 @@ impl Factors {
             .collect();
         edges.insert(0, 0);
         edges.push(by_day.values.len());
-        for (day, sources) in &pool.days {
-            let (sources, shift) = (pool.sources(sources), (day - pool.span().0) as usize);
+        for batch in &pool.batches {
+            let (sources, shift) = (pool.sources(batch), (batch.onset - pool.span().0) as usize);
+            let own = self.profile.places(batch.lags);
             let (infectivity, mut slope) = (weigh(sources, &self.multipliers.infectivity), 0.0);
             for (period, edges) in edges.windows(2).enumerate() {
-                let lags = edges[0].saturating_sub(shift).min(profile.len())
-                    ..edges[1].saturating_sub(shift).min(profile.len());
+                let lags = edges[0].saturating_sub(shift).clamp(own.start, own.end)
+                    ..edges[1].saturating_sub(shift).clamp(own.start, own.end);
                 let days = &by_day.values[shift..][lags.clone()];
                 let part = dot(days, &profile[lags.clone()]);
                 slope += part * periods[period];
@@ -217,11 +282,10 @@ impl Factors {
 }
 
 /// A channel's rate where that of its route is 1.
-fn unit_rate(layout: &Layout, channel: usize, parameters: Parameters<'_>) -> f64 {
-    let channel = &layout.routes.channels[channel];
+pub(crate) fn unit_rate((weight, log_others): (f64, f64), parameters: Parameters<'_>) -> f64 {
     match parameters.size_exponent {
-        [exponent] => channel.weight * (-exponent * channel.log_others).exp(),
-        _ => channel.weight,
+        [exponent] => weight * (-exponent * log_others).exp(),
+        _ => weight,
     }
 }
 

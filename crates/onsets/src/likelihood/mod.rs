@@ -5,6 +5,7 @@
 //! and passes the derivatives back the same way, so the whole score costs about as much as the value.
 
 mod compile;
+mod escapes;
 mod evaluate;
 mod factors;
 mod split;
@@ -19,11 +20,12 @@ use foldhash::HashMap;
 use crate::delay::Delay;
 use crate::dispersion::{DISPERSIONS, Integral};
 use crate::layout::{Layout, Places};
+use crate::offspring::Partners;
 use crate::options::{OnsetOptions, SIZE_EXPONENTS};
 use crate::reach::Reach;
 use compile::{ByCluster, Program};
-pub(crate) use evaluate::{Evaluator, Pass, chance_of_infection, overlap, window_weights};
-pub(crate) use factors::{Factors, dot};
+pub(crate) use evaluate::{Evaluator, Pass, chance_of_infection, window_weights};
+pub(crate) use factors::{Factors, dot, unit_rate};
 pub(crate) use terms::{Kind, Mixture, Stretch};
 
 /// The ranges of the mean and the standard deviation of an estimated serial interval. Below them,
@@ -32,10 +34,12 @@ pub(crate) const SERIAL_BOUNDS: [(f64, f64); 2] = [(0.5, Delay::MAX_MEAN), (0.1,
 
 /// The likelihood of dates of onset.
 ///
-/// Its parameters are the rate of each route (the household; or the community and each structure),
-/// the hazard from outside, the mean and standard deviation of the serial interval, the size
-/// exponent, the coefficients of covariates and changes, and 1/k for the dispersion. Those that the
-/// options do not ask for are left out. With covariates, the rates are those of an average person.
+/// Its parameters are the rate of each route (the household; or the community, each structure and
+/// the kernel), the hazard from outside, the mean and standard deviation of the serial interval, the
+/// size exponent, the log of the kernel's scale and its power, the coefficients of covariates and
+/// changes, and 1/k for the dispersion. Those that the options do not ask for are left out. With
+/// covariates, the rates are those of an average person. The kernel's rate is about that to all
+/// neighbours together, and its scale is in root mean square distances from the centre of the map.
 ///
 /// ```
 /// use epifit_events::{Groups, OnsetData, OnsetRecord, OnsetStatus};
@@ -56,9 +60,10 @@ pub struct OnsetLikelihood {
     program: Arc<Program>,
     /// With superspreading.
     pub(crate) integral: Option<Arc<Integral>>,
-    /// These two are made when they are first needed.
+    /// These three are made when they are first needed.
     by_cluster: OnceLock<Option<Arc<ByCluster>>>,
     reach: OnceLock<Result<Option<Arc<Reach>>, FitError>>,
+    partners: OnceLock<Result<Arc<Partners>, FitError>>,
     bounds: Vec<(f64, f64)>,
 }
 
@@ -80,6 +85,9 @@ impl OnsetLikelihood {
         bounds[rates].fill((0.0, f64::INFINITY));
         bounds[serial_interval.clone()].copy_from_slice(&SERIAL_BOUNDS[..serial_interval.len()]);
         bounds[size_exponent].fill(SIZE_EXPONENTS);
+        if let Some(field) = &layout.routes.field {
+            bounds[layout.places.kernel.clone()].copy_from_slice(&field.map.bounds());
+        }
         bounds.extend(
             layout
                 .variance_place()
@@ -92,11 +100,12 @@ impl OnsetLikelihood {
             layout: Arc::new(layout),
             by_cluster: OnceLock::new(),
             reach: OnceLock::new(),
+            partners: OnceLock::new(),
             bounds,
         })
     }
 
-    /// The names of the rates' routes: `household`, or `community` and each structure, and then `external`.
+    /// The names of the rates' routes: `household`, or `community`, each structure and `distance`, and then `external`.
     pub fn routes(&self) -> Vec<&str> {
         let routes = self
             .layout
@@ -113,9 +122,22 @@ impl OnsetLikelihood {
         &self.program.introductions
     }
 
-    /// For one outbreak: the pairs behind R0.
+    /// Who meets whom, for each person's own reproduction number.
+    pub(crate) fn partners(&self) -> Result<Arc<Partners>, FitError> {
+        let partners = || Partners::new(&self.layout).map(Arc::new);
+        self.partners.get_or_init(partners).clone()
+    }
+
+    /// Whether R0 is the mean of those numbers, since the pairs are too many kinds to be counted.
+    pub(crate) fn averages_r0(&self) -> bool {
+        let (layout, data) = (&self.layout, &self.layout.data);
+        let has_arrivals = layout.effects.timeline.has_arrivals && data.households().is_none();
+        has_arrivals || layout.routes.field.is_some() || data.has_large_groups()
+    }
+
+    /// For any other outbreak: the pairs behind R0.
     pub(crate) fn reach(&self) -> Result<Option<Arc<Reach>>, FitError> {
-        let is_one = self.layout.data.households().is_none();
+        let is_one = self.layout.data.households().is_none() && !self.averages_r0();
         self.reach
             .get_or_init(|| {
                 is_one
@@ -248,6 +270,23 @@ impl OnsetLikelihood {
         )
     }
 
+    /// The infections that came over the distance of each rung of the map, without superspreading.
+    pub(crate) fn infections_by_distance(&self, parameters: &[f64]) -> Option<Vec<f64>> {
+        self.is_valid(parameters).then_some(())?;
+        let factors = self.factors(parameters, self.program.longest_lag);
+        let mut credits = factors.zeroed();
+        self.sum_terms(&factors, Some((Pass::Credit, &mut credits)))?;
+        credits.move_to_rungs(&self.layout);
+        Some(
+            credits
+                .kernel
+                .iter()
+                .zip(&factors.kernel)
+                .map(|(a, b)| a * b)
+                .collect(),
+        )
+    }
+
     /// The log-likelihood with superspreading, and with a `score` also its derivative in the `variance`.
     pub(crate) fn integrated(
         &self,
@@ -303,12 +342,28 @@ impl OnsetLikelihood {
     /// Without superspreading. `None` where the data are impossible, the parameters invalid, or the work stopped.
     fn evaluate(&self, parameters: &[f64], back: Option<(Pass, &mut [f64])>) -> Option<f64> {
         self.is_valid(parameters).then_some(())?;
-        let (program, factors) = (
-            &self.program,
-            self.factors(parameters, self.program.longest_lag),
+        let factors = self.factors(parameters, self.program.longest_lag);
+        let Some((pass, score)) = back else {
+            return self.sum_terms(&factors, None);
+        };
+        let mut slopes = factors.zeroed();
+        let total = self.sum_terms(&factors, Some((pass, &mut slopes)))?;
+        (score.len() == parameters.len()).then_some(())?;
+        factors.pull_back(
+            &self.layout,
+            self.layout.places.split(parameters),
+            slopes,
+            score,
         );
-        let mut evaluator = Evaluator::new(&self.layout, &factors);
-        let mut slopes = back.as_ref().map(|back| (back.0, factors.zeroed()));
+        score.iter().all(|slope| slope.is_finite()).then_some(total)
+    }
+
+    fn sum_terms(
+        &self,
+        factors: &Factors,
+        mut slopes: Option<(Pass, &mut Factors)>,
+    ) -> Option<f64> {
+        let (program, mut evaluator) = (&self.program, Evaluator::new(&self.layout, factors));
         let mut total = Sum(program.constant, 0.0);
 
         let values = self.uncertain_terms(&mut evaluator);
@@ -331,7 +386,9 @@ impl OnsetLikelihood {
             for (term, &count) in terms.iter().zip(counts).filter(|(_, count)| **count != 0.0) {
                 let value = evaluator.term(
                     term,
-                    slopes.as_mut().map(|(pass, slopes)| (*pass, count, slopes)),
+                    slopes
+                        .as_mut()
+                        .map(|(pass, slopes)| (*pass, count, &mut **slopes)),
                 );
                 if !value.is_finite() || self.is_stopped() {
                     return None;
@@ -341,16 +398,11 @@ impl OnsetLikelihood {
                 }
             }
         }
-        if let Some(((_, score), (_, slopes))) = back.zip(slopes) {
-            (score.len() == parameters.len()).then(|| {
-                factors.pull_back(
-                    &self.layout,
-                    self.layout.places.split(parameters),
-                    slopes,
-                    score,
-                )
-            })?;
-            score.iter().all(|slope| slope.is_finite()).then_some(())?;
+        match (&program.escapes, slopes) {
+            (None, _) | (_, Some((Pass::Credit, _))) => {}
+            (Some(escapes), slopes) => {
+                total.add(escapes.log_chance(factors, slopes.map(|it| it.1)))
+            }
         }
         Some(total.0 + total.1).filter(|total| total.is_finite())
     }

@@ -6,6 +6,7 @@
 
 use epifit_stats::FitError;
 
+use super::escapes::Escapes;
 use super::terms::{Kind, Mixture, Stretch, TermTable};
 use crate::layout::{Cluster, Contact, Dating, Layout, NO_END, Undated};
 
@@ -25,8 +26,9 @@ pub(super) fn check_size(size: usize) -> Result<(), FitError> {
 pub(super) struct Splitter<'a> {
     layout: &'a Layout,
     contacts: Vec<Contact>,
-    active: Vec<Contact>,
     pub longest_gap: i32,
+    /// If there are any, they take the escapes from the field, which are else terms like the others.
+    pub escapes: Option<Escapes>,
 }
 
 impl<'a> Splitter<'a> {
@@ -34,8 +36,8 @@ impl<'a> Splitter<'a> {
         Self {
             layout,
             contacts: Vec::new(),
-            active: Vec::new(),
             longest_gap: 0,
+            escapes: None,
         }
     }
 
@@ -104,143 +106,136 @@ impl<'a> Splitter<'a> {
         let layout = self.layout;
         let (short, long) = (layout.incubation.first(), layout.incubation.last());
         let (own, onset) = (&layout.roster.people[person], layout.onset(person, dating));
-        let susceptibility = layout.effects.patterns(person).susceptibility;
-        let stretch = |kind, first, last| Stretch {
-            kind,
-            susceptibility,
-            first,
-            last,
-            period: None,
-        };
-        let quiet = |day: i32| stretch(Kind::Quiet, day - long + 1, day - short);
-        layout.gather(person, dating, &mut self.contacts);
-
+        let (who, quiet) = ((person, dating), |day: i32| {
+            (Kind::Quiet, day - long + 1, day - short)
+        });
         let gap = layout.least_gap(person, dating, |gap| layout.is_possible_gap(gap));
         self.longest_gap = self.longest_gap.max(gap.unwrap_or(0));
-        let explained = onset.filter(|_| gap.is_some() || layout.options.external);
+        let explained =
+            onset.filter(|&day| gap.is_some() || layout.is_open_to_outside(person, day));
         if let Some(day) = explained {
-            self.window(stretch(Kind::Onset, day - long, day - short), 1, emit);
+            self.window(who, (Kind::Onset, day - long, day - short), 1, emit);
         }
         // In the limit, one record holds everyone's escape.
         if onset.is_none() || !layout.is_unlimited() {
             // An introduction counts as followed up to the eve of its onset.
             let well = onset.map_or(own.end, |day| day - 1);
             let escaped = if well == NO_END { NO_END } else { well - long };
-            self.escape(stretch(Kind::Escape, own.start - long, escaped), emit);
-            if explained.is_none() && well != NO_END {
-                self.window(quiet(well), 1, emit);
+            let days = (Kind::Escape, own.start - long, escaped);
+            let days = Stretch::gather(layout, who, days, &mut self.contacts);
+            for (part, contacts) in days.parts(&self.contacts) {
+                for &contact in contacts {
+                    match (contact, &mut self.escapes) {
+                        (Contact::Field(_), Some(escapes)) => escapes.add(layout, person, &part),
+                        _ => escape(layout, part, contact, emit),
+                    }
+                }
             }
-            self.window(quiet(own.start - 1), -1, emit);
+            if explained.is_none() && well != NO_END {
+                self.window(who, quiet(well), 1, emit);
+            }
+            self.window(who, quiet(own.start - 1), -1, emit);
         }
         onset == explained
     }
 
-    /// One term for each contact and period, since terms that small are shared by the most people.
-    fn escape(&self, days: Stretch, emit: &mut impl FnMut(Stretch, &[Contact], i64)) {
-        let (layout, changes) = (self.layout, &self.layout.options.changes);
-        for &contact in &self.contacts {
-            let active = layout.active_days(contact);
-            let (first, last) = (days.first.max(active.0), days.last.min(active.1));
-            match contact {
-                _ if first > last => {}
-                Contact::Outside { .. } => emit(
-                    Stretch {
-                        first: 0,
-                        last: last - first,
-                        ..days
-                    },
-                    &[contact],
-                    1,
-                ),
-                Contact::Pool(_) => {
-                    let last = if last == active.1 { NO_END } else { last };
-                    // A pool's hazard must be known day by day up to the last change.
-                    let cut = changes
-                        .last()
-                        .map(|change| change.0)
-                        .filter(|&day| last == NO_END && day > first);
-                    if let Some(day) = cut {
-                        emit(
-                            Stretch {
-                                first,
-                                last: day - 1,
-                                ..days
-                            },
-                            &[contact],
-                            1,
-                        );
-                    }
-                    emit(
-                        Stretch {
-                            first: cut.unwrap_or(first),
-                            last,
-                            ..days
-                        },
-                        &[contact],
-                        1,
-                    );
-                }
-                Contact::Case {
-                    channel,
-                    infectivity,
-                    onset,
-                } => {
-                    for period in layout.period_of(first)..=layout.period_of(last) {
-                        let from = period
-                            .checked_sub(1)
-                            .map_or(first, |before| changes[before].0.max(first));
-                        let to = changes
-                            .get(period)
-                            .map_or(last, |next| last.min(next.0 - 1));
-                        let last = if to == active.1 { NO_END } else { to - onset };
-                        let stretch = Stretch {
-                            first: from - onset,
-                            last,
-                            period: Some(period as u8),
-                            ..days
-                        };
-                        emit(
-                            stretch,
-                            &[Contact::Case {
-                                channel,
-                                infectivity,
-                                onset: 0,
-                            }],
-                            1,
-                        );
-                    }
-                }
-            }
-        }
-    }
-
     fn window(
         &mut self,
-        mut days: Stretch,
+        who: (usize, &Dating),
+        days: (Kind, i32, i32),
         sign: i64,
         emit: &mut impl FnMut(Stretch, &[Contact], i64),
     ) {
-        let layout = self.layout;
-        let overlaps = |contact: &&Contact| {
-            let (first, last) = layout.active_days(**contact);
-            first.max(days.first) <= last.min(days.last)
-        };
-        self.active.clear();
-        self.active.extend(self.contacts.iter().filter(overlaps));
-        if self.active.is_empty() {
+        if days.1 > days.2 {
+            return;
+        }
+        let (layout, contacts) = (self.layout, &mut self.contacts);
+        let mut days = Stretch::gather(layout, who, days, contacts);
+        if contacts.is_empty() {
             return;
         }
         let period = layout.period_of(days.first);
-        let has_pool = (self.active.iter()).any(|contact| matches!(contact, Contact::Pool(_)));
-        if !has_pool && period == layout.period_of(days.last) {
-            for contact in &mut self.active {
-                if let Contact::Case { onset, .. } = contact {
-                    *onset -= days.first;
+        let is_dated = |it: &Contact| matches!(it, Contact::Pool { .. } | Contact::Field(_));
+        if !contacts.iter().any(is_dated) && period == layout.period_of(days.last) {
+            for contact in contacts.iter_mut() {
+                match contact {
+                    Contact::Case { onset, .. } => *onset -= days.first,
+                    Contact::Part { first, last, .. } => {
+                        (*first, *last) = (*first - days.first, *last - days.first)
+                    }
+                    _ => {}
                 }
             }
             (days.first, days.last, days.period) = (0, days.last - days.first, Some(period as u8));
         }
-        self.active.sort_unstable();
-        emit(days, &self.active, sign);
+        (contacts.split_mut(Contact::is_mark)).for_each(<[Contact]>::sort_unstable);
+        emit(days, contacts, sign);
+    }
+}
+
+/// One term for each contact and period, since terms that small are shared by the most people.
+pub(super) fn escape(
+    layout: &Layout,
+    days: Stretch,
+    contact: Contact,
+    emit: &mut impl FnMut(Stretch, &[Contact], i64),
+) {
+    let active = layout.active_days(contact);
+    let (first, last) = (days.first.max(active.0), days.last.min(active.1));
+    let mut between = |first, last| {
+        emit(
+            Stretch {
+                first,
+                last,
+                ..days
+            },
+            &[contact],
+            1,
+        )
+    };
+    match contact {
+        Contact::Outside { .. } => between(0, last - first),
+        Contact::Pool { .. } | Contact::Field(_) => {
+            let last = if last == active.1 { NO_END } else { last };
+            // A pool's hazard must be known day by day up to the last change.
+            let cut = (layout.options.changes.last().map(|change| change.0))
+                .filter(|&day| last == NO_END && day > first);
+            if let Some(day) = cut {
+                between(first, day - 1);
+            }
+            between(cut.unwrap_or(first), last);
+        }
+        Contact::Case {
+            channel,
+            infectivity,
+            onset,
+            ..
+        } => {
+            let (least, most) = layout.infectious_days;
+            let lags = (least as i16, most as i16);
+            for (period, from, to) in layout.periods(first, last) {
+                let stretch = Stretch {
+                    first: from - onset,
+                    last: if to - onset == most {
+                        NO_END
+                    } else {
+                        to - onset
+                    },
+                    period: Some(period as u8),
+                    ..days
+                };
+                emit(
+                    stretch,
+                    &[Contact::Case {
+                        channel,
+                        infectivity,
+                        onset: 0,
+                        lags,
+                    }],
+                    1,
+                );
+            }
+        }
+        Contact::Part { .. } => {}
     }
 }

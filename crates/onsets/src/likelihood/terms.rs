@@ -6,7 +6,7 @@ use std::ops::Range;
 use foldhash::fast::FixedState;
 use hashbrown::HashTable;
 
-use crate::layout::Contact;
+use crate::layout::{Contact, Dating, Layout};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Kind {
@@ -28,6 +28,60 @@ pub(crate) struct Stretch {
     pub last: i32,
     /// The period that holds all its days. Where this is known the days may be shifted, together with the onsets of its contacts.
     pub period: Option<u8>,
+}
+
+impl Stretch {
+    /// Some days of a person's, whose `contacts` it fills in.
+    pub fn gather(
+        layout: &Layout,
+        who: (usize, &Dating),
+        (kind, first, last): (Kind, i32, i32),
+        contacts: &mut Vec<Contact>,
+    ) -> Self {
+        Self {
+            kind,
+            susceptibility: layout.gather(who, (first, last), contacts),
+            first,
+            last,
+            period: None,
+        }
+    }
+
+    /// The parts into which the marks among its `contacts` cut it, each with its own contacts.
+    #[inline]
+    pub fn parts(self, mut contacts: &[Contact]) -> impl Iterator<Item = (Self, &[Contact])> {
+        std::iter::from_fn(move || {
+            let (
+                &Contact::Part {
+                    first,
+                    last,
+                    susceptibility,
+                },
+                rest,
+            ) = contacts.split_first()?
+            else {
+                return Some((self, std::mem::take(&mut contacts)));
+            };
+            let own;
+            (own, contacts) =
+                rest.split_at(rest.iter().position(Contact::is_mark).unwrap_or(rest.len()));
+            Some((
+                Self {
+                    first,
+                    last,
+                    susceptibility,
+                    ..self
+                },
+                own,
+            ))
+        })
+    }
+
+    /// The places of a part's days among its own.
+    #[inline]
+    pub fn places(&self, part: &Self) -> Range<usize> {
+        (part.first - self.first) as usize..(part.last + 1 - self.first) as usize
+    }
 }
 
 #[derive(Debug, Clone, Default)]

@@ -1,5 +1,8 @@
 //! Simulated dates of onset.
 
+mod days;
+mod map;
+mod outside;
 mod record;
 mod run;
 
@@ -9,6 +12,7 @@ use epifit_simulate::{Simulate, Stream};
 use epifit_stats::{FitError, Progress};
 
 use crate::delay::Delay;
+use crate::kernel::Kernel;
 use crate::options::{MAX_SPAN, SIZE_EXPONENTS, Timing, check_dispersion};
 
 /// How often a small outbreak is drawn again before the simulation gives up.
@@ -29,6 +33,8 @@ struct Trait {
     name: String,
     share: f64,
     ratios: [Option<f64>; 4],
+    /// For a switch: the days until it comes on, and whether they count from the person's own onset.
+    switch: Option<(Delay, bool)>,
 }
 
 /// A case's z, which has the mean 1 and this variance.
@@ -61,6 +67,9 @@ pub struct OnsetModel {
     structures: Vec<(String, Structure)>,
     within_rates: Vec<f64>,
     scaling: GroupScaling,
+    kernel: Option<map::Spatial>,
+    removal: Option<Delay>,
+    stay: Option<Delay>,
     size_exponent: f64,
     dispersion: Option<f64>,
     timing: Timing,
@@ -92,6 +101,9 @@ impl OnsetModel {
             structures: Vec::new(),
             within_rates: Vec::new(),
             scaling: GroupScaling::default(),
+            kernel: None,
+            removal: None,
+            stay: None,
             size_exponent: 0.0,
             dispersion: None,
             timing: Timing::Serial(serial_interval),
@@ -218,6 +230,7 @@ impl OnsetModel {
             name: name.into(),
             share,
             ratios: [ratios[0], ratios[1], ratios[2], None],
+            switch: None,
         });
         self
     }
@@ -229,6 +242,61 @@ impl OnsetModel {
             last.ratios[3] = Some(ratio);
         }
         self
+    }
+
+    /// Makes the [covariate](Self::with_covariate) that was added last a switch. It comes on after a
+    /// `delay` from the first cases' onset, or if `after_onset`, from the person's own.
+    #[must_use]
+    pub fn with_switch(mut self, delay: Delay, after_onset: bool) -> Self {
+        if let Some(last) = self.traits.last_mut() {
+            last.switch = Some((delay, after_onset));
+        }
+        self
+    }
+
+    /// For one outbreak: scatters everyone at random over a square with this `side`, and adds spread
+    /// by distance at this `rate`. A kernel without a scale or a power passes over that number.
+    ///
+    /// ```
+    /// use epifit_onsets::{Delay, Kernel, OnsetModel};
+    ///
+    /// let model = OnsetModel::in_outbreak(200, 0.0, Delay::until_removal(2)?)
+    ///     .with_kernel(Kernel::Power, 0.03, (2.0, 3.0), 30.0)
+    ///     .with_removal(Delay::gamma(8.0, 2.0)?);
+    /// assert!(model.simulate(1, 0)?.locations().is_some());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[must_use]
+    pub fn with_kernel(
+        self,
+        kernel: Kernel,
+        rate: f64,
+        (scale, power): (f64, f64),
+        side: f64,
+    ) -> Self {
+        let kernel = Some(map::Spatial {
+            kernel,
+            rate,
+            scale,
+            power,
+            side,
+        });
+        Self { kernel, ..self }
+    }
+
+    /// Removes each case so many days after its onset.
+    #[must_use]
+    pub fn with_removal(self, delay: Delay) -> Self {
+        let removal = Some(delay);
+        Self { removal, ..self }
+    }
+
+    /// Lets everyone arrive on a random day from day 0 to the end of [follow-up](Self::with_follow_up),
+    /// and leave so many days later. The first cases arrive on day 0.
+    #[must_use]
+    pub fn with_stays(self, length: Delay) -> Self {
+        let stay = Some(length);
+        Self { stay, ..self }
     }
 
     /// Sets the number of first cases, in each household or in the outbreak; by default 1.
@@ -290,6 +358,8 @@ impl OnsetModel {
     fn check(&self) -> Result<(), FitError> {
         self.timing.check()?;
         self.dispersion.map_or(Ok(()), check_dispersion)?;
+        self.check_map()?;
+        self.check_days()?;
         let ratios = self
             .traits
             .iter()

@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 
 use epifit_events::{
-    Covariate, Covariates, DataError, Multiplier, OnsetData, OnsetRecord, OnsetStatus,
+    Covariate, Covariates, DataError, Locations, Multiplier, OnsetData, OnsetRecord, OnsetStatus,
 };
 
 use super::Setting;
 use super::run::{FIRST_CASE, Run, UNTOUCHED};
+use crate::layout::NO_END;
 
 const MULTIPLIERS: [Multiplier; 4] = [
     Multiplier::Susceptibility,
@@ -17,8 +18,7 @@ const MULTIPLIERS: [Multiplier; 4] = [
 ];
 
 impl Run<'_> {
-    /// `columns` are the values of the covariates.
-    pub fn record(&mut self, columns: Vec<Vec<f64>>) -> Result<OnsetData, DataError> {
+    pub fn record(&mut self) -> Result<OnsetData, DataError> {
         let model = self.model;
         if model.people().is_none() {
             let mut counts = BTreeMap::new();
@@ -34,7 +34,7 @@ impl Run<'_> {
             );
         }
         let mut records = Vec::with_capacity(self.people.len());
-        for person in &self.people {
+        for (number, person) in self.people.iter().enumerate() {
             let record = match self.is_seen(person) {
                 false => OnsetRecord::new(OnsetStatus::Escaped),
                 true if person.infection == FIRST_CASE => OnsetRecord::index_case(person.onset),
@@ -43,10 +43,18 @@ impl Run<'_> {
                 }
                 true => OnsetRecord::new(OnsetStatus::Onset(person.onset)),
             };
-            records.push(record?.with_follow_up(None, self.end(person))?);
+            let (arrival, removal) = self.diary.stay(number);
+            let record =
+                record?.with_stay(self.known(number, arrival), self.known(number, removal))?;
+            records.push(record.with_follow_up(None, self.end(person))?);
         }
         let mut covariates = Covariates::new(records.len());
-        for (own, column) in model.traits.iter().zip(columns) {
+        let steady = model
+            .traits
+            .iter()
+            .zip(&self.columns)
+            .filter(|it| it.0.switch.is_none());
+        for (own, column) in steady {
             for (multiplier, _) in MULTIPLIERS
                 .into_iter()
                 .zip(own.ratios)
@@ -56,12 +64,35 @@ impl Run<'_> {
                     covariates.with(multiplier, Covariate::numeric(&own.name, column.clone())?)?;
             }
         }
-        match &model.setting {
+        let mut data = match &model.setting {
             Setting::Households(households) => {
                 OnsetData::in_households(records, households.clone())
             }
             _ => OnsetData::in_outbreak(records, model.structures.clone()),
         }?
-        .with_covariates(covariates)
+        .with_covariates(covariates)?;
+        for (place, days) in &self.diary.switches {
+            let (own, days) = (&model.traits[*place], days.iter().enumerate());
+            let days: Vec<Option<i32>> =
+                days.map(|(person, &day)| self.known(person, day)).collect();
+            for (multiplier, _) in MULTIPLIERS
+                .into_iter()
+                .zip(own.ratios)
+                .filter(|it| it.1.is_some())
+            {
+                data = data.with_switch(multiplier, &own.name, days.clone())?;
+            }
+        }
+        match model.kernel {
+            Some(_) => data.with_locations(Locations::on_plane(self.places.clone())?),
+            None => Ok(data),
+        }
+    }
+
+    /// A day of a person's, unless it lies after the end of their record.
+    fn known(&self, person: usize, day: i32) -> Option<i32> {
+        Some(day).filter(|&day| {
+            day > -NO_END && day <= self.end(&self.people[person]).unwrap_or(NO_END - 1)
+        })
     }
 }

@@ -6,10 +6,11 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use epifit_events::{OnsetData, OnsetRecord, Structure};
+use epifit_events::{Groups, OnsetData, OnsetRecord, Structure};
 use epifit_simulate::Stream;
 use epifit_stats::FitError;
 
+use super::days::Diary;
 use super::{OnsetModel, Setting, infectiousness};
 use crate::delay::Delay;
 use crate::layout::{NO_END, edges};
@@ -18,13 +19,13 @@ use crate::layout::{NO_END, edges};
 pub(super) const MAX_CASES: usize = 10_000_000;
 
 /// Draws days from a delay.
-struct Days {
+pub(super) struct Days {
     first: i32,
     sums: Vec<f64>,
 }
 
 impl Days {
-    fn new(delay: &Delay) -> Self {
+    pub fn new(delay: &Delay) -> Self {
         Self {
             first: delay.first(),
             sums: (delay.first()..delay.last())
@@ -33,7 +34,7 @@ impl Days {
         }
     }
 
-    fn draw(&self, stream: &mut Stream) -> i32 {
+    pub fn draw(&self, stream: &mut Stream) -> i32 {
         self.draw_from(self.first, stream)
     }
 
@@ -49,7 +50,7 @@ impl Days {
 #[derive(Clone, Copy)]
 pub(super) struct Person {
     /// s, i, e and c.
-    multipliers: [f64; 4],
+    pub multipliers: [f64; 4],
     /// The first cases' day of onset, in the household or the outbreak.
     pub origin: i32,
     /// The earliest contact so far, or one before all for a first case.
@@ -78,7 +79,11 @@ pub(super) struct Run<'a> {
     incubation: Days,
     profile: Days,
     pub people: Vec<Person>,
-    /// The highest susceptibility, times the highest m(t).
+    /// The values of the covariates.
+    pub columns: Vec<Vec<f64>>,
+    pub diary: Diary,
+    pub places: Vec<(f64, f64)>,
+    /// The highest susceptibility, times the highest m(t) and all that switches can add.
     ceiling: f64,
     waiting: BinaryHeap<Reverse<(i32, u32)>>,
 }
@@ -95,7 +100,7 @@ pub(super) fn draw(model: &OnsetModel, stream: &mut Stream) -> Result<Option<Ons
         for (person, _) in people
             .iter_mut()
             .zip(&column)
-            .filter(|(_, has)| **has == 1.0)
+            .filter(|(_, has)| **has == 1.0 && own.switch.is_none())
         {
             (person.multipliers.iter_mut().zip(own.ratios))
                 .for_each(|(value, ratio)| *value *= ratio.unwrap_or(1.0));
@@ -103,14 +108,23 @@ pub(super) fn draw(model: &OnsetModel, stream: &mut Stream) -> Result<Option<Ons
         columns.push(column);
     }
     let highest = |values: &mut dyn Iterator<Item = f64>| values.fold(1.0, f64::max);
+    let switches = model.traits.iter().filter(|own| own.switch.is_some());
+    let switched = switches
+        .flat_map(|own| own.ratios)
+        .flatten()
+        .map(|ratio| ratio.max(1.0));
     let mut run = Run {
         model,
         stream,
         incubation: Days::new(&model.timing.incubation()),
         profile: Days::new(model.timing.profile().unwrap_or(&Delay::none())),
         ceiling: highest(&mut people.iter().map(Person::openness))
-            * highest(&mut model.changes.iter().map(|change| change.1)),
+            * highest(&mut model.changes.iter().map(|change| change.1))
+            * switched.product::<f64>(),
         people,
+        columns,
+        diary: Diary::default(),
+        places: Vec::new(),
         waiting: BinaryHeap::new(),
     };
     run.start()?;
@@ -128,7 +142,7 @@ pub(super) fn draw(model: &OnsetModel, stream: &mut Stream) -> Result<Option<Ons
     {
         return Ok(None);
     }
-    run.record(columns)
+    run.record()
         .map(Some)
         .map_err(|error| FitError::InvalidOption(error.to_string()))
 }
@@ -170,6 +184,8 @@ impl Run<'_> {
                 ..self.people[case]
             };
         }
+        self.scatter();
+        self.plan_days();
         for case in first_cases {
             let infection = self.people[case].onset - self.incubation.draw(self.stream);
             self.spread(case, infection)?;
@@ -181,59 +197,8 @@ impl Run<'_> {
         }
     }
 
-    /// The outside also acts before day 0, but the first cases are the first to fall ill.
-    fn infect_from_outside(&mut self) -> Result<(), FitError> {
-        let (model, incubation) = (self.model, self.model.timing.incubation());
-        let (lead, days) = (
-            1 - incubation.last(),
-            f64::from(model.follow_up.unwrap_or(0)),
-        );
-        // For each day from `lead` to 0, the chance that an infection then shows after day 0.
-        let late: Vec<f64> = (lead..=0)
-            .map(|day| (1.0 - incubation.up_to(-day)).max(0.0))
-            .collect();
-        if model.people().is_none() {
-            let days = days + late.len() as f64;
-            return self.poisson(model.external_rate * days, |run| {
-                let place = run.stream.below(days as usize);
-                match run.stream.uniform() < *late.get(place).unwrap_or(&1.0) {
-                    true => run.reach(None, lead + place as i32, 1),
-                    false => Ok(()),
-                }
-            });
-        }
-        for number in 0..self.people.len() {
-            model.progress.check()?;
-            let Person {
-                multipliers: [susceptibility, _, exposure, _],
-                origin,
-                ..
-            } = self.people[number];
-            let hazard = model.external_rate * susceptibility * exposure;
-            let (escape, mut escaped, mut total, mut day) = (libm::exp(-hazard), 1.0, 0.0, None);
-            // Each day replaces the one chosen so far in proportion to its chance, and so does an escape.
-            for (early, late) in (lead..).zip(&late) {
-                let chance = escaped * (1.0 - escape) * late;
-                (escaped, total) = (escaped * escape, total + chance);
-                day = if self.stream.uniform() * total < chance {
-                    Some(early)
-                } else {
-                    day
-                };
-            }
-            if self.stream.uniform() * (total + escaped) < escaped {
-                let wait = self.stream.exponential() / hazard;
-                day = (wait < days).then(|| 1 + wait as i32);
-            }
-            if let Some(day) = day {
-                self.reach(Some(number), origin + day, origin + 1)?;
-            }
-        }
-        Ok(())
-    }
-
     /// Does something a Poisson number of times.
-    fn poisson(
+    pub fn poisson(
         &mut self,
         mut mean: f64,
         mut act: impl FnMut(&mut Self) -> Result<(), FitError>,
@@ -252,72 +217,70 @@ impl Run<'_> {
         let (model, people) = (self.model, self.people.len());
         self.people[case].multipliers[1] *=
             infectiousness(model.dispersion.map_or(0.0, f64::recip), self.stream);
+        self.follow_onset(case);
+        let source = (case, infection);
         match &model.setting {
             Setting::Households(households) => {
-                let members = households
-                    .group_of(case)
-                    .map_or(&[][..], |group| households.members(group));
-                let others = members.len().saturating_sub(1) as f64;
-                self.meet_group(
-                    case,
-                    infection,
-                    model.rate * libm::pow(others, -model.size_exponent),
-                    members,
-                )?;
+                let rate = |size: usize| {
+                    Ok(model.rate * libm::pow(size.saturating_sub(1) as f64, -model.size_exponent))
+                };
+                self.meet_group(source, households, rate)?;
             }
             Setting::Outbreak(_) if people < 2 => {}
-            Setting::Outbreak(_) => self.meet(case, infection, model.rate, |stream| {
+            Setting::Outbreak(_) if model.stay.is_some() => {
+                self.meet_by_day(source, 0..people, |size| Ok(model.rate / (size - 1) as f64))?
+            }
+            Setting::Outbreak(_) => self.meet(source, (model.rate, None), |stream| {
                 Some((case + 1 + stream.below(people - 1)) % people)
             })?,
-            Setting::Unlimited => self.meet(case, infection, model.rate, |_| None)?,
+            Setting::Unlimited => self.meet(source, (model.rate, None), |_| None)?,
         }
         for ((_, structure), &rate) in model.structures.iter().zip(&model.within_rates) {
             match structure {
                 Structure::Groups(groups) => {
-                    let members = groups
-                        .group_of(case)
-                        .map_or(&[][..], |group| groups.members(group));
-                    let weight = model
-                        .scaling
-                        .weight(members.len())
-                        .map_err(|error| FitError::InvalidOption(error.to_string()))?;
-                    self.meet_group(case, infection, rate * weight, members)?;
+                    self.meet_group(source, groups, |size| {
+                        let weight = model.scaling.weight(size);
+                        Ok(rate
+                            * weight.map_err(|error| FitError::InvalidOption(error.to_string()))?)
+                    })?
                 }
                 Structure::Network(network) => {
                     for (other, weight) in edges(network, case) {
-                        self.meet(case, infection, rate * weight, |_| Some(other as usize))?;
+                        self.meet(source, (rate * weight, None), |_| Some(other as usize))?;
                     }
                 }
                 _ => {}
             }
         }
-        Ok(())
+        self.spread_over_map(case, infection)
     }
 
-    /// A contact with oneself does nothing, so the case may stand among the `members`.
+    /// A contact with oneself does nothing, so the case may stand among the members of its group.
     fn meet_group(
         &mut self,
-        case: usize,
-        infection: i32,
-        pair_rate: f64,
-        members: &[u32],
+        source: (usize, i32),
+        groups: &Groups,
+        pair_rate: impl Fn(usize) -> Result<f64, FitError>,
     ) -> Result<(), FitError> {
-        let rate = if members.len() > 1 {
-            pair_rate * members.len() as f64
-        } else {
-            0.0
+        let members = (groups.group_of(source.0)).map_or(&[][..], |group| groups.members(group));
+        if self.model.stay.is_some() {
+            return self.meet_by_day(source, members.iter().map(|&k| k as usize), pair_rate);
+        }
+        let rate = match (pair_rate(members.len())?, members.len()) {
+            (_, 0 | 1) => 0.0,
+            (rate, size) => rate * size as f64,
         };
-        self.meet(case, infection, rate, |stream| {
+        self.meet(source, (rate, None), |stream| {
             Some(members[stream.below(members.len())] as usize)
         })
     }
 
-    /// `choose` gives the other person, or `None` for someone new.
-    fn meet(
+    /// The contacts of a case with its day of infection, at a rate for the whole illness or for one
+    /// day. `choose` gives the other person, or `None` for someone new.
+    pub fn meet(
         &mut self,
-        case: usize,
-        infection: i32,
-        rate: f64,
+        (case, infection): (usize, i32),
+        (rate, day): (f64, Option<i32>),
         choose: impl Fn(&mut Stream) -> Option<usize>,
     ) -> Result<(), FitError> {
         let Person {
@@ -325,7 +288,10 @@ impl Run<'_> {
             onset,
             ..
         } = self.people[case];
-        let contacts = rate * infectivity * self.ceiling;
+        let first = onset + self.profile.first;
+        let days = (day.is_none() && self.model.timing.is_until_removal())
+            .then(|| (self.diary.stay(case).1 - first + 1).max(0));
+        let contacts = rate * infectivity * self.ceiling * days.map_or(1.0, f64::from);
         if contacts > 1e7 {
             return Err(FitError::TooLarge(
                 "a case would make more than ten million contacts; lower the rates or the ratios"
@@ -333,12 +299,18 @@ impl Run<'_> {
             ));
         }
         self.poisson(contacts, |run| {
-            let (other, day) = (
-                choose(run.stream),
-                (onset + run.profile.draw(run.stream)).max(infection + 1),
-            );
+            let other = choose(run.stream);
+            let day = day.unwrap_or_else(|| match days {
+                Some(days) => first + run.stream.below(days as usize) as i32,
+                None => onset + run.profile.draw(run.stream),
+            });
+            let day = day.max(infection + 1);
             let change = run.model.changes.iter().rfind(|change| change.0 <= day);
-            let susceptibility = other.map_or(1.0, |other| run.people[other].openness());
+            let susceptibility = other.map_or(1.0, |other| {
+                run.people[other].openness()
+                    * run.factor_on(other, day, &[0, 3])
+                    * run.factor_on(case, day, &[1])
+            });
             match run.stream.uniform() * run.ceiling
                 < susceptibility * change.map_or(1.0, |change| change.1)
             {
@@ -349,7 +321,12 @@ impl Run<'_> {
     }
 
     /// A contact on `day`, which leads to no onset before `earliest`.
-    fn reach(&mut self, person: Option<usize>, day: i32, earliest: i32) -> Result<(), FitError> {
+    pub fn reach(
+        &mut self,
+        person: Option<usize>,
+        day: i32,
+        earliest: i32,
+    ) -> Result<(), FitError> {
         let before = person.map_or(UNTOUCHED, |person| self.people[person]);
         if day >= before.infection || day > self.end(&before).unwrap_or(OnsetRecord::MAX_DAY) {
             return Ok(());

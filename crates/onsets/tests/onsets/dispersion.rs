@@ -289,7 +289,7 @@ fn a_household_too_large_for_the_exact_integral_is_named() {
         households(&[&large]),
         serial("3,1.5").with_follow_up(9).with_dispersion(0.5),
     );
-    // The guide gives the error as about 0.5 for such a household.
+    // docs/methods/onsets.md gives the error as about 0.5 for such a household.
     let exact = by_expansion(&large[1..], (1.0, 0.0, 0.5), 9);
     assert_relative_eq!(
         log_likelihood(&data, &options, &[1.0]),

@@ -99,6 +99,8 @@ fn one_outbreak_may_have_undated_infections() {
         .find(|data| undated(data) == 2)
         .unwrap();
     assert!(is_checked_against_definition(&Study {
+        kernel: None,
+        no_community: false,
         data,
         timing: Timing::Serial("1:1,2,1"),
         external: false,
@@ -202,6 +204,8 @@ fn r0_holds_where_everyone_has_covariates_of_their_own() {
         .with_covariates(covariates.with(Multiplier::Infectivity, age).unwrap())
         .unwrap();
     assert!(is_checked_against_definition(&Study {
+        kernel: None,
+        no_community: false,
         data,
         timing: Timing::Serial("1:1,2,1"),
         external: false,

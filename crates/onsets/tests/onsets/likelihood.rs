@@ -113,32 +113,36 @@ fn the_simulator_gives_each_outcome_its_probability() {
 #[test]
 fn the_score_matches_differences() {
     for study in TIMINGS.into_iter().flat_map(studies) {
-        let likelihood = OnsetLikelihood::new(&study.data, &study.options()).unwrap();
-        let value = |(place, bounds): (usize, &(f64, f64))| match bounds.0 {
-            0.0 => 0.3 / (1 + place) as f64,
-            0.5 => 3.2,
-            0.1 => 1.7,
-            _ => 0.4 - 0.1 * place as f64,
-        };
-        let at: Vec<f64> = likelihood.bounds().iter().enumerate().map(value).collect();
-        let mut score = vec![0.0; at.len()];
-        assert_eq!(
-            likelihood.score(&at, &mut score),
-            likelihood.log_likelihood(&at)
+        assert_exact_score(&OnsetLikelihood::new(&study.data, &study.options()).unwrap());
+    }
+}
+
+pub fn assert_exact_score(likelihood: &OnsetLikelihood) {
+    let value = |(place, bounds): (usize, &(f64, f64))| match bounds.0 {
+        0.0 => 0.3 / (1 + place) as f64,
+        0.5 => 3.2,
+        least if least.is_finite() && least < -3.0 && least != -10.0 => -1.5,
+        0.1 => 1.7,
+        _ => 0.4 - 0.1 * place as f64,
+    };
+    let at: Vec<f64> = likelihood.bounds().iter().enumerate().map(value).collect();
+    let mut score = vec![0.0; at.len()];
+    assert_eq!(
+        likelihood.score(&at, &mut score),
+        likelihood.log_likelihood(&at)
+    );
+    for place in 0..at.len() {
+        let [below, above] = [-1e-6, 1e-6].map(|step| {
+            let mut moved = at.clone();
+            moved[place] += step;
+            likelihood.log_likelihood(&moved)
+        });
+        assert_relative_eq!(
+            score[place],
+            (above - below) / 2e-6,
+            epsilon = 1e-5,
+            max_relative = 1e-6
         );
-        for place in 0..at.len() {
-            let [below, above] = [-1e-6, 1e-6].map(|step| {
-                let mut moved = at.clone();
-                moved[place] += step;
-                likelihood.log_likelihood(&moved)
-            });
-            assert_relative_eq!(
-                score[place],
-                (above - below) / 2e-6,
-                epsilon = 1e-5,
-                max_relative = 1e-6
-            );
-        }
     }
 }
 

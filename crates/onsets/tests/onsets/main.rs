@@ -7,6 +7,7 @@ mod likelihood;
 mod naive;
 mod records;
 mod series;
+mod space;
 mod studies;
 mod tools;
 mod warnings;

@@ -1,7 +1,7 @@
 //! The model as it is defined: every pair, every day, and every date of an undated infection.
 
 use epifit_events::{Multiplier, OnsetStatus, Structure};
-use epifit_onsets::Delay;
+use epifit_onsets::{Delay, Kernel};
 use epifit_stats::Summary;
 
 use crate::studies::{Study, Timing, delay};
@@ -14,8 +14,7 @@ pub struct Naive<'a> {
     summary: &'a Summary,
     incubation: Delay,
     profile: Delay,
-    /// r_jk s_k i_j, by k and then j.
-    pairs: Vec<Vec<f64>>,
+    people: usize,
     periods: Vec<(i32, f64)>,
 }
 
@@ -27,7 +26,7 @@ impl<'a> Naive<'a> {
             summary,
             incubation: delay("0:1"),
             profile: delay("1:1"),
-            pairs: Vec::new(),
+            people: study.data.records().len(),
             periods: Vec::new(),
         };
         match study.timing {
@@ -48,16 +47,6 @@ impl<'a> Naive<'a> {
             .iter()
             .map(|&day| (day, naive.value(&format!("relative_rate[{day}]"))))
             .collect();
-        let people = 0..study.data.records().len();
-        let pair = |k, j| {
-            naive.rate(k, j)
-                * naive.multiplier(Multiplier::Susceptibility, k)
-                * naive.multiplier(Multiplier::Infectivity, j)
-        };
-        naive.pairs = people
-            .clone()
-            .map(|k| people.clone().map(|j| pair(k, j)).collect())
-            .collect();
         naive
     }
 
@@ -68,47 +57,87 @@ impl<'a> Naive<'a> {
             .unwrap_or_else(|| panic!("no {name}"))
     }
 
-    fn multiplier(&self, multiplier: Multiplier, person: usize) -> f64 {
-        let own = self
-            .study
-            .data
+    /// Without a day, all switches are off.
+    fn multiplier(&self, multiplier: Multiplier, person: usize, day: Option<i32>) -> f64 {
+        let data = &self.study.data;
+        let ratio = |name: &str| self.value(&format!("relative_{}[{name}]", multiplier.name()));
+        let steady = (data
             .covariates()
             .terms()
             .iter()
-            .filter(|term| term.0 == multiplier);
-        own.map(|(_, column)| {
-            self.value(&format!(
-                "relative_{}[{}]",
-                multiplier.name(),
-                column.name()
-            ))
-            .powf(column.values()[person])
-        })
-        .product()
+            .filter(|term| term.0 == multiplier))
+        .map(|(_, column)| ratio(column.name()).powf(column.values()[person]));
+        let switched = (data.switches().iter())
+            .filter(|(on, _, days)| {
+                *on == multiplier && days[person].is_some() && days[person] <= day
+            })
+            .map(|switch| ratio(&switch.1));
+        steady.chain(switched).product()
     }
 
-    fn rate(&self, k: usize, j: usize) -> f64 {
+    fn is_there(&self, person: usize, day: i32) -> bool {
+        let (arrival, removal) = self.study.data.records()[person].stay();
+        arrival <= Some(day) && removal.is_none_or(|removal| day <= removal)
+    }
+
+    fn has_arrivals(&self) -> bool {
+        self.study.data.records()[0].stay().0.is_some()
+    }
+
+    fn kernel(&self, k: usize, j: usize) -> f64 {
+        let (Some(kernel), Some(locations)) = (self.study.kernel, self.study.data.locations())
+        else {
+            return 0.0;
+        };
+        let [(x, y), (u, v)] = [k, j].map(|person| locations.coordinates()[person]);
+        let distance = match locations.is_on_sphere() {
+            false => (x - u).hypot(y - v),
+            true => {
+                let haversine = |angle: f64| (angle.to_radians() / 2.0).sin().powi(2);
+                let sum = haversine(y - v)
+                    + y.to_radians().cos() * v.to_radians().cos() * haversine(x - u);
+                2.0 * 6371.0088 * sum.sqrt().asin()
+            }
+        };
+        let (scaled, power) = (
+            || distance / self.value("kernel_scale"),
+            || self.value("kernel_power"),
+        );
+        self.value("spatial_rate")
+            * match kernel {
+                Kernel::Power => 1.0 / (1.0 + scaled().powf(power())),
+                Kernel::Exponential => (-scaled()).exp(),
+                _ => distance.powf(-power()),
+            }
+    }
+
+    fn rate(&self, k: usize, j: usize, day: i32) -> f64 {
         let data = &self.study.data;
-        let Some(people) = data.population() else {
+        if data.population().is_none() {
             return self.value("community_rate")
                 * (data.records()[j].count() - usize::from(j == k)) as f64;
+        }
+        let others = |members: &mut dyn Iterator<Item = usize>| {
+            let present =
+                members.filter(|&member| !self.has_arrivals() || self.is_there(member, day));
+            (present.count().max(2) - 1) as f64
         };
-        let others = |groups: &epifit_events::Groups| {
+        let in_group = |groups: &epifit_events::Groups| {
             let shared = groups
                 .group_of(k)
                 .filter(|&group| groups.group_of(j) == Some(group));
-            shared.map(|group| groups.members(group).len() as f64 - 1.0)
+            shared.map(|group| others(&mut groups.members(group).iter().map(|&it| it as usize)))
         };
         if j == k {
             return 0.0;
         } else if let Some(households) = data.households() {
-            return others(households).map_or(0.0, |others| {
+            return in_group(households).map_or(0.0, |others| {
                 self.value("rate") / others.powf(self.value("size_exponent"))
             });
         }
         let extra = data.structures().iter().map(|(name, structure)| {
             let weight = match structure {
-                Structure::Groups(groups) => others(groups).map(f64::recip),
+                Structure::Groups(groups) => in_group(groups).map(f64::recip),
                 Structure::Network(network) => (network
                     .neighbours(k)
                     .iter()
@@ -120,15 +149,31 @@ impl<'a> Naive<'a> {
                 weight * self.value(&format!("within_rate[{name}]"))
             })
         });
-        self.value("community_rate") / (people - 1) as f64 + extra.sum::<f64>()
+        let community = match self.study.no_community {
+            true => 0.0,
+            false => self.value("community_rate") / others(&mut (0..self.people)),
+        };
+        community + extra.sum::<f64>() + self.kernel(k, j)
     }
 
-    fn outside(&self, k: usize) -> f64 {
-        match self.study.external {
+    /// The hazard on a day from j, who has this onset, to k.
+    fn pair(&self, k: usize, (j, onset): (usize, i32), day: i32) -> f64 {
+        match self.unit(onset, day) {
+            unit if unit > 0.0 && self.is_there(k, day) && self.is_there(j, day) => {
+                unit * self.rate(k, j, day)
+                    * self.multiplier(Multiplier::Susceptibility, k, Some(day))
+                    * self.multiplier(Multiplier::Infectivity, j, Some(day))
+            }
+            _ => 0.0,
+        }
+    }
+
+    fn outside(&self, k: usize, day: i32) -> f64 {
+        match self.study.external && self.is_there(k, day) {
             true => {
                 self.value("external_rate")
-                    * self.multiplier(Multiplier::Susceptibility, k)
-                    * self.multiplier(Multiplier::Exposure, k)
+                    * self.multiplier(Multiplier::Susceptibility, k, Some(day))
+                    * self.multiplier(Multiplier::Exposure, k, Some(day))
             }
             false => 0.0,
         }
@@ -145,12 +190,12 @@ impl<'a> Naive<'a> {
 
     /// For each day: the hazard, and the chance of infection then.
     fn infections(&self, k: usize, onsets: &[(usize, i32)], start: i32) -> Vec<(i32, f64, f64)> {
-        let (outside, mut escaped) = (self.outside(k), 1.0);
+        let mut escaped = 1.0;
         let day = |day: i32| {
-            let hazard = outside
+            let hazard = self.outside(k, day)
                 + onsets
                     .iter()
-                    .map(|&(j, onset)| self.pairs[k][j] * self.unit(onset, day))
+                    .map(|&source| self.pair(k, source, day))
                     .sum::<f64>();
             if self.study.data.population().is_none() {
                 return (day, hazard, hazard);
@@ -267,7 +312,7 @@ impl<'a> Naive<'a> {
             });
         let rate = self.value("community_rate");
         let hazard = |day| {
-            self.outside(0)
+            self.outside(0, day)
                 + onsets
                     .iter()
                     .map(|&(j, onset)| rate * records[j].count() as f64 * self.unit(onset, day))
@@ -281,18 +326,48 @@ impl<'a> Naive<'a> {
         cases.sum::<f64>() - means.sum::<f64>()
     }
 
+    /// Each person's own reproduction number, where an illness has so many days of weight 1.
+    pub fn own_numbers(&self, illness: f64) -> Vec<f64> {
+        let hazard = |k: usize, j: usize| {
+            let whole = match self.study.data.records()[j].stay().0 {
+                None => illness * self.rate(k, j, 0),
+                Some(arrival) => (arrival..arrival + REACH)
+                    .filter(|&day| self.is_there(j, day) && self.is_there(k, day))
+                    .map(|day| self.profile.probability(day - arrival) * self.rate(k, j, day))
+                    .sum(),
+            };
+            whole
+                * self.multiplier(Multiplier::Susceptibility, k, None)
+                * self.multiplier(Multiplier::Infectivity, j, None)
+        };
+        let own = |j| (0..self.people).map(|k| 1.0 - (-hazard(k, j)).exp()).sum();
+        (0..self.people).map(own).collect()
+    }
+
     pub fn r0(&self) -> f64 {
-        self.pairs
-            .iter()
-            .flatten()
-            .map(|pair| 1.0 - (-pair).exp())
-            .sum::<f64>()
-            / self.pairs.len() as f64
+        self.own_numbers(1.0).iter().sum::<f64>() / self.people as f64
+    }
+
+    /// For one outbreak with all dates: each person's chance of infection up to their onset.
+    pub fn chances_of_infection(&self) -> Vec<f64> {
+        let (records, (members, start)) = (self.study.data.records(), self.clusters().remove(0));
+        let onsets = self.datings(&members, start).remove(0).0;
+        let chance = |k: usize| {
+            let last = records[k].onset().or(records[k].end()).unwrap_or(i32::MAX);
+            let days = start - self.incubation.last()..=last - self.incubation.first();
+            let infections = self.infections(k, &onsets, start).into_iter();
+            -(-infections
+                .filter(|day| days.contains(&day.0))
+                .map(|day| day.1)
+                .sum::<f64>())
+            .exp_m1()
+        };
+        members.into_iter().map(chance).collect()
     }
 
     /// The chance that each was the source of each, by case and then source.
     pub fn sources(&self) -> Vec<Vec<f64>> {
-        let mut chances = vec![vec![0.0; self.pairs.len()]; self.pairs.len()];
+        let mut chances = vec![vec![0.0; self.people]; self.people];
         for (members, start) in self.clusters() {
             let datings = self.datings(&members, start);
             let total: f64 = datings.iter().map(|dating| dating.1).sum();
@@ -305,8 +380,7 @@ impl<'a> Naive<'a> {
                             chances[k][j] += weight
                                 * infected
                                 * self.incubation.probability(own - day)
-                                * self.pairs[k][j]
-                                * self.unit(onset, day)
+                                * self.pair(k, (j, onset), day)
                                 / hazard;
                         }
                     }

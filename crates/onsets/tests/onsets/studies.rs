@@ -1,7 +1,7 @@
 //! Small studies that between them use every feature.
 
 use epifit_events::{Groups, Network, OnsetData, OnsetRecord, OnsetStatus, Structure};
-use epifit_onsets::{Delay, OnsetModel, OnsetOptions};
+use epifit_onsets::{Delay, Kernel, OnsetModel, OnsetOptions};
 
 pub fn delay(text: &str) -> Delay {
     text.parse().unwrap()
@@ -45,10 +45,12 @@ pub struct Study {
     pub timing: Timing,
     pub external: bool,
     pub changes: Vec<i32>,
+    pub kernel: Option<Kernel>,
+    pub no_community: bool,
 }
 
 impl Study {
-    fn new(
+    pub fn new(
         model: OnsetModel,
         timing: Timing,
         external: f64,
@@ -70,11 +72,19 @@ impl Study {
             timing,
             external: external > 0.0,
             changes: vec![5, 7],
+            kernel: None,
+            no_community: false,
         }
     }
 
     pub fn options(&self) -> OnsetOptions {
-        let options = OnsetOptions::default().with_external(self.external);
+        let options = OnsetOptions::default()
+            .with_external(self.external)
+            .with_no_community(self.no_community);
+        let options = self
+            .kernel
+            .into_iter()
+            .fold(options, OnsetOptions::with_kernel);
         let options = (self.changes.iter()).fold(options, |options, &day| {
             options.with_change(day, day.to_string())
         });

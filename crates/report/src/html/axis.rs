@@ -137,6 +137,19 @@ impl Axis {
         self.logarithmic
     }
 
+    pub fn length(&self) -> f64 {
+        self.high - self.low
+    }
+
+    /// The same axis, widened about its middle if it is shorter than this.
+    pub fn at_least(self, length: f64) -> Self {
+        let middle = self.low / 2.0 + self.high / 2.0;
+        match self.length() < length {
+            true => Self::linear([middle - length / 2.0, middle + length / 2.0].into_iter()),
+            false => self,
+        }
+    }
+
     /// Where a value falls: infinite if no axis of this kind could hold it.
     pub fn fraction(&self, value: f64) -> f64 {
         let value = match self.logarithmic {

@@ -14,12 +14,23 @@ const COLOURS: [&str; 7] = [
 ];
 /// What tells curves apart on paper, which may have no colour.
 const DASHES: [&str; 4] = ["none", "9 3", "2 3", "9 3 2 3"];
+/// A grey backdrop, and then colours that darken evenly, also in print.
+const SHADES: [&str; 6] = [
+    "#b9c0c7", "#f2c53d", "#f08a24", "#d1443a", "#8c2473", "#23124d",
+];
+/// The most that a map is wider than it is high, or the reverse.
+const MOST_OBLONG: f64 = 3.0;
 const GREY: &str = "#66707a";
 /// The most categories of a plot that is turned on its side.
 const MOST_ROWS: usize = 60;
 const MOST_NAMED_ROWS: usize = 200;
 const MOST_UPRIGHT_NAMES: usize = 12;
 const PANEL_TICKS: usize = 4;
+
+/// The colour of a class of [`Mark::Shaded`].
+pub fn shade(class: u8) -> &'static str {
+    SHADES[usize::from(class).min(SHADES.len() - 1)]
+}
 
 /// The figures in order. Those that follow each other with one caption share it, two to a row.
 pub(super) fn plots(report: &Report) -> Markup {
@@ -111,6 +122,9 @@ fn is_background(mark: &Mark) -> bool {
 
 /// The CSS style of a series. Data take the colours in turn; a lone backdrop is grey.
 fn paint(series: &Series, legend: &[&Series]) -> String {
+    if let Mark::Shaded(class, _) = series.mark {
+        return format!("color:{}", shade(class));
+    }
     let lone_backdrop = legend.iter().filter(|e| is_background(&e.mark)).count() == 1;
     let mut coloured = (legend.iter()).filter(|e| !(lone_backdrop && is_background(&e.mark)));
     let colour = match coloured.position(|entry| entry.label == series.label) {
@@ -159,9 +173,14 @@ fn upright(figure: &Figure, legend: &[&Series], names: &[String]) -> Markup {
         let stride = names.len().div_ceil(MOST_UPRIGHT_NAMES);
         (Axis::slots(names, stride), figure.x_label.clone())
     };
+    let (mut x, mut y) = (x, value_axis(figure));
+    if figure.equal_scales {
+        let least = x.length().max(y.length()) / MOST_OBLONG;
+        (x, y) = (x.at_least(least), y.at_least(least));
+    }
     html! {
         div.axis-title.above { (printable(&figure.y_label)) }
-        (frame(figure, legend, (&x, &value_axis(figure)), !names.is_empty(), &title))
+        (frame(figure, legend, (&x, &y), !names.is_empty(), &title))
     }
 }
 
@@ -178,8 +197,9 @@ fn frame(
         sideways: false,
         categories,
     };
+    let shape = (figure.equal_scales).then(|| format!(";--shape:{:.4}", x.length() / y.length()));
     html! {
-        div.upright style={ "margin-left:" (y.longest_label() + 1) "ch" } {
+        div.upright.map[figure.equal_scales] style={ "margin-left:" (y.longest_label() + 1) "ch" (shape.unwrap_or_default()) } {
             svg.area role="img" aria-label=(printable(&figure.title)) {
                 @if !categories { (x.upright_grid()) }
                 @for (at, label) in y.ticks().map(|(at, label)| (share(1.0 - at), label)) {

@@ -23,9 +23,10 @@ type Spot = (f64, f64);
 pub(super) fn extent(mark: &Mark) -> (Vec<f64>, Vec<f64>) {
     let finite = |&(x, y): &(f64, f64)| x.is_finite() && y.is_finite();
     match mark {
-        Mark::Line(points) | Mark::FaintLine(points) | Mark::Points(points) => {
-            points.iter().copied().filter(finite).unzip()
-        }
+        Mark::Line(points)
+        | Mark::FaintLine(points)
+        | Mark::Points(points)
+        | Mark::Shaded(_, points) => points.iter().copied().filter(finite).unzip(),
         Mark::Bars(bars) => {
             let half = spacing(bars) / 2.0;
             let corners = bars
@@ -67,7 +68,7 @@ pub(super) fn swatch(mark: &Mark) -> Markup {
     html! {
         svg.swatch aria-hidden="true" {
             @match mark {
-                Mark::Points(_) => circle.point cx="11" cy="6" r="3.5" {},
+                Mark::Points(_) | Mark::Shaded(..) => circle.point cx="11" cy="6" r="3.5" {},
                 Mark::Bars(_) => path.bars d="M4 0h14v12H4z" {},
                 Mark::Cells(_) => path.cells d="M4 0h14v12H4z" {},
                 Mark::Links(_) | Mark::LikelyLinks(_) => path.links d="M0 6h22" {},
@@ -97,6 +98,11 @@ impl Canvas<'_> {
             Mark::Intervals(intervals) => return self.whiskers(intervals),
             Mark::LikelyLinks(links) => return self.likely_links(links),
             Mark::Labels(labels) => return self.labels(labels),
+            Mark::Shaded(0, points) => ("specks backdrop", self.specks(points)),
+            Mark::Shaded(_, points) if points.len() > MOST_DOTS => {
+                ("specks many", self.specks(points))
+            }
+            Mark::Shaded(_, points) => ("specks", self.specks(points)),
             Mark::Cells(cells) => ("cells", self.cells(cells)),
             Mark::Links(links) => ("links", self.links(links)),
             Mark::Line(points) => ("line", self.curve(points)),
@@ -156,6 +162,15 @@ impl Canvas<'_> {
                 circle.point cx=(share(left)) cy=(share(top)) r="3.5" {}
             }
         }
+    }
+
+    /// Lines of no length, whose round ends are dots. Of those that fall on one spot of the page, one is drawn.
+    fn specks(&self, points: &[(f64, f64)]) -> String {
+        let spots = points.iter().map(|&(x, y)| self.spot(x, y));
+        let mut taken = BTreeSet::new();
+        let is_new = |&(x, y): &Spot| taken.insert((column(x) / 5, column(y) / 5));
+        let visible = spots.filter(|&spot| are_inside(&[spot; 2])).filter(is_new);
+        visible.map(|spot| self.path([spot]) + "h0").collect()
     }
 
     fn whiskers(&self, intervals: &[(f64, f64, f64, f64)]) -> Markup {

@@ -9,6 +9,8 @@ mod figure;
 mod intervals;
 mod marks;
 
+pub use figure::shade;
+
 use epifit_stats::Warning;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 

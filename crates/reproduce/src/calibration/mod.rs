@@ -14,6 +14,7 @@ mod robust;
 mod samples;
 mod series;
 mod small_groups;
+mod space;
 mod structures;
 mod tracing;
 mod trend;
@@ -74,6 +75,7 @@ pub fn calibrate(only: &[String], settings: &Settings) -> Result<Findings, Study
             .chain(robust::SCENARIOS)
             .chain(onsets::SCENARIOS)
             .chain(onset_departures::SCENARIOS)
+            .chain(space::SCENARIOS)
             .chain(series::SCENARIOS)
             .chain(trend::SCENARIOS)
             .chain(samples::SCENARIOS)

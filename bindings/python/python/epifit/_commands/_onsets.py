@@ -20,11 +20,16 @@ def onsets(
     size_scaling: Text | None = None,
     dispersion: Text | None = None,
     sources: Path | bool | None = None,
+    risks: Path | bool | None = None,
     group: Values | None = None,
     edges: Data | None = None,
     edges_header: bool | str | None = None,
+    kernel: str | None = None,
+    no_community: bool = False,
     scaling: str | None = None,
     population: Values | None = None,
+    presence: bool = False,
+    switch: Values | None = None,
     susceptibility: Values | None = None,
     infectivity: Values | None = None,
     exposure: Values | None = None,
@@ -76,9 +81,10 @@ def onsets(
         numbers is a mean and an SD. A dict such as {1: 0.2, 2: 0.8} gives weights by day, and a
         frozen distribution of scipy is rounded to days.
     infectious
-        Infectiousness by day from the onset, which may start before it, as in -1:1,2,2,1. A list of
-        two numbers is a mean and an SD. A dict such as {1: 0.2, 2: 0.8} gives weights by day, and a
-        frozen distribution of scipy is rounded to days.
+        Infectiousness by day from the onset, which may start before it, as in -1:1,2,2,1; or
+        constant until the case's removal, as in 2:until-removal. A list of two numbers is a mean
+        and an SD. A dict such as {1: 0.2, 2: 0.8} gives weights by day, and a frozen distribution
+        of scipy is rounded to days.
     follow_up
         Follow-up ends so many days after the index case's onset. Default: the outbreak is over.
     until
@@ -96,6 +102,9 @@ def onsets(
     sources
         Write each case's likely sources, with their probabilities, to this CSV file. A path, or
         True for a frame in ``Result.tables``.
+    risks
+        Write each person's own reproduction number, and their chance of infection so far, to this
+        CSV file. A path, or True for a frame in ``Result.tables``.
     group
         A column that names each person's group, where a blank means none. One value, or a list.
     edges
@@ -104,6 +113,12 @@ def onsets(
     edges_header
         Whether the first line of the edges is a header. One of "yes", "no". Default: if neither
         name occurs again.
+    kernel
+        Spread by distance, from the columns x and y, or longitude and latitude. One of "power" (1 /
+        (1 + (d / scale)^power), the usual one for farms), "exponential" (exp(-d / scale)),
+        "inverse" (d^-power).
+    no_community
+        Only the groups, edges and kernel carry infection.
     scaling
         What the extra rate in a group is a rate of. One of "per-group" (an infective's contacts,
         shared among the rest of the group), "per-pair" (the contacts of each pair in a group).
@@ -111,6 +126,12 @@ def onsets(
     population
         The number of people, cases included; those without a row escaped. Default: the rows, or
         unlimited if they are all cases and there are no groups.
+    presence
+        Read the columns arrival and removal, or one of them: outside those days nobody infects or
+        is infected.
+    switch
+        A covariate whose column holds each person's date, or a blank for never. It counts as 1 from
+        so many days after that, as in vaccinated=14. One value, a list or a dict.
     susceptibility
         Columns that change all of a person's risk of infection, such as age,sex. A name, a list, or
         a formula such as "~ vaccinated * log(age + 1)".
@@ -208,5 +229,7 @@ def onsets(
     ...     susceptibility="child")
     >>> fit = epifit.onsets(epifit.example("daily-cases"), serial_interval="5,2.5",
     ...     change="2024-04-05", until="2024-04-30")
+    >>> fit = epifit.onsets(epifit.example("farms"), kernel="power", no_community=True,
+    ...     presence=True, serial_interval="2:until-removal")
     """
     return analyse("onsets", locals())

@@ -32,11 +32,20 @@ def simulate_onsets(
     edges: Data | None = None,
     within_rate: Values | None = None,
     scaling: str | None = None,
+    kernel: str | None = None,
+    map_side: Number | None = None,
+    spatial_rate: Number | None = None,
+    kernel_scale: Number | None = None,
+    kernel_power: Number | None = None,
+    removal: Delay | None = None,
+    stay: Delay | None = None,
     covariate: Values | None = None,
     susceptibility: Values | None = None,
     infectivity: Values | None = None,
     exposure: Values | None = None,
     contact: Values | None = None,
+    switch: Values | None = None,
+    switch_after_onset: Values | None = None,
     replicates: Integer | None = None,
     first_replicate: Integer | None = None,
     min_attack: Number | None = None,
@@ -89,9 +98,10 @@ def simulate_onsets(
         numbers is a mean and an SD. A dict such as {1: 0.2, 2: 0.8} gives weights by day, and a
         frozen distribution of scipy is rounded to days.
     infectious
-        Infectiousness by day from the onset, which may start before it, as in -1:1,2,2,1. A list of
-        two numbers is a mean and an SD. A dict such as {1: 0.2, 2: 0.8} gives weights by day, and a
-        frozen distribution of scipy is rounded to days.
+        Infectiousness by day from the onset, which may start before it, as in -1:1,2,2,1; or
+        constant until the case's removal, as in 2:until-removal. A list of two numbers is a mean
+        and an SD. A dict such as {1: 0.2, 2: 0.8} gives weights by day, and a frozen distribution
+        of scipy is rounded to days.
     community_rate
         In place of 'sizes': the whole hazard from one illness to everyone else together.
     population
@@ -108,6 +118,26 @@ def simulate_onsets(
         What the extra rate in a group is a rate of. One of "per-group" (an infective's contacts,
         shared among the rest of the group), "per-pair" (the contacts of each pair in a group).
         Default: "per-group".
+    kernel
+        For one outbreak: scatter everyone over a square, and add spread by distance. One of "power"
+        (1 / (1 + (d / scale)^power), the usual one for farms), "exponential" (exp(-d / scale)),
+        "inverse" (d^-power).
+    map_side
+        The side of that square. Default: 100.
+    spatial_rate
+        The rate from a case to another person, before the kernel multiplies it.
+    kernel_scale
+        The scale of the power or the exponential kernel.
+    kernel_power
+        The power of the power or the inverse kernel.
+    removal
+        From a case's onset to its removal, as by culling or isolation. A list of two numbers is a
+        mean and an SD. A dict such as {1: 0.2, 2: 0.8} gives weights by day, and a frozen
+        distribution of scipy is rounded to days.
+    stay
+        Everyone arrives on a random day of the record, and stays so long. A list of two numbers is
+        a mean and an SD. A dict such as {1: 0.2, 2: 0.8} gives weights by day, and a frozen
+        distribution of scipy is rounded to days.
     covariate
         A column in which this share of the people have a 1 and the rest a 0, as in vaccinated=0.4.
         One value, a list or a dict.
@@ -119,6 +149,11 @@ def simulate_onsets(
         What it does to their risk from outside. One value, a list or a dict.
     contact
         What it does to their risk from other cases. One value, a list or a dict.
+    switch
+        The 1 comes on so long after the first cases' onset, and the column holds that day, as in
+        vaccinated=5,2. One value, a list or a dict.
+    switch_after_onset
+        The same, from the person's own onset, as in isolated=2,1. One value, a list or a dict.
     replicates
         Outbreaks to simulate; rows then start with a replicate column. Default: 1.
     first_replicate

@@ -39,10 +39,10 @@ def simulate_trend(
         R throughout, as in 1.2, or on some days with straight lines between them, as in
         0=1.5,30=1.5,31=0.7,90=1.1.
     serial_interval
-        From a case's day to that of someone it infects: MEAN,SD for a gamma, as in 5,2.5, or
-        FIRST:W,W,... for weights by day. A list of two numbers is a mean and an SD. A dict such as
-        {1: 0.2, 2: 0.8} gives weights by day, and a frozen distribution of scipy is rounded to
-        days.
+        From a case's day to that of someone it infects: MEAN,SD for a gamma, as in 5,2.5,
+        lognormal:MEAN,SD, weibull:MEAN,SD, or FIRST:W,W,... for weights by day. A list of two
+        numbers is a mean and an SD. A dict such as {1: 0.2, 2: 0.8} gives weights by day, and a
+        frozen distribution of scipy is rounded to days.
     days
         Days to simulate, from day 0. Default: 100.
     initial

@@ -49,10 +49,10 @@ def trend(
         One row a case, with onset or date. Or one row a report: date (or day, or ISO weeks) and
         cases. Optionally imported. A data frame, a dict of columns or a path.
     serial_interval
-        From a case's day to that of someone it infects: MEAN,SD for a gamma, as in 5,2.5, or
-        FIRST:W,W,... for weights by day. A list of two numbers is a mean and an SD. A dict such as
-        {1: 0.2, 2: 0.8} gives weights by day, and a frozen distribution of scipy is rounded to
-        days.
+        From a case's day to that of someone it infects: MEAN,SD for a gamma, as in 5,2.5,
+        lognormal:MEAN,SD, weibull:MEAN,SD, or FIRST:W,W,... for weights by day. A list of two
+        numbers is a mean and an SD. A dict such as {1: 0.2, 2: 0.8} gives weights by day, and a
+        frozen distribution of scipy is rounded to days.
     row_covers
         The days of a row, its own included. One of "day" (its own day; one that is left out had no
         case), "since-previous" (the days since the row before), "until-next" (the days until the
@@ -60,9 +60,9 @@ def trend(
     cumulative
         The counts are running totals.
     reporting_delay
-        From a case's day until it is known, which leaves the last days incomplete. A list of two
-        numbers is a mean and an SD. A dict such as {1: 0.2, 2: 0.8} gives weights by day, and a
-        frozen distribution of scipy is rounded to days.
+        From a case's day until it is known, which leaves the last days incomplete. It is written
+        like the serial interval. A list of two numbers is a mean and an SD. A dict such as {1: 0.2,
+        2: 0.8} gives weights by day, and a frozen distribution of scipy is rounded to days.
     until
         The data were drawn at the end of this day or date, and later rows are left out. Default:
         that of the last row.

@@ -21,17 +21,19 @@ use crate::context::Context;
 use crate::error::Error;
 use crate::options::{PositiveCount, options};
 
+const SIMULATED: &str = "Simulated data";
+
 pub(super) fn all() -> Vec<Command> {
     vec![
-        Command::of::<multitype::Multitype>(),
-        Command::of::<network::Network>(),
-        Command::of::<families::Families>(),
-        Command::of::<households::Households>(),
-        Command::of::<tracing::Chains>(),
-        Command::of::<tracing::Delays>(),
-        Command::of::<onsets::Onsets>(),
-        Command::of::<samples::Samples>(),
-        Command::of::<trend::Trend>(),
+        Command::of::<multitype::Multitype>(SIMULATED),
+        Command::of::<network::Network>(SIMULATED),
+        Command::of::<families::Families>(SIMULATED),
+        Command::of::<households::Households>(SIMULATED),
+        Command::of::<tracing::Chains>(SIMULATED),
+        Command::of::<tracing::Delays>(SIMULATED),
+        Command::of::<onsets::Onsets>(SIMULATED),
+        Command::of::<samples::Samples>(SIMULATED),
+        Command::of::<trend::Trend>(SIMULATED),
     ]
 }
 

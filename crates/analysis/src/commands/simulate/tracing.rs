@@ -1,8 +1,8 @@
 //! `epifit simulate chains` and `epifit simulate delays`
 
+use epifit_events::Delay;
 use epifit_events::{ChainData, ChainRecords, DelayLaw};
 use epifit_io::Field;
-use epifit_onsets::Delay;
 use epifit_tracing::{ChainLayout, ChainModel, DelayModel};
 
 use super::replicates::Replicates;
@@ -130,7 +130,7 @@ impl Run for Chains {
             .with_days(self.days.0)
             .with_sizes(self.min_size.0, self.max_size.0);
         model = self.until.into_iter().fold(model, ChainModel::with_until);
-        match self.serial_interval.as_deref() {
+        match &self.serial_interval {
             Some(delay) => model = model.with_serial_interval(delay.clone()),
             None => refuse_idle(&["days"], "without `--serial-interval`", context)?,
         }

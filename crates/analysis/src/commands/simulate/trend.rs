@@ -1,7 +1,7 @@
 //! `epifit simulate trend`
 
+use epifit_events::Delay;
 use epifit_io::Field;
-use epifit_onsets::Delay;
 use epifit_trend::{CaseSeries, TrendModel};
 
 use super::replicates::Replicates;
@@ -18,8 +18,8 @@ options! {
         /// R throughout, as in 1.2, or on some days with straight lines between them, as in
         /// 0=1.5,30=1.5,31=0.7,90=1.1
         r: Course,
-        /// From a case's day to that of someone it infects: MEAN,SD for a gamma, as in 5,2.5, or
-        /// FIRST:W,W,... for weights by day
+        /// From a case's day to that of someone it infects: MEAN,SD for a gamma, as in 5,2.5,
+        /// lognormal:MEAN,SD, weibull:MEAN,SD, or FIRST:W,W,... for weights by day
         serial_interval: Delay,
         /// Days to simulate, from day 0
         days: PositiveCount = "100",
@@ -124,7 +124,7 @@ impl Trend {
             Error::usage("`--reported` takes one chance, or seven for the weekdays")
         })?;
         let r = (0..self.days.0).map(|day| self.r.on(day));
-        let mut model = TrendModel::new(r, (*self.serial_interval).clone())
+        let mut model = TrendModel::new(r, self.serial_interval.clone())
             .with_initial(self.initial.0)
             .with_import_rate(self.import_rate.0)
             .with_reported(reported)
@@ -132,7 +132,9 @@ impl Trend {
         if let Some(NonNegative(k)) = self.dispersion {
             model = model.with_dispersion(k);
         }
-        Ok((self.reporting_delay.as_deref().cloned().into_iter())
-            .fold(model, TrendModel::with_reporting_delay))
+        Ok(
+            (self.reporting_delay.clone().into_iter())
+                .fold(model, TrendModel::with_reporting_delay),
+        )
     }
 }

@@ -4,7 +4,7 @@ use epifit_events::Multiplier;
 
 use crate::error::{ReadError, Result};
 use crate::options::{ReadOptions, are_increasing};
-use crate::text::{name_key, quoted, trim};
+use crate::text::{name_key, option, quoted, trim};
 
 /// The covariates to read from a table of people, animals or households.
 ///
@@ -112,6 +112,24 @@ impl CovariateColumns {
             }
         }
         columns
+    }
+
+    /// Removes a column that is a switch, and gives its name and what it acts on.
+    pub(crate) fn take_terms(&mut self, column: &str) -> Result<(String, Vec<Multiplier>)> {
+        let is_own = |term: &mut (Multiplier, String)| same_name(&term.1, column);
+        let own: Vec<_> = self.terms.extract_if(.., is_own).collect();
+        let (given, name) = (option("--switch", column), quoted(column));
+        match own.first() {
+            _ if self.variables.iter().any(|it| same_name(&it.1, column)) => {
+                Err(ReadError::usage(format!(
+                    "{given} changes from day to day, so a formula cannot use {name}; give the covariates as a list of names"
+                )))
+            }
+            Some((_, name)) => Ok((name.clone(), own.iter().map(|term| term.0).collect())),
+            None => Err(ReadError::usage(format!(
+                "{given} does not say what the switch acts on; also give {name} to `--susceptibility`, `--infectivity`, `--contact` or `--exposure`"
+            ))),
+        }
     }
 
     pub(crate) fn is_factor(&self, column: &str) -> bool {

@@ -3,14 +3,18 @@
 use epifit_events::{DataError, OnsetRecord, OnsetStatus};
 use epifit_stats::WarningCode;
 
+use super::days::{day_of, read_day_lists, take_each};
 use super::imports;
-use crate::error::{ReadError, Result};
+use super::study::OnsetColumns;
+use super::timetable::{Switch, Timetable};
+use crate::error::Result;
+use crate::read::covariates::CovariateColumns;
 use crate::read::series::{
     Report, by_day, refuse_totals, warn_of_gaps, warn_of_heap, warn_of_running_totals,
 };
 use crate::table::{Audit, Column, Table};
-use crate::text::{counted, name_key, option, quoted};
-use crate::values::{Labels, TimeScale, counts_or, outcomes, times};
+use crate::text::{counted, name_key, quoted};
+use crate::values::{Labels, TimeScale, counts_or, outcomes};
 
 pub(super) struct Illnesses {
     pub onset: Column,
@@ -22,11 +26,18 @@ pub(super) struct Illnesses {
     /// By row: who is marked as an index case, and who as imported.
     pub index: Vec<bool>,
     imported: Vec<bool>,
+    pub switches: Vec<Switch>,
     scale: TimeScale,
 }
 
 impl Illnesses {
-    pub fn read(table: &mut Table, count: Option<Column>, audit: &mut Audit) -> Result<Self> {
+    /// Takes the switches out of the `covariates`.
+    pub fn read(
+        table: &mut Table,
+        count: Option<Column>,
+        (columns, covariates): (&OnsetColumns, &mut CovariateColumns),
+        audit: &mut Audit,
+    ) -> Result<Self> {
         let mut counts = count
             .map(|column| daily_counts(column, audit))
             .transpose()?;
@@ -44,7 +55,13 @@ impl Illnesses {
             earliest.as_ref(),
             latest.as_ref(),
         ];
-        let ([mut onsets, starts, ends, firsts, lasts], scale) = read_days(days, audit)?;
+        let timetable = Timetable::take(table, columns, covariates, audit)?;
+        let (mut days, scale) = read_day_lists(
+            &Vec::from_iter(days.into_iter().chain(timetable.columns())),
+            audit,
+        )?;
+        let of_timetable = days.split_off(5);
+        let [mut onsets, starts, ends, firsts, lasts] = take_each(days);
         if scale.unit() == Some(7.0) {
             return Err(audit.error(
             "the times are weeks, which is too coarse for a model that goes day by day; give the days, or if the serial interval lasts several weeks, number the weeks 1, 2, 3 and give it in weeks. `epifit trend` reads weekly counts, and `epifit households` and `epifit multitype` need no dates",
@@ -128,6 +145,7 @@ impl Illnesses {
             records.push(record.map_err(|error: DataError| audit.error_at(row, &onset, error))?);
         }
         Ok(Self {
+            switches: timetable.apply(of_timetable, &mut records, audit),
             onset,
             infected,
             end,
@@ -154,7 +172,8 @@ impl Illnesses {
                 let record = &mut self.records[row];
                 if record.onset() == Some(day) && record.start().is_none() {
                     let marked = OnsetRecord::index_case(day)
-                        .and_then(|it| it.with_follow_up(None, record.end()));
+                        .and_then(|it| it.with_follow_up(None, record.end()))
+                        .and_then(|it| it.with_stay(record.stay().0, record.stay().1));
                     *record = marked.unwrap_or(*record);
                 }
             }
@@ -245,7 +264,7 @@ impl Illnesses {
                 .end()
                 .zip(cluster_of(row).and_then(|cluster| origins[cluster]))
                 && end < origin
-                && record.start().is_none()
+                && record.start().or(record.stay().1).is_none()
                 && record.onset().is_none_or(|onset| onset > end)
             {
                 let first = audit.cite(first, &self.onset);
@@ -324,53 +343,4 @@ fn daily_counts(column: Column, audit: &mut Audit) -> Result<(Column, Vec<usize>
     let reason = "the count is missing; fill it in, with 0 for none, or use `epifit trend` for a series with missing reports";
     let counts = counts_or(&column, reason, |_| false, audit)?;
     Ok((column, counts))
-}
-
-const TOO_FAR: &str =
-    "lies more than 100,000,000 days from day 0; give the times as dates, or as days";
-
-fn whole_day(time: f64) -> Option<i32> {
-    (time.abs() < f64::from(OnsetRecord::MAX_DAY)).then(|| time.floor() as i32)
-}
-
-pub(crate) fn day_of(scale: &TimeScale, flag: &str, text: &str) -> Result<i32> {
-    whole_day(scale.read(flag, text)?)
-        .ok_or_else(|| ReadError::usage(format!("{} {TOO_FAR}", option(flag, text))))
-}
-
-type Days = Vec<Option<i32>>;
-
-/// The day in which each time falls.
-pub(crate) fn read_days<const N: usize>(
-    columns: [Option<&Column>; N],
-    audit: &mut Audit,
-) -> Result<([Days; N], TimeScale)> {
-    let present: Vec<&Column> = columns.into_iter().flatten().collect();
-    let found = times(&present, audit)?;
-    let has_fraction = |time: &Option<f64>| time.is_some_and(|time| time.fract() != 0.0);
-    if let Some(row) = found.columns[0]
-        .iter()
-        .position(has_fraction)
-        .filter(|_| !found.scale.are_dates())
-    {
-        audit.assumed(format!(
-            "The model goes by whole days, so times such as {} were rounded down. If they are in a longer unit, give them in days.",
-            audit.cite(row, present[0])
-        ));
-    }
-    let mut values = found.columns.into_iter();
-    let days = columns.map(|column| {
-        let Some((column, times)) = column.and_then(|column| Some((column, values.next()?))) else {
-            return vec![None; audit.rows()];
-        };
-        let day = |(row, time): (usize, Option<f64>)| {
-            let day = whole_day(time?);
-            if day.is_none() {
-                audit.reject(row, column, format_args!("this {TOO_FAR}"));
-            }
-            day
-        };
-        times.into_iter().enumerate().map(day).collect()
-    });
-    Ok((days, found.scale))
 }

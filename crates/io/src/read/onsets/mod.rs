@@ -1,12 +1,15 @@
 //! Dates of onset: one row a person, or counts by day.
 
+mod days;
 mod illnesses;
 pub(super) mod imports;
+mod places;
 mod setting;
 mod strays;
 mod study;
+mod timetable;
 
-pub(super) use illnesses::{day_of, read_days};
+pub(super) use days::{day_of, read_days};
 pub use study::{OnsetColumns, OnsetStudy};
 
 use super::covariates::CovariateCells;
@@ -22,6 +25,7 @@ use crate::table::{Audit, Column, Role, Schema, Source, Table, assignment};
 use crate::text::{is_among, name_key};
 use illnesses::Illnesses;
 use setting::Setting;
+use timetable::check_switches;
 
 pub(super) const SCHEMA: Schema<'static> = Schema {
     roles: &[
@@ -37,14 +41,29 @@ pub(super) const SCHEMA: Schema<'static> = Schema {
         "count",
         "imported",
         "replicate",
+        "arrival",
+        "removal",
+        "x",
+        "y",
+        "longitude",
+        "latitude",
     ],
     layouts: &[&["onset"]],
     aliases: &all_aliases(),
     ..Schema::BASIC
 };
 
-/// Other headers for the onset and the count.
-const ALIASES: [(&str, &str); 8] = [
+/// The last of those roles and the first of those aliases hold only when an option asks for them. Else 'x' is a header like any other.
+const ON_REQUEST: (usize, usize) = (6, 6);
+
+/// Other headers for places, the onset and the count.
+const ALIASES: [(&str, &str); 14] = [
+    ("easting", "x"),
+    ("northing", "y"),
+    ("lon", "longitude"),
+    ("long", "longitude"),
+    ("lng", "longitude"),
+    ("lat", "latitude"),
     ("onset_date", "onset"),
     ("date_of_onset", "onset"),
     ("date_onset", "onset"),
@@ -59,7 +78,7 @@ const ALIASES: [(&str, &str); 8] = [
 ///
 /// A row has `onset`, which is blank for none, and optionally `id`, `household`, `index`, `infected`,
 /// `start`, `end`, `onset_earliest`, `onset_latest`, `count` and `imported`.
-/// Households are separate unless there are groups or edges. Cases alone
+/// Households are separate unless there are groups, edges or locations. Cases alone
 /// are an unlimited population, unless [`ReadOptions::with_population`] gives its size. The order
 /// of the records does not depend on that of the rows.
 ///
@@ -85,7 +104,17 @@ pub fn read_onsets(
         check_structures(&columns.groups, columns.edges.is_some())?;
     }
     (columns.edges.iter()).try_for_each(|edges| source.check_apart_from(edges))?;
+    check_switches(&columns.switches)?;
+    let (usual, further) = SCHEMA.roles.split_at(SCHEMA.roles.len() - ON_REQUEST.0);
+    let is_named = |(role, _): &(String, String)| further.contains(&&*name_key(role));
+    let (roles, aliases) =
+        match columns.locations || columns.presence || options.columns.iter().any(is_named) {
+            true => (SCHEMA.roles, SCHEMA.aliases),
+            false => (usual, &SCHEMA.aliases[ON_REQUEST.1..]),
+        };
     let schema = Schema {
+        roles,
+        aliases,
         groups: &columns.groups,
         covariates: &columns.covariates.for_schema(),
         ..SCHEMA
@@ -95,18 +124,20 @@ pub fn read_onsets(
         .or(table.has("household").then(|| "household".into()));
     refuse_misnamed_counts(&table, group.is_some(), &audit)?;
     warn_of_other_dates(&table, &mut audit);
-    let counts = if group.is_some() || table.has("id") || table.has("infected") {
-        repeat_counted_rows(&mut table, group, &mut audit)?;
-        None
-    } else if table.has("count") {
-        warn_of_rival_counts(&table, &mut audit);
-        // Counts by day stay counts, since they can run to millions.
-        table.take("count")
-    } else {
-        take_counts(&mut table, None, &mut audit)?
-    };
+    let counts =
+        if group.is_some() || columns.is_by_person() || table.has("id") || table.has("infected") {
+            repeat_counted_rows(&mut table, group, &mut audit)?;
+            None
+        } else if table.has("count") {
+            warn_of_rival_counts(&table, &mut audit);
+            // Counts by day stay counts, since they can run to millions.
+            table.take("count")
+        } else {
+            take_counts(&mut table, None, &mut audit)?
+        };
     let is_by_day = counts.is_some();
-    let mut illnesses = Illnesses::read(&mut table, counts, &mut audit)?;
+    let mut steady = columns.covariates.clone();
+    let mut illnesses = Illnesses::read(&mut table, counts, (columns, &mut steady), &mut audit)?;
     let changes = (columns.changes.iter())
         .map(|text| Ok((illnesses.day_of("--change", text)?, text.clone())));
     let changes = changes.collect::<Result<_>>()?;
@@ -114,7 +145,12 @@ pub fn read_onsets(
         .map(|text| illnesses.day_of("--until", text))
         .transpose()?;
     let setting = Setting::read(&mut table, columns, &mut illnesses, &mut audit)?;
-    let covariates = CovariateCells::read(&mut table, &columns.covariates, &mut audit)?;
+    let sound = audit.valid_rows().count();
+    let covariates = CovariateCells::read(&mut table, &steady, &mut audit)?;
+    if 5 * audit.valid_rows().count() < 4 * sound {
+        let hint = "If a covariate holds the day from which it acts, with a blank for never, give `--switch COLUMN`.";
+        audit.hint.get_or_insert(hint.into());
+    }
     covariates.refuse(&illnesses.onset, "the outcome", &audit)?;
     let layout = if is_by_day {
         "counts by day"

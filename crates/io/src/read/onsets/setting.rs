@@ -3,9 +3,11 @@
 use epifit_events::{Covariates, DataError, Network, OnsetData, OnsetRecord, OnsetStatus};
 
 use super::illnesses::Illnesses;
+use super::places::Places;
 use super::strays::warn_of_strays;
 use super::study::{OnsetColumns, OnsetStudy};
 use crate::error::{ReadError, Result};
+use crate::interner::Strings;
 use crate::read::covariates::CovariateCells;
 use crate::read::groups::{rows_by, warn_of_splits, whole_groups};
 use crate::read::ids::reject_repeated_ids;
@@ -25,6 +27,7 @@ pub(super) struct Setting<'a> {
     /// By row, the rank of the household or of the group in each column.
     memberships: Vec<Vec<u32>>,
     ids: Option<(Column, Labels)>,
+    places: Option<Places>,
     is_unlimited: bool,
 }
 
@@ -35,7 +38,12 @@ impl<'a> Setting<'a> {
         illnesses: &mut Illnesses,
         audit: &mut Audit,
     ) -> Result<Self> {
-        let is_outbreak = !columns.groups.is_empty() || columns.edges.is_some();
+        let is_outbreak =
+            !columns.groups.is_empty() || columns.edges.is_some() || columns.locations;
+        let places = columns
+            .locations
+            .then(|| Places::read(table, audit))
+            .transpose()?;
         let household = if is_outbreak {
             None
         } else {
@@ -91,7 +99,12 @@ impl<'a> Setting<'a> {
         {
             audit.reject(row, &illnesses.onset, "in an unlimited population every case needs its day; fill it in, or give `--population`");
         }
-        if !is_bare && !has_others && audit.options.population.is_none() && columns.edges.is_none()
+        if columns.locations && !has_others {
+            audit.assumed("Every row is a case. A kernel compares those who were infected with those who escaped, so fitted to cases alone it is too flat and its rate too high. List everyone who was at risk, with a blank onset.");
+        } else if !is_bare
+            && !has_others
+            && audit.options.population.is_none()
+            && columns.edges.is_none()
         {
             audit.assumed("Every row is a case, so everyone was taken to be infected. If some people escaped, the file must list them too.");
         }
@@ -105,6 +118,7 @@ impl<'a> Setting<'a> {
             households,
             memberships,
             ids,
+            places,
             is_unlimited,
         })
     }
@@ -141,7 +155,9 @@ None if audit.options.population.is_some() => {
             (Some(edges), Some(ids)) => Some(read_contacts(edges, ids, &rows, audit)?),
             _ => None,
         };
-        let is_shown = |row: usize| illnesses.records[row].status() < OnsetStatus::Escaped;
+        let names_everyone = self.columns.names_everyone || self.columns.locations;
+        let is_shown =
+            |row: usize| names_everyone || illnesses.records[row].status() < OnsetStatus::Escaped;
         let id = |row: usize| Some(id_column.as_ref()?.cell(row)).filter(|id| !id.is_empty());
         let name = |&row: &usize| match id(row) {
             _ if !is_shown(row) => String::new(),
@@ -169,7 +185,7 @@ None if audit.options.population.is_some() => {
                 *name += &format!(" (household {})", quoted(column.cell(row)));
             }
         }
-        let households = self
+        let households: Strings = self
             .households
             .iter()
             .flat_map(|(column, _)| rows.iter().map(|&row| column.cell(row)))
@@ -191,7 +207,9 @@ None if audit.options.population.is_some() => {
                 Some(size) => data.with_population(size),
                 None => Ok(data),
             });
-        let data = data.map_err(|error| audit.error(error))?;
+        let data = audit
+            .checked(data)?
+            .with_group_labels(|record| households.get(record).into());
         Ok(OnsetStudy {
             data,
             until: None,
@@ -213,16 +231,25 @@ None if audit.options.population.is_some() => {
         if rows.is_empty() {
             return Err(audit.error("the file lists no case; check its counts, or name their column with `--column count=NAME`"));
         }
-        let covariates = covariates.finish(&rows, audit)?;
+        let (covariates, rows) = (covariates.finish(&rows, audit)?, &rows[..]);
         let ids = self.ids.as_ref().map(|(_, ids)| ids.ranks());
         let mut order: Vec<usize> = (0..rows.len()).collect();
         let by_record = |&first: &usize, &second: &usize| {
             let record =
                 |place: usize| (illnesses.records[rows[place]], illnesses.count(rows[place]));
             let columns = covariates.terms().iter().map(|term| term.1.values());
-            columns.fold(record(first).cmp(&record(second)), |order, values| {
+            let days = |place: usize| {
+                illnesses
+                    .switches
+                    .iter()
+                    .map(move |it| it.days[rows[place]])
+            };
+            let point = |place: usize| self.places.as_ref().map(|it| it.points[rows[place]]);
+            let order = columns.fold(record(first).cmp(&record(second)), |order, values| {
                 order.then_with(|| values[first].total_cmp(&values[second]))
-            })
+            });
+            (order.then_with(|| days(first).cmp(days(second))))
+                .then_with(|| point(first).partial_cmp(&point(second)).unwrap_or(order))
         };
         // In a small study, the rounding of sums can decide between fits that are equally good.
         for ranks in self
@@ -230,7 +257,7 @@ None if audit.options.population.is_some() => {
             .iter_mut()
             .filter(|_| rows.len() <= SMALL_STUDY)
         {
-            rank_by_members(ranks, &rows, by_record);
+            rank_by_members(ranks, rows, by_record);
         }
         order.sort_by(|first, second| {
             let groups = |place: usize| {
@@ -263,11 +290,15 @@ None if audit.options.population.is_some() => {
         let record = |&row: &usize| illnesses.records[row].with_count(illnesses.count(row));
         let mut records: Vec<OnsetRecord> = rows.iter().map(record).collect::<Result<_, _>>()?;
         let people = network.as_ref().map_or(rows.len(), Network::node_count);
-        if people > rows.len() && !covariates.terms().is_empty() {
-            return Err(DataError::Invalid(
-                "some nodes of the network have no row, and so no covariates; give each a row"
-                    .into(),
-            ));
+        if people > rows.len() && (!covariates.terms().is_empty() || self.columns.is_by_person()) {
+            let lacking = if covariates.terms().is_empty() {
+                "place or days"
+            } else {
+                "covariates"
+            };
+            return Err(DataError::Invalid(format!(
+                "some nodes of the network have no row, and so no {lacking}; give each a row"
+            )));
         }
         let ends: Option<Vec<i32>> = records.iter().map(OnsetRecord::end).collect();
         records.resize(
@@ -289,7 +320,17 @@ None if audit.options.population.is_some() => {
         } else {
             covariates
         };
-        data?.with_covariates(covariates)?.with_names(names)
+        let mut data = data?.with_covariates(covariates)?.with_names(names)?;
+        for switch in &illnesses.switches {
+            for &multiplier in &switch.multipliers {
+                let days = rows.iter().map(|&row| switch.days[row]).collect();
+                data = data.with_switch(multiplier, &switch.name, days)?;
+            }
+        }
+        match &self.places {
+            Some(places) => data.with_locations(places.of(rows)?),
+            None => Ok(data),
+        }
     }
 }
 

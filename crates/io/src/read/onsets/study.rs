@@ -13,6 +13,12 @@ pub struct OnsetColumns {
     pub(super) edges: Option<Source>,
     pub(super) covariates: CovariateColumns,
     pub(super) changes: Vec<String>,
+    pub(super) locations: bool,
+    pub(super) presence: bool,
+    pub(super) switches: Vec<(String, i32)>,
+    /// Whether those who escaped have an [`id`](OnsetStudy::id) too.
+    #[doc(hidden)]
+    pub names_everyone: bool,
 }
 
 impl OnsetColumns {
@@ -43,6 +49,30 @@ impl OnsetColumns {
     pub fn with_change(mut self, time: &str) -> Self {
         self.changes.push(time.trim().into());
         self
+    }
+
+    /// With `true`, makes the file one outbreak, and reads `x` and `y`, or `longitude` and `latitude`.
+    #[must_use]
+    pub fn with_locations(self, locations: bool) -> Self {
+        Self { locations, ..self }
+    }
+
+    /// With `true`, reads `arrival`, `removal`, or both.
+    #[must_use]
+    pub fn with_presence(self, presence: bool) -> Self {
+        Self { presence, ..self }
+    }
+
+    /// Reads one of the [covariates](Self::with_covariates) as dates, and lets it count as 1 from `lag` days after each.
+    #[must_use]
+    pub fn with_switch(mut self, column: &str, lag: i32) -> Self {
+        self.switches.push((column.trim().into(), lag));
+        self
+    }
+
+    /// Whether people differ by their places or their days, so that a row cannot stay a count.
+    pub(super) fn is_by_person(&self) -> bool {
+        self.locations || self.presence || !self.switches.is_empty()
     }
 }
 

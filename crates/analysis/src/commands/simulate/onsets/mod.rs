@@ -1,6 +1,7 @@
 //! `epifit simulate onsets`
 
 mod people;
+mod places;
 
 use epifit_events::{Groups, OnsetData, OnsetRecord, OnsetStatus, Structure};
 use epifit_io::{Field, NodeIds};
@@ -17,6 +18,7 @@ use crate::options::{
 };
 use crate::rows::Rows;
 use people::{Named, Outbreak, Traits};
+use places::Places;
 
 options! {
     pub(super) struct Onsets {
@@ -44,6 +46,7 @@ options! {
         min_cases: usize = "0",
         delays: Delays,
         outbreak: Outbreak,
+        places: Places,
         traits: Traits,
         replicates: Replicates,
         reading: EdgeReading,
@@ -84,6 +87,7 @@ impl Onsets {
             "edges",
             "within_rate",
             "scaling",
+            "kernel",
         ];
         context.refuse_together("sizes", &outbreak)?;
         context.refuse_together("rate", &outbreak)?;
@@ -144,7 +148,7 @@ impl Onsets {
             ));
         }
         let min_cases = (min_attack * model.people().unwrap_or(0) as f64).ceil() as usize;
-        let model = (self.traits.add_to(model)?)
+        let model = (self.places.add_to(self.traits.add_to(model)?, context)?)
             .with_size_exponent(self.size_scaling)
             .with_enrolment(days(self.enrolment))
             .with_initial(self.initial.0)
@@ -153,6 +157,10 @@ impl Onsets {
             .with_min_cases(min_cases.max(self.min_cases))
             .with_progress(context.progress());
         Ok((model, ids))
+    }
+
+    fn has_removals(&self) -> bool {
+        self.places.stay.is_some() || self.places.removal.is_some()
     }
 
     fn columns(&self, lists_people: bool) -> Result<Vec<&str>, Error> {
@@ -167,6 +175,9 @@ impl Onsets {
             columns.extend(["onset", "count"]);
         }
         columns.extend(self.follow_up.map(|_| "end"));
+        columns.extend(self.places.kernel.iter().flat_map(|_| ["x", "y"]));
+        columns.extend(self.places.stay.iter().map(|_| "arrival"));
+        columns.extend(self.has_removals().then_some("removal"));
         columns.extend(
             self.traits
                 .covariate
@@ -200,13 +211,19 @@ impl Onsets {
                 _ => None,
             });
         let groupings: Vec<&Groups> = data.households().into_iter().chain(groupings).collect();
-        let mut covariates: Vec<_> = data
-            .covariates()
-            .terms()
-            .iter()
-            .map(|term| &term.1)
-            .collect();
-        covariates.dedup_by_key(|covariate| covariate.name());
+        let traits = self.traits.covariate.iter().map(|Named(name, _)| {
+            let steady = data
+                .covariates()
+                .terms()
+                .iter()
+                .find(|term| term.1.name() == name);
+            let switch = data.switches().iter().find(|switch| switch.1 == *name);
+            (
+                steady.map(|term| term.1.values()),
+                switch.map(|switch| &switch.2),
+            )
+        });
+        let traits: Vec<_> = traits.collect();
         let day = |day: Option<i32>| match day.map(u64::try_from) {
             Some(Ok(day)) => Field::Count(day),
             _ => Field::from(day.map(f64::from)),
@@ -233,11 +250,15 @@ impl Onsets {
                 row.extend([day(record.onset()), record.count().into()]);
             }
             row.extend(record.end().map(|end| day(Some(end))));
-            row.extend(
-                covariates
-                    .iter()
-                    .map(|covariate| Field::from(covariate.values()[person] as usize)),
-            );
+            if let Some((x, y)) = data.locations().map(|it| it.coordinates()[person]) {
+                row.extend([x, y].map(Field::from));
+            }
+            row.extend(self.places.stay.iter().map(|_| day(record.stay().0)));
+            row.extend(self.has_removals().then(|| day(record.stay().1)));
+            row.extend(traits.iter().map(|(steady, switch)| match steady {
+                Some(values) => Field::from(values[person] as usize),
+                None => day(switch.and_then(|days| days[person])),
+            }));
             rows.write(&row)?;
         }
         Ok(())

@@ -39,6 +39,10 @@ options! {
         exposure: Vec<Named<NonNegative>> as "NAME=RATIO",
         /// What it does to their risk from other cases
         contact: Vec<Named<NonNegative>> as "NAME=RATIO",
+        /// The 1 comes on so long after the first cases' onset, and the column holds that day, as in vaccinated=5,2
+        switch: Vec<Named<Delay>> as "NAME=DELAY",
+        /// The same, from the person's own onset, as in isolated=2,1
+        switch_after_onset: Vec<Named<Delay>> as "NAME=DELAY",
     }
 }
 
@@ -58,19 +62,19 @@ impl<T: Value> Value for Named<T> {
 }
 
 /// The value for each of `names`, from a list that must hold no other name, and none twice.
-fn by_name(
+fn by_name<'a, T>(
     flag: &str,
-    given: &[Named<NonNegative>],
+    given: &'a [Named<T>],
     names: &[&str],
     source: &str,
-) -> Result<Vec<Option<f64>>, Error> {
+) -> Result<Vec<Option<&'a T>>, Error> {
     let mut values = vec![None; names.len()];
     for Named(name, value) in given {
         let place = names.iter().position(|known| known == name);
         let place = place
             .ok_or_else(|| format!("nothing is called '{name}'; add it with {source}"))
             .for_option(flag)?;
-        if values[place].replace(value.0).is_some() {
+        if values[place].replace(value).is_some() {
             return Err(format!("'{name}' is named twice; name it once")).for_option(flag);
         }
     }
@@ -134,7 +138,7 @@ impl Outbreak {
                     "give the extra rate in {name}, as in `--within-rate {name}=0.5`"
                 ))
             })?;
-            model = model.with_structure(name, structure, rate);
+            model = model.with_structure(name, structure, rate.0);
         }
         Ok((model.with_scaling(self.scaling.clone()), ids))
     }
@@ -172,7 +176,24 @@ impl Traits {
             .iter()
             .map(|covariate| covariate.0.as_str())
             .collect();
-        let ratios = |flag, given| by_name(flag, given, &names, "`--covariate`");
+        let ratios = |flag, given: &[Named<NonNegative>]| -> Result<Vec<_>, Error> {
+            let found = by_name(flag, given, &names, "`--covariate`")?;
+            Ok(found.into_iter().map(|ratio| Some(ratio?.0)).collect())
+        };
+        let planned = by_name("`--switch`", &self.switch, &names, "`--covariate`")?;
+        let after_onset = by_name(
+            "`--switch-after-onset`",
+            &self.switch_after_onset,
+            &names,
+            "`--covariate`",
+        )?;
+        if let Some(both) = (0..names.len()).find(|&at| planned[at].and(after_onset[at]).is_some())
+        {
+            return Err(Error::usage(format!(
+                "'{}' is in both `--switch` and `--switch-after-onset`; choose one",
+                names[both]
+            )));
+        }
         let susceptibility = ratios("`--susceptibility`", &self.susceptibility)?;
         let (infectivity, exposure) = (
             ratios("`--infectivity`", &self.infectivity)?,
@@ -194,9 +215,13 @@ impl Traits {
                         exposure[place],
                     ],
                 );
-                contact[place]
+                let model = contact[place]
                     .into_iter()
-                    .fold(model, OnsetModel::with_contact)
+                    .fold(model, OnsetModel::with_contact);
+                match planned[place].or(after_onset[place]) {
+                    Some(delay) => model.with_switch(delay.clone(), planned[place].is_none()),
+                    None => model,
+                }
             }))
     }
 }
