@@ -4,9 +4,7 @@ use epifit_simulate::Stream;
 use epifit_stats::{ConfidenceLevel, Estimate};
 
 use crate::kalman::{BySource, add};
-use crate::process::{
-    Biology, FURTHEST, JUMP_CHANCE, JUMP_SD, PERSISTENCE, slot, source, weekday_factors,
-};
+use crate::process::{Biology, FURTHEST, PERSISTENCE, slot, source, weekday_factors};
 use crate::record::Record;
 use crate::search::Posterior;
 
@@ -46,7 +44,12 @@ impl Future<'_> {
                         .iter()
                         .for_each(|factor| add(&mut state, normal, factor));
                 }
-                self.run(&mut state, variances, &mut stream, &mut outcomes);
+                self.run(
+                    &mut state,
+                    (variances, posterior),
+                    &mut stream,
+                    &mut outcomes,
+                );
             }
         }
         let estimate = |[mut expected, mut counts]: [Vec<f64>; 2]| {
@@ -63,7 +66,7 @@ impl Future<'_> {
     fn run(
         &self,
         state: &mut [f64],
-        variances: &BySource,
+        (variances, posterior): (&BySource, &Posterior),
         stream: &mut Stream,
         outcomes: &mut [[Vec<f64>; 2]],
     ) {
@@ -73,8 +76,10 @@ impl Future<'_> {
         for (&length, outcome) in self.lengths.iter().zip(&mut *outcomes) {
             let (mut expected, mut seen) = (0.0, 0.0);
             for _ in 0..length {
-                if stream.uniform() < JUMP_CHANCE {
-                    state[slot::LOG_R] += JUMP_SD * stream.normal();
+                for (chance, sd) in posterior.jumps_to_come {
+                    if stream.uniform() < chance {
+                        state[slot::LOG_R] += sd * stream.normal();
+                    }
                 }
                 let terms = self.biology.pressure_terms(day);
                 let pressure: f64 = terms.map(|(slot, weight)| weight * state[slot]).sum();

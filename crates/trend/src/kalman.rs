@@ -248,6 +248,88 @@ impl Model {
     }
 }
 
+/// A jump is followed for half so many watches on either side.
+pub(crate) const LANES: usize = 48;
+pub(crate) type Lanes = [f64; LANES];
+
+impl Model {
+    /// How the smoothed mean at each watch of `target` moves, if the slot is known to jump by 1 at
+    /// one of them. The first few are `skipped`. The jumps at watches that lie [`LANES`] apart share a lane.
+    pub fn responses(&self, filtered: &Filtered, (target, skipped): (usize, usize)) -> Vec<Lanes> {
+        let mut state = vec![[0.0; LANES]; self.slots];
+        let mut covariances = filtered.covariances.chunks_exact(self.slots);
+        let (mut errors, mut responses) = (Vec::new(), Vec::<Lanes>::new());
+        for &(slot, ref step) in &self.steps {
+            match *step {
+                Step::Set(ref terms, _) => {
+                    let mut sum = [0.0; LANES];
+                    for &(other, factor) in &self.terms[terms.clone()] {
+                        add(&mut sum, factor, &state[other]);
+                    }
+                    state[slot] = sum;
+                }
+                Step::Noise(..) => {}
+                Step::Observe(_) => {
+                    let Some(with_state) = covariances.next() else {
+                        break;
+                    };
+                    let error = state[slot].map(|shift| -shift / with_state[slot]);
+                    for (lanes, &covariance) in state.iter_mut().zip(with_state) {
+                        add(lanes, covariance, &error);
+                    }
+                    errors.push(error);
+                }
+                Step::Watch => {
+                    covariances.next();
+                    if slot == target {
+                        if let Some(number) = responses.len().checked_sub(skipped) {
+                            state[slot][number % LANES] += 1.0;
+                        }
+                        responses.push(state[slot]);
+                    }
+                }
+            }
+        }
+        let mut later = vec![[0.0; LANES]; self.slots];
+        let mut covariances = filtered.covariances.rchunks_exact(self.slots);
+        let mut waiting = responses.iter_mut().rev();
+        let weigh = |later: &[Lanes], with_state: &[f64]| {
+            let mut sum = [0.0; LANES];
+            (later.iter().zip(with_state))
+                .for_each(|(lanes, &factor)| add(&mut sum, factor, lanes));
+            sum
+        };
+        for &(slot, ref step) in self.steps.iter().rev() {
+            match *step {
+                Step::Set(ref terms, _) => {
+                    let own = std::mem::replace(&mut later[slot], [0.0; LANES]);
+                    for &(other, factor) in &self.terms[terms.clone()] {
+                        add(&mut later[other], factor, &own);
+                    }
+                }
+                Step::Noise(..) => {}
+                Step::Observe(_) => {
+                    let Some((with_state, error)) = covariances.next().zip(errors.pop()) else {
+                        break;
+                    };
+                    let known = weigh(&later, with_state);
+                    add(&mut later[slot], 1.0, &error);
+                    add(&mut later[slot], -with_state[slot].recip(), &known);
+                }
+                Step::Watch => {
+                    let with_state = covariances.next().filter(|_| slot == target);
+                    if let Some((with_state, response)) =
+                        with_state.and_then(|row| Some((row, waiting.next()?)))
+                    {
+                        add(response, 1.0, &weigh(&later, with_state));
+                    }
+                }
+            }
+        }
+        responses.split_off(skipped)
+    }
+}
+
 impl Moments {
     fn zeros(slots: usize) -> Self {
         Self {

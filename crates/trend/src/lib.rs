@@ -24,6 +24,7 @@ mod curve;
 mod figures;
 mod fit;
 mod forecast;
+mod jumps;
 mod kalman;
 mod options;
 mod process;

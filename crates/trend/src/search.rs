@@ -5,7 +5,8 @@ use std::ops::Range;
 use epifit_stats::{FitError, Progress, solve};
 use ndarray::Array2;
 
-use crate::kalman::{BySource, Model, Moments, SOURCES, Smoothed, Watched};
+use crate::jumps::{REACH, SmallJumps, around, evidence, jumps_to_come};
+use crate::kalman::{BySource, Filtered, Model, Moments, SOURCES, Smoothed};
 use crate::process::{History, JUMP_CHANCE, JUMP_SD, Process, by_day, source};
 
 /// The slope's standard deviation has a gamma prior with shape 2 and this scale.
@@ -17,15 +18,11 @@ const PRIORS: [(usize, f64, f64); 4] = [
     (source::RELATIVE, 0.002, 2.5),
     (source::WEEKDAY, 0.003, 3.0),
 ];
-/// The daily chance of a jump that may go unnoticed, and its standard deviation.
-const SMALL_JUMPS: (f64, f64) = (0.02, 0.2);
 const MOST_ITERATIONS: usize = 50;
 const MOST_ROUNDS_OF_JUMPS: usize = 8;
 const ITERATIONS_A_ROUND: usize = 2;
 /// The search ends when log R moves, and the variances raise the log density, by less than this.
 const SETTLED: (f64, f64) = (0.005, 0.02);
-/// The days on either side of a jump's likeliest, to which it may also belong.
-const REACH: usize = 7;
 
 /// What the reports say of the process.
 pub(crate) struct Posterior {
@@ -35,6 +32,8 @@ pub(crate) struct Posterior {
     pub weekday_factors: [f64; 7],
     /// The days on which each jump may lie.
     pub jumps: Vec<Range<usize>>,
+    /// For each kind, its daily chance and its standard deviation.
+    pub jumps_to_come: [(f64, f64); 2],
     /// For each smoothness: its weight, all variances, and the state for the day after the last.
     pub ends: Vec<(f64, BySource, Moments)>,
     pub is_settled: bool,
@@ -77,7 +76,6 @@ pub(crate) fn posterior(
         search.settle(MOST_ITERATIONS, progress)?;
     }
     let jumps = search.runs_of_jumps();
-    search.allow_for_small_jumps();
     let posterior = search.integrate(jumps);
     let spreads = posterior.log_r.iter().map(|(mean, sd)| mean + sd);
     let is_finite = (spreads.chain(posterior.expected.iter().copied())).all(f64::is_finite);
@@ -158,12 +156,12 @@ impl Search<'_> {
     }
 
     /// The log posterior density at a shifted smoothness, with what the reports then say.
-    fn at(&self, model: &Model, shift: f64, with_spread: bool) -> (f64, Smoothed, Moments) {
+    fn at(&self, model: &Model, shift: f64, with_spread: bool) -> (f64, Smoothed, Filtered) {
         let (variances, sd) = (self.variances(shift), self.slope_sd(shift));
         let filtered = model.filter(&variances);
         let smoothed = model.smooth(&filtered, &variances, with_spread);
         let log_prior = 2.0 * sd.ln() - sd / SLOPE_SCALE;
-        (filtered.log_likelihood + log_prior, smoothed, filtered.last)
+        (filtered.log_likelihood + log_prior, smoothed, filtered)
     }
 
     /// The log odds of a further jump on each day. A jump lets the rest be smoother, so both sides
@@ -192,7 +190,7 @@ impl Search<'_> {
     /// Allows a jump wherever one is likelier than not, shared among the days by their odds.
     fn add_jumps(&mut self) -> bool {
         let odds = self.odds_of_jumps();
-        let around = |day: usize, reach| day.saturating_sub(reach)..odds.len().min(day + reach + 1);
+        let around = |day: usize, reach| around(day, reach, odds.len());
         let mut has_added = false;
         for day in 1..odds.len() {
             // A jump raises the odds of its neighbours, which must wait for the next round.
@@ -211,51 +209,69 @@ impl Search<'_> {
         has_added
     }
 
-    /// A jump that is too small to be found still bends the curve. So each day gets the square that
-    /// one is expected to have there, as a variance.
-    fn allow_for_small_jumps(&mut self) {
-        let (chance, sd) = SMALL_JUMPS;
-        let (_, smoothed, _) = self.at(&self.process.model(History::Unknown), 0.0, false);
-        let jump = |(log_r, _)| evidence(&log_r, sd);
-        let odds_and_square =
-            |(factor, square): (f64, f64)| (chance * factor.min(50.0).exp(), square);
-        let days: Vec<(f64, f64)> = by_day(&smoothed).map(jump).map(odds_and_square).collect();
-        for (day, (odds, square)) in days.iter().enumerate().skip(1) {
-            // Neighbouring days compete for one jump.
-            let rivals = &days[day.saturating_sub(REACH)..days.len().min(day + REACH + 1)];
-            self.process.jumps[day] +=
-                square * odds / (1.0 + rivals.iter().map(|it| it.0).sum::<f64>());
+    /// By day, the mean and the standard deviation of log R. It is averaged over any small jumps, and
+    /// over the smoothness, which is the variance that matters most and is known least.
+    fn curve(&self) -> Vec<(f64, f64)> {
+        let model = self.process.model(History::Unknown);
+        // Small jumps let the rest be smoother.
+        let point = |step: i32| {
+            let (density, smoothed, filtered) = self.at(&model, f64::from(step) * self.doubt, true);
+            let jumps = SmallJumps::new(&smoothed);
+            (
+                density + jumps.gain,
+                jumps.curve(&model, &filtered, &smoothed),
+            )
+        };
+        let grid: Vec<_> = (-4..=2).map(point).collect();
+        let total = (grid.iter().map(|point| point.0)).fold(f64::NEG_INFINITY, log_sum);
+        let mut sums = vec![[0.0; 2]; self.process.record.days()];
+        for (density, curve) in grid {
+            let weight = (density - total).exp();
+            for (sum, (mean, variance)) in sums.iter_mut().zip(curve) {
+                *sum = [
+                    sum[0] + weight * mean,
+                    sum[1] + weight * (mean * mean + variance),
+                ];
+            }
         }
+        let spread = |[mean, square]: [f64; 2]| (mean, (square - mean * mean).max(1e-12).sqrt());
+        sums.into_iter().map(spread).collect()
     }
 
-    /// Averages over the smoothness, which is the variance that matters most and is known least.
-    fn integrate(&self, jumps: Vec<Range<usize>>) -> Posterior {
+    /// The state on the last day must be normal, so for it each day gets the square that a small jump is
+    /// expected to have there, as a variance.
+    fn integrate(mut self, jumps: Vec<Range<usize>>) -> Posterior {
+        let log_r = self.curve();
+        let small = SmallJumps::new(&self.at(&self.process.model(History::Unknown), 0.0, false).1);
+        for (variance, [_, square]) in self.process.jumps.iter_mut().zip(small.moments) {
+            *variance += square;
+        }
         let (model, record) = (self.process.model(History::Unknown), self.process.record);
-        let shifts = (-3..=3).map(|step| f64::from(step) * self.doubt);
+        let shifts = (-2..=2).map(|step| 1.25 * f64::from(step) * self.doubt);
         let grid: Vec<_> = shifts
-            .map(|shift| (shift, self.at(&model, shift, true)))
+            .map(|shift| (shift, self.at(&model, shift, false)))
             .collect();
         let total = (grid.iter().map(|(_, point)| point.0)).fold(f64::NEG_INFINITY, log_sum);
-        let (mut sums, mut ends) = (vec![[0.0; 3]; record.days()], Vec::new());
-        for (shift, (density, smoothed, last)) in grid {
+        let (mut pressures, mut ends) = (vec![0.0; record.days()], Vec::new());
+        for (shift, (density, smoothed, filtered)) in grid {
             let weight = (density - total).exp();
-            for (sum, (log_r, pressure)) in sums.iter_mut().zip(by_day(&smoothed)) {
-                sum[0] += weight * log_r.mean;
-                sum[1] += weight * (log_r.mean.powi(2) + log_r.variance);
-                sum[2] += weight * pressure.mean;
+            for (sum, (_, pressure)) in pressures.iter_mut().zip(by_day(&smoothed)) {
+                *sum += weight * pressure.mean;
             }
-            ends.push((weight, self.variances(shift), last));
+            ends.push((weight, self.variances(shift), filtered.last));
         }
         let weekday_factors = self.process.weekday_factors();
-        let expected = |(day, &[log_r, _, pressure]): (usize, &[f64; 3])| {
-            log_r.exp() * pressure.max(0.0) * weekday_factors[day % 7] * record.known[day]
+        let expected = |day: usize| {
+            log_r[day].0.exp()
+                * pressures[day].max(0.0)
+                * weekday_factors[day % 7]
+                * record.known[day]
         };
-        let spread =
-            |&[mean, square, _]: &[f64; 3]| (mean, (square - mean * mean).max(1e-12).sqrt());
         Posterior {
-            log_r: sums.iter().map(spread).collect(),
-            expected: sums.iter().enumerate().map(expected).collect(),
+            expected: (0..record.days()).map(expected).collect(),
+            log_r,
             weekday_factors,
+            jumps_to_come: jumps_to_come((jumps.len() as f64, small.count), record.days()),
             jumps,
             ends,
             is_settled: self.movement < 0.1,
@@ -274,16 +290,6 @@ impl Search<'_> {
         }
         runs
     }
-}
-
-/// The log Bayes factor of a normal jump in a watched slot, and its expected square if there is one.
-fn evidence(slot: &Watched, sd: f64) -> (f64, f64) {
-    let variance = 1.0 / (sd.powi(-2) + slot.information.max(0.0));
-    let mean = variance * slot.score;
-    (
-        0.5 * (mean * slot.score + (variance / (sd * sd)).ln()),
-        mean * mean + variance,
-    )
 }
 
 /// ln(exp a + exp b).

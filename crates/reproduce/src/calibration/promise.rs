@@ -15,6 +15,7 @@ pub(super) struct Promise {
     kind: Kind,
     exact: bool,
     robust: bool,
+    strict: bool,
     goal: Goal,
 }
 
@@ -28,6 +29,7 @@ enum Goal {
 #[derive(Debug, Clone, Copy)]
 enum Kind {
     Covers(f64),
+    CoversShare,
     Unbiased(f64),
     FallsBelow(f64),
     KeepsLevel,
@@ -39,6 +41,11 @@ enum Kind {
 /// The interval holds the truth.
 pub(super) fn covers(name: impl Into<String>, truth: f64) -> Promise {
     Promise::new(name, Kind::Covers(truth))
+}
+
+/// The estimate is the share of a fit's many intervals that hold the truth.
+pub(super) fn covers_share(name: impl Into<String>) -> Promise {
+    Promise::new(name, Kind::CoversShare)
 }
 
 /// The median estimate lies within 5% of the truth.
@@ -85,6 +92,7 @@ impl Promise {
             kind,
             exact: false,
             robust: false,
+            strict: false,
             goal: Goal::Usual,
         }
     }
@@ -100,6 +108,12 @@ impl Promise {
         self
     }
 
+    /// The figure itself must lie in its range, with no allowance for Monte Carlo error.
+    pub fn strictly(mut self) -> Self {
+        self.strict = true;
+        self
+    }
+
     /// Another range for its figure than the usual one.
     pub fn within(mut self, range: (f64, f64)) -> Self {
         self.goal = Goal::Within(range);
@@ -109,7 +123,7 @@ impl Promise {
     fn target(&self) -> Target {
         let (nominal, range) = match (self.kind, self.exact) {
             (Kind::Covers(_), _) if self.robust => (0.95, (0.92, 1.0)),
-            (Kind::Covers(_), false) => (0.95, (0.93, 0.97)),
+            (Kind::Covers(_), false) | (Kind::CoversShare, _) => (0.95, (0.93, 0.97)),
             (Kind::Covers(_), true) => (0.95, (0.95, 1.0)),
             (Kind::Unbiased(_), _) => (1.0, (0.95, 1.05)),
             (Kind::FallsBelow(_), _) => match self.goal {
@@ -125,12 +139,13 @@ impl Promise {
             Goal::Within(own) => own,
             _ => range,
         };
-        Target::within(nominal, range).with_errors_allowed(ERRORS_ALLOWED)
+        let errors = if self.strict { 0.0 } else { ERRORS_ALLOWED };
+        Target::within(nominal, range).with_errors_allowed(errors)
     }
 
     fn quantity(&self) -> String {
         let measure = match self.kind {
-            Kind::Covers(_) => "coverage",
+            Kind::Covers(_) | Kind::CoversShare => "coverage",
             Kind::Unbiased(_) => "median over truth",
             Kind::FallsBelow(limit) => &format!("below {limit}"),
             Kind::KeepsLevel => "size",
@@ -141,10 +156,11 @@ impl Promise {
     }
 
     /// 1 or 0 for whether the interval covered, the test rejected or the warning came; or else the
-    /// estimate over the truth.
+    /// estimate over the truth, or the share that covered.
     fn outcome(&self, summary: &Summary) -> Option<f64> {
         let happened = match self.kind {
             Kind::Unbiased(truth) => return Some(summary.estimate(&self.name)?.value()? / truth),
+            Kind::CoversShare => return summary.estimate(&self.name)?.value(),
             Kind::Covers(truth) => summary.estimate(&self.name)?.covers(truth)?,
             Kind::FallsBelow(limit) => summary.estimate(&self.name)?.value()? < limit,
             Kind::KeepsLevel => summary.test(&self.name)?.p()? <= 0.05,
@@ -163,6 +179,7 @@ impl Promise {
             Kind::Unbiased(_) => Some(outcomes.collect::<Sample>())
                 .filter(|sample| !sample.0.is_empty())
                 .map(|sample| sample.median()),
+            Kind::CoversShare => Some(outcomes.collect::<Sample>().mean()),
             _ => proportion(outcomes.map(|outcome| outcome == 1.0)),
         }
     }
@@ -172,7 +189,7 @@ impl Promise {
             Kind::Covers(_) | Kind::Warns(_) => outcome == 0.0,
             Kind::KeepsLevel | Kind::StaysQuiet(_) | Kind::StaysQuietOf(_) => outcome == 1.0,
             Kind::FallsBelow(_) => false,
-            Kind::Unbiased(_) => (outcome - 1.0).abs() > 0.05,
+            Kind::Unbiased(_) | Kind::CoversShare => (outcome - 1.0).abs() > 0.05,
         }
     }
 }
@@ -276,6 +293,22 @@ mod tests {
 
     use super::*;
     use crate::entry::Verdict;
+
+    #[test]
+    fn a_strict_goal_makes_no_allowance_for_monte_carlo_error() {
+        let verdict = |promise: Promise| {
+            let record = |share: f64| {
+                let mut summary = Summary::default();
+                summary.add_estimate("r", "", "", Estimate::point(share));
+                Record::new(&summary, vec![promise.clone()])
+            };
+            entries("", &[0.75, 1.0, 0.9].map(record), &[])[0].verdict
+        };
+        let goal = |least: f64| covers_share("r").within((least, 1.0));
+        assert_eq!(verdict(goal(0.9)), Verdict::Agrees);
+        assert_eq!(verdict(goal(0.9).strictly()), Verdict::Disagrees);
+        assert_eq!(verdict(goal(0.88).strictly()), Verdict::Agrees);
+    }
 
     #[test]
     fn poor_coverage_fails_unless_the_fits_warned_of_it() {

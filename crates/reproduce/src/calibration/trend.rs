@@ -11,14 +11,14 @@ use epifit_stats::Estimate;
 use epifit_stats::WarningCode::{Outlier, Unfinished};
 use epifit_trend::{CaseReport, CaseSeries, Delay, TrendOptions, fit_trend};
 
-use super::promise::{covers, stays_quiet, unbiased, warns};
+use super::promise::{Promise, covers, covers_share, stays_quiet, unbiased, warns};
 use super::{Analysis, Scenario, study};
 use crate::study::StudyError;
 
 const DAYS: usize = 98;
 const AHEAD: usize = 14;
-const SIZES: (&str, &[(usize, usize)]) = ("cases a day", &[(10, 2), (100, 2)]);
-const BUSY: (&str, &[(usize, usize)]) = ("cases a day", &[(100, 2)]);
+const SIZES: (&str, &[(usize, usize)]) = ("cases a day", &[(10, 1), (100, 1)]);
+const BUSY: (&str, &[(usize, usize)]) = ("cases a day", &[(100, 1)]);
 const REPORTING_DELAY: (f64, f64) = (3.0, 2.0);
 
 macro_rules! trend {
@@ -38,7 +38,7 @@ pub(super) const SCENARIOS: &[Scenario] = &[
     trend!("trend-long", "R over time, with a serial interval of 15 days", "The three shapes in turn.", SIZES, 15.0, None, Daily),
     trend!("trend-weekly", "R over time, from weekly counts", "The three shapes in turn.", BUSY, 5.0, None, Weekly),
     trend!("trend-weekends", "R over time, with quiet weekends", "Half of the cases are found, and 60% of those of a weekend are dated Monday.", BUSY, 5.0, None, Weekends),
-    trend!("trend-backlog", "R over time, with a backlog", "One day's report also has five times as many older cases.", BUSY, 5.0, None, Backlog),
+    trend!("trend-backlog", "R over time, with a backlog", "One day's report also has five times as many older cases. R is judged from a week before it to a week after.", BUSY, 5.0, None, Backlog),
     trend!("trend-late", "R over time, with a reporting delay", "Reports take 3 ± 2 days, which the fit is told.", BUSY, 5.0, None, Late),
     trend!("trend-late-untold", "The same, without that knowledge", "Only the warning is judged.", BUSY, 5.0, None, Untold),
 ];
@@ -168,11 +168,11 @@ fn analyse(
         }
     };
     let mut counts = counts(&times, view, &mut stream)?;
-    let mut day = stream.below(DAYS);
+    let mut judged = 0..DAYS;
     if view == View::Backlog {
         let backlog = 7 + stream.below(DAYS - 14);
         counts[backlog] *= 6;
-        day = backlog + stream.below(15) - 7;
+        judged = backlog - 7..backlog + 8;
     }
     let length = if view == View::Weekly { 7 } else { 1 };
     let reports: Vec<usize> = counts
@@ -193,13 +193,15 @@ fn analyse(
     let fit = fit_trend(&series, &options)?;
     let mut summary = fit.summary();
     if view == View::Untold {
-        return Ok((summary, vec![warns(Unfinished)]));
+        return Ok((summary, vec![warns(Unfinished).strictly()]));
     }
 
-    summary.add_estimate("r_any_day", "", "", fit.curve()[day].r());
+    let is_covered = |&day: &usize| fit.curve()[day].r().covers(r(day as f64 + 0.5)) == Some(true);
+    let share = judged.clone().filter(is_covered).count() as f64 / judged.len() as f64;
+    summary.add_estimate("r_any_day", "", "", Estimate::point(share));
     let mut promises = vec![
-        covers("r_any_day", r(day as f64 + 0.5)).within((0.9, 1.0)),
-        covers("r", r(DAYS as f64 - 0.5)).within((0.8, 1.0)),
+        covers_share("r_any_day").within((0.9, 1.0)),
+        covers("r", r(DAYS as f64 - 0.5)).within((0.9, 1.0)),
         stays_quiet(Unfinished),
         if view == View::Backlog {
             warns(Outlier)
@@ -213,6 +215,8 @@ fn analyse(
         View::Weekends => last_week[at % 7] as f64,
         _ => last_week.iter().sum::<usize>() as f64 / last_week.len() as f64,
     };
+    // Where R hardly moves the two are level, so their ratio keeps its allowance for Monte Carlo error.
+    let mut errors = Vec::new();
     for ahead in [7, AHEAD] {
         let (reports, name) = (ahead / length, format!("forecast_{ahead}"));
         let error = |guess: &dyn Fn(usize) -> f64| {
@@ -224,7 +228,8 @@ fn analyse(
         summary.add_estimate(&name, "", "", fit.forecast()[reports - 1].cases);
         summary.add_estimate(format!("{name}_error"), "", "", Estimate::point(ratio));
         promises.push(covers(&name, future[reports - 1] as f64).within((0.9, 0.98)));
-        promises.push(unbiased(format!("{name}_error"), 1.0).within((0.0, 1.0)));
+        errors.push(unbiased(format!("{name}_error"), 1.0).within((0.0, 1.0)));
     }
-    Ok((summary, promises))
+    let promises = promises.into_iter().map(Promise::strictly);
+    Ok((summary, promises.chain(errors).collect()))
 }
