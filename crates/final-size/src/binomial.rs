@@ -18,7 +18,12 @@ impl Risk {
             infection = -(-exposure).exp_m1();
             escape = 1.0 - infection;
         } else {
-            escape = (-exposure).exp();
+            // An exponential that underflows is slow.
+            escape = if exposure > 746.0 {
+                0.0
+            } else {
+                (-exposure).exp()
+            };
             infection = 1.0 - escape;
         }
         Self { infection, escape }

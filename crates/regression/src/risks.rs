@@ -7,6 +7,8 @@ use epifit_stats::{Estimate, FitError, Maximum, Quantity, Reported};
 use crate::options::RegressionOptions;
 use crate::parameters::{CONTACT, INFECTIVITY, Layout, Slot};
 
+/// With no more parameters than this, differences are as quick as exact derivatives.
+const FEW_PARAMETERS: usize = 8;
 /// Above this a hazard may be as good as infinite, and is profiled by its logarithm if need be.
 const LARGE_HAZARD: f64 = 3.0;
 
@@ -193,7 +195,10 @@ impl Wanted {
             let values: Vec<(&str, f64)> = values
                 .map(|(column, value)| (column.as_str(), *value))
                 .collect();
-            layout.design.log_multiplier(multiplier, &values)
+            (
+                layout.design.log_multiplier(multiplier, &values),
+                layout.design.log_multiplier_slopes(multiplier, &values),
+            )
         };
         let factors = match self {
             Self::Outside(_) => vec![log_multiplier(
@@ -209,6 +214,13 @@ impl Wanted {
             ],
         };
         let (exponent, variance) = (layout.size_exponent, layout.variance);
+        let (factors, of_factors): (Vec<_>, Vec<_>) = factors.into_iter().unzip();
+        let slopes = move |at: &[f64]| {
+            let mut slopes = vec![0.0; at.len()];
+            exponent.write(&mut slopes, size_term);
+            of_factors.iter().for_each(|add| add(at, &mut slopes));
+            slopes
+        };
         let log_factor = move |at: &[f64]| {
             factors.iter().map(|factor| factor(at)).sum::<f64>() + exponent.of(at) * size_term
         };
@@ -225,6 +237,11 @@ impl Wanted {
                     log_factor(at).min(200.0) + shrinkage.ln()
                 };
                 scaled(maximum, base, hazard)
+            }
+            _ if maximum.parameters().len() > FEW_PARAMETERS
+                && base.hazard(maximum.parameters()) <= LARGE_HAZARD =>
+            {
+                maximum.scaled_with_slopes(move |at| base.hazard(at), log_factor, Some(slopes))
             }
             _ => scaled(maximum, base, log_factor),
         }

@@ -76,6 +76,9 @@ pub(crate) fn recompose(vectors: &Array2<f64>, weights: &Array1<f64>) -> Array2<
 /// information of treatments that share no parameter has them.
 fn blocks(matrix: &Array2<f64>) -> Option<Vec<Range<usize>>> {
     let size = Some(matrix.nrows()).filter(|&size| size > SMALL)?;
+    // A row with no zero at either end ties them all. Only the last entry may be left out, as that of a plane is.
+    let ties_all = |i: usize| matrix[[i, 0]] != 0.0 && matrix[[i, size - 2]] != 0.0;
+    (!(0..size).any(ties_all)).then_some(())?;
     // The last index that each one is tied to.
     let mut reach: Vec<usize> = (0..size).collect();
     for (i, row) in matrix.rows().into_iter().enumerate() {
@@ -104,11 +107,11 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 pub(crate) fn multiply(matrix: &Array2<f64>, vector: &[f64]) -> Vec<f64> {
-    matrix
-        .rows()
-        .into_iter()
-        .map(|row| row.iter().zip(vector).map(|(a, b)| a * b).sum())
-        .collect()
+    let times = |row: ndarray::ArrayView1<f64>| match row.as_slice() {
+        Some(row) => dot(row, vector),
+        None => dot(&row.to_vec(), vector),
+    };
+    matrix.rows().into_iter().map(times).collect()
 }
 
 fn is_finite_square(matrix: &Array2<f64>) -> bool {
@@ -121,7 +124,11 @@ mod backend {
     use ndarray::{Array1, Array2};
 
     fn import(matrix: &Array2<f64>) -> DMatrix<f64> {
-        DMatrix::from_fn(matrix.nrows(), matrix.ncols(), |i, j| matrix[[i, j]])
+        let (rows, columns) = matrix.dim();
+        match matrix.as_slice() {
+            Some(by_row) => DMatrix::from_row_slice(rows, columns, by_row),
+            None => DMatrix::from_fn(rows, columns, |i, j| matrix[[i, j]]),
+        }
     }
 
     fn export(matrix: &DMatrix<f64>) -> Array2<f64> {

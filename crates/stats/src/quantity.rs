@@ -10,6 +10,8 @@ use crate::likelihood::{RELATIVE_STEP, local_scale};
 pub(crate) use values::invert_monotone;
 
 type Function = Arc<dyn Fn(&[f64]) -> f64 + Send + Sync>;
+/// From a point to a cheap function that has the same value and slopes there. That is told which one parameter has moved.
+pub(crate) type Local = Arc<dyn Fn(&[f64]) -> Box<dyn Fn(&[f64], usize) -> f64> + Send + Sync>;
 
 /// Something to estimate. For a monotone function of one of these, use
 /// [`Estimate::transform`](crate::Estimate::transform) on its estimate.
@@ -19,7 +21,7 @@ pub struct Quantity(Form);
 #[derive(Clone)]
 enum Form {
     Parameter(usize),
-    Function(Function, (f64, f64), Map),
+    Function(Function, Option<Local>, (f64, f64), Map),
     Ratio(Function, Function),
 }
 
@@ -49,7 +51,15 @@ impl Quantity {
         function: impl Fn(&[f64]) -> f64 + Send + Sync + 'static,
         map: Map,
     ) -> Self {
-        Self(Form::Function(Arc::new(function), range, map))
+        Self(Form::Function(Arc::new(function), None, range, map))
+    }
+
+    /// Takes a function's slopes from a cheaper one.
+    pub(crate) fn with_local(mut self, local: Option<Local>) -> Self {
+        if let Form::Function(_, own, ..) = &mut self.0 {
+            *own = local;
+        }
+        self
     }
 
     /// The ratio of two smooth functions that are never negative. Either may be 0: the ratio is
@@ -74,7 +84,7 @@ impl Quantity {
     ) -> Option<Axis<'a>> {
         let (range, unit) = match &self.0 {
             Form::Parameter(index) => (*bounds.get(*index)?, 1.0),
-            Form::Function(_, range, _) => (*range, 1.0),
+            Form::Function(.., range, _) => (*range, 1.0),
             Form::Ratio(numerator, denominator) => {
                 let ratio = numerator(at) / denominator(at);
                 ((0.0, 1.0), if ratio.is_normal() { ratio } else { 1.0 })
@@ -187,6 +197,10 @@ impl<'a> Axis<'a> {
     /// The gradient of the residual, by differences that stay within the bounds.
     pub fn normal(&self, parameters: &[f64], target: f64) -> Vec<f64> {
         let mut moved = parameters.to_vec();
+        let local = match self.form {
+            Form::Function(_, Some(local), ..) => Some(local(parameters)),
+            _ => None,
+        };
         let derivative = |(j, &(lower, upper)): (usize, &(f64, f64))| {
             if let Some(index) = self.parameter() {
                 return f64::from(j == index && lower < upper);
@@ -202,7 +216,9 @@ impl<'a> Axis<'a> {
             ];
             let [below, above] = ends.map(|end| {
                 moved[j] = end;
-                self.residual(&moved, target)
+                local
+                    .as_ref()
+                    .map_or_else(|| self.residual(&moved, target), |local| local(&moved, j))
             });
             moved[j] = parameters[j];
             Some((above - below) / (ends[1] - ends[0]))

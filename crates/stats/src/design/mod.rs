@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 pub use effects::Effects;
-use predictor::Predictor;
+use predictor::{Entries, Predictor, linear};
 
 use crate::error::FitError;
 use crate::quantity::Quantity;
@@ -279,20 +279,48 @@ impl Design {
         multiplier: usize,
         values: &[(&str, f64)],
     ) -> impl Fn(&[f64]) -> f64 + Clone + Send + Sync + use<> {
+        let own = self.entries(multiplier, values);
+        move |parameters: &[f64]| {
+            own.as_ref().map_or(0.0, |(predictor, entries)| {
+                linear(entries, parameters) - predictor.log_mean(parameters)
+            })
+        }
+    }
+
+    /// What adds the derivatives of that [log](Self::log_multiplier) to one number for each parameter.
+    #[doc(hidden)]
+    pub fn log_multiplier_slopes(
+        &self,
+        multiplier: usize,
+        values: &[(&str, f64)],
+    ) -> impl Fn(&[f64], &mut [f64]) + Clone + Send + Sync + use<> {
+        let own = self.entries(multiplier, values);
+        move |parameters: &[f64], slopes: &mut [f64]| {
+            if let Some((predictor, entries)) = &own {
+                entries.iter().for_each(|&(place, x)| slopes[place] += x);
+                predictor.subtract_slopes_of_mean(parameters, slopes);
+            }
+        }
+    }
+
+    fn entries(
+        &self,
+        multiplier: usize,
+        values: &[(&str, f64)],
+    ) -> Option<(Arc<Predictor>, Entries)> {
         let value = |term: &Term| {
             let given = values.iter().find(|(column, _)| *column == term.column);
             given.map_or(0.0, |(_, value)| *value)
         };
         let mut encoded = vec![0.0; self.places.start];
         encoded.extend(self.terms.iter().flat_map(|term| term.encode(value(term))));
-        let predictor = self.active(multiplier).cloned();
-        let places = predictor.iter().flat_map(|predictor| &predictor.places);
-        let row: Vec<f64> = places.map(|&place| encoded[place]).collect();
-        move |parameters: &[f64]| {
-            predictor.as_ref().map_or(0.0, |predictor| {
-                predictor.linear(&row, parameters) - predictor.log_mean(parameters)
-            })
-        }
+        let predictor = self.active(multiplier)?;
+        let row: Vec<f64> = predictor
+            .places
+            .iter()
+            .map(|&place| encoded[place])
+            .collect();
+        Some((predictor.clone(), predictor.entries(&row)))
     }
 
     /// What each coefficient adds to the log of one multiplier at these `values`, beyond the baseline.

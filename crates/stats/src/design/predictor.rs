@@ -9,6 +9,14 @@ const MOST_FOR_EXACT_MEAN: usize = 48;
 /// With more, it is that of a sample of this many, and of the extremes of each column.
 const SAMPLE: usize = 8;
 
+/// The numbers of a row that are not 0, each with the place of its coefficient.
+pub(super) type Entries = Vec<(usize, f64)>;
+
+pub(super) fn linear(entries: &[(usize, f64)], parameters: &[f64]) -> f64 {
+    let term = |&(place, x): &(usize, f64)| x * parameters.get(place).copied().unwrap_or(0.0);
+    entries.iter().map(term).sum()
+}
+
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Predictor {
     pub name: String,
@@ -16,6 +24,8 @@ pub(super) struct Predictor {
     pub places: Vec<usize>,
     /// The distinct rows of its own columns.
     matrix: Vec<f64>,
+    /// The same without their zeros, of which labels have many.
+    entries: Vec<Entries>,
     /// Each of those rows' share of the people that count.
     pub shares: Vec<f64>,
     /// By pattern.
@@ -39,8 +49,13 @@ impl Predictor {
             matrix,
             shares,
             row_of,
+            entries: Vec::new(),
             anchors: Vec::new(),
         };
+        let rows = 0..predictor.shares.len();
+        predictor.entries = rows
+            .map(|row| predictor.entries(predictor.row(row)))
+            .collect();
         let anchors = predictor.choose_anchors().into_iter();
         predictor.anchors = anchors.map(|(row, share)| (examples[row], share)).collect();
         predictor
@@ -90,11 +105,25 @@ impl Predictor {
         self.row(self.row_of[pattern] as usize)
     }
 
-    pub fn linear(&self, row: &[f64], parameters: &[f64]) -> f64 {
-        let coefficient = |&place: &usize| parameters.get(place).copied().unwrap_or(0.0);
-        (row.iter().zip(self.places.iter().map(coefficient)))
-            .map(|(x, coefficient)| x * coefficient)
-            .sum()
+    pub fn entries(&self, row: &[f64]) -> Entries {
+        let all = self.places.iter().copied().zip(row.iter().copied());
+        all.filter(|entry| entry.1 != 0.0).collect()
+    }
+
+    fn entries_of(&self, pattern: usize) -> &[(usize, f64)] {
+        &self.entries[self.row_of[pattern] as usize]
+    }
+
+    /// Takes the derivatives of [`log_mean`](Self::log_mean) from `slopes`.
+    pub fn subtract_slopes_of_mean(&self, parameters: &[f64], slopes: &mut [f64]) {
+        let log_mean = self.log_mean(parameters);
+        for &(pattern, share) in &self.anchors {
+            let entries = self.entries_of(pattern);
+            let weight = share * (linear(entries, parameters) - log_mean).exp();
+            entries
+                .iter()
+                .for_each(|&(place, x)| slopes[place] -= weight * x);
+        }
     }
 
     /// The log of the mean multiplier, before that is scaled to 1.
@@ -104,7 +133,7 @@ impl Predictor {
         }
         let (mut top, mut sum) = (f64::NEG_INFINITY, 0.0);
         for &(pattern, share) in &self.anchors {
-            let linear = self.linear(self.row_of(pattern), parameters);
+            let linear = linear(self.entries_of(pattern), parameters);
             if linear > top {
                 (top, sum) = (linear, sum * (top - linear).exp() + share);
             } else {
@@ -117,16 +146,8 @@ impl Predictor {
     /// By pattern.
     pub fn multipliers(&self, parameters: &[f64]) -> Vec<f64> {
         let log_mean = self.log_mean(parameters);
-        let value = |row| {
-            (self.linear(row, parameters) - log_mean)
-                .min(LARGEST_LOG)
-                .exp()
-        };
-        let values: Vec<f64> = self
-            .matrix
-            .chunks_exact(self.places.len())
-            .map(value)
-            .collect();
+        let value = |row: &Entries| (linear(row, parameters) - log_mean).min(LARGEST_LOG).exp();
+        let values: Vec<f64> = self.entries.iter().map(value).collect();
         self.row_of
             .iter()
             .map(|&row| values[row as usize])
@@ -145,9 +166,10 @@ impl Predictor {
             weights[self.row_of[pattern] as usize] -=
                 total * share * values.get(pattern).unwrap_or(&0.0);
         }
-        let rows = || self.matrix.chunks_exact(self.places.len()).zip(&weights);
-        (0..self.places.len())
-            .map(|column| rows().map(|(row, weight)| row[column] * weight).sum())
-            .collect()
+        let mut score = vec![0.0; self.places.len()];
+        for (row, weight) in self.matrix.chunks_exact(self.places.len()).zip(&weights) {
+            (score.iter_mut().zip(row)).for_each(|(sum, x)| *sum += x * weight);
+        }
+        score
     }
 }

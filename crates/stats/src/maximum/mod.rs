@@ -8,6 +8,8 @@ mod intervals;
 mod optimise;
 mod robust;
 
+use std::sync::Arc;
+
 use ndarray::Array2;
 
 pub use intervals::Side;
@@ -16,7 +18,7 @@ pub(crate) use robust::Cluster;
 
 use crate::error::FitError;
 use crate::likelihood::Likelihood;
-use crate::quantity::{Axis, Map, Quantity};
+use crate::quantity::{Axis, Local, Map, Quantity};
 use crate::search::{Objective, Point};
 use crate::spectrum::Spectrum;
 
@@ -142,17 +144,43 @@ impl Maximum {
         base: impl Fn(&[f64]) -> f64 + Send + Sync + 'static,
         log_factor: impl Fn(&[f64]) -> f64 + Clone + Send + Sync + 'static,
     ) -> Quantity {
+        self.scaled_with_slopes(base, log_factor, None::<fn(&[f64]) -> Vec<f64>>)
+    }
+
+    /// The same, with the derivatives of the `log_factor`. With many parameters, its differences would take most of a profile's time.
+    #[doc(hidden)]
+    pub fn scaled_with_slopes(
+        &self,
+        base: impl Fn(&[f64]) -> f64 + Send + Sync + 'static,
+        log_factor: impl Fn(&[f64]) -> f64 + Clone + Send + Sync + 'static,
+        slopes: Option<impl Fn(&[f64]) -> Vec<f64> + Send + Sync + 'static>,
+    ) -> Quantity {
         let everywhere = (f64::NEG_INFINITY, f64::INFINITY);
         let gradient = self.gradient(&Quantity::function(everywhere, log_factor.clone()));
         let is_vague = self.interior.is_loose(&gradient)
             || self.interior.covariance(&gradient, &gradient) > 1.0;
-        if is_vague && base(self.parameters()) > 0.0 {
-            let log = move |at: &[f64]| base(at).max(f64::MIN_POSITIVE).ln() + log_factor(at);
-            return Quantity::mapped(everywhere, log, Map::Exponential);
-        }
-        let here = log_factor(self.parameters()).clamp(-700.0, 700.0);
-        let relative = move |at: &[f64]| base(at) * (log_factor(at) - here).min(700.0).exp();
-        Quantity::mapped((0.0, f64::INFINITY), relative, Map::Times(here.exp()))
+        let is_log = is_vague && base(self.parameters()) > 0.0;
+        let (here, base) = (
+            log_factor(self.parameters()).clamp(-700.0, 700.0),
+            Arc::new(base),
+        );
+        let position = move |at: &[f64], log: f64| match is_log {
+            true => base(at).max(f64::MIN_POSITIVE).ln() + log,
+            false => base(at) * (log - here).min(700.0).exp(),
+        };
+        let local = slopes.map(|slopes| -> Local {
+            let (position, log_factor) = (position.clone(), log_factor.clone());
+            Arc::new(move |at| {
+                let (position, log, slopes, at) =
+                    (position.clone(), log_factor(at), slopes(at), at.to_vec());
+                Box::new(move |moved, j| position(moved, log + slopes[j] * (moved[j] - at[j])))
+            })
+        });
+        let (range, map) = match is_log {
+            true => (everywhere, Map::Exponential),
+            false => ((0.0, f64::INFINITY), Map::Times(here.exp())),
+        };
+        Quantity::mapped(range, move |at| position(at, log_factor(at)), map).with_local(local)
     }
 
     /// Each parameter's order of magnitude.

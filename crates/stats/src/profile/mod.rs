@@ -122,7 +122,7 @@ impl<'a> Profile<'a> {
 
     /// Whether the information is so slight that the estimate may really be infinite.
     pub fn may_diverge(&self) -> bool {
-        is_unbounded(self.axis.range) && self.se.is_none_or(|se| se > 10.0 * self.scale)
+        is_unbounded(self.axis.range) && self.se.is_none_or(|se| se > 2.0 * self.scale)
     }
 
     /// The side (±1) on which the profile stays at its top, if it falls on the other. A search

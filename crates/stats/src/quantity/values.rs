@@ -35,7 +35,7 @@ impl Quantity {
     pub(crate) fn value(&self, at: &[f64]) -> f64 {
         match &self.0 {
             Form::Parameter(place) => at.get(*place).copied().unwrap_or(f64::NAN),
-            Form::Function(function, _, map) => map.of(function(at)),
+            Form::Function(function, .., map) => map.of(function(at)),
             Form::Ratio(numerator, denominator) => numerator(at) / denominator(at),
         }
     }
@@ -44,7 +44,7 @@ impl Quantity {
     pub(crate) fn range(&self, bounds: &[(f64, f64)]) -> (f64, f64) {
         match &self.0 {
             Form::Parameter(place) => bounds.get(*place).copied().unwrap_or_default(),
-            Form::Function(_, (lower, upper), map) => (map.of(*lower), map.of(*upper)),
+            Form::Function(.., (lower, upper), map) => (map.of(*lower), map.of(*upper)),
             Form::Ratio(..) => (0.0, f64::INFINITY),
         }
     }
@@ -57,7 +57,7 @@ impl Quantity {
     /// A smooth function that is 0 where the quantity has this `value`.
     pub(crate) fn gap(&self, at: &[f64], value: f64) -> f64 {
         match &self.0 {
-            Form::Function(function, _, Map::Exponential) => function(at) - value.ln(),
+            Form::Function(function, .., Map::Exponential) => function(at) - value.ln(),
             Form::Ratio(numerator, denominator) => numerator(at) - value * denominator(at),
             _ => self.value(at) - value,
         }
@@ -76,11 +76,12 @@ impl Quantity {
         Self(match self.0.clone() {
             Form::Parameter(place) => Form::Function(
                 composed(Arc::new(move |at| at[place])),
+                None,
                 self.range(bounds),
                 Map::Times(1.0),
             ),
-            Form::Function(function, range, outer) => {
-                Form::Function(composed(function), range, outer)
+            Form::Function(function, _, range, outer) => {
+                Form::Function(composed(function), None, range, outer)
             }
             Form::Ratio(numerator, denominator) => {
                 Form::Ratio(composed(numerator), composed(denominator))

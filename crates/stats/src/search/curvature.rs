@@ -1,6 +1,6 @@
 //! The positive definite model of the information that steers a search.
 
-use ndarray::Array2;
+use ndarray::{Array2, Zip};
 
 use crate::linalg::{dot, multiply, recompose, symmetric_eigen};
 
@@ -52,9 +52,15 @@ pub(super) fn update(curvature: &mut Array2<f64>, step: &[f64], fall: &[f64]) {
         .map(|(fall, expected)| trust * fall + (1.0 - trust) * expected)
         .collect();
     let along = dot(step, &damped);
-    let updated = Array2::from_shape_fn(curvature.dim(), |(i, j)| {
-        curvature[[i, j]] + damped[i] * damped[j] / along - expected[i] * expected[j] / modelled
-    });
+    let mut updated = curvature.clone();
+    for (i, row) in updated.rows_mut().into_iter().enumerate() {
+        Zip::from(row)
+            .and(&damped)
+            .and(&expected)
+            .for_each(|entry, fall, bend| {
+                *entry = *entry + damped[i] * fall / along - expected[i] * bend / modelled;
+            });
+    }
     if along > 0.0
         && updated.iter().all(|x| x.is_finite())
         && updated.diag().iter().all(|&x| x > 0.0)

@@ -1,6 +1,6 @@
 //! The best step of a quadratic model within a box, by active sets.
 
-use ndarray::Array2;
+use ndarray::{Array2, Axis, aview1};
 
 use crate::linalg::{dot, multiply, solve};
 
@@ -44,9 +44,7 @@ pub(super) fn best_step(
         .unwrap_or(1.0);
     normal.iter_mut().for_each(|x| *x /= length);
     let model = Model {
-        curvature: Array2::from_shape_fn((size, size), |(i, j)| {
-            curvature[[i, j]] * unit[i] * unit[j]
-        }),
+        curvature: curvature * &aview1(&unit).insert_axis(Axis(1)) * aview1(&unit),
         score: scaled(score),
         limits: limits
             .iter()
@@ -131,13 +129,15 @@ impl Model {
 
     /// The change in the free entries that reaches their optimum, followed by the multiplier.
     fn newton_correction(&self, step: &[f64], free: &[usize]) -> Option<Vec<f64>> {
-        let system = Array2::from_shape_fn((free.len() + 1, free.len() + 1), |(a, b)| {
-            match (free.get(a), free.get(b)) {
-                (Some(&i), Some(&j)) => self.curvature[[i, j]],
-                (Some(&j), None) | (None, Some(&j)) => self.normal[j],
-                (None, None) => -PLANE_SOFTNESS,
-            }
-        });
+        let (size, mut entries) = (free.len() + 1, Vec::with_capacity((free.len() + 1).pow(2)));
+        for &i in free {
+            let row = self.curvature.row(i);
+            entries.extend(free.iter().map(|&j| row[j]));
+            entries.push(self.normal[i]);
+        }
+        entries.extend(free.iter().map(|&j| self.normal[j]));
+        entries.push(-PLANE_SOFTNESS);
+        let system = Array2::from_shape_vec((size, size), entries).ok()?;
         let bend = multiply(&self.curvature, step);
         let mut right: Vec<f64> = free.iter().map(|&j| self.score[j] - bend[j]).collect();
         right.push(self.change - dot(&self.normal, step));
