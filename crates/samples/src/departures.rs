@@ -13,6 +13,8 @@ use crate::likelihood::SampleLikelihood;
 
 /// The p-values below which a fit warns. Together they are to alarm fewer than a tenth of sound trials.
 const PENS_DIFFER: f64 = 0.05;
+/// With one contact a pen, a latent period or spell of another shape passes for a difference between pens.
+const PAIRS_DIFFER: f64 = 0.02;
 const MORE_INFECTIOUS: f64 = 0.03;
 const LESS_INFECTIOUS: f64 = 0.005;
 /// The pens a treatment that robust intervals take.
@@ -45,7 +47,10 @@ impl Departures {
         };
         let label = "Hypothesis that a treatment's pens are alike";
         self.tests.push(TestRow::new("equal_pens", label, test));
-        if !is_below(test, PENS_DIFFER) || tools.is_robust() {
+        let mut pens = trial.treatments().iter().flat_map(|it| &it.1);
+        let are_pairs = pens.all(|pen| pen.animals().len() <= 2);
+        if !is_below(test, if are_pairs { PAIRS_DIFFER } else { PENS_DIFFER }) || tools.is_robust()
+        {
             return Ok(());
         }
         let cure = match trial.treatments().iter().all(|it| it.1.len() >= LEAST_PENS) {
