@@ -91,7 +91,10 @@ fn rank(case: usize, mut shares: Vec<Share>, least: f64) -> Vec<Source> {
         Source {
             case,
             origin,
-            probability: total(same).min(1.0),
+            // Rounding must not put a sure source in doubt.
+            probability: Some(total(same))
+                .filter(|&it| it < 1.0 - 1e-14)
+                .unwrap_or(1.0),
         }
     });
     shorten(case, merged.collect(), least)

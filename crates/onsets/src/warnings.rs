@@ -40,6 +40,7 @@ impl OnsetFit {
             (WarningCode::Overdispersed, self.overdispersed()),
             (WarningCode::Approximate, self.large_households()),
             (WarningCode::WeaklyIdentified, self.unbounded_dispersion()),
+            (WarningCode::WeaklyIdentified, self.too_few_to_filter()),
             (WarningCode::WeaklyIdentified, self.unbounded_kernel()),
             (WarningCode::PoorFit, self.poor_fit()),
             (WarningCode::WeaklyIdentified, self.certain_infection()),

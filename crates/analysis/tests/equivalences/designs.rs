@@ -285,8 +285,12 @@ fn onsets_on_map(rng: &mut Random) -> Study {
         person.with([("onset", onset), ("x", x.to_string()), ("y", y.to_string())])
     };
     let study = study(people.iter().zip(&places).map(row), None).with("population", people.len());
-    let study = study.with("kernel", pick(rng, &["power", "exponential", "inverse"]));
-    let study = with_delays(rng, study);
+    let kernel = pick(rng, &["power", "exponential", "inverse"]);
+    let mut study = with_delays(rng, study.with("kernel", kernel));
+    // So few cases seldom bound a scale, and the filter then takes ten seconds to show that.
+    if kernel != "inverse" {
+        study.never = &["dispersion"];
+    }
     if rng.random() {
         with_stays(rng, study)
     } else {

@@ -8,6 +8,8 @@ use crate::wording::{counted, first_few};
 
 /// The p below which a plain fit warns. Counts say so little that they are given more leeway.
 const ALARM: (f64, f64) = (0.01, 0.05);
+/// With fewer, the filter of one outbreak warns.
+const CASES_A_PARAMETER: usize = 5;
 
 impl OnsetFit {
     pub(crate) fn overdispersed(&self) -> Option<String> {
@@ -90,6 +92,21 @@ impl OnsetFit {
             "With more than {MOST_EXACT} cases in follow-up, the exact integral over superspreading takes too long, so assumed density filtering stands in for it in {}, with the cases {}.",
             counted(names.len(), "household", "households"),
             first_few(names.into_iter())
+        ))
+    }
+
+    pub(crate) fn too_few_to_filter(&self) -> Option<String> {
+        let layout = &self.likelihood.layout;
+        layout
+            .options
+            .dispersion
+            .filter(|_| layout.data.households().is_none())?;
+        let cases = (layout.roster).count(|person| person.is_followed && person.is_case());
+        let parameters = self.maximum().parameters().len();
+        (cases < CASES_A_PARAMETER * parameters).then(|| format!(
+            "With {} for {}, the approximate likelihood of superspreading in one outbreak can have several peaks, and an interval can miss one. Use fewer covariates, or leave out `--dispersion`.",
+            counted(cases, "case", "cases"),
+            counted(parameters, "parameter", "parameters")
         ))
     }
 

@@ -69,6 +69,7 @@ impl<'a> Evaluator<'a> {
                     count * hazard;
                 -susceptibility * hazard
             }
+            (_, None) if !self.layout.is_unlimited() => self.chance(stretch, contacts).ln(),
             (_, back) => {
                 let value = self.window(
                     stretch,
@@ -234,41 +235,37 @@ impl<'a> Evaluator<'a> {
         pool.between(stretch.first - last, stretch.last - profile.first)
     }
 
-    /// For a source with this onset: the place in a stretch of each day on which it acts, that in w, and the period.
-    #[inline]
-    fn days(
+    /// For a source with this onset, period by period: the places in a stretch of the days on which it acts, and those in w.
+    #[inline(always)]
+    fn each_period(
         &self,
         stretch: &Stretch,
-        onset: i32,
-        lags: Lags,
-    ) -> impl Iterator<Item = (usize, usize, usize)> {
-        let (days, lags) = overlap(
-            stretch,
-            &self.factors.profile,
-            onset,
-            (lags.0.into(), lags.1.into()),
-        );
-        let (layout, Stretch { first, period, .. }) = (self.layout, *stretch);
-        let period = period.or(layout.options.changes.is_empty().then_some(0));
-        days.zip(lags).map(move |(day, lag)| {
-            (
-                day,
-                lag,
-                period.map_or_else(|| layout.period_of(first + day as i32), usize::from),
-            )
-        })
+        (onset, lags): (i32, Lags),
+        mut visit: impl FnMut(usize, Range<usize>, Range<usize>),
+    ) {
+        let within = (lags.0.into(), lags.1.into());
+        let (days, lags) = overlap(stretch, &self.factors.profile, onset, within);
+        if stretch.period.is_some() || self.layout.options.changes.is_empty() {
+            return visit(stretch.period.map_or(0, usize::from), days, lags);
+        }
+        let first = stretch.first + days.start as i32;
+        for (period, from, to) in self.layout.periods(first, first + days.len() as i32 - 1) {
+            let part = |all: &Range<usize>| {
+                all.start + (from - first) as usize..all.start + (to + 1 - first) as usize
+            };
+            visit(period, part(&days), part(&lags));
+        }
     }
 
     /// Σ m(t) w(t − onset) times the value of each day of a stretch.
     #[inline]
-    pub fn weigh_days(&self, stretch: &Stretch, (onset, lags): (i32, Lags), by_day: &[f64]) -> f64 {
-        let (periods, profile) = (
-            &self.factors.multipliers.period,
-            &self.factors.profile.values,
-        );
-        let days = self.days(stretch, onset, lags);
-        days.map(|(day, lag, period)| by_day[day] * periods[period] * profile[lag])
-            .sum()
+    pub fn weigh_days(&self, stretch: &Stretch, source: (i32, Lags), by_day: &[f64]) -> f64 {
+        let (factors, mut total) = (self.factors, 0.0);
+        self.each_period(stretch, source, |period, days, lags| {
+            total += factors.multipliers.period[period]
+                * dot(&by_day[days], &factors.profile.values[lags]);
+        });
+        total
     }
 
     /// Sets [`hazards`](Self::hazards) for each day of a stretch.
@@ -278,19 +275,19 @@ impl<'a> Evaluator<'a> {
             std::mem::take(&mut self.bare),
             stretch.places(stretch).len(),
         );
-        for hazards in [&mut bare, &mut self.hazards] {
-            hazards.clear();
-            hazards.resize(length, 0.0);
-        }
+        bare.clear();
+        bare.resize(length, 0.0);
+        self.hazards.clear();
         for (part, contacts) in stretch.parts(contacts) {
             let days = stretch.places(&part);
             self.add_hazards((&part, contacts), &mut bare[days.clone()]);
             let susceptibility =
                 self.factors.multipliers.susceptibility[part.susceptibility as usize];
-            for (own, bare) in self.hazards[days.clone()].iter_mut().zip(&bare[days]) {
-                *own = susceptibility * bare;
-            }
+            // The parts are in order, and nothing happens between them.
+            self.hazards.resize(days.start, 0.0);
+            (self.hazards).extend(bare[days].iter().map(|bare| susceptibility * bare));
         }
+        self.hazards.resize(length, 0.0);
         self.bare = bare;
     }
 
@@ -298,12 +295,13 @@ impl<'a> Evaluator<'a> {
     fn add_hazards(&self, (stretch, contacts): (&Stretch, &[Contact]), hazards: &mut [f64]) {
         let (factors, multipliers) = (self.factors, &self.factors.multipliers);
         let add_source = |hazards: &mut [f64], strength: f64, onset: i32, lags: Lags| {
-            for (day, lag, period) in self.days(stretch, onset, lags) {
-                // Taking a case's own part out of a pool can leave a rounding error.
-                hazards[day] = (hazards[day]
-                    + strength * multipliers.period[period] * factors.profile.values[lag])
-                    .max(0.0);
-            }
+            self.each_period(stretch, (onset, lags), |period, days, lags| {
+                let strength = strength * multipliers.period[period];
+                for (sum, w) in hazards[days].iter_mut().zip(&factors.profile.values[lags]) {
+                    // Taking a case's own part out of a pool can leave a rounding error.
+                    *sum = (*sum + strength * w).max(0.0);
+                }
+            });
         };
         for &contact in contacts {
             match (contact, &self.layout.routes.field) {
@@ -347,6 +345,19 @@ impl<'a> Evaluator<'a> {
                 _ => {}
             }
         }
+    }
+
+    /// The sum of a [`window`](Self::window) in a closed population, with no derivatives.
+    #[inline]
+    fn chance(&mut self, stretch: &Stretch, contacts: &[Contact]) -> f64 {
+        self.fill_hazards(stretch, contacts);
+        let is_onset = stretch.kind == Kind::Onset;
+        let days = (self.hazards.iter()).zip(if is_onset { &self.onset } else { &self.quiet });
+        days.rev()
+            .fold(f64::from(!is_onset), |chance, (&hazard, weight)| {
+                let infected = chance_of_infection(hazard);
+                infected * weight + (1.0 - infected) * chance
+            })
     }
 
     /// The log of a sum over the day of infection. It leaves [`slopes`](Self::slopes) as the pass asks.
@@ -404,15 +415,17 @@ impl<'a> Evaluator<'a> {
         // Returns the derivative in the strength.
         let pass_source = |slopes: &mut Factors, strength: f64, onset: i32, lags: Lags| {
             let mut total = 0.0;
-            for (day, lag, period) in self.days(stretch, onset, lags) {
-                let (slope, w) = (
-                    by_day[day] * multipliers.period[period],
-                    factors.profile.values[lag],
-                );
-                total += slope * w;
-                slopes.profile.values[lag] += slope * strength;
-                slopes.multipliers.period[period] += by_day[day] * strength * w;
-            }
+            self.each_period(stretch, (onset, lags), |period, days, lags| {
+                let (by_day, m) = (&by_day[days], multipliers.period[period]);
+                let weighed = dot(by_day, &factors.profile.values[lags.clone()]);
+                total += m * weighed;
+                slopes.multipliers.period[period] += strength * weighed;
+                if self.layout.illness.profile.is_none() {
+                    for (sum, slope) in slopes.profile.values[lags].iter_mut().zip(by_day) {
+                        *sum += slope * (m * strength);
+                    }
+                }
+            });
             total
         };
         for &contact in contacts {
@@ -487,12 +500,28 @@ pub(crate) fn window_weights(layout: &Layout) -> [Vec<f64>; 2] {
     [onset, quiet]
 }
 
-/// 1 − exp(−hazard). Most hazards are so small that four terms of the series give every digit.
+/// 1 − exp(−hazard). Most hazards are so small that four terms of the series give every digit, and most others twelve.
 #[inline]
 pub(crate) fn chance_of_infection(hazard: f64) -> f64 {
-    match hazard < 2e-4 {
-        true => hazard * (1.0 - hazard * (0.5 - hazard * (1.0 / 6.0 - hazard * (1.0 / 24.0)))),
-        false => -(-hazard).exp_m1(),
+    const TERMS: [f64; 12] = {
+        let (mut terms, mut n) = ([1.0; 12], 1);
+        while n < terms.len() {
+            terms[n] = terms[n - 1] / -((n + 1) as f64);
+            n += 1;
+        }
+        terms
+    };
+    let series = |terms: &[f64]| {
+        hazard
+            * terms
+                .iter()
+                .rev()
+                .fold(0.0, |sum, term| term + hazard * sum)
+    };
+    match hazard {
+        ..2e-4 => series(&TERMS[..4]),
+        ..0.25 => series(&TERMS),
+        _ => -(-hazard).exp_m1(),
     }
 }
 
