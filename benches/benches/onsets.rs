@@ -130,7 +130,10 @@ fn maps_and_stays(criterion: &mut Criterion) {
             .with_kernel(kernel)
             .with_no_community(true);
         (
-            model.with_follow_up(days).with_min_cases(cases),
+            model
+                .with_initial(10)
+                .with_follow_up(days)
+                .with_min_cases(cases),
             options.with_serial_interval(delay(serial)),
         )
     };
@@ -156,7 +159,7 @@ fn maps_and_stays(criterion: &mut Criterion) {
             on_map(
                 2276,
                 "9,4",
-                (Kernel::Power, 0.012, (5.0, 3.3), 80.0),
+                (Kernel::Power, 0.028, (5.0, 3.3), 80.0),
                 (90, 400),
             ),
         ),
@@ -165,8 +168,8 @@ fn maps_and_stays(criterion: &mut Criterion) {
             on_map(
                 100_000,
                 "9,4",
-                (Kernel::Power, 0.012, (5.0, 3.3), 520.0),
-                (110, 2000),
+                (Kernel::Power, 0.028, (5.0, 3.3), 520.0),
+                (115, 2000),
             ),
         ),
         (

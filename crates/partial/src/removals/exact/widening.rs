@@ -3,7 +3,7 @@
 //! There the deviance of most quantities is larger than χ² has it, and a 95% interval covers about 91%.
 //! So its threshold is raised by a Bartlett factor, 1 + c × types / cases. A bootstrap of each fit
 //! would cost twenty fits, so c was set once, from 1,500 simulated outbreaks of two types.
-//! The studies `removals-exact-…-types` of `cargo xtask calibrate` show that it also serves three and four.
+//! It also serves three and four types, as docs/validation.md shows.
 
 use std::f64::consts::SQRT_2;
 
