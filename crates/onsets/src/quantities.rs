@@ -220,12 +220,8 @@ pub(crate) fn distances(
     let tangent = Tangent::new(likelihood, maximum, 0..top.len(), logs);
     [0, 1].map(|which| {
         let tangent = tangent.clone();
-        let distance = |at: &[f64]| tangent.value(which, at).exp();
-        (!distance(top).is_nan()).then(|| {
-            Quantity::function((0.0, f64::INFINITY), move |at| {
-                tangent.value(which, at).exp()
-            })
-        })
+        let distance = move |at: &[f64]| tangent.value(which, at).exp();
+        (!distance(top).is_nan()).then(|| Quantity::function((0.0, f64::INFINITY), distance))
     })
 }
 

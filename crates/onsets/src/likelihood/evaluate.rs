@@ -235,6 +235,19 @@ impl<'a> Evaluator<'a> {
         pool.between(stretch.first - last, stretch.last - profile.first)
     }
 
+    /// Those on the map whose cases are there on any of its days.
+    #[inline]
+    fn acting<'p>(
+        &self,
+        field: &'p Field,
+        stretch: &'p Stretch,
+    ) -> impl Iterator<Item = &'p Batch> {
+        self.reaching(&field.cases, stretch).iter().filter(|batch| {
+            batch.onset + i32::from(batch.lags.0) <= stretch.last
+                && batch.onset + i32::from(batch.lags.1) >= stretch.first
+        })
+    }
+
     /// For a source with this onset, period by period: the places in a stretch of the days on which it acts, and those in w.
     #[inline(always)]
     fn each_period(
@@ -320,11 +333,7 @@ impl<'a> Evaluator<'a> {
                     }
                 }
                 (Contact::Field(person), Some(field)) => {
-                    for batch in self
-                        .reaching(&field.cases, stretch)
-                        .iter()
-                        .filter(|it| acts(it, stretch))
-                    {
+                    for batch in self.acting(field, stretch) {
                         let strength = self.strength((field, batch), person as usize, None);
                         add_source(hazards, strength, batch.onset, batch.lags);
                     }
@@ -448,11 +457,7 @@ impl<'a> Evaluator<'a> {
                     }
                 }
                 (Contact::Field(person), Some(field)) => {
-                    for batch in self
-                        .reaching(&field.cases, stretch)
-                        .iter()
-                        .filter(|it| acts(it, stretch))
-                    {
+                    for batch in self.acting(field, stretch) {
                         let slope = self.weigh_days(stretch, (batch.onset, batch.lags), by_day);
                         let strength =
                             self.strength((field, batch), person as usize, Some((slope, slopes)));
@@ -480,13 +485,6 @@ impl<'a> Evaluator<'a> {
             }
         }
     }
-}
-
-/// Whether the cases of a batch are there on any day of a stretch.
-#[inline]
-fn acts(batch: &Batch, stretch: &Stretch) -> bool {
-    batch.onset + i32::from(batch.lags.0) <= stretch.last
-        && batch.onset + i32::from(batch.lags.1) >= stretch.first
 }
 
 /// Day by day through a window: the chance that an infection then gives an onset on its day, and none by then.

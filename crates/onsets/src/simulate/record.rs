@@ -6,8 +6,8 @@ use epifit_events::{
     Covariate, Covariates, DataError, Locations, Multiplier, OnsetData, OnsetRecord, OnsetStatus,
 };
 
-use super::Setting;
 use super::run::{FIRST_CASE, Run, UNTOUCHED};
+use super::{Setting, Trait};
 use crate::layout::NO_END;
 
 const MULTIPLIERS: [Multiplier; 4] = [
@@ -16,6 +16,13 @@ const MULTIPLIERS: [Multiplier; 4] = [
     Multiplier::Exposure,
     Multiplier::Contact,
 ];
+
+impl Trait {
+    /// Those for which it has a ratio.
+    fn multipliers(&self) -> impl Iterator<Item = Multiplier> {
+        (MULTIPLIERS.into_iter().zip(self.ratios)).filter_map(|(which, ratio)| ratio.map(|_| which))
+    }
+}
 
 impl Run<'_> {
     pub fn record(&mut self) -> Result<OnsetData, DataError> {
@@ -55,11 +62,7 @@ impl Run<'_> {
             .zip(&self.columns)
             .filter(|it| it.0.switch.is_none());
         for (own, column) in steady {
-            for (multiplier, _) in MULTIPLIERS
-                .into_iter()
-                .zip(own.ratios)
-                .filter(|entry| entry.1.is_some())
-            {
+            for multiplier in own.multipliers() {
                 covariates =
                     covariates.with(multiplier, Covariate::numeric(&own.name, column.clone())?)?;
             }
@@ -75,11 +78,7 @@ impl Run<'_> {
             let (own, days) = (&model.traits[*place], days.iter().enumerate());
             let days: Vec<Option<i32>> =
                 days.map(|(person, &day)| self.known(person, day)).collect();
-            for (multiplier, _) in MULTIPLIERS
-                .into_iter()
-                .zip(own.ratios)
-                .filter(|it| it.1.is_some())
-            {
+            for multiplier in own.multipliers() {
                 data = data.with_switch(multiplier, &own.name, days.clone())?;
             }
         }
