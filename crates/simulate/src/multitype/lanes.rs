@@ -131,6 +131,9 @@ struct TypeLanes {
 struct Totals {
     /// The four words of each lane's xoshiro256++.
     generator: [Lanes<u64>; 4],
+    /// The random numbers of the next step. Drawn a step ahead, they do not hold it up.
+    waits: Lanes,
+    points: Lanes,
     time: Lanes,
     infectious: Lanes,
     peak: Lanes,
@@ -168,6 +171,7 @@ impl Batch {
             for (words, word) in totals.generator.iter_mut().zip(draw.state(Purpose::Events)) {
                 words[lane] = word;
             }
+            totals.draw_ahead(lane);
         }
     }
 
@@ -229,8 +233,9 @@ impl Totals {
         for lane in 0..LANES {
             infection_rate[lane] = force[lane] * exposure[lane];
             let total_rate = infection_rate[lane] + removal[lane];
-            self.time[lane] += -ln(self.uniform(lane)) / total_rate;
-            point[lane] = self.uniform(lane) * total_rate;
+            self.time[lane] += self.waits[lane] / total_rate;
+            point[lane] = self.points[lane] * total_rate;
+            self.draw_ahead(lane);
             removed_earlier[lane] = one_if(point[lane] < infection_rate[lane]);
             let infectious = self.infectious[lane] + (2.0 * removed_earlier[lane] - 1.0);
             let peak = self.peak[lane];
@@ -253,6 +258,12 @@ impl Totals {
                 removed_earlier[lane] = removed_by_now;
             }
         }
+    }
+
+    #[inline(always)]
+    fn draw_ahead(&mut self, lane: usize) {
+        self.waits[lane] = -ln(self.uniform(lane));
+        self.points[lane] = self.uniform(lane);
     }
 
     /// One step of xoshiro256++ (Blackman and Vigna 2021).
@@ -293,7 +304,8 @@ mod tests {
 
     fn models() -> impl Strategy<Value = MultitypeModel> {
         let rate = || prop_oneof![1 => Just(0.0), 8 => 0.01..3.0, 1 => 1e-20..1e20];
-        let size = prop_oneof![0..3usize, 0..150usize];
+        // The largest have enough infectives for their events to be foreseen.
+        let size = prop_oneof![5 => 0..3usize, 5 => 0..150usize, 1 => 2000..4000usize];
         let kind = (size, 0..3usize, rate(), rate(), 0.1..4.0);
         prop::collection::vec(kind, 1..7).prop_filter_map("nobody is infectious", |types| {
             let sizes = types

@@ -9,10 +9,16 @@ use std::hint::select_unpredictable;
 use epifit_events::MultitypeModel;
 use pulp::{Arch, Simd, WithSimd};
 
+use super::foresight::Foresight;
 use super::{Compartment, initial_types, one_if};
 use crate::observer::{Event, EventKind, Observer};
 use crate::stream::{Draw, Purpose, Stream};
 use crate::variates::ln;
+
+/// The events whose random numbers are drawn together.
+pub(super) const BLOCK: usize = 16;
+/// With fewer infectives, the events of a block are too seldom foreseen.
+const MANY_INFECTIVES: usize = 500;
 
 pub(super) fn run<O: Observer>(model: &MultitypeModel, draw: Draw, observer: &mut O) -> usize {
     fn fixed<const TYPES: usize>(model: &MultitypeModel) -> [Compartment; TYPES] {
@@ -27,14 +33,33 @@ pub(super) fn run<O: Observer>(model: &MultitypeModel, draw: Draw, observer: &mu
     }
 }
 
+trait Compartments: AsMut<[Compartment]> {
+    /// Whether it has carried out the events of these points [all at once](super::foresight).
+    fn foresee(&mut self, _: Arch, _points: &[f64; BLOCK], _: &mut Events) -> bool {
+        false
+    }
+}
+
+impl Compartments for Vec<Compartment> {}
+
+impl<const TYPES: usize> Compartments for [Compartment; TYPES] {
+    #[inline(never)]
+    fn foresee(&mut self, instructions: Arch, points: &[f64; BLOCK], events: &mut Events) -> bool {
+        instructions.dispatch(Foresight {
+            types: self,
+            points,
+            events,
+        })
+    }
+}
+
 fn run_from<O: Observer>(
-    mut types: impl AsMut<[Compartment]>,
+    mut types: impl Compartments,
     model: &MultitypeModel,
     draw: Draw,
     observer: &mut O,
 ) -> usize {
-    let types = types.as_mut();
-    let mut roll = O::NEEDS_IDENTITIES.then(|| Roll::new(types.len(), draw));
+    let mut roll = O::NEEDS_IDENTITIES.then(|| Roll::new(types.as_mut().len(), draw));
     let mut report = |observer: &mut O, time, kind, index| {
         let case = roll.as_mut().map_or(0, |roll| roll.identify(kind, index));
         observer.observe(Event::typed(time, kind, case, index));
@@ -46,22 +71,30 @@ fn run_from<O: Observer>(
     }
     let mut stream = draw.stream(Purpose::Events);
     let (mut time, mut removed) = (0.0, 0);
-    let (mut draws, instructions) = (Draws::default(), Arch::new());
+    let (mut draws, mut events, instructions) = (Draws::default(), Events::default(), Arch::new());
     while !observer.has_seen_enough() {
         for (wait, point) in draws.waits.iter_mut().zip(&mut draws.points) {
             (*wait, *point) = (stream.uniform(), stream.uniform());
         }
         instructions.dispatch(&mut draws);
-        for (wait, &point) in draws.waits.iter().zip(&draws.points) {
-            let (total_rate, is_infection, index) = step(types, point);
-            time += wait / total_rate;
+        let is_foreseen = cases - removed >= MANY_INFECTIVES
+            && types.foresee(instructions, &draws.points, &mut events);
+        let mut is_over_after = |event: usize, (total_rate, infection, index): Outcome| {
+            let is_infection = infection > 0.0;
+            time += draws.waits[event] / total_rate;
             cases += usize::from(is_infection);
             removed += usize::from(!is_infection);
             let kind = select_unpredictable(is_infection, EventKind::Infection, EventKind::Removal);
-            report(observer, time, kind, index);
-            if removed == cases {
-                return cases;
-            }
+            report(observer, time, kind, index as usize);
+            removed == cases
+        };
+        let is_over = match is_foreseen {
+            true => (0..BLOCK).any(|event| is_over_after(event, events.get(event))),
+            false => (0..BLOCK)
+                .any(|event| is_over_after(event, step(types.as_mut(), draws.points[event]))),
+        };
+        if is_over {
+            break;
         }
     }
     cases
@@ -69,9 +102,10 @@ fn run_from<O: Observer>(
 
 /// The random numbers of the next few events, whose logarithms are then taken in vectors.
 #[derive(Default)]
+#[repr(C, align(64))]
 struct Draws {
-    waits: [f64; 16],
-    points: [f64; 16],
+    waits: [f64; BLOCK],
+    points: [f64; BLOCK],
 }
 
 /// Turns the waits from uniform into exponential.
@@ -86,9 +120,29 @@ impl WithSimd for &mut Draws {
     }
 }
 
-/// Carries out one event. Returns the total rate before it, whether it was an infection, and its type.
+/// The total rate before an event, 1 if it was an infection, and its type.
+type Outcome = (f64, f64, f64);
+
+/// Those of a block, laid out for vectors.
+#[derive(Default)]
+#[repr(C, align(64))]
+pub(super) struct Events([[f64; BLOCK]; 3]);
+
+impl Events {
+    #[inline(always)]
+    pub fn set(&mut self, event: usize, outcome: Outcome) {
+        (self.0[0][event], self.0[1][event], self.0[2][event]) = outcome;
+    }
+
+    #[inline(always)]
+    fn get(&self, event: usize) -> Outcome {
+        (self.0[0][event], self.0[1][event], self.0[2][event])
+    }
+}
+
+/// Carries out one event.
 #[inline(always)]
-fn step(types: &mut [Compartment], uniform: f64) -> (f64, bool, usize) {
+pub(super) fn step(types: &mut [Compartment], uniform: f64) -> Outcome {
     let force: f64 = types.iter().map(Compartment::force).sum();
     let infection_rate = force * types.iter().map(Compartment::exposure).sum::<f64>();
     let total_rate = infection_rate + types.iter().map(Compartment::removal).sum::<f64>();
@@ -111,7 +165,7 @@ fn step(types: &mut [Compartment], uniform: f64) -> (f64, bool, usize) {
         index += position as f64 * (infected + removed);
         (infected_earlier, removed_earlier) = (infected_by_now, removed_by_now);
     }
-    (total_rate, point < infection_rate, index as usize)
+    (total_rate, infection, index)
 }
 
 /// The infectious cases of each type. It has a stream of its own, so that keeping it changes no event.

@@ -1,5 +1,6 @@
 //! The simulators for a mixing population of several types.
 
+mod foresight;
 mod general;
 pub(crate) mod lanes;
 mod markov;
