@@ -29,7 +29,7 @@ fn main() {
         let mut times = Vec::new();
         for number in cases::chosen_numbers(CASES_A_DESIGN) {
             let start = Instant::now();
-            let (case, study, _) = cases::run(design, number, folder.path());
+            let (case, study, _) = cases::run(design, (number, true), folder.path());
             let seconds = start.elapsed().as_secs_f64();
             times.push(seconds);
             all.push((seconds, case, study));

@@ -86,7 +86,7 @@ fn test_given_exponent(fitted: &Fitted<OnsetLikelihood>) -> Result<Option<(Test,
         )?,
         Err(_) => options.progress.check().map(|()| None)?,
     };
-    Ok(found.map(|(test, wider)| (test, wider.parameters()[place])))
+    Ok(found.map(|(test, wider)| (test, wider[place])))
 }
 
 /// The result of [`fit_onsets`].

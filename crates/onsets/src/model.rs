@@ -8,7 +8,7 @@ use epifit_stats::{
 };
 use rayon::prelude::*;
 
-use crate::dispersion::{DISPERSIONS, Variance, attack_rate};
+use crate::dispersion::{DISPERSIONS, Integral, Variance, attack_rate};
 use crate::layout::RouteKind;
 use crate::likelihood::{OnsetLikelihood, SERIAL_BOUNDS};
 use crate::options::{Dispersion, SIZE_EXPONENTS};
@@ -172,6 +172,10 @@ impl Model for OnsetLikelihood {
     fn maximise(&self, _: &Progress) -> Result<Maximum, FitError> {
         self.reach()?;
         maximise(self, &self.starts()).map_err(|error| match error {
+            FitError::NoConvergence(_) if matches!(self.integral.as_deref(), Some(Integral::Outbreak(_))) => FitError::unsupported(
+                "dispersion",
+                "its approximation for one outbreak has no maximum for these data, as happens with few cases for each parameter; fit fewer parameters, or leave it out",
+            ),
             FitError::NoConvergence(_) if self.layout.options.timing.profile().is_none() => FitError::NoConvergence(
                 "these data cannot tell a higher rate from a longer serial interval; give `--serial-interval`".into(),
             ),

@@ -2,7 +2,7 @@
 
 use epifit_final_size::concerns::{self, Shift};
 use epifit_stats::{
-    FitError, Fitted, Listed, Maximum, Model, Study, Test, Tools, Warning, WarningCode, maximise,
+    FitError, Fitted, Listed, Model, Study, Test, Tools, Warning, WarningCode, maximise,
 };
 
 use crate::fit::RegressionFit;
@@ -20,12 +20,12 @@ pub(crate) fn superspreading(
     };
     let found =
         (options.tools).test_within(&wider, (place, given), own.maximum(), &options.progress)?;
-    Ok(found.map(|(test, maximum)| {
+    Ok(found.map(|(test, best)| {
         let warning = test.p().filter(|&p| p < concerns::LEVEL).map(|_| {
-            let dispersion = maximum.parameters()[place].recip();
+            let dispersion = best[place].recip();
             let ratios = fit.effects().mentions().take(MOST_RATIOS_NAMED);
             let ratios = ratios.map(|(name, words)| (name, format!("the relative {words}")));
-            let shifts = shifts(fit, (&wider, maximum), ratios).unwrap_or_default();
+            let shifts = shifts(fit, (&wider, &[best]), ratios).unwrap_or_default();
             let cure = match options.period_cv {
                 Some(_) => "`--dispersion estimate` in place of `--period-cv`",
                 None => "`--dispersion estimate`",
@@ -38,14 +38,12 @@ pub(crate) fn superspreading(
 }
 
 pub(crate) fn untested(fit: &RegressionFit) -> Option<Warning> {
-    let (own, progress) = (fit.fitted(), fit.options.progress.silent());
+    let own = fit.fitted();
     let as_negative = || {
         let model = own.model().with_data(&all_tested(fit.data()).ok()?).ok()?;
         let starts = [vec![own.maximum().parameters().to_vec()], model.starts()].concat();
-        let free = maximise(&model, &starts[..2]).ok()?;
-        let maximum = fit.options.tools.hold(&model, free, &progress).ok()?;
         let outside = (fit.options.community).then(|| ("cpi", "the community risk".into()));
-        shifts(fit, (&model, maximum), outside.into_iter())
+        shifts(fit, (&model, &starts[..2]), outside.into_iter())
     };
     let (susceptibles, tested) = head_counts(fit.data());
     let message = concerns::untested((susceptibles - tested, susceptibles), as_negative)?;
@@ -55,11 +53,13 @@ pub(crate) fn untested(fit: &RegressionFit) -> Option<Warning> {
 /// What the mean attack rate and some `others`, by name and in words, become at the maximum of another model.
 fn shifts<'a>(
     fit: &RegressionFit,
-    (model, maximum): (&RegressionLikelihood, Maximum),
+    (model, starts): (&RegressionLikelihood, &[Vec<f64>]),
     others: impl Iterator<Item = (&'a str, String)>,
 ) -> Option<Vec<Shift>> {
-    let rows = Listed::new(model, model.starts(), model.reported(&maximum));
     let progress = fit.options.progress.silent();
+    let free = maximise(model, starts).ok()?;
+    let maximum = fit.options.tools.hold(model, free, &progress).ok()?;
+    let rows = Listed::new(model, model.starts(), model.reported(&maximum));
     let other = Fitted::at(rows, maximum, &Tools::default(), None, &progress).ok()?;
     let shift = |(name, words): (&str, String)| {
         let own = fit.fitted().estimate(name)?;

@@ -66,7 +66,7 @@ fn test_given_exponent(
     let found = options
         .tools
         .test_within(&wider, (place, given), maximum, &options.progress)?;
-    Ok(found.map(|(test, wider)| (test, wider.parameters()[place])))
+    Ok(found.map(|(test, wider)| (test, wider[place])))
 }
 
 /// The result of [`fit_regression`].

@@ -81,13 +81,13 @@ impl Departures {
         let place = model.bounds.len();
         let found =
             (options.tools).test_within(&wider, (place, 0.0), fit.maximum(), &options.progress)?;
-        let Some((test, maximum)) = found else {
+        let Some((test, best)) = found else {
             return Ok(());
         };
         let label = "Hypothesis that inoculated and contact animals are as infectious";
         self.tests
             .push(TestRow::new("infectivity[index]", label, test));
-        let (level, more, high, long) = match maximum.parameters()[place] > 0.0 {
+        let (level, more, high, long) = match best[place] > 0.0 {
             true => (MORE_INFECTIOUS, "more", "high", "long"),
             false => (LESS_INFECTIOUS, "less", "low", "short"),
         };

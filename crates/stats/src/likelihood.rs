@@ -63,7 +63,7 @@ pub fn information_by_differences<L: Likelihood + ?Sized>(
 }
 
 /// The derivative of the score in one parameter.
-fn score_derivative<L: Likelihood + ?Sized>(
+pub(crate) fn score_derivative<L: Likelihood + ?Sized>(
     likelihood: &L,
     parameters: &[f64],
     index: usize,

@@ -16,7 +16,11 @@ pub(crate) type Local = Arc<dyn Fn(&[f64]) -> Box<dyn Fn(&[f64], usize) -> f64> 
 /// Something to estimate. For a monotone function of one of these, use
 /// [`Estimate::transform`](crate::Estimate::transform) on its estimate.
 #[derive(Clone)]
-pub struct Quantity(Form);
+pub struct Quantity {
+    form: Form,
+    /// The factor on the root deviance at the limits of its interval.
+    widening: f64,
+}
 
 #[derive(Clone)]
 enum Form {
@@ -33,9 +37,16 @@ pub(crate) enum Map {
 }
 
 impl Quantity {
+    fn new(form: Form) -> Self {
+        Self {
+            form,
+            widening: 1.0,
+        }
+    }
+
     /// The parameter at this position.
     pub fn parameter(index: usize) -> Self {
-        Self(Form::Parameter(index))
+        Self::new(Form::Parameter(index))
     }
 
     /// A smooth, cheap function of the parameters, whose values lie in the closed `range`.
@@ -51,12 +62,12 @@ impl Quantity {
         function: impl Fn(&[f64]) -> f64 + Send + Sync + 'static,
         map: Map,
     ) -> Self {
-        Self(Form::Function(Arc::new(function), None, range, map))
+        Self::new(Form::Function(Arc::new(function), None, range, map))
     }
 
     /// Takes a function's slopes from a cheaper one.
     pub(crate) fn with_local(mut self, local: Option<Local>) -> Self {
-        if let Form::Function(_, own, ..) = &mut self.0 {
+        if let Form::Function(_, own, ..) = &mut self.form {
             *own = local;
         }
         self
@@ -68,11 +79,25 @@ impl Quantity {
         numerator: impl Fn(&[f64]) -> f64 + Send + Sync + 'static,
         denominator: impl Fn(&[f64]) -> f64 + Send + Sync + 'static,
     ) -> Self {
-        Self(Form::Ratio(Arc::new(numerator), Arc::new(denominator)))
+        Self::new(Form::Ratio(Arc::new(numerator), Arc::new(denominator)))
+    }
+
+    /// Widens its interval by a Bartlett `factor` on the deviance, for a study in which that is larger than χ² has it.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn widened(self, factor: f64) -> Self {
+        Self {
+            widening: factor.sqrt(),
+            ..self
+        }
+    }
+
+    pub(crate) fn widening(&self) -> f64 {
+        self.widening
     }
 
     pub(crate) fn is_parameter(&self, index: usize) -> bool {
-        matches!(self.0, Form::Parameter(own) if own == index)
+        matches!(self.form, Form::Parameter(own) if own == index)
     }
 
     /// The quantity as seen from the maximum `at`; `None` if it has no value there.
@@ -82,7 +107,7 @@ impl Quantity {
         bounds: &'a [(f64, f64)],
         longest_steps: &'a [f64],
     ) -> Option<Axis<'a>> {
-        let (range, unit) = match &self.0 {
+        let (range, unit) = match &self.form {
             Form::Parameter(index) => (*bounds.get(*index)?, 1.0),
             Form::Function(.., range, _) => (*range, 1.0),
             Form::Ratio(numerator, denominator) => {
@@ -91,7 +116,7 @@ impl Quantity {
             }
         };
         let axis = Axis {
-            form: &self.0,
+            form: &self.form,
             bounds,
             longest_steps,
             range,
@@ -107,7 +132,7 @@ impl RefUnwindSafe for Quantity {}
 
 impl fmt::Debug for Quantity {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.0 {
+        match self.form {
             Form::Parameter(index) => write!(f, "Parameter({index})"),
             Form::Function(..) => f.write_str("Function"),
             Form::Ratio(..) => f.write_str("Ratio"),

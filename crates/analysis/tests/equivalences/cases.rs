@@ -40,7 +40,7 @@ pub fn is_refusal(error: &Error) -> bool {
 /// The case's name, its study with those of its random options that it takes, and its result.
 pub fn run(
     &(command, kind, _, draw): &Design,
-    number: u32,
+    (number, may_be_slow): (u32, bool),
     folder: &Path,
 ) -> (String, Study, Result<Json, Error>) {
     let case = format!("{command} {kind} {number}");
@@ -50,6 +50,7 @@ pub fn run(
     };
     let command = analyses().find(|it| it.name == command).unwrap();
     let mut drawn = options::draw(command, &study, &case);
+    drawn.retain(|option| may_be_slow || !study.slow.contains(&option.0));
     loop {
         let study = study.with_all(&drawn);
         match study.run(folder) {

@@ -55,7 +55,7 @@ struct Findings {
 
 fn examine(design: &Design, number: u32) -> Findings {
     let folder = TempDir::new().unwrap();
-    let (case, study, result) = cases::run(design, number, folder.path());
+    let (case, study, result) = cases::run(design, (number, false), folder.path());
     let mut findings = Findings::default();
     let codes = result
         .as_ref()

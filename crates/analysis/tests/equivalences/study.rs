@@ -32,6 +32,8 @@ pub struct Study {
     pub unit: Option<&'static str>,
     /// Options that would make it a study of another design.
     pub never: &'static [&'static str],
+    /// Options with which it takes too long for the tests, which run each study many times.
+    pub slow: &'static [&'static str],
     pub is_frame: bool,
 }
 

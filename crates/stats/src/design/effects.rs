@@ -228,10 +228,9 @@ impl Design {
             .for_each(|place| near[place] = 0.0);
         let mut plain = maximum.typical().to_vec();
         plain[self.places()].fill(0.0);
-        let fit = [near, plain]
+        [near, plain]
             .into_iter()
-            .find_map(|start| maximum.holding(likelihood, null, &[start]).ok());
-        fit.map(|fit| fit.log_likelihood())
+            .find_map(|start| maximum.height_holding(likelihood, null, &[start]).ok())
     }
 }
 

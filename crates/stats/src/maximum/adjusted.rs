@@ -309,7 +309,7 @@ impl Maximum {
         quantities: &[Quantity],
         level: ConfidenceLevel,
         progress: &Progress,
-    ) -> Result<Vec<Estimate>, FitError> {
+    ) -> Result<Option<Vec<Estimate>>, FitError> {
         let mut adjusted = self.adjustments();
         let is_held: Vec<bool> = quantities
             .iter()
@@ -322,14 +322,16 @@ impl Maximum {
         let moving: Vec<Quantity> = moving
             .map(|(quantity, _)| adjusted.holds.compose(quantity))
             .collect();
-        let found = (adjusted.free).estimates_as_found(
+        let found = (adjusted.free).estimates_or_move(
             &adjusted.holds.over(likelihood),
             &moving,
             level,
             progress,
         );
         *self = adjusted.into_maximum(&self.bounds);
-        let mut found = found?.into_iter();
+        let Some(mut found) = found?.map(Vec::into_iter) else {
+            return Ok(None);
+        };
         let estimate = |(quantity, is_held): (&Quantity, bool)| {
             if is_held {
                 return Estimate::point(quantity.value(self.parameters()));
@@ -338,7 +340,7 @@ impl Maximum {
             self.robust_estimate(quantity, profile, level)
                 .unwrap_or(profile)
         };
-        Ok(quantities.iter().zip(is_held).map(estimate).collect())
+        Ok(Some(quantities.iter().zip(is_held).map(estimate).collect()))
     }
 
     /// The likelihood-ratio test that these quantities have these values, or its robust form. For one
@@ -355,8 +357,8 @@ impl Maximum {
         null: &[(Quantity, f64)],
         starts: &[Vec<f64>],
     ) -> Result<Test, FitError> {
-        let restricted = match self.holding(likelihood, null, starts) {
-            Ok(restricted) => restricted.log_likelihood(),
+        let restricted = match self.height_holding(likelihood, null, starts) {
+            Ok(restricted) => restricted,
             Err(FitError::UnsuitableData(_)) => f64::NEG_INFINITY,
             Err(FitError::Cancelled) => return Err(FitError::Cancelled),
             Err(_) => return Ok(Test::UNAVAILABLE),

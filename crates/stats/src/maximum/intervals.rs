@@ -18,6 +18,8 @@ const SMALL_STUDY: f64 = 500.0;
 const MOST_PARAMETERS: usize = 16;
 /// Comparing limits costs the square of their number, so more than this are left as they were found.
 const MOST_LIMITS: usize = 128;
+/// How often the intervals may start again from a higher maximum.
+pub(crate) const MOST_MOVES: usize = 20;
 
 /// An end of an interval.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -69,29 +71,41 @@ impl Maximum {
     }
 
     /// The same, but a limit that cannot be found is only absent.
-    pub(crate) fn estimates_as_found(
+    #[doc(hidden)]
+    pub fn estimates_as_found(
         &mut self,
         likelihood: &dyn Likelihood,
         quantities: &[Quantity],
         level: ConfidenceLevel,
         progress: &Progress,
     ) -> Result<Vec<Estimate>, FitError> {
+        for _ in 0..MOST_MOVES {
+            if let Some(found) = self.estimates_or_move(likelihood, quantities, level, progress)? {
+                return Ok(found);
+            }
+        }
+        Err(many_maxima())
+    }
+
+    /// One attempt at those. It gives none if it has moved to a higher maximum.
+    pub(crate) fn estimates_or_move(
+        &mut self,
+        likelihood: &dyn Likelihood,
+        quantities: &[Quantity],
+        level: ConfidenceLevel,
+        progress: &Progress,
+    ) -> Result<Option<Vec<Estimate>>, FitError> {
         if self.adjusted.is_some() {
             return self.adjusted_estimates(likelihood, quantities, level, progress);
         }
         let likelihood = &progress.watch(likelihood);
-        for _ in 0..20 {
-            let task = progress.task("profile intervals", 2 * quantities.len());
-            let found = self.intervals(likelihood, quantities, false, level, &task);
-            unless_stopped(likelihood, Ok(()))?;
-            match found {
-                Ok(estimates) => return Ok(estimates),
-                Err(higher) => *self = self.moved_up(likelihood, higher)?,
-            }
+        let task = progress.task("profile intervals", 2 * quantities.len());
+        let found = self.intervals(likelihood, quantities, false, level, &task);
+        match unless_stopped(likelihood, Ok(found))? {
+            Ok(estimates) => return Ok(Some(estimates)),
+            Err(higher) => *self = self.moved_up(likelihood, higher)?,
         }
-        Err(FitError::NoConvergence(
-            "the likelihood has many maxima; try a model with fewer parameters".into(),
-        ))
+        Ok(None)
     }
 
     /// The estimate of a multiple of the parameter at `place`, if the likelihood is as high at far greater values of that.
@@ -124,7 +138,7 @@ impl Maximum {
 
     /// Points of the confidence region on the way from the top to each start, and to where all rates are 0.
     /// No profile passes those if several parameters lie on a plateau, each making up for the other.
-    fn points_inwards(&self, likelihood: &dyn Likelihood, z: f64) -> Vec<(Vec<f64>, bool)> {
+    fn points_inwards(&self, likelihood: &dyn Likelihood, z: f64) -> Vec<(Vec<f64>, f64)> {
         let top = self.parameters();
         let floor = |(&x, &(lower, upper)): (&f64, &(f64, f64))| {
             if lower.is_finite() && upper.is_infinite() {
@@ -144,11 +158,11 @@ impl Maximum {
                 };
                 (0..top.len()).map(entry).collect()
             };
-            let is_inside = |at: &Vec<f64>| {
-                self.log_likelihood() - likelihood.log_likelihood(at) < 0.49 * z * z
+            let inside = |at: Vec<f64>| {
+                let fall = self.log_likelihood() - likelihood.log_likelihood(&at);
+                (fall < 0.49 * z * z).then(|| (at, (2.0 * fall).max(0.0).sqrt()))
             };
-            let inside = (1..60).map(point).take_while(is_inside);
-            inside.map(|at| (at, false)).collect()
+            (1..60).map(point).map_while(inside).collect()
         };
         self.starts.iter().chain([&floors]).flat_map(way).collect()
     }
@@ -169,12 +183,14 @@ impl Maximum {
         let profiles: Vec<Option<Profile>> = quantities.par_iter().map(profile).collect();
         let absent = profiles.iter().filter(|it| it.is_none()).count();
         task.advance(2 * absent);
-        let both_limits = |profile| {
+        let both_limits = |(profile, z)| {
             [-1.0, 1.0]
                 .into_par_iter()
-                .map(move |side| Limit::find(profile, side, level.z()))
+                .map(move |side| Limit::find(profile, side, z))
         };
-        let limits = profiles.par_iter().flatten().flat_map(both_limits);
+        let with_z = (profiles.par_iter().zip(quantities))
+            .filter_map(|(profile, own)| Some((profile.as_ref()?, own.widening() * level.z())));
+        let limits = with_z.flat_map(both_limits);
         let (parameters, others): (Vec<Quantity>, Vec<Profile>);
         let mut limits: Vec<Limit> = limits.inspect(|_| task.advance(1)).collect();
         higher_points(&limits)?;
@@ -193,7 +209,12 @@ impl Maximum {
             parameters = unwalked.map(Quantity::parameter).collect();
             let plain = |quantity| Some(self.plain_profile(likelihood, quantity)?.0);
             others = parameters.iter().filter_map(plain).collect();
-            limits.par_extend(others.par_iter().flat_map(both_limits));
+            limits.par_extend(
+                others
+                    .par_iter()
+                    .map(|it| (it, level.z()))
+                    .flat_map(both_limits),
+            );
             higher_points(&limits)?;
             inwards = self.points_inwards(likelihood, level.z());
             let objective = Objective::new(likelihood, &self.bounds, &self.typical);
@@ -237,7 +258,7 @@ impl Maximum {
         }
         let sign = if side == Side::Upper { 1.0 } else { -1.0 };
         let limit = (self.profile(likelihood, quantity))
-            .map(|profile| profile.limit_value(sign, level))
+            .map(|profile| profile.limit_value(sign, quantity.widening() * level.z()))
             .transpose();
         unless_stopped(likelihood, limit.map_err(FitError::from))
     }
@@ -323,4 +344,10 @@ fn higher_points(limits: &[Limit]) -> Result<(), Vec<Vec<f64>>> {
     } else {
         Err(higher)
     }
+}
+
+pub(crate) fn many_maxima() -> FitError {
+    FitError::NoConvergence(
+        "the likelihood has many maxima; try a model with fewer parameters".into(),
+    )
 }

@@ -4,7 +4,7 @@ mod adjusted;
 mod bracket;
 mod held;
 mod intervals;
-
+mod nearby;
 mod optimise;
 mod robust;
 
@@ -13,6 +13,7 @@ use std::sync::Arc;
 use ndarray::Array2;
 
 pub use intervals::Side;
+pub(crate) use intervals::{MOST_MOVES, many_maxima};
 pub use optimise::maximise;
 pub(crate) use robust::Cluster;
 

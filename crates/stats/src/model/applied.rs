@@ -46,6 +46,7 @@ use crate::warning::{Warning, WarningCode};
 /// assert!(summary.estimate("a:b").and_then(|ratio| ratio.value()).is_some_and(|ratio| (ratio - 3.0).abs() < 1e-6));
 /// # Ok::<(), epifit_stats::FitError>(())
 /// ```
+#[doc(hidden)]
 #[derive(Debug, Clone)]
 pub struct Applied {
     tools: Tools,

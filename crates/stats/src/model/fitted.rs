@@ -1,19 +1,16 @@
 //! A model with its estimates and tests.
 
 use super::found::Found;
-use super::parts::estimate_rows;
+use super::parts::estimate_apart;
 use super::reported::Reported;
 use super::{Model, Tools};
 use crate::error::FitError;
 use crate::estimate::{ConfidenceLevel, Estimate};
 use crate::hypothesis::Test;
-use crate::maximum::Maximum;
+use crate::maximum::{MOST_MOVES, Maximum, many_maxima};
 use crate::progress::Progress;
 use crate::summary::{Summary, TestRow};
 use crate::warning::{Warning, WarningCode};
-
-/// How often the intervals may start again from a higher maximum.
-const MOST_MOVES: usize = 10;
 
 /// A [`Model`] with its maximum, estimates and tests, under any [`Tools`]. The trait has an example.
 #[derive(Debug, Clone)]
@@ -209,9 +206,10 @@ impl Results {
     ) -> Result<Self, FitError> {
         for _ in 0..MOST_MOVES {
             let (height, rows) = (maximum.log_likelihood(), tools.rows(model, &maximum)?);
-            let (mut found, tests) = estimate_rows(model, &mut maximum, &rows, level, progress)?;
+            let (mut found, tests) = estimate_apart(model, &mut maximum, &rows, level, progress)?;
+            let is_done = found.try_the_rest(model, &mut maximum, level, progress)?;
             // The rows were set up around the maximum, so they hold only if it has stayed.
-            if maximum.log_likelihood() > height + 1e-6 {
+            if !is_done || maximum.log_likelihood() > height + 1e-6 {
                 continue;
             }
             if let Some(level) = level {
@@ -232,9 +230,7 @@ impl Results {
             results.add_tests(model, tests.filter(|_| !tools.is_robust()))?;
             return Ok(results);
         }
-        Err(FitError::NoConvergence(
-            "the likelihood has many maxima; try a model with fewer parameters".into(),
-        ))
+        Err(many_maxima())
     }
 
     fn add_row(&mut self, row: Reported, found: &Found) {

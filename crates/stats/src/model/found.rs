@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::{Model, Reported};
 use crate::error::FitError;
 use crate::estimate::{ConfidenceLevel, Estimate};
-use crate::maximum::Maximum;
+use crate::maximum::{MOST_MOVES, Maximum, many_maxima};
 use crate::progress::Progress;
 use crate::quantity::Quantity;
 
@@ -78,21 +78,37 @@ impl Found {
         level: Option<ConfidenceLevel>,
         progress: &Progress,
     ) -> Result<(), FitError> {
+        for _ in 0..MOST_MOVES {
+            if self.try_the_rest(model, maximum, level, progress)? {
+                return Ok(());
+            }
+        }
+        Err(many_maxima())
+    }
+
+    /// One attempt at that. It fails if a profile leads to a higher maximum, to which it then moves.
+    pub fn try_the_rest(
+        &mut self,
+        model: &dyn Model,
+        maximum: &mut Maximum,
+        level: Option<ConfidenceLevel>,
+        progress: &Progress,
+    ) -> Result<bool, FitError> {
         let open = self.0.iter_mut().filter(|(_, found)| found.is_none());
         let (quantities, places): (Vec<_>, Vec<_>) = open
             .map(|(quantity, found)| (quantity.clone(), found))
             .unzip();
         let estimates = match level.filter(|_| !quantities.is_empty()) {
-            Some(level) => maximum.estimates_as_found(model, &quantities, level, progress)?,
+            Some(level) => maximum.estimates_or_move(model, &quantities, level, progress)?,
             None => {
                 let point = |quantity| maximum.point_estimate(&progress.watch(model), quantity);
-                quantities.iter().map(point).collect()
+                Some(quantities.iter().map(point).collect())
             }
         };
-        for (place, estimate) in places.into_iter().zip(estimates) {
+        for (place, &estimate) in places.into_iter().zip(estimates.iter().flatten()) {
             *place = Some(estimate);
         }
-        progress.check()
+        progress.check().map(|()| estimates.is_some())
     }
 
     /// A multiple of a parameter that has no upper limit may fit best at infinity.

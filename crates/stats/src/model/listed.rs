@@ -8,6 +8,7 @@ use crate::maximum::Maximum;
 
 /// A likelihood with a list of starts and rows, which is all that fixing and contrasts need.
 /// [`Applied`](crate::Applied) has an example.
+#[doc(hidden)]
 pub struct Listed<'a> {
     likelihood: &'a dyn Likelihood,
     starts: Vec<Vec<f64>>,

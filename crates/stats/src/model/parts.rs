@@ -32,8 +32,8 @@ impl std::fmt::Debug for Part {
     }
 }
 
-/// The estimates of the `rows`, and the tests if parts gave them.
-pub(super) fn estimate_rows(
+/// The estimates of those `rows` that need no profile of the whole model, and the tests if parts gave them.
+pub(super) fn estimate_apart(
     model: &dyn Model,
     maximum: &mut Maximum,
     rows: &[Reported],
@@ -54,7 +54,8 @@ pub(super) fn estimate_rows(
         let mut own =
             maximise(&silent.watch(&**model), &[start.collect()])?.with_starts(model.starts());
         let (height, rows) = (own.log_likelihood(), model.reported(&own));
-        let (estimates, _) = estimate_rows(&**model, &mut own, &rows, level, &silent)?;
+        let (mut estimates, _) = estimate_apart(&**model, &mut own, &rows, level, &silent)?;
+        estimates.profile_the_rest(&**model, &mut own, level, &silent)?;
         let tests = model.tests(&own, &silent)?;
         let named = |row: &Reported| Some((row.name.clone(), estimates.of(row)?));
         let higher = (own.log_likelihood() > height + 1e-6).then(|| own.parameters().to_vec());
@@ -85,6 +86,5 @@ pub(super) fn estimate_rows(
     tests.sort_by_cached_key(|row| kinds.iter().position(|first| *first == kind(row)));
 
     found.bracket_the_irregular(model, maximum, rows, level, progress)?;
-    found.profile_the_rest(model, maximum, level, progress)?;
     Ok((found, (!parts.is_empty()).then_some(tests)))
 }

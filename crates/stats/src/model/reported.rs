@@ -90,6 +90,7 @@ impl Reported {
     }
 
     /// A row without words, for [`Applied`](crate::Applied).
+    #[doc(hidden)]
     pub fn named(name: impl Into<String>, quantity: impl Into<Option<Quantity>>) -> Self {
         let name = name.into();
         Self::new(name.clone(), name, "", quantity)

@@ -185,7 +185,7 @@ impl Tools {
     }
 
     /// Tests a model against a `wider` one, which has one more parameter at this `place`, and is the
-    /// same model where that has this `value`. Gives the wider maximum too, or nothing if there is none.
+    /// same model where that has this `value`. Gives the best parameters of that too, or nothing if there are none.
     ///
     /// # Errors
     ///
@@ -196,10 +196,20 @@ impl Tools {
         (place, value): (usize, f64),
         own: &Maximum,
         progress: &Progress,
-    ) -> Result<Option<(Test, Maximum)>, FitError> {
+    ) -> Result<Option<(Test, Vec<f64>)>, FitError> {
         let (mut start, silent) = (own.parameters().to_vec(), progress.silent());
         start.insert(place.min(start.len()), value);
-        let found = maximise(&silent.watch(wider), &[start])
+        let watched = silent.watch(wider);
+        let nearby = (!self.is_robust()).then(|| own.top_of_wider(&watched, &start, place));
+        if let Some(top) = nearby.flatten() {
+            let (lower, upper) = wider.bounds()[place];
+            let test = match value == lower || value == upper {
+                true => Test::likelihood_ratio_at_bound(top.log_likelihood, own.log_likelihood()),
+                false => Test::likelihood_ratio(top.log_likelihood, own.log_likelihood(), 1),
+            };
+            return Ok(Some((test, top.parameters)));
+        }
+        let found = maximise(&watched, &[start])
             .and_then(|maximum| self.hold(wider, maximum, &silent))
             .and_then(|maximum| self.make_robust(wider, maximum, &silent));
         let null = [(Quantity::parameter(place), value)];
@@ -207,7 +217,7 @@ impl Tools {
         Ok(found.ok().map(|maximum| {
             (
                 maximum.test_against(own.log_likelihood(), &null, 1),
-                maximum,
+                maximum.parameters().to_vec(),
             )
         }))
     }

@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use super::limits::Path;
+use super::limits::{EDGE, Path};
 use super::{Interruption, Profile};
 use crate::estimate::Estimate;
 use crate::search::Point;
@@ -57,7 +57,7 @@ impl<'a> Limit<'a> {
 
     /// Goes on from the furthest point of the `region` if that lies beyond the limit, and then from any
     /// of the `starts` that leads higher at the limit. Says whether the limit moved.
-    fn widen(&mut self, region: &[(Vec<f64>, bool)], starts: &[Point]) -> bool {
+    fn widen(&mut self, region: &[(Vec<f64>, f64)], starts: &[Point]) -> bool {
         if self.is_at_end() || matches!(self.position, Err(Interruption::Higher(_))) {
             return false;
         }
@@ -69,9 +69,11 @@ impl<'a> Limit<'a> {
         let is_close = |position: f64| {
             before.is_some_and(|limit| (position - limit).abs() < 0.05 * (limit - top).abs())
         };
-        let positions = region.iter().filter_map(|(at, is_on_edge)| {
-            let position = profile.axis.position(at);
-            (position.is_finite() && !(*is_on_edge && is_close(position))).then_some((position, at))
+        // Another interval may have a higher level.
+        let inside = region.iter().filter(|point| EDGE * point.1 < z);
+        let positions = inside.filter_map(|(at, root_deviance)| {
+            let (position, is_on_edge) = (profile.axis.position(at), *root_deviance > EDGE * z);
+            (position.is_finite() && !(is_on_edge && is_close(position))).then_some((position, at))
         });
         let furthest = positions
             .max_by(|a, b| (side * a.0).total_cmp(&(side * b.0)))
@@ -100,7 +102,7 @@ impl<'a> Limit<'a> {
     }
 
     /// Widens the limits until each holds all points passed or `known`. The first round also tries the `starts`.
-    pub fn reconcile(limits: &mut [Self], known: &[(Vec<f64>, bool)], mut starts: &[Point]) {
+    pub fn reconcile(limits: &mut [Self], known: &[(Vec<f64>, f64)], mut starts: &[Point]) {
         for _ in 0..4 {
             let passed = limits.iter().flat_map(|limit| &limit.path.points);
             let region: Vec<_> = passed.chain(known).cloned().collect();

@@ -2,13 +2,14 @@
 
 use super::{Interruption, Known, Profile, ProfilePoint};
 use crate::error::FitError;
-use crate::estimate::ConfidenceLevel;
 use crate::likelihood::is_unbounded;
 use crate::quantity::Quantity;
 use crate::search::{Point, ascend};
 
 /// Each search that does not converge costs as much as many that do, so a walk gives up after this many.
 const MOST_UNCONVERGED: usize = 12;
+/// A point lies on the edge of an interval from this share of its root deviance on.
+pub(super) const EDGE: f64 = 0.999;
 
 /// The position at which a walk along a profile ends.
 enum Stop {
@@ -21,18 +22,17 @@ enum Stop {
 /// The points inside an interval that the search for a limit has passed.
 #[derive(Default)]
 pub(super) struct Path {
-    /// Each with whether it lies on the very edge.
-    pub points: Vec<(Vec<f64>, bool)>,
+    /// Each with its root deviance.
+    pub points: Vec<(Vec<f64>, f64)>,
     pub last_root_deviance: f64,
 }
 
 impl Path {
-    fn recorder(&mut self, z: f64) -> impl FnMut(&ProfilePoint) {
+    fn recorder(&mut self) -> impl FnMut(&ProfilePoint) {
         move |slice| {
             self.last_root_deviance = slice.root_deviance;
-            let is_on_edge = slice.root_deviance > 0.999 * z;
             self.points
-                .push((slice.point.parameters.clone(), is_on_edge));
+                .push((slice.point.parameters.clone(), slice.root_deviance));
         }
     }
 }
@@ -55,10 +55,8 @@ impl Profile<'_> {
     }
 
     /// The quantity's limit on one `side` (±1).
-    pub fn limit_value(&self, side: f64, level: ConfidenceLevel) -> Result<f64, Interruption> {
-        Ok(self
-            .axis
-            .value(self.limit(side, level.z(), &mut Path::default())?))
+    pub fn limit_value(&self, side: f64, z: f64) -> Result<f64, Interruption> {
+        Ok(self.axis.value(self.limit(side, z, &mut Path::default())?))
     }
 
     /// The outermost position on one `side` with a root deviance up to `z`, around any of the known maxima.
@@ -86,6 +84,7 @@ impl Profile<'_> {
             slope: 0.0,
             point,
             converged: false,
+            is_far_below: false,
         })
     }
 
@@ -99,11 +98,16 @@ impl Profile<'_> {
         path: &mut Path,
     ) -> Result<f64, Interruption> {
         for start in starts {
+            // Most searches only come back to the point at which the limit was found.
+            let last = path.points.last();
+            let known = last
+                .filter(|(at, root)| *root > EDGE * z && *at != start.parameters)
+                .map(|(at, _)| (&at[..], self.top.point.log_likelihood - z * z / 2.0));
             if limit != self.axis.range.0
                 && limit != self.axis.range.1
                 && let Some(higher) = self
-                    .slice(limit, start)?
-                    .filter(|slice| slice.root_deviance < 0.999 * z)
+                    .slice_beside(limit, start, known)?
+                    .filter(|slice| slice.root_deviance < EDGE * z)
             {
                 self.explore_rise(&higher)?;
                 limit = self.limit_around(&higher, side, z, path)?;
@@ -149,7 +153,7 @@ impl Profile<'_> {
             )
         };
         let (Stop::Limit(limit) | Stop::Blocked(limit)) =
-            rescaled.walk(&start, side, z, &mut path.recorder(z))?;
+            rescaled.walk(&start, side, z, &mut path.recorder())?;
         Ok(limit)
     }
 
@@ -161,8 +165,8 @@ impl Profile<'_> {
         z: f64,
         path: &mut Path,
     ) -> Result<f64, Interruption> {
-        path.recorder(z)(optimum);
-        let block = match self.walk(optimum, side, z, &mut path.recorder(z))? {
+        path.recorder()(optimum);
+        let block = match self.walk(optimum, side, z, &mut path.recorder())? {
             Stop::Limit(position) => return Ok(position),
             Stop::Blocked(position) => position,
         };
@@ -219,6 +223,8 @@ impl Profile<'_> {
         let mut next = within_range(origin + side * first_step);
         let (mut inside, mut outside) = (optimum.clone(), None::<ProfilePoint>);
         let (mut retreats, mut unconverged) = (0, 0);
+        // The share of a bracket that the next step leaves, where Newton's method gives no aim within it.
+        let mut left: f64 = 0.5;
         for _ in 0..120 {
             if inside.position == end || self.has_levelled_off(&inside, origin, z) {
                 return Ok(Stop::Limit(end));
@@ -226,7 +232,8 @@ impl Profile<'_> {
             let resolution = 1e-9 * (inside.position - origin).abs() + 1e-12 * self.scale;
             // Starting from inside keeps to the ridge of the maximum, not to a lower one beyond it.
             let found = self.slice(next, &inside.point)?;
-            unconverged += usize::from(found.as_ref().is_some_and(|slice| !slice.converged));
+            let was_long = |slice: &ProfilePoint| !slice.converged && !slice.is_far_below;
+            unconverged += usize::from(found.as_ref().is_some_and(was_long));
             if unconverged > MOST_UNCONVERGED {
                 break;
             }
@@ -268,7 +275,7 @@ impl Profile<'_> {
                 outside = outside.filter(|outside| outside.position != slice.position);
                 inside = slice;
             } else {
-                outside = Some(slice);
+                (outside, left) = (Some(slice), 0.5);
             }
             next = match &outside {
                 None => {
@@ -294,7 +301,12 @@ impl Profile<'_> {
                         // A jump may only mean that the outer search ended on a lower ridge: repeat it from nearby.
                         _ if width.abs() < resolution => outside.position,
                         share if share > 1e-4 && share < 1.0 - 1e-4 => aim,
-                        _ => inside.position + width / 2.0,
+                        // While all stays inside, the far end is a jump or lies on a lower ridge: get there quickly.
+                        _ => {
+                            let next = outside.position - left * width;
+                            left = (left * left).max(1e-9);
+                            next
+                        }
                     }
                 }
             };
@@ -310,9 +322,11 @@ impl Profile<'_> {
         let is_far = distance > self.scale && has_left_the_top;
         let has_overflowed =
             self.axis.overflows(slice.position) && slice.position.abs() > origin.abs();
+        // Such a ridge would end only where the numbers run out, and that is no limit.
+        let runs_off = self.objective.has_run_off(&slice.point.parameters);
         has_overflowed
             || distance > 1e9 * self.scale
-            || (is_unbounded(self.axis.range) && is_far && is_level)
+            || (is_level && (runs_off || (is_unbounded(self.axis.range) && is_far)))
     }
 
     /// The profile cannot be followed past `last`. That is an error unless no slice lies just beyond.

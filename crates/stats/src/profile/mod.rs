@@ -8,7 +8,7 @@ use crate::estimate::{ConfidenceLevel, Estimate};
 use crate::likelihood::is_unbounded;
 
 use crate::quantity::Axis;
-use crate::search::{Objective, Point, ascend};
+use crate::search::{Goal, Objective, Point, ascend};
 pub(crate) use joint::Limit;
 use limits::Path;
 pub(crate) use limits::unfinished;
@@ -45,6 +45,8 @@ struct ProfilePoint {
     point: Point,
     /// If not, the profile may lie higher than this.
     converged: bool,
+    /// The search soon gives up on such a slice.
+    is_far_below: bool,
 }
 
 /// What is known of a likelihood before any profile.
@@ -103,6 +105,7 @@ impl<'a> Profile<'a> {
                 slope: 0.0,
                 point: top.clone(),
                 converged: true,
+                is_far_below: false,
             },
             known,
             se,
@@ -221,10 +224,24 @@ impl<'a> Profile<'a> {
 
     /// The profile at `position`, or `None` if the search cannot get there from `origin`.
     fn slice(&self, position: f64, origin: &Point) -> Result<Option<ProfilePoint>, Interruption> {
+        self.slice_beside(position, origin, None)
+    }
+
+    /// The same, where only a top other than a known one is of interest.
+    fn slice_beside(
+        &self,
+        position: f64,
+        origin: &Point,
+        known_top: Option<(&[f64], f64)>,
+    ) -> Result<Option<ProfilePoint>, Interruption> {
         if self.objective.is_stopped() {
             return Err(Interruption::Failed(FitError::Cancelled));
         }
-        let objective = self.objective.holding(self.axis, position);
+        let goal = Goal {
+            maximum: self.top.point.log_likelihood,
+            known_top,
+        };
+        let objective = self.objective.holding(self.axis, position).with_goal(goal);
         let Some(start) = objective.enter_from(origin) else {
             return Ok(None);
         };
@@ -233,6 +250,7 @@ impl<'a> Profile<'a> {
         let slope = objective.profile_slope(&optimum.point);
         Ok(Some(ProfilePoint {
             converged: optimum.converged,
+            is_far_below: goal.is_far_above(&optimum.point),
             position,
             root_deviance: (2.0 * fall).max(0.0).sqrt(),
             slope,

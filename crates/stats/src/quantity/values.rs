@@ -16,7 +16,7 @@ impl Map {
 impl Quantity {
     /// Its place, if it is a parameter.
     pub(crate) fn place(&self) -> Option<usize> {
-        match self.0 {
+        match self.form {
             Form::Parameter(place) => Some(place),
             _ => None,
         }
@@ -24,7 +24,7 @@ impl Quantity {
 
     /// Whether this is the same parameter as `other`, or a clone of it.
     pub(crate) fn is_same(&self, other: &Self) -> bool {
-        match (&self.0, &other.0) {
+        match (&self.form, &other.form) {
             (Form::Parameter(a), Form::Parameter(b)) => a == b,
             (Form::Function(a, ..), Form::Function(b, ..))
             | (Form::Ratio(a, _), Form::Ratio(b, _)) => Arc::ptr_eq(a, b),
@@ -33,7 +33,7 @@ impl Quantity {
     }
 
     pub(crate) fn value(&self, at: &[f64]) -> f64 {
-        match &self.0 {
+        match &self.form {
             Form::Parameter(place) => at.get(*place).copied().unwrap_or(f64::NAN),
             Form::Function(function, .., map) => map.of(function(at)),
             Form::Ratio(numerator, denominator) => numerator(at) / denominator(at),
@@ -42,7 +42,7 @@ impl Quantity {
 
     /// Its least and greatest values.
     pub(crate) fn range(&self, bounds: &[(f64, f64)]) -> (f64, f64) {
-        match &self.0 {
+        match &self.form {
             Form::Parameter(place) => bounds.get(*place).copied().unwrap_or_default(),
             Form::Function(.., (lower, upper), map) => (map.of(*lower), map.of(*upper)),
             Form::Ratio(..) => (0.0, f64::INFINITY),
@@ -51,12 +51,12 @@ impl Quantity {
 
     /// Whether finite parameters take it to this `end` of its range.
     pub(crate) fn reaches(&self, end: f64) -> bool {
-        end.is_finite() && !matches!(self.0, Form::Function(.., Map::Exponential))
+        end.is_finite() && !matches!(self.form, Form::Function(.., Map::Exponential))
     }
 
     /// A smooth function that is 0 where the quantity has this `value`.
     pub(crate) fn gap(&self, at: &[f64], value: f64) -> f64 {
-        match &self.0 {
+        match &self.form {
             Form::Function(function, .., Map::Exponential) => function(at) - value.ln(),
             Form::Ratio(numerator, denominator) => numerator(at) - value * denominator(at),
             _ => self.value(at) - value,
@@ -73,7 +73,7 @@ impl Quantity {
             let map = map.clone();
             Arc::new(move |at| map(at).map_or(f64::NAN, |mapped| function(&mapped)))
         };
-        Self(match self.0.clone() {
+        let form = match self.form.clone() {
             Form::Parameter(place) => Form::Function(
                 composed(Arc::new(move |at| at[place])),
                 None,
@@ -86,7 +86,8 @@ impl Quantity {
             Form::Ratio(numerator, denominator) => {
                 Form::Ratio(composed(numerator), composed(denominator))
             }
-        })
+        };
+        Self { form, ..*self }
     }
 }
 

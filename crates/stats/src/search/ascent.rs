@@ -15,6 +15,8 @@ const NEGLIGIBLE_GAIN: f64 = 1e-13;
 const NEGLIGIBLE_PROFILE_GAIN: f64 = 1e-9;
 /// Where rounding stops the search, it has converged if it expects no more than this.
 const HARMLESS_GAIN: f64 = 1e-6;
+/// For each parameter, and ten more: the points after which a slice that is still far below the maximum is given up.
+const FAR_TRIALS: usize = 2;
 
 /// Where an ascent ended.
 pub(crate) struct Optimum {
@@ -26,13 +28,14 @@ pub(crate) struct Optimum {
 
 pub(crate) fn ascend(objective: &Objective, start: Point) -> Result<Optimum, FitError> {
     // A slice that proves hard is better approached again in a smaller step.
-    let patience = if objective.is_constrained() { 10 } else { 100 };
+    let patience = if objective.is_for_height { 10 } else { 100 };
     let limit = patience * (10 + start.parameters.len() as u64);
     let solver = Ascent {
         objective,
         point: start,
-        age: usize::from(objective.is_constrained()),
+        age: usize::from(objective.is_for_height),
         stalls: 0,
+        trials: 0,
         expected_gain: f64::INFINITY,
     };
     let result = Executor::new((), solver)
@@ -56,6 +59,8 @@ struct Ascent<'a> {
     age: usize,
     /// Steps in a row that gained next to nothing.
     stalls: usize,
+    /// Points tried so far.
+    trials: usize,
     expected_gain: f64,
 }
 
@@ -91,9 +96,17 @@ impl Ascent<'_> {
         let gain = slope - dot(&step.change, &multiply(&self.point.curvature, &step.change)) / 2.0;
         self.expected_gain = gain;
         let rounding = 1e-14 * self.point.log_likelihood.abs();
-        let tolerance = self.objective.tolerance();
-        if gain < tolerance || (self.objective.is_constrained() && gain < NEGLIGIBLE_PROFILE_GAIN) {
+        let (tolerance, goal) = (self.objective.tolerance(), self.objective.goal);
+        if gain < tolerance
+            || (self.objective.is_for_height && gain < NEGLIGIBLE_PROFILE_GAIN)
+            || goal.is_some_and(|goal| goal.nears_known_top(&self.point, gain))
+        {
             return Some(TerminationReason::SolverConverged);
+        }
+        if self.trials > FAR_TRIALS * (10 + self.point.parameters.len())
+            && goal.is_some_and(|goal| goal.is_far_above(&self.point))
+        {
+            return Some(stuck());
         }
         // The updated curvature may have drifted, so only the true information can confirm a maximum.
         if gain < NEGLIGIBLE_GAIN {
@@ -128,10 +141,11 @@ impl Ascent<'_> {
         None
     }
 
-    fn line_search(&self, change: &[f64], slope: f64, rounding: f64) -> Option<Point> {
+    fn line_search(&mut self, change: &[f64], slope: f64, rounding: f64) -> Option<Point> {
         let mut fraction = 1.0;
         let least_gain = self.objective.tolerance().max(1e-16);
         while fraction * slope > least_gain && fraction > 1e-14 {
+            self.trials += 1;
             let trial = self.objective.try_step(&self.point, change, fraction);
             let gained = trial
                 .as_ref()

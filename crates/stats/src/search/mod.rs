@@ -2,6 +2,7 @@
 
 mod ascent;
 mod curvature;
+mod goal;
 mod quadratic;
 
 use std::sync::Arc;
@@ -9,12 +10,16 @@ use std::sync::Arc;
 use ndarray::Array2;
 
 use crate::likelihood::{Likelihood, is_unbounded};
+use crate::linalg::dot;
 use crate::quantity::Axis;
 pub(crate) use ascent::{Optimum, ascend};
+pub(crate) use goal::Goal;
 use quadratic::{Plane, Step, best_step};
 
 /// A parameter this many times its typical size may be on its way to infinity.
 const FAR_OUT: f64 = 10.0;
+/// One this many times that size has as good as arrived.
+const RUN_OFF: f64 = 1e30;
 
 /// A feasible point of finite likelihood, with what the search has learnt about its surroundings.
 #[derive(Debug, Clone, PartialEq)]
@@ -39,6 +44,9 @@ pub(crate) struct Objective<'a> {
     typical: &'a [f64],
     /// A held parameter is fixed through `bounds`; any other quantity by projection.
     held: Option<(Axis<'a>, f64)>,
+    /// Whether the place of the top matters less than its height, so that the information need not confirm it.
+    is_for_height: bool,
+    goal: Option<Goal<'a>>,
 }
 
 impl<'a> Objective<'a> {
@@ -48,6 +56,22 @@ impl<'a> Objective<'a> {
             bounds: bounds.to_vec(),
             typical,
             held: None,
+            is_for_height: false,
+            goal: None,
+        }
+    }
+
+    pub fn for_height(self) -> Self {
+        Self {
+            is_for_height: true,
+            ..self
+        }
+    }
+
+    pub fn with_goal(self, goal: Goal<'a>) -> Self {
+        Self {
+            goal: Some(goal),
+            ..self
         }
     }
 
@@ -55,7 +79,7 @@ impl<'a> Objective<'a> {
     pub fn holding(&self, axis: Axis<'a>, target: f64) -> Self {
         let mut slice = Self {
             held: Some((axis, target)),
-            ..self.clone()
+            ..self.clone().for_height()
         };
         if let Some(index) = axis.parameter() {
             slice.bounds[index] = (target, target);
@@ -65,14 +89,26 @@ impl<'a> Objective<'a> {
 
     /// The point at these parameters, moved inside the bounds, with its true curvature.
     pub fn start_at(&self, parameters: &[f64]) -> Option<Point> {
+        let mut point = self.evaluate_inside(parameters)?;
+        self.measure_curvature(&mut point);
+        Some(point)
+    }
+
+    /// The same with the `information` of a point nearby.
+    pub fn start_with(&self, parameters: &[f64], information: &Array2<f64>) -> Option<Point> {
+        let mut point = self.evaluate_inside(parameters)?;
+        point.information = Some(Arc::new(information.clone()));
+        self.measure_curvature(&mut point);
+        point.information = None;
+        Some(point)
+    }
+
+    fn evaluate_inside(&self, parameters: &[f64]) -> Option<Point> {
         let inside = parameters
             .iter()
             .zip(&self.bounds)
-            .map(|(x, (lower, upper))| x.max(*lower).min(*upper))
-            .collect();
-        let mut point = self.evaluate(inside, Array2::zeros((0, 0)), 0.0)?;
-        self.measure_curvature(&mut point);
-        Some(point)
+            .map(|(x, (lower, upper))| x.max(*lower).min(*upper));
+        self.evaluate(inside.collect(), Array2::zeros((0, 0)), 0.0)
     }
 
     /// A point of a similar objective, measured again in this one, with the curvature that it had.
@@ -115,16 +151,16 @@ impl<'a> Objective<'a> {
             .collect()
     }
 
+    pub fn has_run_off(&self, parameters: &[f64]) -> bool {
+        (parameters.iter().zip(self.typical)).any(|(x, typical)| x.abs() > RUN_OFF * typical)
+    }
+
     pub fn tolerance(&self) -> f64 {
         self.likelihood.tolerance()
     }
 
     pub fn is_stopped(&self) -> bool {
         self.likelihood.is_stopped()
-    }
-
-    fn is_constrained(&self) -> bool {
-        self.held.is_some()
     }
 
     fn surface(&self) -> Option<(Axis<'a>, f64)> {
@@ -285,7 +321,7 @@ impl<'a> Objective<'a> {
                 .into_iter()
                 .map(direction)
                 .find(|direction| direction.iter().any(|&x| x != 0.0))?;
-            let length = -residual / crate::linalg::dot(&normal, &direction);
+            let length = -residual / dot(&normal, &direction);
             for (j, scale) in self.scales(parameters).into_iter().enumerate() {
                 let (lower, upper) = self.bounds[j];
                 let moved = (parameters[j]
