@@ -18,6 +18,8 @@ const FIRST_ALLOWANCE: f64 = 0.3;
 const CASES_A_STEP: usize = 30;
 /// The posterior mass at the edge of a band that is wide enough.
 pub(super) const TOLERANCE: f64 = 1e-9;
+/// The same where each run is costly.
+pub(super) const THRIFTY_TOLERANCE: f64 = 1e-6;
 /// The same for the steps of a search, which need far less and are then several times cheaper.
 pub(super) const COARSE_TOLERANCE: f64 = 2e-3;
 
@@ -51,7 +53,7 @@ pub(super) fn filter(setting: Setting, tolerance: f64) -> Option<Filtered> {
             .map_or(0, |_| record.total_cases() / CASES_A_STEP);
     let mut threshold = FIRST_ALLOWANCE * tolerance / steps as f64;
     // A full band of counted removals has long edges, and a second try would cost more than a wider first.
-    if record.unit.is_some() && tolerance <= TOLERANCE {
+    if record.unit.is_some() && tolerance <= THRIFTY_TOLERANCE {
         threshold *= 0.2;
     }
     let mut result = filter_at(setting, threshold)?;

@@ -6,7 +6,7 @@ use epifit_events::RemovalHistory;
 use epifit_stats::{FitError, Likelihood, Progress};
 use ndarray::Array2;
 
-use super::filter::{COARSE_TOLERANCE, Filtered, Setting, TOLERANCE, filter};
+use super::filter::{COARSE_TOLERANCE, Filtered, Setting, THRIFTY_TOLERANCE, TOLERANCE, filter};
 use super::generator::Rates;
 use super::information::information;
 use super::memo::Memo;
@@ -23,8 +23,8 @@ const LEAST_SHARE: f64 = 1e-7;
 pub(super) enum Precision {
     /// To 1e-9, with a search that only rounding stops.
     Full,
-    /// The same values, where each is costly: a search stops within about 1e-4 standard errors of
-    /// the top, and the information has five digits.
+    /// To 1e-6, where each value is costly: a search stops within about 1e-3 standard errors of
+    /// the top, and the information has three or four digits.
     Thrifty,
     /// To about 1e-3, in a narrower band that is several times cheaper.
     Coarse,
@@ -206,7 +206,8 @@ impl ExactLikelihood {
         self.progress.check().ok()?;
         let tolerance = match self.precision {
             Precision::Coarse => COARSE_TOLERANCE,
-            Precision::Full | Precision::Thrifty => TOLERANCE,
+            Precision::Thrifty => THRIFTY_TOLERANCE,
+            Precision::Full => TOLERANCE,
         };
         if let Some(filtered) = self.memo.recall(&raised, tolerance) {
             return Some((raised, filtered));
@@ -284,7 +285,7 @@ impl Likelihood for ExactLikelihood {
     fn tolerance(&self) -> f64 {
         match self.precision {
             Precision::Full => 0.0,
-            Precision::Thrifty => 10.0 * TOLERANCE,
+            Precision::Thrifty => 0.1 * THRIFTY_TOLERANCE,
             Precision::Coarse => 0.05 * COARSE_TOLERANCE,
         }
     }

@@ -10,9 +10,9 @@ use epifit_stats::{
 };
 use rayon::prelude::*;
 
-use super::likelihood::Precision;
 use super::search::Search;
 use super::stand_in::StandIn;
+use super::widening::factor_of;
 use super::{ExactLikelihood, filter, profile_level};
 use crate::removals::RemovalOptions;
 use crate::removals::estimates::{Estimates, Target};
@@ -21,10 +21,8 @@ use crate::removals::parameters::Layout;
 const PROFILE_POINTS: usize = 16;
 /// How often the intervals may start again from a higher maximum.
 const MOST_MOVES: usize = 4;
-/// An evaluation of counts is costly if its coarse filter updates this many states.
-const COSTLY_WORK: f64 = 1e6;
 
-/// A target, what is profiled for it, and the level of that profile's interval.
+/// A target, what is profiled for it, and the level that this has once it is widened.
 pub(super) struct Profiled {
     pub target: Target,
     pub quantity: Quantity,
@@ -56,19 +54,26 @@ impl ExactMaximum {
             .with_progress(options.progress.clone());
         let mut search = Search::new(likelihood, spread.unwrap_or(history));
         let rows = rows(&search, history.population().names());
-        let rough = maximise(&search.coarse(), &search.starts);
-        let mut stand_in = None;
-        if let (Ok(rough), Some(spread)) = (&rough, spread) {
-            let top = search.layout().constrained(rough.parameters());
-            let work = search.coarse().likelihood.work(&top).unwrap_or(0.0);
-            if work > COSTLY_WORK {
-                search.likelihood.precision = Precision::Thrifty;
-                stand_in = StandIn::if_cheaper(spread, options, &top, work);
-            }
-        }
-        let mut maximum = (rough.and_then(|rough| rough.refined(&search)))
-            .or_else(|_| maximise(&search, &search.starts))?;
-        if options.tools.fixed_count() > 0 {
+        let mut stand_in =
+            spread.and_then(|spread| StandIn::if_needed(&mut search, spread, options));
+        let coarse = search.coarse();
+        let rough = (stand_in.as_ref().and_then(|it| it.lead_to_top(&coarse)))
+            .map_or_else(|| maximise(&coarse, &search.starts), Ok);
+        let is_free = options.tools.fixed_count() == 0;
+        // The last steps use one thread, so the others prepare the intervals.
+        let (refined, ()) = rayon::join(
+            || rough.clone()?.refined(&search),
+            || {
+                if let (Some(stand_in), Ok(rough)) = (&mut stand_in, &rough)
+                    && is_free
+                    && options.intervals
+                {
+                    stand_in.surround(&coarse, rough);
+                }
+            },
+        );
+        let mut maximum = refined.or_else(|_| maximise(&search, &search.starts))?;
+        if !is_free {
             let coarse = search.coarse_around(&maximum);
             let model = Listed::new(&coarse, search.starts.clone(), rows.clone());
             maximum = options
@@ -105,7 +110,7 @@ impl ExactMaximum {
 
     /// Whether the band was wide enough at the maximum.
     pub fn is_accurate(&self) -> bool {
-        self.search.likelihood.pruning_error(&self.parameters()) < 1e3 * filter::TOLERANCE
+        self.search.likelihood.pruning_error(&self.parameters()) <= filter::THRIFTY_TOLERANCE
     }
 
     /// Whether some profile could not be followed to its limit.
@@ -120,7 +125,8 @@ impl ExactMaximum {
         profiled.retain(|&target| matches!(route(&layout, target), Route::Profile));
         let wanted = |&target: &Target| Profiled {
             target,
-            quantity: self.search.quantity(target),
+            quantity: (self.search.quantity(target))
+                .widened(factor_of(&layout, target).unwrap_or(1.0)),
             level: profile_level(&layout, target, options.level),
         };
         let quantities: Vec<Profiled> = profiled.iter().map(wanted).collect();
@@ -180,7 +186,7 @@ impl ExactMaximum {
                 self.maximum = higher.refined(&self.search)?;
                 estimates = self.points(quantities);
             }
-            self.complete(&mut estimates, quantities);
+            self.complete(&mut estimates, quantities, options.level);
         }
         options.progress.check()?;
         Ok(estimates)
@@ -219,40 +225,32 @@ impl ExactMaximum {
         quantities: &[Profiled],
         options: &RemovalOptions,
     ) -> Option<Maximum> {
-        let known = (0..quantities.len()).filter(|&at| estimates[at].value().is_some());
-        let (plain, widened): (Vec<usize>, Vec<usize>) =
-            known.partition(|&at| quantities[at].level == options.level);
-        for group in [plain, widened]
-            .into_iter()
-            .filter(|group| !group.is_empty())
-        {
-            let wanted: Vec<Quantity> = group
-                .iter()
-                .map(|&at| quantities[at].quantity.clone())
-                .collect();
-            let mut moved = self.maximum.clone();
-            let found = moved.estimates(
-                likelihood,
-                &wanted,
-                quantities[group[0]].level,
-                &options.progress,
-            );
-            if moved.parameters() != self.maximum.parameters() {
-                return Some(moved);
-            }
-            for (&at, found) in group.iter().zip(found.unwrap_or_default()) {
-                if let Some((lower, upper)) = found.lower().zip(found.upper()) {
-                    estimates[at] = estimates[at].with_interval(lower, upper);
-                }
+        let known = (estimates.iter_mut().zip(quantities)).filter(|it| it.0.value().is_some());
+        let (known, wanted): (Vec<_>, Vec<Quantity>) = known
+            .map(|(estimate, own)| (estimate, own.quantity.clone()))
+            .unzip();
+        let mut moved = self.maximum.clone();
+        let found = moved.estimates_as_found(likelihood, &wanted, options.level, &options.progress);
+        if moved.parameters() != self.maximum.parameters() {
+            return Some(moved);
+        }
+        for (estimate, found) in known.into_iter().zip(found.unwrap_or_default()) {
+            if let Some((lower, upper)) = found.lower().zip(found.upper()) {
+                *estimate = estimate.with_interval(lower, upper);
             }
         }
         None
     }
 
     /// Seeks each missing limit on its own, so that one that cannot be found does not cost the others.
-    fn complete(&mut self, estimates: &mut [Estimate], quantities: &[Profiled]) {
+    fn complete(
+        &mut self,
+        estimates: &mut [Estimate],
+        quantities: &[Profiled],
+        level: ConfidenceLevel,
+    ) {
         let lacks = |(estimate, own): (&mut Estimate, &Profiled)| {
-            let (quantity, level) = (&own.quantity, own.level);
+            let quantity = &own.quantity;
             if estimate.value().is_none()
                 || estimate.lower().is_some()
                 || self.maximum.is_held(quantity)

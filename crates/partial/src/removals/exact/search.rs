@@ -95,11 +95,11 @@ impl Search {
         }
     }
 
-    /// The same search on another likelihood of the same parameters, plus a correction.
-    pub fn replaced(&self, likelihood: ExactLikelihood, correction: Correction) -> Self {
+    /// The same search on another likelihood of the same parameters, plus any correction.
+    pub fn replaced(&self, likelihood: ExactLikelihood, correction: Option<Correction>) -> Self {
         Self {
             likelihood,
-            correction: Some(correction),
+            correction,
             ..self.clone()
         }
     }

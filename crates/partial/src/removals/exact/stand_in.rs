@@ -7,17 +7,20 @@
 use std::sync::{Mutex, PoisonError};
 
 use epifit_events::RemovalHistory;
-use epifit_stats::{Estimate, Likelihood, Maximum};
+use epifit_stats::{Estimate, Likelihood, Maximum, maximise};
 use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::ExactLikelihood;
 use super::correction::{Correction, Knot};
+use super::likelihood::Precision;
 use super::maximum::Profiled;
 use super::search::Search;
 use crate::removals::RemovalOptions;
 use crate::removals::estimates::Target;
 
+/// An evaluation of counts is costly if its coarse filter updates this many states.
+const COSTLY_WORK: f64 = 2e6;
 /// The profiles are followed several times, so a stand-in must be this much cheaper to pay.
 const LEAST_SAVING: f64 = 8.0;
 const MOST_ROUNDS: usize = 8;
@@ -33,7 +36,10 @@ const EDGE: f64 = 1e-2;
 type Profiler<'a> = dyn Fn(&dyn Likelihood, &mut [Estimate]) -> Option<Maximum> + 'a;
 
 #[derive(Debug, Clone)]
-pub(super) struct StandIn(ExactLikelihood);
+pub(super) struct StandIn {
+    likelihood: ExactLikelihood,
+    surroundings: Vec<Knot>,
+}
 
 /// A limit, and the parameters at which its profile reached it.
 #[derive(Clone)]
@@ -45,16 +51,38 @@ struct Witness {
 }
 
 impl StandIn {
-    /// `work` is that of the true likelihood at `top`.
-    pub fn if_cheaper(
+    /// There is one for counts that are costly, and it makes their `search` thrifty.
+    pub fn if_needed(
+        search: &mut Search,
         spread: &RemovalHistory,
         options: &RemovalOptions,
-        top: &[f64],
-        work: f64,
     ) -> Option<Self> {
+        let start = search.layout().constrained(&search.starts[0]);
+        let work = (search.coarse().likelihood.work(&start)).filter(|&work| work > COSTLY_WORK)?;
+        search.likelihood.precision = Precision::Thrifty;
         let likelihood = ExactLikelihood::new(spread, options.equal_infectivity).ok()?;
         let likelihood = likelihood.with_progress(options.progress.clone()).coarse();
-        (LEAST_SAVING * likelihood.work(top)? < work).then_some(Self(likelihood))
+        (LEAST_SAVING * likelihood.work(&start)? < work).then_some(Self {
+            likelihood,
+            surroundings: Vec::new(),
+        })
+    }
+
+    /// The top of the `truth` next to that of the stand-in, unless that has several.
+    pub fn lead_to_top(&self, truth: &Search) -> Option<Maximum> {
+        let own = maximise(
+            &truth.replaced(self.likelihood.clone(), None),
+            &truth.starts,
+        )
+        .ok()?;
+        own.lead().is_none().then(|| own.refined(truth).ok())?
+    }
+
+    /// Measures the truth around a `maximum`, ahead of the intervals.
+    pub fn surround(&mut self, truth: &Search, maximum: &Maximum) {
+        let points = points_around(maximum, &truth.bounds());
+        let knots = points.par_iter().map(|at| Some(self.measure(truth, at)?.0));
+        self.surroundings = knots.collect::<Option<_>>().unwrap_or_default();
     }
 
     /// The `points` with the intervals of `truth`; `None` unless that confirmed every limit.
@@ -66,8 +94,11 @@ impl StandIn {
         points: &[Estimate],
         profile: &Profiler,
     ) -> Option<Vec<Estimate>> {
-        let (top, mut knots) = (maximum.log_likelihood(), Vec::new());
-        let mut wanted = first_points(maximum, &truth.bounds());
+        let (top, mut knots) = (maximum.log_likelihood(), self.surroundings.clone());
+        let mut wanted = vec![maximum.parameters().to_vec()];
+        if knots.is_empty() {
+            wanted.extend(points_around(maximum, &truth.bounds()));
+        }
         // For each limit, the last witness at which the truth was found, and the true fall there.
         let mut checked: Vec<Option<(Witness, f64)>> = vec![None; 2 * quantities.len()];
         let mut doubted: Vec<(usize, Witness)> = Vec::new();
@@ -83,7 +114,8 @@ impl StandIn {
             }
             knots.extend(new);
             let correction = Correction::through(&knots, truth.layout(), &truth.bounds())?;
-            let search = (truth.replaced(self.0.clone(), correction)).coarse_around(maximum);
+            let search =
+                (truth.replaced(self.likelihood.clone(), Some(correction))).coarse_around(maximum);
             let (traced, mut estimates) = (Traced::new(&search), points.to_vec());
             if let Some(higher) = profile(&traced, &mut estimates) {
                 wanted = vec![higher.parameters().to_vec()];
@@ -125,8 +157,8 @@ impl StandIn {
     fn measure(&self, truth: &Search, at: &[f64]) -> Option<(Knot, f64)> {
         let parameters = truth.layout().constrained(at);
         let (mut slopes, mut own) = (vec![0.0; at.len()], vec![0.0; at.len()]);
-        let value =
-            truth.likelihood.score(&parameters, &mut slopes) - self.0.score(&parameters, &mut own);
+        let value = truth.likelihood.score(&parameters, &mut slopes)
+            - self.likelihood.score(&parameters, &mut own);
         slopes.iter_mut().zip(own).for_each(|(a, b)| *a -= b);
         let knot = Knot {
             parameters,
@@ -137,10 +169,10 @@ impl StandIn {
     }
 }
 
-/// The maximum, and a point about two standard errors out for each parameter and side.
-fn first_points(maximum: &Maximum, bounds: &[(f64, f64)]) -> Vec<Vec<f64>> {
+/// A point about two standard errors out for each parameter and side.
+fn points_around(maximum: &Maximum, bounds: &[(f64, f64)]) -> Vec<Vec<f64>> {
     let (top, covariance) = (maximum.parameters(), maximum.covariance());
-    let mut points = vec![top.to_vec()];
+    let mut points = Vec::new();
     for j in (0..top.len()).filter(|&j| covariance[[j, j]] > 0.0) {
         let growth = |i: usize| 2.0 * covariance[[i, j]] / covariance[[j, j]].sqrt() / top[i];
         // Further out an evaluation may cost many times as much.

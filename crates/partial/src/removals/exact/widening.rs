@@ -27,19 +27,22 @@ pub(in crate::removals) fn bartlett_factor(layout: &Layout) -> Option<f64> {
     (types > 1 && left > 0.0).then(|| 1.0 + left * BARTLETT_CONSTANT * types as f64 / cases)
 }
 
+/// That of one target.
+pub(super) fn factor_of(layout: &Layout, target: Target) -> Option<f64> {
+    // These cover often enough as they are.
+    let is_plain = matches!(
+        target,
+        Target::R0 | Target::Infectivity(_) | Target::RelativeInfectivity(_)
+    );
+    bartlett_factor(layout).filter(|_| !is_plain)
+}
+
 /// The level at which a plain profile interval of the target has the wanted coverage.
 pub(in crate::removals) fn profile_level(
     layout: &Layout,
     target: Target,
     level: ConfidenceLevel,
 ) -> ConfidenceLevel {
-    // These cover often enough as they are.
-    if matches!(
-        target,
-        Target::R0 | Target::Infectivity(_) | Target::RelativeInfectivity(_)
-    ) {
-        return level;
-    }
     let widened = |factor: f64| ConfidenceLevel::new(erf(level.z() * factor.sqrt() / SQRT_2)).ok();
-    bartlett_factor(layout).and_then(widened).unwrap_or(level)
+    factor_of(layout, target).and_then(widened).unwrap_or(level)
 }
