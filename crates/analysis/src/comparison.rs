@@ -7,11 +7,12 @@ use crate::error::Error;
 use crate::options::mention;
 
 /// The options that decide which data a likelihood is of, or what it is conditioned on.
-const OF_THE_DATA: [&str; 11] = [
+const OF_THE_DATA: [&str; 12] = [
     "where",
     "replicate",
     "affected_only",
     "recruited_by",
+    "sought_care",
     "observed",
     "population",
     "until",

@@ -108,19 +108,6 @@ impl Accuracy {
         let share = infected as f64 / people as f64;
         tested as f64 * (share * self.sensitivity + (1.0 - share) * (1.0 - self.specificity))
     }
-
-    /// The variance of that number.
-    pub fn variance(self, (people, tested): (usize, usize), infected: usize) -> f64 {
-        let [all, some] = [people, tested].map(|count| count as f64);
-        let (share, hit, slip) = (
-            infected as f64 / all,
-            self.sensitivity,
-            1.0 - self.specificity,
-        );
-        let of_picking = share * (1.0 - share) * (all - some) / (all - 1.0).max(1.0);
-        let of_testing = share * hit * (1.0 - hit) + (1.0 - share) * slip * (1.0 - slip);
-        some * (of_testing + (hit - slip).powi(2) * of_picking)
-    }
 }
 
 /// The logarithm of a binomial coefficient.

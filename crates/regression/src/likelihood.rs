@@ -88,7 +88,7 @@ impl RegressionLikelihood {
             return Err(FitError::UnsuitableData(fault));
         }
         let data = match options.selection() {
-            Selection::AnyCase => {
+            Selection::AnyCase(_) => {
                 without_index(data).map_err(|error| FitError::UnsuitableData(error.to_string()))?
             }
             _ => data.clone(),
@@ -388,7 +388,7 @@ fn too_large(found: TooLarge, data: &HouseholdMembers, options: &RegressionOptio
         misses_cases,
     } = found;
     let (who, other_cure) = match misses_cases {
-        _ if options.selection() == Selection::AnyCase => (
+        _ if options.selection().is_any_case() => (
             "members, all of whom count under `--recruited-by any-case`",
             "",
         ),

@@ -85,6 +85,7 @@ pub struct RegressionOptions {
     pub(crate) community: bool,
     pub(crate) affected_only: bool,
     pub(crate) recruitment: Recruitment,
+    pub(crate) sought_care: Option<f64>,
     pub(crate) risks_by_level: bool,
     pub(crate) level: ConfidenceLevel,
     pub(crate) tools: Tools,
@@ -105,6 +106,7 @@ impl Default for RegressionOptions {
             community: true,
             affected_only: false,
             recruitment: Recruitment::default(),
+            sought_care: None,
             level: ConfidenceLevel::default(),
             tools: Tools::default(),
             seed: 1,
@@ -199,6 +201,15 @@ impl RegressionOptions {
         }
     }
 
+    /// For [`Recruitment::AnyCase`]: the share of all cases who came forward. By default it is taken to be small.
+    #[must_use]
+    pub fn with_sought_care(self, share: f64) -> Self {
+        Self {
+            sought_care: Some(share),
+            ..self
+        }
+    }
+
     /// The level of the intervals.
     #[must_use]
     pub fn with_level(self, level: ConfidenceLevel) -> Self {
@@ -246,7 +257,16 @@ impl RegressionOptions {
                 "`--recruited-by any-case` takes each household to have one infection from outside; give `--no-community` too".into()
             }),
         };
+        let of_share = |share: f64| {
+            match self.recruitment {
+            Recruitment::AnyCase => (!(0.0..=1.0).contains(&share)).then(|| {
+                format!("`--sought-care` must be a proportion from 0 to 1, such as 0.3, got {share}")
+            }),
+            _ => Some("`--sought-care` is for households that were found through any of their cases; give `--recruited-by any-case` too".into()),
+        }
+        };
         let fault = (clash.or_else(|| self.accuracy.fault()))
+            .or_else(|| self.sought_care.and_then(of_share))
             .or_else(|| outside("period-cv", self.period_cv, (0.0, MAX_PERIOD_CV)))
             .or_else(|| {
                 outside(
@@ -271,7 +291,7 @@ impl RegressionOptions {
     /// How a household with no initial infective came to be recorded.
     pub(crate) fn selection(&self) -> Selection {
         match self.recruitment {
-            Recruitment::AnyCase => Selection::AnyCase,
+            Recruitment::AnyCase => Selection::AnyCase(self.sought_care.unwrap_or(0.0)),
             _ if !self.affected_only => Selection::Cohort,
             _ if self.community => Selection::Affected,
             _ => Selection::Primary,

@@ -9,7 +9,7 @@ use crate::accuracy::{Accuracy, ln_ways};
 use crate::options::RegressionOptions;
 
 /// What a household's chance of being recorded depends on.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Selection {
     /// Nothing that the fit explains.
     Cohort,
@@ -17,8 +17,9 @@ pub(crate) enum Selection {
     Affected,
     /// The same, and it had exactly one infection from outside.
     Primary,
-    /// It had one too, and its chance is in proportion to its positive tests.
-    AnyCase,
+    /// It had one too, and each of its positive tests brought it in with this chance. At 0 that is the
+    /// limit in which a household's chance is in proportion to their number.
+    AnyCase(f64),
 }
 
 impl Selection {
@@ -27,16 +28,32 @@ impl Selection {
     }
 
     pub fn has_one_primary(self) -> bool {
-        matches!(self, Self::Primary | Self::AnyCase)
+        matches!(self, Self::Primary | Self::AnyCase(_))
+    }
+
+    pub fn is_any_case(self) -> bool {
+        matches!(self, Self::AnyCase(_))
     }
 
     /// The relative chance of being recorded with this many positive tests.
     pub fn weight(self, positives: usize) -> f64 {
         match self {
             Self::Cohort => 1.0,
-            Self::AnyCase => positives as f64,
+            Self::AnyCase(_) => {
+                (0..positives).fold(0.0, |weight, _| self.joint_weight(weight, 1.0))
+            }
             _ => f64::from(positives > 0),
         }
+    }
+
+    /// Where a positive test is needed: the weight of two sets of people together, from that of each.
+    /// This holds for means too, since given who was infected their tests are independent.
+    pub fn joint_weight(self, first: f64, second: f64) -> f64 {
+        let share = match self {
+            Self::AnyCase(share) => share,
+            _ => 1.0,
+        };
+        first + (1.0 - share * first) * second
     }
 
     /// This, unless the household has an initial infective.
@@ -65,6 +82,12 @@ impl Alike {
 
     pub fn mean(&self, infected: usize) -> f64 {
         self.accuracy.mean((self.people, self.tested), infected)
+    }
+
+    /// The mean of a `function` of the number of positive tests.
+    pub fn average(&self, infected: usize, function: impl Fn(usize) -> f64) -> f64 {
+        let term = |positive| self.chance(infected, positive) * function(positive);
+        (0..=self.tested).map(term).sum()
     }
 }
 
@@ -243,7 +266,7 @@ fn possible_outcomes(
         Selection::Cohort => {
             "has a case but no initial infective; mark its index case, give `--affected-only` if that is not known, or leave out `--no-community`"
         }
-        Selection::AnyCase => {
+        Selection::AnyCase(_) => {
             "has no case, so it cannot have been found through one; remove it, or leave out `--recruited-by`"
         }
         _ => {

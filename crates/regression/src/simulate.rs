@@ -388,7 +388,7 @@ impl RegressionModel {
                 .collect();
             let weight = selection.weight(positives.iter().sum());
             let is_recorded = match selection {
-                Selection::AnyCase => stream.uniform() * (tested as f64) < weight,
+                Selection::AnyCase(_) => stream.uniform() * selection.weight(tested) < weight,
                 _ => weight > 0.0,
             };
             if is_recorded {

@@ -62,6 +62,9 @@ options! {
         /// With `--no-community`: whether a household was found through its first case, or through
         /// any case who sought care
         recruited_by: Recruitment = "first-case",
+        /// With `--recruited-by any-case`: the share of all cases who sought care or a test
+        /// [default: a small share]
+        sought_care: Option<f64> as "P",
         /// A table of pairs of people, for whom to predict the secondary attack rate and the
         /// community risk
         pairs: Option<Input>,
@@ -80,6 +83,7 @@ const OF_REGRESSION: &[&str] = &[
     "period_cv",
     "dispersion",
     "recruited_by",
+    "sought_care",
     "sensitivity",
     "specificity",
     "pairs",
@@ -264,6 +268,9 @@ impl Households {
             .with_affected_only(self.affected_only)
             .with_level(context.level())
             .with_progress(context.progress());
+        if let Some(share) = self.regression.sought_care {
+            options = options.with_sought_care(share);
+        }
         if let Some(exponent) = self.regression.size_scaling {
             options = options.with_size_scaling(exponent);
         }

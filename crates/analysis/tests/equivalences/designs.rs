@@ -232,7 +232,8 @@ fn found_households(rng: &mut Random) -> Study {
     let has_case = |group| people.iter().any(|it| it.group == group && it.is_case());
     let found = people.iter().filter(|person| has_case(person.group));
     let study = study(found.map(|it| it.outcome("household")), Some("household"));
-    (study.with("no_community", true)).with("recruited_by", "any-case")
+    let study = (study.with("no_community", true)).with("recruited_by", "any-case");
+    study.with("sought_care", pick(rng, &[0.0, 0.3, 0.3]))
 }
 
 fn typed_households(rng: &mut Random) -> Study {
@@ -287,9 +288,9 @@ fn onsets_on_map(rng: &mut Random) -> Study {
     let study = study(people.iter().zip(&places).map(row), None).with("population", people.len());
     let kernel = pick(rng, &["power", "exponential", "inverse"]);
     let mut study = with_delays(rng, study.with("kernel", kernel));
-    // So few cases seldom bound a scale, and the filter then takes ten seconds to show that.
+    // So few cases seldom bound a scale, and the filter then takes seconds to show that.
     if kernel != "inverse" {
-        study.never = &["dispersion"];
+        study.slow = &["dispersion"];
     }
     if rng.random() {
         with_stays(rng, study)
@@ -310,11 +311,11 @@ fn onsets_with_stays(rng: &mut Random) -> Study {
 /// Removals and in half of the studies arrivals, around each onset; and perhaps a switch.
 fn with_stays(rng: &mut Random, mut study: Study) -> Study {
     let (has_arrivals, has_switch) = (rng.random::<bool>(), rng.random::<bool>());
-    // With superspreading each dating is an integral, and a household of undated cases takes a minute.
+    // With superspreading each dating is an integral, and a household of undated cases takes half a minute.
     let is_undated =
         |row: &Row| row["onset"].is_empty() && row.get("infected").is_some_and(|it| it == "1");
     if study.rows.iter().filter(|row| is_undated(row)).count() > 2 {
-        study.never = &["dispersion"];
+        study.slow = &["dispersion"];
     }
     for row in &mut study.rows {
         let day = crate::study::number(row, "onset").unwrap_or(rng.random_range(3..12).into());

@@ -100,6 +100,7 @@ const OPTIONS: &[(&str, Use)] = &[
     ("simulate", Exempt("writes a table")),
     ("size_scaling", Values(&["1", "estimate"])),
     ("sources", Exempt("writes a table")),
+    ("sought_care", OfDesign),
     ("specificity", Values(&["0.98"])),
     ("susceptibility", Values(&["sex", "age", "sex,age"])),
     ("switch", OfDesign),

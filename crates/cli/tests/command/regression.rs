@@ -148,10 +148,13 @@ fn couples_give_the_closed_forms_of_each_recruitment_and_of_the_untested() {
             .json()
     };
     // Two cases make up p of the couples, or 2p / (1 + p) of those found through any case.
+    // If half of the cases come forward, that is 3p / (2 + p).
     for (flags, sar) in [
         ("--affected-only", 0.4),
         ("--affected-only --recruited-by first-case", 0.4),
         ("--recruited-by any-case", 0.25),
+        ("--recruited-by any-case --sought-care 0.5", 4.0 / 13.0),
+        ("--recruited-by any-case --sought-care 1", 0.4),
     ] {
         assert_relative_eq!(
             estimate(&fit(&format!("counts.csv {flags}")), "sar"),
@@ -177,12 +180,22 @@ fn couples_give_the_closed_forms_of_each_recruitment_and_of_the_untested() {
             .to_string()
             .contains("between 0.250 and 0.500")
     );
-    assert!(
-        scratch
-            .run("households counts.csv --recruited-by any-case")
-            .refusal(2)
-            .contains("--no-community")
-    );
+    for (flags, cure) in [
+        ("--recruited-by any-case", "--no-community"),
+        (
+            "--no-community --sought-care 0.3",
+            "--recruited-by any-case",
+        ),
+        (
+            "--no-community --recruited-by any-case --sought-care 30",
+            "from 0 to 1",
+        ),
+    ] {
+        let refusal = scratch
+            .run(&format!("households counts.csv {flags}"))
+            .refusal(2);
+        assert!(refusal.contains(cure), "{refusal}");
+    }
 }
 
 #[test]

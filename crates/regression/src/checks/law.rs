@@ -33,22 +33,21 @@ impl Law {
     /// Adds an outcome of this `chance`, with the mean positives that it gives to the households recorded.
     fn add(&mut self, panel: &Panel, infected: impl Iterator<Item = usize> + Clone, chance: f64) {
         let kinds = panel.composition.susceptibles.iter().zip(infected);
-        let total = (panel.selection == Selection::AnyCase).then(|| {
-            kinds
-                .clone()
-                .map(|(alike, infected)| alike.mean(infected))
-                .sum::<f64>()
-        });
-        for (sum, (alike, infected)) in self.positives.iter_mut().zip(kinds) {
-            let mean = alike.mean(infected);
-            // Given who was infected, the tests of different kinds are independent.
-            let by_total = |total| {
-                mean * total
-                    + alike
-                        .accuracy
-                        .variance((alike.people, alike.tested), infected)
+        let selection = panel.selection;
+        let weights = selection
+            .is_any_case()
+            .then(|| weights(selection, kinds.clone()));
+        for (k, (sum, (alike, infected))) in self.positives.iter_mut().zip(kinds).enumerate() {
+            let weighted = |weights: &Vec<f64>| {
+                let others = joint(selection, weights[..k].iter().chain(&weights[k + 1..]));
+                alike.average(infected, |own| {
+                    own as f64 * selection.joint_weight(selection.weight(own), others)
+                })
             };
-            *sum += chance * total.map_or(mean, by_total);
+            *sum += chance
+                * weights
+                    .as_ref()
+                    .map_or_else(|| alike.mean(infected), weighted);
         }
     }
 
@@ -62,6 +61,18 @@ impl Law {
         }
         self
     }
+}
+
+/// The mean [weight](Selection::weight) of each of some kinds, with its number infected.
+fn weights<'a>(selection: Selection, kinds: impl Iterator<Item = (&'a Alike, usize)>) -> Vec<f64> {
+    let weight = |positives| selection.weight(positives);
+    kinds
+        .map(|(alike, infected)| alike.average(infected, weight))
+        .collect()
+}
+
+fn joint<'a>(selection: Selection, weights: impl Iterator<Item = &'a f64>) -> f64 {
+    weights.fold(0.0, |all, &own| selection.joint_weight(all, own))
 }
 
 /// A lattice, with the chance of each total of positive tests at each point.
@@ -200,16 +211,20 @@ impl<'a> Laws<'a> {
         let mut recorded = 0.0;
         let mut add = |infected: &[usize], chance: f64| {
             law.add(panel, infected.iter().copied(), chance);
-            let kinds = panel.composition.susceptibles.iter().zip(infected);
+            let kinds = panel
+                .composition
+                .susceptibles
+                .iter()
+                .zip(infected.iter().copied());
             let negative: f64 = kinds
                 .clone()
-                .map(|(alike, &infected)| alike.chance(infected, 0))
+                .map(|(alike, infected)| alike.chance(infected, 0))
                 .product();
             law.totals[0] += chance * negative;
             recorded += chance
                 * match panel.selection {
-                    Selection::AnyCase => {
-                        kinds.map(|(alike, &infected)| alike.mean(infected)).sum()
+                    selection @ Selection::AnyCase(_) => {
+                        joint(selection, weights(selection, kinds).iter())
                     }
                     _ => 1.0 - negative,
                 };

@@ -162,7 +162,7 @@ pub(super) fn model(fit: &RegressionFit) -> Vec<String> {
         Selection::Primary => {
             Some("A household with no marked index case had one primary case, who is not known.")
         }
-        Selection::AnyCase => Some(
+        Selection::AnyCase(_) => Some(
             "Households were found through any of their cases. Each had one primary case, who is not known; a marked index case counts as any other.",
         ),
         _ => options
@@ -237,7 +237,7 @@ pub(super) fn assumptions(fit: &RegressionFit) -> Vec<String> {
         .terms()
         .iter()
         .any(|(_, column)| column.levels().is_empty());
-    let (selection, any_case) = (selection(fit), selection(fit) == Selection::AnyCase);
+    let (selection, any_case) = (selection(fit), selection(fit).is_any_case());
     let columns = Column::all(fit.data());
     let acts_outside_too = |column: &&Column| {
         column.multipliers.contains(&Multiplier::Susceptibility)
@@ -256,6 +256,10 @@ pub(super) fn assumptions(fit: &RegressionFit) -> Vec<String> {
         tied.join(" and "),
         tied.join(",")
     );
+    let found = match options.sought_care.filter(|&share| share > 0.0) {
+        Some(share) => format!("Every case had the same chance, {share}, of bringing its household into the study."),
+        None => "Every case had the same small chance of bringing its household into the study. If more than one case in twenty came forward, the attack rate is too low: give that share with `--sought-care`.".into(),
+    };
     let all = [
         (
             selection.needs_a_positive() && !tied.is_empty(),
@@ -269,10 +273,7 @@ pub(super) fn assumptions(fit: &RegressionFit) -> Vec<String> {
             !options.affected_only && !any_case,
             "Whether a household was recorded does not depend on how many of its susceptibles were infected.",
         ),
-        (
-            any_case,
-            "Every case had the same small chance of bringing its household into the study.",
-        ),
+        (any_case, found.as_str()),
         (
             selection.has_one_primary(),
             "The infection entered each household once.",

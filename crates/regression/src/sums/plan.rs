@@ -118,13 +118,11 @@ impl Planner {
     }
 
     /// Divides by the chance of a positive test, as a sum that stays accurate where 1 − P would not; or by
-    /// the mean number of them.
+    /// the mean [weight](Selection::weight) of their number.
     fn add_selection(&mut self, panel: &Panel) -> Result<(), TooLarge> {
         let (composition, household) = (&panel.composition, panel.tallies[0].households[0]);
-        let (kinds, by_number) = (
-            &composition.susceptibles,
-            panel.selection == Selection::AnyCase,
-        );
+        let (kinds, selection) = (&composition.susceptibles, panel.selection);
+        let by_number = selection.is_any_case();
         // If the test misses nobody, all who were tested count as one: was any of them infected?
         let watches_rest = !by_number && !composition.has_test(Accuracy::misses_cases);
         let open = |alike: &Alike| alike.people - if watches_rest { alike.tested } else { 0 };
@@ -133,7 +131,12 @@ impl Planner {
         let mut chances = vec![1.0; key.counts.iter().map(|count| count + 1).product()];
         if by_number {
             chances = kinds.iter().fold(vec![0.0], |means, alike| {
-                let with = |infected| means.iter().map(move |mean| mean + alike.mean(infected));
+                let with = |infected| {
+                    let own = alike.average(infected, |positives| selection.weight(positives));
+                    means
+                        .iter()
+                        .map(move |&mean| selection.joint_weight(mean, own))
+                };
                 (0..=alike.people).flat_map(with).collect()
             });
         } else if watches_rest {

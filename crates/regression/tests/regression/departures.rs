@@ -19,11 +19,12 @@ fn closed() -> RegressionOptions {
     RegressionOptions::default().with_no_community(true)
 }
 
-/// Both ways to record households whose primary case is not known.
-fn recruitments() -> [RegressionOptions; 2] {
+/// The ways to record households whose primary case is not known.
+fn recruitments() -> [RegressionOptions; 3] {
     [
         closed().with_affected_only(true),
         closed().with_recruitment(Recruitment::AnyCase),
+        (closed().with_recruitment(Recruitment::AnyCase)).with_sought_care(0.4),
     ]
 }
 
@@ -64,14 +65,14 @@ fn by_every_primary(
     data: &HouseholdMembers,
     likelihood: &RegressionLikelihood,
     at: &[f64],
-    any_case: bool,
+    sought_care: Option<f64>,
 ) -> f64 {
     let design = likelihood.design();
     let [i, outside, s] = [1, 4, 5].map(|multiplier| design.multipliers(multiplier, at));
     let period =
         InfectiousPeriod::gamma(at[1].recip(), at[1]).unwrap_or(InfectiousPeriod::UNIT_CONSTANT);
     let household = |(text, (_, first)): (&&str, (_, usize))| {
-        let text = if any_case {
+        let text = if sought_care.is_some() {
             text.replace('I', "+")
         } else {
             text.to_string()
@@ -83,7 +84,7 @@ fn by_every_primary(
         );
         let rates =
             Array2::from_shape_fn((size, size), |(k, j)| at[0].exp_m1() * s[of(k)] * i[of(j)]);
-        let (mut seen, mut recorded) = (0.0, 0.0);
+        let (mut seen, mut recorded, positives) = (0.0, 0.0, text.matches('+').count());
         for primary in (0..size).filter(|&k| index.is_none_or(|index| index == k)) {
             let marks = |is: bool| {
                 (0..size)
@@ -106,12 +107,13 @@ fn by_every_primary(
                     .map(|(result, p)| if result == '+' { p } else { 1.0 - p });
                 seen += chance * each.product::<f64>();
                 recorded += chance
-                    * match index {
-                        Some(_) => 1.0,
-                        None if any_case => {
-                            tests.map(|test| test.1).sum::<f64>() / text.matches('+').count() as f64
+                    * match (index, sought_care.unwrap_or(1.0)) {
+                        (Some(_), _) => 1.0,
+                        (None, 0.0) => tests.map(|test| test.1).sum::<f64>() / positives as f64,
+                        (None, share) => {
+                            (1.0 - tests.map(|test| 1.0 - share * test.1).product::<f64>())
+                                / (1.0 - (1.0 - share).powi(positives as i32))
                         }
-                        None => 1.0 - tests.map(|test| 1.0 - test.1).product::<f64>(),
                     };
             }
         }
@@ -128,13 +130,13 @@ fn by_every_primary(
 #[test]
 fn the_likelihood_is_the_sum_over_every_primary_case_and_its_score_matches() {
     for data in studies(&FOUND) {
-        for (options, any_case) in recruitments().into_iter().zip([false, true]) {
+        for (options, share) in recruitments().into_iter().zip([None, Some(0.0), Some(0.4)]) {
             let likelihood =
                 RegressionLikelihood::new(&data, &options.with_dispersion(Setting::Estimated))
                     .unwrap();
             for (rate, variance) in [(0.4, 0.0), (0.4, 2.5), (1e-4, 0.6)] {
                 let (at, mut score) = ([rate, variance, 0.5, -0.4, 0.3, -0.7], [0.0; 6]);
-                let expected = by_every_primary(&data, &likelihood, &at, any_case);
+                let expected = by_every_primary(&data, &likelihood, &at, share);
                 assert_relative_eq!(likelihood.score(&at, &mut score), expected, epsilon = 1e-8);
                 for j in (0..6).filter(|&j| at[j] != 0.0) {
                     let (mut up, mut down) = (at, at);

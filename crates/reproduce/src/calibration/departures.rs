@@ -78,8 +78,31 @@ pub(super) const SCENARIOS: &[Scenario] = &[
             "departures-any-case",
             "Households found through anyone who sought care",
         ),
-        "Each case seeks care with a chance of 0.1. The first to do so is marked as the index case.",
-        any_case,
+        "Each case seeks care with a chance of 0.1. The first to do so is marked as the index case. The cure is not told that share.",
+        |count, seed, replicate| any_case((10, false), (count, seed, replicate)),
+    ),
+    departure(
+        ("departures-any-case-rare", "The same, where few seek care"),
+        "The chance is 0.02.",
+        |count, seed, replicate| any_case((50, false), (count, seed, replicate)),
+    ),
+    departure(
+        ("departures-any-case-common", "The same, where many do"),
+        "The chance is 0.5.",
+        |count, seed, replicate| any_case((2, false), (count, seed, replicate)),
+    ),
+    departure(
+        (
+            "departures-any-case-given",
+            "The same, with the share given",
+        ),
+        "The chance is 0.1 in half of the studies, and 0.5 in the others.",
+        |count, seed, replicate| {
+            any_case(
+                ([10, 2][replicate as usize % 2], true),
+                (count, seed, replicate),
+            )
+        },
     ),
     departure(
         ("departures-symptoms", "Only those with symptoms are tested"),
@@ -367,7 +390,11 @@ fn unknown_primary(count: usize, seed: u64, replicate: u64) -> Analysis {
     compare(Biology::ORDINARY, fits, noticed())
 }
 
-fn any_case(count: usize, seed: u64, replicate: u64) -> Analysis {
+/// `one_in` so many cases seeks care.
+fn any_case(
+    (one_in, is_given): (usize, bool),
+    (count, seed, replicate): (usize, u64, u64),
+) -> Analysis {
     let (stream, mut homes, mut came) = (&mut Stream::new(seed, replicate), Vec::new(), Vec::new());
     while homes.len() < count {
         let home = Home::draw(
@@ -375,7 +402,7 @@ fn any_case(count: usize, seed: u64, replicate: u64) -> Analysis {
             by_susceptibility,
             stream,
         )?;
-        if let Some(first) = home.first(|| stream.below(10) == 0) {
+        if let Some(first) = home.first(|| stream.below(one_in) == 0) {
             homes.push(home);
             came.push(first);
         }
@@ -384,11 +411,16 @@ fn any_case(count: usize, seed: u64, replicate: u64) -> Analysis {
     let data = recorded(&homes, Susceptibility, |home| {
         home.results(came.next().as_slice())
     })?;
-    let cure = closed().with_recruitment(Recruitment::AnyCase);
+    let share = f64::from(is_given) / one_in as f64;
+    let cure = (closed().with_recruitment(Recruitment::AnyCase)).with_sought_care(share);
     let fits = [(&data, closed()), (&data, cure)];
     let (summary, mut promises) = compare(Biology::ORDINARY, fits, noticed())?;
-    // The model is the limit in which few cases seek care, so the goal for the attack rate is 90%.
-    promises[0] = promises[0].clone().within((0.9, 0.97));
+    // Without the share, the model is the limit in which few cases seek care.
+    match one_in {
+        _ if is_given => {}
+        10.. => promises[0] = promises[0].clone().within((0.9, 0.97)),
+        _ => promises = promises.into_iter().map(measured).collect(),
+    }
     Ok((summary, promises))
 }
 
