@@ -13,6 +13,9 @@ pub(super) struct Diary {
     pub stays: Vec<(i32, i32)>,
     /// For each covariate that is a switch: its place, and each person's day.
     pub switches: Vec<(usize, Vec<i32>)>,
+    /// The days from an onset to the removal, and to each of those switches that follows it.
+    to_removal: Option<Days>,
+    to_switches: Vec<Option<Days>>,
 }
 
 impl Diary {
@@ -61,6 +64,7 @@ impl Run<'_> {
     /// Draws the days that do not depend on who falls ill, once the first cases are known.
     pub fn plan_days(&mut self) {
         let model = self.model;
+        self.diary.to_removal = model.removal.as_ref().map(Days::new);
         if model.removal.is_some() || model.stay.is_some() {
             self.diary.stays = vec![ALWAYS; self.people.len()];
         }
@@ -89,21 +93,20 @@ impl Run<'_> {
                     false => NO_END,
                 });
             self.diary.switches.push((place, days.collect()));
+            self.diary.to_switches.push(after_onset.then_some(delays));
         }
     }
 
     /// Draws the days that follow from a case's onset.
     pub fn follow_onset(&mut self, case: usize) {
-        let (model, onset) = (self.model, self.people[case].onset);
-        if let Some(delay) = &model.removal {
-            let stay = &mut self.diary.stays[case];
-            stay.1 = stay.1.min(onset + Days::new(delay).draw(self.stream));
+        let (diary, onset) = (&mut self.diary, self.people[case].onset);
+        if let Some(delay) = &diary.to_removal {
+            let stay = &mut diary.stays[case];
+            stay.1 = stay.1.min(onset + delay.draw(self.stream));
         }
-        for (place, days) in &mut self.diary.switches {
-            if let (Some((delay, true)), 1.0) =
-                (&model.traits[*place].switch, self.columns[*place][case])
-            {
-                days[case] = onset + Days::new(delay).draw(self.stream);
+        for ((place, days), delay) in diary.switches.iter_mut().zip(&diary.to_switches) {
+            if let (Some(delay), 1.0) = (delay, self.columns[*place][case]) {
+                days[case] = onset + delay.draw(self.stream);
             }
         }
     }

@@ -106,7 +106,8 @@ impl<'a> Limit<'a> {
         for _ in 0..4 {
             let passed = limits.iter().flat_map(|limit| &limit.path.points);
             let region: Vec<_> = passed.chain(known).cloned().collect();
-            let moved = (limits.par_iter_mut()).map(|limit| limit.widen(&region, starts));
+            let moved =
+                (limits.par_iter_mut().with_max_len(1)).map(|limit| limit.widen(&region, starts));
             if moved.filter(|&moved| moved).count() == 0 {
                 break;
             }

@@ -419,3 +419,65 @@ fn a_ridge_that_rises_for_ever_gives_no_finite_estimate() {
     assert!(rate.value().is_none_or(f64::is_infinite), "{rate:?}");
     assert!(rate.upper().is_none_or(f64::is_infinite), "{rate:?}");
 }
+
+#[test]
+fn a_level_ridge_does_not_end_where_a_rate_outgrows_the_numbers() {
+    // Any x above 2 fits, with a rate of exp(x²).
+    let ridge = Surface(vec![(0.5, 365.0), (0.0, f64::INFINITY)], |at: &[f64]| {
+        let (gap, short) = (at[1].ln() - at[0] * at[0], (2.0 - at[0]).max(0.0));
+        let score = vec![2.0 * at[0] * gap + 10.0 * short, -gap / at[1]];
+        (-gap * gap / 2.0 - 5.0 * short * short, score)
+    });
+    let x = fit(&ridge, &[1.5, 10.0], &[Quantity::parameter(0)])[0];
+    let z = ConfidenceLevel::default().z();
+    assert_relative_eq!(x.lower().unwrap(), 2.0 - z / 10f64.sqrt(), epsilon = 1e-4);
+    assert_eq!(x.upper(), Some(365.0));
+}
+
+#[test]
+fn a_widened_interval_does_not_widen_those_found_with_it() {
+    let normal = Surface(vec![(-50.0, 50.0)], |at: &[f64]| {
+        (-at[0] * at[0] / 2.0, vec![-at[0]])
+    });
+    let quantities = [1.0, 4.0].map(|factor| Quantity::parameter(0).widened(factor));
+    let z = ConfidenceLevel::default().z();
+    for (estimate, limit) in fit(&normal, &[1.0], &quantities)
+        .into_iter()
+        .zip([z, 2.0 * z])
+    {
+        assert_relative_eq!(estimate.upper().unwrap(), limit, epsilon = 1e-4);
+        assert_relative_eq!(estimate.lower().unwrap(), -limit, epsilon = 1e-4);
+    }
+}
+
+#[test]
+fn dropping_a_rate_and_adding_it_give_the_same_poisson_deviance() {
+    let counts = |design: Vec<Vec<f64>>| Counts {
+        design,
+        counts: vec![12.0, 30.0],
+    };
+    let (common, wider) = (
+        counts(vec![vec![1.0]; 2]),
+        counts(vec![vec![0.0, 1.0], vec![1.0, 1.0]]),
+    );
+    let deviance = 2.0 * (12.0 * (12.0_f64 / 21.0).ln() + 30.0 * (30.0_f64 / 21.0).ln());
+    let full = maximise(&wider, &[vec![1.0, 1.0]]).unwrap();
+    let dropped = full
+        .test(&wider, &[(Quantity::parameter(0), 0.0)], &[])
+        .unwrap();
+    let (own, wider) = (
+        maximise(&common, &[vec![1.0]]).unwrap(),
+        Listed::new(&wider, Vec::new(), Vec::new()),
+    );
+    let found = Tools::default().test_within(&wider, (0, 0.0), &own, &Progress::default());
+    let (added, best) = found.unwrap().unwrap();
+    assert_relative_eq!(best[..], [18.0, 12.0], epsilon = 1e-3);
+    for test in [dropped, added] {
+        assert_relative_eq!(test.statistic().unwrap(), deviance, epsilon = 1e-7);
+    }
+    assert_relative_eq!(
+        dropped.p().unwrap(),
+        added.p().unwrap(),
+        max_relative = 1e-6
+    );
+}
