@@ -47,6 +47,8 @@
 #' @param recruited_by With `no_community = TRUE`: whether a household was found through its
 #'   first case, or through any case who sought care. One of `"first-case"`, `"any-case"`.
 #'   Default: `"first-case"`.
+#' @param sought_care With `recruited_by = "any-case"`: the share of all cases who sought care
+#'   or a test. Default: a small share.
 #' @param pairs A table of pairs of people, for whom to predict the secondary attack rate and
 #'   the community risk. A data frame, or the path of a file.
 #' @param fix Hold an estimate at a value, by its name in `coef()`, as in
@@ -113,7 +115,7 @@ households <- function(
   report = NULL, all_rows = FALSE, level = NULL, threads = NULL, seed = NULL, fix = NULL,
   contrast = NULL, robust = FALSE, cluster = NULL, simulate = NULL, replicates = NULL,
   plan = NULL, assume = NULL, where = NULL, contact = NULL, dispersion = NULL,
-  recruited_by = NULL
+  recruited_by = NULL, sought_care = NULL
 ) {
   run_command("households")
 }

@@ -51,7 +51,8 @@ households(
   where = NULL,
   contact = NULL,
   dispersion = NULL,
-  recruited_by = NULL
+  recruited_by = NULL,
+  sought_care = NULL
 )
 }
 \arguments{
@@ -182,6 +183,9 @@ number, or \code{"estimate"}.}
 \item{recruited_by}{With \code{no_community = TRUE}: whether a household was found through its
 first case, or through any case who sought care. One of \code{"first-case"}, \code{"any-case"}.
 Default: \code{"first-case"}.}
+
+\item{sought_care}{With \code{recruited_by = "any-case"}: the share of all cases who sought care
+or a test. Default: a small share.}
 }
 \value{
 An \link{epifit_fit}.

@@ -28,6 +28,7 @@ def households(
     sensitivity: Number | None = None,
     specificity: Number | None = None,
     recruited_by: str | None = None,
+    sought_care: Number | None = None,
     pairs: Data | None = None,
     fix: Values | None = None,
     contrast: Values | None = None,
@@ -119,6 +120,9 @@ def households(
     recruited_by
         With no_community=True: whether a household was found through its first case, or through any
         case who sought care. One of "first-case", "any-case". Default: "first-case".
+    sought_care
+        With recruited_by="any-case": the share of all cases who sought care or a test. Default: a
+        small share.
     pairs
         A table of pairs of people, for whom to predict the secondary attack rate and the community
         risk. A data frame, a dict of columns or a path.
