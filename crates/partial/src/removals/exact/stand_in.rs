@@ -51,7 +51,7 @@ struct Witness {
 }
 
 impl StandIn {
-    /// There is one for counts that are costly, and it makes their `search` thrifty.
+    /// Makes the `search` of costly counts thrifty, and gives them a stand-in if that is much cheaper.
     pub fn if_needed(
         search: &mut Search,
         spread: &RemovalHistory,
