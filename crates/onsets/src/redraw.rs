@@ -24,7 +24,7 @@ pub(crate) fn households(
 ) -> Result<OnsetData, FitError> {
     let layout = &*likelihood.layout;
     let (roster, data) = (&layout.roster, &layout.data);
-    let followed_cases = roster.count(|person| person.is_followed && person.is_case());
+    let followed_cases = roster.followed_cases();
     let spread = Spread {
         layout,
         factors: likelihood.factors(parameters, Delay::MAX_DAYS),

@@ -4,7 +4,7 @@ use epifit_events::OnsetStatus;
 use epifit_stats::{Estimate, Warning, WarningCode};
 
 use crate::fit::OnsetFit;
-use crate::layout::{NO_END, Person};
+use crate::layout::NO_END;
 use crate::options::Timing;
 use crate::series::Series;
 use crate::wording::{counted, first_few};
@@ -100,7 +100,7 @@ impl OnsetFit {
         let is_determined = self
             .serial_interval()
             .is_some_and(|it| it.value().is_some());
-        let cases = (layout.roster).count(|person| person.is_followed && person.is_case());
+        let cases = layout.roster.followed_cases();
         let has_many_cases = cases >= FEW_CASES;
         let delay = match &layout.options.timing {
             Timing::Serial(given) => given,
@@ -239,7 +239,7 @@ impl OnsetFit {
                 first.count().saturating_sub(marked.max(1))
             })
             .sum();
-        let all = early + roster.count(|person| person.is_followed && person.is_case());
+        let all = early + roster.followed_cases();
         // The outside source accounts for some on the index case's own day.
         let outside = self
             .maximum()
@@ -304,11 +304,7 @@ impl OnsetFit {
     }
 
     fn few_cases(&self) -> Option<String> {
-        let cases = self
-            .likelihood
-            .layout
-            .roster
-            .count(|person: &Person| person.is_followed && person.is_case());
+        let cases = self.likelihood.layout.roster.followed_cases();
         (cases < FEW_CASES).then(|| format!(
             "The intervals and tests rest on large-sample theory, so with {} in follow-up they are approximate.",
             counted(cases, "case", "cases")

@@ -257,16 +257,8 @@ impl RegressionOptions {
                 "`--recruited-by any-case` takes each household to have one infection from outside; give `--no-community` too".into()
             }),
         };
-        let of_share = |share: f64| {
-            match self.recruitment {
-            Recruitment::AnyCase => (!(0.0..=1.0).contains(&share)).then(|| {
-                format!("`--sought-care` must be a proportion from 0 to 1, such as 0.3, got {share}")
-            }),
-            _ => Some("`--sought-care` is for households that were found through any of their cases; give `--recruited-by any-case` too".into()),
-        }
-        };
         let fault = (clash.or_else(|| self.accuracy.fault()))
-            .or_else(|| self.sought_care.and_then(of_share))
+            .or_else(|| self.fault_of_sought_care())
             .or_else(|| outside("period-cv", self.period_cv, (0.0, MAX_PERIOD_CV)))
             .or_else(|| {
                 outside(
@@ -276,6 +268,16 @@ impl RegressionOptions {
                 )
             });
         fault.map_or(Ok(()), |message| Err(FitError::InvalidOption(message)))
+    }
+
+    fn fault_of_sought_care(&self) -> Option<String> {
+        let share = self.sought_care?;
+        if self.recruitment != Recruitment::AnyCase {
+            return Some("`--sought-care` is for households that were found through any of their cases; give `--recruited-by any-case` too".into());
+        }
+        (!(0.0..=1.0).contains(&share)).then(|| {
+            format!("`--sought-care` must be a proportion from 0 to 1, such as 0.3, got {share}")
+        })
     }
 
     /// The square of the period's coefficient of variation.

@@ -89,6 +89,11 @@ impl Alike {
         let term = |positive| self.chance(infected, positive) * function(positive);
         (0..=self.tested).map(term).sum()
     }
+
+    /// The mean [weight](Selection::weight) of that number.
+    pub fn mean_weight(&self, infected: usize, selection: Selection) -> f64 {
+        self.average(infected, |positives| selection.weight(positives))
+    }
 }
 
 /// Who lives in a household.

@@ -218,13 +218,7 @@ impl Model {
         let mut information = [[0.0; SOURCES]; SOURCES];
         for &(slot, ref step) in &self.steps {
             match *step {
-                Step::Set(ref terms, _) => {
-                    let mut sum = [0.0; SOURCES];
-                    for &(other, factor) in &self.terms[terms.clone()] {
-                        add(&mut sum, factor, &unexplained[other]);
-                    }
-                    unexplained[slot] = sum;
-                }
+                Step::Set(ref terms, _) => unexplained[slot] = self.combine(terms, &unexplained),
                 Step::Noise(None, _) => {}
                 Step::Noise(Some(source), _) => {
                     unexplained[slot][source] += shocks.next().unwrap_or(&0.0);
@@ -246,6 +240,16 @@ impl Model {
         }
         information
     }
+
+    /// What a [`Step::Set`] with these `terms` makes of several shifts of the state.
+    #[inline]
+    fn combine<const N: usize>(&self, terms: &Range<usize>, shifts: &[[f64; N]]) -> [f64; N] {
+        let mut sum = [0.0; N];
+        for &(other, factor) in &self.terms[terms.clone()] {
+            add(&mut sum, factor, &shifts[other]);
+        }
+        sum
+    }
 }
 
 /// A jump is followed for half so many watches on either side.
@@ -261,13 +265,7 @@ impl Model {
         let (mut errors, mut responses) = (Vec::new(), Vec::<Lanes>::new());
         for &(slot, ref step) in &self.steps {
             match *step {
-                Step::Set(ref terms, _) => {
-                    let mut sum = [0.0; LANES];
-                    for &(other, factor) in &self.terms[terms.clone()] {
-                        add(&mut sum, factor, &state[other]);
-                    }
-                    state[slot] = sum;
-                }
+                Step::Set(ref terms, _) => state[slot] = self.combine(terms, &state),
                 Step::Noise(..) => {}
                 Step::Observe(_) => {
                     let Some(with_state) = covariances.next() else {

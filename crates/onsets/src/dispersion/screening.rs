@@ -48,7 +48,7 @@ impl Screening {
                 .map(|&chance| chance >= UNLIKELY * top)
                 .collect()
         };
-        let cases = (layout.roster).count(|person| person.is_followed && person.is_case());
+        let cases = layout.roster.followed_cases();
         // About the standard error of 1/k where that is 0.
         let error = 2.0 / (cases.max(1) as f64).sqrt();
         let top = if layout.data.households().is_some() {

@@ -101,7 +101,7 @@ impl OnsetFit {
             .options
             .dispersion
             .filter(|_| layout.data.households().is_none())?;
-        let cases = (layout.roster).count(|person| person.is_followed && person.is_case());
+        let cases = layout.roster.followed_cases();
         let parameters = self.maximum().parameters().len();
         (cases < CASES_A_PARAMETER * parameters).then(|| format!(
             "With {} for {}, the approximate likelihood of superspreading in one outbreak can have several peaks, and an interval can miss one. Use fewer covariates, or leave out `--dispersion`.",

@@ -152,6 +152,10 @@ impl Roster {
         chosen.map(|person| person.count as usize).sum()
     }
 
+    pub fn followed_cases(&self) -> usize {
+        self.count(|person| person.is_followed && person.is_case())
+    }
+
     fn check_span(&self, cluster: &Cluster, data: &OnsetData) -> Result<(), FitError> {
         let days = self.members(cluster).flat_map(|member| {
             let person = &self.people[member];

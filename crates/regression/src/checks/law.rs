@@ -8,7 +8,7 @@ use epifit_simulate::Stream;
 use epifit_stats::{FitError, Progress};
 
 use crate::outbreak;
-use crate::panels::{Alike, Composition, Panel, Selection, Tally};
+use crate::panels::{Alike, Composition, Panel, Tally};
 use crate::sums::Rates;
 
 /// All outcomes are summed up to the work of eight distinct people. Larger households are simulated.
@@ -31,27 +31,35 @@ pub(super) struct Law {
 
 impl Law {
     /// Adds an outcome of this `chance`, with the mean positives that it gives to the households recorded.
-    fn add(&mut self, panel: &Panel, infected: impl Iterator<Item = usize> + Clone, chance: f64) {
-        let kinds = panel.composition.susceptibles.iter().zip(infected);
-        let selection = panel.selection;
-        let weights = selection
-            .is_any_case()
-            .then(|| weights(selection, kinds.clone()));
-        for (k, (sum, (alike, infected))) in self.positives.iter_mut().zip(kinds).enumerate() {
-            let weighted = |weights: &Vec<f64>| {
-                let others = joint(selection, weights[..k].iter().chain(&weights[k + 1..]));
-                alike.average(infected, |own| {
-                    own as f64 * selection.joint_weight(selection.weight(own), others)
-                })
-            };
-            *sum += chance
-                * weights
-                    .as_ref()
-                    .map_or_else(|| alike.mean(infected), weighted);
+    /// For those found through any case, it returns the outcome's mean [weight](crate::panels::Selection::weight).
+    fn add(
+        &mut self,
+        panel: &Panel,
+        infected: impl Iterator<Item = usize> + Clone,
+        chance: f64,
+    ) -> Option<f64> {
+        let (kinds, selection) = (
+            panel.composition.susceptibles.iter().zip(infected),
+            panel.selection,
+        );
+        let sums = self.positives.iter_mut().zip(kinds.clone());
+        if !selection.is_any_case() {
+            sums.for_each(|(sum, (alike, infected))| *sum += chance * alike.mean(infected));
+            return None;
         }
+        let weights: Vec<f64> = kinds
+            .map(|(alike, infected)| alike.mean_weight(infected, selection))
+            .collect();
+        let join = |all: f64, &own: &f64| selection.joint_weight(all, own);
+        for (k, (sum, (alike, infected))) in sums.enumerate() {
+            let others = weights[..k].iter().chain(&weights[k + 1..]).fold(0.0, join);
+            let weighted = |own| own as f64 * selection.joint_weight(selection.weight(own), others);
+            *sum += chance * alike.average(infected, weighted);
+        }
+        Some(weights.iter().fold(0.0, join))
     }
 
-    /// `recorded` is the mean [weight](Selection::weight) of a household.
+    /// `recorded` is the mean [weight](crate::panels::Selection::weight) of a household.
     fn given_selection(mut self, panel: &Panel, recorded: f64) -> Self {
         if panel.selection.needs_a_positive() {
             self.positives.iter_mut().for_each(|mean| *mean /= recorded);
@@ -61,18 +69,6 @@ impl Law {
         }
         self
     }
-}
-
-/// The mean [weight](Selection::weight) of each of some kinds, with its number infected.
-fn weights<'a>(selection: Selection, kinds: impl Iterator<Item = (&'a Alike, usize)>) -> Vec<f64> {
-    let weight = |positives| selection.weight(positives);
-    kinds
-        .map(|(alike, infected)| alike.average(infected, weight))
-        .collect()
-}
-
-fn joint<'a>(selection: Selection, weights: impl Iterator<Item = &'a f64>) -> f64 {
-    weights.fold(0.0, |all, &own| selection.joint_weight(all, own))
 }
 
 /// A lattice, with the chance of each total of positive tests at each point.
@@ -210,24 +206,13 @@ impl<'a> Laws<'a> {
         };
         let mut recorded = 0.0;
         let mut add = |infected: &[usize], chance: f64| {
-            law.add(panel, infected.iter().copied(), chance);
-            let kinds = panel
-                .composition
-                .susceptibles
-                .iter()
-                .zip(infected.iter().copied());
+            let weight = law.add(panel, infected.iter().copied(), chance);
+            let kinds = panel.composition.susceptibles.iter().zip(infected);
             let negative: f64 = kinds
-                .clone()
-                .map(|(alike, infected)| alike.chance(infected, 0))
+                .map(|(alike, &infected)| alike.chance(infected, 0))
                 .product();
             law.totals[0] += chance * negative;
-            recorded += chance
-                * match panel.selection {
-                    selection @ Selection::AnyCase(_) => {
-                        joint(selection, weights(selection, kinds).iter())
-                    }
-                    _ => 1.0 - negative,
-                };
+            recorded += chance * weight.unwrap_or(1.0 - negative);
         };
         add(&vec![0; people.len()], 1.0 - introduced);
         for _ in 0..draws {

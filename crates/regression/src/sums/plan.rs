@@ -132,7 +132,7 @@ impl Planner {
         if by_number {
             chances = kinds.iter().fold(vec![0.0], |means, alike| {
                 let with = |infected| {
-                    let own = alike.average(infected, |positives| selection.weight(positives));
+                    let own = alike.mean_weight(infected, selection);
                     means
                         .iter()
                         .map(move |&mean| selection.joint_weight(mean, own))

@@ -369,14 +369,7 @@ impl Maximum {
     /// As [`test`](Self::test), where the highest log-likelihood under the hypothesis is known to be
     /// `restricted`, and it takes away `df` free parameters.
     pub fn test_against(&self, restricted: f64, null: &[(Quantity, f64)], df: usize) -> Test {
-        let is_at_bound = matches!(null, [(quantity, value)] if {
-            let (lower, upper) = quantity.range(&self.bounds);
-            *value == lower || *value == upper
-        });
-        let plain = match is_at_bound {
-            true => Test::likelihood_ratio_at_bound(self.log_likelihood(), restricted),
-            false => Test::likelihood_ratio(self.log_likelihood(), restricted, df),
-        };
+        let plain = plain_test((self.log_likelihood(), restricted), null, df, &self.bounds);
         let Some(Adjusted {
             free,
             holds,
@@ -390,5 +383,22 @@ impl Maximum {
             .map(|(quantity, value)| (holds.compose(quantity), *value))
             .collect();
         robust.test(free, &null, plain).unwrap_or(plain)
+    }
+}
+
+/// The likelihood-ratio test of a `null` that takes away `df` free parameters of a model with these `bounds`.
+pub(crate) fn plain_test(
+    (full, restricted): (f64, f64),
+    null: &[(Quantity, f64)],
+    df: usize,
+    bounds: &[(f64, f64)],
+) -> Test {
+    let is_at_bound = matches!(null, [(quantity, value)] if {
+        let (lower, upper) = quantity.range(bounds);
+        *value == lower || *value == upper
+    });
+    match is_at_bound {
+        true => Test::likelihood_ratio_at_bound(full, restricted),
+        false => Test::likelihood_ratio(full, restricted, df),
     }
 }

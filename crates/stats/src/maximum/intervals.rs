@@ -19,7 +19,7 @@ const MOST_PARAMETERS: usize = 16;
 /// Comparing limits costs the square of their number, so more than this are left as they were found.
 const MOST_LIMITS: usize = 128;
 /// How often the intervals may start again from a higher maximum.
-pub(crate) const MOST_MOVES: usize = 20;
+const MOST_MOVES: usize = 20;
 
 /// An end of an interval.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -79,12 +79,7 @@ impl Maximum {
         level: ConfidenceLevel,
         progress: &Progress,
     ) -> Result<Vec<Estimate>, FitError> {
-        for _ in 0..MOST_MOVES {
-            if let Some(found) = self.estimates_or_move(likelihood, quantities, level, progress)? {
-                return Ok(found);
-            }
-        }
-        Err(many_maxima())
+        until_the_maximum_stays(|| self.estimates_or_move(likelihood, quantities, level, progress))
     }
 
     /// One attempt at those. It gives none if it has moved to a higher maximum.
@@ -346,8 +341,16 @@ fn higher_points(limits: &[Limit]) -> Result<(), Vec<Vec<f64>>> {
     }
 }
 
-pub(crate) fn many_maxima() -> FitError {
-    FitError::NoConvergence(
+/// Repeats an `attempt` that gives nothing when it has moved to a higher maximum.
+pub(crate) fn until_the_maximum_stays<T>(
+    mut attempt: impl FnMut() -> Result<Option<T>, FitError>,
+) -> Result<T, FitError> {
+    for _ in 0..MOST_MOVES {
+        if let Some(found) = attempt()? {
+            return Ok(found);
+        }
+    }
+    Err(FitError::NoConvergence(
         "the likelihood has many maxima; try a model with fewer parameters".into(),
-    )
+    ))
 }

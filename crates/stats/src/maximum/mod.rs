@@ -12,8 +12,9 @@ use std::sync::Arc;
 
 use ndarray::Array2;
 
+pub(crate) use adjusted::plain_test;
 pub use intervals::Side;
-pub(crate) use intervals::{MOST_MOVES, many_maxima};
+pub(crate) use intervals::until_the_maximum_stays;
 pub use optimise::maximise;
 pub(crate) use robust::Cluster;
 

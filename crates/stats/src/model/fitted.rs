@@ -7,7 +7,7 @@ use super::{Model, Tools};
 use crate::error::FitError;
 use crate::estimate::{ConfidenceLevel, Estimate};
 use crate::hypothesis::Test;
-use crate::maximum::{MOST_MOVES, Maximum, many_maxima};
+use crate::maximum::{Maximum, until_the_maximum_stays};
 use crate::progress::Progress;
 use crate::summary::{Summary, TestRow};
 use crate::warning::{Warning, WarningCode};
@@ -204,33 +204,31 @@ impl Results {
         level: Option<ConfidenceLevel>,
         progress: &Progress,
     ) -> Result<Self, FitError> {
-        for _ in 0..MOST_MOVES {
+        let (rows, mut found, tests) = until_the_maximum_stays(|| {
             let (height, rows) = (maximum.log_likelihood(), tools.rows(model, &maximum)?);
             let (mut found, tests) = estimate_apart(model, &mut maximum, &rows, level, progress)?;
             let is_done = found.try_the_rest(model, &mut maximum, level, progress)?;
             // The rows were set up around the maximum, so they hold only if it has stayed.
-            if !is_done || maximum.log_likelihood() > height + 1e-6 {
-                continue;
-            }
-            if let Some(level) = level {
-                found.mark_infinite(model, &maximum, &rows, level, progress)?;
-            }
-            let mut results = Self {
-                maximum: tools.make_robust(model, maximum, progress)?,
-                rows: Vec::new(),
-                tests: Vec::new(),
-                tools: tools.clone(),
-                level,
-                progress: progress.clone(),
-                not_robust: Vec::new(),
-                widened: Vec::new(),
-            };
-            rows.into_iter()
-                .for_each(|row| results.add_row(row, &found));
-            results.add_tests(model, tests.filter(|_| !tools.is_robust()))?;
-            return Ok(results);
+            let has_moved = !is_done || maximum.log_likelihood() > height + 1e-6;
+            Ok((!has_moved).then_some((rows, found, tests)))
+        })?;
+        if let Some(level) = level {
+            found.mark_infinite(model, &maximum, &rows, level, progress)?;
         }
-        Err(many_maxima())
+        let mut results = Self {
+            maximum: tools.make_robust(model, maximum, progress)?,
+            rows: Vec::new(),
+            tests: Vec::new(),
+            tools: tools.clone(),
+            level,
+            progress: progress.clone(),
+            not_robust: Vec::new(),
+            widened: Vec::new(),
+        };
+        rows.into_iter()
+            .for_each(|row| results.add_row(row, &found));
+        results.add_tests(model, tests.filter(|_| !tools.is_robust()))?;
+        Ok(results)
     }
 
     fn add_row(&mut self, row: Reported, found: &Found) {

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::{Model, Reported};
 use crate::error::FitError;
 use crate::estimate::{ConfidenceLevel, Estimate};
-use crate::maximum::{MOST_MOVES, Maximum, many_maxima};
+use crate::maximum::{Maximum, until_the_maximum_stays};
 use crate::progress::Progress;
 use crate::quantity::Quantity;
 
@@ -78,12 +78,10 @@ impl Found {
         level: Option<ConfidenceLevel>,
         progress: &Progress,
     ) -> Result<(), FitError> {
-        for _ in 0..MOST_MOVES {
-            if self.try_the_rest(model, maximum, level, progress)? {
-                return Ok(());
-            }
-        }
-        Err(many_maxima())
+        until_the_maximum_stays(|| {
+            let is_done = self.try_the_rest(model, maximum, level, progress)?;
+            Ok(is_done.then_some(()))
+        })
     }
 
     /// One attempt at that. It fails if a profile leads to a higher maximum, to which it then moves.

@@ -4,7 +4,7 @@ use super::Model;
 use super::reported::{Reported, find};
 use crate::error::FitError;
 use crate::hypothesis::Test;
-use crate::maximum::{Maximum, maximise};
+use crate::maximum::{Maximum, maximise, plain_test};
 use crate::progress::Progress;
 use crate::quantity::Quantity;
 
@@ -199,20 +199,16 @@ impl Tools {
     ) -> Result<Option<(Test, Vec<f64>)>, FitError> {
         let (mut start, silent) = (own.parameters().to_vec(), progress.silent());
         start.insert(place.min(start.len()), value);
-        let watched = silent.watch(wider);
+        let (watched, null) = (silent.watch(wider), [(Quantity::parameter(place), value)]);
         let nearby = (!self.is_robust()).then(|| own.top_of_wider(&watched, &start, place));
         if let Some(top) = nearby.flatten() {
-            let (lower, upper) = wider.bounds()[place];
-            let test = match value == lower || value == upper {
-                true => Test::likelihood_ratio_at_bound(top.log_likelihood, own.log_likelihood()),
-                false => Test::likelihood_ratio(top.log_likelihood, own.log_likelihood(), 1),
-            };
+            let heights = (top.log_likelihood, own.log_likelihood());
+            let test = plain_test(heights, &null, 1, &wider.bounds());
             return Ok(Some((test, top.parameters)));
         }
         let found = maximise(&watched, &[start])
             .and_then(|maximum| self.hold(wider, maximum, &silent))
             .and_then(|maximum| self.make_robust(wider, maximum, &silent));
-        let null = [(Quantity::parameter(place), value)];
         progress.check()?;
         Ok(found.ok().map(|maximum| {
             (

@@ -4,7 +4,7 @@ use super::{Interruption, Known, Profile, ProfilePoint};
 use crate::error::FitError;
 use crate::likelihood::is_unbounded;
 use crate::quantity::Quantity;
-use crate::search::{Point, ascend};
+use crate::search::{FAR_BELOW, Point, ascend};
 
 /// Each search that does not converge costs as much as many that do, so a walk gives up after this many.
 const MOST_UNCONVERGED: usize = 12;
@@ -41,6 +41,11 @@ impl ProfilePoint {
     /// Newton's guess at where the root deviance is `z`.
     fn aim(&self, z: f64) -> f64 {
         self.position - (z - self.root_deviance) * self.root_deviance / self.slope
+    }
+
+    /// The search soon gives up on such a slice.
+    fn is_far_below(&self) -> bool {
+        self.root_deviance.powi(2) / 2.0 > FAR_BELOW
     }
 }
 
@@ -84,7 +89,6 @@ impl Profile<'_> {
             slope: 0.0,
             point,
             converged: false,
-            is_far_below: false,
         })
     }
 
@@ -232,7 +236,7 @@ impl Profile<'_> {
             let resolution = 1e-9 * (inside.position - origin).abs() + 1e-12 * self.scale;
             // Starting from inside keeps to the ridge of the maximum, not to a lower one beyond it.
             let found = self.slice(next, &inside.point)?;
-            let was_long = |slice: &ProfilePoint| !slice.converged && !slice.is_far_below;
+            let was_long = |slice: &ProfilePoint| !slice.converged && !slice.is_far_below();
             unconverged += usize::from(found.as_ref().is_some_and(was_long));
             if unconverged > MOST_UNCONVERGED {
                 break;

@@ -45,8 +45,6 @@ struct ProfilePoint {
     point: Point,
     /// If not, the profile may lie higher than this.
     converged: bool,
-    /// The search soon gives up on such a slice.
-    is_far_below: bool,
 }
 
 /// What is known of a likelihood before any profile.
@@ -105,7 +103,6 @@ impl<'a> Profile<'a> {
                 slope: 0.0,
                 point: top.clone(),
                 converged: true,
-                is_far_below: false,
             },
             known,
             se,
@@ -250,7 +247,6 @@ impl<'a> Profile<'a> {
         let slope = objective.profile_slope(&optimum.point);
         Ok(Some(ProfilePoint {
             converged: optimum.converged,
-            is_far_below: goal.is_far_above(&optimum.point),
             position,
             root_deviance: (2.0 * fall).max(0.0).sqrt(),
             slope,

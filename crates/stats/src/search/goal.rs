@@ -8,7 +8,7 @@ const NEAR_TOP: f64 = 0.05;
 /// A search that slows down this close to the height of a top is on its ridge, even if that has no one place.
 const LEVEL_WITH_TOP: f64 = 2e-3;
 /// A slice this far below the maximum is outside any interval.
-const FAR_BELOW: f64 = 50.0;
+pub(crate) const FAR_BELOW: f64 = 50.0;
 
 /// What is known around a slice of a profile.
 #[derive(Clone, Copy)]
@@ -34,7 +34,7 @@ impl Goal<'_> {
         self.known_top.is_some_and(nears)
     }
 
-    pub fn is_far_above(&self, point: &Point) -> bool {
+    pub(super) fn is_far_above(&self, point: &Point) -> bool {
         self.maximum - point.log_likelihood > FAR_BELOW
     }
 }

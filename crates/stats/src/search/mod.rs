@@ -13,7 +13,7 @@ use crate::likelihood::{Likelihood, is_unbounded};
 use crate::linalg::dot;
 use crate::quantity::Axis;
 pub(crate) use ascent::{Optimum, ascend};
-pub(crate) use goal::Goal;
+pub(crate) use goal::{FAR_BELOW, Goal};
 use quadratic::{Plane, Step, best_step};
 
 /// A parameter this many times its typical size may be on its way to infinity.
