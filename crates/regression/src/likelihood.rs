@@ -10,7 +10,7 @@ use crate::accuracy::Accuracy;
 use crate::levels::Levels;
 use crate::options::{RegressionOptions, Setting};
 use crate::panels::{Panel, Selection, Tally, arrange};
-use crate::parameters::{Layout, Multipliers, Slot};
+use crate::parameters::{CEILING, Layout, Multipliers, Slot};
 use crate::recode::without_index;
 use crate::sums::{Rates, Sums, TooLarge, Workspace, is_large};
 
@@ -373,6 +373,13 @@ impl Likelihood for RegressionLikelihood {
             score.fill(0.0);
             f64::NEG_INFINITY
         })
+    }
+
+    fn ceiling(&self, index: usize) -> f64 {
+        match [self.layout.pressure, self.layout.outside].contains(&Slot::At(index)) {
+            true => CEILING,
+            false => f64::INFINITY,
+        }
     }
 
     fn is_stopped(&self) -> bool {

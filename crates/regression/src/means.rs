@@ -10,7 +10,7 @@ use epifit_stats::{Maximum, Quantity, Reported};
 use crate::levels::RiskKind;
 use crate::likelihood::RegressionLikelihood;
 use crate::parameters::{CONTACT, INFECTIVITY, Layout, SUSCEPTIBILITY, Slot};
-use crate::risks::{People, Risks, chance, scaled};
+use crate::risks::{People, Risks, SURE_HAZARD, chance, scaled};
 
 /// A profile asks for the mean very often. So with more kinds of pairs than this, those that are nearly
 /// alike count as one. The estimate stays exact.
@@ -169,6 +169,7 @@ fn mean_hazard(layout: &Layout, maximum: &Maximum, kinds: Vec<Kind>) -> Quantity
     scaled(maximum, pressure, move |at: &[f64]| {
         log_factor(&merged, at) + correction
     })
+    .saturated_at(SURE_HAZARD)
 }
 
 /// At most [`MOST_KINDS`] kinds. Each cut goes where the rates differ most, at or near the maximum.

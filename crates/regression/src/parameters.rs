@@ -15,6 +15,8 @@ pub(crate) const CONTACT: usize = Multiplier::Contact.index();
 const HAZARD_OF_A_PRIMARY: f64 = 1e-20;
 /// Rates stop growing at the exponential of this, where everyone whom they reach is infected.
 const LARGEST_LOG: f64 = 120.0;
+/// A search stays far enough below that for its differences to be smooth.
+pub(crate) const CEILING: f64 = LARGEST_LOG - 1.0;
 
 /// A number of the model: a parameter, or given.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -11,6 +11,8 @@ use crate::parameters::{CONTACT, INFECTIVITY, Layout, Slot};
 const FEW_PARAMETERS: usize = 8;
 /// Above this a hazard may be as good as infinite, and is profiled by its logarithm if need be.
 const LARGE_HAZARD: f64 = 3.0;
+/// From this hazard on, the chance of infection rounds to 1.
+pub(crate) const SURE_HAZARD: f64 = 40.0;
 
 /// What the fit says of one infective and one susceptible.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -124,7 +126,10 @@ impl<'a> Risks<'a> {
         if let Some((_, quantity)) = self.known.iter().find(|known| known.0 == wanted) {
             return quantity.clone();
         }
-        let quantity = wanted.quantity(self.layout, self.maximum);
+        let mut quantity = wanted.quantity(self.layout, self.maximum);
+        if !matches!(wanted, Wanted::Pressure(_)) {
+            quantity = quantity.saturated_at(SURE_HAZARD);
+        }
         self.known.push((wanted, quantity.clone()));
         quantity
     }
@@ -228,13 +233,9 @@ impl Wanted {
             Self::AttackRate(_) => {
                 let hazard = move |at: &[f64]| {
                     // The hazard of the pair is the pressure times a factor, which stays finite at a pressure of 0.
-                    let pressure = base.hazard(at) * log_factor(at).min(200.0).exp();
-                    let shrinkage = if pressure > 0.0 {
-                        Escape::new(pressure, variance.of(at)).hazard / pressure
-                    } else {
-                        1.0
-                    };
-                    log_factor(at).min(200.0) + shrinkage.ln()
+                    let log_factor = log_factor(at);
+                    let log_spread = log_factor + (base.hazard(at) * variance.of(at)).ln();
+                    log_factor + log_shrinkage(log_spread)
                 };
                 scaled(maximum, base, hazard)
             }
@@ -245,6 +246,14 @@ impl Wanted {
             }
             _ => scaled(maximum, base, log_factor),
         }
+    }
+}
+
+/// The log of log(1 + s) / s, from that of s: by so much a gamma period lowers a hazard, where s is its product with the variance.
+fn log_shrinkage(log_spread: f64) -> f64 {
+    match log_spread > 40.0 {
+        true => log_spread.ln() - log_spread,
+        false => Escape::new(1.0, log_spread.exp()).hazard.ln(),
     }
 }
 

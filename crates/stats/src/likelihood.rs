@@ -28,6 +28,13 @@ pub trait Likelihood: Sync {
         0.0
     }
 
+    /// For a parameter without an upper bound that is the log of a rate: the value beyond which the
+    /// numbers run out. No search goes further, and no interval ends for that reason.
+    #[doc(hidden)]
+    fn ceiling(&self, _index: usize) -> f64 {
+        f64::INFINITY
+    }
+
     /// Whether the caller has asked to stop, in which case a search ends with
     /// [`FitError::Cancelled`](crate::FitError::Cancelled). [`Progress::watch`](crate::Progress::watch)
     /// supplies this. A likelihood that is slow to evaluate should answer for itself, and may then

@@ -184,6 +184,10 @@ impl Likelihood for Watched<'_> {
         self.likelihood.tolerance()
     }
 
+    fn ceiling(&self, index: usize) -> f64 {
+        self.likelihood.ceiling(index)
+    }
+
     fn is_stopped(&self) -> bool {
         self.progress.is_stopped() || self.likelihood.is_stopped()
     }

@@ -20,6 +20,8 @@ pub struct Quantity {
     form: Form,
     /// The factor on the root deviance at the limits of its interval.
     widening: f64,
+    /// The value beyond which no profile is followed.
+    saturation: f64,
 }
 
 #[derive(Clone)]
@@ -41,6 +43,7 @@ impl Quantity {
         Self {
             form,
             widening: 1.0,
+            saturation: f64::INFINITY,
         }
     }
 
@@ -92,6 +95,16 @@ impl Quantity {
         }
     }
 
+    /// Ends its profile at a `value` from which on what is reported of it no longer changes.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn saturated_at(self, value: f64) -> Self {
+        Self {
+            saturation: value,
+            ..self
+        }
+    }
+
     pub(crate) fn widening(&self) -> f64 {
         self.widening
     }
@@ -121,6 +134,7 @@ impl Quantity {
             longest_steps,
             range,
             unit,
+            saturation: self.saturation,
         };
         (axis.position(at).is_finite() && range.0 <= range.1).then_some(axis)
     }
@@ -150,12 +164,21 @@ pub(crate) struct Axis<'a> {
     longest_steps: &'a [f64],
     pub range: (f64, f64),
     unit: f64,
+    saturation: f64,
 }
 
 impl<'a> Axis<'a> {
     /// Another quantity of the same model.
     pub fn of(&self, quantity: &'a Quantity, at: &[f64]) -> Option<Self> {
         quantity.axis(at, self.bounds, self.longest_steps)
+    }
+
+    /// The part of this axis that a profile follows.
+    pub fn unsaturated(mut self) -> Self {
+        if let Form::Function(.., map) = self.form {
+            self.range.1 = self.range.1.min(map.position_of(self.saturation));
+        }
+        self
     }
 
     pub fn parameter(&self) -> Option<usize> {
@@ -185,7 +208,11 @@ impl<'a> Axis<'a> {
 
     /// Whether this is a log so far out that the quantity is as good as 0 or infinite.
     pub fn overflows(&self, position: f64) -> bool {
-        matches!(self.form, Form::Function(.., Map::Exponential)) && position.abs() > 500.0
+        self.is_log() && position.abs() > 500.0
+    }
+
+    pub fn is_log(&self) -> bool {
+        matches!(self.form, Form::Function(.., Map::Exponential))
     }
 
     /// The derivative of [`value`](Self::value).

@@ -11,6 +11,9 @@ use crate::inference::{Inference, point_estimates};
 use crate::periods::{Periods, SPREADS};
 use crate::timing::{Ties, Timing};
 
+/// A susceptibility this high, against that of an average case, lies on a ridge without an end.
+const ENDLESS_SUSCEPTIBILITY: f64 = 1e6;
+
 /// Fits the model in which a j-infective meets an i-susceptible at rate α_j β_i / n, and is removed at rate γ.
 ///
 /// The outbreak may still be running. With several infectivities, the number of cases times the
@@ -68,7 +71,9 @@ pub fn fit_multitype<'a>(
     // A search gives up on an endless ridge, or stops where it has become level.
     let has_no_maximum = |&i: &usize| match &result {
         Ok(fit) => {
-            !fit.susceptibility[i].value().is_some_and(f64::is_finite)
+            !fit.susceptibility[i]
+                .value()
+                .is_some_and(|value| value < ENDLESS_SUSCEPTIBILITY)
                 && fit.removal_rate.value() != Some(0.0)
         }
         Err(error) => matches!(error, FitError::NoConvergence(_)),

@@ -240,3 +240,51 @@ fn spread_in_the_smallest_households_alone_puts_the_size_exponent_at_its_bound()
     };
     assert_relative_eq!(profile(10.0) - profile(lower), DROP, epsilon = 1e-3);
 }
+
+#[test]
+fn an_age_that_tells_who_was_infected_has_an_infinite_ratio_with_a_lower_limit() {
+    let ages = [5.0, 12.0, 20.0, 31.0, 38.0, 42.0, 47.0, 55.0, 63.0, 70.0];
+    let written = ages.map(|age| if age > 40.0 { "I+" } else { "I-" });
+    let column =
+        Covariate::numeric("age", ages.iter().flat_map(|&age| [age; 2]).collect()).unwrap();
+    let data = study(&written, &[(Susceptibility, &column)]);
+    let fit = fit_regression(&data, &RegressionOptions::default().with_no_community(true)).unwrap();
+    let [lower, value, upper] = parts(fit.effects().ratio("relative_susceptibility[age]").unwrap());
+    assert_eq!((value, upper), (f64::INFINITY, f64::INFINITY));
+    // The highest likelihood is 1. At the limit, the best hazard at 40 is found on a grid.
+    let log_likelihood = |at_forty: f64| {
+        let term = |age: &f64| match at_forty * lower.powf(age - 40.0) {
+            hazard if *age > 40.0 => (-(-hazard).exp_m1()).ln(),
+            hazard => -hazard,
+        };
+        ages.iter().map(term).sum::<f64>()
+    };
+    let best = (1..3000).map(|step| log_likelihood(f64::from(step) / 1000.0));
+    assert_relative_eq!(best.fold(f64::MIN, f64::max), -DROP, epsilon = 1e-3);
+}
+
+#[test]
+fn a_test_from_a_maximum_that_is_far_out_agrees_with_the_smaller_fit() {
+    let column = |name, values: [f64; 10]| Covariate::numeric(name, values.to_vec()).unwrap();
+    let age = column(
+        "age",
+        [33.0, 23.0, 13.0, 12.0, 59.0, 19.0, 61.0, 67.0, 45.0, 38.0],
+    );
+    let dose = column(
+        "dose",
+        [0.42, 1.2, 1.48, 0.09, 1.23, 0.08, 1.12, 1.72, 1.8, 0.49],
+    );
+    let options = RegressionOptions::default().with_period_cv(Setting::Estimated);
+    let terms = [(Susceptibility, &age), (Infectivity, &dose)];
+    let [full, smaller] = [&terms[..], &terms[..1]]
+        .map(|terms| fit_regression(&study(&["+++++", "--+++"], terms), &options).unwrap());
+    assert_relative_eq!(
+        full.effects()
+            .test("infectivity[dose]")
+            .unwrap()
+            .statistic()
+            .unwrap(),
+        2.0 * (full.log_likelihood() - smaller.log_likelihood()),
+        epsilon = 1e-4
+    );
+}

@@ -1,7 +1,7 @@
 //! Mean attack rates, the test of the size exponent, and what the model layer needs.
 
 use approx::assert_relative_eq;
-use epifit_events::Multiplier::{Infectivity, Susceptibility};
+use epifit_events::Multiplier::{Exposure, Infectivity, Susceptibility};
 use epifit_events::{HouseholdMembers, Pair};
 use epifit_regression::{
     RegressionFit, RegressionModel, RegressionOptions, Setting, fit_regression,
@@ -180,4 +180,18 @@ fn the_terms_of_the_households_add_up_and_a_large_draw_returns_what_was_assumed(
             "{name}: {found:?}"
         );
     }
+}
+
+#[test]
+fn a_robust_test_finds_nothing_in_a_ratio_that_cannot_be_estimated() {
+    // With one primary case a household, an exposure that all its members share cancels.
+    let written = ["I+-", "I--", "I++", "I-+"].repeat(5);
+    let shared = vaccinated((0..60).map(|row| row / 3 % 3 % 2));
+    let options = RegressionOptions::default()
+        .with_no_community(true)
+        .with_recruitment(epifit_regression::Recruitment::AnyCase)
+        .with_tools(Tools::default().with_robust(true));
+    let fit = fit_regression(&study(&written, &[(Exposure, &shared)]), &options).unwrap();
+    let test = fit.effects().test("exposure[vaccinated]").unwrap();
+    assert!(test.statistic().unwrap() < 1e-6, "{test:?}");
 }

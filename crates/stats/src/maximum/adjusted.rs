@@ -141,12 +141,8 @@ impl Maximum {
         Ok(near)
     }
 
-    fn holding_at_once(
-        &self,
-        likelihood: &dyn Likelihood,
-        held: &[(Quantity, f64)],
-        starts: &[Vec<f64>],
-    ) -> Result<Self, FitError> {
+    /// Its own holds and all of these.
+    pub(super) fn with_all(&self, held: &[(Quantity, f64)]) -> Result<Holds, FitError> {
         let holds = self.holds_with(held);
         if holds.held.len() < self.hold_count() + held.len() {
             return Err(FitError::InvalidOption(
@@ -154,7 +150,16 @@ impl Maximum {
                     .into(),
             ));
         }
-        let here = [self.parameters().to_vec()];
+        Ok(holds)
+    }
+
+    fn holding_at_once(
+        &self,
+        likelihood: &dyn Likelihood,
+        held: &[(Quantity, f64)],
+        starts: &[Vec<f64>],
+    ) -> Result<Self, FitError> {
+        let (holds, here) = (self.with_all(held)?, [self.parameters().to_vec()]);
         let free = maximise(
             &holds.over(likelihood),
             if starts.is_empty() { &here } else { starts },

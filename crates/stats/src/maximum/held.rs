@@ -289,6 +289,10 @@ impl Likelihood for Held<'_> {
         self.likelihood.tolerance()
     }
 
+    fn ceiling(&self, index: usize) -> f64 {
+        self.likelihood.ceiling(index)
+    }
+
     fn is_stopped(&self) -> bool {
         self.likelihood.is_stopped()
     }

@@ -1,12 +1,14 @@
 //! Estimates and profile intervals around a maximum.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use rayon::prelude::*;
 
 use super::{Maximum, unless_stopped};
 use crate::error::FitError;
 use crate::estimate::{ConfidenceLevel, Estimate};
 use crate::likelihood::Likelihood;
-use crate::profile::{Interruption, Known, Limit, Profile, unfinished};
+use crate::profile::{Known, Limit, Profile, unfinished};
 use crate::progress::{Progress, Task};
 use crate::quantity::Quantity;
 use crate::search::Objective;
@@ -131,6 +133,10 @@ impl Maximum {
         progress.check().map(|()| found.ok().map(|found| found[0]))
     }
 
+    pub(super) fn is_small(&self) -> bool {
+        self.log_likelihood().abs() < SMALL_STUDY && self.bounds.len() <= MOST_PARAMETERS
+    }
+
     /// Points of the confidence region on the way from the top to each start, and to where all rates are 0.
     /// No profile passes those if several parameters lie on a plateau, each making up for the other.
     fn points_inwards(&self, likelihood: &dyn Likelihood, z: f64) -> Vec<(Vec<f64>, f64)> {
@@ -178,23 +184,14 @@ impl Maximum {
         let profiles: Vec<Option<Profile>> = quantities.par_iter().map(profile).collect();
         let absent = profiles.iter().filter(|it| it.is_none()).count();
         task.advance(2 * absent);
-        let both_limits = |(profile, z)| {
-            [-1.0, 1.0]
-                .into_par_iter()
-                .map(move |side| Limit::find(profile, side, z))
-        };
-        let with_z = (profiles.par_iter().zip(quantities))
+        let with_z = (profiles.iter().zip(quantities))
             .filter_map(|(profile, own)| Some((profile.as_ref()?, own.widening() * level.z())));
-        let limits = with_z.flat_map(both_limits);
         let (parameters, others): (Vec<Quantity>, Vec<Profile>);
-        let mut limits: Vec<Limit> = limits.inspect(|_| task.advance(1)).collect();
-        higher_points(&limits)?;
+        let mut limits = find_limits(with_z, || task.advance(1))?;
         let is_irregular =
             absent > 0 || !self.local_maxima.is_empty() || limits.iter().any(Limit::is_irregular);
         let (mut starts, mut inwards) = (Vec::new(), Vec::new());
-        let is_small =
-            self.log_likelihood().abs() < SMALL_STUDY && self.bounds.len() <= MOST_PARAMETERS;
-        if is_irregular && is_small {
+        if is_irregular && self.is_small() {
             // The profiles of the parameters, flat ones too, show the rest of the region.
             let is_walked = |index: usize| {
                 let mut all = quantities.iter().zip(&profiles);
@@ -204,13 +201,7 @@ impl Maximum {
             parameters = unwalked.map(Quantity::parameter).collect();
             let plain = |quantity| Some(self.plain_profile(likelihood, quantity)?.0);
             others = parameters.iter().filter_map(plain).collect();
-            limits.par_extend(
-                others
-                    .par_iter()
-                    .map(|it| (it, level.z()))
-                    .flat_map(both_limits),
-            );
-            higher_points(&limits)?;
+            limits.extend(find_limits(others.iter().map(|it| (it, level.z())), || ())?);
             inwards = self.points_inwards(likelihood, level.z());
             let objective = Objective::new(likelihood, &self.bounds, &self.typical);
             starts.extend(self.starts.iter().filter_map(|at| objective.start_at(at)));
@@ -328,12 +319,40 @@ impl Maximum {
     }
 }
 
+/// Both limits of each profile, or else the point at which the first of them rose above the maximum.
+fn find_limits<'a>(
+    profiles: impl Iterator<Item = (&'a Profile<'a>, f64)>,
+    report: impl Fn() + Sync,
+) -> Result<Vec<Limit<'a>>, Vec<Vec<f64>>> {
+    let wanted: Vec<_> = profiles.flat_map(|it| [(it, -1.0), (it, 1.0)]).collect();
+    // Later limits are then not needed. Earlier ones are, or the threads would decide the result.
+    let first_higher = AtomicUsize::new(usize::MAX);
+    let find = |(place, ((profile, z), side))| {
+        (place < first_higher.load(Ordering::Relaxed)).then_some(())?;
+        let limit = Limit::find(profile, side, z);
+        if limit.higher().is_some() {
+            first_higher.fetch_min(place, Ordering::Relaxed);
+        }
+        report();
+        Some(limit)
+    };
+    let limits: Vec<Limit> = wanted
+        .into_par_iter()
+        .enumerate()
+        .filter_map(find)
+        .collect();
+    match limits.iter().find_map(Limit::higher) {
+        Some(higher) => Err(vec![higher.to_vec()]),
+        None => Ok(limits),
+    }
+}
+
 fn higher_points(limits: &[Limit]) -> Result<(), Vec<Vec<f64>>> {
-    let higher = limits.iter().filter_map(|limit| match &limit.position {
-        Err(Interruption::Higher(parameters)) => Some(parameters.clone()),
-        _ => None,
-    });
-    let higher: Vec<_> = higher.collect();
+    let higher: Vec<_> = limits
+        .iter()
+        .filter_map(Limit::higher)
+        .map(Vec::from)
+        .collect();
     if higher.is_empty() {
         Ok(())
     } else {

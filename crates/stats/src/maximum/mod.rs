@@ -15,6 +15,7 @@ use ndarray::Array2;
 pub(crate) use adjusted::plain_test;
 pub use intervals::Side;
 pub(crate) use intervals::until_the_maximum_stays;
+pub(crate) use optimise::highest;
 pub use optimise::maximise;
 pub(crate) use robust::Cluster;
 

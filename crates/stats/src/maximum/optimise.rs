@@ -24,7 +24,16 @@ const MOST_SLACK: f64 = 1e-2;
 ///
 /// If the starts do not suit the bounds, the likelihood is 0 at all of them, or the search reaches no maximum.
 pub fn maximise(likelihood: &dyn Likelihood, starts: &[Vec<f64>]) -> Result<Maximum, FitError> {
-    unless_stopped(likelihood, highest_optimum(likelihood, starts, None))
+    highest(likelihood, starts, None)?.with_divergences(likelihood)
+}
+
+/// The same for its height alone: it does not know which parameters are infinite. Their `typical` sizes may be given.
+pub(crate) fn highest(
+    likelihood: &dyn Likelihood,
+    starts: &[Vec<f64>],
+    typical: Option<&[f64]>,
+) -> Result<Maximum, FitError> {
+    unless_stopped(likelihood, highest_optimum(likelihood, starts, typical))
 }
 
 fn highest_optimum(
@@ -74,7 +83,7 @@ fn highest_optimum(
         )
     })?;
     let maximum =
-        Maximum::settle(likelihood, best, bounds, typical)?.with_divergences(likelihood)?;
+        Maximum::settle(likelihood, best, bounds, typical)?.tried_from_further_in(likelihood)?;
     local_maxima.retain(|local| local.log_likelihood < maximum.log_likelihood() - 1e-4);
     local_maxima.sort_by(|a, b| b.log_likelihood.total_cmp(&a.log_likelihood));
     local_maxima.dedup_by(|a, b| (a.log_likelihood - b.log_likelihood).abs() < 1e-4);
@@ -109,10 +118,8 @@ impl Maximum {
         let known = self.local_maxima.iter().chain([&self.point]);
         higher.extend(known.map(|point| point.parameters.clone()));
         higher.push(self.typical.clone());
-        let mut moved = unless_stopped(
-            likelihood,
-            highest_optimum(likelihood, &higher, Some(&self.typical)),
-        )?;
+        let mut moved =
+            highest(likelihood, &higher, Some(&self.typical))?.with_divergences(likelihood)?;
         moved.limit_starts.extend_from_slice(&self.limit_starts);
         moved.starts.clone_from(&self.starts);
         // Small gains come from a ridge without a top, which has to be left at some point.
@@ -220,23 +227,32 @@ impl Maximum {
         })
     }
 
-    /// Finds the parameters that are infinite. Far out the likelihood is level, so a search cannot come
-    /// back from there: this one is repeated from further in, and so is that at each limit of an interval.
-    fn with_divergences(self, likelihood: &dyn Likelihood) -> Result<Self, FitError> {
+    /// The unbounded parameters of which so little is known that they may be infinite.
+    fn suspects(&self, likelihood: &dyn Likelihood) -> Vec<usize> {
         let far_out = |&j: &usize| {
             let quantity = Quantity::parameter(j);
             (self.plain_profile(likelihood, &quantity))
                 .is_some_and(|(found, _)| found.may_diverge())
         };
         let unbounded = (0..self.bounds.len()).filter(|&j| is_unbounded(self.bounds[j]));
-        let suspects: Vec<usize> = unbounded.filter(far_out).collect();
+        unbounded.filter(far_out).collect()
+    }
+
+    /// Far out the likelihood is level, so a search cannot come back from there: this one is repeated
+    /// from further in, and so is that at each limit of an interval.
+    fn tried_from_further_in(self, likelihood: &dyn Likelihood) -> Result<Self, FitError> {
+        let suspects = self.suspects(likelihood);
         let reach = |&j: &usize| self.parameters()[j].abs();
         let furthest = suspects.iter().map(reach).fold(0.0, f64::max);
         if furthest == 0.0 {
             return Ok(self);
         }
         let mut further_in = self.parameters().to_vec();
-        for &j in &suspects {
+        // The log of a rate that made up for them comes in with them.
+        let made_up = (0..further_in.len()).filter(|&j| {
+            likelihood.ceiling(j).is_finite() && self.parameters()[j] > 10.0 * self.typical[j]
+        });
+        for j in suspects.iter().copied().chain(made_up) {
             further_in[j] *= (2.0 / furthest).min(0.1);
         }
         let objective = Objective::new(likelihood, &self.bounds, &self.typical);
@@ -245,8 +261,20 @@ impl Maximum {
             let again = ascend(&objective, restart.clone())?;
             if again.converged && again.point.log_likelihood > self.log_likelihood() + 1e-6 {
                 return Self::settle(likelihood, again, self.bounds, self.typical)?
-                    .with_divergences(likelihood);
+                    .tried_from_further_in(likelihood);
             }
+        }
+        Ok(Self {
+            limit_starts: restart.into_iter().collect(),
+            ..self
+        })
+    }
+
+    /// Finds the parameters that are infinite.
+    fn with_divergences(self, likelihood: &dyn Likelihood) -> Result<Self, FitError> {
+        let mut suspects = self.suspects(likelihood);
+        if suspects.iter().all(|&j| self.parameters()[j] == 0.0) {
+            suspects.clear();
         }
         let diverges = |&j: &usize| {
             let quantity = Quantity::parameter(j);
@@ -254,15 +282,20 @@ impl Maximum {
                 .is_some_and(|(profile, _)| profile.level_side().is_some())
         };
         let diverged: Vec<usize> = suspects.into_par_iter().filter(diverges).collect();
+        if diverged.is_empty() || likelihood.is_stopped() {
+            return unless_stopped(likelihood, Ok(self));
+        }
+        let known = Self::at(
+            likelihood,
+            self.point.clone(),
+            &self.bounds,
+            &self.typical,
+            diverged,
+        )?;
         Ok(Self {
-            limit_starts: restart.into_iter().collect(),
-            ..Self::at(
-                likelihood,
-                self.point,
-                &self.bounds,
-                &self.typical,
-                diverged,
-            )?
+            diverged: known.diverged,
+            unpressed: known.unpressed,
+            ..self
         })
     }
 

@@ -178,6 +178,8 @@ impl Robust {
                 .is_none_or(|place| !maximum.is_on_bound(place))
                 .then_some(())?;
             let (spread, axis) = (self.spread(maximum, quantity)?, maximum.axis(quantity)?);
+            // An estimate that could lie anywhere has no distance from the hypothesis.
+            (!maximum.interior.is_loose(spread.gradient.as_slice()?)).then_some(())?;
             let position = invert_monotone(|position| axis.value(position), axis.range, *value)?;
             Some((
                 (spread.centre - Link(axis.range).of(position)) / spread.se,
@@ -393,6 +395,10 @@ impl Likelihood for LeftOut<'_> {
 
     fn tolerance(&self) -> f64 {
         self.likelihood.tolerance().max(1e-9)
+    }
+
+    fn ceiling(&self, index: usize) -> f64 {
+        self.likelihood.ceiling(index)
     }
 
     fn is_stopped(&self) -> bool {

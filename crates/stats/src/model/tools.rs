@@ -4,7 +4,7 @@ use super::Model;
 use super::reported::{Reported, find};
 use crate::error::FitError;
 use crate::hypothesis::Test;
-use crate::maximum::{Maximum, maximise, plain_test};
+use crate::maximum::{Maximum, highest, maximise, plain_test};
 use crate::progress::Progress;
 use crate::quantity::Quantity;
 
@@ -206,7 +206,11 @@ impl Tools {
             let test = plain_test(heights, &null, 1, &wider.bounds());
             return Ok(Some((test, top.parameters)));
         }
-        let found = maximise(&watched, &[start])
+        let found = match self.is_robust() {
+            true => maximise(&watched, &[start]),
+            false => highest(&watched, &[start], None),
+        };
+        let found = found
             .and_then(|maximum| self.hold(wider, maximum, &silent))
             .and_then(|maximum| self.make_robust(wider, maximum, &silent));
         progress.check()?;

@@ -20,7 +20,7 @@ pub(crate) struct Limit<'a> {
     side: f64,
     z: f64,
     path: Path,
-    pub position: Result<f64, Interruption>,
+    position: Result<f64, Interruption>,
 }
 
 impl<'a> Limit<'a> {
@@ -33,6 +33,14 @@ impl<'a> Limit<'a> {
             z,
             path,
             position,
+        }
+    }
+
+    /// The parameters at which its profile rose above the maximum.
+    pub fn higher(&self) -> Option<&[f64]> {
+        match &self.position {
+            Err(Interruption::Higher(parameters)) => Some(parameters),
+            _ => None,
         }
     }
 
@@ -58,7 +66,7 @@ impl<'a> Limit<'a> {
     /// Goes on from the furthest point of the `region` if that lies beyond the limit, and then from any
     /// of the `starts` that leads higher at the limit. Says whether the limit moved.
     fn widen(&mut self, region: &[(Vec<f64>, f64)], starts: &[Point]) -> bool {
-        if self.is_at_end() || matches!(self.position, Err(Interruption::Higher(_))) {
+        if self.is_at_end() || self.higher().is_some() {
             return false;
         }
         let (profile, side, z) = (self.profile, self.side, self.z);

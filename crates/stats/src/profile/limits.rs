@@ -2,7 +2,6 @@
 
 use super::{Interruption, Known, Profile, ProfilePoint};
 use crate::error::FitError;
-use crate::likelihood::is_unbounded;
 use crate::quantity::Quantity;
 use crate::search::{FAR_BELOW, Point, ascend};
 
@@ -43,6 +42,11 @@ impl ProfilePoint {
         self.position - (z - self.root_deviance) * self.root_deviance / self.slope
     }
 
+    /// The `limit` at this slice, unless it has fallen only because the numbers ran out.
+    fn limit_or(&self, limit: f64, end: f64) -> f64 {
+        if self.is_held_back { end } else { limit }
+    }
+
     /// The search soon gives up on such a slice.
     fn is_far_below(&self) -> bool {
         self.root_deviance.powi(2) / 2.0 > FAR_BELOW
@@ -67,12 +71,17 @@ impl Profile<'_> {
     /// The outermost position on one `side` with a root deviance up to `z`, around any of the known maxima.
     pub(super) fn limit(&self, side: f64, z: f64, path: &mut Path) -> Result<f64, Interruption> {
         if self.divergence == Some(side) {
-            return Ok(side * f64::INFINITY);
+            return Ok(self.end(side));
         }
         let mut limit = self.limit_around(&self.top, side, z, path)?;
         for local in self.known.local_maxima {
+            if limit == self.end(side) {
+                break;
+            }
+            let moved = (side > 0.0).then(|| self.objective.off_zero(self.axis, local));
+            let local = moved.flatten().unwrap_or_else(|| local.clone());
             let position = self.axis.position(&local.parameters);
-            let start = self.passing(local.clone(), position)?;
+            let start = self.passing(local, position)?;
             if start.root_deviance < z && position.is_finite() {
                 let other = self.limit_around(&start, side, z, path)?;
                 limit = side * (side * limit).max(side * other);
@@ -89,6 +98,7 @@ impl Profile<'_> {
             slope: 0.0,
             point,
             converged: false,
+            is_held_back: false,
         })
     }
 
@@ -272,7 +282,7 @@ impl Profile<'_> {
             let near_aim = (aim - slice.position).abs() < 2e-3 * (slice.position - origin).abs();
             if (slice.root_deviance - z).abs() < 1e-3 * z.min(1.0) && near_aim {
                 visit(&slice);
-                return Ok(Stop::Limit(within_range(aim)));
+                return Ok(Stop::Limit(slice.limit_or(within_range(aim), end)));
             }
             if slice.root_deviance < z {
                 visit(&slice);
@@ -300,7 +310,7 @@ impl Profile<'_> {
                         resolution.min(1e-9 * inside.position.abs() + 1e-20 * self.scale);
                     match (aim - inside.position) / width {
                         _ if width.abs() < resolution && next == outside.position => {
-                            return Ok(Stop::Limit(next));
+                            return Ok(Stop::Limit(outside.limit_or(next, end)));
                         }
                         // A jump may only mean that the outer search ended on a lower ridge: repeat it from nearby.
                         _ if width.abs() < resolution => outside.position,
@@ -327,10 +337,13 @@ impl Profile<'_> {
         let has_overflowed =
             self.axis.overflows(slice.position) && slice.position.abs() > origin.abs();
         // Such a ridge would end only where the numbers run out, and that is no limit.
-        let runs_off = self.objective.has_run_off(&slice.point.parameters);
+        let (objective, parameters) = (&self.objective, &slice.point.parameters);
+        let runs_off = distance > 0.5 * self.scale && objective.has_run_off(parameters);
         has_overflowed
+            || (slice.position > origin && objective.is_at_ceiling(self.axis, slice.position))
+            || (slice.position < origin && objective.has_vanished(self.axis, parameters))
             || distance > 1e9 * self.scale
-            || (is_level && (runs_off || (is_unbounded(self.axis.range) && is_far)))
+            || (is_level && (runs_off || (self.is_unbounded() && is_far)))
     }
 
     /// The profile cannot be followed past `last`. That is an error unless no slice lies just beyond.

@@ -45,6 +45,8 @@ struct ProfilePoint {
     point: Point,
     /// If not, the profile may lie higher than this.
     converged: bool,
+    /// Whether its fall may only come of a rate that has reached the end of the numbers.
+    is_held_back: bool,
 }
 
 /// What is known of a likelihood before any profile.
@@ -79,6 +81,7 @@ impl<'a> Profile<'a> {
         gradient: &[f64],
         se: Option<f64>,
     ) -> Self {
+        let axis = axis.unsaturated();
         let ((lower, upper), top) = (axis.range, known.top);
         let position = axis.position(&top.parameters).max(lower).min(upper);
         let reach: f64 = gradient
@@ -103,6 +106,7 @@ impl<'a> Profile<'a> {
                 slope: 0.0,
                 point: top.clone(),
                 converged: true,
+                is_held_back: false,
             },
             known,
             se,
@@ -122,20 +126,34 @@ impl<'a> Profile<'a> {
 
     /// Whether the information is so slight that the estimate may really be infinite.
     pub fn may_diverge(&self) -> bool {
-        is_unbounded(self.axis.range) && self.se.is_none_or(|se| se > 2.0 * self.scale)
+        self.is_unbounded() && self.se.is_none_or(|se| se > 2.0 * self.scale)
+    }
+
+    fn is_unbounded(&self) -> bool {
+        self.axis.is_log() || is_unbounded(self.axis.range)
     }
 
     /// The side (±1) on which the profile stays at its top, if it falls on the other. A search
     /// towards an infinite estimate stops where nothing more is gained, which is level nearby on both sides.
     pub fn level_side(&self) -> Option<f64> {
+        let (lower, upper) = self.axis.range;
         let stays_level = |side: f64| {
-            let mut last = self.top.point.clone();
-            (1..=8).all(|step| {
+            let mut last = self.top.clone();
+            for step in 1..=8 {
+                if last.is_held_back || last.position == self.end(side) {
+                    break;
+                }
                 let position = self.top.position + side * 0.25 * f64::from(step) * self.scale;
-                let slice = self.slice(position, &last).ok().flatten();
-                let level = slice.filter(|slice| slice.root_deviance < LEVEL_ROOT_DEVIANCE);
-                level.map(|slice| last = slice.point).is_some()
-            })
+                match self.slice(position.clamp(lower, upper), &last.point) {
+                    Ok(Some(slice))
+                        if slice.root_deviance < LEVEL_ROOT_DEVIANCE || slice.is_held_back =>
+                    {
+                        last = slice
+                    }
+                    _ => return false,
+                }
+            }
+            true
         };
         match (stays_level(-1.0), stays_level(1.0)) {
             (true, false) => Some(-1.0),
@@ -245,8 +263,11 @@ impl<'a> Profile<'a> {
         let optimum = ascend(&objective, start).map_err(Interruption::Failed)?;
         let fall = self.fall_to(&optimum.point)?;
         let slope = objective.profile_slope(&optimum.point);
+        let hidden = objective.gain_past_ceilings(&optimum.point)
+            - self.objective.gain_past_ceilings(&self.top.point);
         Ok(Some(ProfilePoint {
             converged: optimum.converged,
+            is_held_back: hidden > fall.max(0.0),
             position,
             root_deviance: (2.0 * fall).max(0.0).sqrt(),
             slope,

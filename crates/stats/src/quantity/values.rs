@@ -5,6 +5,13 @@ use std::sync::Arc;
 use super::{Form, Function, Map, Quantity};
 
 impl Map {
+    pub(super) fn position_of(self, value: f64) -> f64 {
+        match self {
+            Self::Times(factor) => value / factor,
+            Self::Exponential => value.ln(),
+        }
+    }
+
     fn of(self, position: f64) -> f64 {
         match self {
             Self::Times(factor) => factor * position,

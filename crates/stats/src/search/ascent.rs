@@ -15,6 +15,8 @@ const NEGLIGIBLE_GAIN: f64 = 1e-13;
 const NEGLIGIBLE_PROFILE_GAIN: f64 = 1e-9;
 /// Where rounding stops the search, it has converged if it expects no more than this.
 const HARMLESS_GAIN: f64 = 1e-6;
+/// A step that gains this much is taken, however much more its slope promised: near a rate of 0 that has no limit.
+const CLEAR_GAIN: f64 = 0.1;
 /// For each parameter, and ten more: the points after which a slice that is still far below the maximum is given up.
 const FAR_TRIALS: usize = 2;
 
@@ -94,6 +96,10 @@ impl Ascent<'_> {
         self.point.multiplier = step.multiplier;
         let slope = dot(&self.point.score, &step.change);
         let gain = slope - dot(&step.change, &multiply(&self.point.curvature, &step.change)) / 2.0;
+        // The best step never loses, unless rounding has wrecked the model.
+        if gain < -HARMLESS_GAIN {
+            return self.refresh_or(stuck());
+        }
         self.expected_gain = gain;
         let rounding = 1e-14 * self.point.log_likelihood.abs();
         let (tolerance, goal) = (self.objective.tolerance(), self.objective.goal);
@@ -151,7 +157,9 @@ impl Ascent<'_> {
                 .as_ref()
                 .map(|trial| trial.log_likelihood - self.point.log_likelihood);
             match gained {
-                Some(gained) if gained >= 1e-4 * fraction * slope - rounding => return trial,
+                Some(gained) if gained >= (1e-4 * fraction * slope).min(CLEAR_GAIN) - rounding => {
+                    return trial;
+                }
                 // The top of the parabola through what is known.
                 Some(gained) => {
                     fraction *= (0.5 / (1.0 - gained / (fraction * slope))).clamp(0.1, 0.5)
@@ -163,15 +171,9 @@ impl Ascent<'_> {
     }
 
     fn move_to(&mut self, mut next: Point) {
-        let difference =
-            |a: &[f64], b: &[f64]| -> Vec<f64> { a.iter().zip(b).map(|(a, b)| a - b).collect() };
-        let step = difference(&next.parameters, &self.point.parameters);
-        let mut fall = difference(
-            &self.objective.lagrangian_score(&self.point),
-            &self.objective.lagrangian_score(&next),
-        );
+        let (step, mut fall) = self.objective.step_and_fall(&self.point, &next);
         // A parameter that rests on a bound says nothing about the curvature that matters.
-        let expected = multiply(&self.point.curvature, &step);
+        let expected = multiply(&next.curvature, &step);
         for j in (0..step.len()).filter(|&j| step[j] == 0.0) {
             fall[j] = expected[j];
         }

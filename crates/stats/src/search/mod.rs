@@ -1,8 +1,10 @@
 //! Local maximisation within bounds, with at most one quantity held at a value.
 
 mod ascent;
+mod ceilings;
 mod curvature;
 mod goal;
+mod logs;
 mod quadratic;
 
 use std::sync::Arc;
@@ -16,9 +18,7 @@ pub(crate) use ascent::{Optimum, ascend};
 pub(crate) use goal::{FAR_BELOW, Goal};
 use quadratic::{Plane, Step, best_step};
 
-/// A parameter this many times its typical size may be on its way to infinity.
-const FAR_OUT: f64 = 10.0;
-/// One this many times that size has as good as arrived.
+/// A parameter this many times its typical size is as good as infinite.
 const RUN_OFF: f64 = 1e30;
 
 /// A feasible point of finite likelihood, with what the search has learnt about its surroundings.
@@ -44,6 +44,8 @@ pub(crate) struct Objective<'a> {
     typical: &'a [f64],
     /// A held parameter is fixed through `bounds`; any other quantity by projection.
     held: Option<(Axis<'a>, f64)>,
+    /// The rates of which that quantity is a multiple, if it is held by its log.
+    factors: Vec<usize>,
     /// Whether the place of the top matters less than its height, so that the information need not confirm it.
     is_for_height: bool,
     goal: Option<Goal<'a>>,
@@ -51,11 +53,15 @@ pub(crate) struct Objective<'a> {
 
 impl<'a> Objective<'a> {
     pub fn new(likelihood: &'a dyn Likelihood, bounds: &[(f64, f64)], typical: &'a [f64]) -> Self {
+        let capped = |(j, &(lower, upper)): (usize, &(f64, f64))| {
+            (lower, upper.min(likelihood.ceiling(j)).max(lower))
+        };
         Self {
             likelihood,
-            bounds: bounds.to_vec(),
+            bounds: bounds.iter().enumerate().map(capped).collect(),
             typical,
             held: None,
+            factors: Vec::new(),
             is_for_height: false,
             goal: None,
         }
@@ -79,9 +85,11 @@ impl<'a> Objective<'a> {
     pub fn holding(&self, axis: Axis<'a>, target: f64) -> Self {
         let mut slice = Self {
             held: Some((axis, target)),
+            factors: self.factors_of(axis),
             ..self.clone().for_height()
         };
         if let Some(index) = axis.parameter() {
+            let target = target.min(self.likelihood.ceiling(index));
             slice.bounds[index] = (target, target);
         }
         slice
@@ -118,6 +126,8 @@ impl<'a> Objective<'a> {
 
     /// A point of this slice near `origin`, which lies in a neighbouring slice.
     pub fn enter_from(&self, origin: &Point) -> Option<Point> {
+        let moved = (self.surface()).and_then(|(axis, _)| self.off_zero(axis, origin));
+        let origin = moved.as_ref().unwrap_or(origin);
         let predicted = self
             .step(origin)
             .and_then(|step| self.try_step(origin, &step.change, 1.0));
@@ -144,11 +154,11 @@ impl<'a> Objective<'a> {
     }
 
     pub fn scales(&self, parameters: &[f64]) -> Vec<f64> {
-        parameters
-            .iter()
-            .zip(self.typical)
-            .map(|(x, typical)| x.abs().max(*typical))
-            .collect()
+        let scale = |(j, &x): (usize, &f64)| match self.is_logged(j, x) {
+            true => x,
+            false => x.abs().max(self.typical[j]),
+        };
+        parameters.iter().enumerate().map(scale).collect()
     }
 
     pub fn has_run_off(&self, parameters: &[f64]) -> bool {
@@ -194,11 +204,10 @@ impl<'a> Objective<'a> {
                 (x == lower && slope <= 0.0) || (x == upper && slope >= 0.0)
             })
             .collect();
-        let information = point
-            .information
-            .get_or_insert_with(|| Arc::new(self.likelihood.information(&point.parameters)));
+        let measure = || Arc::new(self.likelihood.information(&point.parameters));
+        let information = point.information.get_or_insert_with(measure).clone();
         point.curvature = curvature::positive_definite(
-            information,
+            &self.in_logs(&information, point),
             &score,
             &self.scales(&point.parameters),
             &pinned,
@@ -226,7 +235,11 @@ impl<'a> Objective<'a> {
             .iter()
             .zip(&point.parameters)
             .zip(self.scales(&point.parameters)))
-        .map(|((&(lower, upper), &x), scale)| {
+        .enumerate()
+        .map(|(j, ((&(lower, upper), &x), scale))| {
+            if self.is_logged(j, x) {
+                return (-logs::REACH * x, logs::REACH * x);
+            }
             let (down, up) = (lower - x, upper - x);
             // An unbounded parameter is often a log, and a long step would land where all is level.
             let reach = scale
@@ -257,12 +270,9 @@ impl<'a> Objective<'a> {
             let ((lower, upper), x, change) =
                 (self.bounds[j], from.parameters[j], fraction * change[j]);
             match () {
+                () if self.is_logged(j, x) => (x * (change / x).exp()).min(upper),
                 () if change <= lower - x => lower,
                 () if change >= upper - x => upper,
-                // Far out, a rate and its multipliers keep their product, which is a straight line in their logs.
-                () if lower == 0.0 && upper.is_infinite() && x > FAR_OUT * self.typical[j] => {
-                    x * (change / x).min(3.0).exp()
-                }
                 () => (x + change).max(lower).min(upper),
             }
         };
@@ -270,7 +280,8 @@ impl<'a> Objective<'a> {
         if let Some((axis, target)) = self.surface() {
             self.project(&mut parameters, axis, target, from)?;
         }
-        self.evaluate(parameters, from.curvature.clone(), from.multiplier)
+        let curvature = self.carried_curvature(from, &parameters);
+        self.evaluate(parameters, curvature, from.multiplier)
     }
 
     /// Newton's method onto the surface of the held quantity. Parameters move as cheaply as they can,
@@ -301,9 +312,11 @@ impl<'a> Objective<'a> {
                 }
                 continue;
             }
+            let carrying = self.carrying(&near.parameters, parameters);
             let direction = |may_leave_bound: bool| -> Vec<f64> {
                 let entry = |j: usize| {
-                    let wanted = -residual.signum() * normal[j] / near.curvature[[j, j]];
+                    let stiffness = near.curvature[[j, j]] * carrying[j].powi(2);
+                    let wanted = -residual.signum() * normal[j] / stiffness;
                     let (behind, ahead) = if wanted > 0.0 {
                         self.bounds[j]
                     } else {
@@ -324,10 +337,12 @@ impl<'a> Objective<'a> {
             let length = -residual / dot(&normal, &direction);
             for (j, scale) in self.scales(parameters).into_iter().enumerate() {
                 let (lower, upper) = self.bounds[j];
-                let moved = (parameters[j]
-                    + (length * direction[j]).max(-10.0 * scale).min(10.0 * scale))
-                .max(lower)
-                .min(upper);
+                let change = (length * direction[j]).max(-10.0 * scale).min(10.0 * scale);
+                if axis.is_log() && self.is_logged(j, parameters[j]) {
+                    parameters[j] = (parameters[j] * (change / scale).exp()).min(upper);
+                    continue;
+                }
+                let moved = (parameters[j] + change).max(lower).min(upper);
                 parameters[j] = [lower, upper]
                     .into_iter()
                     .find(|bound| (moved - bound).abs() < 1e-14 * scale)
