@@ -39,6 +39,7 @@ impl OnsetFit {
             (WarningCode::Biased, self.early_cases()),
             (WarningCode::Overdispersed, self.overdispersed()),
             (WarningCode::Approximate, self.large_households()),
+            (WarningCode::Approximate, self.too_close_to_filter()),
             (WarningCode::WeaklyIdentified, self.unbounded_dispersion()),
             (WarningCode::WeaklyIdentified, self.too_few_to_filter()),
             (WarningCode::WeaklyIdentified, self.unbounded_kernel()),

@@ -16,6 +16,17 @@ const MOST_STATES: usize = 1 << 22;
 /// A source's hazard on the days that were escaped, and where its hazards to the later cases stand.
 pub(super) type Source<'t> = (Var<'t>, Range<usize>);
 
+/// Whether the sum over a source's contacts has about 50 terms or more.
+pub(super) fn needs_many_contacts(
+    variance: f64,
+    (escaped, own): &Source<'_>,
+    hazards: &[Var<'_>],
+) -> bool {
+    let pace: f64 = hazards[own.clone()].iter().map(|hazard| hazard.value).sum();
+    let odds = pace / (1.0 + variance * (escaped.value + pace));
+    odds * (variance + 0.05) > 0.6
+}
+
 /// What the way back needs of one source.
 struct Stage {
     states: Range<usize>,

@@ -18,17 +18,6 @@ use crate::layout::Layout;
 /// The most days of a pool that are correlated.
 const MOST_CORRELATED: usize = 64;
 
-/// The filter's log-likelihood less its own with all z at 1, in which its shortcuts cancel.
-pub(super) fn gain(layout: &Layout, schedule: &Schedule, inputs: &Inputs<'_>) -> f64 {
-    let mark = inputs.tape.mark();
-    let pass = |(learns, sign): (bool, f64)| {
-        let value = Filter::new(layout, schedule, inputs, learns).run(None);
-        inputs.tape.unwind(mark, value, sign);
-        sign * value.value
-    };
-    [(true, 1.0), (false, -1.0)].map(pass).iter().sum()
-}
-
 /// What the filter saw on its way.
 #[derive(Default)]
 pub(super) struct Log {
@@ -103,6 +92,8 @@ pub(super) struct Filter<'a, 't> {
     /// The serial interval from its first day, and for today that times m(t).
     first: i32,
     serial: Vec<Var<'t>>,
+    /// The weight at which it has faded out.
+    faint: Var<'t>,
     weights: Vec<Var<'t>>,
     day: i32,
     active: Range<usize>,
@@ -156,6 +147,7 @@ impl<'a, 't> Filter<'a, 't> {
             learns,
             first: inputs.first + incubation.first(),
             serial: Vec::new(),
+            faint: schedule.faint / inputs.excess(layout),
             weights: Vec::new(),
             day: 0,
             active: 0..0,
@@ -184,9 +176,9 @@ impl<'a, 't> Filter<'a, 't> {
             Some(self.inputs.weight(self.first + lag as i32 - delay)? * factor(delay) * chance)
         });
         let weight = parts.fold(self.inputs.tape.constant(0.0), |sum, part| sum + part);
-        let faint = self.schedule.faint;
-        let x = (weight.value / faint - 1.0).clamp(0.0, 1.0);
-        weight * weight.map((x * x * (3.0 - 2.0 * x), 6.0 * x * (1.0 - x) / faint))
+        let height = weight / self.faint;
+        let x = (height.value - 1.0).clamp(0.0, 1.0);
+        weight * height.map((x * x * (3.0 - 2.0 * x), 6.0 * x * (1.0 - x)))
     }
 
     pub fn run(mut self, mut log: Option<&mut Log>) -> Var<'t> {
@@ -390,7 +382,7 @@ impl<'a, 't> Filter<'a, 't> {
                     pressure, channel, ..
                 } = self.pools[self.pool_of[ring]];
                 // A case whose sources have all faded out must stay possible.
-                steady += inputs.channels[channel] * (pressure + 0.1 * self.schedule.faint);
+                steady += inputs.channels[channel] * (pressure + self.faint * 0.1);
                 continue;
             }
             for &(source, channel) in &rings[ring].sources {

@@ -7,9 +7,9 @@
 use epifit_stats::FitError;
 use foldhash::HashMap;
 
-use super::Inputs;
-use super::exact::{Chain, Source};
+use super::exact::{self, Chain, Source};
 use super::tape::{Tape, Var};
+use super::{Inputs, alternating};
 use crate::effects::{Patterns, Phase};
 use crate::layout::{ALWAYS, Cluster, Dating, Layout, NO_END, Undated};
 use crate::likelihood::{Factors, Mixture, window_weights};
@@ -449,7 +449,13 @@ impl<'a, 't> Integrator<'a, 't> {
         let outside: Vec<Var<'t>> = cases
             .map(|it| self.outside(it.1, it.1.onset - delay))
             .collect();
-        let reached = (self.chain).log_chance(inputs.variance, &outside, &sources, &hazards)?;
+        let is_slow = |source: &Source<'t>| {
+            exact::needs_many_contacts(inputs.variance.value, source, &hazards)
+        };
+        let quick = (sources.iter().any(is_slow))
+            .then(|| alternating::log_chance(inputs.variance, &outside, &sources, &hazards));
+        let reached = (quick.flatten())
+            .or_else(|| (self.chain).log_chance(inputs.variance, &outside, &sources, &hazards))?;
         Some(value + reached)
     }
 

@@ -3,10 +3,12 @@
 //! The parameter is the variance of z, 1/k, so that the plain model lies at 0. Households are
 //! integrated one by one in `homes`, and one outbreak is filtered day by day in `filter`.
 
+mod alternating;
 mod exact;
 mod filter;
 mod forecast;
 mod homes;
+mod outbreak;
 mod schedule;
 mod screening;
 mod sentences;
@@ -33,6 +35,9 @@ const MOST_FILTERED: usize = 10_000;
 
 /// The most pairs of a case and anyone else on a map. The filter visits each at every step.
 const MOST_PAIRS: usize = 20_000_000;
+
+/// Beyond this rate, ever fainter weights of the serial interval matter.
+const ORDINARY_RATE: f64 = 100.0;
 
 /// Where the variance of z comes from.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -105,21 +110,29 @@ impl Integral {
         }
     }
 
-    /// The log-likelihood of households, or what superspreading adds to that of one outbreak. With
-    /// `slopes` it writes the derivatives in the factors there, and also gives that in the variance.
+    /// The log-likelihood, and its derivatives in the variance and in the `plain` log-likelihood, of which only
+    /// one outbreak makes use. With `slopes` it writes those in the factors there.
     pub fn evaluate(
         &self,
         layout: &Layout,
         (factors, variance): (&Factors, f64),
+        plain: f64,
         slopes: Option<&mut Factors>,
-    ) -> (f64, f64) {
+    ) -> [f64; 3] {
         let tape = Tape::default();
         let inputs = Inputs::new(&tape, (factors, variance), slopes.is_some());
-        let value = match self {
-            Self::Homes(homes) => homes.log_likelihood(layout, (factors, variance), &inputs),
-            Self::Outbreak(schedule) => filter::gain(layout, schedule, &inputs),
+        let (value, by_plain) = match self {
+            Self::Homes(homes) => (
+                homes.log_likelihood(layout, (factors, variance), &inputs),
+                0.0,
+            ),
+            Self::Outbreak(schedule) => outbreak::log_likelihood(layout, schedule, &inputs, plain),
         };
-        (value, slopes.map_or(0.0, |slopes| inputs.write(slopes)))
+        [
+            value,
+            slopes.map_or(0.0, |slopes| inputs.write(slopes)),
+            by_plain,
+        ]
     }
 }
 
@@ -194,6 +207,22 @@ impl<'t> Inputs<'t> {
             inputs.sums.push(inputs.sums[day] + inputs.profile[day]);
         }
         inputs
+    }
+
+    /// By how much the highest rate, with its highest multipliers, exceeds an ordinary one, or else 1.
+    fn excess(&self, layout: &Layout) -> Var<'t> {
+        let one = self.tape.constant(1.0);
+        let larger = |a: Var<'t>, b: Var<'t>| if b.value > a.value { b } else { a };
+        let channels = self.channels.iter().zip(&layout.routes.channels);
+        let weighted = channels.filter(|it| it.1.distance.is_none() && it.1.weight > 0.0);
+        let rate =
+            (weighted.map(|(&rate, channel)| rate / channel.weight)).fold(self.kernel[0], larger);
+        let multipliers = [&self.susceptibility, &self.infectivity, &self.period];
+        let largest = (multipliers.iter()).filter_map(|all| all.iter().copied().reduce(larger));
+        larger(
+            one,
+            largest.fold(rate / ORDINARY_RATE, |product, factor| product * factor),
+        )
     }
 
     /// w so many days after the onset, where it has a weight.

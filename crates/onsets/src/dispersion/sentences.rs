@@ -10,6 +10,9 @@ use crate::wording::{counted, first_few};
 const ALARM: (f64, f64) = (0.01, 0.05);
 /// With fewer, the filter of one outbreak warns.
 const CASES_A_PARAMETER: usize = 5;
+/// So it does with an incubation period, above this hazard from one illness to one person and this 1/k.
+const CLOSE_CONTACT: f64 = 0.45;
+const MILD_VARIANCE: f64 = 0.2;
 
 impl OnsetFit {
     pub(crate) fn overdispersed(&self) -> Option<String> {
@@ -93,6 +96,21 @@ impl OnsetFit {
             counted(names.len(), "household", "households"),
             first_few(names.into_iter())
         ))
+    }
+
+    pub(crate) fn too_close_to_filter(&self) -> Option<String> {
+        let (likelihood, parameters) = (&self.likelihood, self.maximum().parameters());
+        let layout = &likelihood.layout;
+        let is_filtered =
+            layout.data.households().is_none() && layout.incubation.weights().len() > 1;
+        (is_filtered && likelihood.variance(parameters) > MILD_VARIANCE).then_some(())?;
+        let channels = likelihood
+            .factors(parameters, likelihood.longest_lag())
+            .channels;
+        let strongest = layout.illness.total * channels.into_iter().fold(0.0, f64::max);
+        (strongest > CLOSE_CONTACT).then(|| {
+            "With an incubation period, the approximate likelihood of superspreading in one outbreak is poor where a case is as likely to infect a close contact as here. In such simulations the rate to those contacts came out up to a quarter too low, and R0 and k too high. Their intervals missed in one study in six, or more, so quote them as rough.".into()
+        })
     }
 
     pub(crate) fn too_few_to_filter(&self) -> Option<String> {

@@ -311,19 +311,20 @@ impl OnsetLikelihood {
         (base > -1e7 - 1e3 * self.layout.data.listed() as f64).then_some(())?;
         let (layout, factors) = (&self.layout, self.factors(parameters, self.longest_lag()));
         let mut slopes = score.as_ref().map(|_| factors.zeroed());
-        let (value, slope) = integral.evaluate(layout, (&factors, variance), slopes.as_mut());
+        let [value, slope, by_plain] =
+            integral.evaluate(layout, (&factors, variance), base, slopes.as_mut());
         // No chance exceeds 1, so the filter has then left the range in which it holds.
         let is_filtered = matches!(integral, Integral::Outbreak(_)) && !layout.is_unlimited();
-        (!is_filtered || base + value <= 0.0).then_some(())?;
+        (!is_filtered || value <= 0.0).then_some(())?;
         if let Some((score, slopes)) = score.as_deref_mut().zip(slopes) {
             factors.pull_back(layout, layout.places.split(parameters), slopes, score);
-            (score.iter_mut().zip(plain)).for_each(|(slope, plain)| *slope += plain);
+            (score.iter_mut().zip(plain)).for_each(|(slope, plain)| *slope += by_plain * plain);
             layout
                 .variance_place()
                 .into_iter()
                 .for_each(|place| score[place] = slope);
         }
-        let numbers = [base + value, slope];
+        let numbers = [value, slope];
         let mut all = numbers.iter().chain(score.as_deref().into_iter().flatten());
         all.all(|number| number.is_finite())
             .then_some(numbers.into())

@@ -426,3 +426,62 @@ fn the_filter_of_one_outbreak_is_near_the_exact_integral_over_its_households() {
         assert_relative_eq!(filtered, exact, epsilon = 0.05 * gain);
     }
 }
+
+#[test]
+fn high_hazards_that_nobody_escapes_match_the_expansion_too() {
+    let contacts = [Some(1), Some(1), Some(1), Some(2)];
+    let data = households(&[&[&[Some(0)], &contacts[..]].concat()]);
+    for (rate, shape) in [(30.0, 0.1), (1e4, 0.1), (1e4, 0.5), (200.0, 5.0)] {
+        let options = serial("3,1.5").with_follow_up(9).with_external(true);
+        let likelihood = OnsetLikelihood::new(&data, &options.with_dispersion(shape)).unwrap();
+        let expansion = |rate: f64| by_expansion(&contacts, (rate, 0.01, shape), 9);
+        let mut score = [0.0; 2];
+        let found = likelihood.score(&[rate, 0.01], &mut score);
+        assert_relative_eq!(found, expansion(rate), epsilon = 1e-7);
+        let slope = (expansion(1.001 * rate) - expansion(0.999 * rate)) / (0.002 * rate);
+        assert_relative_eq!(score[0], slope, max_relative = 1e-3);
+    }
+}
+
+#[test]
+fn with_an_incubation_period_an_outbreak_has_no_false_top_at_high_rates() {
+    let (incubation, infectious) = (delay("4,2"), delay("0:1,2,2,1"));
+    let groups = Structure::Groups(Groups::from_sizes(&[(5, 12)]).unwrap());
+    let options = OnsetOptions::default().with_incubation(incubation.clone(), infectious.clone());
+    let options = options.with_dispersion(0.5);
+    for (at_home, is_warned_of) in [(0.4, false), (6.0, true)] {
+        let data = OnsetModel::in_outbreak(60, 1.5, delay("1:1"))
+            .with_incubation(incubation.clone(), infectious.clone())
+            .with_structure("home", groups.clone(), at_home)
+            .with_dispersion(0.5)
+            .with_initial(3)
+            .with_min_cases(20)
+            .simulate(1, 0)
+            .unwrap();
+        let heights = [1.0, 10.0, 100.0, 1e3]
+            .map(|times| log_likelihood(&data, &options, &[1.5 * times, at_home * times]));
+        assert!(heights.is_sorted_by(|a, b| a > b), "{heights:?}");
+        let fit = fit_onsets(&data, &options).unwrap();
+        // Twice this gain over the truth is about χ² with two degrees of freedom.
+        assert!((0.0..10.0).contains(&(fit.log_likelihood() - heights[0])));
+        assert_eq!(
+            message(&fit, WarningCode::Approximate).is_some(),
+            is_warned_of
+        );
+    }
+}
+
+#[test]
+fn a_faint_day_of_the_serial_interval_counts_where_the_rate_makes_up_for_it() {
+    // Within this record only the first day's weight acts, and so only its product with the rate.
+    let data = OnsetData::in_unlimited_population(counts(&[3, 4, 9, 2, 30])).unwrap();
+    let height = |weight: f64| {
+        let options = serial(&format!("1:{weight},0,0,0,0,0,1")).with_until(4);
+        log_likelihood(
+            &data,
+            &options.with_dispersion(0.5),
+            &[2.0 * (1.0 + weight) / weight],
+        )
+    };
+    assert_relative_eq!(height(1e-7), height(0.01), epsilon = 1e-3);
+}

@@ -7,10 +7,10 @@ use epifit_events::{
 };
 use epifit_onsets::{Delay, OnsetOptions, fit_onsets};
 use epifit_simulate::Stream;
-use epifit_stats::WarningCode::{self, Biased, Outlier, Overdispersed, PoorFit};
+use epifit_stats::WarningCode::{self, Approximate, Biased, Outlier, Overdispersed, PoorFit};
 
 use super::biology::{Biology, Case, Member};
-use super::promise::{Promise, covers, measured, stays_quiet_of, unbiased, warns};
+use super::promise::{Promise, covers, measured, stays_quiet, stays_quiet_of, unbiased, warns};
 use super::{Analysis, Scenario, study};
 use crate::study::StudyError;
 
@@ -60,12 +60,23 @@ pub(super) const SCENARIOS: &[Scenario] = &[
     study("dates-counts-estimated", "The same, with the dispersion estimated", "Counts say little about it.",
         ("first cases", &[(10, 2)]), |size, seed, replicate| counts(UNEVEN, Fit::Estimated, (size, seed, replicate))),
     study("dates-town-none", "One outbreak of an ordinary infection", "Households of four, with rates of 1.3 in the community and 1.2 at home. Five are infected at first, and at least a fifth in the end. The serial interval is given.",
-        ("people", &[(400, 1)]), |size, seed, replicate| town(Biology::ORDINARY, Fit::Sound, (size, seed, replicate))),
+        ("people", &[(400, 1)]), |size, seed, replicate| town(Biology::ORDINARY, Contact::Ordinary, Fit::Sound, (size, seed, replicate))),
     study("dates-town-plain", "One outbreak with superspreading, left out of the fit", "The dispersion is 0.3.",
-        PEOPLE, |size, seed, replicate| town(UNEVEN, Fit::Plain(warns(Overdispersed)), (size, seed, replicate))),
+        PEOPLE, |size, seed, replicate| town(UNEVEN, Contact::Ordinary, Fit::Plain(warns(Overdispersed)), (size, seed, replicate))),
     study("dates-town-estimated", "The same, with the dispersion estimated", "The likelihood is that of a filter.",
-        PEOPLE, |size, seed, replicate| town(UNEVEN, Fit::Estimated, (size, seed, replicate))),
+        PEOPLE, |size, seed, replicate| town(UNEVEN, Contact::Ordinary, Fit::Estimated, (size, seed, replicate))),
+    study("dates-town-close", "One outbreak with close contact at home", "The rate at home is 4, and cases are alike. The fit is given both delays.",
+        ("people", &[(200, 1)]), |size, seed, replicate| town(Biology::ORDINARY, Contact::Close, Fit::Plain(stays_quiet(Overdispersed)), (size, seed, replicate))),
+    study("dates-town-close-estimated", "The same with superspreading, and the dispersion estimated", "The dispersion is 0.3. The filter's correction counts least here.",
+        ("people", &[(200, 2)]), |size, seed, replicate| town(UNEVEN, Contact::Close, Fit::Estimated, (size, seed, replicate))),
 ];
+
+#[derive(Clone, Copy, PartialEq)]
+enum Contact {
+    Ordinary,
+    /// With a rate at home that few escape, and both delays in the fit.
+    Close,
+}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Fault {
@@ -177,15 +188,16 @@ fn homes(fault: Fault, fit: Fit, (count, seed, replicate): (usize, u64, u64)) ->
         ("serial_interval", SERIAL.0, None),
     ];
     match fit {
-        Fit::Incubation => {
-            let options = options.with_incubation(
-                "1:298,467,180,43,9,2".parse()?,
-                "-1:82,332,294,164,76,32,13,5,2".parse()?,
-            );
-            fit.run(&data, options, &truths[..2])
-        }
+        Fit::Incubation => fit.run(&data, with_both_delays(options)?, &truths[..2]),
         _ => fit.run(&data, options, &truths),
     }
+}
+
+fn with_both_delays(options: OnsetOptions) -> Result<OnsetOptions, StudyError> {
+    Ok(options.with_incubation(
+        "1:298,467,180,43,9,2".parse()?,
+        "-1:82,332,294,164,76,32,13,5,2".parse()?,
+    ))
 }
 
 fn given() -> Result<OnsetOptions, StudyError> {
@@ -230,7 +242,12 @@ fn counts(biology: Biology, fit: Fit, (first, seed, replicate): (usize, u64, u64
     )
 }
 
-fn town(biology: Biology, fit: Fit, (people, seed, replicate): (usize, u64, u64)) -> Analysis {
+fn town(
+    biology: Biology,
+    contact: Contact,
+    fit: Fit,
+    (people, seed, replicate): (usize, u64, u64),
+) -> Analysis {
     let (biology, stream) = (
         Biology {
             rate: 1.0,
@@ -238,7 +255,11 @@ fn town(biology: Biology, fit: Fit, (people, seed, replicate): (usize, u64, u64)
         },
         &mut Stream::new(seed, replicate),
     );
-    let (community, home) = (1.3 / (people - 1) as f64, 1.2 / 3.0);
+    let (at_home, options) = match contact {
+        Contact::Ordinary => (1.2, given()?),
+        Contact::Close => (4.0, with_both_delays(OnsetOptions::default())?),
+    };
+    let (community, home) = (1.3 / (people - 1) as f64, at_home / 3.0);
     let weight = |j: usize, k: usize| community + home * f64::from(j / 4 == k / 4);
     let (members, primaries) = (vec![Member::BASELINE; people], [0, 4, 8, 12, 16]);
     let onsets = loop {
@@ -257,8 +278,15 @@ fn town(biology: Biology, fit: Fit, (people, seed, replicate): (usize, u64, u64)
     let infected = |rate: f64| Biology { rate, ..biology }.attack_rate();
     let r0 = 3.0 * infected(community + home) + (people - 4) as f64 * infected(community);
     let truths = [
-        ("r0", r0, Some((0.9, 1.0))),
-        ("within_rate[household]", 1.2, None),
+        (
+            "r0",
+            r0,
+            (contact == Contact::Ordinary).then_some((0.9, 1.0)),
+        ),
+        ("within_rate[household]", at_home, None),
     ];
-    fit.run(&data, given()?, &truths)
+    let is_warned_of = contact == Contact::Close && biology.dispersion.is_finite();
+    let (summary, mut promises) = fit.run(&data, options, &truths)?;
+    promises.extend(is_warned_of.then(|| warns(Approximate)));
+    Ok((summary, promises))
 }
