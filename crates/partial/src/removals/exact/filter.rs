@@ -40,13 +40,9 @@ pub(super) struct Filtered {
     /// The expected infections of each type.
     pub infections: [f64; MAX_AXES],
     pub edge_mass: f64,
-    /// The updates of a state in the backward pass, which measure the cost.
-    pub work: f64,
 }
 
-/// `None` where the parameters are too extreme to compute with, or the work was stopped.
-pub(super) fn filter(setting: Setting, tolerance: f64) -> Option<Filtered> {
-    let record = setting.record;
+pub(super) fn first_threshold(record: &Record, tolerance: f64) -> f64 {
     let steps = record.moments.len()
         + record
             .unit
@@ -56,6 +52,12 @@ pub(super) fn filter(setting: Setting, tolerance: f64) -> Option<Filtered> {
     if record.unit.is_some() && tolerance <= THRIFTY_TOLERANCE {
         threshold *= 0.2;
     }
+    threshold
+}
+
+/// `None` where the parameters are too extreme to compute with, or the work was stopped.
+pub(super) fn filter(setting: Setting, tolerance: f64) -> Option<Filtered> {
+    let mut threshold = first_threshold(setting.record, tolerance);
     let mut result = filter_at(setting, threshold)?;
     while result.edge_mass > tolerance && threshold > LEAST_THRESHOLD {
         // A band that misses the posterior altogether says nothing of how far away that is.
@@ -91,6 +93,5 @@ pub(super) fn filter_at(setting: Setting, threshold: f64) -> Option<Filtered> {
             tally: pass.tally,
             infections: from_fn(|axis| opening.infections[axis] - pass.tally.starts[axis]),
             edge_mass: pass.edge_mass,
-            work: trail.work,
         })
 }

@@ -6,7 +6,10 @@ use epifit_events::RemovalHistory;
 use epifit_stats::{FitError, Likelihood, Progress};
 use ndarray::Array2;
 
-use super::filter::{COARSE_TOLERANCE, Filtered, Setting, THRIFTY_TOLERANCE, TOLERANCE, filter};
+use super::backward;
+use super::filter::{
+    COARSE_TOLERANCE, Filtered, Setting, THRIFTY_TOLERANCE, TOLERANCE, filter, first_threshold,
+};
 use super::generator::Rates;
 use super::information::information;
 use super::memo::Memo;
@@ -140,9 +143,10 @@ impl ExactLikelihood {
         }
     }
 
-    /// The updates of a state that an evaluation takes.
-    pub(super) fn work(&self, parameters: &[f64]) -> Option<f64> {
-        Some(self.evaluate(parameters)?.1.work)
+    /// The updates of a state that a coarse evaluation takes, counted until there are `enough`.
+    pub(super) fn work(&self, parameters: &[f64], enough: f64) -> Option<f64> {
+        let threshold = first_threshold(&self.record, COARSE_TOLERANCE);
+        backward::work(self.setting(&self.raised(parameters)?), threshold, enough)
     }
 
     /// An estimate of how much too low pruning and truncation leave the log-likelihood.
@@ -285,7 +289,7 @@ impl Likelihood for ExactLikelihood {
     fn tolerance(&self) -> f64 {
         match self.precision {
             Precision::Full => 0.0,
-            Precision::Thrifty => 0.1 * THRIFTY_TOLERANCE,
+            Precision::Thrifty => 0.5 * THRIFTY_TOLERANCE,
             Precision::Coarse => 0.05 * COARSE_TOLERANCE,
         }
     }

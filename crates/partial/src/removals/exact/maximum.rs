@@ -57,18 +57,23 @@ impl ExactMaximum {
         let mut stand_in =
             spread.and_then(|spread| StandIn::if_needed(&mut search, spread, options));
         let coarse = search.coarse();
-        let rough = (stand_in.as_ref().and_then(|it| it.lead_to_top(&coarse)))
+        let rough = (stand_in.as_mut().and_then(|it| it.lead_to_top(&coarse)))
             .map_or_else(|| maximise(&coarse, &search.starts), Ok);
         let is_free = options.tools.fixed_count() == 0;
-        // The last steps use one thread, so the others prepare the intervals.
+        // The last steps use one thread, so the others confirm the limits around the rough top. With
+        // several types, following all profiles once more would cost as much as that saves.
         let (refined, ()) = rayon::join(
             || rough.clone()?.refined(&search),
             || {
                 if let (Some(stand_in), Ok(rough)) = (&mut stand_in, &rough)
                     && is_free
                     && options.intervals
+                    && search.layout().types() == 1
                 {
-                    stand_in.surround(&coarse, rough);
+                    let quantities = profiled(&search, options);
+                    let points = points(&coarse, rough, &quantities);
+                    let profile = profiler(rough, &quantities, options);
+                    stand_in.intervals(&search, rough, &quantities, &points, &profile);
                 }
             },
         );
@@ -121,18 +126,10 @@ impl ExactMaximum {
     /// The estimates of all targets. Their intervals may move the maximum to a higher one.
     pub fn estimates(&mut self, options: &RemovalOptions) -> Result<Estimates, FitError> {
         let layout = self.search.layout().clone();
-        let (targets, mut profiled) = (layout.targets(), layout.targets());
-        profiled.retain(|&target| matches!(route(&layout, target), Route::Profile));
-        let wanted = |&target: &Target| Profiled {
-            target,
-            quantity: (self.search.quantity(target))
-                .widened(factor_of(&layout, target).unwrap_or(1.0)),
-            level: profile_level(&layout, target, options.level),
-        };
-        let quantities: Vec<Profiled> = profiled.iter().map(wanted).collect();
+        let (targets, quantities) = (layout.targets(), profiled(&self.search, options));
         let found = self.profile(&quantities, options)?;
         let of = |target: Target| {
-            let position = profiled.iter().position(|&other| other == target);
+            let position = quantities.iter().position(|own| own.target == target);
             position.map_or(Estimate::UNIDENTIFIABLE, |position| found[position])
         };
         let estimate = |&target: &Target| match route(&layout, target) {
@@ -177,24 +174,19 @@ impl ExactMaximum {
         quantities: &[Profiled],
         options: &RemovalOptions,
     ) -> Result<Vec<Estimate>, FitError> {
-        let mut estimates = self.points(quantities);
+        let mut estimates = points(&self.search, &self.maximum, quantities);
         if options.intervals {
             for _ in 0..MOST_MOVES {
                 let Some(higher) = self.add_intervals(&mut estimates, quantities, options) else {
                     break;
                 };
                 self.maximum = higher.refined(&self.search)?;
-                estimates = self.points(quantities);
+                estimates = points(&self.search, &self.maximum, quantities);
             }
             self.complete(&mut estimates, quantities, options.level);
         }
         options.progress.check()?;
         Ok(estimates)
-    }
-
-    fn points(&self, quantities: &[Profiled]) -> Vec<Estimate> {
-        let point = |own: &Profiled| self.maximum.point_estimate(&self.search, &own.quantity);
-        quantities.par_iter().map(point).collect()
     }
 
     /// Adds the intervals that the coarse filter finds, or returns a higher maximum that it comes upon.
@@ -204,40 +196,13 @@ impl ExactMaximum {
         quantities: &[Profiled],
         options: &RemovalOptions,
     ) -> Option<Maximum> {
-        let coarse = self.search.coarse_around(&self.maximum);
-        let profile = |likelihood: &dyn Likelihood, estimates: &mut [Estimate]| {
-            self.add_intervals_of(likelihood, estimates, quantities, options)
-        };
-        let quick = (self.stand_in.as_ref()).and_then(|stand_in| {
-            stand_in.intervals(&coarse, &self.maximum, quantities, estimates, &profile)
+        let profile = profiler(&self.maximum, quantities, options);
+        let quick = self.stand_in.clone().and_then(|mut stand_in| {
+            stand_in.intervals(&self.search, &self.maximum, quantities, estimates, &profile)
         });
         match quick {
             Some(found) => estimates.copy_from_slice(&found),
-            None => return profile(&coarse, estimates),
-        }
-        None
-    }
-
-    fn add_intervals_of(
-        &self,
-        likelihood: &dyn Likelihood,
-        estimates: &mut [Estimate],
-        quantities: &[Profiled],
-        options: &RemovalOptions,
-    ) -> Option<Maximum> {
-        let known = (estimates.iter_mut().zip(quantities)).filter(|it| it.0.value().is_some());
-        let (known, wanted): (Vec<_>, Vec<Quantity>) = known
-            .map(|(estimate, own)| (estimate, own.quantity.clone()))
-            .unzip();
-        let mut moved = self.maximum.clone();
-        let found = moved.estimates_as_found(likelihood, &wanted, options.level, &options.progress);
-        if moved.parameters() != self.maximum.parameters() {
-            return Some(moved);
-        }
-        for (estimate, found) in known.into_iter().zip(found.unwrap_or_default()) {
-            if let Some((lower, upper)) = found.lower().zip(found.upper()) {
-                *estimate = estimate.with_interval(lower, upper);
-            }
+            None => return profile(&self.search.coarse_around(&self.maximum), estimates),
         }
         None
     }
@@ -287,6 +252,52 @@ impl ExactMaximum {
             curve.reverse();
         }
         curve
+    }
+}
+
+fn profiled(search: &Search, options: &RemovalOptions) -> Vec<Profiled> {
+    let layout = search.layout();
+    let wanted = |target: Target| Profiled {
+        target,
+        quantity: (search.quantity(target)).widened(factor_of(layout, target).unwrap_or(1.0)),
+        level: profile_level(layout, target, options.level),
+    };
+    let is_profiled = |&target: &Target| matches!(route(layout, target), Route::Profile);
+    layout
+        .targets()
+        .into_iter()
+        .filter(is_profiled)
+        .map(wanted)
+        .collect()
+}
+
+fn points(search: &Search, maximum: &Maximum, quantities: &[Profiled]) -> Vec<Estimate> {
+    let point = |own: &Profiled| maximum.point_estimate(search, &own.quantity);
+    quantities.par_iter().map(point).collect()
+}
+
+/// What adds the intervals of a likelihood to the estimates, or returns a higher maximum that it comes upon.
+fn profiler(
+    maximum: &Maximum,
+    quantities: &[Profiled],
+    options: &RemovalOptions,
+) -> impl Fn(&dyn Likelihood, &mut [Estimate]) -> Option<Maximum> {
+    move |likelihood, estimates| {
+        let known = (estimates.iter_mut().zip(quantities)).filter(|it| it.0.value().is_some());
+        let (known, wanted): (Vec<_>, Vec<Quantity>) = known
+            .map(|(estimate, own)| (estimate, own.quantity.clone()))
+            .unzip();
+        let mut moved = maximum.clone();
+        let found = moved.estimates_as_found(likelihood, &wanted, options.level, &options.progress);
+        if moved.parameters() != maximum.parameters() {
+            return Some(moved);
+        }
+        for (estimate, found) in known.into_iter().zip(found.unwrap_or_default()) {
+            if let Some((lower, upper)) = found.lower().zip(found.upper()) {
+                *estimate = estimate.with_interval(lower, upper);
+            }
+        }
+        None
     }
 }
 

@@ -1,9 +1,10 @@
 //! Profile intervals of counted removals, from few evaluations of their likelihood.
 //!
 //! The same removals, spread over their units, have a likelihood that is far cheaper and differs from
-//! the true one by a smooth function. So the profiles are followed on that, plus a correction through
+//! the true one by a smooth function. So the top and the profiles are sought on that, plus a correction through
 //! all true values so far. The truth is then found at each limit, and this repeats until no limit moves.
 
+use std::cell::LazyCell;
 use std::sync::{Mutex, PoisonError};
 
 use epifit_events::RemovalHistory;
@@ -38,11 +39,14 @@ type Profiler<'a> = dyn Fn(&dyn Likelihood, &mut [Estimate]) -> Option<Maximum> 
 #[derive(Debug, Clone)]
 pub(super) struct StandIn {
     likelihood: ExactLikelihood,
-    surroundings: Vec<Knot>,
+    /// What it lacks, at each point where the truth is known.
+    knots: Vec<Knot>,
+    /// For each limit, the last witness at which the truth was found, and the true fall there.
+    checked: Vec<Option<(Witness, f64)>>,
 }
 
 /// A limit, and the parameters at which its profile reached it.
-#[derive(Clone)]
+#[derive(Debug, Clone)]
 struct Witness {
     limit: f64,
     parameters: Vec<f64>,
@@ -58,71 +62,88 @@ impl StandIn {
         options: &RemovalOptions,
     ) -> Option<Self> {
         let start = search.layout().constrained(&search.starts[0]);
-        let work = (search.coarse().likelihood.work(&start)).filter(|&work| work > COSTLY_WORK)?;
+        let exceeds = |search: &Search, enough: f64| {
+            (search.likelihood.work(&start, enough)).filter(|&work| work > enough)
+        };
+        exceeds(search, COSTLY_WORK)?;
         search.likelihood.precision = Precision::Thrifty;
         let likelihood = ExactLikelihood::new(spread, options.equal_infectivity).ok()?;
         let likelihood = likelihood.with_progress(options.progress.clone()).coarse();
-        (LEAST_SAVING * likelihood.work(&start)? < work).then_some(Self {
+        exceeds(
+            search,
+            LEAST_SAVING * likelihood.work(&start, f64::INFINITY)?,
+        )?;
+        Some(Self {
             likelihood,
-            surroundings: Vec::new(),
+            knots: Vec::new(),
+            checked: Vec::new(),
         })
     }
 
-    /// The top of the `truth` next to that of the stand-in, unless that has several.
-    pub fn lead_to_top(&self, truth: &Search) -> Option<Maximum> {
-        let own = maximise(
-            &truth.replaced(self.likelihood.clone(), None),
-            &truth.starts,
-        )
-        .ok()?;
-        own.lead().is_none().then(|| own.refined(truth).ok())?
+    /// About the top of the `truth`, from its values around that of the stand-in, unless that has several.
+    pub fn lead_to_top(&mut self, truth: &Search) -> Option<Maximum> {
+        let plain = truth.replaced(self.likelihood.clone(), None);
+        let own = maximise(&plain, &truth.starts).ok()?;
+        own.lead().is_none().then_some(())?;
+        self.learn(truth, &[own.parameters().to_vec()])?;
+        let nearer = own.refined(&self.corrected(truth)?).ok()?;
+        self.learn(truth, &points_around(&nearer, &truth.bounds()))?;
+        nearer.refined(&self.corrected(truth)?).ok()
     }
 
-    /// Measures the truth around a `maximum`, ahead of the intervals.
-    pub fn surround(&mut self, truth: &Search, maximum: &Maximum) {
-        let points = points_around(maximum, &truth.bounds());
-        let knots = points.par_iter().map(|at| Some(self.measure(truth, at)?.0));
-        self.surroundings = knots.collect::<Option<_>>().unwrap_or_default();
+    /// Measures the `truth` at some points, and returns its log-likelihood there.
+    fn learn(&mut self, truth: &Search, points: &[Vec<f64>]) -> Option<Vec<f64>> {
+        let found = points.par_iter().map(|at| self.measure(truth, at));
+        let (knots, heights): (Vec<Knot>, Vec<f64>) = found.collect::<Option<_>>()?;
+        self.knots.extend(knots);
+        Some(heights)
     }
 
-    /// The `points` with the intervals of `truth`; `None` unless that confirmed every limit.
+    fn corrected(&self, truth: &Search) -> Option<Search> {
+        let correction = Correction::through(&self.knots, truth.layout(), &truth.bounds())?;
+        Some(truth.replaced(self.likelihood.clone(), Some(correction)))
+    }
+
+    /// The `points` with the intervals of the `full` search; `None` unless that confirmed every limit.
+    /// What it has confirmed around one `maximum` serves again for another close by.
     pub fn intervals(
-        &self,
-        truth: &Search,
+        &mut self,
+        full: &Search,
         maximum: &Maximum,
         quantities: &[Profiled],
         points: &[Estimate],
         profile: &Profiler,
     ) -> Option<Vec<Estimate>> {
-        let (top, mut knots) = (maximum.log_likelihood(), self.surroundings.clone());
-        let mut wanted = vec![maximum.parameters().to_vec()];
-        if knots.is_empty() {
-            wanted.extend(points_around(maximum, &truth.bounds()));
+        let (top, mut wanted) = (maximum.log_likelihood(), Vec::new());
+        let truth = LazyCell::new(|| full.coarse_around(maximum));
+        if self.checked.is_empty() {
+            wanted.push(maximum.parameters().to_vec());
+            self.checked = vec![None; 2 * quantities.len()];
         }
-        // For each limit, the last witness at which the truth was found, and the true fall there.
-        let mut checked: Vec<Option<(Witness, f64)>> = vec![None; 2 * quantities.len()];
+        if self.knots.len() < 2 {
+            wanted.extend(points_around(maximum, &full.bounds()));
+        }
         let mut doubted: Vec<(usize, Witness)> = Vec::new();
         for _ in 0..MOST_ROUNDS {
-            let found = wanted.par_iter().map(|at| self.measure(truth, at));
-            let (new, heights): (Vec<Knot>, Vec<f64>) = found.collect::<Option<_>>()?;
+            let heights = match wanted.is_empty() {
+                true => Vec::new(),
+                false => self.learn(&truth, &wanted)?,
+            };
             if heights.iter().any(|&height| height > top + AGREEMENT) {
                 return None;
             }
             for (index, witness) in doubted.drain(..) {
                 let position = wanted.iter().position(|at| *at == witness.parameters)?;
-                checked[index] = Some((witness, top - heights[position]));
+                self.checked[index] = Some((witness, top - heights[position]));
             }
-            knots.extend(new);
-            let correction = Correction::through(&knots, truth.layout(), &truth.bounds())?;
-            let search =
-                (truth.replaced(self.likelihood.clone(), Some(correction))).coarse_around(maximum);
+            let search = self.corrected(full)?.coarse_around(maximum);
             let (traced, mut estimates) = (Traced::new(&search), points.to_vec());
             if let Some(higher) = profile(&traced, &mut estimates) {
                 wanted = vec![higher.parameters().to_vec()];
                 continue;
             }
             let passed = traced.passed.into_inner().ok()?;
-            for (index, last) in checked.iter().enumerate() {
+            for (index, last) in self.checked.iter().enumerate() {
                 let (own, estimate) = (&quantities[index / 2], estimates[index / 2]);
                 let Some(value) = estimate.value().filter(|_| !maximum.is_held(&own.quantity))
                 else {

@@ -52,9 +52,21 @@ pub(super) struct BackwardPass {
 
 /// `None` if the parameters are so extreme that the work or the storage exceeds its limit.
 pub(super) fn run(setting: Setting, threshold: f64) -> Option<BackwardPass> {
+    run_up_to(setting, threshold, f64::INFINITY)
+}
+
+/// The work of a pass, or of as much of it as takes more than `enough`.
+pub(super) fn work(setting: Setting, threshold: f64, enough: f64) -> Option<f64> {
+    Some(run_up_to(setting, threshold, enough)?.work)
+}
+
+fn run_up_to(setting: Setting, threshold: f64, enough: f64) -> Option<BackwardPass> {
     let (record, removal_rate) = (setting.record, setting.removal_rate);
     let mut pass = Pass::new(setting);
     for (index, moment) in record.moments.iter().enumerate().rev() {
+        if pass.work > enough {
+            break;
+        }
         let before = index.checked_sub(1).map(|index| &record.moments[index]);
         let removed = before.map_or([0; MAX_AXES], |before| before.removed);
         if let Some(unit) = record.unit {
