@@ -3,8 +3,7 @@
 use epifit_events::HouseholdMembers;
 use epifit_simulate::Stream;
 use epifit_stats::{
-    FitError, Likelihood, Maximum, Model, Progress, Quantity, Reported, Study, TestRow, Unit,
-    Units, maximise,
+    FitError, Likelihood, Maximum, Model, Progress, Quantity, Reported, Study, TestRow, Unit, Units,
 };
 
 use crate::likelihood::RegressionLikelihood;
@@ -73,15 +72,6 @@ impl Model for RegressionLikelihood {
             .iter()
             .flat_map(|&r| [1e-3, 0.1, 0.8].map(|share| start(largest, r, share)))
             .collect()
-    }
-
-    fn maximise(&self, progress: &Progress) -> Result<Maximum, FitError> {
-        maximise(&progress.watch(self), &self.starts()).map_err(|error| match error {
-            FitError::NoConvergence(_) if !self.design().places().is_empty() => FitError::NoConvergence(
-                "the likelihood kept rising, as it does when the covariates tell exactly who was infected; use fewer covariates, or cut numbers into classes with `--breaks`".into(),
-            ),
-            error => error,
-        })
     }
 
     fn reported(&self, maximum: &Maximum) -> Vec<Reported> {
