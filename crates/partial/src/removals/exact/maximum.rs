@@ -11,7 +11,7 @@ use epifit_stats::{
 use rayon::prelude::*;
 
 use super::search::Search;
-use super::stand_in::StandIn;
+use super::stand_in::{AGREEMENT, StandIn};
 use super::widening::factor_of;
 use super::{ExactLikelihood, filter, profile_level};
 use crate::removals::RemovalOptions;
@@ -35,6 +35,8 @@ pub(in crate::removals) struct ExactMaximum {
     pub(super) search: Search,
     pub(super) maximum: Maximum,
     pub(super) stand_in: Option<StandIn>,
+    /// The intervals around a rough top, if that proved as good as this one.
+    early: Option<Vec<Estimate>>,
     rows: Vec<Reported>,
     /// There once the estimates have been found.
     pub applied: Option<Applied>,
@@ -60,24 +62,23 @@ impl ExactMaximum {
         let rough = (stand_in.as_mut().and_then(|it| it.lead_to_top(&coarse)))
             .map_or_else(|| maximise(&coarse, &search.starts), Ok);
         let is_free = options.tools.fixed_count() == 0;
-        // The last steps use one thread, so the others confirm the limits around the rough top. With
-        // several types, following all profiles once more would cost as much as that saves.
-        let (refined, ()) = rayon::join(
+        // The last steps use one thread, so the others find the limits around the rough top.
+        let (refined, early) = rayon::join(
             || rough.clone()?.refined(&search),
             || {
-                if let (Some(stand_in), Ok(rough)) = (&mut stand_in, &rough)
-                    && is_free
-                    && options.intervals
-                    && search.layout().types() == 1
-                {
-                    let quantities = profiled(&search, options);
-                    let points = points(&coarse, rough, &quantities);
-                    let profile = profiler(rough, &quantities, options);
-                    stand_in.intervals(&search, rough, &quantities, &points, &profile);
-                }
+                let (stand_in, rough) = (stand_in.as_mut()?, rough.as_ref().ok()?);
+                (is_free && options.intervals).then_some(())?;
+                let quantities = profiled(&search, options);
+                let points = points(&coarse, rough, &quantities);
+                let profile = profiler(rough, &quantities, options);
+                let found = stand_in.intervals(&search, rough, &quantities, &points, &profile)?;
+                Some((rough.parameters(), found))
             },
         );
         let mut maximum = refined.or_else(|_| maximise(&search, &search.starts))?;
+        let is_level =
+            |rough: &[f64]| maximum.log_likelihood() - search.log_likelihood(rough) < AGREEMENT;
+        let early = early.and_then(|(rough, found)| is_level(rough).then_some(found));
         if !is_free {
             let coarse = search.coarse_around(&maximum);
             let model = Listed::new(&coarse, search.starts.clone(), rows.clone());
@@ -92,6 +93,7 @@ impl ExactMaximum {
             search,
             maximum,
             stand_in,
+            early,
             lacks_limits: false,
         })
     }
@@ -175,7 +177,9 @@ impl ExactMaximum {
         options: &RemovalOptions,
     ) -> Result<Vec<Estimate>, FitError> {
         let mut estimates = points(&self.search, &self.maximum, quantities);
-        if options.intervals {
+        if let Some(early) = self.early.take() {
+            add_limits(estimates.iter_mut(), early);
+        } else if options.intervals {
             for _ in 0..MOST_MOVES {
                 let Some(higher) = self.add_intervals(&mut estimates, quantities, options) else {
                     break;
@@ -183,6 +187,8 @@ impl ExactMaximum {
                 self.maximum = higher.refined(&self.search)?;
                 estimates = points(&self.search, &self.maximum, quantities);
             }
+        }
+        if options.intervals {
             self.complete(&mut estimates, quantities, options.level);
         }
         options.progress.check()?;
@@ -292,12 +298,18 @@ fn profiler(
         if moved.parameters() != maximum.parameters() {
             return Some(moved);
         }
-        for (estimate, found) in known.into_iter().zip(found.unwrap_or_default()) {
-            if let Some((lower, upper)) = found.lower().zip(found.upper()) {
-                *estimate = estimate.with_interval(lower, upper);
-            }
-        }
+        add_limits(known.into_iter(), found.unwrap_or_default());
         None
+    }
+}
+
+fn add_limits<'a>(estimates: impl Iterator<Item = &'a mut Estimate>, found: Vec<Estimate>) {
+    for (estimate, found) in estimates.zip(found) {
+        if let (Some(_), Some(lower), Some(upper)) =
+            (estimate.value(), found.lower(), found.upper())
+        {
+            *estimate = estimate.with_interval(lower, upper);
+        }
     }
 }
 

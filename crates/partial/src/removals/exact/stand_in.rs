@@ -29,7 +29,7 @@ const MOST_ROUNDS: usize = 8;
 /// estimate. That move is a step of Newton's method, so the error left is far smaller.
 const SETTLED: f64 = 3e-3;
 /// Log-likelihoods this close agree.
-const AGREEMENT: f64 = 3e-3;
+pub(super) const AGREEMENT: f64 = 3e-3;
 /// A point lies on the edge of the confidence region if its log-likelihood is this near to the threshold.
 const EDGE: f64 = 1e-2;
 
@@ -85,10 +85,8 @@ impl StandIn {
         let plain = truth.replaced(self.likelihood.clone(), None);
         let own = maximise(&plain, &truth.starts).ok()?;
         own.lead().is_none().then_some(())?;
-        self.learn(truth, &[own.parameters().to_vec()])?;
-        let nearer = own.refined(&self.corrected(truth)?).ok()?;
-        self.learn(truth, &points_around(&nearer, &truth.bounds()))?;
-        nearer.refined(&self.corrected(truth)?).ok()
+        self.learn(truth, &points_around(&own, &truth.bounds()))?;
+        own.refined(&self.corrected(truth)?).ok()
     }
 
     /// Measures the `truth` at some points, and returns its log-likelihood there.
@@ -154,7 +152,7 @@ impl StandIn {
                 let stands = |(witness, fall): &(Witness, f64)| {
                     let modelled = top - search.log_likelihood(&witness.parameters);
                     is_settled(value, witness.limit, limit)
-                        && (witness.fall - fall).abs() < 10.0 * AGREEMENT
+                        && (witness.fall - fall).abs() < 3.0 * AGREEMENT
                         && (modelled - fall).abs() < AGREEMENT
                 };
                 if !last.as_ref().is_some_and(stands) {
