@@ -299,17 +299,17 @@ impl OnsetLikelihood {
             .as_ref()
             .is_none_or(|score| score.len() == parameters.len());
         (fits && self.is_valid(parameters)).then_some(())?;
+        let (layout, factors) = (&self.layout, self.factors(parameters, self.longest_lag()));
         let mut plain = vec![0.0; parameters.len()];
         let base = match integral {
             Integral::Homes(_) => 0.0,
-            Integral::Outbreak(_) => self.evaluate(
-                parameters,
+            Integral::Outbreak(_) => self.evaluate_with(
+                (parameters, &factors),
                 score.as_ref().map(|_| (Pass::Score, &mut plain[..])),
             )?,
         };
         // The filter's gain nearly cancels this, and at absurd rates would leave only rounding.
         (base > -1e7 - 1e3 * self.layout.data.listed() as f64).then_some(())?;
-        let (layout, factors) = (&self.layout, self.factors(parameters, self.longest_lag()));
         let mut slopes = score.as_ref().map(|_| factors.zeroed());
         let [value, slope, by_plain] =
             integral.evaluate(layout, (&factors, variance), base, slopes.as_mut());
@@ -343,12 +343,22 @@ impl OnsetLikelihood {
     /// Without superspreading. `None` where the data are impossible, the parameters invalid, or the work stopped.
     fn evaluate(&self, parameters: &[f64], back: Option<(Pass, &mut [f64])>) -> Option<f64> {
         self.is_valid(parameters).then_some(())?;
-        let factors = self.factors(parameters, self.program.longest_lag);
+        self.evaluate_with(
+            (parameters, &self.factors(parameters, self.longest_lag())),
+            back,
+        )
+    }
+
+    fn evaluate_with(
+        &self,
+        (parameters, factors): (&[f64], &Factors),
+        back: Option<(Pass, &mut [f64])>,
+    ) -> Option<f64> {
         let Some((pass, score)) = back else {
-            return self.sum_terms(&factors, None);
+            return self.sum_terms(factors, None);
         };
         let mut slopes = factors.zeroed();
-        let total = self.sum_terms(&factors, Some((pass, &mut slopes)))?;
+        let total = self.sum_terms(factors, Some((pass, &mut slopes)))?;
         (score.len() == parameters.len()).then_some(())?;
         factors.pull_back(
             &self.layout,
