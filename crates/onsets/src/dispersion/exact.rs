@@ -23,8 +23,12 @@ pub(super) fn needs_many_contacts(
     hazards: &[Var<'_>],
 ) -> bool {
     let pace: f64 = hazards[own.clone()].iter().map(|hazard| hazard.value).sum();
-    let odds = pace / (1.0 + variance * (escaped.value + pace));
-    odds * (variance + 0.05) > 0.6
+    odds(variance, escaped.value, pace) * (variance + 0.05) > 0.6
+}
+
+/// The chance of one contact over that of none.
+fn odds(variance: f64, escaped: f64, pace: f64) -> f64 {
+    pace / (1.0 + variance * (escaped + pace))
 }
 
 /// What the way back needs of one source.
@@ -102,7 +106,7 @@ impl Chain {
             for share in &*shares {
                 (0..stay.len()).for_each(|set| stay.push(stay[set] + share));
             }
-            let odds = pace / (1.0 + variance * (escaped.value + pace));
+            let odds = odds(variance, escaped.value, pace);
             // The chances fall no faster than powers of this.
             if (odds * variance).powi(MOST_CONTACTS as i32) > ERROR {
                 return None;

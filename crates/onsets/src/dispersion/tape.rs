@@ -78,14 +78,12 @@ impl Tape {
         let (mut steps, mut slopes) = (self.steps.borrow_mut(), self.slopes.borrow_mut());
         slopes.resize(self.last.get() as usize + 1, 0.0);
         slopes[result.place as usize] += times;
-        let all = &mut slopes[..];
-        for &(result, argument, slope) in steps[mark.0..].iter().rev() {
-            let outer = all[result as usize];
+        for (result, argument, slope) in steps.drain(mark.0..).rev() {
+            let outer = slopes[result as usize];
             if outer != 0.0 {
-                all[argument as usize] += outer * slope;
+                slopes[argument as usize] += outer * slope;
             }
         }
-        steps.truncate(mark.0);
         slopes.truncate(mark.1 as usize + 1);
         self.last.set(mark.1);
     }

@@ -6,7 +6,7 @@ use super::{Maximum, unless_stopped};
 use crate::error::FitError;
 use crate::likelihood::{Likelihood, is_unbounded, longest_step};
 use crate::quantity::Quantity;
-use crate::search::{Objective, Optimum, Point, ascend};
+use crate::search::{FAR_OUT, Objective, Optimum, Point, ascend};
 use crate::spectrum::Spectrum;
 
 /// A profile that rises no more than this above a maximum does so by rounding.
@@ -250,7 +250,7 @@ impl Maximum {
         let mut further_in = self.parameters().to_vec();
         // The log of a rate that made up for them comes in with them.
         let made_up = (0..further_in.len()).filter(|&j| {
-            likelihood.ceiling(j).is_finite() && self.parameters()[j] > 10.0 * self.typical[j]
+            likelihood.ceiling(j).is_finite() && self.parameters()[j] > FAR_OUT * self.typical[j]
         });
         for j in suspects.iter().copied().chain(made_up) {
             further_in[j] *= (2.0 / furthest).min(0.1);

@@ -11,7 +11,7 @@ use super::{Objective, Point, RUN_OFF};
 use crate::quantity::Axis;
 
 /// A rate this many times its typical size may be on its way to infinity.
-const FAR_OUT: f64 = 10.0;
+pub(crate) const FAR_OUT: f64 = 10.0;
 /// The longest step in a log.
 pub(super) const REACH: f64 = 3.0;
 /// The share of its typical size from which a search on the logs takes a rate that was 0.
@@ -33,10 +33,11 @@ impl Objective<'_> {
         }
         let inside = |(typical, (lower, upper)): (&f64, &(f64, f64))| typical.clamp(*lower, *upper);
         let inside: Vec<f64> = self.typical.iter().zip(&self.bounds).map(inside).collect();
+        let with_all = axis.position(&inside);
         let is_factor = |&j: &usize| {
             let mut without = inside.clone();
             without[j] = 0.0;
-            axis.overflows(axis.position(&without) - axis.position(&inside))
+            axis.overflows(axis.position(&without) - with_all)
         };
         let rates = (0..inside.len()).filter(|&j| self.bounds[j].0 == 0.0 && inside[j] > 0.0);
         rates.filter(is_factor).collect()
@@ -44,8 +45,13 @@ impl Objective<'_> {
 
     /// A `point` with a little of each factor of the `axis`, if one was 0. Its log has no way back from there.
     pub fn off_zero(&self, axis: Axis, point: &Point) -> Option<Point> {
+        self.with_some_of(&self.factors_of(axis), point)
+    }
+
+    /// The same where those `factors` are known.
+    pub(super) fn with_some_of(&self, factors: &[usize], point: &Point) -> Option<Point> {
         let mut moved = point.parameters.clone();
-        for j in self.factors_of(axis) {
+        for &j in factors {
             if moved[j] == 0.0 {
                 moved[j] = OFF_ZERO * self.typical[j];
             }

@@ -16,6 +16,7 @@ use crate::linalg::dot;
 use crate::quantity::Axis;
 pub(crate) use ascent::{Optimum, ascend};
 pub(crate) use goal::{FAR_BELOW, Goal};
+pub(crate) use logs::FAR_OUT;
 use quadratic::{Plane, Step, best_step};
 
 /// A parameter this many times its typical size is as good as infinite.
@@ -126,7 +127,7 @@ impl<'a> Objective<'a> {
 
     /// A point of this slice near `origin`, which lies in a neighbouring slice.
     pub fn enter_from(&self, origin: &Point) -> Option<Point> {
-        let moved = (self.surface()).and_then(|(axis, _)| self.off_zero(axis, origin));
+        let moved = self.with_some_of(&self.factors, origin);
         let origin = moved.as_ref().unwrap_or(origin);
         let predicted = self
             .step(origin)

@@ -118,7 +118,7 @@ impl StandIn {
             wanted.push(maximum.parameters().to_vec());
             self.checked = vec![None; 2 * quantities.len()];
         }
-        if self.knots.len() < 2 {
+        if self.knots.is_empty() {
             wanted.extend(points_around(maximum, &full.bounds()));
         }
         let mut doubted: Vec<(usize, Witness)> = Vec::new();
