@@ -12,6 +12,9 @@ use super::order::cases_by_person;
 use super::{Column, NONE, Spread};
 use crate::routes::edges_of;
 
+/// Among more sources than this, one who is infectious is found by trial.
+const FEW_SOURCES: usize = 8;
+
 /// A case who was infectious for a part of the day. An end that lies on another day is `NONE`.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Source {
@@ -49,6 +52,14 @@ pub(super) struct Block {
     pub largest_weight: f64,
     sources: Range<u32>,
     targets: Range<u32>,
+}
+
+impl Block {
+    /// Whether it has many sources, and all of one weight.
+    #[inline]
+    pub fn is_pool(&self) -> bool {
+        self.sources.len() > FEW_SOURCES && self.targets.len() > 1
+    }
 }
 
 pub(super) struct Blocks {
@@ -147,9 +158,11 @@ impl Blocks {
     }
 
     /// With each day's blocks together in storage, a sweep finds their events in the cache.
+    /// Those with targets come first, since it reads hardly any others.
     fn by_day(self, calendar: &Calendar) -> Self {
-        let mut order: Vec<(u32, usize)> = (self.list.iter().zip(0..))
-            .map(|(block, index)| (calendar.events[self.some_event(block)].day, index))
+        let day = |block: &Block| calendar.events[self.some_event(block)].day;
+        let mut order: Vec<(u32, bool, usize)> = (self.list.iter().zip(0..))
+            .map(|(block, index)| (day(block), block.targets.is_empty(), index))
             .collect();
         order.sort_unstable();
         let mut sorted = Self {
@@ -159,7 +172,7 @@ impl Blocks {
             targets: Vec::with_capacity(self.targets.len()),
             escapers: Vec::with_capacity(self.escapers.len()),
         };
-        for (_, index) in order {
+        for (.., index) in order {
             let block = &self.list[index];
             sorted.sources.extend(self.sources(block));
             sorted.targets.extend(self.targets(block));

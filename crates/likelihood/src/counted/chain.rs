@@ -4,15 +4,16 @@
 //! who infected each case. Given those sources, an event only has to keep its order with a few others,
 //! so each is then moved at a cost that does not grow with the outbreak.
 //!
-//! The draws share one stream of random numbers, and so one thread. A survey needs none, so other
-//! threads make that of the next sweep, for each stretch of days as soon as its events have moved.
+//! The draws share one stream of random numbers, and so one thread. Other threads follow it through the
+//! stretches of days, to look up the sources that were drawn and to make the survey of the next sweep.
 
 use epifit_simulate::Stream;
 use epifit_stats::{FitError, Progress};
 
 use super::Spread;
 use super::layout::Layout;
-use super::moves::{Forces, Precedence};
+use super::moments::Moments;
+use super::moves::Forces;
 use super::stretch::Stretch;
 use crate::pressures::Pressures;
 use crate::rates::EventCount;
@@ -35,10 +36,9 @@ pub(super) struct Chain {
     pub pass: Pass,
     pub sweeps: usize,
     pub progress: Progress,
-    moments: Vec<f64>,
+    moments: Moments,
     /// Surveyed at the present moments.
     stretches: Vec<Stretch>,
-    precedence: Precedence,
     stream: Stream,
 }
 
@@ -46,8 +46,7 @@ pub(super) struct Chain {
 pub(super) struct Sweep<'a> {
     pub layout: &'a Layout,
     pub forces: &'a Forces,
-    pub moments: &'a mut [f64],
-    pub precedence: &'a mut Precedence,
+    pub moments: &'a mut Moments,
     pub stream: &'a mut Stream,
 }
 
@@ -63,12 +62,11 @@ impl Chain {
             stretches: Stretch::all(&layout),
             forces: Forces::none(&layout),
             pass: Pass::default(),
-            precedence: Precedence::default(),
             // The permutations take the replicates from 0 up.
             stream: Stream::new(seed, u64::MAX),
             progress: progress.clone(),
             sweeps: 0,
-            moments: Vec::new(),
+            moments: Moments::default(),
             layout,
         };
         chain.set_moments(moments);
@@ -80,7 +78,7 @@ impl Chain {
     }
 
     pub fn moments(&self) -> &[f64] {
-        &self.moments
+        self.moments.all()
     }
 
     pub fn set_moments(&mut self, moments: Vec<f64>) {
@@ -88,7 +86,7 @@ impl Chain {
             stretch.copy_moments(&moments);
             stretch.survey(&self.layout);
         }
-        self.moments = moments;
+        self.moments.copy(&moments, 0..moments.len());
     }
 
     pub fn advance(&mut self, sweeps: usize) -> Result<(), FitError> {
@@ -122,34 +120,28 @@ impl Chain {
     fn sweep(&mut self, is_moving: bool) -> Result<(), FitError> {
         self.sweeps += 1;
         self.collect_pass();
-        self.precedence.clear(self.moments.len());
         let (layout, progress) = (&self.layout, &self.progress);
         let mut sweep = Sweep {
             layout,
             forces: &self.forces,
             moments: &mut self.moments,
-            precedence: &mut self.precedence,
             stream: &mut self.stream,
         };
-        for stretch in &self.stretches {
-            progress.check()?;
+        let draw = |stretch: &mut Stretch| {
             sweep.draw_sources(stretch);
-        }
-        let mut shift = |stretch: &mut Stretch| {
-            sweep.move_events(stretch.events.clone());
-            stretch.copy_moments(sweep.moments);
             progress.check()
         };
-        match &mut self.stretches[..] {
-            _ if !is_moving => Ok(()),
-            [only] => shift(only).map(|()| only.survey(layout)),
-            stretches => rayon::scope(|scope| {
-                for stretch in stretches {
-                    shift(stretch)?;
-                    scope.spawn(move |_| stretch.survey(layout));
-                }
-                Ok(())
-            }),
+        in_turn(&mut self.stretches, draw, |stretch| {
+            stretch.find_sources(&layout.blocks)
+        })?;
+        let shift = |stretch: &mut Stretch| {
+            sweep.move_events(stretch.events.clone(), &mut stretch.precedence);
+            stretch.copy_moments(sweep.moments.all());
+            progress.check()
+        };
+        match is_moving {
+            true => in_turn(&mut self.stretches, shift, |stretch| stretch.survey(layout)),
+            false => Ok(()),
         }
     }
 
@@ -170,9 +162,29 @@ impl Chain {
     }
 }
 
-/// The moment of an event, or `absent` for one that is not among these. No processor could predict which.
+/// Does the `drawing` for one stretch after another, and lets any thread do the `rest` for each.
+fn in_turn(
+    stretches: &mut [Stretch],
+    mut drawing: impl FnMut(&mut Stretch) -> Result<(), FitError> + Send,
+    rest: impl Fn(&mut Stretch) + Sync,
+) -> Result<(), FitError> {
+    match stretches {
+        [only] => drawing(only).map(|()| rest(only)),
+        _ => rayon::scope(|scope| {
+            for stretch in stretches {
+                drawing(stretch)?;
+                scope.spawn(|_| rest(stretch));
+            }
+            Ok(())
+        }),
+    }
+}
+
+/// Brings some items into the cache by reading a `number` here and there. In order, that is far quicker
+/// than the waits for memory when they are next read at random.
 #[inline]
-pub(super) fn moment_or(moments: &[f64], event: u32, absent: f64) -> f64 {
-    let found = moments[(event as usize).min(moments.len() - 1)];
-    std::hint::select_unpredictable((event as usize) < moments.len(), found, absent)
+pub(super) fn warm<T>(items: &[T], number: impl Fn(&T) -> f64) {
+    const CACHE_LINE: usize = 64;
+    let lines = items.iter().step_by(CACHE_LINE / size_of::<T>());
+    std::hint::black_box(lines.fold(0, |any, item| any | number(item).to_bits()));
 }

@@ -3,63 +3,16 @@
 use super::blocks::Blocks;
 use super::calendar::{Calendar, Event, REMOVAL};
 use super::gaps::GapLaw;
+use super::links::Links;
 use super::opening::Opening;
 use super::{NONE, Spread};
 use crate::rates::EventCount;
 
-/// An event's part in a block.
-#[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Link {
-    pub block: u32,
-    /// The change in pressure at the event of a source, or 0 for a target.
-    pub change: f64,
-}
-
-/// The links of each event. Within a block, that of a target comes first.
-pub(super) struct Links {
-    starts: Vec<usize>,
-    list: Vec<Link>,
-}
-
-impl Links {
-    fn new(blocks: &Blocks, events: usize) -> Self {
-        let all = || {
-            (0..).zip(&blocks.list).flat_map(|(number, block)| {
-                let targets = blocks.targets(block).iter().map(|&event| (event, 0.0));
-                let changes = blocks
-                    .sources(block)
-                    .iter()
-                    .flat_map(|source| source.changes());
-                (targets.chain(changes)).map(move |(event, change)| {
-                    (
-                        event as usize,
-                        Link {
-                            block: number,
-                            change,
-                        },
-                    )
-                })
-            })
-        };
-        let mut starts = vec![0; events + 1];
-        all().for_each(|(event, _)| starts[event + 1] += 1);
-        (0..events).for_each(|event| starts[event + 1] += starts[event]);
-        let (mut next, mut list) = (starts.clone(), vec![Link::default(); starts[events]]);
-        all().for_each(|(event, link)| {
-            list[next[event]] = link;
-            next[event] += 1;
-        });
-        Self { starts, list }
-    }
-
-    #[inline]
-    pub fn of(&self, event: usize) -> &[Link] {
-        &self.list[self.starts[event]..self.starts[event + 1]]
-    }
-}
-
 pub(super) struct Layout {
     pub events: Vec<Event>,
+    /// Two of their fields again, so that a sweep reads less.
+    pub classes: Vec<u32>,
+    pub lengthenings: Vec<f64>,
     /// Where each day's events end.
     pub day_ends: Vec<usize>,
     pub blocks: Blocks,
@@ -107,11 +60,17 @@ impl Layout {
             removals: calendar.removals(),
             log_removal_factors: removed.map(|case| case.removal_factor.ln()).sum(),
             introductions: opening.is_introduction.iter().filter(|&&is| is).count(),
+            classes: calendar.events.iter().map(|event| event.class).collect(),
+            lengthenings: calendar
+                .events
+                .iter()
+                .map(|event| event.lengthening)
+                .collect(),
             events: calendar.events,
             laws: calendar.laws,
             unit: spread.grid.unit(),
-            blocks,
             links,
+            blocks,
             row_of,
             infections,
         };

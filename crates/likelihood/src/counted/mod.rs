@@ -9,8 +9,8 @@
 //! | Step | Module |
 //! |---|---|
 //! | Number the cases and their events, whatever the order of the rows | `order`, `calendar` |
-//! | List who may have infected whom within each unit | `blocks`, `layout`, `opening` |
-//! | Draw the moments | `chain`, `stretch`, `sorting`, `sources`, `moves`, `gaps` |
+//! | List who may have infected whom within each unit | `blocks`, `links`, `layout`, `opening` |
+//! | Draw the moments | `chain`, `moments`, `stretch`, `sorting`, `sources`, `precedence`, `moves`, `gaps` |
 //! | Find rates to draw at, and draw until the error is small | `anchor`, `sampling`, `precision` |
 //! | Store the draws, and make a likelihood of them | `draws`, `mixture` |
 //! | Find its absolute level | `path` |
@@ -24,12 +24,15 @@ mod chain;
 mod draws;
 mod gaps;
 mod layout;
+mod links;
 mod mixture;
+mod moments;
 mod moves;
 mod opening;
 mod order;
 mod path;
 mod periods;
+mod precedence;
 mod precision;
 mod sampling;
 mod sorting;
@@ -45,6 +48,8 @@ pub(crate) use sampling::Sampler;
 
 /// Stands for an event, case or row that does not exist, and for the day of an event that was not seen.
 const NONE: u32 = u32::MAX;
+/// The fewest events for which another thread is woken.
+const WORTH_A_THREAD: usize = 2048;
 
 /// Who meets whom along one route, at a rate of 1.
 pub(crate) enum Column<'a> {

@@ -8,10 +8,13 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use super::NONE;
 use super::blocks::Source;
-use super::chain::{Sweep, moment_or};
-use super::layout::{Layout, Link};
+use super::chain::{Sweep, warm};
+use super::layout::Layout;
+use super::links::Link;
+use super::moments::{later, sooner};
+use super::precedence::Precedence;
+use super::{NONE, WORTH_A_THREAD};
 use crate::rates::dot;
 
 /// The law of the moments at some rates.
@@ -47,115 +50,92 @@ impl Forces {
             column_rates: by_column.iter().map(|rate| rate * layout.unit).collect(),
             susceptibility: susceptibility.to_vec(),
             largest_susceptibility: susceptibility.iter().copied().fold(0.0, f64::max),
-            slopes: layout
-                .events
-                .iter()
-                .map(|event| removal_rate * event.lengthening)
-                .collect(),
+            slopes: Vec::new(),
             asking: Vec::new(),
             background: Vec::new(),
             gap_power: 1.0,
         };
+        let (slopes, asking) = (
+            || forces.slopes_at(layout, removal_rate),
+            || forces.asking_rates(layout),
+        );
+        (forces.slopes, forces.asking) = match layout.events.len() < WORTH_A_THREAD {
+            true => (slopes(), asking()),
+            false => rayon::join(slopes, asking),
+        };
+        forces
+    }
+
+    fn slopes_at(&self, layout: &Layout, removal_rate: f64) -> Vec<f64> {
+        let mut slopes: Vec<f64> = layout
+            .lengthenings
+            .iter()
+            .map(|days| removal_rate * days)
+            .collect();
         for (block, escapers) in layout.blocks.iter() {
             let (sources, rate) = (
                 layout.blocks.sources(block),
-                forces.column_rates[block.column],
+                self.column_rates[block.column],
             );
             // The mean of the pressures at the start and the end of the day.
             let ends = |source: &Source| {
                 source.weight * (f64::from(source.start == NONE) + f64::from(source.stop == NONE))
             };
             let pressure = block.steady + sources.iter().map(ends).sum::<f64>() / 2.0;
-            let mut met = dot(escapers, susceptibility);
+            let mut met = dot(escapers, &self.susceptibility);
             for &target in layout.blocks.targets(block) {
-                let own = susceptibility[layout.events[target as usize].class as usize];
-                forces.slopes[target as usize] += rate * own * pressure;
+                let own = self.susceptibility[layout.classes[target as usize] as usize];
+                slopes[target as usize] += rate * own * pressure;
                 met += own / 2.0;
             }
             for (event, change) in sources.iter().flat_map(|source| source.changes()) {
-                forces.slopes[event as usize] -= rate * change * met;
+                slopes[event as usize] -= rate * change * met;
             }
         }
+        slopes
+    }
+
+    fn asking_rates(&self, layout: &Layout) -> Vec<f64> {
         let asking = |event: usize| {
             let pairs = layout
                 .links
                 .of(event)
                 .iter()
-                .map(|link| forces.pairs(layout, event, link));
+                .map(|link| self.pairs(layout, event, link));
             pairs.map(|(count, bound)| count as f64 * bound).sum()
         };
-        forces.asking = (0..layout.events.len()).map(asking).collect();
-        forces
+        (0..layout.events.len()).map(asking).collect()
     }
 
     /// The number of an event's partners in a block, and a bound on the slope of each pair's part.
     #[inline]
     fn pairs(&self, layout: &Layout, event: usize, link: &Link) -> (usize, f64) {
-        let block = &layout.blocks.list[link.block as usize];
-        let rate = self.column_rates[block.column];
-        if link.change == 0.0 {
-            let own = self.susceptibility[layout.events[event].class as usize];
-            (
-                layout.blocks.sources(block).len(),
-                rate * own * block.largest_weight,
-            )
-        } else {
-            let bound = rate * self.largest_susceptibility * link.change.abs() / 2.0;
-            (layout.blocks.targets(block).len(), bound)
-        }
-    }
-}
-
-/// Pairs of events that must keep their order, as a linked list for each event.
-#[derive(Debug, Default)]
-pub(super) struct Precedence {
-    heads: Vec<u32>,
-    /// (the other event, the next entry).
-    entries: Vec<(u32, u32)>,
-}
-
-impl Precedence {
-    pub fn clear(&mut self, events: usize) {
-        self.heads.clear();
-        self.heads.resize(events, NONE);
-        self.entries.clear();
-    }
-
-    #[inline]
-    pub fn require(&mut self, first: u32, second: u32) {
-        if first != NONE && second != NONE {
-            for (event, other) in [(first, second), (second, first)] {
-                let next =
-                    std::mem::replace(&mut self.heads[event as usize], self.entries.len() as u32);
-                self.entries.push((other, next));
-            }
-        }
-    }
-
-    #[inline]
-    fn partners(&self, event: usize) -> impl Iterator<Item = u32> {
-        let entry = |index: u32| self.entries.get(index as usize);
-        std::iter::successors(entry(self.heads[event]), move |last| entry(last.1))
-            .map(|entry| entry.0)
+        let rate = self.column_rates[link.column as usize];
+        let bound = match link.is_target {
+            true => rate * self.susceptibility[layout.classes[event] as usize] * link.weight,
+            false => rate * self.largest_susceptibility * link.weight.abs() / 2.0,
+        };
+        (link.partners as usize, bound)
     }
 }
 
 impl Sweep<'_> {
-    pub fn move_events(&mut self, events: Range<usize>) {
+    pub fn move_events(&mut self, events: Range<usize>, precedence: &mut Precedence) {
+        warm(&self.moments.all()[events.clone()], |&moment| moment);
+        precedence.warm();
         for event in events {
-            let (own, old) = (&self.layout.events[event], self.moments[event]);
-            let mut low = moment_or(self.moments, own.earlier, 0.0);
-            let mut high = moment_or(self.moments, own.later, 1.0);
-            for other in self.precedence.partners(event) {
-                let moment = self.moments[other as usize];
-                let (after, before) = ((moment.max(low), high), (low, moment.min(high)));
-                (low, high) = select_unpredictable(moment < old, after, before);
-            }
+            let (own, (low, high)) = (
+                &self.layout.events[event],
+                precedence.room(event, self.moments),
+            );
+            let low = later(low, self.moments.or_dawn(own.earlier));
+            let high = sooner(high, self.moments.or_dusk(own.later));
             let new = sloping(low, high, self.forces.slopes[event], self.stream.uniform());
             if low < new && new < high && self.gaps_allow(event, new) && !self.is_vetoed(event, new)
             {
                 self.moments[event] = new;
             }
+            precedence.settle(event, self.moments[event]);
         }
     }
 
@@ -210,12 +190,12 @@ impl Sweep<'_> {
         let (layout, old) = (self.layout, self.moments[event]);
         let block = &layout.blocks.list[link.block as usize];
         let susceptibility =
-            |target: usize| self.forces.susceptibility[layout.events[target].class as usize];
+            |target: usize| self.forces.susceptibility[layout.classes[target] as usize];
         let widening = |other: usize| match other == event {
             true => 0.0,
             false => ((new - self.moments[other]).abs() - (old - self.moments[other]).abs()) / 2.0,
         };
-        let contact = if link.change == 0.0 {
+        let contact = if link.is_target {
             let changes = layout.blocks.sources(block)[partner].changes();
             susceptibility(event)
                 * changes
@@ -223,7 +203,7 @@ impl Sweep<'_> {
                     .sum::<f64>()
         } else {
             let target = layout.blocks.targets(block)[partner] as usize;
-            susceptibility(target) * link.change * widening(target)
+            susceptibility(target) * link.weight * widening(target)
         };
         self.forces.column_rates[block.column] * contact
     }

@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 use super::NONE;
 use super::blocks::Blocks;
 use super::calendar::Event;
-use super::layout::Links;
+use super::links::Links;
 
 pub(super) struct Opening {
     pub moments: Vec<f64>,
@@ -55,7 +55,16 @@ impl Opening {
         let mut left: Vec<usize> = (0..events.len())
             .filter(|&event| events[event].is_target && !search.is_placed[event])
             .collect();
-        left.sort_by_cached_key(|&event| (search.has_candidate(event), !search.can_infect(event)));
+        let mut is_start = vec![false; events.len()];
+        for source in blocks.list.iter().flat_map(|block| blocks.sources(block)) {
+            if source.start != NONE && source.weight > 0.0 {
+                is_start[source.start as usize] = true;
+            }
+        }
+        let can_infect = |event: usize| {
+            is_start[event] || is_start.get(events[event].later as usize) == Some(&true)
+        };
+        left.sort_by_cached_key(|&event| (search.has_candidate(event), !can_infect(event)));
         let mut is_introduction = vec![false; events.len()];
         for event in left {
             is_introduction[event] = !search.is_placed[event];
@@ -98,7 +107,12 @@ impl Search<'_> {
             self.order.push(event);
             self.queue
                 .extend(Some(self.events[event].later).filter(|&later| later != NONE));
-            for link in self.links.of(event).iter().filter(|link| link.change > 0.0) {
+            for link in self
+                .links
+                .of(event)
+                .iter()
+                .filter(|link| !link.is_target && link.weight > 0.0)
+            {
                 self.open(link.block as usize);
             }
         }
@@ -107,23 +121,9 @@ impl Search<'_> {
     /// Whether someone else became infectious on that day among the contacts of this target.
     fn has_candidate(&self, event: usize) -> bool {
         let own = [event as u32, self.events[event].later];
-        let as_target = self
-            .links
-            .of(event)
-            .iter()
-            .filter(|link| link.change == 0.0);
+        let as_target = self.links.of(event).iter().filter(|link| link.is_target);
         as_target
             .flat_map(|link| self.blocks.sources(&self.blocks.list[link.block as usize]))
             .any(|source| !own.contains(&source.start))
-    }
-
-    fn can_infect(&self, event: usize) -> bool {
-        let own = [event as u32, self.events[event].later];
-        (own.into_iter().filter(|&event| event != NONE)).any(|event| {
-            self.links
-                .of(event as usize)
-                .iter()
-                .any(|link| link.change > 0.0)
-        })
     }
 }

@@ -2,14 +2,15 @@
 
 use std::ops::Range;
 
-use super::NONE;
 use super::blocks::{Block, Source};
-use super::chain::moment_or;
 use super::layout::Layout;
+use super::moments::Moments;
+use super::precedence::Precedence;
 use super::sorting::Sorted;
+use super::sources::Choice;
+use super::{NONE, WORTH_A_THREAD};
+use crate::rates::dot;
 
-/// A stretch has at least this many events, so that a thread is worth waking for it.
-const FEWEST_EVENTS: usize = 2048;
 /// With no more sources or targets than this, it is quickest to look at every pair.
 const FEW: usize = 8;
 
@@ -27,6 +28,8 @@ pub(super) struct Contact {
     /// The part from those who were infectious for only a part of the day.
     pub passing: f64,
     pub block: u32,
+    /// As [`Block::is_pool`].
+    pub is_pool: bool,
 }
 
 #[derive(Default)]
@@ -42,7 +45,12 @@ pub(super) struct Stretch {
     pub infections: Vec<Infection>,
     /// For each of those, by column.
     pub contacts: Vec<Contact>,
-    moments: Moments,
+    /// Its blocks that are pools.
+    pub pools: Vec<usize>,
+    pub moments: Moments,
+    /// The sources that have been drawn but not yet found, and the order that the others impose.
+    pub choices: Vec<Choice>,
+    pub precedence: Precedence,
     /// By row, from `first_row`.
     row_events: Vec<u32>,
     /// Each row's place in `infections`.
@@ -50,43 +58,29 @@ pub(super) struct Stretch {
     first_row: usize,
     /// Where each day's rows end.
     day_ends: Vec<usize>,
-    blocks: Range<usize>,
+    /// Its blocks that have targets.
+    meetings: Vec<u32>,
+    /// The escapers of blocks that are no pools add to `exposure` linearly. For each entry of it, the events with their slopes.
+    escapes: Vec<Vec<(u32, f64)>>,
     changes: Changes,
-}
-
-/// The moments of one stretch, by the numbers of their events.
-#[derive(Default)]
-struct Moments {
-    first: u32,
-    values: Vec<f64>,
-}
-
-impl Moments {
-    #[inline]
-    fn of(&self, event: u32) -> f64 {
-        self.values[(event - self.first) as usize]
-    }
-
-    #[inline]
-    fn or(&self, event: u32, absent: f64) -> f64 {
-        moment_or(&self.values, event.wrapping_sub(self.first), absent)
-    }
 }
 
 impl Stretch {
     /// The whole outbreak, in order.
     pub fn all(layout: &Layout) -> Vec<Self> {
         let (mut stretches, mut next, total) = (Vec::new(), Self::default(), layout.events.len());
+        let mut first_block = 0;
         for &end in &layout.day_ends {
             let today = next.events.end as u32..end as u32;
             (next.row_events).extend(today.filter(|&event| layout.row_of[event as usize] != NONE));
             next.day_ends.push(next.row_events.len());
             next.events.end = end;
-            if end == total || next.events.len().min(total - end) >= FEWEST_EVENTS {
-                next.blocks.end = layout.blocks.count_before(end);
+            if end == total || next.events.len().min(total - end) >= WORTH_A_THREAD {
+                let blocks = first_block..layout.blocks.count_before(end);
+                first_block = blocks.end;
+                next.take_blocks(layout, blocks);
                 let after = Self {
                     events: end..end,
-                    blocks: next.blocks.end..next.blocks.end,
                     first_row: next.first_row + next.row_events.len(),
                     ..Self::default()
                 };
@@ -96,29 +90,51 @@ impl Stretch {
         stretches
     }
 
+    fn take_blocks(&mut self, layout: &Layout, numbers: Range<usize>) {
+        let (blocks, columns) = (&layout.blocks, layout.columns());
+        self.escapes = vec![Vec::new(); layout.infections.len() * columns];
+        for (number, block) in numbers.clone().zip(&blocks.list[numbers]) {
+            self.meetings
+                .extend((!blocks.targets(block).is_empty()).then_some(number as u32));
+            if block.is_pool() {
+                self.pools.push(number);
+                continue;
+            }
+            let (escapers, sources) = (blocks.escapers(number), blocks.sources(block));
+            for (class, count) in escapers.iter().enumerate().filter(|it| *it.1 > 0.0) {
+                let changes = sources.iter().flat_map(|source| source.changes());
+                self.escapes[class * columns + block.column]
+                    .extend(changes.map(|(event, change)| (event, -count * change)));
+            }
+        }
+    }
+
     /// Takes its own from the moments of all events.
     pub fn copy_moments(&mut self, all: &[f64]) {
-        self.moments.first = self.events.start as u32;
-        all[self.events.clone()].clone_into(&mut self.moments.values);
+        self.moments.copy(all, self.events.clone());
     }
 
     /// Finds all that the copied moments decide.
     pub fn survey(&mut self, layout: &Layout) {
-        let (columns, entries) = (layout.columns(), self.row_events.len() * layout.columns());
+        let entries = self.row_events.len() * layout.columns();
         self.order_infections();
         self.rows.resize(entries, 0.0);
         self.contacts.clear();
         self.contacts.resize(entries, Contact::default());
         self.exposure.clear();
-        self.exposure.resize(layout.infections.len() * columns, 0.0);
-        for index in self.blocks.clone() {
-            self.meet_targets(layout, index);
-            self.meet_escapers(layout, index);
-        }
-        let events = layout.events[self.events.clone()].iter();
-        self.lengthening = (events.zip(&self.moments.values))
-            .map(|(event, moment)| event.lengthening * moment)
-            .sum();
+        let gain = |&(event, days): &(u32, f64)| days * self.moments[event as usize];
+        let gains = self
+            .escapes
+            .iter()
+            .map(|own| own.iter().map(gain).sum::<f64>());
+        self.exposure.extend(gains);
+        (0..self.pools.len()).for_each(|at| self.meet_escapers(layout, self.pools[at]));
+        (0..self.meetings.len())
+            .for_each(|at| self.meet_targets(layout, self.meetings[at] as usize));
+        self.lengthening = dot(
+            &layout.lengthenings[self.events.clone()],
+            self.moments.all(),
+        );
     }
 
     fn order_infections(&mut self) {
@@ -130,8 +146,9 @@ impl Stretch {
         for &end in &self.day_ends {
             let first = self.infections.len();
             moments.clear();
-            moments
-                .extend((self.row_events[first..end].iter()).map(|&event| self.moments.of(event)));
+            moments.extend(
+                (self.row_events[first..end].iter()).map(|&event| self.moments[event as usize]),
+            );
             sorted.sort(moments);
             for &(_, place) in sorted.order() {
                 let row = first + place as usize;
@@ -153,12 +170,12 @@ impl Stretch {
             self.changes.gather(sources, &self.moments);
         }
         for &target in targets {
-            let moment = self.moments.of(target);
+            let moment = self.moments[target as usize];
             let (passing, contact) = match is_crowded {
                 true => self.changes.up_to(moment, block),
                 false => by_pairs(sources, &self.moments, moment),
             };
-            let class = layout.events[target as usize].class as usize;
+            let class = layout.classes[target as usize] as usize;
             self.exposure[class * columns + block.column] += block.steady * moment + contact;
             if layout.row_of[target as usize] != NONE {
                 let row = layout.row_of[target as usize] as usize - self.first_row;
@@ -168,6 +185,7 @@ impl Stretch {
                     pressure,
                     passing,
                     block: index as u32,
+                    is_pool: block.is_pool(),
                 };
             }
         }
@@ -177,7 +195,7 @@ impl Stretch {
     fn meet_escapers(&mut self, layout: &Layout, index: usize) {
         let (block, moments) = (&layout.blocks.list[index], &self.moments);
         let longer = |source: &Source| {
-            source.weight * (moments.or(source.stop, 0.0) - moments.or(source.start, 0.0))
+            source.weight * (moments.or_dawn(source.stop) - moments.or_dawn(source.start))
         };
         let longer: f64 = layout.blocks.sources(block).iter().map(longer).sum();
         for (class, count) in layout.blocks.escapers(index).iter().enumerate() {
@@ -191,8 +209,9 @@ impl Stretch {
 fn by_pairs(sources: &[Source], moments: &Moments, moment: f64) -> (f64, f64) {
     let (mut pressure, mut contact) = (0.0, 0.0);
     for source in sources {
-        let (start, stop) = (moments.or(source.start, 0.0), moments.or(source.stop, 1.0));
-        pressure += source.weight * f64::from((start < moment) & (moment < stop));
+        let (start, stop) = (moments.or_dawn(source.start), moments.or_dusk(source.stop));
+        // 1 within the period and else 0, with no branch.
+        pressure += source.weight * (0.5 - 0.5f64.copysign((start - moment).max(moment - stop)));
         contact += source.weight * (moment.min(stop) - start).max(0.0);
     }
     (pressure, contact)
@@ -213,7 +232,7 @@ impl Changes {
         self.moments.resize(2 * sources.len(), 0.0);
         let mut count = 0;
         let mut add = |event: u32| {
-            self.moments[count] = moments.or(event, 0.0);
+            self.moments[count] = moments.or_dawn(event);
             count += usize::from(event != NONE);
             count
         };
