@@ -64,6 +64,8 @@ pub(crate) struct Effects {
     /// By the pattern of all columns together.
     patterns: Vec<Patterns>,
     has_contact: bool,
+    /// Whether s, i and e depend on any coefficient.
+    pub are_fitted: [bool; 3],
 }
 
 impl Effects {
@@ -129,9 +131,15 @@ impl Effects {
             term,
             |_, _| true,
         )?;
+        let has_contact = columns.acts_on(Multiplier::Contact);
         Ok(Self {
             patterns: patterns.collect(),
-            has_contact: columns.acts_on(Multiplier::Contact),
+            has_contact,
+            are_fitted: [
+                has_contact || columns.acts_on(Multiplier::Susceptibility),
+                columns.acts_on(Multiplier::Infectivity),
+                has_contact || columns.acts_on(Multiplier::Exposure),
+            ],
             covariates,
             periods,
             timeline,

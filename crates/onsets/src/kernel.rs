@@ -33,20 +33,29 @@ impl Kernel {
     /// ln K, and its derivatives in the [`shape`](Self::shape).
     #[inline]
     pub(crate) fn log_weight(self, log_distance: f64, shape: &[f64]) -> [f64; 3] {
+        let ([log, first, second], odds) = self.parts(log_distance, shape);
+        [log - odds.ln_1p(), first, second]
+    }
+
+    /// The same, but with ln(1 + odds) still to be taken from ln K, and those odds.
+    #[inline]
+    pub(crate) fn parts(self, log_distance: f64, shape: &[f64]) -> ([f64; 3], f64) {
         match (self, shape) {
-            _ if log_distance == f64::NEG_INFINITY => [0.0; 3],
+            _ if log_distance == f64::NEG_INFINITY => ([0.0; 3], 0.0),
             (Self::Power, &[log_scale, power]) => {
                 let beyond = log_distance - log_scale;
                 let odds = (-(power * beyond).abs()).exp();
                 let lost = if beyond > 0.0 { 1.0 } else { odds } / (1.0 + odds);
-                let log = -(power * beyond).max(0.0) - odds.ln_1p();
-                [log, lost * power, -lost * beyond]
+                (
+                    [-(power * beyond).max(0.0), lost * power, -lost * beyond],
+                    odds,
+                )
             }
             (Self::Exponential, &[log_scale]) => {
                 let scales = (log_distance - log_scale).exp();
-                [-scales, scales, 0.0]
+                ([-scales, scales, 0.0], 0.0)
             }
-            (_, shape) => [-shape[0] * log_distance, -log_distance, 0.0],
+            (_, shape) => ([-shape[0] * log_distance, -log_distance, 0.0], 0.0),
         }
     }
 

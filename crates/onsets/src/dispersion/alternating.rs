@@ -2,18 +2,19 @@
 //!
 //! Its terms cancel at low hazards. At high ones they do not, and there `exact` needs ever more contacts.
 
-use super::exact::Source;
+use super::exact::Hazards;
 use super::tape::Var;
 
 /// A sum that is a smaller share than this of its largest term has lost too many digits.
 const LEAST_SHARE: f64 = 1e-4;
+/// With more slack than this, rounding alone could pass for a chance.
+const MOST_SLACK: f64 = 1e5;
 
 /// As [`Chain::log_chance`](super::exact::Chain::log_chance), but `None` if the hazards are too small.
 pub(super) fn log_chance<'t>(
     variance: Var<'t>,
-    outside: &[Var<'t>],
-    sources: &[Source<'t>],
-    hazards: &[Var<'t>],
+    (outside, sources, hazards): Hazards<'_, 't>,
+    slack: f64,
 ) -> Option<Var<'t>> {
     // By set of cases, as in `exact`: −log of the chance that they escape, with all who surely did.
     let mut escapes = sums_by_set(variance.tape().constant(0.0), outside);
@@ -32,7 +33,7 @@ pub(super) fn log_chance<'t>(
         (escape - escapes[0]).chance() * sign
     };
     let chance = (escapes.iter().enumerate().skip(1).map(term)).reduce(|sum, term| sum + term)?;
-    (chance.value > LEAST_SHARE).then(|| chance.ln() - escapes[0])
+    (chance.value * slack.min(MOST_SLACK) > LEAST_SHARE).then(|| chance.ln() - escapes[0])
 }
 
 fn sums_by_set<'t>(first: Var<'t>, hazards: &[Var<'t>]) -> Vec<Var<'t>> {

@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use super::tape::Var;
+use crate::likelihood::dot;
 
 const ERROR: f64 = 1e-12;
 /// The most contacts, and those times the states. Only absurd rates come near them.
@@ -15,6 +16,9 @@ const MOST_STATES: usize = 1 << 22;
 
 /// A source's hazard on the days that were escaped, and where its hazards to the later cases stand.
 pub(super) type Source<'t> = (Var<'t>, Range<usize>);
+
+/// The hazard from outside to each case, the sources, and their hazards.
+pub(super) type Hazards<'a, 't> = (&'a [Var<'t>], &'a [Source<'t>], &'a [Var<'t>]);
 
 /// Whether the sum over a source's contacts has about 50 terms or more.
 pub(super) fn needs_many_contacts(
@@ -49,23 +53,22 @@ pub(super) struct Chain {
     stages: Vec<Stage>,
     shares: Vec<f64>,
     current: Vec<f64>,
-    scratch: [Vec<f64>; 2],
+    scratch: [Vec<f64>; 3],
 }
 
 impl Chain {
     /// The log of the chance, with that of all escapes. Cases are given from the last to the first,
-    /// and sources from the first to the last. `None` if the hazards are too great.
+    /// and sources from the first to the last. `None` if the hazards are too great. The error may be `slack` times the usual.
     pub fn log_chance<'t>(
         &mut self,
         variance: Var<'t>,
-        outside: &[Var<'t>],
-        sources: &[Source<'t>],
-        hazards: &[Var<'t>],
+        all @ (_, sources, _): Hazards<'_, 't>,
+        slack: f64,
     ) -> Option<Var<'t>> {
-        let chance = self.forward(variance.value, outside, sources, hazards)?;
+        let chance = self.forward(variance.value, all, slack * ERROR)?;
         let (tape, mut slopes) = (variance.tape(), Vec::new());
         if variance.is_recorded() && chance > 0.0 {
-            self.backward(variance, (outside, sources, hazards), chance, &mut slopes);
+            self.backward(variance, all, chance, &mut slopes);
         }
         let reached = tape.result(chance.ln(), slopes);
         let none =
@@ -76,9 +79,8 @@ impl Chain {
     fn forward(
         &mut self,
         variance: f64,
-        outside: &[Var<'_>],
-        sources: &[Source<'_>],
-        hazards: &[Var<'_>],
+        (outside, sources, hazards): Hazards<'_, '_>,
+        error: f64,
     ) -> Option<f64> {
         let Self {
             states,
@@ -86,7 +88,7 @@ impl Chain {
             stages,
             shares,
             current,
-            scratch: [stay, _],
+            scratch: [stay, ..],
         } = self;
         states.clear();
         weights.clear();
@@ -114,7 +116,7 @@ impl Chain {
             // What the next number of contacts can add at most, against the least number that reaches all.
             let (mut weight, mut bound, mut contacts) = (1.0, 1.0, 0);
             weights.push(weight);
-            while bound > ERROR {
+            while bound > error {
                 let growth = (1.0 + contacts as f64 * variance) * odds;
                 contacts += 1;
                 weight *= growth / contacts as f64;
@@ -125,25 +127,28 @@ impl Chain {
                     return None;
                 }
                 weights.push(weight);
-                let end = states.len();
-                states.resize(end + size, 0.0);
-                let (before, after) = states[end - size..].split_at_mut(size);
-                for set in 0..size {
-                    let (mut chance, mut rest) = (before[set] * stay[set], set);
-                    while rest != 0 {
-                        let case = rest.trailing_zeros() as usize;
-                        chance += before[set ^ (1 << case)] * shares[case];
-                        rest &= rest - 1;
-                    }
-                    after[set] = chance;
-                    current[set] += weight * chance;
-                }
             }
+            states.resize(states.len() + contacts * size, 0.0);
             stages.push(Stage {
                 states: from.0..states.len(),
                 weights: from.1..weights.len(),
                 pace,
             });
+            let (states, weights) = (&mut states[from.0..], &weights[from.1 + 1..]);
+            unrolled(
+                own.len(),
+                #[inline(always)]
+                |cases| {
+                    let size = 1 << cases;
+                    for (contacts, weight) in weights.iter().enumerate() {
+                        let (before, after) =
+                            states[contacts * size..][..2 * size].split_at_mut(size);
+                        add_contact((&shares[..cases], stay), before, after);
+                        (current[..size].iter_mut().zip(after))
+                            .for_each(|(sum, chance)| *sum += weight * *chance);
+                    }
+                },
+            );
         }
         current.last().copied()
     }
@@ -151,11 +156,11 @@ impl Chain {
     fn backward<'t>(
         &mut self,
         variance: Var<'t>,
-        (outside, sources, hazards): (&[Var<'t>], &[Source<'t>], &[Var<'t>]),
+        (outside, sources, hazards): Hazards<'_, 't>,
         chance: f64,
         slopes: &mut Vec<(Var<'t>, f64)>,
     ) {
-        let (outer, [inner, by_share]) = (&mut self.current, &mut self.scratch);
+        let (outer, [inner, later, by_share]) = (&mut self.current, &mut self.scratch);
         // The derivative in the chance of each set, after the source in hand.
         outer.clear();
         outer.push(chance.recip());
@@ -167,31 +172,43 @@ impl Chain {
             self.shares.clear();
             (self.shares).extend(hazards.iter().map(|hazard| hazard.value / stage.pace));
             widen(outer, size);
-            for (buffer, size) in [(&mut *inner, size), (&mut *by_share, own.len())] {
+            for (buffer, size) in [
+                (&mut *inner, size),
+                (&mut *later, size),
+                (&mut *by_share, own.len()),
+            ] {
                 buffer.clear();
                 buffer.resize(size, 0.0);
             }
             // The chance of more than so many contacts, given the data, and its sums.
             let (mut more, mut mean, mut by_variance) = (0.0, 0.0, 0.0);
-            let steps = self.states[stage.states.clone()].chunks_exact(size);
-            let steps = steps.zip(&self.weights[stage.weights.clone()]);
-            for (contacts, (states, weight)) in steps.enumerate().rev() {
-                mean += more;
-                by_variance += more * contacts as f64 / (1.0 + contacts as f64 * variance.value);
-                for set in 0..size {
-                    let (own, mut rest) = (inner[set], !set & (size - 1));
-                    let mut slope = own + weight * outer[set];
-                    while rest != 0 {
-                        let case = rest.trailing_zeros() as usize;
-                        let rise = inner[set | (1 << case)] - own;
-                        slope += self.shares[case] * rise;
-                        by_share[case] += states[set] * rise;
-                        rest &= rest - 1;
+            let (states, weights) = (
+                &self.states[stage.states.clone()],
+                &self.weights[stage.weights.clone()],
+            );
+            unrolled(
+                own.len(),
+                #[inline(always)]
+                |cases| {
+                    let size = 1 << cases;
+                    let (inner, outer) = (&mut inner[..size], &outer[..size]);
+                    for (contacts, weight) in weights.iter().enumerate().rev() {
+                        let states = &states[contacts * size..][..size];
+                        mean += more;
+                        by_variance +=
+                            more * contacts as f64 / (1.0 + contacts as f64 * variance.value);
+                        take_contact_back(
+                            (&self.shares[..cases], &mut by_share[..cases]),
+                            states,
+                            inner,
+                            &mut later[..size],
+                        );
+                        (inner.iter_mut().zip(outer))
+                            .for_each(|(slope, outer)| *slope += weight * outer);
+                        more += weight * dot(outer, states);
                     }
-                    inner[set] = slope;
-                    more += weight * outer[set] * states[set];
-                }
-            }
+                },
+            );
             let total = escaped.value + stage.pace;
             let per_contact = mean / (1.0 + variance.value * total);
             slopes.push((*escaped, -per_contact * variance.value));
@@ -207,6 +224,61 @@ impl Chain {
             let rises = unreached.map(|set| inner[set] * (outer[set | (1 << case)] - outer[set]));
             slopes.push((hazard, rises.sum()));
         }
+    }
+}
+
+/// Does some `work` for so many cases. For the commonest numbers the compiler then writes its loops out.
+#[inline(always)]
+fn unrolled(cases: usize, mut work: impl FnMut(usize)) {
+    match cases {
+        1 => work(1),
+        2 => work(2),
+        3 => work(3),
+        4 => work(4),
+        _ => work(cases),
+    }
+}
+
+/// The chance of each set after one more contact, which finds each case with its share, or else leaves the set to `stay`.
+#[inline(always)]
+fn add_contact((shares, stay): (&[f64], &[f64]), before: &[f64], after: &mut [f64]) {
+    for ((after, before), stay) in after.iter_mut().zip(before).zip(&stay[..before.len()]) {
+        *after = before * stay;
+    }
+    for (case, share) in shares.iter().enumerate() {
+        for (after, before) in after
+            .chunks_exact_mut(2 << case)
+            .zip(before.chunks_exact(2 << case))
+        {
+            for (with, without) in after[1 << case..].iter_mut().zip(before) {
+                *with += without * share;
+            }
+        }
+    }
+}
+
+/// Turns the `slopes` in the chances after a contact into those in the chances `before` it, and adds to those in the shares.
+#[inline(always)]
+fn take_contact_back(
+    (shares, by_share): (&[f64], &mut [f64]),
+    before: &[f64],
+    slopes: &mut [f64],
+    later: &mut [f64],
+) {
+    later.copy_from_slice(slopes);
+    for (case, (share, by_share)) in shares.iter().zip(by_share).enumerate() {
+        let (half, mut sum) = (1 << case, 0.0);
+        let halves = later
+            .chunks_exact(2 * half)
+            .zip(before.chunks_exact(2 * half));
+        for (slopes, (later, before)) in slopes.chunks_exact_mut(2 * half).zip(halves) {
+            for set in 0..half {
+                let rise = later[half + set] - later[set];
+                slopes[set] += share * rise;
+                sum += before[set] * rise;
+            }
+        }
+        *by_share += sum;
     }
 }
 

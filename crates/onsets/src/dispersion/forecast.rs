@@ -30,7 +30,7 @@ pub(crate) struct Forecast {
 impl Forecast {
     pub fn new(posterior: &Posterior<'_>, variance: f64) -> Result<Self, FitError> {
         let (layout, tape) = (posterior.layout, Tape::default());
-        let inputs = Inputs::new(&tape, (&posterior.factors, variance), false);
+        let inputs = Inputs::new(&tape, layout, (&posterior.factors, variance), false);
         let (mut days, mut exposures) = (BTreeMap::new(), vec![0.0; layout.roster.people.len()]);
         let mut credits = vec![0.0; layout.places.rates.len()];
         for (number, cluster) in layout.roster.clusters.iter().enumerate() {
@@ -44,7 +44,7 @@ impl Forecast {
             for (dating, chance) in scenarios {
                 let (schedule, weight) = (Schedule::new(layout, cluster, &dating), chance / total);
                 let mut log = Log::default();
-                Filter::new(layout, &schedule, &inputs, true).run(Some(&mut log));
+                Filter::new(layout, &schedule, &inputs).run(Some(&mut log));
                 layout.options.progress.check()?;
                 for (day, expected, extra) in log.days {
                     let sums: &mut [f64; 2] =

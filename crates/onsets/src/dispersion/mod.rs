@@ -1,13 +1,14 @@
 //! Superspreading: each case's infectiousness is multiplied by a gamma z with mean 1 and shape k.
 //!
 //! The parameter is the variance of z, 1/k, so that the plain model lies at 0. Households are
-//! integrated one by one in `homes`, and one outbreak is filtered day by day in `filter`.
+//! integrated one by one in `integrator`, and one outbreak is filtered day by day in `filter`.
 
 mod alternating;
 mod exact;
 mod filter;
 mod forecast;
 mod homes;
+mod integrator;
 mod outbreak;
 mod schedule;
 mod screening;
@@ -120,7 +121,7 @@ impl Integral {
         slopes: Option<&mut Factors>,
     ) -> [f64; 3] {
         let tape = Tape::default();
-        let inputs = Inputs::new(&tape, (factors, variance), slopes.is_some());
+        let inputs = Inputs::new(&tape, layout, (factors, variance), slopes.is_some());
         let (value, by_plain) = match self {
             Self::Homes(homes) => (
                 homes.log_likelihood(layout, (factors, variance), &inputs),
@@ -171,7 +172,7 @@ struct Inputs<'t> {
     period: Vec<Var<'t>>,
     /// The fitted rate by distance and the kernel's shape; and as in [`Factors`], its weights.
     kernel: [Var<'t>; 3],
-    kernel_weights: Vec<[f64; 3]>,
+    kernel_weights: &'t [[f64; 3]],
     /// w from its first day, and the sums of its first 0, 1, 2 and more days.
     first: i32,
     profile: Vec<Var<'t>>,
@@ -181,25 +182,37 @@ struct Inputs<'t> {
 }
 
 impl<'t> Inputs<'t> {
-    fn new(tape: &'t Tape, (factors, variance): (&Factors, f64), has_slopes: bool) -> Self {
-        let one = |value: f64| match has_slopes {
+    /// What depends on no parameter is a constant, and so leaves the tape short.
+    fn new(
+        tape: &'t Tape,
+        layout: &Layout,
+        (factors, variance): (&'t Factors, f64),
+        has_slopes: bool,
+    ) -> Self {
+        let one = |value: f64, is_fitted: bool| match has_slopes && is_fitted {
             true => tape.input(value),
             false => tape.constant(value),
         };
-        let all = |values: &[f64]| values.iter().map(|&value| one(value)).collect();
+        let all = |values: &[f64], is_fitted: bool| {
+            values.iter().map(|&value| one(value, is_fitted)).collect()
+        };
+        let (multipliers, are_fitted) = (&factors.multipliers, layout.effects.are_fitted);
         let mut inputs = Self {
             tape,
-            variance: one(variance),
-            external: one(factors.external),
-            channels: all(&factors.channels),
-            susceptibility: all(&factors.multipliers.susceptibility),
-            infectivity: all(&factors.multipliers.infectivity),
-            exposure: all(&factors.multipliers.exposure),
-            period: all(&factors.multipliers.period),
-            kernel: factors.kernel_parameters.map(one),
-            kernel_weights: factors.kernel_weights.clone(),
+            variance: one(variance, true),
+            external: one(factors.external, layout.options.external),
+            channels: all(&factors.channels, true),
+            susceptibility: all(&multipliers.susceptibility, are_fitted[0]),
+            infectivity: all(&multipliers.infectivity, are_fitted[1]),
+            exposure: all(&multipliers.exposure, are_fitted[2]),
+            period: all(&multipliers.period, !layout.options.changes.is_empty()),
+            kernel: factors.kernel_parameters.map(|value| one(value, true)),
+            kernel_weights: &factors.kernel_weights,
             first: factors.profile.first,
-            profile: all(&factors.profile.values),
+            profile: all(
+                &factors.profile.values,
+                !layout.places.serial_interval.is_empty(),
+            ),
             sums: vec![tape.constant(0.0)],
             mark: tape.mark(),
         };
@@ -235,7 +248,7 @@ impl<'t> Inputs<'t> {
 
     /// Returns the derivative in the variance.
     fn write(&self, slopes: &mut Factors) -> f64 {
-        self.tape.unwind(self.mark, self.variance, 0.0);
+        self.tape.unwind(self.mark, self.tape.constant(0.0));
         let multipliers = &mut slopes.multipliers;
         for (slopes, inputs) in [
             (&mut slopes.channels, &self.channels),

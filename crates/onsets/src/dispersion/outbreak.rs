@@ -21,8 +21,7 @@ pub(super) fn log_likelihood(
     plain: f64,
 ) -> (f64, f64) {
     let (plain, mark) = (inputs.tape.input(plain), inputs.tape.mark());
-    let [varied, even] =
-        [true, false].map(|learns| Filter::new(layout, schedule, inputs, learns).run(None));
+    let [varied, even] = Filter::new(layout, schedule, inputs).run(None);
     let mut total = plain + (varied - even);
     // Counts without a limit are linear in the hazards, so the filter takes no shortcut there.
     if !layout.is_unlimited() {
@@ -35,7 +34,7 @@ pub(super) fn log_likelihood(
             total = total - lesser + (lesser / MOST_BONUS).chance() * MOST_BONUS;
         }
     }
-    inputs.tape.unwind(mark, total, 1.0);
+    inputs.tape.unwind(mark, total);
     (total.value, plain.slope())
 }
 

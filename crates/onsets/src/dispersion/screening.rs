@@ -84,16 +84,20 @@ impl Screening {
 /// The most that one outbreak gains with the other parameters as they are, and the variance at which it does.
 /// That needs no derivatives. The variance grows from the `first` until the gain falls.
 fn scan(posterior: &Posterior<'_>, schedule: &Schedule, first: f64) -> (f64, f64) {
-    let value = |variance: f64| {
+    let gain = |variance: f64| {
         let tape = Tape::default();
-        let inputs = Inputs::new(&tape, (&posterior.factors, variance), false);
-        Filter::new(posterior.layout, schedule, &inputs, variance > 0.0)
-            .run(None)
-            .value
+        let inputs = Inputs::new(
+            &tape,
+            posterior.layout,
+            (&posterior.factors, variance),
+            false,
+        );
+        let [varied, even] = Filter::new(posterior.layout, schedule, &inputs).run(None);
+        varied.value - even.value
     };
-    let (plain, mut best, mut variance) = (value(0.0), (0.0, 0.0), first);
+    let (mut best, mut variance) = ((0.0, 0.0), first);
     while variance < DISPERSIONS.0.recip() {
-        match value(variance) - plain {
+        match gain(variance) {
             gain if gain > best.0 => best = (gain, variance),
             _ => break,
         }

@@ -56,9 +56,11 @@ impl<'a, 't> Surroundings<'a, 't> {
     }
 
     /// The rate between a source and a person.
+    #[inline]
     pub fn rate(&self, source: usize, person: usize) -> Var<'t> {
         let weights = self.weights(self.schedule.sources[source].records[0], person);
-        self.on_tape(weights, std::iter::empty())
+        let value = self.inputs.kernel[0].value * weights[0];
+        self.inputs.tape.record(value, self.kernel_slopes(weights))
     }
 
     /// Some classes, each with a sign, as (susceptibility, person, sign) in order of the first.
@@ -74,7 +76,7 @@ impl<'a, 't> Surroundings<'a, 't> {
 
     fn sum(&self, source: usize, people: &[(u32, usize, f64)]) -> Var<'t> {
         let (inputs, case) = (self.inputs, self.schedule.sources[source].records[0]);
-        let (mut sums, mut slopes) = ([0.0; 3], Vec::new());
+        let (rate, mut sums, mut slopes) = (inputs.kernel[0].value, [0.0; 3], Vec::new());
         for alike in people.chunk_by(|a, b| a.0 == b.0) {
             let mut own = [0.0; 3];
             for &(_, person, sign) in alike.iter().filter(|it| it.1 != case) {
@@ -83,9 +85,16 @@ impl<'a, 't> Surroundings<'a, 't> {
             }
             let susceptibility = inputs.susceptibility[alike[0].0 as usize];
             (0..3).for_each(|part| sums[part] += susceptibility.value * own[part]);
-            slopes.push((susceptibility, own[0]));
+            slopes.extend(
+                susceptibility
+                    .is_recorded()
+                    .then_some((susceptibility, rate * own[0])),
+            );
         }
-        self.on_tape(sums, slopes.into_iter())
+        (inputs.tape).result(
+            rate * sums[0],
+            slopes.into_iter().chain(self.kernel_slopes(sums)),
+        )
     }
 
     #[inline(always)]
@@ -95,13 +104,14 @@ impl<'a, 't> Surroundings<'a, 't> {
         [0, 1, 2].map(|part| near[part] + rest * (far[part] - near[part]))
     }
 
-    /// The fitted rate times a weight, which comes with its derivatives in the shape and in `others`.
-    fn on_tape(&self, weights: [f64; 3], others: impl Iterator<Item = (Var<'t>, f64)>) -> Var<'t> {
+    /// The derivatives of the fitted rate times a weight, which comes with its own in the shape.
+    #[inline(always)]
+    fn kernel_slopes(&self, [weight, by_first, by_second]: [f64; 3]) -> [(Var<'t>, f64); 3] {
         let [rate, first, second] = self.inputs.kernel;
-        let slopes = [(first, weights[1]), (second, weights[2])]
-            .into_iter()
-            .chain(others);
-        let slopes = slopes.map(|(input, slope)| (input, rate.value * slope));
-        (self.inputs.tape).result(rate.value * weights[0], slopes.chain([(rate, weights[0])]))
+        [
+            (rate, weight),
+            (first, rate.value * by_first),
+            (second, rate.value * by_second),
+        ]
     }
 }

@@ -62,6 +62,22 @@ impl Tape {
         }
     }
 
+    /// The same for a few arguments, which is quicker.
+    #[inline(always)]
+    pub fn record<'t, const N: usize>(
+        &'t self,
+        value: f64,
+        arguments: [(Var<'t>, f64); N],
+    ) -> Var<'t> {
+        if arguments.iter().fold(0, |any, it| any | it.0.place) == 0 {
+            return self.constant(value);
+        }
+        let result = self.input(value);
+        let steps = arguments.map(|(argument, slope)| (result.place, argument.place, slope));
+        self.steps.borrow_mut().extend_from_slice(&steps);
+        result
+    }
+
     /// Σ a b, as one result.
     #[inline]
     pub fn dot<'t>(&'t self, pairs: impl Iterator<Item = (Var<'t>, Var<'t>)> + Clone) -> Var<'t> {
@@ -73,11 +89,11 @@ impl Tape {
         Mark(self.steps.borrow().len(), self.last.get())
     }
 
-    /// Passes so many `times` the derivative of a `result` back to what came before the mark, and forgets the rest.
-    pub fn unwind(&self, mark: Mark, result: Var<'_>, times: f64) {
+    /// Passes the derivative of a `result` back to what came before the mark, and forgets the rest.
+    pub fn unwind(&self, mark: Mark, result: Var<'_>) {
         let (mut steps, mut slopes) = (self.steps.borrow_mut(), self.slopes.borrow_mut());
         slopes.resize(self.last.get() as usize + 1, 0.0);
-        slopes[result.place as usize] += times;
+        slopes[result.place as usize] += 1.0;
         for (result, argument, slope) in steps.drain(mark.0..).rev() {
             let outer = slopes[result as usize];
             if outer != 0.0 {
@@ -105,7 +121,10 @@ pub(crate) fn damping(x: f64) -> (f64, f64) {
 impl<'t> Var<'t> {
     /// The derivative in an input, once the tape is unwound to it.
     pub fn slope(self) -> f64 {
-        self.tape.slopes.borrow()[self.place as usize]
+        match self.is_recorded() {
+            true => self.tape.slopes.borrow()[self.place as usize],
+            false => 0.0,
+        }
     }
 
     pub fn is_recorded(self) -> bool {
@@ -117,11 +136,12 @@ impl<'t> Var<'t> {
     }
 
     /// A function of this number, from its value and derivative.
-    #[inline]
+    #[inline(always)]
     pub fn map(self, (value, slope): (f64, f64)) -> Self {
-        match self.place {
-            0 => self.tape.constant(value),
-            _ => self.tape.result(value, [(self, slope)]),
+        // What only shifts a number has the same derivatives, and so shares its place.
+        match self.place == 0 || slope == 1.0 {
+            true => Self { value, ..self },
+            false => self.tape.record(value, [(self, slope)]),
         }
     }
 
@@ -155,16 +175,19 @@ impl<'t> Var<'t> {
         self.map((chance, 1.0 - chance))
     }
 
+    /// [`damped`](Self::damped), with its derivatives in the hazard and the variance.
+    #[inline(always)]
+    pub fn damped_parts(self, variance: Self) -> [f64; 3] {
+        let (hazard, x) = (self.value, self.value * variance.value);
+        let (factor, slope) = damping(x);
+        [hazard * factor, (1.0 + x).recip(), hazard * hazard * slope]
+    }
+
     /// −ln E exp(−z × this hazard) for a gamma z with mean 1 and this variance.
     #[inline]
     pub fn damped(self, variance: Self) -> Self {
-        let (hazard, x) = (self.value, self.value * variance.value);
-        let (factor, slope) = damping(x);
-        let slopes = [
-            (self, (1.0 + x).recip()),
-            (variance, hazard * hazard * slope),
-        ];
-        self.tape.result(hazard * factor, slopes)
+        let [value, by_hazard, by_variance] = self.damped_parts(variance);
+        (self.tape).record(value, [(self, by_hazard), (variance, by_variance)])
     }
 
     /// ln E z^this for the same z.
@@ -195,14 +218,13 @@ macro_rules! operator {
         impl<'t> $name for Var<'t> {
             type Output = Self;
 
-            #[inline]
+            #[inline(always)]
             fn $method(self, other: Self) -> Self {
                 let ($a, $b) = (self.value, other.value);
-                match self.place | other.place {
-                    0 => self.tape.constant($value),
-                    _ => self
-                        .tape
-                        .result($value, [(self, $by_first), (other, $by_second)]),
+                match (self.place, other.place) {
+                    (_, 0) => self.map(($value, $by_first)),
+                    (0, _) => other.map(($value, $by_second)),
+                    _ => (self.tape).record($value, [(self, $by_first), (other, $by_second)]),
                 }
             }
         }

@@ -229,8 +229,8 @@ impl Map {
     pub fn weights(&self, shape: &[f64]) -> Vec<[f64; 3]> {
         let total = self.log_total(shape);
         let weight = |&log_distance: &f64| {
-            let own = self.kernel.log_weight(log_distance, shape);
-            let weight = (own[0] - total[0]).min(300.0).exp();
+            let (own, odds) = self.kernel.parts(log_distance, shape);
+            let weight = (own[0] - total[0]).min(300.0).exp() / (1.0 + odds);
             [
                 weight,
                 weight * (own[1] - total[1]),

@@ -209,9 +209,11 @@ impl Factors {
             let places = [field.route]
                 .into_iter()
                 .chain(layout.places.kernel.clone());
-            for (part, place) in places.enumerate() {
-                let rungs = slopes.kernel.iter().zip(&self.kernel_weights);
-                let sum: f64 = rungs.map(|(slope, weights)| slope * weights[part]).sum();
+            let rungs = slopes.kernel.iter().zip(&self.kernel_weights);
+            let sums = rungs.fold([0.0; 3], |sums, (slope, weights)| {
+                [0, 1, 2].map(|part| sums[part] + slope * weights[part])
+            });
+            for (part, (place, sum)) in places.zip(sums).enumerate() {
                 let rate = if part == 0 {
                     1.0
                 } else {

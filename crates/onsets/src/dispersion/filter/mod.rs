@@ -6,28 +6,19 @@
 //! one day explains is no longer another's to explain. An incubation period acts through the serial
 //! interval that it implies. Nothing depends on the order of the people.
 
-use std::collections::{BTreeMap, VecDeque};
+mod log;
+mod pools;
+
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::Inputs;
 use super::schedule::{Class, Schedule};
 use super::surroundings::Surroundings;
-use super::tape::{Var, damping};
+use super::tape::Var;
 use crate::layout::Layout;
-
-/// The most days of a pool that are correlated.
-const MOST_CORRELATED: usize = 64;
-
-/// What the filter saw on its way.
-#[derive(Default)]
-pub(super) struct Log {
-    /// Each day, with its expected onsets and the variance that the z add to them.
-    pub days: Vec<(i32, f64, f64)>,
-    /// By source, the hazard that one case put on others at a z of 1.
-    pub exposures: Vec<f64>,
-    /// The cases that came by each route, and then from outside.
-    pub credits: Vec<f64>,
-}
+pub(super) use log::Log;
+use pools::Pool;
 
 /// How much of a day's cases falls to a source or a pool: the sum of their shares, and that of the squares.
 #[derive(Clone, Copy)]
@@ -38,22 +29,26 @@ struct Credit<'t> {
 }
 
 impl<'t> Credit<'t> {
+    #[inline(always)]
     fn add(credit: &mut Option<Self>, share: Var<'t>, cases: f64) {
         // At a rate of 0 a share must still have a ratio to its square.
         let share = share + 1e-20;
-        let shares = share * cases;
-        let squares = shares * share;
-        *credit = Some(match *credit {
-            None => Self {
-                shares,
-                squares,
-                cases,
-            },
-            Some(old) => Self {
-                shares: old.shares + shares,
-                squares: old.squares + squares,
-                cases: old.cases + cases,
-            },
+        let (tape, shares) = (share.tape(), share.value * cases);
+        let old = credit.unwrap_or(Self {
+            shares: tape.constant(0.0),
+            squares: tape.constant(0.0),
+            cases: 0.0,
+        });
+        *credit = Some(Self {
+            shares: tape.record(
+                old.shares.value + shares,
+                [(old.shares, 1.0), (share, cases)],
+            ),
+            squares: tape.record(
+                old.squares.value + shares * share.value,
+                [(old.squares, 1.0), (share, 2.0 * shares)],
+            ),
+            cases: old.cases + cases,
         });
     }
 }
@@ -66,29 +61,28 @@ struct Belief<'t> {
     /// Today's i, and i m(t) w(t − onset) if it is listed anywhere.
     infectivity: Var<'t>,
     strength: Var<'t>,
+    /// The mean of that strength times z, and its variance over its mean, once they are needed.
+    shedding: Option<[Var<'t>; 2]>,
     credit: Option<Credit<'t>>,
 }
 
-struct Pool<'t> {
-    ring: usize,
-    channel: usize,
-    /// The places in the ring of each day's sources, for the days that are infectious.
-    days: VecDeque<Range<usize>>,
-    next: usize,
-    /// The lower triangle of the correlations between the last of those days.
-    correlations: VecDeque<VecDeque<Var<'t>>>,
-    /// Today's Σ i m(t) w(t − onset) E z, and the sum of the susceptibilities that it met.
-    pressure: Var<'t>,
-    met: Var<'t>,
-    credit: Option<Credit<'t>>,
+impl<'t> Belief<'t> {
+    #[inline(always)]
+    fn shedding(&mut self, variance: Var<'t>) -> [Var<'t>; 2] {
+        let found = || {
+            [
+                self.strength * self.mean,
+                self.strength * self.scale * variance,
+            ]
+        };
+        *self.shedding.get_or_insert_with(found)
+    }
 }
 
 pub(super) struct Filter<'a, 't> {
     layout: &'a Layout,
     schedule: &'a Schedule,
     inputs: &'a Inputs<'t>,
-    /// Without it every z stays at 1.
-    learns: bool,
     /// The serial interval from its first day, and for today that times m(t).
     first: i32,
     serial: Vec<Var<'t>>,
@@ -105,46 +99,36 @@ pub(super) struct Filter<'a, 't> {
     present: Vec<(BTreeMap<u32, f64>, f64)>,
     pools: Vec<Pool<'t>>,
     around: Option<Surroundings<'a, 't>>,
-    /// The listed sources of the person in hand, each with its hazard at a z of 1.
+    /// The listed sources of the person in hand, each with its rate to that person, times the susceptibility.
     contacts: Vec<(usize, Var<'t>)>,
-    /// Today's part of the log-likelihood.
+    /// Today's part of the log-likelihood, and the same if every z were 1.
     value: Var<'t>,
+    even: Var<'t>,
 }
 
 impl<'a, 't> Filter<'a, 't> {
-    pub fn new(
-        layout: &'a Layout,
-        schedule: &'a Schedule,
-        inputs: &'a Inputs<'t>,
-        learns: bool,
-    ) -> Self {
+    pub fn new(layout: &'a Layout, schedule: &'a Schedule, inputs: &'a Inputs<'t>) -> Self {
         let (zero, incubation) = (inputs.tape.constant(0.0), &layout.incubation);
         let (mut pools, mut pool_of) = (Vec::new(), Vec::new());
         for (place, ring) in schedule.rings.iter().enumerate() {
             pool_of.push(pools.len());
-            pools.extend(ring.pooled.map(|channel| Pool {
-                ring: place,
-                channel: channel as usize,
-                days: VecDeque::new(),
-                next: 0,
-                correlations: VecDeque::new(),
-                pressure: zero,
-                met: zero,
-                credit: None,
-            }));
+            pools.extend(
+                ring.pooled
+                    .map(|channel| Pool::new(place, channel as usize, zero)),
+            );
         }
         let belief = |source: &super::schedule::Source| Belief {
             mean: zero + source.count,
             scale: zero + 1.0,
             infectivity: inputs.infectivity[source.infectivity as usize],
             strength: zero,
+            shedding: None,
             credit: None,
         };
         let mut filter = Self {
             layout,
             schedule,
             inputs,
-            learns,
             first: inputs.first + incubation.first(),
             serial: Vec::new(),
             faint: schedule.faint / inputs.excess(layout),
@@ -160,6 +144,7 @@ impl<'a, 't> Filter<'a, 't> {
                 .map(|it| Surroundings::new(&it.map, schedule, inputs)),
             contacts: Vec::new(),
             value: zero,
+            even: zero,
         };
         let lags = 0..inputs.profile.len() + incubation.weights().len() - 1;
         filter.serial = lags
@@ -181,10 +166,11 @@ impl<'a, 't> Filter<'a, 't> {
         weight * height.map((x * x * (3.0 - 2.0 * x), 6.0 * x * (1.0 - x)))
     }
 
-    pub fn run(mut self, mut log: Option<&mut Log>) -> Var<'t> {
+    /// The log-likelihood, and the same if every z were 1.
+    pub fn run(mut self, mut log: Option<&mut Log>) -> [Var<'t>; 2] {
         let (schedule, zero) = (self.schedule, self.inputs.tape.constant(0.0));
-        let (mut moves, mut classes, mut total) =
-            (&schedule.moves[..], &schedule.classes[..], zero);
+        let (mut moves, mut classes) = (&schedule.moves[..], &schedule.classes[..]);
+        let (mut total, mut even) = (zero, zero);
         let first = schedule.first_day().unwrap_or(0);
         let onsets = schedule.sources.last().map_or(first, |last| last.onset);
         let mut last = onsets + (self.first + self.serial.len() as i32 - 1).max(0);
@@ -200,7 +186,7 @@ impl<'a, 't> Filter<'a, 't> {
         }
         for day in first..=last.min(end) {
             if self.layout.options.progress.is_stopped() {
-                return zero + f64::NEG_INFINITY;
+                return [zero + f64::NEG_INFINITY; 2];
             }
             let (due, later) = moves.split_at(moves.partition_point(|it| it.0 <= day));
             for &(_, ring, pattern, count) in due {
@@ -224,8 +210,9 @@ impl<'a, 't> Filter<'a, 't> {
             }
             self.learn(log.as_deref_mut());
             total += std::mem::replace(&mut self.value, zero);
+            even += std::mem::replace(&mut self.even, zero);
         }
-        total
+        [total, even]
     }
 
     /// Once most of a ring's sum has left, what remains is summed afresh, or it could be all rounding.
@@ -262,6 +249,7 @@ impl<'a, 't> Filter<'a, 't> {
         let latest = day - self.first;
         (self.day, self.active) = (day, place(latest - self.serial.len() as i32)..place(latest));
         for source in self.active.clone() {
+            self.beliefs[source].shedding = None;
             if layout.effects.timeline.varies() {
                 self.beliefs[source].infectivity = self.mean_infectivity(source);
             }
@@ -272,30 +260,7 @@ impl<'a, 't> Filter<'a, 't> {
         if let Some(around) = &mut self.around {
             around.advance(day, self.active.clone());
         }
-        for pool in &mut self.pools {
-            let ring = &self.schedule.rings[pool.ring];
-            let members = &ring.sources;
-            pool.channel = ring.channel(pool.channel as u32, day);
-            while let Some(&(next, _)) = members.get(pool.next).filter(|it| it.0 < self.active.end)
-            {
-                let same = |it: &(usize, u32)| sources[it.0].onset == sources[next].onset;
-                let end = pool.next + members[pool.next..].partition_point(same);
-                pool.days
-                    .push_back(std::mem::replace(&mut pool.next, end)..end);
-                let row = (0..=pool.correlations.len()).rev();
-                let row = row.map(|back| inputs.tape.constant(f64::from(back == 0)));
-                pool.correlations.push_back(row.collect());
-            }
-            while (pool.days.front()).is_some_and(|day| members[day.start].0 < self.active.start) {
-                pool.days.pop_front();
-            }
-            while pool.correlations.len() > pool.days.len().min(MOST_CORRELATED) {
-                pool.correlations.pop_front();
-                for row in &mut pool.correlations {
-                    row.pop_front();
-                }
-            }
-        }
+        self.advance_pools();
     }
 
     #[inline]
@@ -346,43 +311,20 @@ impl<'a, 't> Filter<'a, 't> {
             .collect()
     }
 
-    /// The infectious sources of a pool, day by day.
-    fn days_of(&self, pool: usize) -> Vec<&'a [(usize, u32)]> {
-        let members = &self.schedule.rings[self.pools[pool].ring].sources;
-        (self.pools[pool].days.iter())
-            .map(|day| &members[day.clone()])
-            .collect()
-    }
-
-    fn find_pressures(&mut self) {
-        let tape = self.inputs.tape;
-        for pool in 0..self.pools.len() {
-            let mut pressure = tape.constant(0.0);
-            for day in self.days_of(pool) {
-                let means = day
-                    .iter()
-                    .map(|it| (self.infectivity(it.0), self.beliefs[it.0].mean));
-                pressure += tape.dot(means) * self.weight(day[0].0);
-            }
-            let pool = &mut self.pools[pool];
-            (pool.pressure, pool.met) = (pressure, self.escaping[pool.ring]);
-        }
-    }
-
-    /// −ln P(escape today). It leaves the `contacts`.
-    fn hazard(&mut self, class: &Class) -> Var<'t> {
+    /// −ln P(escape today), and the same if every z were 1. It leaves the `contacts`.
+    fn hazard(&mut self, class: &Class) -> [Var<'t>; 2] {
         let (inputs, rings) = (self.inputs, &self.schedule.rings);
         let susceptibility = inputs.susceptibility[class.susceptibility as usize];
-        let mut steady = inputs.external * inputs.exposure[class.exposure as usize] + 1e-100;
+        let mut steady = [inputs.external * inputs.exposure[class.exposure as usize] + 1e-100; 2];
         self.contacts.clear();
         self.contacts.extend(self.by_distance(class));
         for &ring in &class.rings {
             if rings[ring].pooled.is_some() {
-                let Pool {
-                    pressure, channel, ..
-                } = self.pools[self.pool_of[ring]];
-                // A case whose sources have all faded out must stay possible.
-                steady += inputs.channels[channel] * (pressure + self.faint * 0.1);
+                let pool = &self.pools[self.pool_of[ring]];
+                for (sum, pressure) in steady.iter_mut().zip([pool.pressure, pool.even]) {
+                    // A case whose sources have all faded out must stay possible.
+                    *sum += inputs.channels[pool.channel] * (pressure + self.faint * 0.1);
+                }
                 continue;
             }
             for &(source, channel) in &rings[ring].sources {
@@ -402,28 +344,26 @@ impl<'a, 't> Filter<'a, 't> {
             }
             is_same
         });
-        let mut hazard = steady * susceptibility;
+        let [mut hazard, even] = steady.map(|steady| steady * susceptibility);
         for (source, rate) in &mut self.contacts {
-            let belief = &self.beliefs[*source];
-            *rate = *rate * susceptibility * belief.strength;
-            hazard += match self.learns {
-                true => belief.mean * rate.damped(belief.scale * inputs.variance),
-                false => *rate,
-            };
+            *rate = *rate * susceptibility;
+            let [mean, scale] = self.beliefs[*source].shedding(inputs.variance);
+            let [damped, by_rate, by_scale] = rate.damped_parts(scale);
+            let slopes = [
+                (hazard, 1.0),
+                (mean, damped),
+                (*rate, mean.value * by_rate),
+                (scale, mean.value * by_scale),
+            ];
+            hazard = inputs
+                .tape
+                .record(hazard.value + mean.value * damped, slopes);
         }
-        hazard
-    }
-
-    fn expected(&mut self, classes: &[(Class, f64)]) -> f64 {
-        self.find_pressures();
-        let (day, is_unlimited) = (self.day, self.layout.is_unlimited());
-        let at_risk =
-            (classes.iter()).filter(|it| it.0.start <= day && !(is_unlimited && it.0.is_case));
-        let onsets = at_risk.map(|(class, count)| match self.hazard(class) {
-            hazard if is_unlimited => hazard.value,
-            hazard => count * hazard.chance().value,
-        });
-        onsets.sum()
+        let listed = self
+            .contacts
+            .iter()
+            .map(|&(source, rate)| (rate, self.beliefs[source].strength));
+        [hazard, even + inputs.tape.dot(listed)]
     }
 
     /// Takes in those who escape the listed sources today, which is exact for a gamma.
@@ -459,10 +399,7 @@ impl<'a, 't> Filter<'a, 't> {
                     .map(|it| (it.met[place], inputs.tape.constant(1.0))),
             );
             let hazard = belief.strength * inputs.tape.dot(pairs.iter().copied());
-            if !self.learns {
-                self.value = self.value - hazard;
-                continue;
-            }
+            self.even = self.even - hazard;
             let scale = belief.scale * inputs.variance;
             self.value = self.value - belief.mean * hazard.damped(scale);
             let left = (hazard * scale).shrinkage();
@@ -471,25 +408,25 @@ impl<'a, 't> Filter<'a, 't> {
                 log.exposures[place] += hazard.value;
             }
             (belief.mean, belief.scale) = (belief.mean * left, belief.scale * left);
+            belief.shedding = None;
         }
         self.find_pressures();
         for pool in &self.pools {
-            self.value = self.value - pool.met * inputs.channels[pool.channel] * pool.pressure;
+            let met = pool.met * inputs.channels[pool.channel];
+            self.value = self.value - met * pool.pressure;
+            self.even = self.even - met * pool.even;
         }
     }
 
     /// Takes in so many cases, and credits their sources.
     fn fall_ill(&mut self, class: &Class, count: f64) {
-        let (inputs, hazard) = (self.inputs, self.hazard(class));
-        let chance = if self.layout.is_unlimited() {
-            hazard
-        } else {
-            hazard.chance()
+        let (inputs, hazards @ [hazard, _]) = (self.inputs, self.hazard(class));
+        let [chance, even] = match self.layout.is_unlimited() {
+            true => hazards,
+            false => hazards.map(Var::chance),
         };
         self.value += chance.ln() * count;
-        if !self.learns {
-            return;
-        }
+        self.even += even.ln() * count;
         // The derivative of the log of the chance.
         let slope = 1.0 / chance - f64::from(!self.layout.is_unlimited());
         let susceptibility = inputs.susceptibility[class.susceptibility as usize];
@@ -511,54 +448,21 @@ impl<'a, 't> Filter<'a, 't> {
         }
         for &(source, rate) in &self.contacts {
             let belief = &mut self.beliefs[source];
-            let left = (rate * belief.scale * inputs.variance).shrinkage();
-            Credit::add(&mut belief.credit, rate * belief.mean * left * slope, count);
+            let [mean, scale] = belief.shedding(inputs.variance);
+            let left = (1.0 + rate.value * scale.value).recip();
+            let (reach, pull) = (rate.value * left, mean.value * slope.value);
+            let slopes = [
+                (rate, pull * left * left),
+                (scale, -pull * reach * reach),
+                (mean, reach * slope.value),
+                (slope, reach * mean.value),
+            ];
+            Credit::add(
+                &mut belief.credit,
+                inputs.tape.record(reach * pull, slopes),
+                count,
+            );
         }
-    }
-
-    /// Notes by which routes some of today's cases came. Today's escapes alone would speak against their near sources, so this comes first.
-    fn attribute(&self, class: &Class, count: f64, log: &mut Log) {
-        let (inputs, mut parts) = (self.inputs, vec![0.0; log.credits.len()]);
-        let susceptibility = inputs.susceptibility[class.susceptibility as usize].value;
-        let from_source = |source: usize, rate: Var<'t>| {
-            let belief = &self.beliefs[source];
-            let rate = susceptibility * rate.value * belief.strength.value;
-            belief.mean.value * rate * damping(rate * belief.scale.value * inputs.variance.value).0
-        };
-        let routes = &self.layout.routes;
-        for &place in &class.rings {
-            let ring = &self.schedule.rings[place];
-            if ring.pooled.is_some() {
-                let Pool {
-                    pressure, channel, ..
-                } = self.pools[self.pool_of[place]];
-                parts[routes.channels[channel].route] +=
-                    susceptibility * inputs.channels[channel].value * pressure.value;
-                continue;
-            }
-            for &(source, usual) in ring
-                .sources
-                .iter()
-                .filter(|it| self.can_infect(it.0, class))
-            {
-                let channel = ring.channel(usual, self.day);
-                parts[routes.channels[channel].route] +=
-                    from_source(source, inputs.channels[channel]);
-            }
-        }
-        if let Some(field) = &routes.field {
-            let near = self.by_distance(class).into_iter();
-            parts[field.route] += near
-                .map(|(source, rate)| from_source(source, rate))
-                .sum::<f64>();
-        }
-        let outside = inputs.external.value * inputs.exposure[class.exposure as usize].value;
-        parts[self.layout.places.routes] = susceptibility * outside + f64::MIN_POSITIVE;
-        let total: f64 = parts.iter().sum();
-        (log.credits.iter_mut().zip(parts)).for_each(|(sum, part)| *sum += count * (part / total));
-        // They were at risk for about half of the day.
-        (self.contacts.iter())
-            .for_each(|(source, rate)| log.exposures[*source] += count * rate.value / 2.0);
     }
 
     fn can_infect(&self, source: usize, class: &Class) -> bool {
@@ -566,9 +470,6 @@ impl<'a, 't> Filter<'a, 't> {
     }
 
     fn learn(&mut self, mut log: Option<&mut Log>) {
-        if !self.learns {
-            return;
-        }
         for pool in 0..self.pools.len() {
             let credit = self.pools[pool].credit.take();
             if self.pools[pool].pressure.value > 1e-50 {
@@ -587,114 +488,5 @@ impl<'a, 't> Filter<'a, 't> {
             belief.mean = belief.mean * (rise + 1.0);
             belief.scale = belief.scale * (rise + 1.0) * (rise * share).shrinkage();
         }
-    }
-
-    fn learn_from_pool(&mut self, place: usize, credit: Option<Credit<'t>>, log: Option<&mut Log>) {
-        let (inputs, days) = (self.inputs, self.days_of(place));
-        let (tape, pool) = (inputs.tape, &self.pools[place]);
-        // The covariance of each z with its day's sum; that sum's spread; and its part in today's pressure.
-        let covariance = |it: &(usize, u32)| self.infectivity(it.0) * self.beliefs[it.0].scale;
-        let (mut covariances, mut spreads, mut parts) = (Vec::new(), Vec::new(), Vec::new());
-        for day in &days {
-            let mut sum = tape.constant(1e-200);
-            for member in *day {
-                let own = covariance(member);
-                sum += own * self.infectivity(member.0) * self.beliefs[member.0].mean;
-                covariances.push(own);
-            }
-            let spread = sum.sqrt();
-            spreads.push(spread);
-            parts.push(spread * self.weight(day[0].0) / pool.pressure);
-        }
-        let (rows, old) = (&pool.correlations, days.len() - pool.correlations.len());
-        let with_pressure = |day: usize| match day.checked_sub(old) {
-            None => parts[day],
-            Some(own) => {
-                let row = rows[own]
-                    .iter()
-                    .chain(rows.range(own + 1..).map(|row| &row[own]));
-                tape.dot(row.copied().zip(parts[old..].iter().copied()))
-            }
-        };
-        let gains: Vec<Var<'t>> = (0..days.len()).map(with_pressure).collect();
-        let variance = inputs.variance * tape.dot(parts.iter().copied().zip(gains.iter().copied()));
-        let met = pool.met * inputs.channels[pool.channel];
-        let mean = met * pool.pressure;
-        let (value, score) = surprise(mean, variance, credit);
-        self.value += value;
-        if let Some(log) = log {
-            log.add_variance((variance * mean * mean).value);
-            for &(source, _) in days.iter().copied().flatten() {
-                let hazard = met * self.infectivity(source) * self.weight(source);
-                log.exposures[source] += hazard.value;
-            }
-        }
-
-        let (step, mut covariances) = (inputs.variance * score, covariances.into_iter());
-        for ((day, gain), spread) in days.iter().zip(&gains).zip(spreads) {
-            let step = step * *gain / spread;
-            for (member, covariance) in day.iter().zip(&mut covariances) {
-                // A linear step could leave a mean below 0.
-                let change = step * covariance;
-                let factor = match change.value + 1.0 {
-                    factor if factor >= 0.2 => (factor, 1.0),
-                    factor => (0.04 / (0.4 - factor), 0.04 / (0.4 - factor).powi(2)),
-                };
-                self.beliefs[member.0].mean = self.beliefs[member.0].mean * change.map(factor);
-            }
-        }
-        let information = credit.map_or(mean, |it| mean * (it.squares + 0.5) / (it.shares + 0.5));
-        let learnt = inputs.variance * information * (variance * information).shrinkage();
-        for (row, &own) in self.pools[place].correlations.iter_mut().zip(&gains[old..]) {
-            let own = own * learnt;
-            for (entry, &other) in row.iter_mut().zip(&gains[old..]) {
-                let slopes = [(*entry, 1.0), (own, -other.value), (other, -own.value)];
-                *entry = tape.result(entry.value - own.value * other.value, slopes);
-            }
-        }
-    }
-}
-
-/// What it adds to a day's log-likelihood that a pool's pressure is a gamma with this relative `variance`,
-/// and the relative change in its mean, over that variance. The pool was to cause a `mean` number of cases.
-/// This is the negative binomial if it is their only source.
-fn surprise<'t>(
-    mean: Var<'t>,
-    variance: Var<'t>,
-    credit: Option<Credit<'t>>,
-) -> (Var<'t>, Var<'t>) {
-    // Taking the escapes first is exact for one case. With many they must balance the cases instead.
-    let first = credit.map_or(mean, |it| mean * (it.shares * it.shares).shrinkage());
-    let left = (first * variance).shrinkage();
-    let (value, score) = (first - first.damped(variance), 0.0 - first * left);
-    let Some(Credit {
-        shares, squares, ..
-    }) = credit
-    else {
-        return (value, score);
-    };
-    // The cases count as so many with one share each, whose whole hazard is a gamma.
-    let (share, rest) = (squares / shares, mean - first);
-    let (cases, fall) = (shares / share, share * first * variance * left);
-    let (level, exposure) = (1.0 - fall, rest * (1.0 - fall) / share);
-    let weight = share * left / level;
-    let spread = variance * weight * weight;
-    let value = value
-        + rest * first * variance * left
-        + cases * ((0.0 - fall).ln_1p() - (exposure * spread).ln_1p())
-        + cases.log_moment(spread)
-        + (exposure - exposure.damped(spread));
-    (
-        value,
-        score + left * left * (shares / level - rest) * (exposure * spread).shrinkage(),
-    )
-}
-
-impl Log {
-    fn add_variance(&mut self, variance: f64) {
-        self.days
-            .last_mut()
-            .into_iter()
-            .for_each(|day| day.2 += variance);
     }
 }
