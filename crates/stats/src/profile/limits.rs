@@ -59,7 +59,8 @@ impl Profile<'_> {
         let Some(start) = self.objective.start_at(&slice.point.parameters) else {
             return Ok(());
         };
-        let optimum = ascend(&self.objective, start).map_err(Interruption::Failed)?;
+        let objective = self.objective.clone().with_goal(self.goal(None));
+        let optimum = ascend(&objective, start).map_err(Interruption::Failed)?;
         self.fall_to(&optimum.point).map(drop)
     }
 

@@ -252,11 +252,10 @@ impl<'a> Profile<'a> {
         if self.objective.is_stopped() {
             return Err(Interruption::Failed(FitError::Cancelled));
         }
-        let goal = Goal {
-            maximum: self.top.point.log_likelihood,
-            known_top,
-        };
-        let objective = self.objective.holding(self.axis, position).with_goal(goal);
+        let objective = self
+            .objective
+            .holding(self.axis, position)
+            .with_goal(self.goal(known_top));
         let Some(start) = objective.enter_from(origin) else {
             return Ok(None);
         };
@@ -273,6 +272,13 @@ impl<'a> Profile<'a> {
             slope,
             point: optimum.point,
         }))
+    }
+
+    fn goal<'g>(&self, known_top: Option<(&'g [f64], f64)>) -> Goal<'g> {
+        Goal {
+            maximum: self.top.point.log_likelihood,
+            known_top,
+        }
     }
 
     fn fall_to(&self, point: &Point) -> Result<f64, Interruption> {

@@ -17,8 +17,8 @@ const NEGLIGIBLE_PROFILE_GAIN: f64 = 1e-9;
 const HARMLESS_GAIN: f64 = 1e-6;
 /// A step that gains this much is taken, however much more its slope promised: near a rate of 0 that has no limit.
 const CLEAR_GAIN: f64 = 0.1;
-/// For each parameter, and ten more: the points after which a slice that is still far below the maximum is given up.
-const FAR_TRIALS: usize = 2;
+/// For each parameter, and ten more: the points after which a slice that is far below the maximum, or only creeps, is left.
+const LONG_TRIALS: usize = 2;
 
 /// Where an ascent ended.
 pub(crate) struct Optimum {
@@ -37,7 +37,7 @@ pub(crate) fn ascend(objective: &Objective, start: Point) -> Result<Optimum, Fit
         point: start,
         age: usize::from(objective.is_for_height),
         stalls: 0,
-        trials: 0,
+        heights: Vec::new(),
         expected_gain: f64::INFINITY,
     };
     let result = Executor::new((), solver)
@@ -61,8 +61,8 @@ struct Ascent<'a> {
     age: usize,
     /// Steps in a row that gained next to nothing.
     stalls: usize,
-    /// Points tried so far.
-    trials: usize,
+    /// The height from which each point was tried.
+    heights: Vec<f64>,
     expected_gain: f64,
 }
 
@@ -109,10 +109,14 @@ impl Ascent<'_> {
         {
             return Some(TerminationReason::SolverConverged);
         }
-        if self.trials > FAR_TRIALS * (10 + self.point.parameters.len())
-            && goal.is_some_and(|goal| goal.is_far_above(&self.point))
-        {
-            return Some(stuck());
+        let long = LONG_TRIALS * (10 + self.point.parameters.len());
+        if let Some(goal) = goal.filter(|_| self.heights.len() > long) {
+            if self.objective.is_for_height && goal.is_far_above(&self.point) {
+                return Some(stuck());
+            }
+            if goal.has_crept(self.heights[self.heights.len() - long], &self.point) {
+                return Some(TerminationReason::SolverConverged);
+            }
         }
         // The updated curvature may have drifted, so only the true information can confirm a maximum.
         if gain < NEGLIGIBLE_GAIN {
@@ -151,7 +155,7 @@ impl Ascent<'_> {
         let mut fraction = 1.0;
         let least_gain = self.objective.tolerance().max(1e-16);
         while fraction * slope > least_gain && fraction > 1e-14 {
-            self.trials += 1;
+            self.heights.push(self.point.log_likelihood);
             let trial = self.objective.try_step(&self.point, change, fraction);
             let gained = trial
                 .as_ref()

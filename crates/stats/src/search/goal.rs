@@ -7,6 +7,8 @@ use crate::linalg::{dot, multiply};
 const NEAR_TOP: f64 = 0.05;
 /// A search that slows down this close to the height of a top is on its ridge, even if that has no one place.
 const LEVEL_WITH_TOP: f64 = 2e-3;
+/// An error of this share in a fall moves a limit by half that share of its distance from the estimate.
+const SHARE_OF_FALL: f64 = 1e-4;
 /// A slice this far below the maximum is outside any interval.
 pub(crate) const FAR_BELOW: f64 = 50.0;
 
@@ -32,6 +34,11 @@ impl Goal<'_> {
             gain < 1.5 * below && (below < LEVEL_WITH_TOP || (below < NEAR_TOP && is_in_place()))
         };
         self.known_top.is_some_and(nears)
+    }
+
+    /// Whether a rise from an `earlier` height to a point is nothing beside the fall from the maximum that remains.
+    pub(super) fn has_crept(&self, earlier: f64, point: &Point) -> bool {
+        point.log_likelihood - earlier < SHARE_OF_FALL * (self.maximum - point.log_likelihood)
     }
 
     pub(super) fn is_far_above(&self, point: &Point) -> bool {
