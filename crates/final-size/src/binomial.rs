@@ -2,6 +2,9 @@
 
 use crate::NEGLIGIBLE;
 
+/// Beyond this, the chance of an escape is too small for a number.
+pub(crate) const SURE_EXPOSURE: f64 = 746.0;
+
 /// The chances of infection and of escape. Both are kept, since either may be tiny.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Risk {
@@ -19,7 +22,7 @@ impl Risk {
             escape = 1.0 - infection;
         } else {
             // An exponential that underflows is slow.
-            escape = if exposure > 746.0 {
+            escape = if exposure > SURE_EXPOSURE {
                 0.0
             } else {
                 (-exposure).exp()

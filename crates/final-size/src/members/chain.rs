@@ -42,7 +42,7 @@ impl Chain {
         for others in (1..=top).rev() {
             let (row, waiting) = (lattice.row(others).start, lattice.within(others));
             for (kind, part) in turns(lattice, others) {
-                for i in part {
+                for i in part.filter(|i| self.states[row + i] != 0.0) {
                     let (mass, waiting) = (self.states[row + i], waiting[i] as usize);
                     self.infectives[kind].kernel.spread(
                         lattice,

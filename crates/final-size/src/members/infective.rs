@@ -1,7 +1,7 @@
 //! The kernel of one kind of case, with derivatives in everything that it depends on.
 
 use super::{Escape, Group};
-use crate::binomial::Risk;
+use crate::binomial::{Risk, SURE_EXPOSURE};
 use crate::kernel::Kernel;
 use crate::lattice::Lattice;
 use crate::quadrature::{Node, nodes};
@@ -40,7 +40,16 @@ impl Infective {
         });
         if people > 0 {
             nodes(variance, people, load, &mut self.nodes);
+            let hazards = lattice.present(root).map(|(k, _)| hazard(k));
+            let (least, last) = (hazards.fold(f64::INFINITY, f64::min), kernel.timed.len() - 1);
             for node in &self.nodes {
+                // At a rate that runs off to infinity, most periods are long enough to infect everyone.
+                if node.length * least > SURE_EXPOSURE {
+                    kernel.chances[last] += node.weight;
+                    kernel.timed[last] += node.weight * node.length;
+                    self.by_variance[last] += node.by_variance;
+                    continue;
+                }
                 binomials(lattice, root, |k| node.length * hazard(k), &mut self.table);
                 let rows = kernel
                     .chances
