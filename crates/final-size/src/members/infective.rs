@@ -41,7 +41,10 @@ impl Infective {
         if people > 0 {
             nodes(variance, people, load, &mut self.nodes);
             let hazards = lattice.present(root).map(|(k, _)| hazard(k));
-            let (least, last) = (hazards.fold(f64::INFINITY, f64::min), kernel.timed.len() - 1);
+            let (least, last) = (
+                hazards.fold(f64::INFINITY, f64::min),
+                kernel.timed.len() - 1,
+            );
             for node in &self.nodes {
                 // At a rate that runs off to infinity, most periods are long enough to infect everyone.
                 if node.length * least > SURE_EXPOSURE {

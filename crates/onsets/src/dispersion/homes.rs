@@ -122,34 +122,10 @@ impl Homes {
         let tape = Tape::default();
         let inputs = Inputs::new(&tape, layout, point, false);
         let mut integrator = Integrator::new(layout, &inputs, self.most_exact);
-        let [mut values, mut ceilings] = [(); 2].map(|()| vec![f64::NAN; self.homes.len()]);
-        // By home, the log of the largest share for which its value is accurate.
-        let mut accurate_to = vec![f64::NEG_INFINITY; self.homes.len()];
-        let (mut chances, negligible, minor) = (Vec::new(), NEGLIGIBLE.ln(), MINOR.ln());
+        let (mut found, mut chances) = (Found::new(self.homes.len()), Vec::new());
         for mixture in households.iter().filter_map(|&at| self.mixtures.get(at)) {
-            let datings = || {
-                (mixture.datings())
-                    .filter_map(|(orders, it)| Some((orders, it.first()?.0 as usize)))
-            };
-            for (_, home) in datings() {
-                if ceilings[home].is_nan() {
-                    ceilings[home] = integrator.ceiling(&self.homes[home].0);
-                }
-            }
-            let ceiling = |&(log_orders, home): &(f64, usize)| log_orders + ceilings[home];
-            let likeliest = datings().max_by(|a, b| ceiling(a).total_cmp(&ceiling(b)));
-            let mut best = f64::NEG_INFINITY;
-            for dating @ (log_orders, home) in likeliest.into_iter().chain(datings()) {
-                let share = (ceiling(&dating) - best).min(minor);
-                if share > accurate_to[home].max(negligible) {
-                    values[home] = integrator
-                        .home(&self.homes[home].0, (minor - share).exp())
-                        .value;
-                    accurate_to[home] = share;
-                }
-                best = best.max(log_orders + values[home]);
-            }
-            let value = mixture.weigh(&values, &mut chances);
+            found.add(mixture, &self.homes, &mut integrator);
+            let value = mixture.weigh(&found.values, &mut chances);
             show(mixture, value, &chances);
         }
     }
@@ -169,14 +145,10 @@ impl Homes {
                 }
             });
         }
-        let mut wanted = self
-            .homes
-            .iter()
-            .zip(shares)
-            .filter(|((_, count), share)| {
-                *count > 0.0 || (*share > NEGLIGIBLE && inputs.variance.is_recorded())
-            })
-            .peekable();
+        let is_wanted = |((_, count), share): &(&(Home, f64), f64)| {
+            *count > 0.0 || (*share > NEGLIGIBLE && inputs.variance.is_recorded())
+        };
+        let mut wanted = self.homes.iter().zip(shares).filter(is_wanted).peekable();
         let mark = inputs.tape.mark();
         while wanted.peek().is_some() {
             let mut integrator = Integrator::new(layout, inputs, self.most_exact);
@@ -189,6 +161,55 @@ impl Homes {
             inputs.tape.unwind(mark, sum);
         }
         total
+    }
+}
+
+/// What is known of each home's log-likelihood. NaN stands for nothing.
+struct Found {
+    values: Vec<f64>,
+    ceilings: Vec<f64>,
+    /// The log of the largest share of a household for which the value has enough digits.
+    accurate_to: Vec<f64>,
+}
+
+impl Found {
+    fn new(homes: usize) -> Self {
+        Self {
+            values: vec![f64::NAN; homes],
+            ceilings: vec![f64::NAN; homes],
+            accurate_to: vec![NEGLIGIBLE.ln(); homes],
+        }
+    }
+
+    /// Finds the values that matter to a household. At extreme rates those are few of its datings.
+    fn add<'a>(
+        &mut self,
+        mixture: &Mixture,
+        homes: &'a [(Home, f64)],
+        integrator: &mut Integrator<'a, '_>,
+    ) {
+        let place = |(log_orders, homes): (f64, &[(u32, i64)])| {
+            Some((log_orders, homes.first()?.0 as usize))
+        };
+        let datings = || mixture.datings().filter_map(place);
+        if datings().nth(1).is_some() {
+            for (_, home) in datings() {
+                if self.ceilings[home].is_nan() {
+                    self.ceilings[home] = integrator.ceiling(&homes[home].0);
+                }
+            }
+        }
+        let ceiling = |&(log_orders, home): &(f64, usize)| log_orders + self.ceilings[home];
+        let likeliest = datings().max_by(|a, b| ceiling(a).total_cmp(&ceiling(b)));
+        let (mut best, minor) = (f64::NEG_INFINITY, MINOR.ln());
+        for dating @ (log_orders, home) in likeliest.into_iter().chain(datings()) {
+            let share = (ceiling(&dating) - best).min(minor);
+            if share > self.accurate_to[home] {
+                self.values[home] = integrator.home(&homes[home].0, (minor - share).exp()).value;
+                self.accurate_to[home] = share;
+            }
+            best = best.max(log_orders + self.values[home]);
+        }
     }
 }
 

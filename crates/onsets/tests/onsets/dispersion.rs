@@ -102,6 +102,45 @@ fn all_outcomes_of_a_household_sum_to_one() {
 }
 
 #[test]
+fn undated_cases_sum_over_their_days_also_where_most_days_are_negligible() {
+    let at = |options: &OnsetOptions, parameters: &[f64], cases: [OnsetStatus; 3]| {
+        let contacts = cases.into_iter().chain([OnsetStatus::Onset(2)]);
+        let contacts = contacts.map(|status| OnsetRecord::new(status).unwrap());
+        let records = contacts.chain(OnsetRecord::index_case(0)).collect();
+        let data = OnsetData::in_households(records, Groups::from_sizes(&[(5, 1)]).unwrap());
+        let mut score = vec![0.0; parameters.len()];
+        let likelihood = OnsetLikelihood::new(&data.unwrap(), options).unwrap();
+        (likelihood.score(parameters, &mut score), score)
+    };
+    let incubating = OnsetOptions::default().with_incubation(delay("1:1,2"), delay("0:1,3,2"));
+    for options in [serial("1:1e-9,1,2,1e-7"), serial("3,1.5"), incubating] {
+        let options = options
+            .with_estimated_dispersion()
+            .with_follow_up(5)
+            .with_external(true);
+        for parameters in [
+            [1e-6, 1e-12, 2.0],
+            [0.6, 0.03, 0.5],
+            [300.0, 1e-4, 0.05],
+            [1e9, 2.0, 2.0],
+        ] {
+            let dated = |number: i32| {
+                let days = [1, 5, 25].map(|unit| OnsetStatus::Onset(1 + number / unit % 5));
+                at(&options, &parameters, days)
+            };
+            let all: Vec<_> = (0..125).map(dated).collect();
+            let (value, score) = at(&options, &parameters, [OnsetStatus::Undated; 3]);
+            let shares = || all.iter().map(|(own, score)| ((own - value).exp(), score));
+            assert_relative_eq!(shares().map(|it| it.0).sum::<f64>(), 1.0, epsilon = 1e-10);
+            for (place, size) in parameters.into_iter().enumerate() {
+                let mean: f64 = shares().map(|(share, score)| share * score[place]).sum();
+                assert_relative_eq!(size * score[place], size * mean, epsilon = 1e-8);
+            }
+        }
+    }
+}
+
+#[test]
 fn both_simulators_give_each_outcome_its_probability() {
     // The second has an incubation period, where the likelihood is filtered.
     for (incubation, infectious) in [("0:1", "1:1,2,1"), ("2:1,2,1", "-1:1,3,2")] {
