@@ -26,7 +26,7 @@ impl<'a> Posterior<'a> {
             &likelihood.layout,
             likelihood.factors(parameters, Delay::MAX_DAYS),
         );
-        let uncertain_terms = likelihood.uncertain_terms(&mut Evaluator::new(layout, &factors));
+        let uncertain_terms = likelihood.uncertain_terms(&factors);
         Self {
             dispersed_chances: likelihood
                 .dispersed_chances((&factors, likelihood.variance(parameters))),

@@ -2,6 +2,7 @@
 
 use epifit_stats::FitError;
 use foldhash::HashMap;
+use rayon::prelude::*;
 
 use super::Inputs;
 use super::integrator::Integrator;
@@ -16,6 +17,8 @@ const NEGLIGIBLE: f64 = 1e-13;
 const MINOR: f64 = 1e-2;
 /// So many homes share their work, on a tape that still fits in the cache.
 const HOMES_A_TAPE: usize = 64;
+/// Threads share so many parts of the homes. The number is fixed, or the threads would decide the rounding.
+const MOST_PARTS: usize = 16;
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Member {
@@ -145,15 +148,31 @@ impl Homes {
                 }
             });
         }
+        let has_slopes = inputs.variance.is_recorded();
         let is_wanted = |((_, count), share): &(&(Home, f64), f64)| {
-            *count > 0.0 || (*share > NEGLIGIBLE && inputs.variance.is_recorded())
+            *count > 0.0 || (*share > NEGLIGIBLE && has_slopes)
         };
-        let mut wanted = self.homes.iter().zip(shares).filter(is_wanted).peekable();
-        let mark = inputs.tape.mark();
-        while wanted.peek().is_some() {
+        let wanted: Vec<_> = self.homes.iter().zip(shares).filter(is_wanted).collect();
+        let length = (wanted.len().div_ceil(MOST_PARTS)).max(2 * HOMES_A_TAPE);
+        let part = |homes: &[_]| {
+            let tape = Tape::default();
+            let inputs = Inputs::new(&tape, layout, point, has_slopes);
+            (self.sum(layout, &inputs, homes), tape.take_slopes())
+        };
+        for (sum, slopes) in wanted.par_chunks(length).map(part).collect::<Vec<_>>() {
+            total += sum;
+            inputs.tape.add_slopes(&slopes);
+        }
+        total
+    }
+
+    /// Of the households that are surely like these homes. The derivatives also take in the shares of the others.
+    fn sum(&self, layout: &Layout, inputs: &Inputs<'_>, homes: &[(&(Home, f64), f64)]) -> f64 {
+        let (mut total, mark) = (0.0, inputs.tape.mark());
+        for homes in homes.chunks(HOMES_A_TAPE) {
             let mut integrator = Integrator::new(layout, inputs, self.most_exact);
             let mut sum = inputs.tape.constant(0.0);
-            for ((home, count), share) in wanted.by_ref().take(HOMES_A_TAPE) {
+            for ((home, count), share) in homes {
                 let term = integrator.home(home, (MINOR / (count + share)).max(1.0));
                 total += count * term.value;
                 sum += term * (count + share);

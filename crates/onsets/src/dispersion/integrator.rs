@@ -294,8 +294,9 @@ impl<'a, 't> Integrator<'a, 't> {
         slack: f64,
     ) -> Option<Var<'t>> {
         let (inputs, delay) = (self.inputs, self.layout.incubation.last());
-        let (mut value, mut hazards) = (inputs.tape.constant(0.0), Vec::new());
-        let mut sources: Vec<Source<'t>> = Vec::new();
+        let (mut value, count) = (inputs.tape.constant(0.0), self.beliefs.len());
+        let mut hazards = Vec::with_capacity(count * count);
+        let mut sources: Vec<Source<'t>> = Vec::with_capacity(count);
         for (place, source) in self.beliefs.iter().enumerate() {
             let from = hazards.len();
             let is_later =

@@ -103,6 +103,18 @@ impl Tape {
         slopes.truncate(mark.1 as usize + 1);
         self.last.set(mark.1);
     }
+
+    /// The derivatives that have been passed back so far.
+    pub fn take_slopes(&self) -> Vec<f64> {
+        self.slopes.take()
+    }
+
+    /// Adds those of another tape, which has been unwound to the point that this one has reached.
+    pub fn add_slopes(&self, others: &[f64]) {
+        let mut slopes = self.slopes.borrow_mut();
+        slopes.resize(self.last.get() as usize + 1, 0.0);
+        (slopes.iter_mut().zip(others)).for_each(|(slope, other)| *slope += other);
+    }
 }
 
 /// ln(1 + x) / x, which is 1 at 0, and its derivative.

@@ -16,6 +16,7 @@ use std::sync::{Arc, OnceLock};
 use epifit_events::OnsetData;
 use epifit_stats::{FitError, Likelihood};
 use foldhash::HashMap;
+use rayon::prelude::*;
 
 use crate::delay::Delay;
 use crate::dispersion::{DISPERSIONS, Integral};
@@ -31,6 +32,9 @@ pub(crate) use terms::{Kind, Mixture, Stretch};
 /// The ranges of the mean and the standard deviation of an estimated serial interval. Below them,
 /// a gamma that is rounded to days hardly changes.
 pub(crate) const SERIAL_BOUNDS: [(f64, f64); 2] = [(0.5, Delay::MAX_MEAN), (0.1, Delay::MAX_MEAN)];
+
+/// So many terms are worth another thread.
+const TERMS_A_TASK: usize = 4096;
 
 /// The likelihood of dates of onset.
 ///
@@ -207,17 +211,23 @@ impl OnsetLikelihood {
     }
 
     /// The value of each term of the mixtures.
-    pub(crate) fn uncertain_terms(&self, evaluator: &mut Evaluator<'_>) -> Vec<f64> {
-        let terms = self.program.uncertain.iter();
-        terms
-            .map(|term| {
-                if self.is_stopped() {
-                    f64::NEG_INFINITY
-                } else {
-                    evaluator.term(term, None)
-                }
-            })
-            .collect()
+    pub(crate) fn uncertain_terms(&self, factors: &Factors) -> Vec<f64> {
+        let terms = &self.program.uncertain;
+        let mut values = vec![f64::NEG_INFINITY; terms.len()];
+        let part = |(part, values): (usize, &mut [f64])| {
+            let mut evaluator = Evaluator::new(&self.layout, factors);
+            for (term, value) in (part * TERMS_A_TASK..)
+                .zip(values)
+                .take_while(|_| !self.is_stopped())
+            {
+                *value = evaluator.term(terms.get(term), None);
+            }
+        };
+        values
+            .par_chunks_mut(TERMS_A_TASK)
+            .enumerate()
+            .for_each(part);
+        values
     }
 
     /// 1/k, which is 0 without superspreading.
@@ -377,7 +387,7 @@ impl OnsetLikelihood {
         let (program, mut evaluator) = (&self.program, Evaluator::new(&self.layout, factors));
         let mut total = Sum(program.constant, 0.0);
 
-        let values = self.uncertain_terms(&mut evaluator);
+        let values = self.uncertain_terms(factors);
         let (mut counts, mut chances) = (vec![0.0; values.len()], Vec::new());
         for (mixture, clusters) in &program.mixtures {
             (!self.is_stopped())
