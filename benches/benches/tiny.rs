@@ -1,7 +1,7 @@
 //! Tiny random studies of every command, with random options: which are the slowest?
 //!
 //! They are the cases of the tests of equivalences, and `EPIFIT_CASES` and `EPIFIT_DESIGN` choose
-//! among them as they do there. Each runs once, on one thread.
+//! among them as they do there. Each runs once on one thread, and the slowest again on two.
 #![allow(missing_docs, clippy::unwrap_used, clippy::expect_used)]
 #![allow(dead_code, reason = "the tests use the rest of their modules")]
 
@@ -41,8 +41,14 @@ fn main() {
         }
     }
     all.sort_by(|a, b| b.0.total_cmp(&a.0));
-    println!("\nThe slowest of {} studies:", all.len());
+    println!(
+        "\nThe slowest of {} studies, on one thread and on two:",
+        all.len()
+    );
     for (seconds, case, study) in all.iter().take(SLOWEST_SHOWN) {
-        println!("{seconds:6.3} s  {}", study.save(case));
+        let start = Instant::now();
+        drop(study.clone().with("threads", 2).run(folder.path()));
+        let on_two = start.elapsed().as_secs_f64();
+        println!("{seconds:6.3} s {on_two:6.3} s  {}", study.save(case));
     }
 }
