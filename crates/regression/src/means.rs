@@ -15,6 +15,8 @@ use crate::risks::{People, Risks, SURE_HAZARD, chance, scaled};
 /// A profile asks for the mean very often. So with more kinds of pairs than this, those that are nearly
 /// alike count as one. The estimate stays exact.
 const MOST_KINDS: usize = 32;
+/// Of the multiplier of a load.
+const LARGEST_LOG: f64 = 200.0;
 
 /// Pairs that have the same risk.
 struct Kind {
@@ -138,38 +140,62 @@ fn pairs(likelihood: &RegressionLikelihood) -> BTreeMap<(usize, usize, usize), f
 /// −log(1 − the mean attack rate), which does not level off.
 fn mean_hazard(layout: &Layout, maximum: &Maximum, kinds: Vec<Kind>) -> Quantity {
     let (top, pressure, variance) = (maximum.parameters(), layout.pressure, layout.variance);
-    let baseline = [layout.of_contact, INFECTIVITY]
-        .map(|multiplier| layout.design.log_multiplier(multiplier, &[]));
-    // The hazard over the pressure, which stays finite at a pressure of 0.
-    let log_factor = move |kinds: &[Kind], at: &[f64]| {
-        let (baseline, pressure) = (
-            baseline[0](at) + baseline[1](at),
-            pressure.hazard(at).max(1e-100),
-        );
-        let hazard = |kind: &Kind| {
-            Escape::new(
-                pressure * (baseline + kind.log_ratio(at)).min(200.0).exp(),
-                variance.of(at),
-            )
-            .hazard
+    let (design, multipliers) = (&layout.design, [layout.of_contact, INFECTIVITY]);
+    let baseline = multipliers.map(|multiplier| design.log_multiplier(multiplier, &[]));
+    // For each kind, the derivative of its load in the log of its multiplier, and its escape.
+    let loads = move |kinds: &[Kind], at: &[f64]| -> Vec<(f64, Escape)> {
+        let (baseline, pressure) = (baseline[0](at) + baseline[1](at), positive(pressure, at));
+        let load = |kind: &Kind| {
+            let log = baseline + kind.log_ratio(at);
+            let load = pressure * log.min(LARGEST_LOG).exp();
+            let escape = Escape::new(load, variance.of(at));
+            (if log < LARGEST_LOG { load } else { 0.0 }, escape)
         };
-        let hazards: Vec<f64> = kinds.iter().map(hazard).collect();
-        let least = hazards.iter().copied().fold(f64::INFINITY, f64::min);
-        let further: f64 = kinds
-            .iter()
-            .zip(hazards)
-            .map(|(kind, hazard)| kind.share * (least - hazard).exp_m1())
-            .sum();
-        ((least - further.ln_1p()) / pressure)
-            .max(f64::MIN_POSITIVE)
-            .ln()
+        kinds.iter().map(load).collect()
+    };
+    // The hazard over the pressure, which stays finite at a pressure of 0.
+    let log_factor = {
+        let loads = loads.clone();
+        move |kinds: &[Kind], at: &[f64]| {
+            let hazard = hazard_of_mixture(kinds, &loads(kinds, at));
+            (hazard / positive(pressure, at))
+                .max(f64::MIN_POSITIVE)
+                .ln()
+        }
     };
     let merged: Arc<[Kind]> = merge_alike(&kinds, maximum).into();
     let correction = log_factor(&kinds, top) - log_factor(&merged, top);
-    scaled(maximum, pressure, move |at: &[f64]| {
-        log_factor(&merged, at) + correction
-    })
-    .saturated_at(SURE_HAZARD)
+    let of_baseline = multipliers.map(|multiplier| design.log_multiplier_slopes(multiplier, &[]));
+    let (kinds, first_coefficient) = (merged.clone(), design.places().start);
+    let slopes = move |at: &[f64]| {
+        let (loads, mut baseline) = (loads(&kinds, at), vec![0.0; at.len()]);
+        of_baseline.iter().for_each(|add| add(at, &mut baseline));
+        let (hazard, mut slopes) = (hazard_of_mixture(&kinds, &loads), vec![0.0; at.len()]);
+        for (kind, (load, escape)) in kinds.iter().zip(loads) {
+            let weight =
+                kind.share * (hazard - escape.hazard).exp() * escape.by_load * load / hazard;
+            for ((slope, own), baseline) in slopes.iter_mut().zip(&kind.loadings).zip(&baseline) {
+                *slope += weight * (baseline + own);
+            }
+        }
+        slopes[..first_coefficient].fill(f64::NAN);
+        slopes
+    };
+    let log_factor = move |at: &[f64]| log_factor(&merged, at) + correction;
+    scaled(maximum, pressure, log_factor, slopes).saturated_at(SURE_HAZARD)
+}
+
+fn positive(pressure: Slot, parameters: &[f64]) -> f64 {
+    pressure.hazard(parameters).max(1e-100)
+}
+
+/// −log of the mean chance of escape.
+fn hazard_of_mixture(kinds: &[Kind], loads: &[(f64, Escape)]) -> f64 {
+    let hazards = || loads.iter().map(|load| load.1.hazard);
+    let least = hazards().fold(f64::INFINITY, f64::min);
+    let further = kinds.iter().zip(hazards());
+    let further = further.map(|(kind, hazard)| kind.share * (least - hazard).exp_m1());
+    least - further.sum::<f64>().ln_1p()
 }
 
 /// At most [`MOST_KINDS`] kinds. Each cut goes where the rates differ most, at or near the maximum.

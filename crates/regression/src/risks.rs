@@ -237,14 +237,9 @@ impl Wanted {
                     let log_spread = log_factor + (base.hazard(at) * variance.of(at)).ln();
                     log_factor + log_shrinkage(log_spread)
                 };
-                scaled(maximum, base, hazard)
+                scaled(maximum, base, hazard, |at| vec![f64::NAN; at.len()])
             }
-            _ if maximum.parameters().len() > FEW_PARAMETERS
-                && base.hazard(maximum.parameters()) <= LARGE_HAZARD =>
-            {
-                maximum.scaled_with_slopes(move |at| base.hazard(at), log_factor, Some(slopes))
-            }
-            _ => scaled(maximum, base, log_factor),
+            _ => scaled(maximum, base, log_factor, slopes),
         }
     }
 }
@@ -257,16 +252,24 @@ fn log_shrinkage(log_spread: f64) -> f64 {
     }
 }
 
+/// The hazard of a `base` times a factor. The `slopes` are those of its log, or NaN where they are not known.
 pub(crate) fn scaled(
     maximum: &Maximum,
     base: Slot,
     log_factor: impl Fn(&[f64]) -> f64 + Clone + Send + Sync + 'static,
+    slopes: impl Fn(&[f64]) -> Vec<f64> + Send + Sync + 'static,
 ) -> Quantity {
-    match base.hazard(maximum.parameters()) > LARGE_HAZARD {
-        true => maximum.scaled(
-            |_| 1.0,
-            move |at: &[f64]| base.hazard(at).max(f64::MIN_POSITIVE).ln() + log_factor(at),
-        ),
-        false => maximum.scaled(move |at| base.hazard(at), log_factor),
+    let slopes = (maximum.parameters().len() > FEW_PARAMETERS).then_some(slopes);
+    if base.hazard(maximum.parameters()) <= LARGE_HAZARD {
+        return maximum.scaled_with_slopes(move |at| base.hazard(at), log_factor, slopes);
     }
+    let log = move |at: &[f64]| base.hazard(at).max(f64::MIN_POSITIVE).ln() + log_factor(at);
+    let slopes = slopes.map(|of_factor| {
+        move |at: &[f64]| {
+            let mut slopes = of_factor(at);
+            base.write(&mut slopes, f64::NAN);
+            slopes
+        }
+    });
+    maximum.scaled_with_slopes(|_| 1.0, log, slopes)
 }

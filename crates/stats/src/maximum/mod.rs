@@ -151,6 +151,7 @@ impl Maximum {
     }
 
     /// The same, with the derivatives of the `log_factor`. With many parameters, its differences would take most of a profile's time.
+    /// A derivative that is NaN is left to them.
     #[doc(hidden)]
     pub fn scaled_with_slopes(
         &self,
@@ -174,9 +175,12 @@ impl Maximum {
         let local = slopes.map(|slopes| -> Local {
             let (position, log_factor) = (position.clone(), log_factor.clone());
             Arc::new(move |at| {
-                let (position, log, slopes, at) =
-                    (position.clone(), log_factor(at), slopes(at), at.to_vec());
-                Box::new(move |moved, j| position(moved, log + slopes[j] * (moved[j] - at[j])))
+                let (log, slopes, at) = (log_factor(at), slopes(at), at.to_vec());
+                let (position, log_factor) = (position.clone(), log_factor.clone());
+                Box::new(move |moved, j| match slopes[j].is_nan() {
+                    true => position(moved, log_factor(moved)),
+                    false => position(moved, log + slopes[j] * (moved[j] - at[j])),
+                })
             })
         });
         let (range, map) = match is_log {
