@@ -17,8 +17,6 @@ const NEGLIGIBLE: f64 = 1e-13;
 const MINOR: f64 = 1e-2;
 /// So many homes share their work, on a tape that still fits in the cache.
 const HOMES_A_TAPE: usize = 64;
-/// Threads share so many parts of the homes. The number is fixed, or the threads would decide the rounding.
-const MOST_PARTS: usize = 16;
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Member {
@@ -122,15 +120,70 @@ impl Homes {
         households: &[usize],
         mut show: impl FnMut(&Mixture, f64, &[f64]),
     ) {
-        let tape = Tape::default();
-        let inputs = Inputs::new(&tape, layout, point, false);
-        let mut integrator = Integrator::new(layout, &inputs, self.most_exact);
-        let (mut found, mut chances) = (Found::new(self.homes.len()), Vec::new());
-        for mixture in households.iter().filter_map(|&at| self.mixtures.get(at)) {
-            found.add(mixture, &self.homes, &mut integrator);
-            let value = mixture.weigh(&found.values, &mut chances);
+        let mixtures = households.iter().filter_map(|&at| self.mixtures.get(at));
+        let (values, mut chances) = (
+            self.values(layout, point, &Vec::from_iter(mixtures.clone())),
+            Vec::new(),
+        );
+        for mixture in mixtures {
+            let value = mixture.weigh(&values, &mut chances);
             show(mixture, value, &chances);
         }
+    }
+
+    /// By home, the log-likelihood where it matters to these households, and else NaN. At extreme rates few datings do.
+    fn values(&self, layout: &Layout, point: (&Factors, f64), mixtures: &[&Mixture]) -> Vec<f64> {
+        let mut shares = vec![0.0; self.homes.len()];
+        let several = mixtures.iter().filter(|it| datings(it).nth(1).is_some());
+        (several.flat_map(|it| datings(it))).for_each(|(_, home)| shares[home] = 1.0);
+        let mut ceilings = vec![f64::NAN; self.homes.len()];
+        self.fill(
+            layout,
+            point,
+            (&shares, &mut ceilings),
+            |integrator, home, _| integrator.ceiling(home),
+        );
+
+        // A household is at least as likely as its most promising dating.
+        let ceiling = |&(log_orders, home): &(f64, usize)| log_orders + ceilings[home];
+        let promising =
+            |mixture: &&Mixture| datings(mixture).max_by(|a, b| ceiling(a).total_cmp(&ceiling(b)));
+        let promising: Vec<_> = mixtures.iter().map(promising).collect();
+        let mut values = vec![f64::NAN; self.homes.len()];
+        shares.fill(0.0);
+        (promising.iter().flatten()).for_each(|&(_, home)| shares[home] = 1.0);
+        self.fill(layout, point, (&shares, &mut values), value);
+
+        shares.fill(0.0);
+        for (mixture, promising) in mixtures.iter().zip(promising) {
+            let floor = promising.map_or(f64::NAN, |(log_orders, home)| log_orders + values[home]);
+            for dating @ (_, home) in datings(mixture).filter(|it| values[it.1].is_nan()) {
+                shares[home] = shares[home].max((ceiling(&dating) - floor).min(0.0).exp());
+            }
+        }
+        self.fill(layout, point, (&shares, &mut values), value);
+        values
+    }
+
+    /// Does some `work` without derivatives for each home that has a share worth it.
+    fn fill(
+        &self,
+        layout: &Layout,
+        point: (&Factors, f64),
+        (shares, results): (&[f64], &mut [f64]),
+        work: impl for<'a> Fn(&mut Integrator<'a, '_>, &'a Home, f64) -> f64 + Sync,
+    ) {
+        let all = self.homes.iter().zip(shares).zip(results);
+        let mut wanted: Vec<_> = all.filter(|it| *it.0.1 > NEGLIGIBLE).collect();
+        let length = part_length(wanted.len());
+        wanted.par_chunks_mut(length).for_each(|part| {
+            let tape = Tape::default();
+            let inputs = Inputs::new(&tape, layout, point, false);
+            let mut integrator = Integrator::new(layout, &inputs, self.most_exact);
+            for (((home, _), share), result) in part {
+                **result = work(&mut integrator, home, **share);
+            }
+        });
     }
 
     pub(super) fn log_likelihood(
@@ -153,13 +206,16 @@ impl Homes {
             *count > 0.0 || (*share > NEGLIGIBLE && has_slopes)
         };
         let wanted: Vec<_> = self.homes.iter().zip(shares).filter(is_wanted).collect();
-        let length = (wanted.len().div_ceil(MOST_PARTS)).max(2 * HOMES_A_TAPE);
         let part = |homes: &[_]| {
             let tape = Tape::default();
             let inputs = Inputs::new(&tape, layout, point, has_slopes);
             (self.sum(layout, &inputs, homes), tape.take_slopes())
         };
-        for (sum, slopes) in wanted.par_chunks(length).map(part).collect::<Vec<_>>() {
+        for (sum, slopes) in wanted
+            .par_chunks(part_length(wanted.len()))
+            .map(part)
+            .collect::<Vec<_>>()
+        {
             total += sum;
             inputs.tape.add_slopes(&slopes);
         }
@@ -173,7 +229,7 @@ impl Homes {
             let mut integrator = Integrator::new(layout, inputs, self.most_exact);
             let mut sum = inputs.tape.constant(0.0);
             for ((home, count), share) in homes {
-                let term = integrator.home(home, (MINOR / (count + share)).max(1.0));
+                let term = integrator.home(home, slack(count + share));
                 total += count * term.value;
                 sum += term * (count + share);
             }
@@ -183,53 +239,23 @@ impl Homes {
     }
 }
 
-/// What is known of each home's log-likelihood. NaN stands for nothing.
-struct Found {
-    values: Vec<f64>,
-    ceilings: Vec<f64>,
-    /// The log of the largest share of a household for which the value has enough digits.
-    accurate_to: Vec<f64>,
+/// The log of the number of orders of each dating that counts, and its home.
+fn datings(mixture: &Mixture) -> impl Iterator<Item = (f64, usize)> {
+    (mixture.datings())
+        .filter_map(|(log_orders, homes)| Some((log_orders, homes.first()?.0 as usize)))
 }
 
-impl Found {
-    fn new(homes: usize) -> Self {
-        Self {
-            values: vec![f64::NAN; homes],
-            ceilings: vec![f64::NAN; homes],
-            accurate_to: vec![NEGLIGIBLE.ln(); homes],
-        }
-    }
+fn value<'a>(integrator: &mut Integrator<'a, '_>, home: &'a Home, share: f64) -> f64 {
+    integrator.home(home, slack(share)).value
+}
 
-    /// Finds the values that matter to a household. At extreme rates those are few of its datings.
-    fn add<'a>(
-        &mut self,
-        mixture: &Mixture,
-        homes: &'a [(Home, f64)],
-        integrator: &mut Integrator<'a, '_>,
-    ) {
-        let place = |(log_orders, homes): (f64, &[(u32, i64)])| {
-            Some((log_orders, homes.first()?.0 as usize))
-        };
-        let datings = || mixture.datings().filter_map(place);
-        if datings().nth(1).is_some() {
-            for (_, home) in datings() {
-                if self.ceilings[home].is_nan() {
-                    self.ceilings[home] = integrator.ceiling(&homes[home].0);
-                }
-            }
-        }
-        let ceiling = |&(log_orders, home): &(f64, usize)| log_orders + self.ceilings[home];
-        let likeliest = datings().max_by(|a, b| ceiling(a).total_cmp(&ceiling(b)));
-        let (mut best, minor) = (f64::NEG_INFINITY, MINOR.ln());
-        for dating @ (log_orders, home) in likeliest.into_iter().chain(datings()) {
-            let share = (ceiling(&dating) - best).min(minor);
-            if share > self.accurate_to[home] {
-                self.values[home] = integrator.home(&homes[home].0, (minor - share).exp()).value;
-                self.accurate_to[home] = share;
-            }
-            best = best.max(log_orders + self.values[home]);
-        }
-    }
+fn slack(share: f64) -> f64 {
+    (MINOR / share).max(1.0)
+}
+
+/// How many of so many homes go to one thread at a time. The threads have no say, or they would decide the rounding.
+fn part_length(homes: usize) -> usize {
+    homes.div_ceil(16).max(2 * HOMES_A_TAPE)
 }
 
 impl Home {

@@ -38,6 +38,47 @@ struct Course<'t> {
     moments: [Var<'t>; 2],
 }
 
+// Each of these results is one step on the tape, since they are most of a window's work.
+impl<'t> Course<'t> {
+    #[inline(always)]
+    fn pass_day(&mut self) {
+        if let Some(push) = self.push {
+            let (left, factor) = (self.left, (1.0 + push.value).recip());
+            let slopes = [(left, factor), (push, -left.value * factor * factor)];
+            self.left = left.tape().record(left.value * factor, slopes);
+        }
+    }
+
+    /// Adds today's infection, which has the chance `infected` and the weight `reach`.
+    #[inline(always)]
+    fn add_moments(&mut self, reach: Var<'t>, infected: Var<'t>) {
+        let (tape, left) = (reach.tape(), self.left);
+        let push = self.push.unwrap_or(tape.constant(0.0));
+        // Each moment gains reach × factor × part. These come with their derivatives in `left` and `push`.
+        let terms = [
+            ((left.value, 1.0), (infected.value + push.value, 1.0)),
+            (
+                (left.value * left.value, 2.0 * left.value),
+                (
+                    infected.value + push.value * (push.value + 2.0),
+                    2.0 * push.value + 2.0,
+                ),
+            ),
+        ];
+        for (sum, ((factor, by_left), (part, by_push))) in self.moments.iter_mut().zip(terms) {
+            let weight = reach.value * factor;
+            let slopes = [
+                (*sum, 1.0),
+                (reach, factor * part),
+                (left, reach.value * by_left * part),
+                (infected, weight),
+                (push, weight * by_push),
+            ];
+            *sum = tape.record(sum.value + weight * part, slopes);
+        }
+    }
+}
+
 pub(super) struct Integrator<'a, 't> {
     layout: &'a Layout,
     inputs: &'a Inputs<'t>,
@@ -356,7 +397,7 @@ impl<'a, 't> Integrator<'a, 't> {
                 let course = &mut self.courses[place];
                 course.push = part.map(|part| {
                     let part = part * course.left;
-                    hazard += source.mean * part.damped(source.scale);
+                    hazard.add_damped(part, source.mean, source.scale);
                     is_exposed = true;
                     part * source.scale
                 });
@@ -368,17 +409,9 @@ impl<'a, 't> Integrator<'a, 't> {
             total += reach * infected;
             escaped = escaped * (1.0 - infected);
             for course in &mut self.courses {
-                let mut parts = [infected; 2];
-                if let Some(push) = course.push {
-                    course.left = course.left * push.shrinkage();
-                    if !is_last {
-                        parts = [infected + push, infected + push * (push + 2.0)];
-                    }
-                }
+                course.pass_day();
                 if !is_last {
-                    let reach = reach * course.left;
-                    course.moments[0] += reach * parts[0];
-                    course.moments[1] += reach * course.left * parts[1];
+                    course.add_moments(reach, infected);
                 }
             }
         }

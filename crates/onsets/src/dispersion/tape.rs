@@ -130,6 +130,17 @@ pub(crate) fn damping(x: f64) -> (f64, f64) {
     (value, ((1.0 + x).recip() - value) / x)
 }
 
+/// [`Var::damped`], and its derivatives in both numbers.
+#[inline(always)]
+fn damped(hazard: f64, variance: f64) -> [f64; 3] {
+    let (factor, slope) = damping(hazard * variance);
+    [
+        hazard * factor,
+        (1.0 + hazard * variance).recip(),
+        hazard * hazard * slope,
+    ]
+}
+
 impl<'t> Var<'t> {
     /// The derivative in an input, once the tape is unwound to it.
     pub fn slope(self) -> f64 {
@@ -187,19 +198,24 @@ impl<'t> Var<'t> {
         self.map((chance, 1.0 - chance))
     }
 
-    /// [`damped`](Self::damped), with its derivatives in the hazard and the variance.
-    #[inline(always)]
-    pub fn damped_parts(self, variance: Self) -> [f64; 3] {
-        let (hazard, x) = (self.value, self.value * variance.value);
-        let (factor, slope) = damping(x);
-        [hazard * factor, (1.0 + x).recip(), hazard * hazard * slope]
-    }
-
     /// −ln E exp(−z × this hazard) for a gamma z with mean 1 and this variance.
     #[inline]
     pub fn damped(self, variance: Self) -> Self {
-        let [value, by_hazard, by_variance] = self.damped_parts(variance);
+        let [value, by_hazard, by_variance] = damped(self.value, variance.value);
         (self.tape).record(value, [(self, by_hazard), (variance, by_variance)])
+    }
+
+    /// Adds the same for a `hazard` and a z with this `mean`, whose variance over its mean is `scale`.
+    #[inline(always)]
+    pub fn add_damped(&mut self, hazard: Self, mean: Self, scale: Self) {
+        let [value, by_hazard, by_scale] = damped(hazard.value, scale.value);
+        let slopes = [
+            (*self, 1.0),
+            (mean, value),
+            (hazard, mean.value * by_hazard),
+            (scale, mean.value * by_scale),
+        ];
+        *self = self.tape.record(self.value + mean.value * value, slopes);
     }
 
     /// ln E z^this for the same z.

@@ -348,16 +348,7 @@ impl<'a, 't> Filter<'a, 't> {
         for (source, rate) in &mut self.contacts {
             *rate = *rate * susceptibility;
             let [mean, scale] = self.beliefs[*source].shedding(inputs.variance);
-            let [damped, by_rate, by_scale] = rate.damped_parts(scale);
-            let slopes = [
-                (hazard, 1.0),
-                (mean, damped),
-                (*rate, mean.value * by_rate),
-                (scale, mean.value * by_scale),
-            ];
-            hazard = inputs
-                .tape
-                .record(hazard.value + mean.value * damped, slopes);
+            hazard.add_damped(*rate, mean, scale);
         }
         let listed = self
             .contacts
