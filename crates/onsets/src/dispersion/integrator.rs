@@ -31,6 +31,8 @@ struct Belief<'a, 't> {
 /// One source through the days of a window.
 #[derive(Clone, Copy)]
 struct Course<'t> {
+    /// Its place among the beliefs.
+    source: usize,
     /// The factor by which the escapes so far have lowered its mean, and the day's hazard times its scale.
     left: Var<'t>,
     push: Option<Var<'t>>,
@@ -380,19 +382,26 @@ impl<'a, 't> Integrator<'a, 't> {
             self.inputs.tape.constant(1.0),
         );
         let steady = member.runs.is_none().then(|| self.outside(member, well));
-        let fresh = Course {
+        let weights = &self.weights[usize::from(!is_onset)];
+        let first = well + 1 - self.layout.incubation.last();
+        // The record says nothing of a source who is infectious on none of its days.
+        let latest = first + weights.len() as i32 - 1 - self.inputs.first;
+        let onsets = first - self.inputs.first - self.inputs.profile.len() as i32 + 1..=latest;
+        let sources = (0..self.beliefs.len())
+            .filter(|&it| it != own && onsets.contains(&self.beliefs[it].onset));
+        self.courses.clear();
+        self.courses.extend(sources.map(|source| Course {
+            source,
             left: one,
             push: None,
             moments: [zero; 2],
-        };
-        self.courses.clear();
-        self.courses.resize(self.beliefs.len(), fresh);
+        }));
         let (mut total, mut escaped) = (zero, one);
-        let days = well + 1 - self.layout.incubation.last()..;
-        for (day, &weight) in days.zip(&self.weights[usize::from(!is_onset)]) {
+        for (day, &weight) in (first..).zip(weights) {
             let outside = steady.unwrap_or_else(|| self.outside(member, day));
             let (mut hazard, mut is_exposed) = (outside, self.layout.options.external);
-            for (place, source) in self.beliefs.iter().enumerate().filter(|it| it.0 != own) {
+            for place in 0..self.courses.len() {
+                let source = &self.beliefs[self.courses[place].source];
                 let part = self.hazard(source, member, day);
                 let course = &mut self.courses[place];
                 course.push = part.map(|part| {
@@ -417,12 +426,8 @@ impl<'a, 't> Integrator<'a, 't> {
         }
         let rest = if is_onset { zero } else { escaped };
         total += rest;
-        for (belief, course) in self
-            .beliefs
-            .iter_mut()
-            .zip(&self.courses)
-            .filter(|_| !is_last)
-        {
+        for course in self.courses.iter().filter(|_| !is_last) {
+            let belief = &mut self.beliefs[course.source];
             let rest = rest * course.left;
             let [first, second] = [
                 course.moments[0] + rest,
