@@ -2,7 +2,7 @@
 
 use approx::assert_relative_eq;
 use epifit_events::Multiplier::{Exposure, Infectivity, Susceptibility};
-use epifit_events::{HouseholdMembers, Pair};
+use epifit_events::{Covariate, HouseholdMembers, Pair};
 use epifit_regression::{
     RegressionFit, RegressionModel, RegressionOptions, Setting, fit_regression,
 };
@@ -67,6 +67,41 @@ fn the_mean_attack_rate_is_that_of_the_pairs_one_by_one() {
         value(&fit, "mean_sar[vaccinated=yes]"),
         mean(Some("yes")),
         max_relative = 1e-9
+    );
+}
+
+/// So many ratios that the derivatives of the mean are not differences.
+#[test]
+fn the_mean_attack_rate_of_couples_in_many_levels_has_the_binomial_error() {
+    let (levels, couples) = (12, 20);
+    let infected = |level: usize| 3 + level;
+    let couple = |number: usize| match number % couples < infected(number / couples) {
+        true => "I+",
+        false => "I-",
+    };
+    let written: Vec<&str> = (0..levels * couples).map(couple).collect();
+    let (names, rows) = (
+        (0..levels).map(|level| format!("L{level}")),
+        0..2 * written.len(),
+    );
+    let column = Covariate::labelled("level", names, rows.map(|row| row / (2 * couples))).unwrap();
+    let options = RegressionOptions::default().with_no_community(true);
+    let options = options.with_period("exponential:2".parse().unwrap());
+    let fit = fit_regression(&study(&written, &[(Susceptibility, &column)]), &options).unwrap();
+    let risks = || (0..levels).map(|level| infected(level) as f64 / couples as f64);
+    let variance: f64 = risks()
+        .map(|risk| risk * (1.0 - risk) / couples as f64)
+        .sum();
+    let mean = fit.fitted().estimate("mean_sar").unwrap();
+    assert_relative_eq!(
+        mean.value().unwrap(),
+        risks().sum::<f64>() / levels as f64,
+        max_relative = 1e-6
+    );
+    assert_relative_eq!(
+        mean.se().unwrap(),
+        variance.sqrt() / levels as f64,
+        max_relative = 1e-5
     );
 }
 

@@ -275,6 +275,28 @@ fn the_search_follows_a_curved_valley_and_leaves_a_saddle() {
 }
 
 #[test]
+fn a_slice_that_creeps_along_a_narrow_ridge_still_gives_the_limit() {
+    // Each value of x puts the top of the ridge z = y² far away, at y = 3x², where it leaves the profile −x²/2.
+    let ridge = Surface(
+        vec![(f64::NEG_INFINITY, f64::INFINITY); 3],
+        |at: &[f64]| {
+            let (x, y, z) = (at[0], at[1], at[2]);
+            let (across, along) = (z - y * y, y - 3.0 * x * x);
+            (
+                -x * x / 2.0 - 10.0 * across * across - 1e-2 * along * along,
+                vec![
+                    -x + 0.12 * along * x,
+                    40.0 * across * y - 2e-2 * along,
+                    -20.0 * across,
+                ],
+            )
+        },
+    );
+    let estimate = fit(&ridge, &[0.3, 0.1, 0.0], &[Quantity::parameter(0)])[0];
+    assert_limits(estimate, |x| -x * x / 2.0, 0.0);
+}
+
+#[test]
 fn a_profile_that_finds_a_higher_maximum_moves_the_fit() {
     let surface = Surface(vec![(-3.0, 3.0)], |x: &[f64]| {
         (
