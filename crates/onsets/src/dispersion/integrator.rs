@@ -199,24 +199,20 @@ impl<'a, 't> Integrator<'a, 't> {
         }
     }
 
-    /// Σ m(t) w(t − onset) up to a day.
-    fn elapsed(&self, onset: i32, day: i32) -> Option<Var<'t>> {
-        let inputs = self.inputs;
-        let days =
-            |day: i32| (day - onset - inputs.first + 1).clamp(0, inputs.profile.len() as i32);
-        let (mut sum, changes) = (
-            inputs.sums[days(day) as usize],
-            &self.layout.options.changes,
-        );
-        if !changes.is_empty() {
-            let all =
-                std::mem::replace(&mut sum, inputs.sums[days(day) as usize] * inputs.period[0]);
-            for (change, periods) in changes.iter().zip(inputs.period.windows(2)) {
-                let before = inputs.sums[days(day.min(change.0 - 1)) as usize];
-                sum += (all - before) * (periods[1] - periods[0]);
-            }
-        }
-        (days(day) > 0).then_some(sum)
+    /// Σ m(t) w(t − onset) over some days.
+    #[inline]
+    fn weighed(&self, onset: i32, (first, last): (i32, i32)) -> Var<'t> {
+        let (inputs, start) = (self.inputs, onset + self.inputs.first);
+        let end = start + inputs.profile.len() as i32 - 1;
+        let part = |(period, from, to): (usize, i32, i32)| {
+            inputs.sum_of_weights((from - start) as usize..(to + 1 - start) as usize)
+                * inputs.period[period]
+        };
+        let parts = self
+            .layout
+            .periods(first.max(start), last.min(end))
+            .map(part);
+        parts.fold(inputs.tape.constant(0.0), |sum, part| sum + part)
     }
 
     /// A source's hazard on a day to a member.
@@ -269,10 +265,8 @@ impl<'a, 't> Integrator<'a, 't> {
     fn escaped(&self, source: &Belief<'a, 't>, member: &Member, last: i32) -> Var<'t> {
         let (inputs, mut sum) = (self.inputs, self.inputs.tape.constant(0.0));
         let (Some(own), Some(others)) = (&source.case.runs, &member.runs) else {
-            let elapsed = self.elapsed(source.onset, last);
-            return elapsed.map_or(sum, |elapsed| {
-                elapsed * self.susceptibility(member.patterns)
-            });
+            return self.weighed(source.onset, (-NO_END, last))
+                * self.susceptibility(member.patterns);
         };
         for (run, channel) in others {
             let from = own.partition_point(|it| it.0.last < run.first);
@@ -280,15 +274,11 @@ impl<'a, 't> Integrator<'a, 't> {
                 .iter()
                 .take_while(|it| it.0.first <= run.last.min(last))
             {
-                let (first, last) = (run.first.max(shed.first), run.last.min(shed.last).min(last));
-                if let Some(all) = self.elapsed(source.onset, last).filter(|_| first <= last) {
-                    let days = self
-                        .elapsed(source.onset, first - 1)
-                        .map_or(all, |before| all - before);
-                    let strength = inputs.channels[*channel as usize]
-                        * inputs.infectivity[shed.patterns.infectivity as usize];
-                    sum += days * strength * self.susceptibility(run.patterns);
-                }
+                let days = (run.first.max(shed.first), run.last.min(shed.last).min(last));
+                let strength = inputs.channels[*channel as usize]
+                    * inputs.infectivity[shed.patterns.infectivity as usize];
+                sum +=
+                    self.weighed(source.onset, days) * strength * self.susceptibility(run.patterns);
             }
         }
         sum

@@ -16,10 +16,12 @@ mod sentences;
 mod surroundings;
 mod tape;
 
+use std::ops::Range;
+
 use epifit_stats::FitError;
 
 use crate::layout::Layout;
-use crate::likelihood::Factors;
+use crate::likelihood::{Factors, cancel};
 pub(crate) use forecast::Forecast;
 use homes::Homes;
 use schedule::Schedule;
@@ -244,6 +246,16 @@ impl<'t> Inputs<'t> {
         self.profile
             .get(usize::try_from(lag - self.first).ok()?)
             .copied()
+    }
+
+    /// The sum of w over these places.
+    #[inline]
+    fn sum_of_weights(&self, places: Range<usize>) -> Var<'t> {
+        let (before, all) = (self.sums[places.start], self.sums[places.end]);
+        match cancel(all.value, before.value) {
+            true => (self.profile[places].iter()).fold(self.tape.constant(0.0), |sum, &w| sum + w),
+            false => all - before,
+        }
     }
 
     /// Returns the derivative in the variance.

@@ -54,13 +54,23 @@ impl Daily {
 
     #[inline]
     pub fn sum(&self, first: i32, last: i32) -> f64 {
-        self.sums[self.place(last + 1)] - self.sums[self.place(first)]
+        let (from, to) = (self.place(first), self.place(last + 1));
+        match from < to && cancel(self.sums[to], self.sums[from]) {
+            true => self.values[from..to].iter().sum(),
+            false => self.sums[to] - self.sums[from],
+        }
     }
 
     /// Records the derivative in a [`sum`](Self::sum).
     #[inline]
     pub fn add_to_sum(&mut self, first: i32, last: i32, slope: f64) {
         let (from, to) = (self.place(first), self.place(last + 1));
+        // Added and taken away again, a vast slope would wipe out those of the other days.
+        if from < to && cancel(slope.abs() + 1.0, slope.abs()) {
+            return self.values[from..to]
+                .iter_mut()
+                .for_each(|own| *own += slope);
+        }
         self.sums[to] += slope;
         self.sums[from] -= slope;
     }
@@ -73,6 +83,12 @@ impl Daily {
             *value += later;
         }
     }
+}
+
+/// Whether two running sums differ by so little that half the digits are lost. A vast rate would make up for that little.
+#[inline]
+pub(crate) fn cancel(sum: f64, earlier: f64) -> bool {
+    sum - earlier < 1e-8 * earlier
 }
 
 /// All factors at one value of the parameters, or the derivatives of the log-likelihood in them.

@@ -26,7 +26,7 @@ use crate::options::{OnsetOptions, SIZE_EXPONENTS};
 use crate::reach::Reach;
 use compile::{ByCluster, Program};
 pub(crate) use evaluate::{Evaluator, Pass, chance_of_infection, window_weights};
-pub(crate) use factors::{Factors, dot, unit_rate};
+pub(crate) use factors::{Factors, cancel, dot, unit_rate};
 pub(crate) use terms::{Kind, Mixture, Stretch};
 
 /// The ranges of the mean and the standard deviation of an estimated serial interval. Below them,

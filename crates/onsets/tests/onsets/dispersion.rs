@@ -524,3 +524,23 @@ fn a_faint_day_of_the_serial_interval_counts_where_the_rate_makes_up_for_it() {
     };
     assert_relative_eq!(height(1e-7), height(0.01), epsilon = 1e-3);
 }
+
+#[test]
+fn a_faint_hazard_after_a_vast_one_is_not_lost_in_rounding() {
+    // The contact arrives on the last day of the index case's illness, and escapes.
+    let contact = OnsetRecord::new(OnsetStatus::Escaped)
+        .unwrap()
+        .with_stay(Some(2), None);
+    let records = vec![OnsetRecord::index_case(0).unwrap(), contact.unwrap()];
+    let data = OnsetData::in_households(records, Groups::from_sizes(&[(2, 1)]).unwrap()).unwrap();
+    let (faint_day, change) = (serial("1:1,1e-18"), serial("1:1,1").with_change(2, "2"));
+    for (options, parameters) in [(faint_day, &[1e18][..]), (change, &[1e18, 1e-18_f64.ln()])] {
+        assert_relative_eq!(
+            log_likelihood(&data, &options, parameters),
+            -1.0,
+            epsilon = 1e-9
+        );
+        let dispersed = log_likelihood(&data, &options.with_dispersion(0.5), parameters);
+        assert_relative_eq!(dispersed, -0.5 * 3.0_f64.ln(), epsilon = 1e-9);
+    }
+}
