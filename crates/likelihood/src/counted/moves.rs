@@ -5,6 +5,7 @@
 //! Each pair may then veto the move, by a Metropolis step of its own for its part |x − y|/2. Vetoes
 //! are rare, so the pairs that are asked are drawn from a Poisson process.
 
+use std::f64::consts::LN_2;
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
@@ -217,7 +218,11 @@ fn sloping(low: f64, high: f64, slope: f64, uniform: f64) -> f64 {
     let fall = slope.abs() * (high - low);
     let depth = match fall < 1e-6 {
         true => uniform * (high - low),
-        false => -(1.0 - uniform * (1.0 - (-fall).exp())).ln() / slope.abs(),
+        false => {
+            // Near 1 a logarithm takes a branch of its own, which no processor could predict here.
+            let half = 0.5 - 0.5 * uniform * (1.0 - (-fall).exp());
+            (half.ln() + LN_2) * (-slope.abs().recip())
+        }
     };
     select_unpredictable(slope >= 0.0, low + depth, high - depth)
 }
