@@ -201,11 +201,10 @@ impl Homes {
                 }
             });
         }
-        let has_slopes = inputs.variance.is_recorded();
-        let is_wanted = |((_, count), share): &(&(Home, f64), f64)| {
-            *count > 0.0 || (*share > NEGLIGIBLE && has_slopes)
-        };
+        let is_wanted =
+            |((_, count), share): &(&(Home, f64), f64)| *count > 0.0 || *share > NEGLIGIBLE;
         let wanted: Vec<_> = self.homes.iter().zip(shares).filter(is_wanted).collect();
+        let has_slopes = inputs.variance.is_recorded();
         let part = |homes: &[_]| {
             let tape = Tape::default();
             let inputs = Inputs::new(&tape, layout, point, has_slopes);
@@ -228,7 +227,9 @@ impl Homes {
         for homes in homes.chunks(HOMES_A_TAPE) {
             let mut integrator = Integrator::new(layout, inputs, self.most_exact);
             let mut sum = inputs.tape.constant(0.0);
-            for ((home, count), share) in homes {
+            let adds_anything =
+                |it: &&(&(Home, f64), f64)| it.0.1 > 0.0 || inputs.variance.is_recorded();
+            for ((home, count), share) in homes.iter().filter(adds_anything) {
                 let term = integrator.home(home, slack(count + share));
                 total += count * term.value;
                 sum += term * (count + share);
