@@ -182,7 +182,7 @@ fn mean_hazard(layout: &Layout, maximum: &Maximum, kinds: Vec<Kind>) -> Quantity
         slopes
     };
     let log_factor = move |at: &[f64]| log_factor(&merged, at) + correction;
-    scaled(maximum, pressure, log_factor, slopes).saturated_at(SURE_HAZARD)
+    scaled(maximum, pressure, log_factor, Some(slopes)).saturated_at(SURE_HAZARD)
 }
 
 fn positive(pressure: Slot, parameters: &[f64]) -> f64 {

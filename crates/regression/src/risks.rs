@@ -237,9 +237,9 @@ impl Wanted {
                     let log_spread = log_factor + (base.hazard(at) * variance.of(at)).ln();
                     log_factor + log_shrinkage(log_spread)
                 };
-                scaled(maximum, base, hazard, |at| vec![f64::NAN; at.len()])
+                scaled(maximum, base, hazard, None::<fn(&[f64]) -> Vec<f64>>)
             }
-            _ => scaled(maximum, base, log_factor, slopes),
+            _ => scaled(maximum, base, log_factor, Some(slopes)),
         }
     }
 }
@@ -252,14 +252,14 @@ fn log_shrinkage(log_spread: f64) -> f64 {
     }
 }
 
-/// The hazard of a `base` times a factor. The `slopes` are those of its log, or NaN where they are not known.
+/// The hazard of a `base` times a factor. Any `slopes` are those of its log, or NaN where they are not known.
 pub(crate) fn scaled(
     maximum: &Maximum,
     base: Slot,
     log_factor: impl Fn(&[f64]) -> f64 + Clone + Send + Sync + 'static,
-    slopes: impl Fn(&[f64]) -> Vec<f64> + Send + Sync + 'static,
+    slopes: Option<impl Fn(&[f64]) -> Vec<f64> + Send + Sync + 'static>,
 ) -> Quantity {
-    let slopes = (maximum.parameters().len() > FEW_PARAMETERS).then_some(slopes);
+    let slopes = slopes.filter(|_| maximum.parameters().len() > FEW_PARAMETERS);
     if base.hazard(maximum.parameters()) <= LARGE_HAZARD {
         return maximum.scaled_with_slopes(move |at| base.hazard(at), log_factor, slopes);
     }

@@ -29,12 +29,9 @@ pub(super) struct DatedCase {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Event {
     pub day: u32,
-    pub class: u32,
     /// Whether it ends a susceptibility that the likelihood counts.
     pub is_target: bool,
     pub is_removal: bool,
-    /// The derivative of the total infectious time in the moment.
-    pub lengthening: f64,
     /// The same case's neighbouring events, if they fall on the same day.
     pub earlier: u32,
     pub later: u32,
@@ -54,6 +51,10 @@ pub(super) struct Calendar {
     pub cases: Vec<DatedCase>,
     /// By day.
     pub events: Vec<Event>,
+    /// By event: its case's class, and the derivative of the total infectious time in its moment.
+    /// They stand apart, so that a sweep reads less.
+    pub classes: Vec<u32>,
+    pub lengthenings: Vec<f64>,
     /// Of the latent and the infectious period, where they are gammas.
     pub laws: [Option<GapLaw>; 2],
     /// The end of the last day observed.
@@ -88,15 +89,17 @@ impl Calendar {
             cases.iter_mut().for_each(|case| case.has_exposure = false);
         }
         let mut cases = canonical_order(&cases, spread);
-        let mut events = number_events(&mut cases);
+        let (mut events, classes, mut lengthenings) = number_events(&mut cases);
         let mut gaps = link_events(&cases, &mut events);
         match spread.has_gamma_period {
-            true => events.iter_mut().for_each(|event| event.lengthening = 0.0),
+            true => lengthenings.fill(0.0),
             false => gaps[INFECTION].clear(),
         }
         Self {
             cases,
             events,
+            classes,
+            lengthenings,
             laws: gaps.map(GapLaw::fitted_to),
             end: spread.grid.index(spread.history.end()) as f64 + 1.0,
         }
@@ -123,7 +126,8 @@ impl Calendar {
     }
 }
 
-fn number_events(cases: &mut [DatedCase]) -> Vec<Event> {
+/// The events, with their classes and lengthenings.
+fn number_events(cases: &mut [DatedCase]) -> (Vec<Event>, Vec<u32>, Vec<f64>) {
     let mut hidden = Vec::with_capacity(2 * cases.len());
     for (index, case) in cases.iter().enumerate() {
         let first = if case.has_exposure {
@@ -141,16 +145,16 @@ fn number_events(cases: &mut [DatedCase]) -> Vec<Event> {
         if stage == INFECTION && !case.has_exposure {
             case.events[EXPOSURE] = number;
         }
-        Event {
+        let event = Event {
             day,
-            class: case.class as u32,
             is_target: case.events[EXPOSURE] == number && !case.is_given,
             is_removal: stage == REMOVAL,
-            lengthening: [0.0, -case.removal_factor, case.removal_factor][stage],
             earlier: NONE,
             later: NONE,
             gaps: [NONE; 2],
-        }
+        };
+        let lengthening = [0.0, -case.removal_factor, case.removal_factor][stage];
+        (event, case.class as u32, lengthening)
     };
     (0..).zip(hidden).map(event).collect()
 }

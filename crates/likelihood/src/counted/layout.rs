@@ -10,7 +10,7 @@ use crate::rates::EventCount;
 
 pub(super) struct Layout {
     pub events: Vec<Event>,
-    /// Two of their fields again, so that a sweep reads less.
+    /// As in the [`Calendar`].
     pub classes: Vec<u32>,
     pub lengthenings: Vec<f64>,
     /// Where each day's events end.
@@ -43,7 +43,7 @@ impl Layout {
         for (index, event) in calendar.events.iter().enumerate() {
             if event.is_target && !opening.is_introduction[index] {
                 (row_of[index], rows) = (rows, rows + 1);
-                infections[event.class as usize] += 1.0;
+                infections[calendar.classes[index] as usize] += 1.0;
             }
         }
         let days = calendar.events.chunk_by(|a, b| a.day == b.day);
@@ -60,12 +60,8 @@ impl Layout {
             removals: calendar.removals(),
             log_removal_factors: removed.map(|case| case.removal_factor.ln()).sum(),
             introductions: opening.is_introduction.iter().filter(|&&is| is).count(),
-            classes: calendar.events.iter().map(|event| event.class).collect(),
-            lengthenings: calendar
-                .events
-                .iter()
-                .map(|event| event.lengthening)
-                .collect(),
+            classes: calendar.classes,
+            lengthenings: calendar.lengthenings,
             events: calendar.events,
             laws: calendar.laws,
             unit: spread.grid.unit(),

@@ -29,7 +29,7 @@ pub(super) struct Member {
     pub patterns: Patterns,
     /// With stays or switches: the stretches on which nothing changes, each with the household's channel.
     pub runs: Option<Vec<(Phase, u32)>>,
-    /// It is the same for members of any home who differ in nothing.
+    /// With `runs`: it is the same for members of any home who differ in nothing.
     pub kind: u32,
 }
 
@@ -100,7 +100,8 @@ impl Homes {
             mixtures.push(mixture);
         }
         let mut kinds = HashMap::default();
-        for member in homes.iter_mut().flat_map(|home| &mut home.0.members) {
+        let members = homes.iter_mut().flat_map(|home| &mut home.0.members);
+        for member in members.filter(|member| member.runs.is_some()) {
             let next = kinds.len() as u32;
             member.kind = *kinds.entry(member.clone()).or_insert(next);
         }

@@ -225,10 +225,7 @@ impl<'a, 't> Integrator<'a, 't> {
             }
             _ => source.strength,
         };
-        let hazard = match self.layout.options.changes.is_empty() {
-            true => strength * weight,
-            false => strength * weight * inputs.period[self.layout.period_of(day)],
-        };
+        let hazard = strength * weight * inputs.period[self.layout.period_of(day)];
         Some(hazard * self.susceptibility(member.on(day)?.0))
     }
 

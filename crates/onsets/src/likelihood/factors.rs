@@ -8,6 +8,9 @@ use crate::effects::Multipliers;
 use crate::layout::map::{interpolate, share_out};
 use crate::layout::{Lags, Layout, Parameters};
 
+/// A term that is this share of a sum has lost about half its digits there.
+const HALF_THE_DIGITS: f64 = 1e-8;
+
 /// Values on consecutive days, and their running sums.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Daily {
@@ -66,7 +69,7 @@ impl Daily {
     pub fn add_to_sum(&mut self, first: i32, last: i32, slope: f64) {
         let (from, to) = (self.place(first), self.place(last + 1));
         // Added and taken away again, a vast slope would wipe out those of the other days.
-        if from < to && cancel(slope.abs() + 1.0, slope.abs()) {
+        if from < to && slope.abs() * HALF_THE_DIGITS > 1.0 {
             return self.values[from..to]
                 .iter_mut()
                 .for_each(|own| *own += slope);
@@ -88,7 +91,7 @@ impl Daily {
 /// Whether two running sums differ by so little that half the digits are lost. A vast rate would make up for that little.
 #[inline]
 pub(crate) fn cancel(sum: f64, earlier: f64) -> bool {
-    sum - earlier < 1e-8 * earlier
+    sum - earlier < HALF_THE_DIGITS * earlier
 }
 
 /// All factors at one value of the parameters, or the derivatives of the log-likelihood in them.
